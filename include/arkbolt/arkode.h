@@ -1,0 +1,72 @@
+/* A model inside ARKODE: attached with one call, or piece by piece. The host owns the SUNContext
+ * and the ARKStep memory. */
+#ifndef ARKBOLT_ARKODE_H
+#define ARKBOLT_ARKODE_H
+
+#include <arkbolt/model.h>
+#include <arkode/arkode_arkstep.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Sets up ARKStep memory that has taken no step to integrate `state` from its current time. It
+ * takes over the user data (now the model; see arkbolt_user_data), both right-hand sides, the
+ * tables, the nonlinear solver, the error weights, the stability function, the interpolant
+ * (Lagrange) and the step settings. Root finding, the error handler and the hooks after a step or
+ * stage stay the host's. Afterwards call ARKStepEvolve, or the two functions below. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_attach(arkbolt_model *model, void *arkode_mem, N_Vector state,
+                                             arkbolt_error *error);
+
+/* Has ARKODE take one step towards t_out; *t is exactly t_out on arrival. It uses the stop time to
+ * fill the interval with equal steps, steps over the initial layer of a run that begins at t = 0,
+ * and fails on a state that is not finite. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_step(arkbolt_model *model, double t_out, N_Vector state,
+                                           double *t, arkbolt_error *error);
+
+/* arkbolt_step() until t_out, then arkbolt_diagnose(). */
+ARKBOLT_EXPORT arkbolt_status arkbolt_advance(arkbolt_model *model, double t_out, N_Vector state,
+                                              double *t, arkbolt_error *error);
+
+/* The pieces. Each has the signature of the ARKODE callback named, with the model as its data. */
+
+/* ARKRhsFn. A side that the splitting leaves empty gives zeros. */
+ARKBOLT_EXPORT int arkbolt_explicit_rhs(sunrealtype t, N_Vector state, N_Vector rate, void *model);
+ARKBOLT_EXPORT int arkbolt_implicit_rhs(sunrealtype t, N_Vector state, N_Vector rate, void *model);
+
+/* ARKEwtFn: the error in f, against atol + rtol times the cell's own size of f. */
+ARKBOLT_EXPORT int arkbolt_error_weights(N_Vector state, N_Vector weights, void *model);
+
+/* ARKExpStabFn: the largest stable step of the explicit side, or 0 if it sets no limit. */
+ARKBOLT_EXPORT int arkbolt_stable_step(N_Vector state, sunrealtype t, sunrealtype *step,
+                                       void *model);
+
+/* A new compressed-row matrix for arkbolt_jacobian(), or NULL. The caller destroys it. */
+ARKBOLT_EXPORT SUNMatrix arkbolt_jacobian_create(arkbolt_model *model);
+
+/* ARKLsJacFn of the implicit side, for a compressed-row, band or dense matrix. It holds the field
+ * fixed, since Poisson's response would fill the matrix. The work vectors may be NULL. */
+ARKBOLT_EXPORT int arkbolt_jacobian(sunrealtype t, N_Vector state, N_Vector rate,
+                                    SUNMatrix jacobian, void *model, N_Vector work1, N_Vector work2,
+                                    N_Vector work3);
+
+/* ARKLsPrecSetupFn and ARKLsPrecSolveFn: a direct solve with I - gamma J. Under transport, J
+ * includes Poisson's response. */
+ARKBOLT_EXPORT int arkbolt_preconditioner_setup(sunrealtype t, N_Vector state, N_Vector rate,
+                                                sunbooleantype reuse, sunbooleantype *updated,
+                                                sunrealtype gamma, void *model);
+ARKBOLT_EXPORT int arkbolt_preconditioner_solve(sunrealtype t, N_Vector state, N_Vector rate,
+                                                N_Vector residual, N_Vector solution,
+                                                sunrealtype gamma, sunrealtype tolerance, int side,
+                                                void *model);
+
+/* The same direct solve as a matrix-embedded solver for ARKStepSetLinearSolver(mem, solver, NULL),
+ * and the whole stage solve for ARKStepSetNonlinearSolver. NULL if memory runs out. The caller
+ * frees them. */
+ARKBOLT_EXPORT SUNLinearSolver arkbolt_linear_solver_create(arkbolt_model *model, void *arkode_mem);
+ARKBOLT_EXPORT SUNNonlinearSolver arkbolt_stage_solver_create(arkbolt_model *model);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

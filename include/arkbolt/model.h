@@ -1,0 +1,110 @@
+/* A discretised problem, its state and what can be read from it. One thread uses a model at a
+ * time; models share nothing. */
+#ifndef ARKBOLT_MODEL_H
+#define ARKBOLT_MODEL_H
+
+#include <arkbolt/problem.h>
+#include <arkbolt/settings.h>
+#include <sundials/sundials_context.h>
+#include <sundials/sundials_nvector.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct arkbolt_model arkbolt_model;
+
+/* Checks both structs, samples the functions and resolves every choice left open. `settings` may
+ * be NULL. The context and the functions' data must outlive the model. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_model_create(const arkbolt_problem *problem,
+                                                   const arkbolt_settings *settings,
+                                                   SUNContext context, arkbolt_model **model,
+                                                   arkbolt_error *error);
+
+/* Free the ARKODE memory that the model is attached to first. NULL is allowed. */
+ARKBOLT_EXPORT void arkbolt_model_destroy(arkbolt_model *model);
+
+/* The resolved settings, up to the settings->size that the caller set. `step` is the fixed step,
+ * also where `cfl` gave it, or 0. The method belongs to the model. */
+ARKBOLT_EXPORT void arkbolt_model_settings(const arkbolt_model *model, arkbolt_settings *settings);
+
+/* Why the model chose the value of a key such as "time.implicit"; NULL if it did not choose. */
+ARKBOLT_EXPORT const char *arkbolt_model_reason(const arkbolt_model *model, const char *key);
+
+/* The problem's user_data, for a host's callback to which ARKODE hands the model. */
+ARKBOLT_EXPORT void *arkbolt_user_data(const arkbolt_model *model);
+
+/* A new serial vector with the initial data and the module's own fast operations; NULL if memory
+ * runs out. The caller frees it with N_VDestroy, before unloading the module. Any other vector of
+ * that length whose data N_VGetArrayPointer reaches may hold a state too. */
+ARKBOLT_EXPORT N_Vector arkbolt_state_create(arkbolt_model *model);
+
+typedef enum arkbolt_quantity {
+  /* These need no state. */
+  ARKBOLT_X,        /* [cells] centres */
+  ARKBOLT_X_FACES,  /* [cells + 1] */
+  ARKBOLT_V,        /* [velocities], ascending */
+  ARKBOLT_V_WEIGHT, /* [velocities]: density = sum of v_weight f */
+  /* [cells] means */
+  ARKBOLT_DENSITY,
+  ARKBOLT_FLUX, /* the integral of v j */
+  ARKBOLT_POTENTIAL,
+  ARKBOLT_FIELD,
+  ARKBOLT_DISTRIBUTION, /* [cells][velocities] means of f */
+  /* [1] */
+  ARKBOLT_MASS,
+  ARKBOLT_FLUX_LEFT, /* the scheme's own flux through an end, positive to the right */
+  ARKBOLT_FLUX_RIGHT,
+  /* [cells][velocities] The state without loss, for a restart. It keeps its meaning in every
+   * version: per cell the density, even[k] - even[0] for 0 < k < speeds, and odd[k]. */
+  ARKBOLT_CHECKPOINT
+} arkbolt_quantity;
+
+/* The number of values of a quantity; 0 for one that this version does not know. */
+ARKBOLT_EXPORT size_t arkbolt_count(const arkbolt_model *model, arkbolt_quantity quantity);
+
+/* Writes arkbolt_count() values. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_get(arkbolt_model *model, arkbolt_quantity quantity, double t,
+                                          N_Vector state, double *values, arkbolt_error *error);
+
+/* Sets the state from ARKBOLT_CHECKPOINT or ARKBOLT_DISTRIBUTION values, which must be finite. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_set(arkbolt_model *model, arkbolt_quantity quantity,
+                                          const double *values, N_Vector state,
+                                          arkbolt_error *error);
+
+/* Replaces a guess by the steady state of the data at time t, or fails and leaves the guess. Needs
+ * the transport splitting. With no inflow end, the guess fixes the mass. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_steady(arkbolt_model *model, double t, N_Vector state,
+                                             arkbolt_error *error);
+
+/* A reason to doubt the result. It lives as long as the model. */
+typedef struct arkbolt_warning {
+  const char *name;    /* stable, such as "strong-field" */
+  const char *message; /* what was seen, and the remedy */
+} arkbolt_warning;
+
+/* Examines a state and raises the warnings that it earns. Fails if the state is not finite or has
+ * gone unstable. Call it wherever a result is kept. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_diagnose(arkbolt_model *model, double t, N_Vector state,
+                                               arkbolt_error *error);
+
+/* The warnings raised since the model was created, in order and once each; NULL past the last. */
+ARKBOLT_EXPORT const arkbolt_warning *arkbolt_model_warning(const arkbolt_model *model, int index);
+
+/* Totals since the model was created, attached or restarted at t = 0. */
+typedef struct arkbolt_statistics {
+  size_t size; /* set by the caller */
+  long steps;  /* for a steady solve, its iterations */
+  long rejected_steps;
+  long explicit_evals, implicit_evals, factorizations;
+  double last_step;
+  double last_error; /* the last step's estimate, 1 at the tolerance; 0 at a fixed step */
+  double residual;   /* of the last steady solve, relative to the size of its terms */
+} arkbolt_statistics;
+
+ARKBOLT_EXPORT void arkbolt_model_statistics(arkbolt_model *model, arkbolt_statistics *statistics);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

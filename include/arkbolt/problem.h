@@ -1,0 +1,128 @@
+/* The physics and its grid:
+ *   eps f_t + v f_x - E f_v = Q(f)/eps + eps G M,  M = exp(-v^2)/sqrt(pi),  E = -potential_x,
+ *   gamma potential_xx = density - doping.
+ * The parities are f(+-v) = M (even +- eps odd), on the positive nodes ("speeds"). */
+#ifndef ARKBOLT_PROBLEM_H
+#define ARKBOLT_PROBLEM_H
+
+#include <stddef.h>
+#include <string.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Where a function is evaluated. Members that it does not take are 0. */
+typedef struct arkbolt_point {
+  double x, v, w, t, density;
+} arkbolt_point;
+
+enum { ARKBOLT_ARG_X = 1, ARKBOLT_ARG_V = 2, ARKBOLT_ARG_T = 4, ARKBOLT_ARG_DENSITY = 8 };
+
+/* A coefficient of the equation. A model calls it from one thread at a time. */
+typedef struct arkbolt_function {
+  double (*evaluate)(const arkbolt_point *at, void *data); /* NULL: the constant */
+  void *data;                                              /* must outlive the model */
+  double constant;
+  /* ARKBOLT_ARG_ bits of the arguments that it ignores. 0 is always right; a function that
+   * ignores t and the density is evaluated once. */
+  unsigned ignores;
+} arkbolt_function;
+
+typedef enum arkbolt_rule { ARKBOLT_RULE_HALF_RANGE, ARKBOLT_RULE_HERMITE } arkbolt_rule;
+
+typedef enum arkbolt_kernel {
+  ARKBOLT_KERNEL_RTA,
+  ARKBOLT_KERNEL_EPI,
+  ARKBOLT_KERNEL_FUNCTION
+} arkbolt_kernel;
+
+typedef enum arkbolt_boundary {
+  ARKBOLT_BOUNDARY_INFLOW,
+  ARKBOLT_BOUNDARY_PERIODIC,
+  ARKBOLT_BOUNDARY_REFLECT
+} arkbolt_boundary;
+
+/* A run of faces. Entry k < speeds of face i < count is at [i * stride + k]. The built-in flux is
+ *   even = (even_left + even_right)/2 - eps^2 viscosity (odd_right - odd_left)/2,
+ *   odd  = (odd_left + odd_right)/2 - viscosity (even_right - even_left)/2,
+ * and the module multiplies both by the speed. Inflow walls keep the module's own flux. */
+typedef struct arkbolt_faces {
+  int count, speeds, stride;
+  double epsilon, viscosity;
+  const double *speed;
+  const double *even_left, *even_right, *odd_left, *odd_right;
+  double *even, *odd; /* out */
+} arkbolt_faces;
+
+/* A run of cells, laid out as the faces are. The even part is density + deviation. The callback
+ * writes the parts of Q(f)/M; the module leaves the density alone whatever it writes. */
+typedef struct arkbolt_cells {
+  int count, speeds, stride;
+  const double *speed, *weight; /* the weights sum to 1 */
+  const double *density;        /* [count] */
+  const double *deviation, *odd;
+  double *even_rate, *odd_rate; /* out */
+} arkbolt_cells;
+
+/* One Poisson solve. The potential is 0 at x_min and `bias` at x_max. */
+typedef struct arkbolt_charge {
+  int cells;
+  double t, cell_width, gamma, bias;
+  const double *density, *doping; /* cell means */
+  double *potential, *field;      /* out: values at the cells + 1 faces */
+} arkbolt_charge;
+
+/* Start from arkbolt_default_problem(). A comment names the member's problem-file key. */
+typedef struct arkbolt_problem {
+  size_t size;
+  double epsilon;          /* model.epsilon */
+  arkbolt_function source; /* model.source: G(x, v, t, density) */
+
+  arkbolt_kernel kernel;  /* collision.kernel */
+  arkbolt_function sigma; /* sigma(v, w) of ARKBOLT_KERNEL_FUNCTION */
+  double sharpness;       /* collision.sharpness */
+  double floor;           /* collision.floor */
+
+  arkbolt_function potential; /* field.potential(x, t) */
+  double gamma;               /* poisson.gamma; 0: no Poisson */
+  arkbolt_function doping;    /* poisson.doping(x) */
+  arkbolt_function bias;      /* poisson.bias(t), read anew at every evaluation */
+
+  arkbolt_function initial;     /* initial.density: f/M of x and v */
+  arkbolt_boundary left, right; /* boundary.left, boundary.right */
+  arkbolt_function left_inflow; /* entering f/M, of the speed v > 0 and t */
+  arkbolt_function right_inflow;
+
+  double x_min, x_max;   /* grid.x_min, grid.x_max */
+  int cells, velocities; /* grid.cells, grid.velocities */
+  arkbolt_rule rule;     /* grid.rule */
+
+  /* Optional replacements, which return 0 on success. The built-in term stays in the Jacobian,
+   * and the stage solver iterates on the difference. */
+  int (*flux)(const arkbolt_faces *faces, void *user_data);
+  int (*collide)(const arkbolt_cells *cells, void *user_data);
+  int (*poisson)(const arkbolt_charge *charge, void *user_data);
+  void *user_data; /* for these three, and returned by arkbolt_user_data() */
+} arkbolt_problem;
+
+/* The defaults of a problem file. Only epsilon has none. */
+static inline arkbolt_problem arkbolt_default_problem(void) {
+  arkbolt_problem problem;
+  memset(&problem, 0, sizeof problem);
+  problem.size = sizeof problem;
+  problem.sigma.constant = 1;
+  problem.sharpness = 0.1;
+  problem.initial.constant = 1;
+  problem.left_inflow.constant = 1;
+  problem.right_inflow.constant = 1;
+  problem.x_max = 1;
+  problem.cells = 100;
+  problem.velocities = 16;
+  return problem;
+}
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,31 @@
+/* Every difference between SUNDIALS 6.4 and 7 that the module and its hosts meet. */
+#ifndef ARKBOLT_SUNDIALS_COMPAT_H
+#define ARKBOLT_SUNDIALS_COMPAT_H
+
+#include <arkode/arkode_arkstep.h>
+#include <sundials/sundials_config.h>
+#include <sundials/sundials_context.h>
+
+#if SUNDIALS_VERSION_MAJOR >= 7
+#define ARKBOLT_SUN_NO_COMM SUN_COMM_NULL
+#else
+#define ARKBOLT_SUN_NO_COMM NULL
+#endif
+
+/* A context without MPI; returns 0 on success. */
+static inline int arkbolt_context_create(SUNContext *context) {
+  return SUNContext_Create(ARKBOLT_SUN_NO_COMM, context);
+}
+
+/* Stops ARKODE from printing its errors. In SUNDIALS 7 this holds for the whole context. */
+static inline void arkbolt_silence(void *arkode_mem, SUNContext context) {
+#if SUNDIALS_VERSION_MAJOR >= 7
+  (void)arkode_mem;
+  (void)SUNContext_ClearErrHandlers(context);
+#else
+  (void)context;
+  (void)ARKStepSetErrFile(arkode_mem, NULL);
+#endif
+}
+
+#endif

@@ -1,0 +1,1 @@
+# The module. Each folder uses only those before it.

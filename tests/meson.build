@@ -1,0 +1,6 @@
+subdir('module')
+subdir('io')
+subdir('command')
+subdir('methods')
+subdir('hosts')
+subdir('validation')
