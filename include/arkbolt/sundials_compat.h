@@ -12,6 +12,9 @@
 #define ARKBOLT_SUN_NO_COMM NULL
 #endif
 
+/* The pair ARK2 came with 6.6. */
+#define ARKBOLT_SUN_HAS_ARK2 (SUNDIALS_VERSION_MAJOR >= 7 || SUNDIALS_VERSION_MINOR >= 6)
+
 /* A context without MPI; returns 0 on success. */
 static inline int arkbolt_context_create(SUNContext *context) {
   return SUNContext_Create(ARKBOLT_SUN_NO_COMM, context);
