@@ -1,1 +1,22 @@
+# Problem files in, NetCDF out. It reaches the module only through the table that a host passes.
+io_sources = files(
+  'build.c', 'dataset.c', 'describe.c', 'expression.c', 'functions.c', 'header.c', 'input.c',
+  'input_files.c', 'input_parse.c', 'keys.c', 'method_file.c', 'record.c', 'restart.c', 'result.c',
+  'sweep.c', 'table.c', 'text.c', 'text_file.c', 'translate.c', 'values.c',
+)
+io_deps = [dependency('inih'), dependency('muparser'), dependency('netcdf'), dependency('zlib'),
+           math_dep, sundials_dep.partial_dependency(compile_args: true, includes: true)]
 
+arkbolt_io_lib = shared_library(
+  'arkbolt-io', io_sources,
+  include_directories: [public_include, private_include],
+  dependencies: io_deps,
+  gnu_symbol_visibility: 'hidden',
+  link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map', '-Wl,-z,defs'],
+  link_depends: 'exports.map',
+  version: meson.project_version(),
+  soversion: '1',
+  install: true,
+)
+arkbolt_io_dep = declare_dependency(link_with: arkbolt_io_lib, include_directories: public_include,
+                                    dependencies: sundials_dep)
