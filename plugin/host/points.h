@@ -1,0 +1,12 @@
+/* A reference given as text: rows of x and the density, perhaps with more columns. */
+#ifndef HOST_POINTS_H
+#define HOST_POINTS_H
+
+#include "profile.h"
+
+/* Reads the rows, in ascending or descending x, into a profile that is zero before. A header may
+ * name the columns `x` and `density`; otherwise they are the first two. Clear the profile whatever
+ * the status. */
+arkbolt_status points_read(FILE *stream, const char *path, profile *shape, arkbolt_error *error);
+
+#endif

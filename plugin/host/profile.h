@@ -1,0 +1,21 @@
+/* Density profiles on different meshes, and the distance between two. */
+#ifndef HOST_PROFILE_H
+#define HOST_PROFILE_H
+
+#include "simulation.h"
+
+/* Zero is no profile. */
+typedef struct profile {
+  int count;
+  bool points; /* values at x[count]; otherwise means between the faces x[count + 1] */
+  double *x, *density;
+} profile;
+
+profile profile_of(const simulation *sim);
+void profile_clear(profile *shape);
+
+/* The relative L1 distance of cell means from a reference, which is averaged over their cells. It
+ * is the mean distance if the reference is zero throughout. */
+double profile_distance(const profile *means, const profile *reference);
+
+#endif
