@@ -61,7 +61,7 @@ dataset dataset_create(const char *path, const char *kind, const char *problem) 
   const int version = FORMAT_VERSION;
   (void)dataset_ok(&file,
                    nc_put_att_int(file.id, NC_GLOBAL, "format_version", NC_INT, 1, &version));
-  dataset_label(&file, NC_GLOBAL, "kind", kind);
+  dataset_label(&file, NC_GLOBAL, "content", kind);
   dataset_label(&file, NC_GLOBAL, "arkbolt_version", ARKBOLT_VERSION);
   dataset_label(&file, NC_GLOBAL, "sundials_version", SUNDIALS_VERSION);
   dataset_label(&file, NC_GLOBAL, "problem", problem);

@@ -1,1 +1,29 @@
+# The command. It sees only the public headers, and loads the module with dlopen.
+prefix = get_option('prefix')
+bindir = prefix / get_option('bindir')
+libdir = prefix / get_option('libdir')
 
+# Relative where possible, so that an installation can be moved.
+libdir_from_bindir = libdir
+if fs.parent(bindir) == prefix and not fs.is_absolute(get_option('libdir'))
+  libdir_from_bindir = '..' / get_option('libdir')
+endif
+
+arkbolt_exe = executable(
+  'arkbolt',
+  'arguments.c', 'dataset.c', 'help.c', 'main.c', 'module.c', 'paths.c', 'progress.c', 'support.c',
+  'table.c',
+  'check.c', 'methods.c', 'run.c', 'simulation.c', 'step_log.c',
+  'compare.c', 'converge.c', 'points.c', 'profile.c', 'reference.c', 'study.c',
+  'range.c', 'sweep.c',
+  'figure.c', 'gnuplot.c', 'plot.c', 'plot_results.c', 'plot_studies.c',
+  c_args: '-DLIBDIR_FROM_BINDIR="@0@"'.format(libdir_from_bindir),
+  include_directories: public_include,
+  link_with: arkbolt_io_lib,
+  dependencies: [sundials_dep, math_dep, openmp_dep, dependency('netcdf'),
+                 cc.find_library('dl', required: false)],
+  install: true,
+  install_rpath: fs.is_absolute(libdir_from_bindir) ? libdir : '$ORIGIN' / libdir_from_bindir,
+)
+meson.override_find_program('arkbolt', arkbolt_exe)
+install_man('arkbolt.1')
