@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 enum { LONGEST_LINE = 4096, MOST_FIELDS = 64, MOST_LINES = 2000000, LEAST_POINTS = 4 };

@@ -3,6 +3,7 @@
 #define HOST_POINTS_H
 
 #include "profile.h"
+#include "support.h"
 
 /* Reads the rows, in ascending or descending x, into a profile that is zero before. A header may
  * name the columns `x` and `density`; otherwise they are the first two. Clear the profile whatever

@@ -5,12 +5,6 @@
 
 enum { STENCIL = 6 };
 
-profile profile_of(const simulation *sim) {
-  return (profile){.count = (int)sim->api->count(sim->model, ARKBOLT_DENSITY),
-                   .x = simulation_values(sim, ARKBOLT_X_FACES),
-                   .density = simulation_values(sim, ARKBOLT_DENSITY)};
-}
-
 void profile_clear(profile *shape) {
   free(shape->x);
   free(shape->density);
@@ -22,7 +16,8 @@ void profile_clear(profile *shape) {
 static double interpolate(const profile *shape, int interval, double x) {
   const int nodes = shape->count + !shape->points;
   const int width = nodes < STENCIL ? nodes : STENCIL;
-  const int first = (int)fmax(0, fmin(interval + 1 - width / 2, nodes - width));
+  const int centred = interval + 1 - width / 2;
+  const int first = (int)fmax(0, fmin(centred, nodes - width));
   const double *node = shape->x + first;
   double value[STENCIL] = {0};
   for (int k = 0; k < width; k++)

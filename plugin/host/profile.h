@@ -2,7 +2,7 @@
 #ifndef HOST_PROFILE_H
 #define HOST_PROFILE_H
 
-#include "simulation.h"
+#include <stdbool.h>
 
 /* Zero is no profile. */
 typedef struct profile {
@@ -11,7 +11,6 @@ typedef struct profile {
   double *x, *density;
 } profile;
 
-profile profile_of(const simulation *sim);
 void profile_clear(profile *shape);
 
 /* The relative L1 distance of cell means from a reference, which is averaged over their cells. It

@@ -66,7 +66,7 @@ static arkbolt_status read_result(const char *path, const simulation *sim, profi
 /* Points may stop one spacing short of each end, as cell centres do, and may go past it. */
 static arkbolt_status check_domain(const char *path, const simulation *sim, const profile *shape,
                                    arkbolt_error *error) {
-  profile mesh = profile_of(sim);
+  profile mesh = simulation_profile(sim);
   const double low = mesh.x[0];
   const double high = mesh.x[mesh.count];
   profile_clear(&mesh);

@@ -2,7 +2,7 @@
 #ifndef HOST_REFERENCE_H
 #define HOST_REFERENCE_H
 
-#include "profile.h"
+#include "simulation.h"
 
 /* Refuses a reference for another domain or end time than that of `sim`, and a result with fewer
  * than `cells` cells. Clear the profile whatever the status. */

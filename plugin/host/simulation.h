@@ -3,6 +3,7 @@
 #define HOST_SIMULATION_H
 
 #include "commands.h"
+#include "profile.h"
 
 typedef struct simulation {
   const arkbolt_api *api;
@@ -45,6 +46,7 @@ arkbolt_statistics simulation_statistics(const simulation *sim);
 /* A quantity of the present state, which the caller frees; NaNs if it cannot be had. */
 double *simulation_values(const simulation *sim, arkbolt_quantity quantity);
 double simulation_value(const simulation *sim, arkbolt_quantity quantity);
+profile simulation_profile(const simulation *sim);
 
 const char *simulation_method(const simulation *sim);
 

@@ -149,7 +149,7 @@ trial trial_run(study *self, const char *method, const char *splitting, list *ov
                         error.message);
   } else {
     if (solve_within_budget(&sim, &error) == ARKBOLT_OK)
-      run.result = profile_of(&sim);
+      run.result = simulation_profile(&sim);
     else
       run.failure = text_format("%s", error.message);
     arkbolt_entry entry;

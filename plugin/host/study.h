@@ -2,8 +2,8 @@
 #ifndef HOST_STUDY_H
 #define HOST_STUDY_H
 
-#include "profile.h"
 #include "progress.h"
+#include "simulation.h"
 #include "table.h"
 
 typedef struct study {
