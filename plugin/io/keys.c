@@ -32,7 +32,7 @@ static const key keys[] = {
      .variables = USES_X},
     {"poisson.bias", "0", KEY_FUNCTION, KEY_POISSON, .offset = PROBLEM(bias), .variables = USES_T},
 
-    {"initial.density", "1", KEY_FUNCTION, KEY_HARMLESS, .offset = PROBLEM(initial),
+    {"initial.density", "1", KEY_FUNCTION, .offset = PROBLEM(initial),
      .variables = USES_X | USES_V},
 
     {"boundary.left", "1", KEY_FUNCTION, .offset = PROBLEM(left_inflow),

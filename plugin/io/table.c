@@ -6,7 +6,10 @@
 enum { LONGEST_ROW = 1000, SEPARATOR_KINDS = 3 };
 
 /* The part of the domain's length that a table may fall short by: digits lost in printing. */
-#define COVER_TOLERANCE 1e-9
+#define COVER_TOLERANCE 1e-6
+
+/* Keeps the difference of two entries finite. */
+#define LARGEST_ENTRY 1e300
 
 typedef struct row {
   double x, value;
@@ -57,16 +60,27 @@ static int read_number(char *field, double *value, marks *seen) {
   if (!length || field[length])
     return 0;
   *value = minus ? -*value : *value;
-  return isfinite(*value);
+  return fabs(*value) <= LARGEST_ENTRY;
 }
 
 static size_t separator_length(const char *at, char separator) {
   return separator == ' ' ? text_space(at) : *at == separator;
 }
 
+/* A semicolon starts a comment only between a space and a word: elsewhere it may part columns. */
+static size_t length_before_comment(const char *line) {
+  size_t length = strcspn(line, "#;");
+  for (; line[length] == ';'; length += 1 + strcspn(line + length + 1, "#;")) {
+    const char *const next = line + length + 1;
+    if (length && text_space(line + length - 1) && is_name_start(next[strspn(next, " \t")]))
+      break;
+  }
+  return length;
+}
+
 /* Cuts a copy of the line into fields, and tells whether exactly two are not empty. */
 static int split(const char *line, char separator, char *copy, char *fields[2]) {
-  const size_t length = strcspn(line, separator == ';' ? "#" : "#;");
+  const size_t length = separator == ';' ? strcspn(line, "#") : length_before_comment(line);
   if (length > LONGEST_ROW)
     return 0;
   memcpy(copy, line, length);

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define MISTAKE(scan, ...) REFUSE((scan)->error, "", __VA_ARGS__)
+#define MISTAKE(scan, ...) ((arkbolt_status)REFUSE((scan)->error, "", __VA_ARGS__))
 
 static const char *const variable_names[VARIABLE_SLOTS] = {"x", "v", "w", "t", "rho"};
 

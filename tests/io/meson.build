@@ -1,1 +1,26 @@
+if not is_variable('arkbolt_dep')
+  subdir_done()
+endif
 
+# A locale with a decimal comma. localedef warns of the categories that it lacks.
+localedef = find_program('localedef', required: false)
+if localedef.found()
+  run_command(localedef, '-c', '-f', files('locale/charmap'), '-i', files('locale/comma'),
+              meson.current_build_dir() / 'comma', check: false)
+endif
+
+io_test_deps = [arkbolt_dep, arkbolt_io_dep, cmocka_dep, math_dep, dependency('netcdf'),
+                dependency('threads')]
+io_support = static_library('io_support', 'support.c', dependencies: io_test_deps)
+foreach name : ['expressions', 'spellings', 'keys', 'tables', 'results', 'restart']
+  test('io-' + name,
+       executable('test_' + name, 'test_' + name + '.c', link_with: io_support,
+                  dependencies: io_test_deps),
+       env: name == 'expressions' ? {'LOCPATH': meson.current_build_dir()} : {},
+       suite: 'io', timeout: 120)
+endforeach
+
+# fuzz/run.sh links these with libFuzzer; here they are only kept compiling.
+static_library('io_fuzz', files('fuzz/expression.c', 'fuzz/method.c', 'fuzz/problem.c',
+                                'fuzz/restart.c', 'fuzz/table.c'),
+               include_directories: [public_include, private_include], dependencies: sundials_dep)

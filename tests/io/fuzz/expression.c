@@ -1,0 +1,19 @@
+/* muparser compiles every expression that the scanner accepts. */
+#include "fuzz.h"
+
+#include "io/expression.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+  char *const text = decoded(bytes, size);
+  if (!text)
+    return 0;
+  expression *formula = NULL;
+  arkbolt_error error = {"", ""};
+  if (accepted(expression_create(text, USES_X | USES_V | USES_T, NULL, &formula, &error), &error))
+    expression_at(&(arkbolt_point){.x = 0.3, .v = -1, .t = 2}, formula);
+  else
+    require(!strstr(error.message, "muparser cannot") || strstr(text, "muparser"), error.message);
+  expression_destroy(formula);
+  free(text);
+  return 0;
+}
