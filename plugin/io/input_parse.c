@@ -49,7 +49,7 @@ static arkbolt_status read_inline(reader *in, const char *name) {
     const char *const line = text_next_line(&in->cursor);
     const char *const text = line + (line[1] == ' ' ? 2 : 1);
     const size_t length = strlen(text);
-    memmove(out, text, length);
+    memmove(out, text, length + 1);
     out += length;
     *out++ = '\n';
   }

@@ -16,7 +16,7 @@ foreach name : ['expressions', 'spellings', 'keys', 'tables', 'results', 'restar
   test('io-' + name,
        executable('test_' + name, 'test_' + name + '.c', link_with: io_support,
                   dependencies: io_test_deps),
-       env: name == 'expressions' ? {'LOCPATH': meson.current_build_dir()} : {},
+       env: {'TEST_LOCALES': meson.current_build_dir()},
        suite: 'io', timeout: 120)
 endforeach
 

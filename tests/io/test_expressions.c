@@ -185,7 +185,8 @@ static void functions_get_their_arguments(void **state) {
 /* The build compiles a locale with a decimal comma, if the system has localedef. */
 static void the_locale_is_ignored(void **state) {
   (void)state;
-  if (!setlocale(LC_NUMERIC, "comma"))
+  const char *const folder = getenv("TEST_LOCALES");
+  if (!folder || setenv("LOCPATH", folder, 1) || !setlocale(LC_NUMERIC, "comma"))
     skip();
   assert_string_equal(localeconv()->decimal_point, ",");
   arkbolt_input *const input = parse("[constants]\na = 1.5/4\n");
