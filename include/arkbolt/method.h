@@ -3,7 +3,7 @@
 #define ARKBOLT_METHOD_H
 
 #include <arkbolt/status.h>
-#include <arkode/arkode_butcher.h>
+#include <arkode/arkode.h>
 #include <stddef.h>
 
 #ifdef __cplusplus

@@ -1,0 +1,227 @@
+/* The fluxes through a tile's faces: Lax-Friedrichs, with the viscosity alpha on the jump of the
+ * even part and eps^2 alpha on that of the odd part. */
+#ifndef ARKBOLT_MODEL_FLUXES_H
+#define ARKBOLT_MODEL_FLUXES_H
+
+#include "model/tile.h"
+
+/* The entries of an array in the rows from `from` up to `to`. */
+#define FOR_ROWS(at, tile, from, to)                                                               \
+  for (ptrdiff_t at = (from) * (tile)->width; (at) < (to) * (tile)->width; (at) += LANES)
+
+/* The rows that lie in the domain, up to `halo` beyond the tile. */
+INLINE int first_row(const Tile *tile, int halo) {
+  return tile->at_wall[LEFT] ? 0 : -halo;
+}
+
+INLINE int end_row(const Tile *tile, int halo) {
+  return tile->count + (tile->at_wall[RIGHT] ? 0 : halo);
+}
+
+INLINE void robin_wall_value(const Tile *tile, int side) {
+  const Stencil *stencil = tile->scheme->stencil;
+  const ptrdiff_t step = inward(tile, side);
+  const double *ghost = tile->even + wall_cell(tile, side) - step;
+  FOR_LANES(k, tile) {
+    Lanes sum = splat(0);
+    for (int j = 0; j < stencil->pinned.cells; j++)
+      sum += stencil->wall_value[j] * load(ghost + j * step + k);
+    store(tile->even_mean + wall_face(tile, side) + k, sum);
+  }
+}
+
+INLINE void centred_even(const Tile *tile, int halo) {
+  const Stencil stencil = *tile->scheme->stencil;
+  const int from = first_row(tile, halo), to = end_row(tile, halo) + 1;
+  FOR_ROWS(at, tile, from, to) {
+    store(tile->even_mean + at, face_sum(stencil.mean, tile->even + at, tile->width));
+  }
+  for (int side = LEFT; side <= RIGHT; side++)
+    if (tile->at_wall[side] && tile->scheme->form == FLUX_DRIFT)
+      robin_wall_value(tile, side);
+}
+
+INLINE void odd_viscosity(const Tile *tile) {
+  const Scheme *scheme = tile->scheme;
+  const Stencil stencil = *scheme->stencil;
+  const double factor = -scheme->epsilon * scheme->epsilon * scheme->viscosity / 2;
+  FOR_ROWS(at, tile, 0, tile->count + 1) {
+    store(tile->excess + at, factor * face_difference(stencil.jump, tile->odd + at, tile->width));
+  }
+}
+
+INLINE void linear_flux(const Tile *tile) {
+  const Stencil stencil = *tile->scheme->stencil;
+  const double half = tile->scheme->viscosity / 2;
+  FOR_ROWS(at, tile, 0, tile->count + 1) {
+    store(tile->odd_face + at, face_sum(stencil.mean, tile->odd + at, tile->width) -
+                                   half * face_difference(stencil.jump, tile->even + at, tile->width));
+  }
+  odd_viscosity(tile);
+}
+
+/* The waves carried +- alpha even, in spare arrays 0 and 1. */
+INLINE void split_waves(const Tile *tile, const double *carried) {
+  const double alpha = tile->scheme->viscosity;
+  FOR_ROWS(at, tile, -MAX_REACH, tile->count + MAX_REACH) {
+    const Lanes even = alpha * load(tile->even + at);
+    store(spare_array(tile, 0) + at, load(carried + at) + even);
+    store(spare_array(tile, 1) + at, load(carried + at) - even);
+  }
+}
+
+/* Takes each wave from its upwind side. */
+INLINE void weno_flux(const Tile *tile, const double *carried) {
+  split_waves(tile, carried);
+  const double *rightward = spare_array(tile, 0), *leftward = spare_array(tile, 1);
+  const int order = tile->scheme->stencil->order;
+  const double quiet = tile->scheme->quiet, to_even = 0.5 / tile->scheme->viscosity;
+  FOR_ROWS(at, tile, 0, tile->count + 1) {
+    const Lanes from_left = reconstruct(order, rightward + at - tile->width, tile->width, quiet);
+    const Lanes from_right = reconstruct(order, leftward + at, -tile->width, quiet);
+    store(tile->odd_face + at, 0.5 * (from_left + from_right));
+    store(tile->excess + at, to_even * (from_left - from_right) - load(tile->even_mean + at));
+  }
+}
+
+/* even_x is the odd equation's own, so in the limit only the drift is left. */
+INLINE void drift_flux(const Tile *tile) {
+  const Scheme *scheme = tile->scheme;
+  const double per_dx = 1 / scheme->mesh.dx;
+  double *drift = spare_array(tile, 2);
+  for (int row = first_row(tile, MAX_REACH); row < end_row(tile, MAX_REACH); row++) {
+    FOR_LANES(k, tile) {
+      const ptrdiff_t at = row * tile->width + k;
+      const Lanes rise = load(tile->even_mean + at + tile->width) - load(tile->even_mean + at);
+      store(drift + at,
+            load(tile->odd + at) + per_dx * load(scheme->collision->free_path + k) * rise);
+    }
+  }
+  for (int side = LEFT; side <= RIGHT; side++)
+    if (tile->at_wall[side])
+      extend(tile, &scheme->stencil->free, drift, side, 1);
+  weno_flux(tile, drift);
+  odd_viscosity(tile);
+}
+
+/* Both parts on one side of each face, for the host's flux. */
+INLINE void one_sided_values(const Tile *tile, int side, double *even, double *odd) {
+  const Scheme *scheme = tile->scheme;
+  const Stencil *stencil = scheme->stencil;
+  const ptrdiff_t width = tile->width, cell = side == LEFT ? -width : 0;
+  const double half = side == LEFT ? -0.5 : 0.5;
+  FOR_ROWS(at, tile, 0, tile->count + 1) {
+    if (scheme->form == FLUX_LINEAR) {
+      store(even + at, face_sum(stencil->mean, tile->even + at, width) +
+                           half * face_difference(stencil->jump, tile->even + at, width));
+      store(odd + at, face_sum(stencil->mean, tile->odd + at, width) +
+                          half * face_difference(stencil->jump, tile->odd + at, width));
+      continue;
+    }
+    Lanes wave[2];
+    for (int j = 0; j < 2; j++)
+      wave[j] = reconstruct(stencil->order, spare_array(tile, j) + at + cell, inward(tile, side),
+                            scheme->quiet);
+    store(even + at, 0.5 / scheme->viscosity * (wave[0] - wave[1]));
+    store(odd + at, 0.5 * (wave[0] + wave[1]));
+  }
+}
+
+static int host_flux(Tile tile) {
+  const Scheme *scheme = tile.scheme;
+  split_waves(&tile, tile.odd);
+  one_sided_values(&tile, LEFT, spare_array(&tile, 2), spare_array(&tile, 3));
+  one_sided_values(&tile, RIGHT, spare_array(&tile, 4), spare_array(&tile, 5));
+  array_zero(tile.excess, (tile.count + 1) * tile.width);
+  array_zero(tile.odd_face, (tile.count + 1) * tile.width);
+  const arkbolt_faces faces = {.count = tile.count + 1,
+                               .speeds = (int)tile.speeds,
+                               .stride = (int)tile.width,
+                               .epsilon = scheme->epsilon,
+                               .viscosity = scheme->viscosity,
+                               .speed = scheme->rule->speed,
+                               .even_left = spare_array(&tile, 2),
+                               .odd_left = spare_array(&tile, 3),
+                               .even_right = spare_array(&tile, 4),
+                               .odd_right = spare_array(&tile, 5),
+                               .even = tile.excess,
+                               .odd = tile.odd_face};
+  const int failure = scheme->flux(&faces, scheme->user_data);
+  FOR_ROWS(at, &tile, 0, tile.count + 1) {
+    accumulate(tile.excess + at, -load(tile.even_mean + at));
+  }
+  return failure;
+}
+
+/* With R = inflow - even - eps odd along the inward normal, the face takes the values
+ * even + (1 - eps alpha / 2) R + slip . R and odd + alpha R / 2. */
+INLINE void inflow_flux(const Tile *tile, int side) {
+  const Scheme *scheme = tile->scheme;
+  const ptrdiff_t face = wall_face(tile, side);
+  const double sign = side == LEFT ? 1 : -1;
+  const double share = 1 - scheme->epsilon * scheme->viscosity / 2;
+  double *gap = spare_array(tile, 0), *carried = spare_array(tile, 1);
+  FOR_LANES(k, tile) {
+    const Lanes odd = face_sum(scheme->stencil->mean, tile->odd + face + k, tile->width);
+    store(gap + k, load(scheme->wall[side].inflow + k) - load(tile->even_mean + face + k));
+    store(carried + k, -sign * scheme->epsilon * odd);
+    store(tile->odd_face + face + k,
+          odd + sign * scheme->viscosity / 2 * (load(gap + k) + load(carried + k)));
+  }
+  const double gap_slip = dot(scheme->slip, gap, tile->width);
+  const double carried_slip = dot(scheme->slip, carried, tile->width);
+  FOR_LANES(k, tile) {
+    accumulate(tile->even_mean + face + k, share * load(gap + k) + gap_slip);
+    store(tile->excess + face + k, share * load(carried + k) + carried_slip);
+  }
+}
+
+/* At a Robin wall, odd + free_path even_x is the drift alone. */
+INLINE void drift_wall_flux(const Tile *tile, int side) {
+  const Wall *wall = &tile->scheme->wall[side];
+  FOR_LANES(k, tile) {
+    store(tile->odd_face + wall_face(tile, side) + k, wall->field * load(wall->drift + k));
+  }
+}
+
+INLINE void diffusion_flux(const Tile *tile) {
+  const Scheme *scheme = tile->scheme;
+  const Stencil stencil = *scheme->stencil;
+  const double per_dx = 1 / scheme->mesh.dx;
+  const bool add = tile->terms & TERM_UPWIND_FLUX;
+  for (int face = 0; face <= tile->count; face++) {
+    FOR_LANES(k, tile) {
+      const ptrdiff_t at = face * tile->width + k;
+      const Lanes flux = -per_dx * load(scheme->collision->free_path + k) *
+                         face_difference(stencil.gradient, tile->even + at, tile->width);
+      store(tile->odd_face + at, add ? load(tile->odd_face + at) + flux : flux);
+    }
+  }
+}
+
+INLINE int face_fluxes(const Tile *tile) {
+  const FluxForm form = tile->scheme->form;
+  const bool upwind = tile->terms & TERM_UPWIND_FLUX;
+  int failure = 0;
+  if (tile->terms & (TERM_UPWIND_FLUX | TERM_ODD_FLUX))
+    centred_even(tile, upwind && form == FLUX_DRIFT ? MAX_REACH : 0);
+  if (upwind && tile->scheme->flux)
+    failure = host_flux(*tile);
+  else if (upwind && form == FLUX_LINEAR)
+    linear_flux(tile);
+  else if (upwind && form == FLUX_WENO)
+    weno_flux(tile, tile->odd);
+  else if (upwind)
+    drift_flux(tile);
+  for (int side = LEFT; side <= RIGHT; side++) {
+    if (tile->at_wall[side] && form != FLUX_DRIFT)
+      inflow_flux(tile, side);
+    else if (tile->at_wall[side] && upwind)
+      drift_wall_flux(tile, side);
+  }
+  if (tile->terms & TERM_DIFFUSION)
+    diffusion_flux(tile);
+  return failure;
+}
+
+#endif

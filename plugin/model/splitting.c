@@ -1,0 +1,80 @@
+/* Which side each term is on, and the flux that goes with it. */
+#include "model/system.h"
+
+#include "function.h"
+#include <math.h>
+
+static unsigned present_terms(const System *system) {
+  const arkbolt_problem *problem = &system->problem;
+  unsigned terms = TERM_UPWIND_FLUX | TERM_EVEN_COLLISION | TERM_ODD_FLUX | TERM_ODD_COLLISION;
+  if (system_has_poisson(system) || function_uses(&problem->potential, ARKBOLT_ARG_X))
+    terms |= TERMS_FORCE;
+  if (!function_is_zero(&problem->source))
+    terms |= TERM_SOURCE;
+  return terms;
+}
+
+/* Upwinding, 1/eps, would swamp the diffusion on a mesh that is coarser than the free path. */
+static double viscosity(const System *system, arkbolt_splitting splitting) {
+  const Mesh *mesh = &system->scheme.mesh;
+  const double upwind = 1 / system->problem.epsilon, rate = system->collision.mean_rate;
+  const double diffusive = 1 / (rate * mesh->length);
+  if (splitting == ARKBOLT_SPLITTING_DIFFUSION)
+    return fmin(upwind, diffusive);
+  if (splitting != ARKBOLT_SPLITTING_TRANSPORT)
+    return upwind;
+  return fmin(upwind, fmax(diffusive, system_free_path(system) / (rate * mesh->dx * mesh->dx)));
+}
+
+/* On a coarse mesh the wall flux weighs the misfit of the inflow by v free_path. The mean of that
+ * and Marshak's weight, v, is the variational solution of the wall layer (Milne's problem). */
+static void set_slip(System *system) {
+  const Rule *rule = &system->rule;
+  const Collision *collision = &system->collision;
+  const double unresolved = 1 - system->scheme.epsilon * system->scheme.viscosity;
+  for (int k = 0; k < rule->speeds; k++)
+    system->scheme.slip[k] =
+        unresolved / 2 * rule->weight[k] * rule->speed[k] *
+        (1 / rule->mean_speed - collision->free_path[k] / collision->diffusivity);
+}
+
+void system_split(System *system, arkbolt_splitting splitting, arkbolt_treatment treatment,
+                  double beta) {
+  Scheme *scheme = &system->scheme;
+  unsigned terms = present_terms(system), implicit = TERM_EVEN_COLLISION | TERMS_ODD;
+  scheme->form = FLUX_WENO;
+  if (splitting == ARKBOLT_SPLITTING_NONE) {
+    implicit = 0;
+  } else if (splitting == ARKBOLT_SPLITTING_DIFFUSION) {
+    terms |= TERM_DIFFUSION;
+    implicit |= TERM_DIFFUSION;
+    scheme->form = FLUX_DRIFT;
+  } else if (splitting == ARKBOLT_SPLITTING_TRANSPORT) {
+    implicit = terms;
+    scheme->form = FLUX_LINEAR;
+  }
+  if (implicit && treatment == ARKBOLT_TREATMENT_PENALIZED) {
+    /* Where the penalty is the operator itself, nothing is left for the explicit side. */
+    const bool exact = system->collision.uniform && !scheme->collide &&
+                       fabs(beta - system->collision.frequency[0]) <= 1e-14 * beta;
+    if (!exact) {
+      terms |= TERM_PENALTY | TERM_MINUS_PENALTY;
+      implicit = (implicit & ~(unsigned)TERM_EVEN_COLLISION) | TERM_PENALTY;
+    }
+  }
+  system->implicit_terms = terms & implicit;
+  system->explicit_terms = terms & ~implicit;
+  scheme->beta = beta;
+  scheme->viscosity = viscosity(system, splitting);
+  set_slip(system);
+}
+
+/* ARKODE's sum of stage rates amplifies round-off by step / eps^2. Relaxing no faster than in about
+ * 1e-11 steps keeps that harmless, and changes the solution by as little. The cap moves in powers
+ * of 256, so that a Jacobian outlives a change of step; 1/pi keeps round steps off the edges. */
+void system_expect_step(System *system, double step) {
+  const double epsilon = system->problem.epsilon;
+  const double collisions = step * fmax(system->collision.mean_rate, 1e-10);
+  const double shortest = 1e-11 * exp2(8 * floor((log2(collisions) + M_1_PI) / 8));
+  system->scheme.stiffness = 1 / fmax(epsilon * epsilon, shortest);
+}

@@ -1,0 +1,87 @@
+/* A problem on its grid: the sampled data, the splitting, and the rates of any of its terms. */
+#ifndef ARKBOLT_MODEL_SYSTEM_H
+#define ARKBOLT_MODEL_SYSTEM_H
+
+#include "model/scheme.h"
+
+typedef struct System {
+  arkbolt_problem problem;
+  Rule rule;
+  Collision collision;
+  Field field;
+  Scheme scheme;
+  int cell_size; /* unknowns per cell */
+  ptrdiff_t size;
+  double norm_scale[2 * MAX_SPEEDS]; /* |norm_scale cell| is the size of f in a cell */
+
+  unsigned explicit_terms, implicit_terms;
+  double *initial; /* laid out as the state, or one density per cell */
+  int initial_stride;
+  double *doping, *source, *density;
+  double field_time, inflow_time, source_time; /* of the samples */
+  Survey initial_survey, doping_survey, potential_survey, source_survey, inflow_survey;
+
+  const ModelKernels *kernels;
+  int threads;
+  double *scratch;
+  long explicit_evals, implicit_evals;
+  arkbolt_error fault; /* why the last call that returned false failed */
+} System;
+
+/* Checks the problem and samples it at t = 0. The system must not move afterwards. */
+arkbolt_status system_create(System *system, const arkbolt_problem *problem, int order,
+                             arkbolt_simd simd, int threads, arkbolt_error *error);
+void system_destroy(System *system);
+
+/* Puts each term on its side, and sets the flux that goes with the splitting. */
+void system_split(System *system, arkbolt_splitting splitting, arkbolt_treatment treatment,
+                  double beta);
+
+/* Caps the stiffness for steps of this size. */
+void system_expect_step(System *system, double step);
+
+/* Brings the data that these terms read to this time and state. */
+bool system_update(System *system, unsigned terms, double t, const double *state);
+
+/* Runs the kernels on the system's scheme or a variant of it, without updating the data. */
+bool system_evaluate(System *system, const Evaluation *evaluation);
+
+bool system_rate(System *system, unsigned terms, double t, const double *state, double *rate);
+
+/* The scheme's particle flux through both ends. */
+bool system_end_flux(System *system, double t, const double *state, double flux[2]);
+
+/* The source's derivative by the cell's density, laid out as the source is. */
+bool system_source_slope(System *system, double t, const double *state, double *slope);
+
+void system_initial_state(const System *system, double *state);
+
+/* Stores the values of f/M at +v and -v as a cell of the state. */
+void system_pack(const System *system, const double *forward, const double *backward, double *cell);
+
+/* The nodal even part of a cell. */
+void system_even_part(const System *system, const double *cell, double *even);
+
+static inline bool system_has_poisson(const System *system) {
+  return system->problem.gamma > 0;
+}
+
+bool system_source_uses_density(const System *system);
+bool system_depends_on_time(const System *system);
+
+/* The time 1/lambda between collisions, in units of eps^2, times eps. */
+static inline double system_free_path(const System *system) {
+  return system->problem.epsilon / system->collision.mean_rate;
+}
+
+/* In check.c. */
+arkbolt_status problem_check(const arkbolt_problem *problem, arkbolt_error *error);
+
+/* In sample.c. Each reports a function that is not finite in system->fault. */
+bool sample_initial(System *system);
+bool sample_doping(System *system);
+bool sample_inflow(System *system, double t);
+bool sample_field(System *system, double t, const double *state);
+bool sample_source(System *system, double t, const double *state, double shift, double *values);
+
+#endif

@@ -1,0 +1,148 @@
+/* A run of cells as padded rows of nodal values, with the ghost cells around it. */
+#ifndef ARKBOLT_MODEL_TILE_H
+#define ARKBOLT_MODEL_TILE_H
+
+#include "model/scheme.h"
+#include "space/reconstruct.h"
+
+/* Row 0 of each array is the tile's first cell, or its left face. */
+typedef struct Tile {
+  const Scheme *scheme;
+  unsigned terms;
+  ptrdiff_t speeds, width;
+  int first, count;
+  bool at_wall[2];     /* touches an inflow end */
+  const double *state; /* of the whole mesh */
+  double *even, *odd;
+  double *even_mean; /* centred, at the faces */
+  double *odd_face;  /* the even equation's flux, over v */
+  double *excess;    /* the odd equation's flux, over s v, less even_mean */
+  double *spare;     /* the remaining arrays */
+} Tile;
+
+#define FOR_LANES(k, tile) for (ptrdiff_t k = 0; (k) < (tile)->width; (k) += LANES)
+
+INLINE double *spare_array(const Tile *tile, int index) {
+  return tile->spare + index * TILE_ROWS * tile->width;
+}
+
+INLINE const double *cell_state(const Tile *tile, int cell) {
+  return tile->state + cell * 2 * tile->speeds;
+}
+
+/* Copies one value per speed into a padded row. */
+INLINE void pad_row(const Tile *tile, double *row, const double *values) {
+  if (tile->speeds == tile->width) {
+    FOR_LANES(k, tile) {
+      store(row + k, load(values + k));
+    }
+    return;
+  }
+  array_zero(row + tile->width - WIDEST_LANES, WIDEST_LANES);
+  array_copy(row, values, tile->speeds);
+}
+
+/* even[k] - even[0], as a padded row. */
+INLINE void read_differences(const Tile *tile, int cell, double *row) {
+  pad_row(tile, row, cell_state(tile, cell));
+  FOR_LANES(k, tile) {
+    store(row + k, load(row + k) * load(tile->scheme->rule->but_first + k));
+  }
+}
+
+INLINE void read_cell(const Tile *tile, int row, int cell) {
+  double *even = tile->even + row * tile->width;
+  read_differences(tile, cell, even);
+  const double first = cell_state(tile, cell)[0] - dot(tile->scheme->rule->weight, even, tile->width);
+  FOR_LANES(k, tile) {
+    accumulate(even + k, splat(first));
+  }
+  pad_row(tile, tile->odd + row * tile->width, cell_state(tile, cell) + tile->speeds);
+}
+
+/* A cell beyond a periodic or reflecting end. */
+INLINE void read_image(const Tile *tile, int row) {
+  const int cells = tile->scheme->mesh.cells, cell = tile->first + row;
+  if (mesh_is_periodic(&tile->scheme->mesh)) {
+    read_cell(tile, row, cell < 0 ? cell + cells : cell - cells);
+    return;
+  }
+  read_cell(tile, row, cell < 0 ? -1 - cell : 2 * cells - 1 - cell);
+  double *odd = tile->odd + row * tile->width;
+  FOR_LANES(k, tile) {
+    store(odd + k, -load(odd + k));
+  }
+}
+
+/* The offset of the cell beside a wall, and the step from it into the domain. */
+INLINE ptrdiff_t wall_cell(const Tile *tile, int side) {
+  return side == LEFT ? 0 : (tile->count - 1) * tile->width;
+}
+
+INLINE ptrdiff_t inward(const Tile *tile, int side) {
+  return side == LEFT ? tile->width : -tile->width;
+}
+
+INLINE ptrdiff_t wall_face(const Tile *tile, int side) {
+  return side == LEFT ? 0 : tile->count * tile->width;
+}
+
+/* Fills the ghosts from number `from` on, where 1 is beside the wall. */
+INLINE void extend(const Tile *tile, const Extension *extension, double *array, int side, int from) {
+  const ptrdiff_t step = inward(tile, side);
+  for (int ghost = from; ghost <= MAX_REACH; ghost++) {
+    double *u = array + wall_cell(tile, side) - ghost * step;
+    FOR_LANES(k, tile) {
+      const Lanes nearest = load(u + step + k);
+      Lanes sum = nearest;
+      for (int j = 1; j < extension->cells; j++)
+        sum += extension->weight[j] * (load(u + (j + 1) * step + k) - nearest);
+      store(u + k, sum);
+    }
+  }
+}
+
+/* Ghosts that meet the Robin condition even + eps odd = inflow, where along the inward normal
+ * odd = E drift - free_path even_x. */
+INLINE void pin_to_inflow(const Tile *tile, int side) {
+  const Scheme *scheme = tile->scheme;
+  const Stencil *stencil = scheme->stencil;
+  const Wall *wall = &scheme->wall[side];
+  const ptrdiff_t step = inward(tile, side);
+  const double push = scheme->epsilon * (side == LEFT ? wall->field : -wall->field);
+  double *ghost = tile->even + wall_cell(tile, side) - step;
+  FOR_LANES(k, tile) {
+    const Lanes path = scheme->epsilon / scheme->mesh.dx * load(scheme->collision->free_path + k);
+    const Lanes nearest = load(ghost + step + k);
+    Lanes rest = load(wall->inflow + k) - nearest - push * load(wall->drift + k);
+    for (int j = 2; j < stencil->pinned.cells; j++)
+      rest -= (stencil->wall_value[j] - path * stencil->wall_slope[j]) *
+              (load(ghost + j * step + k) - nearest);
+    store(ghost + k, nearest + rest / (stencil->wall_value[0] - path * stencil->wall_slope[0]));
+  }
+  extend(tile, &stencil->pinned, tile->even, side, 2);
+}
+
+/* Reads the tile and `halo` cells on each side. */
+INLINE void read_tile(const Tile *tile, int halo) {
+  const int from = tile->at_wall[LEFT] ? 0 : -halo;
+  const int to = tile->count + (tile->at_wall[RIGHT] ? 0 : halo);
+  for (int row = from; row < to; row++) {
+    const int cell = tile->first + row;
+    if (cell >= 0 && cell < tile->scheme->mesh.cells)
+      read_cell(tile, row, cell);
+    else
+      read_image(tile, row);
+  }
+  for (int side = LEFT; side <= RIGHT; side++) {
+    if (!tile->at_wall[side] || halo == 0)
+      continue;
+    extend(tile, &tile->scheme->stencil->free, tile->odd, side, 1);
+    if (tile->scheme->form == FLUX_DRIFT)
+      pin_to_inflow(tile, side);
+    else
+      extend(tile, &tile->scheme->stencil->free, tile->even, side, 1);
+  }
+}
+
+#endif

@@ -1,0 +1,116 @@
+#include "space/average.h"
+
+#include "function.h"
+#include <math.h>
+
+enum { MAX_DEPTH = 32, MAX_SPLITS = 200 };
+
+typedef struct Integral {
+  const arkbolt_function *function;
+  const Parabola *density;
+  arkbolt_point at;
+  double left, right;
+  double tolerance;
+  int splits;
+  Survey survey;
+} Integral;
+
+Survey survey_begin(void) {
+  return (Survey){.least = INFINITY, .greatest = -INFINITY};
+}
+
+double survey_at(Survey *survey, const arkbolt_function *function, const arkbolt_point *at) {
+  const double value = function_at(function, at);
+  if (!isfinite(value)) {
+    if (!survey->not_finite)
+      survey->culprit = *at;
+    survey->not_finite = true;
+    return 0;
+  }
+  survey->least = value < survey->least ? value : survey->least;
+  survey->greatest = value > survey->greatest ? value : survey->greatest;
+  return value;
+}
+
+/* The position runs from 0 to 1 across the cell. */
+static double integrand(Integral *integral, double position) {
+  integral->at.x = (1 - position) * integral->left + position * integral->right;
+  if (integral->density) {
+    const Parabola *density = integral->density;
+    const double s = position - 0.5;
+    integral->at.density =
+        density->mean + density->slope * s + density->curvature * (s * s - 1. / 12);
+  }
+  return survey_at(&integral->survey, integral->function, &integral->at);
+}
+
+/* Lobatto's rule of 4 points checks its Kronrod extension of 7. Both see the ends, so no jump
+ * hides beside a face. */
+static double integrate(Integral *integral, double a, double b, double at_a, double at_b,
+                        int depth) {
+  const double middle = (a + b) / 2, half = (b - a) / 2;
+  const double outer = half * sqrt(2. / 3), inner = half * sqrt(1. / 5);
+  const double at_middle = integrand(integral, middle);
+  const double at_outer = integrand(integral, middle - outer) + integrand(integral, middle + outer);
+  const double at_inner = integrand(integral, middle - inner) + integrand(integral, middle + inner);
+  const double coarse = half * (at_a + at_b + 5 * at_inner) / 6;
+  const double fine =
+      half * (77 * (at_a + at_b) + 432 * at_outer + 625 * at_inner + 672 * at_middle) / 1470;
+  const double size = fmax(fabs(integral->survey.least), fabs(integral->survey.greatest));
+  if (fabs(fine - coarse) <= fmax(integral->tolerance, 1e-9 * size) || depth == MAX_DEPTH ||
+      integral->survey.not_finite || ++integral->splits > MAX_SPLITS)
+    return fine;
+  const double first = integrate(integral, a, middle, at_a, at_middle, depth + 1);
+  return first + integrate(integral, middle, b, at_middle, at_b, depth + 1);
+}
+
+static void merge(Survey *survey, const Survey *cell, double x) {
+  if (cell->not_finite && !survey->not_finite) {
+    survey->not_finite = true;
+    survey->culprit = cell->culprit;
+  }
+  survey->least = fmin(survey->least, cell->least);
+  survey->greatest = fmax(survey->greatest, cell->greatest);
+  if (cell->greatest - cell->least > survey->steepest) {
+    survey->steepest = cell->greatest - cell->least;
+    survey->steepest_x = x;
+  }
+}
+
+double cell_mean(const arkbolt_function *function, const Mesh *mesh, int cell, arkbolt_point at,
+                 const Parabola *density, Survey *survey) {
+  Integral integral = {.function = function,
+                       .density = density,
+                       .at = at,
+                       .left = mesh_face(mesh, cell),
+                       .right = mesh_face(mesh, cell + 1),
+                       .tolerance = 1e-30,
+                       .survey = survey_begin()};
+  double mean = 0;
+  if (function_uses(function, ARKBOLT_ARG_X)) {
+    const double at_left = integrand(&integral, 0);
+    mean = integrate(&integral, 0, 1, at_left, integrand(&integral, 1), 0);
+  } else if (density) {
+    mean = (integrand(&integral, 0.5 - sqrt(1. / 12)) + integrand(&integral, 0.5 + sqrt(1. / 12))) /
+           2;
+  } else {
+    mean = integrand(&integral, 0.5);
+  }
+  merge(survey, &integral.survey, mesh_centre(mesh, cell));
+  return integral.survey.least == integral.survey.greatest ? integral.survey.least : mean;
+}
+
+Parabola density_parabola(const Mesh *mesh, const double *density, ptrdiff_t stride, int cell) {
+  const int middle = cell == 0 ? 1 : cell == mesh->cells - 1 ? cell - 1 : cell;
+  const double *u = density + middle * stride;
+  const double bend = u[stride] - 2 * u[0] + u[-stride];
+  Parabola parabola = {density[cell * stride], (u[stride] - u[-stride]) / 2 + (cell - middle) * bend,
+                       bend / 2};
+  const double swing = fabs(parabola.slope) / 2 + fabs(parabola.curvature) / 6;
+  const double room = 0.999 * fabs(parabola.mean);
+  if (swing > room) {
+    parabola.slope *= room / swing;
+    parabola.curvature *= room / swing;
+  }
+  return parabola;
+}
