@@ -1,1 +1,82 @@
 # The module. Each folder uses only those before it.
+module_sources += files(
+  'velocity/rule.c',
+  'velocity/collision.c',
+  'space/stencil.c',
+  'space/average.c',
+  'space/field.c',
+  'model/check.c',
+  'model/sample.c',
+  'model/system.c',
+  'model/splitting.c',
+  'model/probe.c',
+  'model/jacobian.c',
+  'model/warnings.c',
+  'model/diagnose_data.c',
+  'model/diagnose_state.c',
+  'solve/arrays.c',
+  'solve/band.c',
+  'solve/sparse.c',
+  'solve/factors.c',
+  'solve/robin.c',
+  'solve/stage.c',
+  'solve/steady.c',
+  'arkode/method.c',
+  'arkode/method_analysis.c',
+  'arkode/method_builtin.c',
+  'arkode/check_settings.c',
+  'arkode/choose.c',
+  'arkode/stability.c',
+  'arkode/watch.c',
+  'arkode/vector.c',
+  'arkode/model.c',
+  'arkode/state.c',
+  'arkode/callbacks.c',
+  'arkode/linear.c',
+  'arkode/nonlinear.c',
+  'arkode/attach.c',
+  'arkode/start.c',
+  'arkode/step.c',
+  'arkode/plugin.c',
+)
+module_deps += [dependency('superlu', include_type: 'system'), dependency('lapack')]
+
+# One copy of the hot loops for each vector width; the processor picks among them at run time.
+kernel_flags = {'1': ['-fno-tree-vectorize'], '2': []}
+if host_machine.cpu_family() == 'x86_64'
+  kernel_flags += {'4': ['-mavx2', '-mfma'], '8': ['-mavx512f']}
+endif
+foreach lanes, flags : kernel_flags
+  module_archives += static_library(
+    'kernels' + lanes, 'model/kernels.c', 'solve/kernels.c',
+    c_args: ['-DLANES=' + lanes, '-ffp-contract=fast', '-fno-math-errno'] + flags,
+    include_directories: [public_include, private_include],
+    dependencies: sundials_dep.partial_dependency(compile_args: true),
+    gnu_symbol_visibility: 'hidden',
+  )
+endforeach
+
+# The tests link this archive, which still has the private functions.
+module_core = static_library(
+  'core', module_sources,
+  c_args: '-fno-math-errno',
+  include_directories: [public_include, private_include],
+  dependencies: module_deps,
+  link_whole: module_archives,
+  gnu_symbol_visibility: 'hidden',
+)
+
+# OpenMP's threads outlive a dlclose, so the module stays loaded (nodelete).
+arkbolt_lib = shared_library(
+  'arkbolt',
+  link_whole: module_core,
+  dependencies: module_deps,
+  link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
+              '-Wl,-z,nodelete'] + (get_option('b_sanitize') == 'none' ? ['-Wl,-z,defs'] : []),
+  link_depends: 'exports.map',
+  version: meson.project_version(),
+  soversion: '1',
+  install: true,
+)
+arkbolt_dep = declare_dependency(link_with: arkbolt_lib, include_directories: public_include,
+                                 dependencies: [sundials_dep, math_dep])

@@ -25,7 +25,8 @@ static arkbolt_status check_grid(const arkbolt_problem *problem, arkbolt_error *
     return REFUSE(error, "grid.x_max", "x_max must exceed x_min = %g, by 1e-12 to 1e12",
                   problem->x_min);
   if (length / problem->cells < 1e-9 * fabs(problem->x_min))
-    return REFUSE(error, "grid.x_min", "the cells are lost in the round-off of x: shift the domain");
+    return REFUSE(error, "grid.x_min",
+                  "the cells are lost in the round-off of x: shift the domain");
   if ((unsigned)problem->rule > ARKBOLT_RULE_HERMITE)
     return REFUSE(error, "grid.rule", "unknown velocity rule");
   return ARKBOLT_OK;

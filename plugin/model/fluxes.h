@@ -54,8 +54,9 @@ INLINE void linear_flux(const Tile *tile) {
   const Stencil stencil = *tile->scheme->stencil;
   const double half = tile->scheme->viscosity / 2;
   FOR_ROWS(at, tile, 0, tile->count + 1) {
-    store(tile->odd_face + at, face_sum(stencil.mean, tile->odd + at, tile->width) -
-                                   half * face_difference(stencil.jump, tile->even + at, tile->width));
+    store(tile->odd_face + at,
+          face_sum(stencil.mean, tile->odd + at, tile->width) -
+              half * face_difference(stencil.jump, tile->even + at, tile->width));
   }
   odd_viscosity(tile);
 }

@@ -106,10 +106,10 @@ static void add_field_response(const Jacobian *jacobian, double scale, int cell,
     add_scaled(right_face - jacobian->block_entries, -1, right_face, jacobian->unknowns);
   for (int block = 0; block <= 2 * jacobian->reach; block++)
     if (jacobian->tilted[kind][block])
-      add_block_times_state(
-          jacobian, centre, scale * dx / (12 * system->problem.gamma),
-          jacobian->by_tilt + kind * jacobian->row_entries + block * jacobian->block_entries,
-          jacobian_neighbour(jacobian, cell, block - jacobian->reach));
+      add_block_times_state(jacobian, centre, scale * dx / (12 * system->problem.gamma),
+                            jacobian->by_tilt + kind * jacobian->row_entries +
+                                block * jacobian->block_entries,
+                            jacobian_neighbour(jacobian, cell, block - jacobian->reach));
 }
 
 /* Poisson's equation at the right face, times -dx^2. The last face holds the bias. */
@@ -173,7 +173,8 @@ static int lowest_block(const Jacobian *jacobian, int cell) {
 }
 
 static void visit_cell(const Jacobian *jacobian, int cell, Visitor *visit, void *context) {
-  const unsigned char *pattern = jacobian->pattern + row_kind(jacobian, cell) * jacobian->row_entries;
+  const unsigned char *pattern =
+      jacobian->pattern + row_kind(jacobian, cell) * jacobian->row_entries;
   const int blocks = 2 * jacobian->reach + 1, lowest = lowest_block(jacobian, cell);
   const ptrdiff_t size = jacobian->size;
   for (ptrdiff_t i = 0; i < size; i++) {

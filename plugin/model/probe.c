@@ -5,8 +5,8 @@
 enum { PROBE_CELLS = ROW_KINDS, MIDDLE = MAX_REACH };
 
 /* Records the terms' response to each unknown in the rows of all cells, or of the middle one. */
-static void respond(const Jacobian *jacobian, const Scheme *scheme, unsigned terms, bool middle_only,
-                    double *rows) {
+static void respond(const Jacobian *jacobian, const Scheme *scheme, unsigned terms,
+                    bool middle_only, double *rows) {
   System *system = jacobian->system;
   double state[PROBE_CELLS * 2 * MAX_SPEEDS], rate[PROBE_CELLS * 2 * MAX_SPEEDS];
   array_zero(state, (ptrdiff_t)PROBE_CELLS * system->cell_size);

@@ -29,7 +29,8 @@ static bool all_finite(System *system, const Survey *survey, const arkbolt_funct
   return false;
 }
 
-/* The cell's mean of a function of v: one value, or `stride` with the odd part times `odd_scale`. */
+/* The cell's mean of a function of v: one value, or `stride` with the odd part times `odd_scale`.
+ */
 static void sample_cell(const System *system, const arkbolt_function *function, int cell, double t,
                         const Parabola *density, int stride, double odd_scale, Survey *survey,
                         double *values) {
@@ -43,7 +44,8 @@ static void sample_cell(const System *system, const arkbolt_function *function, 
   for (int k = 0; k < speeds; k++) {
     const double v = system->rule.speed[k];
     forward[k] = cell_mean(function, mesh, cell, (arkbolt_point){.v = v, .t = t}, density, survey);
-    backward[k] = cell_mean(function, mesh, cell, (arkbolt_point){.v = -v, .t = t}, density, survey);
+    backward[k] =
+        cell_mean(function, mesh, cell, (arkbolt_point){.v = -v, .t = t}, density, survey);
   }
   system_pack(system, forward, backward, values);
   for (int k = 0; k < speeds; k++)

@@ -89,7 +89,9 @@ arkbolt_status system_create(System *system, const arkbolt_problem *problem, int
                             .flux = problem->flux,
                             .collide = problem->collide,
                             .user_data = problem->user_data};
-  return allocate(system) ? sample_all(system, error) : FAIL(error, "out of memory");
+  if (!allocate(system))
+    return FAIL(error, "out of memory");
+  return sample_all(system, error);
 }
 
 void system_destroy(System *system) {

@@ -53,7 +53,8 @@ INLINE void read_differences(const Tile *tile, int cell, double *row) {
 INLINE void read_cell(const Tile *tile, int row, int cell) {
   double *even = tile->even + row * tile->width;
   read_differences(tile, cell, even);
-  const double first = cell_state(tile, cell)[0] - dot(tile->scheme->rule->weight, even, tile->width);
+  const double first =
+      cell_state(tile, cell)[0] - dot(tile->scheme->rule->weight, even, tile->width);
   FOR_LANES(k, tile) {
     accumulate(even + k, splat(first));
   }
@@ -88,7 +89,8 @@ INLINE ptrdiff_t wall_face(const Tile *tile, int side) {
 }
 
 /* Fills the ghosts from number `from` on, where 1 is beside the wall. */
-INLINE void extend(const Tile *tile, const Extension *extension, double *array, int side, int from) {
+INLINE void extend(const Tile *tile, const Extension *extension, double *array, int side,
+                   int from) {
   const ptrdiff_t step = inward(tile, side);
   for (int ghost = from; ghost <= MAX_REACH; ghost++) {
     double *u = array + wall_cell(tile, side) - ghost * step;

@@ -91,8 +91,8 @@ double cell_mean(const arkbolt_function *function, const Mesh *mesh, int cell, a
     const double at_left = integrand(&integral, 0);
     mean = integrate(&integral, 0, 1, at_left, integrand(&integral, 1), 0);
   } else if (density) {
-    mean = (integrand(&integral, 0.5 - sqrt(1. / 12)) + integrand(&integral, 0.5 + sqrt(1. / 12))) /
-           2;
+    mean =
+        (integrand(&integral, 0.5 - sqrt(1. / 12)) + integrand(&integral, 0.5 + sqrt(1. / 12))) / 2;
   } else {
     mean = integrand(&integral, 0.5);
   }
@@ -104,8 +104,8 @@ Parabola density_parabola(const Mesh *mesh, const double *density, ptrdiff_t str
   const int middle = cell == 0 ? 1 : cell == mesh->cells - 1 ? cell - 1 : cell;
   const double *u = density + middle * stride;
   const double bend = u[stride] - 2 * u[0] + u[-stride];
-  Parabola parabola = {density[cell * stride], (u[stride] - u[-stride]) / 2 + (cell - middle) * bend,
-                       bend / 2};
+  Parabola parabola = {density[cell * stride],
+                       (u[stride] - u[-stride]) / 2 + (cell - middle) * bend, bend / 2};
   const double swing = fabs(parabola.slope) / 2 + fabs(parabola.curvature) / 6;
   const double room = 0.999 * fabs(parabola.mean);
   if (swing > room) {

@@ -58,9 +58,9 @@ void field_solve(Field *field, const Mesh *mesh, double gamma, const double *den
   mean[0] = (at_face[0] + at_face[1] - (4 * tilt[1] - 3 * tilt[0] - tilt[2])) / 2;
   for (int i = 1; i < last; i++)
     mean[i] = (at_face[i] + at_face[i + 1] - (tilt[i + 1] - tilt[i - 1])) / 2;
-  mean[last] = (at_face[last] + at_face[last + 1] +
-                (4 * tilt[last - 1] - 3 * tilt[last] - tilt[last - 2])) /
-               2;
+  mean[last] =
+      (at_face[last] + at_face[last + 1] + (4 * tilt[last - 1] - 3 * tilt[last] - tilt[last - 2])) /
+      2;
   sum = potential[0] = 0;
   for (int i = 0; i <= last; i++)
     potential[i + 1] = sum -= dx * mean[i];
@@ -86,7 +86,9 @@ void field_poisson_weights(const Mesh *mesh, int face, double weight[4]) {
   static const double inner[] = {-1. / 24, 13. / 24, 13. / 24, -1. / 24};
   static const double beside_wall[] = {0, 5. / 12, 8. / 12, -1. / 12};
   for (int j = 0; j < 4; j++)
-    weight[j] = face == 1 ? beside_wall[j] : face == mesh->cells - 1 ? beside_wall[3 - j] : inner[j];
+    weight[j] = face == 1                 ? beside_wall[j]
+                : face == mesh->cells - 1 ? beside_wall[3 - j]
+                                          : inner[j];
 }
 
 double field_mean_potential(const Field *field, const Mesh *mesh, int cell) {

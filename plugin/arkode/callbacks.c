@@ -1,0 +1,80 @@
+/* The right-hand sides, the error weights and the stable step, as ARKODE calls them. */
+#include "arkode/model.h"
+
+#include <math.h>
+
+static int rate_of(arkbolt_model *model, unsigned terms, long *count, double t, N_Vector state,
+                   N_Vector rate) {
+  const double *data = state_data(model, state);
+  double *result = state_data(model, rate);
+  if (!data || !result)
+    return -1;
+  if (!terms) {
+    array_zero(result, model->system.size);
+    return 0;
+  }
+  ++*count;
+  return system_rate(&model->system, terms, t, data, result) ? 0 : -1;
+}
+
+int arkbolt_explicit_rhs(sunrealtype t, N_Vector state, N_Vector rate, void *model) {
+  if (!model)
+    return -1;
+  System *system = &((arkbolt_model *)model)->system;
+  return rate_of(model, system->explicit_terms, &system->explicit_evals, t, state, rate);
+}
+
+int arkbolt_implicit_rhs(sunrealtype t, N_Vector state, N_Vector rate, void *model) {
+  if (!model)
+    return -1;
+  System *system = &((arkbolt_model *)model)->system;
+  return rate_of(model, system->implicit_terms, &system->implicit_evals, t, state, rate);
+}
+
+int arkbolt_error_weights(N_Vector state, N_Vector weights, void *model) {
+  const arkbolt_model *self = model;
+  const double *data = self ? state_data(self, state) : NULL;
+  double *result = self ? state_data(self, weights) : NULL;
+  if (!data || !result)
+    return -1;
+  const System *system = &self->system;
+  /* ARKODE takes the mean over all unknowns, where the norm of f sums over the velocities. */
+  const double share = 1 / sqrt(system->cell_size);
+  const double rtol = self->settings.step > 0 ? 1e-5 : self->settings.rtol;
+  system->kernels->weigh(system->problem.cells, system->cell_size, system->norm_scale, share * rtol,
+                         share * self->absolute_tolerance, data, result);
+  if (self->start.active && self->settings.step == 0) /* the layer is not in the density */
+    for (ptrdiff_t i = 0; i < system->size; i++)
+      result[i] *= i % system->cell_size ? 1e-30 : 1;
+  return 0;
+}
+
+/* The fastest decay that an explicit source causes. */
+static bool source_decay(System *system, double t, const double *state, double *decay) {
+  const ptrdiff_t stride = system->scheme.source_stride;
+  double *slope = array_reserve(system->problem.cells * stride);
+  const bool found = slope && system_source_slope(system, t, state, slope);
+  for (ptrdiff_t i = 0; found && i < system->problem.cells; i++)
+    *decay = fmax(*decay, -slope[i * stride]);
+  free(slope);
+  return found;
+}
+
+int arkbolt_stable_step(N_Vector state, sunrealtype t, sunrealtype *step, void *model) {
+  arkbolt_model *self = model;
+  const double *data = self ? state_data(self, state) : NULL;
+  if (!data)
+    return -1;
+  *step = 0;
+  System *system = &self->system;
+  if (self->settings.splitting == ARKBOLT_SPLITTING_TRANSPORT)
+    return 0;
+  /* ARKODE also asks about a trial state that it is about to reject. */
+  double decay = 0;
+  if (!system_update(system, TERMS_FORCE, t, data) ||
+      (system_source_uses_density(system) && !source_decay(system, t, data, &decay)))
+    return 0;
+  const double limit = 1 / (1 / stability_limit(self, self->settings.splitting) + decay / 2);
+  *step = isfinite(limit) ? limit : 0;
+  return 0;
+}

@@ -1,0 +1,153 @@
+/* A model's life, and what it reports about itself. */
+#include "arkode/model.h"
+
+#include "report.h"
+#include <math.h>
+
+static arkbolt_status take_method(arkbolt_model *model, arkbolt_error *error) {
+  if (!model->settings.method) {
+    const arkbolt_status status = arkbolt_method_load("bpr353", &model->method, error);
+    model->settings.method = model->method;
+    return status;
+  }
+  model->method = method_copy(model->settings.method);
+  model->settings.method = model->method;
+  if (!model->method)
+    return FAIL(error, "out of memory");
+  return ARKBOLT_OK;
+}
+
+static arkbolt_status build(arkbolt_model *model, const arkbolt_problem *problem,
+                            arkbolt_error *error) {
+  const arkbolt_settings *settings = &model->settings;
+  System *system = &model->system;
+  arkbolt_status status = settings_check(settings, error);
+  if (!status)
+    status = take_method(model, error);
+  if (!status)
+    status = choose_machine_and_order(model, error);
+  if (!status)
+    status =
+        system_create(system, problem, settings->order, settings->simd, settings->threads, error);
+  if (!status)
+    status = choose_integration(model, error);
+  if (status)
+    return status;
+  model->solve = (SolveContext){
+      .system = system,
+      .arrays = {KERNEL_SELECT(solve_kernels, settings->simd), system->size, system->threads},
+      .solver = settings->solver};
+  stability_warn(model);
+  diagnose_data(system, &model->warnings);
+  return ARKBOLT_OK;
+}
+
+arkbolt_status arkbolt_model_create(const arkbolt_problem *problem,
+                                    const arkbolt_settings *settings, SUNContext context,
+                                    arkbolt_model **model, arkbolt_error *error) {
+  if (model)
+    *model = NULL;
+  if (!problem || !context || !model)
+    return REFUSE(error, "", "the problem, the context and the model's address must not be NULL");
+  if (problem->size < sizeof *problem || (settings && settings->size < sizeof *settings))
+    return REFUSE(error, "", "start from arkbolt_default_problem() and arkbolt_default_settings()");
+  if (problem->size > sizeof *problem || (settings && settings->size > sizeof *settings))
+    return REFUSE(error, "", "the host was built for a later arkbolt than " ARKBOLT_VERSION);
+  arkbolt_model *created = calloc(1, sizeof *created);
+  if (!created)
+    return FAIL(error, "out of memory");
+  created->context = context;
+  created->settings = settings ? *settings : arkbolt_default_settings();
+  const arkbolt_status status = build(created, problem, error);
+  if (status)
+    arkbolt_model_destroy(created);
+  else
+    *model = created;
+  return status;
+}
+
+void arkbolt_model_destroy(arkbolt_model *model) {
+  if (!model)
+    return;
+  if (model->stage_solver)
+    SUNNonlinSolFree(model->stage_solver);
+  for (int i = 0; i < 2; i++) {
+    N_VDestroy(model->work[i]);
+    ARKodeButcherTable_Free(model->start.saved[i]);
+  }
+  free(model->watch.state);
+  stage_solver_destroy(&model->stages);
+  factors_destroy(&model->whole);
+  jacobian_destroy(&model->exported);
+  system_destroy(&model->system);
+  arkbolt_method_destroy(model->method);
+  free(model);
+}
+
+void arkbolt_model_settings(const arkbolt_model *model, arkbolt_settings *settings) {
+  sized_copy(settings, &model->settings);
+}
+
+const char *arkbolt_model_reason(const arkbolt_model *model, const char *key) {
+  for (int i = 0; i < model->reason_count; i++)
+    if (strcmp(model->reasons[i].key, key) == 0)
+      return model->reasons[i].text;
+  return NULL;
+}
+
+void *arkbolt_user_data(const arkbolt_model *model) {
+  return model->system.problem.user_data;
+}
+
+const arkbolt_warning *arkbolt_model_warning(const arkbolt_model *model, int index) {
+  return index >= 0 && index < model->warnings.count ? &model->warnings.list[index] : NULL;
+}
+
+arkbolt_status model_failure(const arkbolt_model *model, arkbolt_error *error) {
+  if (error)
+    *error = model->system.fault;
+  return ARKBOLT_FAILED;
+}
+
+Factors *model_whole_factors(arkbolt_model *model) {
+  if (!model->whole.context &&
+      !factors_create(&model->whole, &model->solve, whole_part(&model->system)))
+    return NULL;
+  return &model->whole;
+}
+
+void model_reset_counts(arkbolt_model *model) {
+  model->system.explicit_evals = model->system.implicit_evals = 0;
+  model->solve.factorizations = 0;
+  model->steady = (SteadyReport){0};
+}
+
+static double last_error(arkbolt_model *model) {
+  for (int i = 0; i < 2; i++)
+    if (!model->work[i])
+      model->work[i] = vector_create(&model->solve.arrays, model->context);
+  if (!model->work[0] || !model->work[1] ||
+      ARKStepGetEstLocalErrors(model->arkode, model->work[0]) != ARK_SUCCESS ||
+      ARKStepGetErrWeights(model->arkode, model->work[1]) != ARK_SUCCESS)
+    return NAN;
+  return N_VWrmsNorm(model->work[0], model->work[1]);
+}
+
+void arkbolt_model_statistics(arkbolt_model *model, arkbolt_statistics *statistics) {
+  arkbolt_statistics totals = {.size = sizeof totals,
+                               .explicit_evals = model->system.explicit_evals,
+                               .implicit_evals = model->system.implicit_evals,
+                               .factorizations = model->solve.factorizations,
+                               .residual = model->steady.residual};
+  if (model->arkode) {
+    long attempts = 0;
+    ARKStepGetNumSteps(model->arkode, &totals.steps);
+    ARKStepGetNumStepAttempts(model->arkode, &attempts);
+    ARKStepGetLastStep(model->arkode, &totals.last_step);
+    totals.rejected_steps = attempts - totals.steps;
+    if (totals.steps > 0 && model->settings.step == 0)
+      totals.last_error = last_error(model);
+  }
+  totals.steps += model->steady.iterations;
+  sized_copy(statistics, &totals);
+}

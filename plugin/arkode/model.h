@@ -1,0 +1,95 @@
+/* The inside of a model. */
+#ifndef ARKBOLT_ARKODE_MODEL_H
+#define ARKBOLT_ARKODE_MODEL_H
+
+#include "arkode/method.h"
+#include "model/diagnostics.h"
+#include "solve/stage.h"
+#include "solve/steady.h"
+#include <arkbolt/arkode.h>
+
+typedef struct Reason {
+  const char *key, *text;
+} Reason;
+
+enum { MAX_REASONS = 12 };
+
+/* The first steps of a run, which cross the initial layer. */
+typedef struct Start {
+  bool active;
+  double origin, whole_step;
+  double layer;                /* adaptive: the share of the layer that is left */
+  ARKodeButcherTable saved[2]; /* the run's tables while others stand in */
+} Start;
+
+/* Second differences in time of a run that is expected to be unstable. */
+typedef struct Watch {
+  bool wanted;
+  int steps;
+  double *state, *increment;
+  double calmest;
+} Watch;
+
+struct arkbolt_model {
+  System system;
+  SUNContext context;
+  arkbolt_method *method;
+  arkbolt_settings settings; /* resolved */
+  int reason_count;
+  Reason reasons[MAX_REASONS];
+  Warnings warnings;
+  double absolute_tolerance;
+  double wave_limit; /* the largest stable step without a field, under none and relaxation */
+
+  SolveContext solve;
+  StageSolver stages; /* these three are created on first use */
+  Factors whole;
+  Jacobian exported;
+
+  void *arkode;
+  SUNNonlinearSolver stage_solver;
+  bool stepping; /* inside arkbolt_step */
+  bool resumed;  /* the state came from a checkpoint */
+  bool at_root;  /* the host holds the state at a root, inside the last step */
+  int stalled_steps;
+  Start start;
+  Watch watch;
+  N_Vector work[2];
+  SteadyReport steady;
+};
+
+/* choose.c: the choices that the system needs, then those that need the system. */
+arkbolt_status choose_machine_and_order(arkbolt_model *model, arkbolt_error *error);
+arkbolt_status choose_integration(arkbolt_model *model, arkbolt_error *error);
+
+/* check_settings.c */
+arkbolt_status settings_check(const arkbolt_settings *settings, arkbolt_error *error);
+
+/* stability.c. The field and the source are those last sampled. */
+double stability_wave_limit(const arkbolt_model *model, arkbolt_splitting splitting);
+double stability_limit(const arkbolt_model *model, arkbolt_splitting splitting);
+void stability_warn(arkbolt_model *model);
+
+/* watch.c: false once the run has shown its instability. */
+bool watch_step(arkbolt_model *model, const double *state, double t);
+
+/* start.c. Both return an ARKODE flag. `step` is the fixed step, which the start may shorten. */
+int start_before_step(arkbolt_model *model, double t, double t_out, double *step);
+int start_after_step(arkbolt_model *model, double step_taken);
+
+/* vector.c: not initialised; NULL if memory runs out. */
+N_Vector vector_create(const Arrays *arrays, SUNContext context);
+
+/* The data of a vector that can hold a state, or NULL. */
+double *state_data(const arkbolt_model *model, N_Vector vector);
+arkbolt_status refuse_vector(const arkbolt_model *model, arkbolt_error *error);
+
+/* Passes on the system's fault. */
+arkbolt_status model_failure(const arkbolt_model *model, arkbolt_error *error);
+
+/* The factors of the whole implicit side; NULL if memory runs out. */
+Factors *model_whole_factors(arkbolt_model *model);
+
+void model_reset_counts(arkbolt_model *model);
+
+#endif

@@ -1,0 +1,115 @@
+/* The start of a run. Initial data are rarely in local equilibrium, and a table that uses its first
+ * stage's rate, or is not L-stable, then loses its order. So L-stable tables stand in:
+ * - a fixed step is cut into pieces that double, the first by implicit Euler;
+ * - adaptive steps cross the layer by ARS(2,2,2), with only the density under error control. */
+#include "arkode/model.h"
+
+#include <math.h>
+
+enum { HALVINGS = 20, EXPLICIT = 0, IMPLICIT = 1 };
+
+/* ARKODE sizes its stage arrays once, so a stand-in gets idle stages at its end. */
+static ARKodeButcherTable pad(ARKodeButcherTable table, ARKodeButcherTable like) {
+  ARKodeButcherTable padded_table = ARKodeButcherTable_Alloc(like->stages, SUNTRUE);
+  if (!padded_table)
+    return NULL;
+  for (int i = 0; i < table->stages; i++) {
+    array_copy(padded_table->A[i], table->A[i], table->stages);
+    padded_table->b[i] = table->b[i];
+    padded_table->c[i] = table->c[i];
+    padded_table->d[i] = table->d ? table->d[i] : table->b[i];
+  }
+  padded_table->q = like->q;
+  padded_table->p = like->p;
+  return padded_table;
+}
+
+static int set_tables(void *arkode, ARKodeButcherTable tables[2]) {
+  const int flag = ARKStepSetTables(arkode, tables[IMPLICIT]->q, tables[IMPLICIT]->p,
+                                    tables[IMPLICIT], tables[EXPLICIT]);
+  for (int side = EXPLICIT; side <= IMPLICIT; side++) {
+    ARKodeButcherTable_Free(tables[side]);
+    tables[side] = NULL;
+  }
+  return flag;
+}
+
+static int stand_in(arkbolt_model *model, const char *name) {
+  ARKodeButcherTable current[2] = {NULL, NULL}, padded_tables[2] = {NULL, NULL};
+  arkbolt_method *method = NULL;
+  if (ARKStepGetCurrentButcherTables(model->arkode, &current[IMPLICIT], &current[EXPLICIT]) ||
+      arkbolt_method_load(name, &method, NULL))
+    return ARK_MEM_FAIL;
+  const ARKodeButcherTable tables[2] = {method->explicit_table, method->implicit_table};
+  const bool fits = current[IMPLICIT] && current[IMPLICIT]->stages >= method->info.stages;
+  bool complete = fits;
+  for (int side = EXPLICIT; side <= IMPLICIT && fits; side++) {
+    if (!current[side])
+      continue;
+    model->start.saved[side] = ARKodeButcherTable_Copy(current[side]);
+    padded_tables[side] = pad(tables[side], current[side]);
+    complete &= model->start.saved[side] && padded_tables[side];
+  }
+  arkbolt_method_destroy(method);
+  if (complete)
+    return set_tables(model->arkode, padded_tables);
+  ARKodeButcherTable_Free(padded_tables[EXPLICIT]);
+  ARKodeButcherTable_Free(padded_tables[IMPLICIT]);
+  return fits ? ARK_MEM_FAIL : ARK_SUCCESS;
+}
+
+/* The time in which a speed with this collision frequency relaxes. */
+static double layer_time(const System *system, double frequency) {
+  return system->problem.epsilon * system->problem.epsilon / frequency;
+}
+
+static int begin(arkbolt_model *model, double t, double t_out, double step) {
+  const System *system = &model->system;
+  const arkbolt_settings *settings = &model->settings;
+  model->start.origin = t;
+  model->start.layer = 1;
+  if (step > 0) {
+    model->start.whole_step = step;
+    model->start.active = step > layer_time(system, system->collision.fastest_rate) / 4;
+    return ARK_SUCCESS;
+  }
+  /* Only a layer that is over long before the first output is skipped. */
+  model->start.active = t_out - t > 100 * layer_time(system, system->collision.slowest_rate) &&
+                        !(system->implicit_terms & TERM_PENALTY);
+  if (!model->start.active || settings->first_step > 0)
+    return ARK_SUCCESS;
+  return ARKStepSetInitStep(model->arkode, 1e-6 * (t_out - t));
+}
+
+int start_before_step(arkbolt_model *model, double t, double t_out, double *step) {
+  Start *start = &model->start;
+  long steps = 0;
+  int flag = ARKStepGetNumSteps(model->arkode, &steps);
+  const bool first = t == 0 || (steps == 0 && !model->resumed);
+  if (!flag && first && model->system.implicit_terms)
+    flag = begin(model, t, t_out, *step);
+  if (flag || !start->active)
+    return flag;
+  if (*step == 0)
+    return stand_in(model, "ars222");
+  const double elapsed = t - start->origin;
+  if (first) {
+    *step = fmax(ldexp(*step, -HALVINGS), 1e-12 * fabs(t));
+    return stand_in(model, "euler");
+  }
+  start->active = elapsed > 0 && elapsed < 0.6 * start->whole_step;
+  if (start->active)
+    *step = fmin(elapsed, t_out - t);
+  return ARK_SUCCESS;
+}
+
+int start_after_step(arkbolt_model *model, double step_taken) {
+  Start *start = &model->start;
+  if (start->active && model->settings.step == 0) {
+    /* A bound on the amplification of ARS(2,2,2). */
+    const double z = step_taken / layer_time(&model->system, model->system.collision.slowest_rate);
+    start->layer *= fmin(5 / z, fmax(exp(-z), 0.21));
+    start->active = start->layer > 0.1 * model->settings.rtol;
+  }
+  return start->saved[IMPLICIT] ? set_tables(model->arkode, start->saved) : ARK_SUCCESS;
+}

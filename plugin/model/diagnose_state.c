@@ -1,0 +1,167 @@
+#include "model/diagnostics.h"
+
+#include "report.h"
+#include <math.h>
+
+/* One pass over a state. Sizes of f are means of f/M under the rule's weights. */
+typedef struct Census {
+  double total, negative;        /* sums over the cells of |f| and of its negative part */
+  double largest, most_negative; /* the same, in the worst cell */
+  int most_negative_cell;
+  double top_mode; /* where the field is beyond the rule's limit */
+  double densest;
+} Census;
+
+/* Beyond this eps |E| / lambda, a uniform field has growing modes. */
+static double field_limit(const System *system) {
+  return system->rule.speeds <= 8 ? 0.25 : 0.15;
+}
+
+static Census take_census(const System *system, const double *state) {
+  const Rule *rule = &system->rule;
+  const double strong = field_limit(system) / system_free_path(system);
+  Census census = {0};
+  for (int i = 0; i < system->problem.cells; i++) {
+    const double *cell = state + (ptrdiff_t)i * system->cell_size;
+    Row even;
+    system_even_part(system, cell, even);
+    double size = 0, top_even = 0, top_odd = 0;
+    for (int k = 0; k < rule->speeds; k++) {
+      const double odd = system->problem.epsilon * cell[rule->speeds + k];
+      size += rule->weight[k] * (fabs(even[k] + odd) + fabs(even[k] - odd)) / 2;
+      top_even += rule->top_mode[k] * even[k];
+      top_odd += rule->top_mode[k] * odd;
+    }
+    const double negative = (size - cell[0]) / 2;
+    census.total += size;
+    census.negative += negative;
+    census.largest = size > census.largest ? size : census.largest;
+    census.densest = cell[0] > census.densest ? cell[0] : census.densest;
+    if (negative > census.most_negative) {
+      census.most_negative = negative;
+      census.most_negative_cell = i;
+    }
+    if (fabs(system->field.mean[i]) > strong)
+      census.top_mode += fabs(top_even) + fabs(top_odd);
+  }
+  return census;
+}
+
+double negative_share(const System *system, const double *state) {
+  const Census census = take_census(system, state);
+  return census.total > 0 ? census.negative / census.total : 0;
+}
+
+/* Whether the equation keeps f positive: the data are, and the source is where nothing is left. */
+static bool stays_positive(System *system, double t) {
+  if (system->initial_survey.least < 0 || system->inflow_survey.least < 0)
+    return false;
+  if (!system_source_uses_density(system))
+    return !(system->source_survey.least < 0);
+  double *empty = array_create(system->size);
+  const Survey seen = system->source_survey;
+  system->source_survey = survey_begin();
+  const bool positive = empty && sample_source(system, t, empty, 0, system->source) &&
+                        system->source_survey.least >= 0;
+  system->source_survey = seen;
+  free(empty);
+  return positive;
+}
+
+/* The maximum principle: f/M exp(-2 potential) grows by the source alone. */
+static double size_bound(const System *system, double t) {
+  const Survey *source = &system->source_survey;
+  const double length = system->scheme.mesh.length;
+  const double transit =
+      length * length / system->collision.diffusivity + 10 * system->problem.epsilon * length;
+  const double fed = source->least <= source->greatest
+                         ? fmax(fabs(source->least), fabs(source->greatest)) * (fabs(t) + transit)
+                         : 0;
+  const Survey *potential = &system->potential_survey;
+  const double depth =
+      system_has_poisson(system) ? 10 : fmax(0, potential->greatest - potential->least);
+  return (data_scale(system) + fed) * exp(2 * depth);
+}
+
+static bool check_blow_up(System *system, const Census *census, double t) {
+  if (!isfinite(census->total)) {
+    report_write(&system->fault, "", "the solution is not finite at t = %g", t);
+    return false;
+  }
+  const bool matters = census->largest > 1e-6 * data_scale(system);
+  if (census->negative > 0.2 * census->total && matters &&
+      (stays_positive(system, t) || census->largest > 100 * size_bound(system, t))) {
+    report_write(
+        &system->fault, "",
+        "the solution is unstable: at t = %g, %.0f%% of f is negative and its size is %.3g", t,
+        100 * census->negative / census->total, census->largest);
+    return false;
+  }
+  return true;
+}
+
+static void check_velocities(const System *system, const Census *census, Warnings *warnings) {
+  const Mesh *mesh = &system->scheme.mesh;
+  if (census->top_mode > 2e-3 * census->total)
+    warn(warnings, "strong-field",
+         "the field is too strong for the velocity rule: eps |E| / lambda reaches %.2g, beyond "
+         "%.2g, and the highest velocity mode holds %.2g of f. Check the result with other "
+         "grid.velocities; a weaker field or a shorter run cures it",
+         field_strongest(&system->field, mesh) * system_free_path(system), field_limit(system),
+         census->top_mode / census->total);
+  if (census->most_negative > 1e-4 * census->largest &&
+      census->most_negative > 1e-7 * data_scale(system))
+    warn(warnings, "negative-f",
+         "f is negative near x = %.4g, by %.2g of its largest size; it is never clipped. Unless "
+         "the data are negative, refine the mesh, the velocities or the step",
+         mesh_centre(mesh, census->most_negative_cell), census->most_negative / census->largest);
+}
+
+static void check_debye_length(const System *system, const Census *census, Warnings *warnings) {
+  const Mesh *mesh = &system->scheme.mesh;
+  const double length = sqrt(system->problem.gamma / (2 * census->densest));
+  if (system_has_poisson(system) && length < mesh->dx)
+    warn(warnings, "debye-length",
+         "the Debye length, %.2g, is shorter than a cell, %.2g. Raise grid.cells to %.0f", length,
+         mesh->dx, ceil(2 * mesh->length / length));
+}
+
+/* Fourth differences of the density estimate what the mesh misses. */
+static void check_resolution(const System *system, const Census *census, const double *state,
+                             Warnings *warnings) {
+  const Mesh *mesh = &system->scheme.mesh;
+  const ptrdiff_t step = system->cell_size;
+  double sum = 0, worst = 0;
+  int worst_cell = 0;
+  for (int i = 2; i + 2 < mesh->cells; i++) {
+    const double *u = state + i * step;
+    const double rough = fabs(u[-2 * step] - 4 * u[-step] + 6 * u[0] - 4 * u[step] + u[2 * step]);
+    sum += rough;
+    worst_cell = rough > worst ? i : worst_cell;
+    worst = rough > worst ? rough : worst;
+  }
+  if (sum > 0.08 * census->total && census->largest > 1e-6 * data_scale(system))
+    warn(warnings, "unresolved-density",
+         "the density varies from cell to cell near x = %.4g, so the mesh does not resolve it. "
+         "Raise grid.cells",
+         mesh_centre(mesh, worst_cell));
+  const double drop = field_strongest(&system->field, mesh) * mesh->dx;
+  if (drop > 0.75)
+    warn(warnings, "unresolved-field",
+         "the potential changes by %.2g across one cell, so the density may change by a factor of "
+         "%.2g there. Raise grid.cells",
+         drop, exp(2 * drop));
+}
+
+bool diagnose_state(System *system, Warnings *warnings, double t, const double *state) {
+  if (!system_update(system, TERMS_SPATIAL, t, state))
+    return false;
+  const Census census = take_census(system, state);
+  if (isfinite(census.total)) {
+    diagnose_data(system, warnings);
+    check_velocities(system, &census, warnings);
+    check_debye_length(system, &census, warnings);
+    check_resolution(system, &census, state, warnings);
+  }
+  return check_blow_up(system, &census, t);
+}

@@ -1,0 +1,19 @@
+/* The warnings of a model, each raised once. */
+#ifndef ARKBOLT_MODEL_WARNINGS_H
+#define ARKBOLT_MODEL_WARNINGS_H
+
+#include <arkbolt/model.h>
+
+enum { MAX_WARNINGS = 24 };
+
+typedef struct Warnings {
+  int count;
+  arkbolt_warning list[MAX_WARNINGS];
+  char text[MAX_WARNINGS][400];
+} Warnings;
+
+/* The name must be a literal. */
+__attribute__((format(printf, 3, 4))) void warn(Warnings *warnings, const char *name,
+                                                const char *format, ...);
+
+#endif

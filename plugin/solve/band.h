@@ -1,0 +1,18 @@
+/* A pencil of the Jacobian, factored as a band of blocks. */
+#ifndef ARKBOLT_SOLVE_BAND_H
+#define ARKBOLT_SOLVE_BAND_H
+
+#include "model/jacobian.h"
+#include "solve/kernels.h"
+
+/* False if memory runs out. */
+bool band_create(Band *band, const Jacobian *jacobian);
+void band_destroy(Band *band);
+
+/* False on a zero pivot. */
+bool band_factor(const Band *band, const SolveKernels *kernels, const Jacobian *jacobian,
+                 Pencil pencil);
+
+void band_solve(const Band *band, const SolveKernels *kernels, const Slice *slice);
+
+#endif

@@ -1,0 +1,80 @@
+#include "solve/factors.h"
+
+#include "report.h"
+#include <math.h>
+
+Part whole_part(const System *system) {
+  return system_has_poisson(system) && system->implicit_terms & TERM_EVEN_FORCE ? PART_COUPLED
+                                                                                : PART_ALL;
+}
+
+bool factors_create(Factors *factors, SolveContext *context, Part part) {
+  *factors = (Factors){.context = context};
+  bool created = jacobian_create(&factors->jacobian, context->system, part);
+  if (created && context->solver == ARKBOLT_SOLVER_SUPERLU && part != PART_ODD) {
+    factors->sparse = sparse_create(&factors->jacobian);
+    created = factors->sparse != NULL;
+  } else if (created) {
+    created = band_create(&factors->band, &factors->jacobian);
+  }
+  if (!created) {
+    factors_destroy(factors);
+    report_write(&context->system->fault, "", "out of memory for the stage matrix");
+  }
+  return created;
+}
+
+void factors_destroy(Factors *factors) {
+  jacobian_destroy(&factors->jacobian);
+  band_destroy(&factors->band);
+  sparse_destroy(factors->sparse);
+  *factors = (Factors){0};
+}
+
+/* Equal steps differ in their last digits. */
+bool factors_match(const Factors *factors, Pencil pencil) {
+  return factors->valid && factors->stiffness == factors->context->system->scheme.stiffness &&
+         pencil.shift == factors->pencil.shift &&
+         fabs(pencil.scale - factors->pencil.scale) <= 1e-9 * fabs(pencil.scale);
+}
+
+bool factors_fall_back(Factors *factors) {
+  if (factors->sparse || !sparse_fits(factors->context->system))
+    return false;
+  factors->sparse = sparse_create(&factors->jacobian);
+  if (!factors->sparse)
+    return false;
+  band_destroy(&factors->band);
+  factors->valid = false;
+  return true;
+}
+
+static bool factor(Factors *factors, Pencil pencil) {
+  if (factors->sparse)
+    return sparse_factor(factors->sparse, &factors->jacobian, pencil);
+  return band_factor(&factors->band, factors->context->arrays.kernels, &factors->jacobian, pencil);
+}
+
+bool factors_update(Factors *factors, Pencil pencil, double t, const double *state) {
+  System *system = factors->context->system;
+  factors->valid = false;
+  if (!jacobian_update(&factors->jacobian, t, state))
+    return false;
+  factors->context->factorizations += factors->jacobian.part != PART_ODD;
+  factors->pencil = pencil;
+  factors->stiffness = system->scheme.stiffness;
+  factors->valid = factor(factors, pencil);
+  if (!factors->valid)
+    report_write(&system->fault, "", "the stage matrix is singular or not finite at t = %g", t);
+  return factors->valid;
+}
+
+void factors_solve(Factors *factors, double *vector) {
+  const System *system = factors->context->system;
+  const Slice slice = {vector, system->problem.cells, system->cell_size, factors->jacobian.first,
+                       factors->jacobian.unknowns};
+  if (factors->sparse)
+    sparse_solve(factors->sparse, &slice);
+  else
+    band_solve(&factors->band, factors->context->arrays.kernels, &slice);
+}

@@ -1,0 +1,60 @@
+#include "solve/robin.h"
+
+bool robin_is_needed(const System *system) {
+  return system->implicit_terms & TERM_DIFFUSION && system_has_poisson(system) &&
+         mesh_has_inflow(&system->scheme.mesh);
+}
+
+bool robin_create(Robin *robin, const System *system) {
+  robin->response[LEFT] = array_reserve(system->size);
+  robin->response[RIGHT] = array_reserve(system->size);
+  return field_create(&robin->field, system->problem.cells) && robin->response[LEFT] &&
+         robin->response[RIGHT];
+}
+
+void robin_destroy(Robin *robin) {
+  free(robin->response[LEFT]);
+  free(robin->response[RIGHT]);
+  field_destroy(&robin->field);
+}
+
+static void wall_fields(Robin *robin, const System *system, const double *change, double field[2]) {
+  field_solve(&robin->field, &system->scheme.mesh, system->problem.gamma, change, system->cell_size,
+              NULL, 0);
+  field[LEFT] = robin->field.at_face[0];
+  field[RIGHT] = robin->field.at_face[system->problem.cells];
+}
+
+void robin_prepare(Robin *robin, Factors *even, double *work) {
+  System *system = even->context->system;
+  Scheme scheme = system->scheme;
+  array_zero(work, system->size);
+  array_zero(scheme.wall[LEFT].inflow, MAX_SPEEDS);
+  array_zero(scheme.wall[RIGHT].inflow, MAX_SPEEDS);
+  scheme.collide = NULL;
+  for (int side = LEFT; side <= RIGHT; side++) {
+    scheme.wall[side].field = even->pencil.scale;
+    scheme.wall[1 - side].field = 0;
+    system_evaluate(system,
+                    &(Evaluation){&scheme, TERM_DIFFUSION, work, robin->response[side], NULL});
+    factors_solve(even, robin->response[side]);
+    double field[2];
+    wall_fields(robin, system, robin->response[side], field);
+    robin->feedback[LEFT][side] = field[LEFT];
+    robin->feedback[RIGHT][side] = field[RIGHT];
+  }
+}
+
+/* The wall fields change by e = direct + feedback e. */
+void robin_correct(Robin *robin, const SolveContext *context, double *change) {
+  double direct[2];
+  wall_fields(robin, context->system, change, direct);
+  const double a = 1 - robin->feedback[LEFT][LEFT], b = robin->feedback[LEFT][RIGHT];
+  const double c = robin->feedback[RIGHT][LEFT], d = 1 - robin->feedback[RIGHT][RIGHT];
+  const double determinant = a * d - b * c;
+  const Sum sum = {3,
+                   {1, (d * direct[LEFT] + b * direct[RIGHT]) / determinant,
+                    (c * direct[LEFT] + a * direct[RIGHT]) / determinant},
+                   {change, robin->response[LEFT], robin->response[RIGHT]}};
+  arrays_combine(&context->arrays, &sum, change);
+}

@@ -1,0 +1,23 @@
+/* A pencil of the Jacobian, factored by SuperLU. */
+#ifndef ARKBOLT_SOLVE_SPARSE_H
+#define ARKBOLT_SOLVE_SPARSE_H
+
+#include "model/jacobian.h"
+#include "solve/kernels.h"
+
+typedef struct Sparse Sparse;
+
+/* Whether the factors of a system stay within SuperLU's 32-bit indices. */
+bool sparse_fits(const System *system);
+
+/* NULL if memory runs out. */
+Sparse *sparse_create(const Jacobian *jacobian);
+void sparse_destroy(Sparse *sparse);
+
+/* False if the matrix is singular or not finite, or memory runs out. */
+bool sparse_factor(Sparse *sparse, const Jacobian *jacobian, Pencil pencil);
+
+/* Solves in the slice and zeroes the rest of the vector. */
+void sparse_solve(Sparse *sparse, const Slice *slice);
+
+#endif

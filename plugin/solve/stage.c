@@ -1,0 +1,175 @@
+#include "solve/stage.h"
+
+#include "function.h"
+#include "report.h"
+#include <limits.h>
+#include <math.h>
+
+/* A factorization costs about this many iterations. */
+enum { FACTORIZATION_COST = 8 };
+
+static bool has_implicit_callback(const System *system) {
+  const arkbolt_problem *problem = &system->problem;
+  return problem->collide || (problem->flux && system->implicit_terms & TERM_UPWIND_FLUX) ||
+         (problem->poisson && robin_is_needed(system));
+}
+
+bool stage_solver_create(StageSolver *solver, SolveContext *context) {
+  System *system = context->system;
+  const bool whole = system->implicit_terms & TERM_UPWIND_FLUX;
+  *solver = (StageSolver){.context = context, .parts = whole ? 1 : 2, .contraction = 1};
+  solver->iterate = array_reserve(system->size);
+  solver->change = array_reserve(system->size);
+  report_write(&system->fault, "", "out of memory for the stage solver");
+  if (!solver->iterate || !solver->change ||
+      (robin_is_needed(system) && !robin_create(&solver->robin, system)) ||
+      !factors_create(&solver->factors[0], context, whole ? whole_part(system) : PART_EVEN) ||
+      (!whole && !factors_create(&solver->factors[1], context, PART_ODD))) {
+    stage_solver_destroy(solver);
+    return false;
+  }
+  system->fault = (arkbolt_error){0};
+  solver->constant = jacobian_is_constant(&solver->factors[0].jacobian);
+  solver->linear = solver->constant && !has_implicit_callback(system);
+  return true;
+}
+
+void stage_solver_destroy(StageSolver *solver) {
+  factors_destroy(&solver->factors[0]);
+  factors_destroy(&solver->factors[1]);
+  robin_destroy(&solver->robin);
+  free(solver->iterate);
+  free(solver->change);
+  *solver = (StageSolver){0};
+}
+
+void stage_solver_forget(StageSolver *solver) {
+  solver->contraction = 1;
+  if (!solver->constant)
+    solver->factors[0].valid = false;
+}
+
+static bool refactor(StageSolver *solver, const Stage *stage, const double *state) {
+  for (int part = 0; part < solver->parts; part++)
+    if (!factors_update(&solver->factors[part], (Pencil){1, stage->gamma}, stage->t, state))
+      return false;
+  solver->verified = false;
+  solver->fewest = INT_MAX;
+  solver->wasted = 0;
+  return true;
+}
+
+static bool prepare_walls(StageSolver *solver, const Stage *stage, bool new_factors) {
+  System *system = solver->context->system;
+  if (!solver->robin.response[LEFT] ||
+      !(new_factors || function_uses(&system->problem.left_inflow, ARKBOLT_ARG_T) ||
+        function_uses(&system->problem.right_inflow, ARKBOLT_ARG_T)))
+    return true;
+  if (!system_update(system, TERM_DIFFUSION, stage->t, stage->predicted))
+    return false;
+  robin_prepare(&solver->robin, &solver->factors[0], solver->change);
+  return true;
+}
+
+/* The state that the correction so far gives. `untouched`: it is still zero, and not stored. */
+static const double *current_state(const StageSolver *solver, const Stage *stage, bool untouched) {
+  if (untouched)
+    return stage->predicted;
+  arrays_add(&solver->context->arrays, stage->predicted, 1, stage->correction, solver->iterate);
+  return solver->iterate;
+}
+
+/* One Newton step on each part in turn. Gives the norm of the change if `norm` is not NULL. */
+static bool pass(StageSolver *solver, const Stage *stage, bool first, double *norm) {
+  System *system = solver->context->system;
+  const Arrays *arrays = &solver->context->arrays;
+  for (int part = 0; part < solver->parts; part++) {
+    const bool untouched = first && part == 0;
+    const unsigned terms =
+        part == 0 ? solver->factors[0].jacobian.terms : system->implicit_terms & TERMS_ODD;
+    double *change = untouched ? stage->correction : solver->change;
+    if (!system_rate(system, terms, stage->t, current_state(solver, stage, untouched), change))
+      return false;
+    const Sum residual = {
+        untouched ? 2 : 3, {stage->gamma, 1, -1}, {change, stage->known, stage->correction}};
+    arrays_combine(arrays, &residual, change);
+    factors_solve(&solver->factors[part], change);
+    if (part == 0 && solver->robin.response[LEFT])
+      robin_correct(&solver->robin, solver->context, change);
+    if (!untouched)
+      arrays_add(arrays, stage->correction, 1, change, stage->correction);
+    if (norm)
+      *norm = hypot(part ? *norm : 0, arrays_norm(arrays, change, stage->weights));
+  }
+  system->implicit_evals++;
+  return true;
+}
+
+/* Judges a pass by its change and the one before, which is 0 for the first. */
+static bool converged(StageSolver *solver, const Stage *stage, double norm, double previous) {
+  if (previous > 0)
+    solver->contraction = fmax(norm / previous, solver->linear ? 0 : 0.1 * solver->contraction);
+  else /* an estimate from an earlier stage ages */
+    solver->contraction = fmin(1, pow(fmax(solver->contraction, 1e-8), 0.8));
+  if (solver->linear && previous > 0)
+    solver->verified |= norm <= 1e-9 * previous || norm <= 1e-7;
+  const double rate = solver->contraction;
+  const bool at_round_off = previous > 0 && rate > 0.5 && norm < 1e-3;
+  if (solver->linear && previous == 0)
+    return norm == 0;
+  return norm <= 0.1 * stage->tolerance || at_round_off ||
+         (rate < 1 && norm * rate / (1 - rate) <= stage->tolerance);
+}
+
+/* Old factors are renewed once the iterations that they waste would have paid for new ones. */
+static void account(StageSolver *solver, int iterations) {
+  solver->fewest = iterations < solver->fewest ? iterations : solver->fewest;
+  solver->wasted += iterations - solver->fewest;
+  if (!solver->constant && solver->wasted > FACTORIZATION_COST)
+    solver->factors[0].valid = false;
+}
+
+static bool iterate(StageSolver *solver, const Stage *stage, bool fresh) {
+  if ((fresh && !refactor(solver, stage, stage->predicted)) || !prepare_walls(solver, stage, fresh))
+    return false;
+  if (solver->linear && solver->verified)
+    return pass(solver, stage, true, NULL);
+  double previous = 0;
+  for (int count = 1; count <= stage->max_iterations; count++) {
+    double norm = 0;
+    if (!pass(solver, stage, count == 1, &norm))
+      return false;
+    if (!isfinite(norm))
+      break;
+    if (converged(solver, stage, norm, previous)) {
+      account(solver, count);
+      return true;
+    }
+    const bool slow = count > 1 && norm > 0.3 * previous;
+    if (slow && norm > 2 * previous && !fresh)
+      break;
+    if (slow && !solver->constant) {
+      if (!refactor(solver, stage, current_state(solver, stage, false)))
+        return false;
+      fresh = true;
+    }
+    previous = norm;
+  }
+  report_write(&solver->context->system->fault, "",
+               "the stage's Newton iteration did not converge at t = %g", stage->t);
+  return false;
+}
+
+bool stage_solve(StageSolver *solver, const Stage *stage) {
+  const bool reuse = factors_match(&solver->factors[0], (Pencil){1, stage->gamma});
+  bool solved = iterate(solver, stage, !reuse);
+  if (!solved && reuse && !solver->constant)
+    solved = iterate(solver, stage, true);
+  if (!solved && solver->linear &&
+      isfinite(arrays_norm(&solver->context->arrays, stage->known, stage->weights)) &&
+      factors_fall_back(&solver->factors[0]))
+    solved = iterate(solver, stage, true);
+  if (!solved)
+    stage_solver_forget(solver);
+  return solved;
+}

@@ -1,0 +1,40 @@
+/* One implicit stage: the correction c with c = known + gamma f_implicit(t, predicted + c).
+ * Under `relaxation` and `diffusion` the even part does not see the odd one, so the two are solved
+ * in turn, with the field refreshed between them. Under `transport` it is one system. */
+#ifndef ARKBOLT_SOLVE_STAGE_H
+#define ARKBOLT_SOLVE_STAGE_H
+
+#include "solve/robin.h"
+
+typedef struct Stage {
+  double t, gamma;
+  const double *predicted, *known;
+  const double *weights; /* of the norm in which the error must fall below the tolerance */
+  double tolerance;
+  int max_iterations;
+  double *correction; /* out */
+} Stage;
+
+typedef struct StageSolver {
+  SolveContext *context;
+  int parts;
+  Factors factors[2];
+  Robin robin;
+  double *iterate, *change;
+  bool constant;      /* the matrix depends on gamma alone */
+  bool linear;        /* so one pass solves the stage, */
+  bool verified;      /* as a second pass has shown for these factors */
+  double contraction; /* of the last iteration */
+  int fewest, wasted; /* iterations of the best solve with these factors; the sum of those beyond */
+} StageSolver;
+
+/* A call that returns false leaves its reason in the system's fault. */
+bool stage_solver_create(StageSolver *solver, SolveContext *context);
+void stage_solver_destroy(StageSolver *solver);
+
+bool stage_solve(StageSolver *solver, const Stage *stage);
+
+/* Makes the next solves independent of the earlier ones, as they are after a restart. */
+void stage_solver_forget(StageSolver *solver);
+
+#endif
