@@ -4,12 +4,15 @@
 #include "function.h"
 #include "report.h"
 
-/* A side with no terms is left out, which saves its vectors. */
-static int set_tables(const arkbolt_model *model, void *arkode) {
-  const arkbolt_method *method = model->method;
-  return ARKStepSetTables(arkode, method->info.order, method->info.embedded_order,
-                          model->system.implicit_terms ? method->implicit_table : NULL,
-                          model->system.explicit_terms ? method->explicit_table : NULL);
+/* A side with no terms is switched off, which saves its vectors. It keeps its table, since
+ * ARKStepReInit switches it on again. */
+int model_set_tables(const arkbolt_model *model, void *arkode, ARKodeButcherTable explicit_table,
+                     ARKodeButcherTable implicit_table) {
+  const int flag = ARKStepSetTables(arkode, implicit_table->q, implicit_table->p, implicit_table,
+                                    explicit_table);
+  if (flag || (model->system.explicit_terms && model->system.implicit_terms))
+    return flag;
+  return model->system.implicit_terms ? ARKStepSetImplicit(arkode) : ARKStepSetExplicit(arkode);
 }
 
 static int set_adaptive_steps(arkbolt_model *model, void *arkode) {
@@ -37,7 +40,7 @@ static int configure(arkbolt_model *model, void *arkode, double t, N_Vector stat
   /* Deduced rates and Lagrange's interpolant never multiply a state by 1/eps^2. */
   return ARKStepReInit(arkode, arkbolt_explicit_rhs, arkbolt_implicit_rhs, t, state) ||
          ARKStepSetUserData(arkode, model) || ARKStepWFtolerances(arkode, arkbolt_error_weights) ||
-         ARKStepSetNonlinearSolver(arkode, model->stage_solver) || set_tables(model, arkode) ||
+         ARKStepSetNonlinearSolver(arkode, model->stage_solver) || model_set_tables(model, arkode, model->method->explicit_table, model->method->implicit_table) ||
          ARKStepSetDeduceImplicitRhs(arkode, SUNTRUE) ||
          ARKStepSetInterpolantType(arkode, ARK_INTERP_LAGRANGE) ||
          ARKStepSetMaxNumSteps(arkode, settings->max_steps) ||

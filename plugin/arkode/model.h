@@ -77,6 +77,10 @@ bool watch_step(arkbolt_model *model, const double *state, double t);
 int start_before_step(arkbolt_model *model, double t, double t_out, double *step);
 int start_after_step(arkbolt_model *model, double step_taken);
 
+/* attach.c; returns an ARKODE flag. */
+int model_set_tables(const arkbolt_model *model, void *arkode, ARKodeButcherTable explicit_table,
+                     ARKodeButcherTable implicit_table);
+
 /* vector.c: not initialised; NULL if memory runs out. */
 N_Vector vector_create(const Arrays *arrays, SUNContext context);
 

@@ -24,9 +24,8 @@ static ARKodeButcherTable pad(ARKodeButcherTable table, ARKodeButcherTable like)
   return padded_table;
 }
 
-static int set_tables(void *arkode, ARKodeButcherTable tables[2]) {
-  const int flag = ARKStepSetTables(arkode, tables[IMPLICIT]->q, tables[IMPLICIT]->p,
-                                    tables[IMPLICIT], tables[EXPLICIT]);
+static int set_tables(const arkbolt_model *model, ARKodeButcherTable tables[2]) {
+  const int flag = model_set_tables(model, model->arkode, tables[EXPLICIT], tables[IMPLICIT]);
   for (int side = EXPLICIT; side <= IMPLICIT; side++) {
     ARKodeButcherTable_Free(tables[side]);
     tables[side] = NULL;
@@ -52,7 +51,7 @@ static int stand_in(arkbolt_model *model, const char *name) {
   }
   arkbolt_method_destroy(method);
   if (complete)
-    return set_tables(model->arkode, padded_tables);
+    return set_tables(model, padded_tables);
   ARKodeButcherTable_Free(padded_tables[EXPLICIT]);
   ARKodeButcherTable_Free(padded_tables[IMPLICIT]);
   return fits ? ARK_MEM_FAIL : ARK_SUCCESS;
@@ -111,5 +110,5 @@ int start_after_step(arkbolt_model *model, double step_taken) {
     start->layer *= fmin(5 / z, fmax(exp(-z), 0.21));
     start->active = start->layer > 0.1 * model->settings.rtol;
   }
-  return start->saved[IMPLICIT] ? set_tables(model->arkode, start->saved) : ARK_SUCCESS;
+  return start->saved[IMPLICIT] ? set_tables(model, start->saved) : ARK_SUCCESS;
 }
