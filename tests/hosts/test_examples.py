@@ -1,0 +1,138 @@
+"""The example hosts, built against the installed files alone."""
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from installation import EXAMPLES, SOURCE, STRICT, Installation, distance, run, table
+
+TOLERANCE = 1e-5  # the default time.rtol
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    build, work = os.environ["ARKBOLT_BUILD"], tmp_path_factory.mktemp("hosts")
+    run("meson", "install", "-C", build, "--no-rebuild", "--destdir", work)
+    options = json.loads(Path(build, "meson-info/intro-buildoptions.json").read_text())
+    prefix = next(option["value"] for option in options if option["name"] == "prefix")
+    sanitize = os.environ.get("ARKBOLT_SANITIZE") or "none"
+    cflags = [] if sanitize == "none" else [f"-fsanitize={sanitize}", "-fno-sanitize-recover=all"]
+    return Installation(work / prefix.lstrip("/"), work, cflags)
+
+
+@pytest.fixture(scope="module")
+def well(installed):
+    return installed.solve(EXAMPLES / "well.ini", "time.rtol=1e-8")["density"]
+
+
+def variant(installed, name, edit):
+    source = installed.work / f"edited_{name}"
+    text = (EXAMPLES / name).read_text()
+    assert edit(text) != text
+    source.write_text(edit(text))
+    return source
+
+
+def test_attach(installed, well):
+    assert distance(table(installed.compile(EXAMPLES / "1_attach.c")), well) < TOLERANCE
+
+
+def test_dlopen(installed, well):
+    program = installed.compile(EXAMPLES / "2_dlopen.c", "-ldl", link_module=False)
+    module = installed.pkg_config("--variable=module", "arkbolt")
+    assert distance(table(program, *module), well) < TOLERANCE
+
+
+@pytest.mark.parametrize("change, cause", [
+    ("host.abi_version++", "ABI"),
+    ("host.sundials_major++", "SUNDIALS"),
+    ("host.real_size /= 2", "SUNDIALS"),
+    ("host.index_size /= 2", "SUNDIALS"),
+])
+def test_a_foreign_host_is_refused(installed, change, cause):
+    source = variant(installed, "2_dlopen.c", lambda text: text.replace(
+        "const arkbolt_host host = arkbolt_this_host();",
+        f"arkbolt_host host = arkbolt_this_host(); {change};"))
+    program = installed.compile(source, "-ldl", link_module=False)
+    done = run(program, *installed.pkg_config("--variable=module", "arkbolt"), status=1)
+    assert cause in done.stderr and not done.stdout
+
+
+@pytest.mark.parametrize("solver", ["klu", "gmres"])
+def test_own_setup(installed, well, solver):
+    program = installed.compile(EXAMPLES / "3_own_setup.c", "-isystem", "/usr/include/suitesparse",
+                                "-lsundials_sunlinsolklu")
+    assert distance(table(program, solver), well) < TOLERANCE
+
+
+def test_circuit_meets_kirchhoffs_law(installed):
+    history = table(installed.compile(EXAMPLES / "4_circuit.c", "-lsundials_nvecmanyvector"))
+    _, voltage, resistor, device = history[-1]
+    assert 0 < voltage < 2
+    assert device == pytest.approx(resistor, rel=TOLERANCE)
+    alone = installed.solve(EXAMPLES / "junction.ini", "time.end=steady", f"poisson.bias={voltage}")
+    assert alone["flux_right"] == pytest.approx(resistor, rel=TOLERANCE)
+
+
+SPLITTINGS = {"transport": ["flux", "collide", "poisson"],
+              "relaxation": ["flux", "collide", "poisson"],
+              "diffusion": ["collide", "poisson"]}
+
+
+@pytest.mark.parametrize("splitting", SPLITTINGS)
+def test_callbacks_that_restate_the_built_in_terms(installed, splitting):
+    source = EXAMPLES / "5_callbacks.c"
+    if splitting != "transport":
+        change = {"relaxation": "settings.step = 5e-5;", "diffusion": "problem.epsilon = 1e-5;"}
+        source = variant(installed, source.name, lambda text: text.replace(
+            "_TRANSPORT", f"_{splitting.upper()}").replace(
+            "arkbolt_error error;", f"{change[splitting]} arkbolt_error error;"))
+    program = installed.compile(source)
+    built_in = table(program)
+    terms = SPLITTINGS[splitting]
+    for replaced in [[term] for term in terms] + [terms]:
+        assert distance(table(program, *replaced), built_in) < 1e-9, replaced
+    if splitting == "diffusion":
+        assert "flux" in run(program, "flux", status=1).stderr
+
+
+@pytest.mark.parametrize("term, old, new, assignment", [
+    ("collide", "= -cells->", "= -1.25 * cells->", "collision.floor=0.25"),
+    ("poisson", "- charge->bias)", "- 1.25 * charge->bias)", "poisson.bias=1.25"),
+])
+def test_a_changed_callback_is_obeyed(installed, term, old, new, assignment):
+    program = installed.compile(variant(installed, "5_callbacks.c", lambda t: t.replace(old, new)))
+    expected = installed.solve(EXAMPLES / "junction.ini", assignment, "time.step=1e-3",
+                               "time.implicit=transport", "output.snapshots=1")["density"]
+    assert distance(table(program, term), expected) < 1e-7
+    assert distance(table(program), expected) > 1e-5
+
+
+def test_the_file_library_links_through_pkg_config(installed):
+    source = installed.work / "evaluate.c"
+    source.write_text("""#include <arkbolt/io.h>
+        int main(void) {
+          double value = 0;
+          return arkbolt_input_evaluate(NULL, "2^3", &value, NULL) || value != 8;
+        }""")
+    run(installed.compile(source, package="arkbolt-io"))
+
+
+@pytest.mark.parametrize("language, standard", [("c", "c99"), ("c++", "c++14")])
+def test_each_header_compiles_alone(installed, language, standard):
+    headers = sorted((installed.prefix / "include/arkbolt").glob("*.h"))
+    assert [h.name for h in headers] == sorted(os.listdir(SOURCE / "include/arkbolt"))
+    flags = installed.pkg_config("--cflags", "arkbolt")
+    for header in headers:
+        run("c++" if language == "c++" else "cc", "-x", language, f"-std={standard}", *STRICT,
+            "-fsyntax-only", *flags, "-", input=f"#include <arkbolt/{header.name}>\nint used;\n")
+
+
+@pytest.mark.parametrize("library", ["libarkbolt.so.1", "libarkbolt-io.so.1"])
+def test_soname_and_exports(installed, library):
+    path = next(installed.prefix.rglob(library))
+    assert f"[{library}]" in run("readelf", "-d", path).stdout
+    lines = run("nm", "-D", "--defined-only", path).stdout.splitlines()
+    names = [line.split()[2] for line in lines if line.split()[1] != "A"]  # A: a version's name
+    assert names and [name for name in names if not name.startswith("arkbolt_")] == []

@@ -1,0 +1,71 @@
+"""From a git URL to a release archive, and from there to an installation and a subproject."""
+import os
+import shutil
+
+import numpy as np
+import pytest
+
+from installation import EXAMPLES, SOURCE, Installation, distance, run, table
+
+SUNDIALS = "sundials_prefix=" + os.environ.get("ARKBOLT_SUNDIALS_PREFIX", "")
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    work = tmp_path_factory.mktemp("release")
+    shutil.copytree(SOURCE, work / "origin", ignore=lambda folder, names: [
+        name for name in names
+        if name == ".git" or os.path.isdir(os.path.join(folder, name, "meson-private"))])
+    isolated = {"GIT_CONFIG_GLOBAL": os.devnull, "GIT_CONFIG_NOSYSTEM": "1"}
+    for step in (["init"], ["add", "."], ["commit", "-m", "Release"]):
+        run("git", "-c", "user.name=test", "-c", "user.email=test@localhost", *step,
+            cwd=work / "origin", env=isolated)
+    run("git", "clone", (work / "origin").as_uri(), "clone", cwd=work, env=isolated)
+    run("meson", "setup", "build", "-Dtests=disabled", f"-D{SUNDIALS}", cwd=work / "clone")
+    run("meson", "dist", "-C", "build", "--no-tests", "--formats=gztar", cwd=work / "clone")
+    return next(work.glob("clone/build/meson-dist/arkbolt-*.tar.gz"))
+
+
+def unpack(archive, target):
+    target.mkdir(parents=True)
+    run("tar", "-xf", archive, "--strip-components=1", "-C", target)
+    return target
+
+
+def test_the_installation_stands_alone(archive, tmp_path):
+    source, prefix = unpack(archive, tmp_path / "source"), tmp_path / "prefix"
+    run("meson", "setup", "build", f"--prefix={prefix}", "--buildtype=plain", "-Dtests=disabled",
+        f"-D{SUNDIALS}", cwd=source)
+    run("meson", "install", "-C", "build", cwd=source)
+    shutil.rmtree(source)
+
+    installed = Installation(prefix, tmp_path)
+    version = installed.pkg_config("--modversion", "arkbolt")[0]
+    assert version in run(prefix / "bin/arkbolt", "--version").stdout
+    assert (prefix / "share/man/man1/arkbolt.1").is_file()
+
+    density = installed.solve(prefix / "share/arkbolt/problems/diode.ini")["density"]
+    lines = (SOURCE / "validation/reference/diode.csv").read_text().splitlines()
+    reference = np.genfromtxt([line for line in lines if line[0] != "#"], delimiter=",", names=True)
+    assert distance(density, reference["density"].reshape(len(density), -1).mean(axis=1)) < 1e-3
+
+    examples = prefix / "share/doc/arkbolt/examples"
+    well = installed.solve(examples / "well.ini")["density"]
+    assert distance(table(installed.compile(examples / "1_attach.c")), well) < 1e-5
+
+
+def test_use_as_a_subproject(archive, tmp_path):
+    unpack(archive, tmp_path / "subprojects/arkbolt")
+    shutil.copy(EXAMPLES / "1_attach.c", tmp_path)
+    (tmp_path / "meson.build").write_text("""project('host', 'c')
+executable('host', '1_attach.c', dependencies: [
+  dependency('arkbolt'), meson.get_compiler('c').find_library('m')])
+dependency('arkbolt-io')
+""")
+    run("meson", "setup", "build", "--buildtype=plain", "--force-fallback-for=arkbolt",
+        f"-Darkbolt:{SUNDIALS}", cwd=tmp_path)
+    run("ninja", "-C", "build", "host", cwd=tmp_path)
+    assert run("meson", "introspect", "--tests", "build", cwd=tmp_path).stdout.strip() == "[]"
+    density = table(tmp_path / "build/host")
+    assert density.max() > 1.5  # electrons gather in the well, which is symmetric
+    assert distance(density, density[::-1]) < 1e-9

@@ -1,0 +1,75 @@
+/* The module's solvers and tables, each taken alone into a host's own set-up. */
+#include "wave.h"
+
+#include <nvector/nvector_serial.h>
+
+static wave own_setup(arkbolt_splitting splitting) {
+  arkbolt_settings settings = arkbolt_default_settings();
+  settings.splitting = splitting;
+  settings.rtol = 1e-6;
+  wave host = wave_create(1e-4, &settings);
+  arkbolt_model_settings(host.model, &settings);
+  ARKodeButcherTable explicit_table = NULL, implicit_table = NULL;
+  arkbolt_method_tables(settings.method, &explicit_table, &implicit_table);
+  assert_int_equal(ARKStepSetTables(host.arkode, implicit_table->q, implicit_table->p,
+                                    implicit_table, explicit_table),
+                   0);
+  assert_int_equal(ARKStepSetUserData(host.arkode, host.model), 0);
+  assert_int_equal(ARKStepWFtolerances(host.arkode, arkbolt_error_weights), 0);
+  assert_int_equal(ARKStepSetStabilityFn(host.arkode, arkbolt_stable_step, host.model), 0);
+  assert_int_equal(ARKStepSetInterpolantType(host.arkode, ARK_INTERP_LAGRANGE), 0);
+  assert_int_equal(ARKStepSetMaxNumSteps(host.arkode, 5000), 0);
+  return host;
+}
+
+static void assert_solves(wave *host) {
+  assert_true(ARKStepEvolve(host->arkode, 0.05, host->state, &host->t, ARK_NORMAL) >= 0);
+  assert_close(wave_amplitude(host->model, 0.05, host->state), exp(-WAVE_RATE * 0.05), 1e-4);
+  ARKStepFree(&host->arkode);
+}
+
+static void linear_solver(void **splitting) {
+  wave host = own_setup(*(arkbolt_splitting *)*splitting);
+  SUNLinearSolver solver = arkbolt_linear_solver_create(host.model, host.arkode);
+  assert_int_equal(ARKStepSetLinearSolver(host.arkode, solver, NULL), 0);
+  assert_solves(&host);
+  SUNLinSolFree(solver);
+  wave_destroy(&host);
+}
+
+static void stage_solver(void **splitting) {
+  wave host = own_setup(*(arkbolt_splitting *)*splitting);
+  SUNNonlinearSolver solver = arkbolt_stage_solver_create(host.model);
+  assert_int_equal(ARKStepSetNonlinearSolver(host.arkode, solver), 0);
+  assert_solves(&host);
+  SUNNonlinSolFree(solver);
+  wave_destroy(&host);
+}
+
+static void a_plain_serial_vector_holds_the_state(void **data) {
+  (void)data;
+  wave host = wave_create(1e-6, NULL);
+  ARKStepFree(&host.arkode);
+  N_Vector plain = N_VNew_Serial(N_VGetLength(host.state), host.context);
+  N_VScale(1, host.state, plain);
+  N_VDestroy(host.state);
+  host.state = plain;
+  host.arkode = ARKStepCreate(arkbolt_explicit_rhs, arkbolt_implicit_rhs, 0, plain, host.context);
+  arkbolt_error error;
+  assert_ok(arkbolt_attach(host.model, host.arkode, plain, &error), &error);
+  assert_solves(&host);
+  wave_destroy(&host);
+}
+
+int main(void) {
+  arkbolt_splitting transport = ARKBOLT_SPLITTING_TRANSPORT;
+  arkbolt_splitting diffusion = ARKBOLT_SPLITTING_DIFFUSION;
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test_prestate(linear_solver, &transport),
+      cmocka_unit_test_prestate(linear_solver, &diffusion),
+      cmocka_unit_test_prestate(stage_solver, &transport),
+      cmocka_unit_test_prestate(stage_solver, &diffusion),
+      cmocka_unit_test(a_plain_serial_vector_holds_the_state),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
