@@ -27,6 +27,7 @@ module_sources += files(
   'arkode/check_settings.c',
   'arkode/choose.c',
   'arkode/stability.c',
+  'arkode/risks.c',
   'arkode/watch.c',
   'arkode/vector.c',
   'arkode/model.c',

@@ -40,7 +40,9 @@ static int configure(arkbolt_model *model, void *arkode, double t, N_Vector stat
   /* Deduced rates and Lagrange's interpolant never multiply a state by 1/eps^2. */
   return ARKStepReInit(arkode, arkbolt_explicit_rhs, arkbolt_implicit_rhs, t, state) ||
          ARKStepSetUserData(arkode, model) || ARKStepWFtolerances(arkode, arkbolt_error_weights) ||
-         ARKStepSetNonlinearSolver(arkode, model->stage_solver) || model_set_tables(model, arkode, model->method->explicit_table, model->method->implicit_table) ||
+         ARKStepSetNonlinearSolver(arkode, model->stage_solver) ||
+         model_set_tables(model, arkode, model->method->explicit_table,
+                          model->method->implicit_table) ||
          ARKStepSetDeduceImplicitRhs(arkode, SUNTRUE) ||
          ARKStepSetInterpolantType(arkode, ARK_INTERP_LAGRANGE) ||
          ARKStepSetMaxNumSteps(arkode, settings->max_steps) ||

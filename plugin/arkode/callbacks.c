@@ -49,32 +49,16 @@ int arkbolt_error_weights(N_Vector state, N_Vector weights, void *model) {
   return 0;
 }
 
-/* The fastest decay that an explicit source causes. */
-static bool source_decay(System *system, double t, const double *state, double *decay) {
-  const ptrdiff_t stride = system->scheme.source_stride;
-  double *slope = array_reserve(system->problem.cells * stride);
-  const bool found = slope && system_source_slope(system, t, state, slope);
-  for (ptrdiff_t i = 0; found && i < system->problem.cells; i++)
-    *decay = fmax(*decay, -slope[i * stride]);
-  free(slope);
-  return found;
-}
-
 int arkbolt_stable_step(N_Vector state, sunrealtype t, sunrealtype *step, void *model) {
   arkbolt_model *self = model;
   const double *data = self ? state_data(self, state) : NULL;
   if (!data)
     return -1;
   *step = 0;
-  System *system = &self->system;
-  if (self->settings.splitting == ARKBOLT_SPLITTING_TRANSPORT)
+  /* ARKODE also asks about a trial state that it is about to reject, which may not be finite. */
+  if (self->settings.splitting == ARKBOLT_SPLITTING_TRANSPORT || !stability_observe(self, t, data))
     return 0;
-  /* ARKODE also asks about a trial state that it is about to reject. */
-  double decay = 0;
-  if (!system_update(system, TERMS_FORCE, t, data) ||
-      (system_source_uses_density(system) && !source_decay(system, t, data, &decay)))
-    return 0;
-  const double limit = 1 / (1 / stability_limit(self, self->settings.splitting) + decay / 2);
+  const double limit = stability_limit(self, self->settings.splitting);
   *step = isfinite(limit) ? limit : 0;
   return 0;
 }

@@ -127,6 +127,7 @@ static void choose_steps(arkbolt_model *model) {
 arkbolt_status choose_integration(arkbolt_model *model, arkbolt_error *error) {
   arkbolt_settings *settings = &model->settings;
   System *system = &model->system;
+  model->densest = data_scale(system);
   choose_splitting(model);
   choose_collisions(model);
   choose_steps(model);

@@ -37,7 +37,7 @@ static arkbolt_status build(arkbolt_model *model, const arkbolt_problem *problem
       .system = system,
       .arrays = {KERNEL_SELECT(solve_kernels, settings->simd), system->size, system->threads},
       .solver = settings->solver};
-  stability_warn(model);
+  warn_of_risks(model);
   diagnose_data(system, &model->warnings);
   return ARKBOLT_OK;
 }

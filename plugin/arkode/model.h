@@ -12,7 +12,7 @@ typedef struct Reason {
   const char *key, *text;
 } Reason;
 
-enum { MAX_REASONS = 12 };
+enum { MAX_REASONS = 12, HARMLESS_GROWTH = 30 /* over a whole run */ };
 
 /* The first steps of a run, which cross the initial layer. */
 typedef struct Start {
@@ -25,7 +25,8 @@ typedef struct Start {
 /* Second differences in time of a run that is expected to be unstable. */
 typedef struct Watch {
   bool wanted;
-  int steps;
+  int steps, recorded;
+  double growth; /* the logarithm of the amplification that the analysis predicts so far */
   double *state, *increment;
   double calmest;
 } Watch;
@@ -40,6 +41,7 @@ struct arkbolt_model {
   Warnings warnings;
   double absolute_tolerance;
   double wave_limit; /* the largest stable step without a field, under none and relaxation */
+  double densest, source_decay; /* as last observed */
 
   SolveContext solve;
   StageSolver stages; /* these three are created on first use */
@@ -65,13 +67,18 @@ arkbolt_status choose_integration(arkbolt_model *model, arkbolt_error *error);
 /* check_settings.c */
 arkbolt_status settings_check(const arkbolt_settings *settings, arkbolt_error *error);
 
-/* stability.c. The field and the source are those last sampled. */
+/* stability.c. The limit and the growth hold for the last state observed, or the initial data. */
+bool stability_observe(arkbolt_model *model, double t, const double *state);
 double stability_wave_limit(const arkbolt_model *model, arkbolt_splitting splitting);
 double stability_limit(const arkbolt_model *model, arkbolt_splitting splitting);
-void stability_warn(arkbolt_model *model);
+double stability_growth(const arkbolt_model *model, double step);
 
-/* watch.c: false once the run has shown its instability. */
-bool watch_step(arkbolt_model *model, const double *state, double t);
+/* risks.c: warns of settings that are known to be unstable. */
+void warn_of_risks(arkbolt_model *model);
+void warn_of_step(arkbolt_model *model);
+
+/* watch.c: follows a fixed step. False once the run has shown an instability. */
+bool watch_step(arkbolt_model *model, const double *state, double t, double step);
 
 /* start.c. Both return an ARKODE flag. `step` is the fixed step, which the start may shorten. */
 int start_before_step(arkbolt_model *model, double t, double t_out, double *step);

@@ -75,6 +75,11 @@ static double wave_growth(const arkbolt_model *model, arkbolt_splitting splittin
   return growth;
 }
 
+/* Times eps^2. */
+static double plasma_frequency_squared(const arkbolt_model *model) {
+  return system_has_poisson(&model->system) ? model->densest / model->system.problem.gamma : 0;
+}
+
 /* Under `diffusion`, the density's drift and dielectric relaxation are explicit. */
 static double drift_growth(const arkbolt_model *model, arkbolt_splitting splitting, double step) {
   (void)splitting;
@@ -82,11 +87,7 @@ static double drift_growth(const arkbolt_model *model, arkbolt_splitting splitti
   const Mesh *mesh = &system->scheme.mesh;
   const double diffusivity = system->collision.diffusivity;
   const double drift = 2 * diffusivity * field_strongest(&system->field, mesh) / mesh->dx;
-  const double dielectric = system_has_poisson(system) ? 2 * diffusivity *
-                                                             fmax(system->doping_survey.greatest,
-                                                                  system->initial_survey.greatest) /
-                                                             system->problem.gamma
-                                                       : 0;
+  const double dielectric = 2 * diffusivity * plasma_frequency_squared(model);
   const double viscosity = system->scheme.viscosity * system->rule.mean_speed / mesh->dx;
   double growth = 0;
   for (int mode = 0; mode <= 2 * MODES; mode++) {
@@ -135,102 +136,43 @@ double stability_limit(const arkbolt_model *model, arkbolt_splitting splitting) 
   if (splitting == ARKBOLT_SPLITTING_TRANSPORT)
     return INFINITY;
   const double field = field_strongest(&system->field, mesh);
-  const double plasma = system_has_poisson(system) ? data_scale(system) / system->problem.gamma : 0;
+  const double plasma = plasma_frequency_squared(model);
   if (splitting == ARKBOLT_SPLITTING_DIFFUSION) {
     const double rate =
         system->collision.diffusivity * (field * field + plasma + 1 / (mesh->length * mesh->dx));
-    return largest_stable(model, splitting, drift_growth, 0.02 / rate);
+    return 1 / (1 / largest_stable(model, splitting, drift_growth, 0.02 / rate) +
+                model->source_decay / 2);
   }
   /* The force and the plasma oscillation add their frequencies to that of the waves. */
   const double oscillation =
       (field * system->rule.force_radius + sqrt(plasma)) / system->problem.epsilon;
-  return 1 / (1 / model->wave_limit + oscillation / 1.7);
+  return 1 / (1 / model->wave_limit + oscillation / 1.7 + model->source_decay / 2);
 }
 
-static void warn_unstable(arkbolt_model *model, const char *cause, double limit) {
-  model->watch.wanted = true;
-  warn(&model->warnings, "unstable-step",
-       "a step of %.3g is unstable for %s, which needs at most %.3g. Shorten it, or set "
-       "time.implicit = transport",
-       model->settings.step, cause, limit);
+double stability_growth(const arkbolt_model *model, double step) {
+  const arkbolt_splitting splitting = model->settings.splitting;
+  const double source = cabs(method_amplification(model->method, -step * model->source_decay, 0));
+  if (splitting == ARKBOLT_SPLITTING_DIFFUSION)
+    return fmax(source, drift_growth(model, splitting, step));
+  /* The limit overstates the force by up to a factor of 2. */
+  const double excess = step / fmin(model->wave_limit, 2 * stability_limit(model, splitting));
+  return fmax(source, excess > 1 ? excess * excess : 1);
 }
 
-static void check_fixed_step(arkbolt_model *model) {
-  const arkbolt_settings *settings = &model->settings;
-  const double step = settings->end > 0 ? fmin(settings->step, settings->end) : settings->step;
-  if (settings->splitting == ARKBOLT_SPLITTING_DIFFUSION) {
-    /* A uniform field overstates a narrow one, so a few steps of mild growth pass. */
-    const double steps = settings->end > 0 ? settings->end / step : 100;
-    if (steps * log(drift_growth(model, settings->splitting, step)) > log(30))
-      warn_unstable(model, "the explicit drift and field",
-                    stability_limit(model, settings->splitting));
-  } else if (settings->splitting != ARKBOLT_SPLITTING_TRANSPORT) {
-    const double limit = stability_limit(model, settings->splitting);
-    if (step > fmin(model->wave_limit, 2 * limit))
-      warn_unstable(model, "the explicit transport", limit);
-  }
-}
-
-static void check_diffusion_regime(arkbolt_model *model) {
-  const System *system = &model->system;
-  const Mesh *mesh = &system->scheme.mesh;
-  const double path = system_free_path(system), step = model->settings.step;
-  const double from = system->problem.epsilon * mesh->dx / 4;
-  const double to = 25 * system->problem.epsilon * path;
-  if (path >= mesh->dx / 5 && (step == 0 || (step > from && step < to))) {
-    model->watch.wanted = true;
-    warn(&model->warnings, "unstable-band",
-         "with a mean free path of %.2g cells, time.implicit = diffusion is unstable for steps "
-         "from about %.2g to %.2g. Set time.implicit = transport",
-         path / mesh->dx, from, to);
-  }
-  if (path > 0.02 * mesh->length && mesh_has_inflow(mesh))
-    warn(&model->warnings, "kinetic-walls",
-         "the walls of time.implicit = diffusion assume a short mean free path, but it is %.2g. "
-         "Set time.implicit = transport",
-         path);
-}
-
-static void check_table(arkbolt_model *model) {
-  const System *system = &model->system;
-  const arkbolt_method_info *info = &model->method->info;
-  const arkbolt_settings *settings = &model->settings;
-  const double epsilon = system->problem.epsilon;
-  const double step = settings->step > 0 ? settings->step
-                                         : fmin(stability_limit(model, settings->splitting),
-                                                settings->end > 0 ? settings->end / 100 : 1);
-  const double stiffness = step * system->collision.fastest_rate / (epsilon * epsilon);
-  if (stiffness <= 2 || settings->splitting == ARKBOLT_SPLITTING_NONE)
-    return;
-  const bool both_accurate = info->explicit_stiffly_accurate && info->implicit_stiffly_accurate;
-  const bool penalized = system->implicit_terms & TERM_PENALTY;
-  const double rest = stiffness * (settings->beta / system->collision.fastest_rate - 1);
-  if (cabs(method_amplification(model->method, 0, -stiffness)) > 1 + 1e-6) {
-    model->watch.wanted = true;
-    warn(&model->warnings, "unstable-table",
-         "the implicit half of %s amplifies stiff collisions. Choose another time.method",
-         info->name);
-  } else if (penalized && !both_accurate) {
-    model->watch.wanted = true;
-    warn(&model->warnings, "penalized-table",
-         "stiff penalized collisions need a table whose halves are both stiffly accurate, and %s "
-         "is not one. Set collision.treatment = implicit",
-         info->name);
-  } else if (penalized &&
-             cabs(method_amplification(model->method, rest, -stiffness - rest)) > 1 + 1e-6) {
-    model->watch.wanted = true;
-    warn(&model->warnings, "small-beta",
-         "collision.beta = %.3g is unstable beside collision rates of up to %.3g. Set it to auto",
-         settings->beta, system->collision.fastest_rate);
-  }
-}
-
-void stability_warn(arkbolt_model *model) {
-  if (model->settings.end == INFINITY)
-    return;
-  if (model->settings.step > 0)
-    check_fixed_step(model);
-  if (model->settings.splitting == ARKBOLT_SPLITTING_DIFFUSION)
-    check_diffusion_regime(model);
-  check_table(model);
+bool stability_observe(arkbolt_model *model, double t, const double *state) {
+  System *system = &model->system;
+  model->densest = model->source_decay = 0;
+  for (ptrdiff_t i = 0; i < system->size; i += system->cell_size)
+    model->densest = state[i] > model->densest ? state[i] : model->densest;
+  if (!system_update(system, TERMS_FORCE, t, state))
+    return false;
+  if (!system_source_uses_density(system))
+    return true;
+  const ptrdiff_t stride = system->scheme.source_stride;
+  double *slope = array_reserve(system->problem.cells * stride);
+  const bool found = slope && system_source_slope(system, t, state, slope);
+  for (ptrdiff_t i = 0; found && i < system->problem.cells; i++)
+    model->source_decay = fmax(model->source_decay, -slope[i * stride]);
+  free(slope);
+  return found;
 }

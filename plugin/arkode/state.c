@@ -218,7 +218,8 @@ arkbolt_status arkbolt_diagnose(arkbolt_model *model, double t, N_Vector state,
   const double *data = state_data(model, state);
   if (!data)
     return refuse_vector(model, error);
-  if (!diagnose_state(&model->system, &model->warnings, t, data))
+  if (!diagnose_state(&model->system, &model->warnings, t, data,
+                      t != 0 || model->steady.iterations > 0))
     return model_failure(model, error);
   check_tolerance(model, data);
   return ARKBOLT_OK;

@@ -62,17 +62,14 @@ static arkbolt_status arkode_failure(const arkbolt_model *model, int flag, doubl
 static arkbolt_status check_step(arkbolt_model *model, const double *state, double t, double step,
                                  arkbolt_error *error) {
   if (!isfinite(arrays_norm(&model->solve.arrays, state, state)) &&
-      !diagnose_state(&model->system, &model->warnings, t, state))
+      !diagnose_state(&model->system, &model->warnings, t, state, true))
     return model_failure(model, error);
   if (model->settings.step == 0) {
     if (step > 0 && step < 4 * DBL_EPSILON * fabs(t) && ++model->stalled_steps > 100)
       return FAIL(error, "the step has vanished at t = %.17g: the solution may blow up there", t);
-  } else if (model->start.active) {
-    model->watch.steps = 0;
-  } else if (model->watch.wanted && step > 0 && !watch_step(model, state, t)) {
-    return model_failure(model, error);
+    return ARKBOLT_OK;
   }
-  return ARKBOLT_OK;
+  return step == 0 || watch_step(model, state, t, step) ? ARKBOLT_OK : model_failure(model, error);
 }
 
 static int evolve(arkbolt_model *model, double now, double t_out, N_Vector state, double *t) {
@@ -114,7 +111,8 @@ arkbolt_status arkbolt_step(arkbolt_model *model, double t_out, N_Vector state, 
     return FAIL(error, "reached time.max_steps = %ld at t = %g", before, now);
   if (before == 0) {
     model_reset_counts(model);
-    model->watch.steps = model->stalled_steps = 0;
+    model->watch.steps = model->watch.recorded = model->stalled_steps = 0;
+    model->watch.growth = 0;
   }
   model->system.fault.message[0] = model->system.fault.key[0] = '\0';
   const int flag = evolve(model, now, t_out, state, t);

@@ -2,10 +2,11 @@
  * second difference in time shows whether it has come. */
 #include "arkode/model.h"
 
+#include "function.h"
 #include "report.h"
 #include <math.h>
 
-bool watch_step(arkbolt_model *model, const double *state, double t) {
+static bool stays_calm(arkbolt_model *model, const double *state, double t) {
   Watch *watch = &model->watch;
   System *system = &model->system;
   if (!watch->state) {
@@ -26,9 +27,9 @@ bool watch_step(arkbolt_model *model, const double *state, double t) {
       watch->increment[i] = increment;
     }
   }
-  if (++watch->steps < 3)
+  if (++watch->recorded < 3)
     return true;
-  watch->calmest = watch->steps == 3 ? bend : fmin(watch->calmest, bend);
+  watch->calmest = watch->recorded == 3 ? bend : fmin(watch->calmest, bend);
   if (bend <= 0.5 * size && (bend <= 1e-3 * size || bend <= 5 * watch->calmest))
     return true;
   report_write(
@@ -36,4 +37,27 @@ bool watch_step(arkbolt_model *model, const double *state, double t) {
       "the solution is unstable: at t = %g it swings by %.2g of its size from step to step", t,
       bend / size);
   return false;
+}
+
+/* Whether the stable step changes in the course of the run. */
+static bool limit_moves(const arkbolt_model *model) {
+  const System *system = &model->system;
+  return model->settings.splitting != ARKBOLT_SPLITTING_TRANSPORT &&
+         (system_has_poisson(system) || system_source_uses_density(system) ||
+          function_uses(&system->problem.potential, ARKBOLT_ARG_T));
+}
+
+bool watch_step(arkbolt_model *model, const double *state, double t, double step) {
+  enum { EVERY_STEP = 32, INTERVAL = 8 };
+  Watch *watch = &model->watch;
+  if (model->start.active)
+    return true;
+  const int interval = ++watch->steps <= EVERY_STEP ? 1 : INTERVAL;
+  if (!watch->wanted && limit_moves(model) && watch->steps % interval == 0 &&
+      stability_observe(model, t, state)) {
+    watch->growth = fmax(0, watch->growth + interval * log(stability_growth(model, step)));
+    if (watch->growth > log(HARMLESS_GROWTH))
+      warn_of_step(model);
+  }
+  return !watch->wanted || stays_calm(model, state, t);
 }

@@ -10,6 +10,7 @@ typedef struct Census {
   int most_negative_cell;
   double top_mode; /* where the field is beyond the rule's limit */
   double densest;
+  double density_total, density_negative;
 } Census;
 
 /* Beyond this eps |E| / lambda, a uniform field has growing modes. */
@@ -34,6 +35,8 @@ static Census take_census(const System *system, const double *state) {
     }
     const double negative = (size - cell[0]) / 2;
     census.total += size;
+    census.density_total += fabs(cell[0]);
+    census.density_negative += (fabs(cell[0]) - cell[0]) / 2;
     census.negative += negative;
     census.largest = size > census.largest ? size : census.largest;
     census.densest = cell[0] > census.densest ? cell[0] : census.densest;
@@ -83,32 +86,48 @@ static double size_bound(const System *system, double t) {
   return (data_scale(system) + fed) * exp(2 * depth);
 }
 
+/* eps |E| / lambda */
+static double field_strength(const System *system) {
+  return field_strongest(&system->field, &system->scheme.mesh) * system_free_path(system);
+}
+
+/* The top mode's share of f is about the error that the rule makes, and less in a stronger field.
+ */
+static bool field_is_too_strong(const System *system, const Census *census) {
+  return census->top_mode * sqrt(fmax(1, field_strength(system))) > 0.025 * census->total;
+}
+
+/* A strong field spoils the nodal values long before the moments, and has a warning of its own. */
 static bool check_blow_up(System *system, const Census *census, double t) {
   if (!isfinite(census->total)) {
     report_write(&system->fault, "", "the solution is not finite at t = %g", t);
     return false;
   }
+  const bool strong = field_is_too_strong(system, census);
+  const double share = strong && census->total < 1e4 * census->density_total
+                           ? census->density_negative / census->density_total
+                           : census->negative / census->total;
   const bool matters = census->largest > 1e-6 * data_scale(system);
-  if (census->negative > 0.2 * census->total && matters &&
-      (stays_positive(system, t) || census->largest > 100 * size_bound(system, t))) {
-    report_write(
-        &system->fault, "",
-        "the solution is unstable: at t = %g, %.0f%% of f is negative and its size is %.3g", t,
-        100 * census->negative / census->total, census->largest);
-    return false;
-  }
-  return true;
+  if (!(share > 0.2) || !matters ||
+      (!stays_positive(system, t) && census->largest <= 100 * size_bound(system, t)))
+    return true;
+  report_write(
+      &system->fault, "",
+      "the solution is unstable: at t = %g, %.0f%% of it is negative and f/M reaches %.3g. %s", t,
+      100 * share, census->largest,
+      strong ? "The field is too strong for the velocity rule"
+             : "Shorten the step, or refine the mesh");
+  return false;
 }
 
 static void check_velocities(const System *system, const Census *census, Warnings *warnings) {
   const Mesh *mesh = &system->scheme.mesh;
-  if (census->top_mode > 2e-3 * census->total)
+  if (field_is_too_strong(system, census))
     warn(warnings, "strong-field",
          "the field is too strong for the velocity rule: eps |E| / lambda reaches %.2g, beyond "
          "%.2g, and the highest velocity mode holds %.2g of f. Check the result with other "
          "grid.velocities; a weaker field or a shorter run cures it",
-         field_strongest(&system->field, mesh) * system_free_path(system), field_limit(system),
-         census->top_mode / census->total);
+         field_strength(system), field_limit(system), census->top_mode / census->total);
   if (census->most_negative > 1e-4 * census->largest &&
       census->most_negative > 1e-7 * data_scale(system))
     warn(warnings, "negative-f",
@@ -145,6 +164,10 @@ static void check_resolution(const System *system, const Census *census, const d
          "the density varies from cell to cell near x = %.4g, so the mesh does not resolve it. "
          "Raise grid.cells",
          mesh_centre(mesh, worst_cell));
+}
+
+static void check_field_resolution(const System *system, Warnings *warnings) {
+  const Mesh *mesh = &system->scheme.mesh;
   const double drop = field_strongest(&system->field, mesh) * mesh->dx;
   if (drop > 0.75)
     warn(warnings, "unresolved-field",
@@ -153,7 +176,8 @@ static void check_resolution(const System *system, const Census *census, const d
          drop, exp(2 * drop));
 }
 
-bool diagnose_state(System *system, Warnings *warnings, double t, const double *state) {
+bool diagnose_state(System *system, Warnings *warnings, double t, const double *state,
+                    bool evolved) {
   if (!system_update(system, TERMS_SPATIAL, t, state))
     return false;
   const Census census = take_census(system, state);
@@ -162,6 +186,9 @@ bool diagnose_state(System *system, Warnings *warnings, double t, const double *
     check_velocities(system, &census, warnings);
     check_debye_length(system, &census, warnings);
     check_resolution(system, &census, state, warnings);
+    /* The field of the initial charge is gone within a dielectric time. */
+    if (evolved || !system_has_poisson(system))
+      check_field_resolution(system, warnings);
   }
   return check_blow_up(system, &census, t);
 }

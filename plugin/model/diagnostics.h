@@ -9,7 +9,8 @@
 void diagnose_data(const System *system, Warnings *warnings);
 
 /* False, with the reason in the system's fault, for a state that is not finite or has blown up. */
-bool diagnose_state(System *system, Warnings *warnings, double t, const double *state);
+bool diagnose_state(System *system, Warnings *warnings, double t, const double *state,
+                    bool evolved);
 
 /* The largest |f/M| of the initial and entering data, and of the doping. */
 double data_scale(const System *system);
