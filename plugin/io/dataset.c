@@ -192,7 +192,7 @@ arkbolt_status dataset_publish(dataset *file, arkbolt_error *error) {
   return dataset_status(file, error);
 }
 
-static void finish(dataset *file, arkbolt_outcome outcome, size_t whole_records) {
+static void finish(dataset *file, arkbolt_outcome outcome) {
   static const char *const names[] = {"complete", "interrupted", "failed"};
   flush_to_disk(file);
   const int failed = file->code || (unsigned)outcome > ARKBOLT_OUTCOME_FAILED;
@@ -200,17 +200,19 @@ static void finish(dataset *file, arkbolt_outcome outcome, size_t whole_records)
                            STATUS_BYTES);
   dataset_note(file, nc_close(file->id));
   /* NetCDF counts a record as soon as a write to it begins. */
-  const uint32_t count = htonl((uint32_t)whole_records);
+  const uint32_t count = htonl((uint32_t)file->records);
   if (file->code && pwrite(file->descriptor, &count, sizeof count, RECORD_COUNT_OFFSET) < 0)
+    dataset_note(file, errno);
+  /* It also rounds a short file up to a block, with bytes that no checksum covers. */
+  if (file->size && ftruncate(file->descriptor, file->size) != 0)
     dataset_note(file, errno);
 }
 
-arkbolt_status dataset_close(dataset *file, arkbolt_outcome outcome, size_t whole_records,
-                             arkbolt_error *error) {
+arkbolt_status dataset_close(dataset *file, arkbolt_outcome outcome, arkbolt_error *error) {
   if (file->is_open && file->draft)
     nc_abort(file->id);
   else if (file->is_open)
-    finish(file, outcome, whole_records);
+    finish(file, outcome);
   if ((file->is_open || file->draft) && close(file->descriptor) != 0)
     dataset_note(file, errno);
   if (file->draft)

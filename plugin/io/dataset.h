@@ -14,6 +14,8 @@ typedef struct dataset {
   char *name;     /* for messages */
   char *target;   /* absolute, so that NetCDF cannot take it for a URL */
   char *draft;    /* where the file is until it is published */
+  size_t records; /* the whole ones */
+  off_t size;     /* where they end, or 0 if that is not tracked */
   char warnings[WARNINGS_BYTES];
 } dataset;
 
@@ -46,8 +48,7 @@ const char *splitting_name(const arkbolt_api *api, const arkbolt_model *model);
 arkbolt_status dataset_publish(dataset *file, arkbolt_error *error);
 
 /* Stores the outcome, or removes a draft, and frees everything. A failure of the disk makes the
- * outcome `failed`, and leaves the file with its first `whole_records`. */
-arkbolt_status dataset_close(dataset *file, arkbolt_outcome outcome, size_t whole_records,
-                             arkbolt_error *error);
+ * outcome `failed`, and leaves the file with its whole records. */
+arkbolt_status dataset_close(dataset *file, arkbolt_outcome outcome, arkbolt_error *error);
 
 #endif

@@ -27,12 +27,12 @@ static snippet resolve(const arkbolt_input *input, int index, const arkbolt_api 
                        const arkbolt_model *model) {
   const char *const text = input_value(input, index);
   const key *const entry = index < KEY_COUNT ? key_at(index) : NULL;
+  const int is_named = entry && (entry->kind == KEY_CHOICE || entry->kind == KEY_METHOD);
   const int is_step = entry && strcmp(entry->name, "time.step") == 0;
-  if (entry && (text ? text_spells(text, "auto") || entry->kind == KEY_METHOD : is_step))
+  if (entry && (text ? text_spells(text, "auto") || is_named : is_step))
     return model_choice(entry, api, model);
   double value = 0;
-  if (!text || (entry && (entry->kind == KEY_CHOICE || entry->kind == KEY_SWITCH)) ||
-      !text[text_scan_number(text, &value)])
+  if (!text || (entry && entry->kind == KEY_SWITCH) || !text[text_scan_number(text, &value)])
     return (snippet){""};
   scope names;
   scope_init(&names, input);

@@ -14,7 +14,7 @@ enum { LONGEST_LIST = 1024, HIGHEST_RANK = 8 };
 
 typedef struct walker {
   FILE *in;
-  uint64_t size, position;
+  uint64_t size, position, records_start;
   int broken;
   uint32_t dimension_count, lengths[LONGEST_LIST];
 } walker;
@@ -65,16 +65,20 @@ static void skip_attributes(walker *walk) {
 static void skip_variable(walker *walk) {
   skip_name(walk);
   double bytes = 1;
+  int in_records = 0;
   for (uint32_t rank = next_between(walk, 0, HIGHEST_RANK); rank; rank--) {
     const uint32_t dimension = next_between(walk, 0, LONGEST_LIST - 1);
     walk->broken |= dimension >= walk->dimension_count;
+    in_records |= !walk->lengths[dimension];
     bytes *= walk->lengths[dimension] ? walk->lengths[dimension] : 1;
   }
   skip_attributes(walk);
   walk->broken |= bytes * next_type_size(walk) > LARGEST_VARIABLE;
-  next_word(walk);                 /* its size, which NetCDF computes anew */
-  next_between(walk, 0, 1U << 16); /* the two halves of its offset */
-  next_word(walk);
+  next_word(walk); /* its size, which NetCDF computes anew */
+  const uint64_t high = next_between(walk, 0, 1U << 16);
+  const uint64_t offset = high << 32 | next_word(walk);
+  if (in_records && !walk->records_start)
+    walk->records_start = offset;
 }
 
 static void walk_header(walker *walk) {
@@ -89,7 +93,7 @@ static void walk_header(walker *walk) {
     skip_variable(walk);
 }
 
-arkbolt_status header_check(const char *path, arkbolt_error *error) {
+arkbolt_status header_check(const char *path, off_t *records_start, arkbolt_error *error) {
   struct stat facts;
   if (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode))
     return REFUSE(error, "", "this is not a regular file");
@@ -101,6 +105,8 @@ arkbolt_status header_check(const char *path, arkbolt_error *error) {
   if (is_classic)
     walk_header(&walk);
   fclose(walk.in);
+  if (records_start)
+    *records_start = (off_t)walk.records_start;
   if (!is_classic)
     return REFUSE(error, "",
                   "the file is damaged, or is not a result: it is not 64-bit classic NetCDF");

@@ -35,7 +35,7 @@ static arkbolt_status open_result(arkbolt_restart *restart, arkbolt_error *error
   char *const path = realpath(restart->name, NULL); /* absolute, so never a URL */
   if (!path)
     return REFUSE(error, "", "cannot open the file: %s", text_errno(errno).text);
-  const arkbolt_status status = header_check(path, error);
+  const arkbolt_status status = header_check(path, NULL, error);
   const int code = status == ARKBOLT_OK ? nc_open(path, NC_NOWRITE, &restart->id) : NC_NOERR;
   free(path);
   if (status != ARKBOLT_OK)

@@ -18,7 +18,8 @@ arkbolt_status restart_record(const arkbolt_restart *restart, size_t position, r
                               arkbolt_error *error);
 
 /* Checks that a file is 64-bit classic NetCDF whose header stays within it. NetCDF trusts the
- * counts in a header, and allocates by them. */
-arkbolt_status header_check(const char *path, arkbolt_error *error);
+ * counts in a header, and allocates by them. `records_start`, which may be NULL, gets the offset of
+ * the first record. */
+arkbolt_status header_check(const char *path, off_t *records_start, arkbolt_error *error);
 
 #endif

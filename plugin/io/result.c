@@ -6,7 +6,6 @@
 #include <math.h>
 #include <netcdf.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 struct arkbolt_result {
   dataset file;
@@ -14,8 +13,7 @@ struct arkbolt_result {
   arkbolt_model *model;
   record data;
   int variables[FIELD_COUNT];
-  size_t records;
-  off_t size, record_size;
+  off_t record_size;
   int lost_record;             /* a write was asked for, and did not happen */
   double earlier[FIELD_COUNT]; /* the totals of the run that this one continues */
 };
@@ -60,7 +58,8 @@ static arkbolt_status lay_out(arkbolt_result *result, arkbolt_error *error) {
     dataset_note(file, field_write(file->id, result->variables[FIELD_CHECKPOINT], slot, data,
                                    FIELD_CHECKPOINT));
   dataset_note(file, nc_sync(file->id));
-  result->size = lseek(file->descriptor, 0, SEEK_END);
+  if (!file->code && header_check(file->draft, &file->size, NULL) != ARKBOLT_OK)
+    dataset_note(file, EIO);
   return status == ARKBOLT_OK ? dataset_status(file, error) : status;
 }
 
@@ -68,7 +67,7 @@ static arkbolt_status lay_out(arkbolt_result *result, arkbolt_error *error) {
 static void reserve_record(arkbolt_result *result) {
   int code = EINTR;
   while (code == EINTR)
-    code = posix_fallocate(result->file.descriptor, result->size, result->record_size);
+    code = posix_fallocate(result->file.descriptor, result->file.size, result->record_size);
   if (code != EINVAL && code != EOPNOTSUPP)
     dataset_note(&result->file, code);
 }
@@ -84,15 +83,15 @@ static arkbolt_status append(arkbolt_result *result, arkbolt_error *error) {
     reserve_record(result);
   for (field i = 0; i < FIELD_COUNT && !file->code; i++) {
     const size_t position =
-        uses_slots(result, i) ? result->records % CHECKPOINT_SLOTS : result->records;
+        uses_slots(result, i) ? file->records % CHECKPOINT_SLOTS : file->records;
     if (data->values[i])
       dataset_note(file, field_write(file->id, result->variables[i], position, data, i));
   }
   if (!file->code)
     dataset_note(file, nc_sync(file->id));
   if (!file->code) {
-    result->records++;
-    result->size += result->record_size;
+    file->records++;
+    file->size += result->record_size;
   }
   return dataset_status(file, error);
 }
@@ -171,8 +170,7 @@ arkbolt_status arkbolt_result_close(arkbolt_result *result, arkbolt_outcome outc
   if (result->file.is_open)
     dataset_add_warnings(&result->file, result->api, result->model, "");
   const arkbolt_status status =
-      dataset_close(&result->file, result->lost_record ? ARKBOLT_OUTCOME_FAILED : outcome,
-                    result->records, error);
+      dataset_close(&result->file, result->lost_record ? ARKBOLT_OUTCOME_FAILED : outcome, error);
   record_free(&result->data);
   free(result);
   return status;

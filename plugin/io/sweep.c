@@ -94,6 +94,7 @@ static void lay_out(arkbolt_sweep *sweep, const char *name, const double *values
     if (i != FIELD_F || sweep->with_f)
       sweep->variables[i] = missing_is_nan(file, field_define(file, i, dimensions));
   dataset_note(file, nc_enddef(file->id));
+  file->records = sweep->count;
   const int not_run = CASE_NOT_RUN;
   for (size_t i = 0; i < sweep->count && !file->code; i++) {
     dataset_note(file, nc_put_var1_double(file->id, sweep->parameter, &i, &values[i]));
@@ -206,7 +207,7 @@ arkbolt_status arkbolt_sweep_close(arkbolt_sweep *sweep, arkbolt_outcome outcome
                                    arkbolt_error *error) {
   if (!sweep)
     return ARKBOLT_OK;
-  const arkbolt_status status = dataset_close(&sweep->file, outcome, sweep->count, error);
+  const arkbolt_status status = dataset_close(&sweep->file, outcome, error);
   free(sweep);
   return status;
 }

@@ -1,7 +1,3 @@
-if not is_variable('arkbolt_dep')
-  subdir_done()
-endif
-
 # A locale with a decimal comma. localedef warns of the categories that it lacks.
 localedef = find_program('localedef', required: false)
 if localedef.found()

@@ -169,7 +169,7 @@ int read_variable(const char *path, const char *name, double *values, size_t roo
 }
 
 const char *read_attribute(const char *path, const char *variable, const char *name) {
-  static char text[8192];
+  static char text[16384];
   int file = 0, owner = NC_GLOBAL;
   size_t length = 0;
   assert_int_equal(nc_open(path, NC_NOWRITE, &file), NC_NOERR);

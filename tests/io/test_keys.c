@@ -188,6 +188,10 @@ static void entries_tell_origins_and_choices(void **state) {
   assert_non_null(entry_of(&made, "time.implicit").reason);
   assert_string_equal(entry_of(&made, "poisson.bias").value, "");
   run_destroy(&made);
+
+  made = run_create(BASE "implicit = diffusion\n", LIST("time.end=steady"));
+  assert_string_equal(entry_of(&made, "time.implicit").resolved, "transport");
+  run_destroy(&made);
 }
 
 static void the_stored_problem_stands_alone(void **state) {

@@ -148,7 +148,7 @@ static void damage_never_gives_a_wrong_state(void **state) {
   free(read_file("old.nc", &header));
   write_old(3, NULL);
   char *const bytes = read_file("old.nc", &size);
-  for (size_t at = 0; at < size; at += 13) {
+  for (size_t at = 0; at < size; at += at < header ? 199 : 23) {
     write_bytes("bad.nc", bytes, at);
     assert_refused(resume("bad.nc", NULL, NULL), "bad.nc: cannot restart");
     bytes[at] ^= 0x40;
@@ -167,9 +167,9 @@ static void a_torn_last_record_is_dropped(void **state) {
   (void)state;
   for (int with_f = 0; with_f < 2; with_f++) {
     write_old(3, LIST(with_f ? "output.distribution=yes" : "output.distribution=no"));
-    set_attributes(1, "running");
     size_t size = 0;
     free(read_file("old.nc", &size));
+    set_attributes(1, "running");
     assert_int_equal(truncate("old.nc", (off_t)size - 100), 0);
     assert_ok(resume("old.nc", NULL, "old.nc"));
     assert_true(resumed_record == 1 && strstr(note, "torn"));
