@@ -20,6 +20,19 @@ static inline int arkbolt_context_create(SUNContext *context) {
   return SUNContext_Create(ARKBOLT_SUN_NO_COMM, context);
 }
 
+/* Gives the step controller the exponent and the safety factor of 6.4, so that a tolerance costs
+ * the same number of steps in every version. Returns 0 on success. */
+static inline int arkbolt_align_controller(void *arkode_mem) {
+#if SUNDIALS_VERSION_MAJOR > 7 || (SUNDIALS_VERSION_MAJOR == 7 && SUNDIALS_VERSION_MINOR >= 3)
+  if (ARKodeSetAdaptivityAdjustment(arkode_mem, -1))
+    return -1;
+  return ARKodeSetSafetyFactor(arkode_mem, 0.96);
+#else
+  (void)arkode_mem;
+  return 0;
+#endif
+}
+
 /* Stops ARKODE from printing its errors. In SUNDIALS 7 this holds for the whole context. */
 static inline void arkbolt_silence(void *arkode_mem, SUNContext context) {
 #if SUNDIALS_VERSION_MAJOR >= 7
