@@ -97,6 +97,10 @@ ARKBOLT_EXPORT arkbolt_status arkbolt_input_text(arkbolt_input *input, const ark
 ARKBOLT_EXPORT arkbolt_status arkbolt_method_read(const arkbolt_api *api, const char *name,
                                                   arkbolt_method **method, arkbolt_error *error);
 
+/* Refuses all but a 64-bit classic NetCDF file whose header is sound and whose data are all there.
+ * Call it before nc_open(), which can crash on a damaged header and reads a lost tail as zeros. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_file_check(const char *path, arkbolt_error *error);
+
 /* An earlier result that a run continues. */
 typedef struct arkbolt_restart arkbolt_restart;
 

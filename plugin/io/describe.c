@@ -125,6 +125,13 @@ static void write_problem(FILE *out, const arkbolt_input *input, const arkbolt_a
       write_contents(out, &input->assignments[i]);
 }
 
+static int count_lines(const char *text) {
+  int lines = 0;
+  for (; *text; text++)
+    lines += *text == '\n';
+  return lines;
+}
+
 arkbolt_status arkbolt_input_text(arkbolt_input *input, const arkbolt_api *api,
                                   const arkbolt_model *model, char **text, arkbolt_error *error) {
   *text = NULL;
@@ -142,10 +149,11 @@ arkbolt_status arkbolt_input_text(arkbolt_input *input, const arkbolt_api *api,
   write_problem(out, input, api, model);
   const int failed = ferror(out);
   arkbolt_status status = fclose(out) != 0 || failed ? NO_MEMORY(error) : ARKBOLT_OK;
-  if (status == ARKBOLT_OK && size > TEXT_MAX_BYTES)
+  if (status == ARKBOLT_OK && (size > TEXT_MAX_BYTES || count_lines(*text) > TEXT_MAX_LINES))
     status =
-        REFUSE(error, "", "%s: with its tables, the problem is larger than the limit of %d MiB",
-               input->name, TEXT_MAX_MEBIBYTES);
+        REFUSE(error, "",
+               "%s: with its tables, the problem is larger than the limit of %d MiB or %d lines",
+               input->name, TEXT_MAX_MEBIBYTES, TEXT_MAX_LINES);
   if (status != ARKBOLT_OK) {
     free(*text);
     *text = NULL;

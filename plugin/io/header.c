@@ -2,6 +2,7 @@
 #include "io/restart.h"
 
 #include <errno.h>
+#include <math.h>
 #include <netcdf.h>
 #include <stdint.h>
 #include <sys/stat.h>
@@ -16,6 +17,8 @@ typedef struct walker {
   FILE *in;
   uint64_t size, position, records_start;
   int broken;
+  uint32_t records, record_variables;
+  double fixed_end, first_record_end, record_size; /* doubles cannot overflow */
   uint32_t dimension_count, lengths[LONGEST_LIST];
 } walker;
 
@@ -73,16 +76,24 @@ static void skip_variable(walker *walk) {
     bytes *= walk->lengths[dimension] ? walk->lengths[dimension] : 1;
   }
   skip_attributes(walk);
-  walk->broken |= bytes * next_type_size(walk) > LARGEST_VARIABLE;
+  bytes *= next_type_size(walk);
+  walk->broken |= bytes > LARGEST_VARIABLE;
   next_word(walk); /* its size, which NetCDF computes anew */
   const uint64_t high = next_between(walk, 0, 1U << 16);
   const uint64_t offset = high << 32 | next_word(walk);
-  if (in_records && !walk->records_start)
+  double *const end = in_records ? &walk->first_record_end : &walk->fixed_end;
+  *end = fmax(*end, (double)offset + bytes);
+  if (!in_records)
+    return;
+  /* Each is padded to a word, unless it is the only one. */
+  if (!walk->record_variables++)
     walk->records_start = offset;
+  walk->record_size =
+      walk->record_variables == 1 ? bytes : 4 * ceil(walk->record_size / 4) + 4 * ceil(bytes / 4);
 }
 
 static void walk_header(walker *walk) {
-  next_between(walk, 0, INT32_MAX); /* the records */
+  walk->records = next_between(walk, 0, INT32_MAX);
   walk->dimension_count = next_list(walk, TAG_DIMENSIONS);
   for (uint32_t i = 0; i < walk->dimension_count && !walk->broken; i++) {
     skip_name(walk);
@@ -93,23 +104,49 @@ static void walk_header(walker *walk) {
     skip_variable(walk);
 }
 
-arkbolt_status header_check(const char *path, off_t *records_start, arkbolt_error *error) {
+static uint64_t file_size(FILE *in) {
+  struct stat facts;
+  return fstat(fileno(in), &facts) == 0 ? (uint64_t)facts.st_size : 0;
+}
+
+static arkbolt_status walk_file(const char *path, walker *walk, arkbolt_error *error) {
   struct stat facts;
   if (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode))
     return REFUSE(error, "", "this is not a regular file");
-  walker walk = {.in = fopen(path, "rb")};
-  if (!walk.in)
+  walk->in = fopen(path, "rb");
+  if (!walk->in)
     return REFUSE(error, "", "cannot open the file: %s", text_errno(errno).text);
-  walk.size = fstat(fileno(walk.in), &facts) == 0 ? (uint64_t)facts.st_size : 0;
-  const int is_classic = next_word(&walk) == ((uint32_t)'C' << 24 | 'D' << 16 | 'F' << 8 | 2);
+  walk->size = file_size(walk->in);
+  const int is_classic = next_word(walk) == ((uint32_t)'C' << 24 | 'D' << 16 | 'F' << 8 | 2);
   if (is_classic)
-    walk_header(&walk);
-  fclose(walk.in);
-  if (records_start)
-    *records_start = (off_t)walk.records_start;
+    walk_header(walk);
+  walk->size = file_size(walk->in); /* a run may have added a record meanwhile */
+  fclose(walk->in);
   if (!is_classic)
     return REFUSE(error, "",
                   "the file is damaged, or is not a result: it is not 64-bit classic NetCDF");
-  return walk.broken ? REFUSE(error, "", "the file is damaged: its header is cut short or invalid")
-                     : ARKBOLT_OK;
+  return walk->broken ? REFUSE(error, "", "the file is damaged: its header is cut short or invalid")
+                      : ARKBOLT_OK;
+}
+
+arkbolt_status header_check(const char *path, off_t *records_start, arkbolt_error *error) {
+  walker walk = {0};
+  const arkbolt_status status = walk_file(path, &walk, error);
+  if (records_start)
+    *records_start = (off_t)walk.records_start;
+  return status;
+}
+
+arkbolt_status arkbolt_file_check(const char *path, arkbolt_error *error) {
+  walker walk = {0};
+  arkbolt_status status = walk_file(path, &walk, error);
+  const double records_end =
+      walk.records ? walk.first_record_end + (walk.records - 1) * walk.record_size : 0;
+  const double end = fmax(walk.fixed_end, records_end);
+  if (status == ARKBOLT_OK && (double)walk.size < end)
+    status = REFUSE(error, "", "the file is damaged: it is cut short, at %.0f of %.0f bytes",
+                    (double)walk.size, end);
+  if (status != ARKBOLT_OK)
+    error_prefix(error, "%.400s: ", path);
+  return status;
 }

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { LONGEST_ROW = 1000, SEPARATOR_KINDS = 3 };
+enum { LONGEST_ROW = 1000, MAX_HEADINGS = 1000, SEPARATOR_KINDS = 3 };
 
 /* The part of the domain's length that a table may fall short by: digits lost in printing. */
 #define COVER_TOLERANCE 1e-6
@@ -30,7 +30,7 @@ typedef struct reader {
   table *profile;
   const char *name;
   arkbolt_error *error;
-  int line;
+  int line, headings;
   char separator; /* ';', ',' or ' ', once the first row has shown it */
   int swapped;    /* the header names x second */
   int direction;
@@ -163,6 +163,7 @@ static arkbolt_status read_line(reader *in, const char *line) {
     if (read_row(in, line, ";, "[i], &next, &seen))
       in->separator = ";, "[i];
   if (!in->separator) {
+    in->headings++;
     if (is_digit(line[strspn(line, "\"+-.")])) {
       in->skipped_line = in->line;
       in->skipped_row = text_excerpt(line);
@@ -189,9 +190,14 @@ static arkbolt_status check_whole(const reader *in, double x_min, double x_max) 
   if (in->skipped_line)
     snprintf(hint, sizeof hint, "; line %d, \"%s\", is not two finite numbers", in->skipped_line,
              in->skipped_row.text);
+  if (in->headings > MAX_HEADINGS)
+    return REFUSE(in->error, "",
+                  "%s has no row of exactly two columns within the limit of %d headings%s",
+                  in->name, MAX_HEADINGS, hint);
   if (!in->direction)
-    return REFUSE(in->error, "", "%s needs at least two rows of two columns, x and the value%s",
-                  in->name, hint);
+    return REFUSE(in->error, "",
+                  "%s needs at least two rows of exactly two columns, x and the value%s", in->name,
+                  hint);
   const double first = profile->rows[0].x, last = profile->rows[profile->count - 1].x;
   const double slack = COVER_TOLERANCE * fabs(x_max - x_min);
   if (first > x_min + slack || last < x_max - slack)
@@ -228,7 +234,8 @@ arkbolt_status table_create(const char *text, const char *name, double x_min, do
   char *const copy = strdup(text);
   arkbolt_status status = in.profile && copy ? ARKBOLT_OK : NO_MEMORY(error);
   char *cursor = copy;
-  for (char *line; status == ARKBOLT_OK && (line = text_next_line(&cursor));) {
+  for (char *line;
+       status == ARKBOLT_OK && in.headings <= MAX_HEADINGS && (line = text_next_line(&cursor));) {
     in.line++;
     line = text_trim(line);
     if (*line && !is_blank(line))

@@ -18,9 +18,7 @@ char *text_next_line(char **cursor) {
   char *const line = *cursor;
   if (!*line)
     return NULL;
-  char *end = line;
-  while (*end && *end != '\n')
-    end++;
+  char *const end = line + strcspn(line, "\n");
   *cursor = *end ? end + 1 : end;
   *end = '\0';
   return line;
@@ -68,7 +66,7 @@ char *text_trim(char *text) {
     text += text_space(text);
   char *end = text;
   for (char *at = text; *at;) {
-    const size_t space = text_space(at);
+    const size_t space = *at > ' ' && *at <= '~' ? 0 : text_space(at);
     at += space ? space : 1;
     if (!space)
       end = at;

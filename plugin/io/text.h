@@ -9,7 +9,11 @@
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 #define NO_MEMORY(error) ((arkbolt_status)FAIL(error, "out of memory"))
 
-enum { TEXT_MAX_MEBIBYTES = 64, TEXT_MAX_BYTES = TEXT_MAX_MEBIBYTES << 20 };
+enum {
+  TEXT_MAX_MEBIBYTES = 64,
+  TEXT_MAX_BYTES = TEXT_MAX_MEBIBYTES << 20,
+  TEXT_MAX_LINES = 4000000
+};
 
 /* Tells a file from every other, under any of its names. All zero: no file. */
 typedef struct file_identity {

@@ -88,6 +88,28 @@ static arkbolt_status refuse_size(arkbolt_error *error) {
   return REFUSE(error, "", "the file is larger than the limit of %d MiB", TEXT_MAX_MEBIBYTES);
 }
 
+static arkbolt_status transcode(decoder *from, char *out, arkbolt_error *error) {
+  int lines = 0;
+  for (uint32_t previous = 0; from->at < from->end;) {
+    const uint32_t code = from->width == 1 ? next_narrow(from) : next_wide(from);
+    if (code >= ' ' && code < 0x80) {
+      *out++ = (char)code;
+    } else if (code == '\r' || (code == '\n' && previous != '\r')) {
+      *out++ = '\n';
+      if (++lines > TEXT_MAX_LINES)
+        return REFUSE(error, "", "the file has more lines than the limit of %d", TEXT_MAX_LINES);
+    } else if (!code) {
+      return REFUSE(error, "", "this is not a text file: it holds a zero byte");
+    } else if (code != '\n' && code != BYTE_ORDER_MARK &&
+               (code != DOS_END_OF_FILE || from->at < from->end)) {
+      out = put_utf8(out, code);
+    }
+    previous = code;
+  }
+  *out = '\0';
+  return ARKBOLT_OK;
+}
+
 arkbolt_status text_decode(const unsigned char *bytes, size_t size, char **text,
                            arkbolt_error *error) {
   *text = NULL;
@@ -96,25 +118,15 @@ arkbolt_status text_decode(const unsigned char *bytes, size_t size, char **text,
   decoder from = detect(bytes, size);
   if (size % (size_t)from.width)
     return REFUSE(error, "", "this is not a text file, or it ends in the middle of a character");
-  char *const start = malloc(3 * size + 1);
-  if (!start)
+  char *const out = malloc(3 * size + 1);
+  if (!out)
     return NO_MEMORY(error);
-  char *out = start;
-  for (uint32_t previous = 0; from.at < from.end;) {
-    const uint32_t code = from.width == 1 ? next_narrow(&from) : next_wide(&from);
-    if (!code) {
-      free(start);
-      return REFUSE(error, "", "this is not a text file: it holds a zero byte");
-    }
-    const int dropped = code == BYTE_ORDER_MARK || (code == '\n' && previous == '\r') ||
-                        (code == DOS_END_OF_FILE && from.at == from.end);
-    if (!dropped)
-      out = put_utf8(out, code == '\r' ? '\n' : code);
-    previous = code;
-  }
-  *out = '\0';
-  *text = start;
-  return ARKBOLT_OK;
+  const arkbolt_status status = transcode(&from, out, error);
+  if (status == ARKBOLT_OK)
+    *text = out;
+  else
+    free(out);
+  return status;
 }
 
 /* A pipe has no size, so this reads at most one byte past the limit. */

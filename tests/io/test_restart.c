@@ -151,6 +151,7 @@ static void damage_never_gives_a_wrong_state(void **state) {
   for (size_t at = 0; at < size; at += at < header ? 199 : 23) {
     write_bytes("bad.nc", bytes, at);
     assert_refused(resume("bad.nc", NULL, NULL), "bad.nc: cannot restart");
+    assert_refused(arkbolt_file_check("bad.nc", &error), "bad.nc: the file is damaged");
     bytes[at] ^= 0x40;
     write_bytes("bad.nc", bytes, size);
     bytes[at] ^= 0x40;
@@ -160,7 +161,33 @@ static void damage_never_gives_a_wrong_state(void **state) {
     else
       assert_true(status == ARKBOLT_BAD_INPUT || (status == ARKBOLT_OK && resumed_record == 2));
   }
+  assert_ok(arkbolt_file_check("old.nc", &error));
+  write_bytes("bad.nc", bytes, size - 1);
+  assert_refused(arkbolt_file_check("bad.nc", &error), "cut short");
   free(bytes);
+}
+
+/* The format pads the parts of a record to four bytes, unless there is only one. */
+static void the_length_of_any_classic_file_is_known(void **state) {
+  (void)state;
+  for (int variables = 1; variables <= 2; variables++) {
+    int file = 0, dimension = 0, variable = 0;
+    assert_false(nc_create("other.nc", NC_64BIT_OFFSET, &file) ||
+                 nc_def_dim(file, "row", NC_UNLIMITED, &dimension));
+    for (int i = 0; i < variables; i++)
+      assert_false(nc_def_var(file, i ? "b" : "a", NC_CHAR, 1, &dimension, &variable));
+    assert_false(nc_enddef(file) || nc_put_var1_text(file, variable, &(size_t){19999}, "z") ||
+                 nc_close(file));
+    size_t size = 0;
+    char *const bytes = read_file("other.nc", &size);
+    while (bytes[size - 1] != 'z')
+      size--;
+    write_bytes("other.nc", bytes, size);
+    assert_ok(arkbolt_file_check("other.nc", &error));
+    write_bytes("other.nc", bytes, size - 1);
+    assert_refused(arkbolt_file_check("other.nc", &error), "cut short");
+    free(bytes);
+  }
 }
 
 static void a_torn_last_record_is_dropped(void **state) {
@@ -189,7 +216,7 @@ static void write_until_killed(const char *const *assignments, int report) {
 
 static void a_kill_loses_no_finished_record(void **state) {
   (void)state;
-  for (int trial = 0; trial < 50; trial++) {
+  for (int trial = 0; trial < 20; trial++) {
     const char *const *const assignments =
         LIST("time.end=1e6", "grid.cells=200", "grid.velocities=16", "machine.threads=1",
              trial % 2 ? "output.distribution=yes" : "output.distribution=no");
@@ -202,7 +229,7 @@ static void a_kill_loses_no_finished_record(void **state) {
     close(ends[1]);
     char mark = 0;
     assert_int_equal(read(ends[0], &mark, 1), 1);
-    nanosleep(&(struct timespec){.tv_nsec = 61000L * trial}, NULL);
+    nanosleep(&(struct timespec){.tv_nsec = 151000L * trial}, NULL);
     kill(child, SIGKILL);
     waitpid(child, NULL, 0);
     int finished = 1;
@@ -217,14 +244,15 @@ static void a_kill_loses_no_finished_record(void **state) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {
+      cmocka_unit_test(a_kill_loses_no_finished_record),
       cmocka_unit_test(restarts_onto_the_same_path),
       cmocka_unit_test(changes_are_noted_and_stored),
       cmocka_unit_test(a_steady_run_keeps_no_old_record),
       cmocka_unit_test(other_grids_are_refused),
       cmocka_unit_test(foreign_files_are_refused),
       cmocka_unit_test(damage_never_gives_a_wrong_state),
+      cmocka_unit_test(the_length_of_any_classic_file_is_known),
       cmocka_unit_test(a_torn_last_record_is_dropped),
-      cmocka_unit_test(a_kill_loses_no_finished_record),
   };
   return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }

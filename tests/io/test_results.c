@@ -61,6 +61,7 @@ static void a_result_is_readable_after_each_record(void **state) {
   assert_int_equal(read_values("r.nc", "time"), 0);
   assert_ok(arkbolt_result_write(result, 0, made.state, 0.5, &error));
   assert_string_equal(read_attribute("r.nc", NULL, "status"), "running");
+  assert_ok(arkbolt_file_check("r.nc", &error));
   assert_initial_data("r.nc");
   assert_ok(arkbolt_result_write(result, 0.25, made.state, 1.5, &error));
   assert_true(read_values("r.nc", "time") == 2 && values[1] == 0.25);
@@ -246,6 +247,7 @@ static void a_sweep_marks_its_cases(void **state) {
   assert_refused(arkbolt_sweep_write(sweep, 4, NULL, 0, NULL, 0, &error), "no case 4");
   assert_int_equal(read_values("s.nc", "case_status"), 4);
   assert_true(values[0] == 1 && values[1] == 2 && values[2] == 0 && values[3] == 1);
+  assert_ok(arkbolt_file_check("s.nc", &error));
   assert_ok(arkbolt_sweep_close(sweep, ARKBOLT_OUTCOME_FAILED, &error));
 
   assert_int_equal(read_values("s.nc", "parameter"), 4);

@@ -195,6 +195,9 @@ static void bad_files(void **state) {
   assert_refused(arkbolt_input_read("binary.ini", &input, &error), "limit of 64 MiB");
   write_bytes("cut.ini", "\xFF\xFE[\0m", 5);
   assert_refused(arkbolt_input_read("cut.ini", &input, &error), "middle of a character");
+  char *const blank = repeated("", "\n", 4000001, "");
+  assert_refused(arkbolt_input_parse(blank, "p.ini", &input, &error), "limit of 4000000");
+  free(blank);
   assert_null(input);
 
   assert_int_equal(mkfifo("pipe.ini", 0600), 0);

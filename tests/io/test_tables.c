@@ -94,6 +94,10 @@ static void the_row_limit(void **state) {
   double values[5];
   assert_refused(sample(text, values), "limit of 1000000");
   free(text);
+  char *const headed = repeated("", "title\n", 1001, "0 1\n1 1\n");
+  assert_refused(sample(headed, values), "limit of 1000 headings");
+  assert_ok(sample(headed + strlen("title\n"), values));
+  free(headed);
 }
 
 static void where_tables_are_found(void **state) {

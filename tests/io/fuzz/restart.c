@@ -44,6 +44,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   arkbolt_restart *restart = NULL;
   arkbolt_error error = {"", ""};
   double t = 0;
+  accepted(arkbolt_file_check("old.nc", &error), &error);
   if (accepted(arkbolt_restart_read("old.nc", input, api, model, state, &t, &restart, &error),
                &error))
     write_result("new.nc", restart);
