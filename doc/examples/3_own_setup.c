@@ -28,6 +28,8 @@ int main(int argc, char **argv) {
   CHECK_SUN(ARKStepSetUserData(arkode, model));
   CHECK_SUN(ARKStepSetTableNum(arkode, ARKODE_ARK436L2SA_DIRK_6_3_4, ARKODE_ARK436L2SA_ERK_6_3_4));
   CHECK_SUN(ARKStepWFtolerances(arkode, arkbolt_error_weights));
+  /* With these two, round-off is never multiplied by 1/eps^2. */
+  CHECK_SUN(ARKStepSetDeduceImplicitRhs(arkode, SUNTRUE));
   CHECK_SUN(ARKStepSetInterpolantType(arkode, ARK_INTERP_LAGRANGE));
 
   SUNMatrix jacobian = use_klu ? arkbolt_jacobian_create(model) : NULL;

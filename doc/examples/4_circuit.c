@@ -33,24 +33,21 @@ static arkbolt_model *biased_model(circuit *host, N_Vector state) {
   return host->model;
 }
 
-/* The circuit is slow, so it is explicit, and each stage solves for the device alone. */
-static int explicit_side(sunrealtype t, N_Vector state, N_Vector rate, void *data) {
+/* Under the transport splitting the model's implicit side is all of it. The circuit is implicit
+ * too, so that its time constant does not limit the step. */
+static int rates(sunrealtype t, N_Vector state, N_Vector rate, void *data) {
   circuit *host = data;
   arkbolt_model *model = biased_model(host, state);
   double flux = 0;
   if (arkbolt_get(model, ARKBOLT_FLUX_RIGHT, t, device(state), &flux, NULL) != ARKBOLT_OK)
     return -1;
   *voltage(rate) = ((host->supply - host->bias) / host->resistance - flux) / host->capacitance;
-  return arkbolt_explicit_rhs(t, device(state), device(rate), model);
+  return arkbolt_implicit_rhs(t, device(state), device(rate), model);
 }
 
-static int implicit_side(sunrealtype t, N_Vector state, N_Vector rate, void *data) {
-  *voltage(rate) = 0;
-  return arkbolt_implicit_rhs(t, device(state), device(rate), biased_model(data, state));
-}
-
+/* ARKODE's norm is a mean over all entries, in which one voltage would hardly count. */
 static int error_weights(N_Vector state, N_Vector weights, void *data) {
-  *voltage(weights) = 1 / (1e-6 + 1e-5 * fabs(*voltage(state)));
+  *voltage(weights) = sqrt((double)N_VGetLength(state)) / (1e-5 * (1 + fabs(*voltage(state))));
   return arkbolt_error_weights(device(state), device(weights), biased_model(data, state));
 }
 
@@ -60,23 +57,28 @@ static int factorize(sunrealtype t, N_Vector state, N_Vector rate, sunbooleantyp
                                       biased_model(data, state));
 }
 
+/* Solves for each part alone; GMRES supplies the coupling. */
 static int precondition(sunrealtype t, N_Vector state, N_Vector rate, N_Vector residual,
                         N_Vector solution, sunrealtype gamma, sunrealtype tolerance, int side,
                         void *data) {
-  *voltage(solution) = *voltage(residual);
+  const circuit *host = data;
+  *voltage(solution) = *voltage(residual) / (1 + gamma / (host->resistance * host->capacitance));
   return arkbolt_preconditioner_solve(t, device(state), device(rate), device(residual),
                                       device(solution), gamma, tolerance, side,
                                       biased_model(data, state));
 }
 
 static void charge_up(circuit *host, N_Vector state, SUNContext context) {
-  void *arkode = ARKStepCreate(explicit_side, implicit_side, 0, state, context);
+  void *arkode = ARKStepCreate(NULL, rates, 0, state, context);
   SUNLinearSolver gmres = SUNLinSol_SPGMR(state, SUN_PREC_LEFT, 10, context);
   CHECK_SUN(ARKStepSetUserData(arkode, host));
+  CHECK_SUN(ARKStepSetTableNum(arkode, ARKODE_ARK436L2SA_DIRK_6_3_4, ARKODE_ERK_NONE));
   CHECK_SUN(ARKStepWFtolerances(arkode, error_weights));
-  CHECK_SUN(ARKStepSetInterpolantType(arkode, ARK_INTERP_LAGRANGE));
   CHECK_SUN(ARKStepSetLinearSolver(arkode, gmres, NULL));
   CHECK_SUN(ARKStepSetPreconditioner(arkode, factorize, precondition));
+  /* With these two, round-off is never multiplied by 1/eps^2. */
+  CHECK_SUN(ARKStepSetDeduceImplicitRhs(arkode, SUNTRUE));
+  CHECK_SUN(ARKStepSetInterpolantType(arkode, ARK_INTERP_LAGRANGE));
 
   arkbolt_error error;
   printf("# %6s %16s %16s %16s\n", "time", "voltage", "resistor", "device");

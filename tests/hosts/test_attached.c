@@ -104,6 +104,42 @@ static void reset(void **data) {
   wave_destroy(&host);
 }
 
+/* An odd part of order 1 in f moves the density by only eps, but its rate is of order 1/eps^3. */
+static void a_start_far_from_equilibrium(void **data) {
+  scenario run = *(const scenario *)*data;
+  run.epsilon = 1e-10;
+  wave host = attached(&run);
+  double f[WAVE_CELLS][WAVE_VELOCITIES], v[WAVE_VELOCITIES];
+  arkbolt_error error;
+  assert_ok(arkbolt_get(host.model, ARKBOLT_V, 0, NULL, v, &error), &error);
+  assert_ok(arkbolt_get(host.model, ARKBOLT_DISTRIBUTION, 0, host.state, *f, &error), &error);
+  for (int i = 0; i < WAVE_CELLS; i++)
+    for (int k = 0; k < WAVE_VELOCITIES; k++)
+      f[i][k] *= 1 + 0.3 * v[k] * sin(2 * M_PI * (i + 0.5) / WAVE_CELLS);
+  assert_ok(arkbolt_set(host.model, ARKBOLT_DISTRIBUTION, *f, host.state, &error), &error);
+  assert_int_equal(ARKStepReset(host.arkode, 0, host.state), 0);
+  assert_reaches(&host, &run, 0.05, 0.05);
+  wave_destroy(&host);
+}
+
+static void only_an_ungraded_start_is_warned_of(void **data) {
+  const scenario *run = *data;
+  wave host = attached(run);
+  assert_reaches(&host, run, 0.01, 0.01);
+  const arkbolt_warning *warning = arkbolt_model_warning(host.model, 0);
+  assert_string_equal(warning ? warning->name : "",
+                      run->plain && run->step > 0 ? "ungraded-start" : "");
+  wave_destroy(&host);
+}
+
+static void used_memory_is_refused(void **data) {
+  wave host = attached(*data);
+  assert_reaches(&host, *data, 0.01, 0.01);
+  assert_int_equal(arkbolt_attach(host.model, host.arkode, host.state, NULL), ARKBOLT_BAD_INPUT);
+  assert_reaches(&host, *data, 0.02, 0.02);
+  wave_destroy(&host);
+}
+
 static int hook_calls;
 
 static int count_call(sunrealtype t, N_Vector state, void *model) {
@@ -173,6 +209,13 @@ int main(void) {
       FEATURES(plain_adaptive),
       FEATURES(plain_fixed),
       FEATURES(plain_diffusion),
+      IN(adaptive, a_start_far_from_equilibrium),
+      IN(fixed, a_start_far_from_equilibrium),
+      IN(diffusion, a_start_far_from_equilibrium),
+      IN(fixed, only_an_ungraded_start_is_warned_of),
+      IN(plain_fixed, only_an_ungraded_start_is_warned_of),
+      IN(plain_adaptive, only_an_ungraded_start_is_warned_of),
+      IN(adaptive, used_memory_is_refused),
       cmocka_unit_test(the_step_hook_stays_the_hosts),
       cmocka_unit_test(two_threads_give_the_serial_results),
   };

@@ -32,6 +32,11 @@ def unpack(archive, target):
     return target
 
 
+def test_the_archive_holds_what_a_clone_does(archive, tmp_path):
+    clone = archive.parents[2]
+    run("diff", "-r", "--exclude=.git", "--exclude=build", clone, unpack(archive, tmp_path / "tar"))
+
+
 def test_the_installation_stands_alone(archive, tmp_path):
     source, prefix = unpack(archive, tmp_path / "source"), tmp_path / "prefix"
     run("meson", "setup", "build", f"--prefix={prefix}", "--buildtype=plain", "-Dtests=disabled",

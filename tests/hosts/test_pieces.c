@@ -2,6 +2,7 @@
 #include "wave.h"
 
 #include <nvector/nvector_serial.h>
+#include <sunmatrix/sunmatrix_band.h>
 
 static wave own_setup(arkbolt_splitting splitting) {
   arkbolt_settings settings = arkbolt_default_settings();
@@ -46,6 +47,40 @@ static void stage_solver(void **splitting) {
   wave_destroy(&host);
 }
 
+/* With no Poisson the implicit side is affine, so J y = rate(y) - rate(0). */
+static void the_jacobian_fits_the_documented_band(void **data) {
+  (void)data;
+  arkbolt_problem problem = arkbolt_default_problem();
+  problem.epsilon = 0.1;
+  problem.cells = 20;
+  SUNContext context = NULL;
+  arkbolt_model *model = NULL;
+  arkbolt_error error;
+  assert_int_equal(arkbolt_context_create(&context), 0);
+  assert_ok(arkbolt_model_create(&problem, NULL, context, &model, &error), &error);
+  N_Vector state = arkbolt_state_create(model), *work = N_VCloneVectorArray(3, state);
+  N_Vector offset = work[0], rate = work[1], product = work[2];
+  const sunindextype size = N_VGetLength(state), width = 4 * problem.velocities - 1;
+  SUNMatrix band = SUNBandMatrix(size, width, width, context);
+
+  N_VConst(0, state);
+  assert_int_equal(arkbolt_implicit_rhs(0, state, offset, model), 0);
+  for (sunindextype i = 0; i < size; i++)
+    N_VGetArrayPointer(state)[i] = sin((double)(i * i));
+  assert_int_equal(arkbolt_implicit_rhs(0, state, rate, model), 0);
+  assert_int_equal(arkbolt_jacobian(0, state, rate, band, model, NULL, NULL, NULL), 0);
+  assert_int_equal(SUNMatMatvec(band, state, product), 0);
+  N_VLinearSum(1, product, 1, offset, product);
+  N_VLinearSum(1, product, -1, rate, product);
+  assert_close(N_VL1Norm(product) / N_VL1Norm(rate), 0, 1e-12);
+
+  SUNMatDestroy(band);
+  N_VDestroyVectorArray(work, 3);
+  N_VDestroy(state);
+  arkbolt_model_destroy(model);
+  SUNContext_Free(&context);
+}
+
 static void a_plain_serial_vector_holds_the_state(void **data) {
   (void)data;
   wave host = wave_create(1e-6, NULL);
@@ -69,6 +104,7 @@ int main(void) {
       cmocka_unit_test_prestate(linear_solver, &diffusion),
       cmocka_unit_test_prestate(stage_solver, &transport),
       cmocka_unit_test_prestate(stage_solver, &diffusion),
+      cmocka_unit_test(the_jacobian_fits_the_documented_band),
       cmocka_unit_test(a_plain_serial_vector_holds_the_state),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -19,7 +19,7 @@ wave wave_create(double epsilon, const arkbolt_settings *settings) {
   arkbolt_problem problem = arkbolt_default_problem();
   problem.epsilon = epsilon;
   problem.cells = WAVE_CELLS;
-  problem.velocities = 8;
+  problem.velocities = WAVE_VELOCITIES;
   problem.left = problem.right = ARKBOLT_BOUNDARY_PERIODIC;
   problem.initial.evaluate = initial;
   wave host = {0};

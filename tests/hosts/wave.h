@@ -11,7 +11,7 @@
 
 #include <cmocka.h>
 
-enum { WAVE_CELLS = 48 };
+enum { WAVE_CELLS = 48, WAVE_VELOCITIES = 8 };
 
 #define WAVE_RATE (2 * M_PI * M_PI)
 
