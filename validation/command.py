@@ -1,0 +1,61 @@
+"""Runs arkbolt as a user does, and reads its result file."""
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+
+from problem import Problem, text
+from reference.solver import Array
+
+TIME_LIMIT = 300  # seconds, against a run that hangs
+
+
+class RunFailed(Exception):
+    """The command did not end with status 0."""
+
+
+@dataclass(frozen=True)
+class Run:
+    variables: dict[str, Array]
+    splitting: str
+    warnings: tuple[str, ...]  # their names
+
+    @property
+    def density(self) -> Array:
+        return np.asarray(self.variables["density"][-1])
+
+    @property
+    def steps(self) -> int:
+        return int(self.last("steps"))
+
+    def last(self, name: str) -> float:
+        return float(self.variables[name][-1])
+
+
+def read_result(path: Path) -> Run:
+    with netCDF4.Dataset(path) as result:
+        result.set_auto_mask(False)
+        lines = result.warnings.strip("\0").splitlines()
+        return Run({name: variable[:] for name, variable in result.variables.items()},
+                   result.implicit.strip("\0"), tuple(line.split(":")[0] for line in lines))
+
+
+@dataclass(frozen=True)
+class Arkbolt:
+    executable: Path
+
+    def run(self, problem: Problem) -> Run:
+        with tempfile.TemporaryDirectory() as folder:
+            source, result = Path(folder, "problem.ini"), Path(folder, "result.nc")
+            source.write_text(text(problem))
+            try:
+                done = subprocess.run([self.executable, "run", source, "-o", result, "--quiet"],
+                                      capture_output=True, text=True, timeout=TIME_LIMIT)
+            except subprocess.TimeoutExpired as expired:
+                raise RunFailed(f"no end within {TIME_LIMIT} s") from expired
+            if done.returncode != 0:
+                raise RunFailed(f"status {done.returncode}: {done.stderr.strip()}")
+            return read_result(result)

@@ -1,0 +1,1 @@
+"""Each module holds the checks of one subject, with their bounds."""

@@ -1,0 +1,34 @@
+"""Error and steps against eps, with no key under [time] but the end."""
+from functools import partial
+
+from catalogue import JUNCTIONS, SWEEPS
+from checks import Bounded, Check, Row, Table, count, warnings_of
+from command import Arkbolt
+from problem import physics, read
+from profiles import Reference
+from studies import paper, splittings
+
+CELLS, MOST_ERROR, MOST_STEPS = 200, 1e-4, 400
+
+
+def error_and_steps(reference: Reference, arkbolt: Arkbolt) -> Row:
+    run = arkbolt.run({**reference.problem, "grid.cells": CELLS})
+    return {"error": Bounded(reference.error(run.density), MOST_ERROR),
+            "steps": count(run.steps, MOST_STEPS), "warnings": warnings_of(run)}
+
+
+def diode(arkbolt: Arkbolt) -> Row:
+    run = arkbolt.run({**physics(read("diode")), "grid.cells": 100})
+    return {"error": Bounded(paper.error("diode", run), 3e-4), "steps": str(run.steps),
+            "warnings": warnings_of(run)}
+
+
+TABLES = [
+    Table("defaults", "Default settings at every eps, on 200 cells",
+          [Check(f"{name}, eps {eps:g}", partial(error_and_steps, reference))
+           for name, sweep in SWEEPS.items() for eps, reference in sweep.items()]),
+    Table("defaults-poisson", "Default settings with Poisson, on 100 cells",
+          [Check("diode", diode)]
+          + [Check(f"junction, bias {bias}, eps {eps:g}",
+                   partial(splittings.accuracy, reference, {"grid.cells": 100}, 3e-4))
+             for (bias, eps), reference in JUNCTIONS.items()])]

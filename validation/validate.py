@@ -1,0 +1,116 @@
+#!/usr/bin/python3
+"""Holds arkbolt against references. Exits with 1 if a bound is missed."""
+import argparse
+import os
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+
+import figures
+from checks import Row, Table, markdown, misses
+from command import Arkbolt, RunFailed
+from problem import ROOT
+from studies import survey
+from suite import TABLES
+
+PARTS = [*(table.name for table in TABLES), "figures", "survey"]
+
+
+class Report:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.faults: list[str] = []
+
+    def add(self, name: str, title: str, rows: dict[str, Row]) -> None:
+        section = f"## {title}\n\n{markdown(rows)}"
+        print(section, flush=True)
+        (self.folder / f"{name}.md").write_text(section, encoding="utf-8")
+        self.faults += [f"{name}: {case}: {miss}" for case, row in rows.items()
+                        for miss in misses(row)]
+
+
+def run_table(table: Table, arkbolt: Arkbolt, report: Report) -> None:
+    rows: dict[str, Row] = {}
+    for check in table.checks:
+        try:
+            rows[check.name] = check.measure(arkbolt)
+        except RunFailed as failure:
+            rows[check.name] = {"outcome": "FAILED"}
+            report.faults.append(f"{table.name}: {check.name}: {failure}")
+    report.add(table.name, table.title, rows)
+
+
+def run_figures(arkbolt: Arkbolt, report: Report) -> None:
+    for draw in (figures.draw_paper, figures.draw_defaults):
+        try:
+            draw(arkbolt, report.folder)
+        except RunFailed as failure:
+            report.faults.append(f"figures: {failure}")
+
+
+def run_survey(seeds: range, jobs: int, arkbolt: Arkbolt, report: Report) -> None:
+    folder = report.folder / "survey"
+    folder.mkdir(exist_ok=True)
+    print(f"Solving {len(seeds)} random problems; references are kept in {folder}.\n", flush=True)
+    # Each worker starts afresh, so that its BLAS reads these and takes one core.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+    with ProcessPoolExecutor(jobs, get_context("spawn")) as pool:
+        trials = list(pool.map(partial(survey.try_problem, arkbolt, folder), seeds))
+    (folder / "all.md").write_text(markdown({f"{trial.seed}.ini": trial.row() for trial in trials}))
+    report.add("survey", "Random problems at default settings", survey.summary(trials))
+    for name, title, group in (
+            ("missed", "Wrong without a warning", [trial for trial in trials if trial.missed]),
+            ("false-alarms", "Accurate with a warning",
+             [trial for trial in trials if trial.false_alarm]),
+            ("failed", "Failed", [trial for trial in trials if trial.failure])):
+        (report.folder / f"survey-{name}.md").unlink(missing_ok=True)
+        if group:
+            report.add(f"survey-{name}", title,
+                       {f"survey/{trial.seed}.ini": trial.row() for trial in group})
+    figures.draw_survey(trials, report.folder)
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART",
+                        help=f"of {', '.join(PARTS)}; default: all")
+    parser.add_argument("--arkbolt", type=Path, required=True, metavar="EXE", help="the command")
+    parser.add_argument("--output", type=Path, default=ROOT / "validation" / "output",
+                        metavar="FOLDER", help="for the results; default: validation/output")
+    parser.add_argument("--problems", type=int, default=200, help="in the survey; default: 200")
+    parser.add_argument("--seed", type=int, default=0, help="of its first problem; default: 0")
+    parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)),
+                        help="processes for the survey; default: one for each core")
+    options = parser.parse_args()
+    for part in set(options.parts) - set(PARTS):
+        parser.error(f"no part is called {part}; there are {', '.join(PARTS)}")
+    if not options.arkbolt.is_file() or not os.access(options.arkbolt, os.X_OK):
+        parser.error(f"{options.arkbolt} is not an executable file")
+    if options.problems < 1 or options.jobs < 1 or options.seed < 0:
+        parser.error("--problems and --jobs must be positive, and --seed not negative")
+    return options
+
+
+def main() -> int:
+    options = parse_options()
+    parts = options.parts or PARTS
+    options.output.mkdir(parents=True, exist_ok=True)
+    arkbolt, report = Arkbolt(options.arkbolt.resolve()), Report(options.output)
+    for table in TABLES:
+        if table.name in parts:
+            run_table(table, arkbolt, report)
+    if "figures" in parts:
+        run_figures(arkbolt, report)
+    if "survey" in parts:
+        seeds = range(options.seed, options.seed + options.problems)
+        run_survey(seeds, options.jobs, arkbolt, report)
+    for fault in report.faults:
+        print(f"missed: {fault}", file=sys.stderr)
+    print(f"{len(report.faults)} missed. Tables and pictures are in {report.folder}.")
+    return 1 if report.faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
