@@ -2,6 +2,7 @@
 module_sources += files(
   'velocity/rule.c',
   'velocity/collision.c',
+  'velocity/milne.c',
   'space/stencil.c',
   'space/average.c',
   'space/field.c',

@@ -50,15 +50,24 @@ INLINE void odd_viscosity(const Tile *tile) {
   }
 }
 
-INLINE void linear_flux(const Tile *tile) {
-  const Stencil stencil = *tile->scheme->stencil;
-  const double half = tile->scheme->viscosity / 2;
-  FOR_ROWS(at, tile, 0, tile->count + 1) {
-    store(tile->odd_face + at,
-          face_sum(stencil.mean, tile->odd + at, tile->width) -
-              half * face_difference(stencil.jump, tile->even + at, tile->width));
+/* The viscosities of each speed beyond `given`, on top of the centred flux or of the host's. */
+INLINE void linear_flux(const Tile *tile, double given) {
+  const Scheme *scheme = tile->scheme;
+  const Stencil stencil = *scheme->stencil;
+  const double epsilon_squared = scheme->epsilon * scheme->epsilon;
+  for (int face = 0; face <= tile->count; face++) {
+    FOR_LANES(k, tile) {
+      const ptrdiff_t at = face * tile->width + k;
+      const Lanes half = (load(scheme->speed_viscosity + k) - given) / 2;
+      const Lanes on_even = half * face_difference(stencil.jump, tile->even + at, tile->width);
+      const Lanes on_odd = half * face_difference(stencil.jump, tile->odd + at, tile->width);
+      const Lanes odd = given > 0 ? load(tile->odd_face + at)
+                                  : face_sum(stencil.mean, tile->odd + at, tile->width);
+      store(tile->odd_face + at, odd - on_even);
+      store(tile->excess + at,
+            (given > 0 ? load(tile->excess + at) : splat(0)) - epsilon_squared * on_odd);
+    }
   }
-  odd_viscosity(tile);
 }
 
 /* The waves carried +- alpha even, in spare arrays 0 and 1. */
@@ -151,29 +160,43 @@ static int host_flux(Tile tile) {
   FOR_ROWS(at, &tile, 0, tile.count + 1) {
     accumulate(tile.excess + at, -load(tile.even_mean + at));
   }
+  if (scheme->form == FLUX_LINEAR)
+    linear_flux(&tile, scheme->viscosity);
   return failure;
 }
 
-/* With R = inflow - even - eps odd along the inward normal, the face takes the values
- * even + (1 - eps alpha / 2) R + slip . R and odd + alpha R / 2. */
+/* Where the mesh misses the wall layer, the solution beyond it meets only the Milne mean of the
+ * inflow condition. */
+INLINE void blend_with_layer(const Tile *tile, double *misfit) {
+  const double mean = dot(tile->scheme->milne, misfit, tile->width);
+  FOR_LANES(k, tile) {
+    store(misfit + k, mean + load(tile->scheme->resolved + k) * (load(misfit + k) - mean));
+  }
+}
+
+/* With the misfit R = inflow - even - eps odd along the inward normal, the face takes the values
+ * even + (1 - eps alpha / 2) R and odd + alpha R / 2. */
 INLINE void inflow_flux(const Tile *tile, int side) {
   const Scheme *scheme = tile->scheme;
   const ptrdiff_t face = wall_face(tile, side);
   const double sign = side == LEFT ? 1 : -1;
-  const double share = 1 - scheme->epsilon * scheme->viscosity / 2;
+
   double *gap = spare_array(tile, 0), *carried = spare_array(tile, 1);
   FOR_LANES(k, tile) {
     const Lanes odd = face_sum(scheme->stencil->mean, tile->odd + face + k, tile->width);
     store(gap + k, load(scheme->wall[side].inflow + k) - load(tile->even_mean + face + k));
     store(carried + k, -sign * scheme->epsilon * odd);
-    store(tile->odd_face + face + k,
-          odd + sign * scheme->viscosity / 2 * (load(gap + k) + load(carried + k)));
+    store(tile->odd_face + face + k, odd);
   }
-  const double gap_slip = dot(scheme->slip, gap, tile->width);
-  const double carried_slip = dot(scheme->slip, carried, tile->width);
+  if (scheme->form == FLUX_LINEAR) {
+    blend_with_layer(tile, gap);
+    blend_with_layer(tile, carried);
+  }
   FOR_LANES(k, tile) {
-    accumulate(tile->even_mean + face + k, share * load(gap + k) + gap_slip);
-    store(tile->excess + face + k, share * load(carried + k) + carried_slip);
+    const Lanes half = load(scheme->speed_viscosity + k) / 2, share = 1 - scheme->epsilon * half;
+    accumulate(tile->odd_face + face + k, sign * half * (load(gap + k) + load(carried + k)));
+    accumulate(tile->even_mean + face + k, share * load(gap + k));
+    store(tile->excess + face + k, share * load(carried + k));
   }
 }
 
@@ -209,7 +232,7 @@ INLINE int face_fluxes(const Tile *tile) {
   if (upwind && tile->scheme->flux)
     failure = host_flux(*tile);
   else if (upwind && form == FLUX_LINEAR)
-    linear_flux(tile);
+    linear_flux(tile, 0);
   else if (upwind && form == FLUX_WENO)
     weno_flux(tile, tile->odd);
   else if (upwind)

@@ -49,9 +49,11 @@ typedef struct Scheme {
   const Stencil *stencil;
   FluxForm form;
   double epsilon, viscosity, beta;
-  double stiffness; /* s */
-  double quiet;     /* WENO's floor */
-  Row slip;         /* weights of the correction for an unresolved wall layer */
+  double stiffness;    /* s */
+  double quiet;        /* WENO's floor */
+  Row milne;           /* the weights of the wall layer */
+  Row resolved;        /* per speed, from 0 to 1: how far the mesh resolves that layer */
+  Row speed_viscosity; /* of FLUX_LINEAR: more than `viscosity` for a speed that rarely collides */
   Wall wall[2];
   const double *field, *tilt;
   const double *source; /* per cell: the density's rate alone, or laid out as the state */

@@ -26,16 +26,18 @@ static double viscosity(const System *system, arkbolt_splitting splitting) {
   return fmin(upwind, fmax(diffusive, system_free_path(system) / (rate * mesh->dx * mesh->dx)));
 }
 
-/* On a coarse mesh the wall flux weighs the misfit of the inflow by v free_path. The mean of that
- * and Marshak's weight, v, is the variational solution of the wall layer (Milne's problem). */
-static void set_slip(System *system) {
-  const Rule *rule = &system->rule;
-  const Collision *collision = &system->collision;
-  const double unresolved = 1 - system->scheme.epsilon * system->scheme.viscosity;
-  for (int k = 0; k < rule->speeds; k++)
-    system->scheme.slip[k] =
-        unresolved / 2 * rule->weight[k] * rule->speed[k] *
-        (1 / rule->mean_speed - collision->free_path[k] / collision->diffusivity);
+/* The wall layer is about a mean free path thick. A speed that flies over several cells, as under
+ * the epi kernel, needs upwinding and its own inflow condition, or the walls are unstable. */
+static void set_by_speed(System *system) {
+  Scheme *scheme = &system->scheme;
+  const double dx = scheme->mesh.dx;
+  for (int k = 0; k < system->rule.speeds; k++) {
+    const double flight = 0.5 * scheme->epsilon * system->collision.free_path[k];
+    const double path = fmax(1.2 * system_free_path(system), flight);
+    scheme->resolved[k] = 1 / (1 + pow(dx / path, 4));
+    scheme->speed_viscosity[k] =
+        fmax(scheme->viscosity, fmin(1, pow(flight / dx, 2)) / scheme->epsilon);
+  }
 }
 
 void system_split(System *system, arkbolt_splitting splitting, arkbolt_treatment treatment,
@@ -66,7 +68,7 @@ void system_split(System *system, arkbolt_splitting splitting, arkbolt_treatment
   system->explicit_terms = terms & ~implicit;
   scheme->beta = beta;
   scheme->viscosity = viscosity(system, splitting);
-  set_slip(system);
+  set_by_speed(system);
 }
 
 /* ARKODE's sum of stage rates amplifies round-off by step / eps^2. Relaxing no faster than in about

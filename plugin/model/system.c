@@ -2,6 +2,7 @@
 
 #include "function.h"
 #include "report.h"
+#include "velocity/milne.h"
 #include <math.h>
 
 bool system_source_uses_density(const System *system) {
@@ -89,7 +90,7 @@ arkbolt_status system_create(System *system, const arkbolt_problem *problem, int
                             .flux = problem->flux,
                             .collide = problem->collide,
                             .user_data = problem->user_data};
-  if (!allocate(system))
+  if (!allocate(system) || !milne_weights(&system->rule, &system->collision, system->scheme.milne))
     return FAIL(error, "out of memory");
   return sample_all(system, error);
 }
