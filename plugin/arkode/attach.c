@@ -3,6 +3,7 @@
 
 #include "function.h"
 #include "report.h"
+#include <arkbolt/sundials_compat.h>
 
 /* A side with no terms is switched off, which saves its vectors. It keeps its table, since
  * ARKStepReInit switches it on again. */
@@ -23,7 +24,7 @@ static int set_adaptive_steps(arkbolt_model *model, void *arkode) {
                          function_uses(&model->system.problem.potential, ARKBOLT_ARG_T) ||
                          system_source_uses_density(&model->system));
   /* A new step size costs a factorization, so small changes do not pay. */
-  return ARKStepSetFixedStep(arkode, 0) ||
+  return ARKStepSetFixedStep(arkode, 0) || arkbolt_align_controller(arkode) ||
          ARKStepSetAdaptivityMethod(arkode, (int)settings->controller - ARKBOLT_CONTROLLER_PID, 1,
                                     1, NULL) ||
          ARKStepSetFixedStepBounds(arkode, factorizes ? 0.85 : 1, factorizes ? 1.5 : 1) ||

@@ -3,6 +3,7 @@
 
 #include "report.h"
 #include <math.h>
+#include <sundials/sundials_version.h>
 
 static arkbolt_status take_method(arkbolt_model *model, arkbolt_error *error) {
   if (!model->settings.method) {
@@ -42,6 +43,14 @@ static arkbolt_status build(arkbolt_model *model, const arkbolt_problem *problem
   return ARKBOLT_OK;
 }
 
+/* In a host that links another SUNDIALS, the module's calls reach that one. */
+static int running_sundials_major(void) {
+  int major = 0, minor = 0, patch = 0;
+  char label[64];
+  (void)SUNDIALSGetVersionNumber(&major, &minor, &patch, label, sizeof label);
+  return major;
+}
+
 arkbolt_status arkbolt_model_create(const arkbolt_problem *problem,
                                     const arkbolt_settings *settings, SUNContext context,
                                     arkbolt_model **model, arkbolt_error *error) {
@@ -49,6 +58,11 @@ arkbolt_status arkbolt_model_create(const arkbolt_problem *problem,
     *model = NULL;
   if (!problem || !context || !model)
     return REFUSE(error, "", "the problem, the context and the model's address must not be NULL");
+  if (running_sundials_major() != SUNDIALS_VERSION_MAJOR)
+    return REFUSE(error, "",
+                  "the host uses SUNDIALS %d, but this module was built with SUNDIALS %s: build "
+                  "both with the same major version",
+                  running_sundials_major(), SUNDIALS_VERSION);
   if (problem->size < sizeof *problem || (settings && settings->size < sizeof *settings))
     return REFUSE(error, "", "start from arkbolt_default_problem() and arkbolt_default_settings()");
   if (problem->size > sizeof *problem || (settings && settings->size > sizeof *settings))

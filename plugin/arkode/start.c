@@ -8,16 +8,19 @@
 
 enum { HALVINGS = 20, EXPLICIT = 0, IMPLICIT = 1 };
 
-/* ARKODE sizes its stage arrays once, so a stand-in gets idle stages at its end. */
+/* ARKODE sizes its stage arrays once, so a stand-in gets idle stages. They come before its last
+ * stage, whose rates SUNDIALS 7 reuses at the start of the next step. */
 static ARKodeButcherTable pad(ARKodeButcherTable table, ARKodeButcherTable like) {
   ARKodeButcherTable padded_table = ARKodeButcherTable_Alloc(like->stages, SUNTRUE);
   if (!padded_table)
     return NULL;
   for (int i = 0; i < table->stages; i++) {
-    array_copy(padded_table->A[i], table->A[i], table->stages);
-    padded_table->b[i] = table->b[i];
-    padded_table->c[i] = table->c[i];
-    padded_table->d[i] = table->d ? table->d[i] : table->b[i];
+    const int place = i < table->stages - 1 ? i : like->stages - 1;
+    array_copy(padded_table->A[place], table->A[i], i);
+    padded_table->A[place][place] = table->A[i][i];
+    padded_table->b[place] = table->b[i];
+    padded_table->c[place] = table->c[i];
+    padded_table->d[place] = table->d ? table->d[i] : table->b[i];
   }
   padded_table->q = like->q;
   padded_table->p = like->p;
