@@ -1,0 +1,47 @@
+/* One timed run, and the contenders that can make it. */
+#ifndef CONTENDER_H
+#define CONTENDER_H
+
+#include <arkbolt/io.h>
+#include <stdbool.h>
+
+enum { MAX_WORDS = 64 };
+
+typedef struct Run {
+  const char *options[MAX_WORDS]; /* "name=value" */
+  int option_count;
+  SUNContext context;
+  arkbolt_model *model;
+  arkbolt_settings settings; /* resolved; a rival takes its step or tolerance from here */
+  N_Vector state;            /* the initial data, and afterwards the result */
+  int snapshots;
+  double limit; /* in seconds of processor time */
+
+  double cpu_start, wall_start, cpu_seconds, wall_seconds;
+  long steps, evaluations, factorizations;
+  arkbolt_error error;
+} Run;
+
+typedef enum Outcome { FINISHED, OUT_OF_TIME, BROKE_DOWN } Outcome;
+
+const char *run_text(const Run *run, const char *name, const char *fallback);
+double run_number(const Run *run, const char *name, double fallback);
+
+/* The clocks cover a solver's set-up and its steps, but not its release. */
+void run_start(Run *run);
+void run_stop(Run *run);
+bool run_is_late(const Run *run);
+
+/* The number of equal steps to the end, or 0 for adaptive steps. */
+long run_fixed_steps(const Run *run);
+
+Outcome solve_with_module(Run *run);
+Outcome solve_with_stock_arkode(Run *run);
+Outcome solve_with_petsc(Run *run);
+void finish_petsc(void);
+
+/* These make `calls` calls, and count them as steps. */
+Outcome repeat_explicit_rhs(Run *run);
+Outcome repeat_copy(Run *run);
+
+#endif

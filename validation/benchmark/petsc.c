@@ -1,0 +1,279 @@
+/* PETSc's TSARKIMEX on the module's right-hand sides, Jacobian and error weights. Options:
+ *   table    a TSARKIMEXType
+ *   solver   PACKAGE-ORDERING of the LU factorization, such as petsc-natural, or a package alone
+ *   linear   1 if the implicit side is linear, with a constant Jacobian
+ *   newton   the iteration's tolerance, as a share of the error test's
+ *   predictor  1 to extrapolate the first guess of a stage
+ *   hold     the step is kept until it could grow by this factor
+ *   first    the first step as a share of the run
+ * PETSc would factor at every stage; here the matrix changes only with the step, or with age. */
+#include "contender.h"
+
+#include <nvector/nvector_serial.h>
+#include <petscts.h>
+#include <sunmatrix/sunmatrix_sparse.h>
+
+enum { JACOBIAN_AGE = 20 }; /* in steps, as in ARKODE */
+
+typedef struct Rival {
+  Run *run;
+  bool linear;
+  N_Vector argument, result, weights; /* the first two borrow PETSc's arrays */
+  SUNMatrix jacobian;
+  PetscInt *starts, *columns;
+  double *values; /* of shift I - J */
+  double shift, newton, last_change, rate;
+  long evaluated; /* the step at which J was */
+  TS ts;
+  Vec state, tolerances;
+  Mat matrix;
+} Rival;
+
+static PetscErrorCode evaluate(Rival *rival, ARKRhsFn function, double t, Vec state, Vec rate) {
+  const double *from = NULL;
+  PetscCall(VecGetArrayRead(state, &from));
+  PetscCall(VecGetArrayWrite(rate, &NV_DATA_S(rival->result)));
+  NV_DATA_S(rival->argument) = (double *)from;
+  const int flag = function(t, rival->argument, rival->result, rival->run->model);
+  rival->run->evaluations++;
+  PetscCall(VecRestoreArrayWrite(rate, &NV_DATA_S(rival->result)));
+  PetscCall(VecRestoreArrayRead(state, &from));
+  return flag ? PETSC_ERR_USER : 0;
+}
+
+static PetscErrorCode explicit_side(TS ts, PetscReal t, Vec state, Vec rate, void *rival) {
+  (void)ts;
+  return evaluate(rival, arkbolt_explicit_rhs, t, state, rate);
+}
+
+static PetscErrorCode implicit_side(TS ts, PetscReal t, Vec state, Vec rate, Vec residual,
+                                    void *rival) {
+  (void)ts;
+  PetscCall(evaluate(rival, arkbolt_implicit_rhs, t, state, residual));
+  return VecAYPX(residual, -1, rate);
+}
+
+static PetscErrorCode update_jacobian(Rival *rival, double t, Vec state) {
+  const double *from = NULL;
+  PetscCall(VecGetArrayRead(state, &from));
+  NV_DATA_S(rival->argument) = (double *)from;
+  const int flag = arkbolt_jacobian(t, rival->argument, NULL, rival->jacobian, rival->run->model,
+                                    NULL, NULL, NULL);
+  rival->evaluated = rival->run->steps;
+  PetscCall(VecRestoreArrayRead(state, &from));
+  return flag ? PETSC_ERR_USER : 0;
+}
+
+static PetscErrorCode stage_matrix(TS ts, PetscReal t, Vec state, Vec rate, PetscReal shift,
+                                   Mat matrix, Mat same, void *data) {
+  (void)ts, (void)rate, (void)same;
+  Rival *rival = data;
+  const long age = rival->run->steps - rival->evaluated;
+  if (fabs(shift - rival->shift) <= 1e-9 * shift && (rival->linear || age < JACOBIAN_AGE))
+    return 0;
+  if (!rival->linear && age > 0)
+    PetscCall(update_jacobian(rival, t, state));
+  rival->shift = shift;
+  rival->rate = 1;
+  rival->run->factorizations++;
+  double *values = NULL;
+  const double *jacobian = SM_DATA_S(rival->jacobian);
+  PetscCall(MatSeqAIJGetArrayWrite(matrix, &values));
+  for (PetscInt row = 0; row < SM_ROWS_S(rival->jacobian); row++)
+    for (PetscInt entry = rival->starts[row]; entry < rival->starts[row + 1]; entry++)
+      values[entry] = (rival->columns[entry] == row ? shift : 0) - jacobian[entry];
+  PetscCall(MatSeqAIJRestoreArrayWrite(matrix, &values));
+  PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  return MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY);
+}
+
+/* ARKODE's test on the weighted update. PETSc's own looks at a residual of order 1/eps^2. */
+static PetscErrorCode has_converged(SNES snes, PetscInt iteration, PetscReal state_norm,
+                                    PetscReal update_norm, PetscReal residual_norm,
+                                    SNESConvergedReason *reason, void *data) {
+  (void)state_norm, (void)update_norm, (void)residual_norm;
+  Rival *rival = data;
+  *reason = SNES_CONVERGED_ITERATING;
+  if (iteration == 0)
+    return 0;
+  Vec update = NULL;
+  const double *values = NULL;
+  PetscCall(SNESGetSolutionUpdate(snes, &update));
+  PetscCall(VecGetArrayRead(update, &values));
+  NV_DATA_S(rival->argument) = (double *)values;
+  const double change = N_VWrmsNorm(rival->argument, rival->weights);
+  PetscCall(VecRestoreArrayRead(update, &values));
+  if (iteration > 1)
+    rival->rate = fmax(0.3 * rival->rate, change / rival->last_change);
+  if (change * fmin(1, rival->rate) <= rival->newton)
+    *reason = SNES_CONVERGED_SNORM_RELATIVE;
+  else if (iteration > 1 && !(change < 2.3 * rival->last_change))
+    *reason = SNES_DIVERGED_DTOL;
+  rival->last_change = change;
+  return 0;
+}
+
+/* PETSc wants the columns of a row in ascending order, so the module's are checked. */
+static PetscErrorCode create_matrix(Rival *rival, PetscInt size) {
+  PetscCall(update_jacobian(rival, 0, rival->state));
+  const sunindextype *starts = SM_INDEXPTRS_S(rival->jacobian);
+  const sunindextype *columns = SM_INDEXVALS_S(rival->jacobian);
+  const size_t entries = (size_t)starts[size];
+  rival->starts = calloc((size_t)size + 1, sizeof *rival->starts);
+  rival->columns = malloc(entries * sizeof *rival->columns);
+  rival->values = calloc(entries, sizeof *rival->values);
+  if (!rival->starts || !rival->columns || !rival->values)
+    return PETSC_ERR_MEM;
+  for (PetscInt row = 0; row < size; row++) {
+    rival->starts[row + 1] = (PetscInt)starts[row + 1];
+    for (sunindextype entry = starts[row]; entry < starts[row + 1]; entry++) {
+      if (entry > starts[row] && columns[entry] <= columns[entry - 1])
+        return PETSC_ERR_ARG_WRONG;
+      rival->columns[entry] = (PetscInt)columns[entry];
+    }
+  }
+  return MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, size, size, rival->starts, rival->columns,
+                                   rival->values, &rival->matrix);
+}
+
+static PetscErrorCode set_linear_solver(const Run *run, SNES snes) {
+  char package[64];
+  snprintf(package, sizeof package, "%s", run_text(run, "solver", "petsc-natural"));
+  char *ordering = strchr(package, '-');
+  if (ordering)
+    *ordering++ = '\0';
+  KSP ksp = NULL;
+  PC pc = NULL;
+  PetscCall(SNESGetKSP(snes, &ksp));
+  PetscCall(KSPSetType(ksp, KSPPREONLY));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCSetType(pc, PCLU));
+  PetscCall(PCFactorSetMatSolverType(pc, package));
+  return ordering ? PCFactorSetMatOrderingType(pc, ordering) : 0;
+}
+
+static PetscErrorCode set_newton(Rival *rival) {
+  SNES snes = NULL;
+  SNESLineSearch search = NULL;
+  PetscCall(TSGetSNES(rival->ts, &snes));
+  PetscCall(SNESSetType(snes, rival->linear ? SNESKSPONLY : SNESNEWTONLS));
+  PetscCall(set_linear_solver(rival->run, snes));
+  if (rival->linear)
+    return 0;
+  PetscCall(SNESGetLineSearch(snes, &search));
+  PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  PetscCall(SNESSetTolerances(snes, 0, 0, 0, run_fixed_steps(rival->run) ? 50 : 10, -1));
+  return SNESSetConvergenceTest(snes, has_converged, rival, NULL);
+}
+
+static PetscErrorCode set_steps(const Rival *rival) {
+  const Run *run = rival->run;
+  const long fixed = run_fixed_steps(run);
+  const double share = fixed ? 1 / (double)fixed : run_number(run, "first", 1e-3);
+  TSAdapt adapt = NULL;
+  PetscCall(TSGetAdapt(rival->ts, &adapt));
+  PetscCall(TSAdaptSetType(adapt, fixed ? TSADAPTNONE : TSADAPTBASIC));
+  PetscCall(TSSetTimeStep(rival->ts, share * run->settings.end));
+  PetscCall(TSSetMaxTime(rival->ts, run->settings.end));
+  PetscCall(TSSetExactFinalTime(rival->ts,
+                                fixed ? TS_EXACTFINALTIME_STEPOVER : TS_EXACTFINALTIME_MATCHSTEP));
+  PetscCall(TSSetMaxStepRejections(rival->ts, fixed ? 0 : 40));
+  PetscCall(TSSetMaxSNESFailures(rival->ts, fixed ? 1 : -1));
+  return TSSetTolerances(rival->ts, 0, rival->tolerances, 0, NULL);
+}
+
+static PetscErrorCode set_up(Rival *rival) {
+  const Run *run = rival->run;
+  const PetscInt size = (PetscInt)N_VGetLength(run->state);
+  rival->argument = N_VCloneEmpty(run->state);
+  rival->result = N_VCloneEmpty(run->state);
+  rival->weights = N_VClone(run->state);
+  rival->jacobian = arkbolt_jacobian_create(run->model);
+  if (!rival->argument || !rival->result || !rival->weights || !rival->jacobian)
+    return PETSC_ERR_MEM;
+  PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, size, NV_DATA_S(run->state), &rival->state));
+  PetscCall(VecDuplicate(rival->state, &rival->tolerances));
+  PetscCall(create_matrix(rival, size));
+  PetscCall(TSCreate(PETSC_COMM_SELF, &rival->ts));
+  PetscCall(TSSetType(rival->ts, TSARKIMEX));
+  PetscCall(TSARKIMEXSetType(rival->ts, run_text(run, "table", "4")));
+  if (run->settings.splitting != ARKBOLT_SPLITTING_TRANSPORT)
+    PetscCall(TSSetRHSFunction(rival->ts, NULL, explicit_side, rival));
+  PetscCall(TSSetIFunction(rival->ts, NULL, implicit_side, rival));
+  PetscCall(TSSetIJacobian(rival->ts, rival->matrix, rival->matrix, stage_matrix, rival));
+  PetscCall(TSSetSolution(rival->ts, rival->state));
+  PetscCall(PetscOptionsSetValue(NULL, "-ts_arkimex_initial_guess_extrapolate",
+                                 run_text(run, "predictor", "0")));
+  PetscCall(TSSetFromOptions(rival->ts));
+  PetscCall(set_newton(rival));
+  return set_steps(rival);
+}
+
+/* The state's array is the run's own, so the module can weigh it in place. */
+static PetscErrorCode weigh(const Rival *rival) {
+  const Run *run = rival->run;
+  if (rival->linear && run_fixed_steps(run))
+    return 0;
+  if (arkbolt_error_weights(run->state, rival->weights, run->model))
+    return PETSC_ERR_USER;
+  double *tolerances = NULL;
+  const double *weights = NV_DATA_S(rival->weights);
+  PetscCall(VecGetArrayWrite(rival->tolerances, &tolerances));
+  for (sunindextype i = 0, size = NV_LENGTH_S(run->state); i < size; i++)
+    tolerances[i] = 1 / weights[i];
+  return VecRestoreArrayWrite(rival->tolerances, &tolerances);
+}
+
+static PetscErrorCode step(const Rival *rival, double *t) {
+  const double before = *t, end = rival->run->settings.end;
+  double next = 0;
+  PetscCall(weigh(rival));
+  PetscCall(TSStep(rival->ts));
+  PetscCall(TSGetTime(rival->ts, t));
+  PetscCall(TSGetTimeStep(rival->ts, &next));
+  const double taken = *t - before;
+  if (!(taken > 0))
+    return PETSC_ERR_NOT_CONVERGED;
+  const bool hold = next > 0.9 * taken && next < run_number(rival->run, "hold", 1.5) * taken;
+  return hold && *t + fmax(next, taken) < end * (1 - 1e-9) ? TSSetTimeStep(rival->ts, taken) : 0;
+}
+
+static Outcome advance(const Rival *rival) {
+  Run *run = rival->run;
+  for (double t = 0; t < run->settings.end * (1 - 1e-9); run->steps++) {
+    if (run_is_late(run))
+      return OUT_OF_TIME;
+    if (step(rival, &t))
+      return BROKE_DOWN;
+  }
+  return FINISHED;
+}
+
+Outcome solve_with_petsc(Run *run) {
+  if (!PetscInitializeCalled &&
+      (PetscInitializeNoArguments() || PetscPushErrorHandler(PetscReturnErrorHandler, NULL)))
+    return BROKE_DOWN;
+  Rival rival = {.run = run,
+                 .linear = run_number(run, "linear", 0) != 0,
+                 .newton = run_number(run, "newton", 0.1)};
+  run_start(run);
+  const Outcome outcome = set_up(&rival) ? BROKE_DOWN : advance(&rival);
+  run_stop(run);
+  TSDestroy(&rival.ts);
+  MatDestroy(&rival.matrix);
+  VecDestroy(&rival.state);
+  VecDestroy(&rival.tolerances);
+  SUNMatDestroy(rival.jacobian);
+  N_VDestroy(rival.argument);
+  N_VDestroy(rival.result);
+  N_VDestroy(rival.weights);
+  free(rival.starts);
+  free(rival.columns);
+  free(rival.values);
+  return outcome;
+}
+
+void finish_petsc(void) {
+  if (PetscInitializeCalled)
+    PetscFinalize();
+}
