@@ -1,4 +1,5 @@
 """Runs arkbolt as a user does, and reads its result file."""
+import csv
 import subprocess
 import tempfile
 from dataclasses import dataclass
@@ -47,15 +48,24 @@ def read_result(path: Path) -> Run:
 class Arkbolt:
     executable: Path
 
+    def call(self, action: str, problem: Problem, folder: str, *options: str) -> Path:
+        source, result = Path(folder, "problem.ini"), Path(folder, "result.nc")
+        source.write_text(text(problem))
+        try:
+            done = subprocess.run([self.executable, action, source, "-o", result, "-q", *options],
+                                  capture_output=True, text=True, timeout=TIME_LIMIT)
+        except subprocess.TimeoutExpired as expired:
+            raise RunFailed(f"no end within {TIME_LIMIT} s") from expired
+        if done.returncode != 0:
+            raise RunFailed(f"status {done.returncode}: {done.stderr.strip()}")
+        return result
+
     def run(self, problem: Problem) -> Run:
         with tempfile.TemporaryDirectory() as folder:
-            source, result = Path(folder, "problem.ini"), Path(folder, "result.nc")
-            source.write_text(text(problem))
-            try:
-                done = subprocess.run([self.executable, "run", source, "-o", result, "--quiet"],
-                                      capture_output=True, text=True, timeout=TIME_LIMIT)
-            except subprocess.TimeoutExpired as expired:
-                raise RunFailed(f"no end within {TIME_LIMIT} s") from expired
-            if done.returncode != 0:
-                raise RunFailed(f"status {done.returncode}: {done.stderr.strip()}")
-            return read_result(result)
+            return read_result(self.call("run", problem, folder))
+
+    def compare(self, problem: Problem, *options: str) -> list[dict[str, str]]:
+        with tempfile.TemporaryDirectory() as folder:
+            table = self.call("compare", problem, folder, *options).with_suffix(".csv")
+            with table.open(newline="") as lines:
+                return list(csv.DictReader(lines))

@@ -9,13 +9,14 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import figures
+import ranking
 from checks import Row, Table, markdown, misses
 from command import Arkbolt, RunFailed
 from problem import ROOT
 from studies import survey
 from suite import TABLES
 
-PARTS = [*(table.name for table in TABLES), "figures", "survey"]
+PARTS = [*(table.name for table in TABLES), "figures", "ranking", "survey"]
 
 
 class Report:
@@ -48,6 +49,15 @@ def run_figures(arkbolt: Arkbolt, report: Report) -> None:
             draw(arkbolt, report.folder)
         except RunFailed as failure:
             report.faults.append(f"figures: {failure}")
+
+
+def run_ranking(arkbolt: Arkbolt, report: Report) -> None:
+    for steps in ("adaptive", "fixed"):
+        try:
+            report.add(f"ranking-{steps}", f"Implicit evaluations to an error, with {steps} steps",
+                       ranking.rank(arkbolt, steps == "adaptive"))
+        except RunFailed as failure:
+            report.faults.append(f"ranking: {failure}")
 
 
 def run_survey(seeds: range, jobs: int, arkbolt: Arkbolt, report: Report) -> None:
@@ -103,6 +113,8 @@ def main() -> int:
             run_table(table, arkbolt, report)
     if "figures" in parts:
         run_figures(arkbolt, report)
+    if "ranking" in parts:
+        run_ranking(arkbolt, report)
     if "survey" in parts:
         seeds = range(options.seed, options.seed + options.problems)
         run_survey(seeds, options.jobs, arkbolt, report)
