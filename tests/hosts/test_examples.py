@@ -59,19 +59,43 @@ def test_a_foreign_host_is_refused(installed, change, cause):
     assert cause in done.stderr and not done.stdout
 
 
-@pytest.mark.parametrize("solver", ["klu", "gmres"])
-def test_own_setup(installed, well, solver):
-    program = installed.compile(EXAMPLES / "3_own_setup.c", "-isystem", "/usr/include/suitesparse",
-                                "-lsundials_sunlinsolklu")
-    assert distance(table(program, solver), well) < TOLERANCE
+def test_a_linked_host_with_another_sundials_is_refused(installed):
+    # The host's own definition hides the library's, as that of a second SUNDIALS would.
+    other = installed.work / "other_sundials.c"
+    other.write_text("""#include <sundials/sundials_version.h>
+        int SUNDIALSGetVersionNumber(int *major, int *minor, int *patch, char *label, int size) {
+          *major = SUNDIALS_VERSION_MAJOR + 1;
+          *minor = *patch = label[0] = 0;
+          return size < 1;
+        }""")
+    done = run(installed.compile(EXAMPLES / "1_attach.c", other), status=1)
+    assert "SUNDIALS" in done.stderr and not done.stdout
 
 
-def test_circuit_meets_kirchhoffs_law(installed):
-    history = table(installed.compile(EXAMPLES / "4_circuit.c", "-lsundials_nvecmanyvector"))
-    _, voltage, resistor, device = history[-1]
+def with_epsilon(installed, name, epsilon):
+    def edit(text):
+        text = text.replace("const arkbolt_problem", "arkbolt_problem")
+        return text.replace("_problem();", f"_problem(); problem.epsilon = {epsilon};")
+    return variant(installed, name, edit)
+
+
+@pytest.mark.parametrize("epsilon", [0.05, 1e-8])
+def test_own_setup(installed, epsilon):
+    program = installed.compile(with_epsilon(installed, "3_own_setup.c", epsilon),
+                                "-isystem", "/usr/include/suitesparse", "-lsundials_sunlinsolklu")
+    expected = installed.solve(EXAMPLES / "well.ini", "time.rtol=1e-8", f"model.epsilon={epsilon}")
+    for solver in ("klu", "gmres"):
+        assert distance(table(program, solver), expected["density"]) < TOLERANCE, solver
+
+
+@pytest.mark.parametrize("epsilon", [0.05, 1e-8])
+def test_circuit_meets_kirchhoffs_law(installed, epsilon):
+    source = with_epsilon(installed, "4_circuit.c", epsilon)
+    _, voltage, resistor, device = table(installed.compile(source, "-lsundials_nvecmanyvector"))[-1]
     assert 0 < voltage < 2
     assert device == pytest.approx(resistor, rel=TOLERANCE)
-    alone = installed.solve(EXAMPLES / "junction.ini", "time.end=steady", f"poisson.bias={voltage}")
+    alone = installed.solve(EXAMPLES / "junction.ini", "time.end=steady", f"poisson.bias={voltage}",
+                            f"model.epsilon={epsilon}")
     assert alone["flux_right"] == pytest.approx(resistor, rel=TOLERANCE)
 
 
@@ -109,16 +133,6 @@ def test_a_changed_callback_is_obeyed(installed, term, old, new, assignment):
     assert distance(table(program), expected) > 1e-5
 
 
-def test_the_file_library_links_through_pkg_config(installed):
-    source = installed.work / "evaluate.c"
-    source.write_text("""#include <arkbolt/io.h>
-        int main(void) {
-          double value = 0;
-          return arkbolt_input_evaluate(NULL, "2^3", &value, NULL) || value != 8;
-        }""")
-    run(installed.compile(source, package="arkbolt-io"))
-
-
 @pytest.mark.parametrize("language, standard", [("c", "c99"), ("c++", "c++14")])
 def test_each_header_compiles_alone(installed, language, standard):
     headers = sorted((installed.prefix / "include/arkbolt").glob("*.h"))
@@ -127,6 +141,24 @@ def test_each_header_compiles_alone(installed, language, standard):
     for header in headers:
         run("c++" if language == "c++" else "cc", "-x", language, f"-std={standard}", *STRICT,
             "-fsyntax-only", *flags, "-", input=f"#include <arkbolt/{header.name}>\nint used;\n")
+
+
+def test_a_cxx_program_links_both_libraries(installed):
+    source = installed.work / "names.cpp"
+    source.write_text("""#include <arkbolt/arkbolt.h>
+        #include <arkbolt/io.h>
+        int main() {
+          const arkbolt_host host = arkbolt_this_host();
+          const arkbolt_api *api = arkbolt_plugin(&host, nullptr);
+          double value = 0;
+          return api->method_name != arkbolt_method_name || api->count != arkbolt_count ||
+                 api->attach != arkbolt_attach ||
+                 arkbolt_input_evaluate(nullptr, "2^3", &value, nullptr) || value != 8;
+        }""")
+    program = installed.work / "names"
+    run("c++", *STRICT, *installed.cflags, source, "-o", program,
+        *installed.pkg_config("--cflags", "--libs", "arkbolt-io"))
+    run(program)
 
 
 @pytest.mark.parametrize("library", ["libarkbolt.so.1", "libarkbolt-io.so.1"])
