@@ -13,6 +13,8 @@ static void print_entry(const arkbolt_entry *entry) {
   emit(stdout, "%-*s = %-*s ; ", KEY_WIDTH, entry->key, VALUE_WIDTH, result);
   if (entry->line > 0)
     emit(stdout, "line %d", entry->line);
+  else if (resolved && !*given)
+    emit(stdout, "derived");
   else
     emit(stdout, "%s", *result ? entry->origin : "not in use");
   if (resolved && *given)

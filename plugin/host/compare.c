@@ -7,7 +7,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { SPLITTINGS = 4 };
+enum { SPLITTINGS = 4, MOST_TIMINGS = 5 };
+static const double enough_seconds = 0.05;
 
 static const column columns[] = {
     {"method", COLUMN_TEXT, "IMEX pair"},
@@ -112,14 +113,32 @@ static arkbolt_status measure(comparison *self, const trial *run, double *distan
   return ARKBOLT_OK;
 }
 
+static trial run_once(comparison *self, const char *method, const char *splitting, const char *key,
+                      double value) {
+  list overrides = {0};
+  list_add(&overrides, text_format("time.%s=%s", key, numeral_of(value).text));
+  list_add(&overrides, text_format("grid.order=%d", self->order));
+  return trial_run(&self->base, method, splitting, &overrides);
+}
+
+/* A short run is repeated for its least time, since one interruption would outweigh it. */
+static trial run_timed(comparison *self, const char *method, const char *splitting, const char *key,
+                       double value) {
+  trial run = run_once(self, method, splitting, key, value);
+  for (int runs = 1; !run.failure && runs < MOST_TIMINGS && runs * run.seconds < enough_seconds;
+       runs++) {
+    trial again = run_once(self, method, splitting, key, value);
+    run.seconds = again.failure ? run.seconds : fmin(run.seconds, again.seconds);
+    trial_clear(&again);
+  }
+  return run;
+}
+
 static arkbolt_status add_row(comparison *self, const char *method, const char *splitting,
                               bool adaptive, double value, arkbolt_error *error) {
   study *base = &self->base;
   const char *key = adaptive ? "rtol" : "step";
-  list overrides = {0};
-  list_add(&overrides, text_format("time.%s=%s", key, numeral_of(value).text));
-  list_add(&overrides, text_format("grid.order=%d", self->order));
-  trial run = trial_run(base, method, splitting, &overrides);
+  trial run = run_timed(self, method, splitting, key, value);
   double distance = NAN;
   arkbolt_status status = run.failure ? ARKBOLT_OK : measure(self, &run, &distance, error);
   if (stop_requested()) {

@@ -221,14 +221,9 @@ char *dataset_attribute(const dataset *file, const char *name) {
   return text;
 }
 
-double dataset_setting(const dataset *file, const char *key) {
-  char *problem = dataset_attribute(file, "problem");
-  arkbolt_input *input = NULL;
-  double value = NAN;
-  if (arkbolt_input_parse(problem, file->path, &input, NULL) != ARKBOLT_OK ||
-      arkbolt_input_number(input, key, &value, NULL) != ARKBOLT_OK)
-    value = NAN;
-  arkbolt_input_destroy(input);
-  free(problem);
-  return value;
+bool dataset_is_steady(const dataset *file) {
+  char *text = dataset_attribute(file, "steady");
+  const bool steady = !strcmp(text, "yes");
+  free(text);
+  return steady;
 }

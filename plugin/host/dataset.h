@@ -45,7 +45,6 @@ char *dataset_text(dataset *file, const char *variable, size_t row);
 /* A global text attribute, or "". */
 char *dataset_attribute(const dataset *file, const char *name);
 
-/* A numeric key of the problem that the file stores; NaN if it cannot be had. */
-double dataset_setting(const dataset *file, const char *key);
+bool dataset_is_steady(const dataset *file);
 
 #endif

@@ -10,7 +10,7 @@
 #include <strings.h>
 
 /* Sizes in pixels; a PDF has 100 to the inch. */
-enum { PANEL_WIDTH = 400, PANEL_HEIGHT = 290, LEFT = 105, BELOW = 62, ABOVE = 52, RIGHT = 115 };
+enum { PANEL_WIDTH = 400, PANEL_HEIGHT = 290, LEFT = 115, BELOW = 72, ABOVE = 52, RIGHT = 130 };
 enum { LETTER = 8, LEGEND_LINE = 20, LONGEST_LABEL = 60, MOST_PANELS = 4 };
 
 typedef enum format { FORMAT_PNG, FORMAT_SVG, FORMAT_PDF, FORMAT_COUNT } format;
@@ -170,7 +170,7 @@ static void write_axis(FILE *script, const char *axis, span range, bool logarith
   emit(script, "unset logscale %s\nset %srange [%.15g:%.15g]\n", axis, axis, range.low, range.high);
   if (!logarithmic) {
     const double size = fmax(fabs(range.low), fabs(range.high));
-    const double rough = (range.high - range.low) / (range.high - range.low < size / 100 ? 4 : 7);
+    const double rough = (range.high - range.low) / (range.high - range.low < size / 100 ? 5 : 9);
     const double decade = pow(10, floor(log10(rough)));
     const double multiple = rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : 2;
     emit(script, "set %stics autofreq %g\nset format %s '%%.9g'\n", axis, multiple * decade, axis);
@@ -243,7 +243,8 @@ static void write_panel(const figure *self, const panel *shown) {
   emit(script, " noenhanced\n");
   if (image) {
     write_axis(script, "cb", padded(shown->z, false, 0), false);
-    emit(script, "set cblabel '%s'\nplot $d%d with image notitle\n", shown->image, shown->first);
+    emit(script, "set cblabel '%s' offset 2\nplot $d%d with image notitle\n", shown->image,
+         shown->first);
     return;
   }
   emit(script, "plot NaN notitle");

@@ -112,7 +112,7 @@ static void lay_out_run(const dataset *file, figure *picture, const char *title,
 }
 
 void plot_run(dataset *file, figure *picture, const char *title) {
-  const bool steady = isinf(dataset_setting(file, "time.end"));
+  const bool steady = dataset_is_steady(file);
   selection chosen = select_rows(file, "time", "t");
   lay_out_run(file, picture, title, steady, 2, 2);
   add_profiles(file, picture, &chosen, "density", !steady);
@@ -172,13 +172,12 @@ void plot_sweep(dataset *file, figure *picture, const char *title) {
   free(key);
 }
 
-/* A step's value at every time, marked where attempts were rejected. */
+/* A value of every step, marked where attempts were rejected. It overwrites the values. */
 static void add_steps(figure *picture, axes frame, size_t count, const double *time, double *values,
                       const double *rejections, bool labelled) {
   figure_panel(picture, frame);
-  const pen accepted = {labelled ? "accepted" : NULL, colour_of_series(0), 0,
-                        count <= MOST_MARKERS};
-  figure_curve(picture, accepted, count, time, values);
+  figure_curve(picture, (pen){NULL, colour_of_series(0), 0, count <= MOST_MARKERS}, count, time,
+               values);
   bool any = false;
   for (size_t i = 0; i < count; i++) {
     values[i] = rejections[i] > 0 ? values[i] : NAN;
@@ -199,10 +198,10 @@ void plot_step_log(dataset *file, figure *picture, const char *title) {
   for (size_t i = 0; i < count; i++)
     adaptive = adaptive || estimate[i] > 0;
   /* A logarithmic time shows the start, where many steps crowd into it. */
-  const bool crowded = time[count / 3] < time[count - 1] / 50;
+  const bool crowded = time[count / 5] < time[count - 1] / 50;
   lay_out_run(file, picture, title, false, adaptive ? 2 : 1, 1);
   add_steps(picture, (axes){"time", "step size", crowded, true}, count, time, size, rejections,
-            adaptive);
+            true);
   if (adaptive)
     add_steps(picture, (axes){"time", "error estimate / tolerance", crowded, true}, count, time,
               estimate, rejections, false);

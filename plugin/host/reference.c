@@ -7,11 +7,24 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* A numeric key of the problem that a result stores; NaN if it cannot be had. */
+static double stored_number(const dataset *file, const char *key) {
+  char *problem = dataset_attribute(file, "problem");
+  arkbolt_input *input = NULL;
+  double value = NAN;
+  if (arkbolt_input_parse(problem, file->path, &input, NULL) != ARKBOLT_OK ||
+      arkbolt_input_number(input, key, &value, NULL) != ARKBOLT_OK)
+    value = NAN;
+  arkbolt_input_destroy(input);
+  free(problem);
+  return value;
+}
+
 /* The record at the simulation's end. */
 static arkbolt_status find_record(dataset *file, const simulation *sim, size_t *record,
                                   arkbolt_error *error) {
   const size_t records = dataset_extent(file, "time", 0);
-  const bool steady = isinf(dataset_setting(file, "time.end"));
+  const bool steady = dataset_is_steady(file);
   double *times = dataset_numbers(file, "time", records);
   *record = records;
   for (size_t i = 0; i < records; i++)
@@ -46,7 +59,7 @@ static arkbolt_status read_record(dataset *file, const simulation *sim, profile 
   (void)dataset_ok(file, sound ? NC_NOERR : NC_ERANGE);
   double epsilon = 0;
   TRY(arkbolt_input_number(sim->input, "model.epsilon", &epsilon, error));
-  const double stored = dataset_setting(file, "model.epsilon");
+  const double stored = stored_number(file, "model.epsilon");
   if (stored != epsilon)
     tell("warning", "the reference %s is for model.epsilon = %g, not %g", file->path, stored,
          epsilon);

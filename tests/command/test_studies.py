@@ -1,0 +1,173 @@
+"""arkbolt compare and arkbolt converge."""
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from driver import (ROOT, WAVE, WELL, arkbolt, printed_table, read, read_csv, relative_l1, solve,
+                    wave_means, write)
+
+COSTS = ["steps", "rejected_steps", "explicit_evals", "implicit_evals", "factorizations"]
+
+
+def exact_points(name="exact.csv", header="x,density", row="{x},{density}", x=None):
+    x = np.linspace(0, 1, 301) if x is None else x
+    density = 1 + 0.5 * np.exp(-2 * np.pi**2 * 0.05) * np.sin(2 * np.pi * x)
+    lines = [row.format(x=repr(float(a)), density=repr(float(b))) for a, b in zip(x, density)]
+    return write(name, "\n".join([header, *lines]))
+
+
+def compared(*words, keys=None):
+    arkbolt("compare", write("wave.ini", WAVE), *words, keys=keys)
+    return read("wave-compare.nc")
+
+
+def test_row_is_the_run_that_it_names():
+    done = arkbolt("compare", WELL, "--methods", "ARS(2,2,2),bpr353", "--rtol", "1e-3,1e-5",
+                   "--step", "4e-4", "--implicit", "relaxation,transport", "-o", "study.nc")
+    stored, rows, printed = read("study.nc"), read_csv("study.csv"), printed_table(done.stdout)
+    assert len(rows) == len(printed) == 12
+    truth = {name: solve(WELL, {"time.implicit": name, "time.step": 2e-5})["density"][-1]
+             for name in ["relaxation", "transport"]}
+    for i, row in enumerate(rows):
+        way = "rtol" if row["rtol"] else "step"
+        run = solve(WELL, {"time.method": row["method"], "time.implicit": row["implicit"],
+                           f"time.{way}": row[way], "grid.order": 5})
+        error = relative_l1(run["density"][-1], truth[row["implicit"]])
+        assert float(row["error"]) == stored["error"][i] == pytest.approx(error, rel=0.02, abs=5e-9)
+        assert float(printed[i]["error"]) == pytest.approx(stored["error"][i], rel=0.01)
+        for name in COSTS:
+            assert int(row[name]) == int(printed[i][name]) == stored[name][i] == run[name][-1]
+        assert stored["seconds"][i] > 0
+    lines = done.stdout.splitlines()
+    assert {line.index("complete") for line in lines[1:13]} == {lines[0].index("status")}
+
+
+def test_failing_method_is_a_row():
+    done = arkbolt("compare", WELL, "--methods", "euler,bpr353", "--rtol", "1e-4", "--step",
+                   "0.05,1e-9", "-o", "study.csv", keys={"time.end": 1})
+    rows = read_csv("study.csv")
+    assert [row["status"] for row in rows] == ["failed"] * 3 + ["complete"] + ["failed"] * 2
+    assert "embedding" in rows[0]["message"] and "time.max_steps" in rows[2]["message"]
+    assert rows[0]["error"] == "" and np.isnan(read("study.nc")["error"][0])
+    assert done.stderr.count(" failed: ") == 5
+
+
+def test_study_of_failures_alone_fails():
+    assert "every run" in arkbolt("compare", WELL, "--methods", "euler", status=1).stderr
+
+
+@pytest.mark.parametrize("table", [
+    {},
+    {"header": "flux;density;x", "row": "7;{density};{x}"},
+    {"header": "# A title", "row": " {x}  {density} 3", "x": np.linspace(1.1, -0.1, 200)},
+    {"header": '\ufeff"x"\t"density"', "row": "{x}\t{density}\r", "x": np.arange(0.5, 200) / 200},
+])
+def test_reference_points_are_averaged_over_the_cells(table):
+    points = exact_points(**table)
+    study = compared("--methods", "bpr353", "--step", "2.5e-3", "--reference", points)
+    run = solve("wave.ini", {"time.step": 2.5e-3})
+    expected = relative_l1(run["density"][-1], wave_means(32, 0.05))
+    assert study["error"][0] == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("cells", [128, 150])
+def test_reference_result_on_any_finer_mesh(cells):
+    keys = {"grid.cells": cells, "time.step": 1e-4, "time.end": 0.1}
+    solve(write("wave.ini", WAVE), keys, output="fine.nc")
+    study = compared("--methods", "ars222", "--step", "5e-3", "--reference", "fine.nc")
+    run = solve("wave.ini", {"time.step": 5e-3, "time.method": "ars222", "grid.order": 5})
+    expected = relative_l1(run["density"][-1], wave_means(32, 0.05))
+    assert study["error"][0] == pytest.approx(expected, rel=1e-2)
+
+
+@pytest.mark.parametrize("keys, cause", [
+    ({"time.end": 0.04}, "no record at time.end"), ({"grid.x_max": 2}, "domain"),
+    ({"grid.cells": 16}, "16 cells"), ({"time.end": "steady"}, "no record")])
+def test_reference_result_that_does_not_fit(keys, cause):
+    solve(write("wave.ini", WAVE), keys)
+    assert cause in arkbolt("compare", "wave.ini", "--reference", "out.nc", status=2).stderr
+
+
+@pytest.mark.parametrize("text, cause", [
+    ("0 1\n0.1 1\n0.2 1\n0.3 1\n", "domain"), ("0;1\n0,3;1\n0,6;1\n1;1\n", "decimal point"),
+    ("0,1\n0,3,1\n0,6,1\n1,1\n", "same columns"), ("0 1\n0.6 1\n0.3 1\n1 1\n", "rise or fall"),
+    ("0 1\n0.3 nan\n0.6 1\n1 1\n", "finite"), ("", "4 or more"), ("\0" * 9999, "text")])
+def test_bad_reference_table(text, cause):
+    done = arkbolt("compare", WELL, "--reference", write("points.csv", text), status=2)
+    assert "points.csv" in done.stderr and cause in done.stderr
+
+
+@pytest.mark.parametrize("words, cause", [
+    (["compare", "--methods", "bpr353,rk4"], "rk4"),
+    (["compare", "--rtol", "0,001"], "positive"),
+    (["compare", "--rtol", "1e-3,,1e-4"], "empty"),
+    (["compare", "--implicit", "all"], "--implicit 'all'"),
+    (["compare", "--set", "time.end=steady"], "steady"),
+    (["compare", "--reference", "exact.csv", "-o", "exact.nc"], "overwritten"),
+    (["converge", "--in", "velocity"], "--in 'velocity'"),
+    (["converge", "--in", "time", "--set", "time.end=steady"], "steady"),
+    (["converge", "--levels", "2.5"], "whole number"),
+    (["converge", "--eps", "1,1e-20"], "model.epsilon"),
+    (["converge", "--eps", "1,0.1", "--reference", "exact.csv"], "one epsilon"),
+])
+def test_bad_study(words, cause):
+    exact_points()
+    assert cause in arkbolt(*words, write("wave.ini", WAVE), status=2).stderr
+    assert sorted(os.listdir()) == ["exact.csv", "wave.ini"]
+
+
+def last_orders(path):
+    """Of each series, by its method and epsilon."""
+    return {(row["method"], float(row["epsilon"])): float(row["order"])
+            for row in read_csv(path) if row["order"]}
+
+
+def test_order_in_time_over_a_list_of_epsilon():
+    arkbolt("converge", write("wave.ini", WAVE), "--in", "time", "--eps", "1,1e-8", "--methods",
+            "euler,ars222,bpr353", keys={"time.step": 0.006})
+    orders = last_orders("wave-converge.csv")
+    assert orders == pytest.approx(
+        {(method, epsilon): order for epsilon in [1, 1e-8]
+         for method, order in [("euler", 1), ("ars222", 2), ("bpr353", 3)]}, abs=0.2)
+    stored = read("wave-converge.nc")
+    np.testing.assert_allclose(stored["step"][:5], 0.05 / 9 / 2.0**np.arange(5))
+    assert set(stored["cells"]) == {32}
+
+
+@pytest.mark.parametrize("order", [1, 3, 5])
+def test_order_in_space(order):
+    arkbolt("converge", write("wave.ini", WAVE), "--in", "space", "--levels", "4",
+            keys={"model.epsilon": 1, "grid.order": order, "grid.cells": 20})
+    assert last_orders("wave-converge.csv")["bpr353", 1] == pytest.approx(order, abs=0.2)
+    assert list(read("wave-converge.nc")["cells"]) == [20, 40, 80, 160]
+
+
+def test_order_in_both_against_a_reference():
+    arkbolt("converge", write("wave.ini", WAVE), "--reference", exact_points(), "--levels", "3",
+            "--methods", "ars222", keys={"time.cfl": 0.2, "grid.order": 5})
+    stored = read("wave-converge.nc")
+    run = solve("wave.ini", {"time.method": "ars222", "grid.order": 5, "grid.cells": 128,
+                             "time.step": stored["step"][2], "output.snapshots": 1,
+                             "time.implicit": "transport"})
+    expected = relative_l1(run["density"][-1], wave_means(128, 0.05))
+    assert stored["error"][2] == pytest.approx(expected, rel=1e-4)
+    assert stored["order"][2] == pytest.approx(2, abs=0.2)
+
+
+def test_steady_order_in_space():
+    keys = {"time.end": "steady", "model.epsilon": 0.3, "field.potential": "sin(2*pi*x)/4",
+            "grid.order": 3}
+    arkbolt("converge", write("wave.ini", WAVE), "--levels", "4", keys=keys)
+    assert last_orders("wave-converge.csv")["bpr353", 0.3] > 2.7
+
+
+def test_round_off_has_no_order():
+    arkbolt("converge", write("wave.ini", WAVE), "--levels", "3", keys={"constants.height": 0})
+    assert last_orders("wave-converge.csv") == {}
+
+
+def test_published_reference_is_read_as_it_stands():
+    arkbolt("converge", WELL, "--reference", ROOT / "validation/reference/well-kinetic.csv",
+            "--levels", "3", "-o", "study")
+    assert read("study")["error"][2] < 1e-5 and Path("study.csv").exists()

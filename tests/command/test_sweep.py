@@ -1,0 +1,90 @@
+"""arkbolt sweep."""
+import os
+
+import numpy as np
+import pytest
+from driver import (DIODE, STEADY, WAVE, arkbolt, printed_table, read, read_csv, solve, wave_means,
+                    write)
+
+
+def swept(vary, *words, keys=None, **options):
+    arkbolt("sweep", write("wave.ini", WAVE), "--vary", vary, *words, keys=keys, **options)
+    return read("wave-sweep.nc")
+
+
+def test_current_voltage_curve_of_the_diode_is_odd():
+    done = arkbolt("sweep", DIODE, "--vary", "poisson.bias=-5:5:41", "--csv", "iv.csv", keys=STEADY)
+    curve, rows = read("diode-sweep.nc"), read_csv("iv.csv")
+    assert list(curve["parameter"]) == list(np.arange(-20, 21) / 4)
+    assert curve["status"] == "complete" and {row["status"] for row in rows} == {"complete"}
+    current = curve["current"]
+    assert (np.diff(current) > 0).all() and abs(current[20]) < 1e-6
+    np.testing.assert_allclose(current[21:], -current[19::-1], rtol=1e-6)
+    np.testing.assert_array_equal([float(row["current"]) for row in rows], current)
+    printed = [float(row["current"]) for row in printed_table(done.stdout)]
+    np.testing.assert_allclose(printed, current, rtol=1e-9)
+
+    alone = solve(DIODE, STEADY)
+    assert current[-1] == pytest.approx(alone["flux_right"][0], rel=1e-8)
+    assert curve["steps"][-1] < alone["steps"][0], "it started from the case before"
+
+
+def test_cases_of_a_constant_do_not_depend_on_the_threads():
+    one, three = (swept("constants.height=0.1:0.7:7", env={**os.environ, "OMP_NUM_THREADS": count})
+                  for count in "13")
+    assert list(one["parameter"]) == [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]
+    np.testing.assert_array_equal(one["f"], three["f"])
+    for height, density in zip(one["parameter"], one["density"]):
+        np.testing.assert_allclose(density, wave_means(32, 0.05, height), atol=1e-4)
+
+
+def test_case_is_the_run_with_that_value():
+    cases = swept("Model.Epsilon=1:1e-3:4", "--log")
+    assert list(cases["parameter"]) == [1, 0.1, 0.01, 0.001]
+    np.testing.assert_array_equal(cases["f"][1], solve("wave.ini", {"model.epsilon": 0.1})["f"][-1])
+
+
+def test_closed_steady_cases_keep_their_own_mass():
+    keys = {"time.end": "steady", "initial.density": "height*(1 + x)", "model.epsilon": 0.1}
+    np.testing.assert_allclose(swept("constants.height=1:3:3", keys=keys)["mass"], [1.5, 3, 4.5])
+
+
+def test_mesh_may_vary():
+    cases = swept("grid.cells=16:64:3", "--log")
+    for cells, density in zip([16, 32, 64], cases["density"]):
+        np.testing.assert_allclose(density[:cells], wave_means(cells, 0.05), atol=1e-3)
+
+
+@pytest.mark.parametrize("vary, keys, failed", [
+    ("model.epsilon=-1:1:3", {}, [True, True, False]),
+    ("time.cfl=6:0.5:2", {"model.epsilon": 1, "time.implicit": "none", "time.end": 9},
+     [True, False]),
+    ("constants.height=-1:1:3", {"time.end": "steady", "model.source": "height"},
+     [True, False, True]),
+])
+def test_failed_case_is_marked_and_the_rest_go_on(vary, keys, failed):
+    cases = swept(vary, "--csv", "cases.csv", keys=keys, status=1)
+    assert list(np.isnan(cases["mass"])) == failed and cases["status"] == "failed"
+    assert cases["mass"][failed.index(False)] == pytest.approx(1)
+    for row, bad in zip(read_csv("cases.csv"), failed):
+        assert (row["status"] == "failed") == bool(row["message"]) == bad
+
+
+@pytest.mark.parametrize("words, cause", [
+    ([], "--vary"),
+    (["--vary", "model.epsilon=1:2"], "KEY=FROM:TO:COUNT"),
+    (["--vary", "model.epsilom=1:2:3"], "model.epsilon"),
+    (["--vary", "time.method=1:2:3"], "time.method"),
+    (["--vary", "constants.depth=1:2:3"], "depth"),
+    (["--vary", "model.epsilon=0,1:1:3"], "0,1"),
+    (["--vary", "model.epsilon=1:2:2.5"], "whole number"),
+    (["--vary", "model.epsilon=1:2:1e9"], "whole number"),
+    (["--vary", "model.epsilon=1:2:1"], "one case"),
+    (["--vary", "model.epsilon=-2:-1:3"], "model.epsilon"),
+    (["--vary", "model.epsilon=0:1:3", "--log"], "--log"),
+    (["--vary", "grid.cells=20:21:3"], "20.5"),
+    (["--vary", "model.epsilon=1:2:3", "--csv", "wave.ini"], "overwritten"),
+])
+def test_bad_sweep(words, cause):
+    assert cause in arkbolt("sweep", write("wave.ini", WAVE), *words, status=2).stderr
+    assert os.listdir() == ["wave.ini"]
