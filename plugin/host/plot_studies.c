@@ -155,8 +155,7 @@ void plot_convergence(dataset *file, figure *picture, const char *title) {
   for (size_t row = 0; row < rows; row++) {
     char *method = dataset_text(file, "method", row);
     char *implicit = dataset_text(file, "implicit", row);
-    name_row(&groups, row, 0,
-             text_format("%s, %s", isnan(step[row]) ? "steady" : method, implicit));
+    name_row(&groups, row, 0, text_format("%s, %s", method, implicit));
     name_row(&groups, row, 1, text_format("eps %g", epsilon[row]));
     free(implicit);
     free(method);

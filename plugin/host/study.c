@@ -154,7 +154,8 @@ trial trial_run(study *self, const char *method, const char *splitting, list *ov
       run.failure = text_format("%s", error.message);
     arkbolt_entry entry;
     const bool from_file = method && !strncmp(method, "file:", 5);
-    run.method = text_format("%s", from_file ? method + 5 : simulation_method(&sim));
+    const char *name = from_file ? method + 5 : simulation_method(&sim);
+    run.method = text_format("%s", sim.steady ? "steady" : name);
     run.implicit = text_format("%s", simulation_setting(&sim, "time.implicit", &entry));
     run.warnings = simulation_warning_names(&sim);
     run.totals = simulation_statistics(&sim);

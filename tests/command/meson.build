@@ -1,10 +1,10 @@
 command_python = import('python').find_installation(
   fs.exists('/usr/bin/python3') ? '/usr/bin/python3' : 'python3',
-  modules: ['pytest', 'numpy', 'netCDF4'],
+  modules: ['pytest', 'numpy', 'netCDF4', 'xarray'],
   required: get_option('tests'),
 )
 if command_python.found()
-  foreach name : ['usage', 'run', 'input', 'long_runs', 'methods', 'studies', 'sweep', 'plot']
+  foreach name : ['usage', 'manual', 'run', 'input', 'long_runs', 'methods', 'studies', 'sweep', 'plot']
     test(
       'command-' + name,
       command_python,

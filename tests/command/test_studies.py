@@ -159,7 +159,7 @@ def test_steady_order_in_space():
     keys = {"time.end": "steady", "model.epsilon": 0.3, "field.potential": "sin(2*pi*x)/4",
             "grid.order": 3}
     arkbolt("converge", write("wave.ini", WAVE), "--levels", "4", keys=keys)
-    assert last_orders("wave-converge.csv")["bpr353", 0.3] > 2.7
+    assert last_orders("wave-converge.csv")["steady", 0.3] > 2.7
 
 
 def test_round_off_has_no_order():
