@@ -38,11 +38,12 @@ arkbolt_status dataset_close(dataset *file, arkbolt_error *error) {
 
 /* The absolute path of a regular file, or NULL. NetCDF takes other names for URLs, and removes a
  * device that it fails to write. */
-static char *regular_path(dataset *file, struct stat *found) {
+static char *regular_path(dataset *file) {
+  struct stat found;
   char *path = realpath(file->path, NULL);
-  if (!path || stat(path, found) != 0)
+  if (!path || stat(path, &found) != 0)
     (void)dataset_ok(file, errno);
-  else if (dataset_ok(file, S_ISREG(found->st_mode) ? NC_NOERR : NOT_REGULAR))
+  else if (dataset_ok(file, S_ISREG(found.st_mode) ? NC_NOERR : NOT_REGULAR))
     return path;
   free(path);
   return NULL;
@@ -52,8 +53,7 @@ dataset dataset_create(const char *path, const char *kind, const char *problem) 
   dataset file = {.path = path, .id = -1, .writing = true};
   const int descriptor = open(path, O_WRONLY | O_CREAT | O_NONBLOCK, 0666);
   (void)dataset_ok(&file, descriptor < 0 || close(descriptor) != 0 ? errno : NC_NOERR);
-  struct stat found;
-  char *absolute = regular_path(&file, &found);
+  char *absolute = regular_path(&file);
   int id = -1;
   if (absolute && dataset_ok(&file, nc_create(absolute, NC_CLOBBER | NC_64BIT_OFFSET, &id)))
     file.id = id;
@@ -98,53 +98,28 @@ static int shape_of(dataset *file, int variable, size_t lengths[MOST_RANK]) {
   return rank;
 }
 
-/* The bytes of data that the header promises. NetCDF reads a missing tail as zeros. */
-static double promised_bytes(dataset *file) {
-  int variables = 0;
-  double bytes = 0;
-  (void)dataset_ok(file, nc_inq_nvars(file->id, &variables));
-  for (int variable = 0; variable < variables; variable++) {
-    size_t lengths[MOST_RANK] = {0};
-    nc_type type = NC_NAT;
-    size_t size = 0;
-    if (shape_of(file, variable, lengths) > 0 &&
-        dataset_ok(file, nc_inq_vartype(file->id, variable, &type)) &&
-        dataset_ok(file, nc_inq_type(file->id, type, NULL, &size)))
-      bytes += (double)size * (double)lengths[0] * (double)lengths[1] * (double)lengths[2];
-  }
-  return bytes;
-}
-
-static arkbolt_status check_contents(dataset *file, double file_bytes, arkbolt_error *error) {
+static arkbolt_status check_version(dataset *file, arkbolt_error *error) {
   size_t length = 0;
   int version = 0;
-  int format = 0;
   if (dataset_ok(file, nc_inq_attlen(file->id, NC_GLOBAL, "format_version", &length)) &&
       dataset_ok(file, length == 1 ? NC_NOERR : NC_EINVAL))
     (void)dataset_ok(file, nc_get_att_int(file->id, NC_GLOBAL, "format_version", &version));
-  (void)dataset_ok(file, nc_inq_format(file->id, &format));
-  const double bytes = promised_bytes(file);
   TRY(dataset_status(file, error));
   if (version != FORMAT_VERSION)
     return REFUSE(error, "%s has format version %d; this arkbolt reads version %d", file->path,
                   version, FORMAT_VERSION);
-  const bool compressible = format == NC_FORMAT_NETCDF4 || format == NC_FORMAT_NETCDF4_CLASSIC;
-  if (bytes > file_bytes * (compressible ? 1000 : 1))
-    return REFUSE(error, "%s is damaged: it is shorter than its header says", file->path);
   return ARKBOLT_OK;
 }
 
 arkbolt_status dataset_open(const char *path, dataset *file, arkbolt_error *error) {
   *file = (dataset){.path = path, .id = -1};
-  struct stat found = {0};
-  char *absolute = regular_path(file, &found);
+  TRY(arkbolt_file_check(path, error));
+  char *absolute = regular_path(file);
   int id = -1;
-  if (absolute && dataset_ok(file, nc_open(absolute, NC_NOWRITE, &id))) {
+  if (absolute && dataset_ok(file, nc_open(absolute, NC_NOWRITE, &id)))
     file->id = id;
-    (void)stat(absolute, &found); /* a running result may have grown */
-  }
   free(absolute);
-  const arkbolt_status status = check_contents(file, (double)found.st_size, error);
+  const arkbolt_status status = check_version(file, error);
   if (status != ARKBOLT_OK && file->id >= 0)
     (void)nc_close(file->id);
   return status;

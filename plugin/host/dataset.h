@@ -25,7 +25,7 @@ void dataset_label(dataset *file, int variable, const char *name, const char *te
 int dataset_define(dataset *file, const char *name, const char *meaning, nc_type type, int rank,
                    const int *dimensions);
 
-/* Refuses a file that is shorter than its header says, or of a later format. */
+/* Refuses a file that is damaged, or of a later format. */
 arkbolt_status dataset_open(const char *path, dataset *file, arkbolt_error *error);
 bool dataset_has(const dataset *file, const char *variable);
 int dataset_rank(dataset *file, const char *variable);

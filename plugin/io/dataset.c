@@ -210,7 +210,7 @@ static void finish(dataset *file, arkbolt_outcome outcome) {
 
 arkbolt_status dataset_close(dataset *file, arkbolt_outcome outcome, arkbolt_error *error) {
   if (file->is_open && file->draft)
-    nc_abort(file->id);
+    nc_close(file->id);
   else if (file->is_open)
     finish(file, outcome);
   if ((file->is_open || file->draft) && close(file->descriptor) != 0)
