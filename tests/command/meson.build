@@ -4,7 +4,11 @@ command_python = import('python').find_installation(
   required: get_option('tests'),
 )
 if command_python.found()
-  foreach name : ['usage', 'manual', 'run', 'input', 'long_runs', 'methods', 'studies', 'sweep', 'plot']
+  command_tests = ['usage', 'run', 'input', 'long_runs', 'methods', 'studies', 'sweep', 'plot']
+  if get_option('b_sanitize') == 'none' # the manual's runs are larger, and reach no other code
+    command_tests += 'manual'
+  endif
+  foreach name : command_tests
     test(
       'command-' + name,
       command_python,

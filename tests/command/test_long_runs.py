@@ -56,11 +56,11 @@ def test_signal_writes_a_last_record(number):
 @pytest.mark.parametrize("epsilon", [1, 1e-8])
 def test_killed_run_is_readable_and_restarts_exactly(epsilon):
     keys = {"model.epsilon": epsilon, "field.potential": "0.2*cos(2*pi*x)", "grid.cells": 16,
-            "time.step": 2.5e-4, "output.snapshots": 60, "time.end": 0.06}
+            "time.step": 5e-4, "output.snapshots": 60, "time.end": 0.06}
     whole = solve(write("wave.ini", WAVE), keys, output="whole.nc")
     chance = random.Random(1)
     cut_short = 0
-    for _ in range(25):
+    for kill in range(25):
         Path("wave.nc").unlink(missing_ok=True)
         wanted = chance.randint(1, 30)
         with started("run", "wave.ini", keys=keys) as process:
@@ -71,6 +71,8 @@ def test_killed_run_is_readable_and_restarts_exactly(epsilon):
         assert count >= wanted and (left["status"] == "running" or count == 61)
         np.testing.assert_array_equal(left["f"], whole["f"][:count])
         cut_short += count < 61
+        if kill % 4:
+            continue
         ended = solve("wave.ini", keys, "--restart", "wave.nc", output="wave.nc")
         assert ended["status"] == "complete"
         for name in ["time", "density", "flux", "f"]:

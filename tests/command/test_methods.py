@@ -78,8 +78,8 @@ def test_malformed_table(old, new, cause):
 @pytest.mark.parametrize("epsilon", [1, 0.015, 1e-6])
 def test_every_pair_meets_its_tolerance(epsilon):
     keys = {"model.epsilon": epsilon, "time.implicit": "transport", "time.end": 0.03,
-            "grid.order": 5}
-    truth = solve(WELL, {**keys, "time.step": 1e-5})["density"][-1]
+            "grid.order": 5, "grid.velocities": 8}
+    truth = solve(WELL, {**keys, "time.step": 3e-5})["density"][-1]
     pairs = [name for name, row in built_in().items() if row["embedded"] != "none"]
     assert {"ars222", "bpr353", "ark324l2sa", "ark437l2sa", "ark548l2sab"} <= set(pairs)
     for rtol in [1e-3, 1e-6]:

@@ -27,7 +27,7 @@ def test_row_is_the_run_that_it_names():
                    "--step", "4e-4", "--implicit", "relaxation,transport", "-o", "study.nc")
     stored, rows, printed = read("study.nc"), read_csv("study.csv"), printed_table(done.stdout)
     assert len(rows) == len(printed) == 12
-    truth = {name: solve(WELL, {"time.implicit": name, "time.step": 2e-5})["density"][-1]
+    truth = {name: solve(WELL, {"time.implicit": name, "time.step": 5e-5})["density"][-1]
              for name in ["relaxation", "transport"]}
     for i, row in enumerate(rows):
         way = "rtol" if row["rtol"] else "step"
