@@ -1,6 +1,7 @@
 /* Loads the module at run time. The program links SUNDIALS, but not libarkbolt.
  *   cc 2_dlopen.c $(pkg-config --cflags arkbolt) -lsundials_arkode -ldl -lm
- *   ./a.out $(pkg-config --variable=module arkbolt) */
+ *   ./a.out $(pkg-config --variable=module arkbolt)
+ * With SUNDIALS 7, add -lsundials_core. */
 #include "example.h"
 
 #include <dlfcn.h>

@@ -1,4 +1,5 @@
-/* Every difference between SUNDIALS 6.4 and 7 that the module and its hosts meet. */
+/* Every difference between SUNDIALS 6.4 and 7 that the module and its hosts meet. A host may rely
+ * on arkbolt_context_create() and arkbolt_silence(); the other names are the module's own. */
 #ifndef ARKBOLT_SUNDIALS_COMPAT_H
 #define ARKBOLT_SUNDIALS_COMPAT_H
 

@@ -118,8 +118,11 @@ arkbolt_status arkbolt_method_create(const arkbolt_coefficients *coefficients,
   if (!method)
     return REFUSE_PAIR(error, "the place for the method is NULL");
   *method = NULL;
-  if (!coefficients || coefficients->size < sizeof(size_t) + sizeof(char *) + sizeof(int))
+  const size_t first_size = offsetof(arkbolt_coefficients, implicit_embedding) + sizeof(double *);
+  if (!coefficients || coefficients->size < first_size)
     return REFUSE_PAIR(error, "the coefficients are NULL, or their size is not set");
+  if (coefficients->size > sizeof *coefficients)
+    return REFUSE_PAIR(error, "the host was built for a later arkbolt than " ARKBOLT_VERSION);
   arkbolt_coefficients pair = {.size = sizeof pair};
   sized_copy(&pair, coefficients);
   if (pair.stages < 1 || pair.stages > METHOD_MAX_STAGES)

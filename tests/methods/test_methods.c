@@ -321,7 +321,9 @@ static void malformed_pairs_are_refused(void **state) {
   assert_refused(coefficients, "1 to 32 stages");
   coefficients.stages = 0;
   assert_refused(coefficients, "1 to 32 stages");
-  coefficients.size = 0;
+  coefficients.size++;
+  assert_refused(coefficients, "a later arkbolt");
+  coefficients.size = offsetof(arkbolt_coefficients, implicit_embedding);
   assert_refused(coefficients, "size is not set");
 }
 
