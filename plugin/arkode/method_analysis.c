@@ -3,7 +3,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* The rooted trees up to order 8 whose other vertices are each explicit or implicit number
  * 1 + 2 + 7 + 26 + 107 + 458 + 2058 + 9498. */
@@ -92,16 +91,19 @@ static int stiffly_accurate(ARKodeButcherTable table) {
 }
 
 /* A: invertible. CK: invertible after an explicit first stage. ARS: CK, and that stage unused. */
-static const char *pair_type(ARKodeButcherTable table) {
+typedef enum pair_type { TYPE_A, TYPE_CK, TYPE_ARS, TYPE_OTHER } pair_type;
+static const char *const type_names[] = {"A", "CK", "ARS", "other"};
+
+static pair_type classify(ARKodeButcherTable table) {
   int uses_first_stage = table->b[0] != 0;
   for (int i = 1; i < table->stages; i++) {
     if (table->A[i][i] == 0)
-      return "other";
+      return TYPE_OTHER;
     uses_first_stage |= table->A[i][0] != 0;
   }
   if (table->A[0][0] != 0)
-    return "A";
-  return uses_first_stage ? "CK" : "ARS";
+    return TYPE_A;
+  return uses_first_stage ? TYPE_CK : TYPE_ARS;
 }
 
 /* A Laurent series in w = 1/z: entry ORIGIN + k multiplies w^k. */
@@ -150,13 +152,14 @@ int method_analyse(arkbolt_method *method) {
   info->embedded_order =
       implicit_table->d ? pair_order(method, explicit_table->d, implicit_table->d, trees) : 0;
   free(trees);
-  info->type = pair_type(implicit_table);
+  const pair_type type = classify(implicit_table);
+  info->type = type_names[type];
   info->explicit_stiffly_accurate = stiffly_accurate(explicit_table);
   info->implicit_stiffly_accurate = stiffly_accurate(implicit_table);
   info->amplification = amplification_at_infinity(implicit_table);
-  info->diffusion_limit = strcmp(info->type, "A") == 0 ||
-                          (strcmp(info->type, "other") != 0 && info->explicit_stiffly_accurate &&
-                           info->implicit_stiffly_accurate);
+  info->diffusion_limit =
+      type == TYPE_A ||
+      (type != TYPE_OTHER && info->explicit_stiffly_accurate && info->implicit_stiffly_accurate);
   return 1;
 }
 
