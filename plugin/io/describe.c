@@ -71,9 +71,12 @@ int arkbolt_input_entry(const arkbolt_input *input, const arkbolt_api *api,
 /* The last part of a path, without what would start a comment or a quotation. */
 static void write_label(FILE *out, const char *path) {
   const char *const slash = strrchr(path, '/');
-  const snippet label = text_excerpt(slash ? slash + 1 : path);
-  for (const char *at = label.text; *at; at++)
-    fputc(strchr(";#\"'", *at) ? '_' : *at, out);
+  snippet label = text_excerpt(slash ? slash + 1 : path);
+  char *const start = text_trim(label.text);
+  for (char *at = start; *at; at++)
+    if (strchr(";#\"'", *at))
+      *at = '_';
+  fprintf(out, "%s%s", text_after_quotation(start) ? "_" : "", start);
 }
 
 static void write_value(FILE *out, const arkbolt_input *input, int index, const arkbolt_api *api,

@@ -196,7 +196,9 @@ snippet text_number(double value) {
 
 snippet text_excerpt(const char *text) {
   snippet excerpt;
-  size_t length = strnlen(text, LONGEST_EXCERPT);
+  size_t length = strnlen(text, LONGEST_EXCERPT + sizeof "...");
+  if (length == LONGEST_EXCERPT + sizeof "...") /* so an excerpt is its own excerpt */
+    length = LONGEST_EXCERPT;
   while (length && (unsigned char)text[length] >> 6 == 2) /* not inside a character */
     length--;
   snprintf(excerpt.text, sizeof excerpt.text, "%.*s%s", (int)length, text,

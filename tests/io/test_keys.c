@@ -225,6 +225,26 @@ static void the_stored_problem_stands_alone(void **state) {
   assert_refused(build_text(BASE "[field]\npotential = inline:a\n"), "[inline field.potential]");
 }
 
+static void a_tables_label_stores_as_itself(void **state) {
+  (void)state;
+  char *const accents = repeated("a", "\u201C", 60, "");
+  const char *const labels[] = {accents, "a/ b", "a/\u201Cb\u201D", "a/"};
+  for (int i = 0; i < COUNT(labels); i++) {
+    char text[400];
+    snprintf(text, sizeof text,
+             BASE "[field]\npotential = inline:%s\n[inline field.potential]\n| 0 0\n| 1 1\n",
+             labels[i]);
+    arkbolt_input *const input = parse(text);
+    char *const first = stored_text(input, NULL);
+    arkbolt_input *const again = parse(first);
+    char *const second = stored_text(again, NULL);
+    assert_string_equal(first, second);
+    free(first), free(second);
+    arkbolt_input_destroy(input), arkbolt_input_destroy(again);
+  }
+  free(accents);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(defaults_are_the_modules),
@@ -237,6 +257,7 @@ int main(void) {
       cmocka_unit_test(module_errors_are_located_once),
       cmocka_unit_test(entries_tell_origins_and_choices),
       cmocka_unit_test(the_stored_problem_stands_alone),
+      cmocka_unit_test(a_tables_label_stores_as_itself),
   };
   return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }

@@ -27,8 +27,7 @@ static inline int accepted(arkbolt_status status, const arkbolt_error *error) {
 static inline char *decoded(const uint8_t *bytes, size_t size) {
   char *text = NULL;
   arkbolt_error error = {"", ""};
-  accepted(text_decode(bytes, size, &text, &error), &error);
-  return text;
+  return accepted(text_decode(bytes, size, &text, &error), &error) ? text : NULL;
 }
 
 /* The part of the module that the text readers call. */
