@@ -13,6 +13,9 @@
 extern "C" {
 #endif
 
+/* The `format_version` of the NetCDF files that this version writes and reads. */
+#define ARKBOLT_FORMAT_VERSION 1
+
 /* The keys of a problem file, with any overrides. */
 typedef struct arkbolt_input arkbolt_input;
 
@@ -97,12 +100,22 @@ ARKBOLT_EXPORT arkbolt_status arkbolt_input_text(arkbolt_input *input, const ark
 ARKBOLT_EXPORT arkbolt_status arkbolt_method_read(const arkbolt_api *api, const char *name,
                                                   arkbolt_method **method, arkbolt_error *error);
 
+/* Reads a text file in any encoding and within the limits of a problem file, as UTF-8 with "\n"
+ * line ends. The caller frees *text with free(). */
+ARKBOLT_EXPORT arkbolt_status arkbolt_text_read(const char *path, char **text,
+                                                arkbolt_error *error);
+
 /* Refuses all but a 64-bit classic NetCDF file whose header is sound and whose data are all there.
  * Call it before nc_open(), which can crash on a damaged header and reads a lost tail as zeros. */
 ARKBOLT_EXPORT arkbolt_status arkbolt_file_check(const char *path, arkbolt_error *error);
 
 /* An earlier result that a run continues. */
 typedef struct arkbolt_restart arkbolt_restart;
+
+/* Refuses a file with a damaged header, or with other numbers of cells or velocities than `input`
+ * has. It needs no model, and so is quick on any grid. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_restart_check(const char *path, const arkbolt_input *input,
+                                                    arkbolt_error *error);
 
 /* Verifies the file, and sets `state` and *t from its last whole record. `model` was built from
  * `input`. The caller destroys the restart, at any time after arkbolt_result_create(). */

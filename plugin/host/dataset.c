@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { FORMAT_VERSION = 1, MOST_RANK = 3, NOT_REGULAR = -9999 };
+enum { MOST_RANK = 3, NOT_REGULAR = -9999 };
 
 bool dataset_ok(dataset *file, int code) {
   if (file->code == NC_NOERR)
@@ -58,7 +58,7 @@ dataset dataset_create(const char *path, const char *kind, const char *problem) 
   if (absolute && dataset_ok(&file, nc_create(absolute, NC_CLOBBER | NC_64BIT_OFFSET, &id)))
     file.id = id;
   free(absolute);
-  const int version = FORMAT_VERSION;
+  const int version = ARKBOLT_FORMAT_VERSION;
   (void)dataset_ok(&file,
                    nc_put_att_int(file.id, NC_GLOBAL, "format_version", NC_INT, 1, &version));
   dataset_label(&file, NC_GLOBAL, "content", kind);
@@ -105,9 +105,9 @@ static arkbolt_status check_version(dataset *file, arkbolt_error *error) {
       dataset_ok(file, length == 1 ? NC_NOERR : NC_EINVAL))
     (void)dataset_ok(file, nc_get_att_int(file->id, NC_GLOBAL, "format_version", &version));
   TRY(dataset_status(file, error));
-  if (version != FORMAT_VERSION)
+  if (version != ARKBOLT_FORMAT_VERSION)
     return REFUSE(error, "%s has format version %d; this arkbolt reads version %d", file->path,
-                  version, FORMAT_VERSION);
+                  version, ARKBOLT_FORMAT_VERSION);
   return ARKBOLT_OK;
 }
 

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { LONGEST_LINE = 4096, MOST_FIELDS = 64, MOST_LINES = 2000000, LEAST_POINTS = 4 };
+enum { MOST_FIELDS = 64, LEAST_POINTS = 4 };
 
 typedef struct reader {
   const char *path;
@@ -16,7 +16,7 @@ typedef struct reader {
 } reader;
 
 static char *trimmed(char *field) {
-  static const char padding[] = " \t\r\n\"";
+  static const char padding[] = " \t\"";
   field += strspn(field, padding);
   size_t length = strlen(field);
   while (length > 0 && strchr(padding, field[length - 1]))
@@ -42,18 +42,34 @@ static int split(char *line, char *fields[MOST_FIELDS]) {
   return count;
 }
 
-static bool read_number(const char *field, double *value) {
-  char *end = NULL;
+/* Tells a first row, good or bad, from a title or a line of units. */
+static bool looks_numeric(const char *field) {
+  const size_t length = strspn(field, "0123456789+-.,eEdD");
+  return length > 0 && !field[length] && strchr("0123456789.", field[length - 1]);
+}
+
+static bool read_number(char *field, double *value) {
+  char *end = field + strspn(field, "0123456789+-.");
+  if ((*end == 'd' || *end == 'D') && looks_numeric(field)) /* Fortran's exponent */
+    *end = 'e';
   *value = strtod(field, &end);
   return end != field && !*end && isfinite(*value);
+}
+
+/* The name alone, or before a unit as in "x (um)". */
+static bool is_called(const char *field, const char *name) {
+  const size_t length = strlen(name);
+  if (strncasecmp(field, name, length) != 0)
+    return false;
+  return strchr("([", field[length + strspn(field + length, " ")]) != NULL;
 }
 
 static void read_header(reader *self, char *const *fields, int count) {
   int x = -1;
   int density = -1;
   for (int i = 0; i < count; i++) {
-    x = strcasecmp(fields[i], "x") ? x : i;
-    density = strcasecmp(fields[i], "density") ? density : i;
+    x = is_called(fields[i], "x") ? i : x;
+    density = is_called(fields[i], "density") ? i : density;
   }
   if (x >= 0 && density >= 0) {
     self->x_column = x;
@@ -73,26 +89,26 @@ static arkbolt_status read_row(reader *self, char *const *fields, int count, pro
     shape->x = reallocate(shape->x, (size_t)self->room, sizeof(double));
     shape->density = reallocate(shape->density, (size_t)self->room, sizeof(double));
   }
-  const char *x = fields[self->x_column];
-  const char *density = fields[self->density_column];
+  char *x = fields[self->x_column];
+  char *density = fields[self->density_column];
   const bool x_read = read_number(x, &shape->x[shape->count]);
   if (!x_read || !read_number(density, &shape->density[shape->count]))
-    return REFUSE(error, "%s:%d: '%s' is not a finite number with a decimal point", self->path,
+    return REFUSE(error, "%s:%d: '%.60s' is not a finite number with a decimal point", self->path,
                   self->line, x_read ? density : x);
   shape->count++;
   return ARKBOLT_OK;
 }
 
 static arkbolt_status read_line(reader *self, char *line, profile *shape, arkbolt_error *error) {
-  if (self->line == 1 && !strncmp(line, "\xef\xbb\xbf", 3))
-    line += 3;
+  if (!line[strspn(line, ",;\" \t")]) /* a spreadsheet's empty row */
+    return ARKBOLT_OK;
+  line += strspn(line, " \t");
   const bool comment = line[0] == '#';
   char *fields[MOST_FIELDS];
   const int count = split(line + comment, fields);
   if (count == 0)
     return ARKBOLT_OK;
-  const bool numeric = fields[0][0] && strchr("0123456789+-.", fields[0][0]);
-  if (!comment && (numeric || shape->count > 0))
+  if (!comment && (looks_numeric(fields[0]) || shape->count > 0))
     return read_row(self, fields, count, shape, error);
   if (shape->count == 0)
     read_header(self, fields, count);
@@ -107,19 +123,18 @@ static void reverse(double *values, int count) {
   }
 }
 
-arkbolt_status points_read(FILE *stream, const char *path, profile *shape, arkbolt_error *error) {
+arkbolt_status points_read(char *text, const char *path, profile *shape, arkbolt_error *error) {
   reader self = {.path = path, .density_column = 1};
   shape->points = true;
-  char line[LONGEST_LINE];
-  while (fgets(line, sizeof line, stream)) {
-    if (++self.line > MOST_LINES)
-      return REFUSE(error, "%s has more than %d lines", path, MOST_LINES);
-    if (!strchr(line, '\n') && !feof(stream))
-      return REFUSE(error, "%s:%d: not a line of UTF-8 text under %d bytes", path, self.line,
-                    LONGEST_LINE);
+  for (char *line = text; *line;) {
+    char *end = line + strcspn(line, "\n");
+    char *next = *end ? end + 1 : end;
+    *end = '\0';
+    self.line++;
     TRY(read_line(&self, line, shape, error));
+    line = next;
   }
-  if (ferror(stream) || shape->count < LEAST_POINTS)
+  if (shape->count < LEAST_POINTS)
     return REFUSE(error, "%s is neither a result nor a table of %d or more rows x,density", path,
                   LEAST_POINTS);
   if (shape->x[0] > shape->x[1]) {

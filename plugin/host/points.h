@@ -7,7 +7,7 @@
 
 /* Reads the rows, in ascending or descending x, into a profile that is zero before. A header may
  * name the columns `x` and `density`; otherwise they are the first two. Clear the profile whatever
- * the status. */
-arkbolt_status points_read(FILE *stream, const char *path, profile *shape, arkbolt_error *error);
+ * the status. The text is decoded, and gets overwritten; messages call it `path`. */
+arkbolt_status points_read(char *text, const char *path, profile *shape, arkbolt_error *error);
 
 #endif

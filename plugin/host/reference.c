@@ -3,9 +3,9 @@
 #include "dataset.h"
 #include "points.h"
 
-#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 
 /* A numeric key of the problem that a result stores; NaN if it cannot be had. */
 static double stored_number(const dataset *file, const char *key) {
@@ -95,24 +95,29 @@ static arkbolt_status check_domain(const char *path, const simulation *sim, cons
                 x[0], x[last], low, high);
 }
 
+static arkbolt_status read_table(const char *path, profile *shape, arkbolt_error *error) {
+  char *text = NULL;
+  TRY(arkbolt_text_read(path, &text, error));
+  const arkbolt_status status = points_read(text, path, shape, error);
+  free(text);
+  return status;
+}
+
+static bool is_netcdf(const char *path) {
+  struct stat found;
+  FILE *stream = stat(path, &found) == 0 && S_ISREG(found.st_mode) ? fopen(path, "r") : NULL;
+  if (!stream)
+    return false;
+  char magic[4] = "";
+  const bool whole = fread(magic, 1, sizeof magic, stream) == sizeof magic;
+  (void)fclose(stream);
+  return whole && ((!memcmp(magic, "CDF", 3) && magic[3] < ' ') || !memcmp(magic + 1, "HDF", 3));
+}
+
 arkbolt_status reference_read(const char *path, const simulation *sim, int cells, profile *shape,
                               arkbolt_error *error) {
   *shape = (profile){0};
-  FILE *stream = fopen(path, "r");
-  if (!stream)
-    return REFUSE(error, "cannot read the reference %s: %s", path, strerror(errno));
-  char magic[4] = "";
-  const bool netcdf =
-      fread(magic, 1, sizeof magic, stream) == sizeof magic &&
-      ((!memcmp(magic, "CDF", 3) && magic[3] < ' ') || !memcmp(magic + 1, "HDF", 3));
-  arkbolt_status status = ARKBOLT_OK;
-  if (fseek(stream, 0, SEEK_SET) != 0)
-    status = REFUSE(error, "cannot read the reference %s: not a regular file", path);
-  else
-    status =
-        netcdf ? read_result(path, sim, shape, error) : points_read(stream, path, shape, error);
-  (void)fclose(stream);
-  TRY(status);
+  TRY(is_netcdf(path) ? read_result(path, sim, shape, error) : read_table(path, shape, error));
   if (!shape->points && shape->count < cells)
     return REFUSE(error, "the reference %s has %d cells; it needs at least the study's %d", path,
                   shape->count, cells);

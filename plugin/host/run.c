@@ -51,6 +51,8 @@ static arkbolt_status resume(run *self, const char *path, arkbolt_error *error) 
 static arkbolt_status prepare(run *self, arkbolt_error *error) {
   const char *const *given = self->task->arguments->value;
   simulation *sim = &self->sim;
+  if (given[OPTION_RESTART])
+    TRY(arkbolt_restart_check(given[OPTION_RESTART], self->task->input, error));
   TRY(simulation_create(self->task, NULL, NULL, sim, error));
   TRY(check_paths(self, error));
   if (given[OPTION_RESTART])

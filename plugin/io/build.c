@@ -1,6 +1,7 @@
 /* From an input to the module's structs, and on to a model. */
 #include "io/input.h"
 #include "io/method_file.h"
+#include "io/probe.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -176,6 +177,15 @@ arkbolt_status arkbolt_input_problem(arkbolt_input *input, const arkbolt_api *ap
   return ARKBOLT_OK;
 }
 
+static arkbolt_status locate_refusal(const arkbolt_input *input, arkbolt_status status,
+                                     arkbolt_error *error) {
+  if (status != ARKBOLT_OK && error && input_find(input, error->key) < 0)
+    error_prefix(error, "%s: ", input->name);
+  else if (status != ARKBOLT_OK)
+    arkbolt_input_locate(input, error);
+  return status;
+}
+
 arkbolt_status arkbolt_input_build(arkbolt_input *input, const arkbolt_api *api, SUNContext context,
                                    arkbolt_model **model, arkbolt_error *error) {
   *model = NULL;
@@ -185,11 +195,10 @@ arkbolt_status arkbolt_input_build(arkbolt_input *input, const arkbolt_api *api,
   arkbolt_status status = arkbolt_input_problem(input, api, &problem, &settings, &method, error);
   if (status != ARKBOLT_OK)
     return status;
-  status = api->model_create(&problem, &settings, context, model, error);
+  status = probe_functions(input, &problem, api, context, error);
+  if (status == ARKBOLT_OK)
+    status =
+        locate_refusal(input, api->model_create(&problem, &settings, context, model, error), error);
   api->method_destroy(method);
-  if (status != ARKBOLT_OK && error && input_find(input, error->key) < 0)
-    error_prefix(error, "%s: ", input->name);
-  else if (status != ARKBOLT_OK)
-    arkbolt_input_locate(input, error);
   return status;
 }

@@ -89,7 +89,7 @@ static void create_draft(dataset *file, mode_t mode) {
 
 static void describe_file(dataset *file, const char *content, const arkbolt_api *api, int steady,
                           const char *problem) {
-  const int version = FORMAT_VERSION;
+  const int version = ARKBOLT_FORMAT_VERSION;
   dataset_attribute(file, NC_GLOBAL, "Conventions", "CF-1.8");
   dataset_note(file, nc_put_att_int(file->id, NC_GLOBAL, "format_version", NC_INT, 1, &version));
   dataset_attribute(file, NC_GLOBAL, "content", content);

@@ -4,7 +4,7 @@
 
 #include "io/input.h"
 
-enum { FORMAT_VERSION = 1, WARNINGS_BYTES = 8192, NAME_LIST_BYTES = 128 };
+enum { WARNINGS_BYTES = 8192, NAME_LIST_BYTES = 128 };
 
 /* Start from all zeros. Once a call has failed, the later ones report that first failure. */
 typedef struct dataset {

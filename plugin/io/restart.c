@@ -6,6 +6,7 @@
 #include <netcdf.h>
 #include <stdlib.h>
 
+#define CANNOT_RESTART "%.400s: cannot restart: "
 #define DAMAGED(error, ...) REFUSE(error, "", "the file is damaged: " __VA_ARGS__)
 
 /* Of the spacing: two builds may round a grid differently. */
@@ -31,8 +32,9 @@ static int attribute_is(int file, const char *name, const char *expected) {
   return agrees;
 }
 
-static arkbolt_status open_result(arkbolt_restart *restart, arkbolt_error *error) {
-  char *const path = realpath(restart->name, NULL); /* absolute, so never a URL */
+static arkbolt_status open_result(arkbolt_restart *restart, const char *name,
+                                  arkbolt_error *error) {
+  char *const path = realpath(name, NULL); /* absolute, so never a URL */
   if (!path)
     return REFUSE(error, "", "cannot open the file: %s", text_errno(errno).text);
   const arkbolt_status status = header_check(path, NULL, error);
@@ -48,9 +50,9 @@ static arkbolt_status open_result(arkbolt_restart *restart, arkbolt_error *error
   if (nc_inq_attlen(restart->id, NC_GLOBAL, "format_version", &length) || length != 1 ||
       nc_get_att_int(restart->id, NC_GLOBAL, "format_version", &version))
     return REFUSE(error, "", "this is not a result of arkbolt: it has no format_version");
-  if (version != FORMAT_VERSION)
+  if (version != ARKBOLT_FORMAT_VERSION)
     return REFUSE(error, "", "the file has format_version %d, and this arkbolt reads version %d",
-                  version, FORMAT_VERSION);
+                  version, ARKBOLT_FORMAT_VERSION);
   if (!attribute_is(restart->id, "content", "run"))
     return REFUSE(error, "", "this is not the result of a single run, so it holds no checkpoint");
   return ARKBOLT_OK;
@@ -70,17 +72,24 @@ static int find_variable(int file, const char *name, int rank, size_t lengths[3]
   return variable;
 }
 
-static arkbolt_status check_axis(int file, const arkbolt_api *api, arkbolt_model *model,
-                                 arkbolt_quantity axis, arkbolt_error *error) {
-  const int is_x = axis == ARKBOLT_X;
+static arkbolt_status check_count(int file, int is_x, size_t count, arkbolt_error *error) {
   size_t lengths[3] = {0};
-  const int variable = find_variable(file, is_x ? "x" : "v", 1, lengths);
-  const size_t count = api->count(model, axis);
-  if (variable < 0)
+  if (find_variable(file, is_x ? "x" : "v", 1, lengths) < 0)
     return DAMAGED(error, "it lacks its grid");
   if (lengths[0] != count)
     return REFUSE(error, "", "the file belongs to another grid: it has grid.%s = %zu, not %zu",
                   is_x ? "cells" : "velocities", lengths[0], count);
+  return ARKBOLT_OK;
+}
+
+static arkbolt_status check_axis(int file, const arkbolt_api *api, arkbolt_model *model,
+                                 arkbolt_quantity axis, arkbolt_error *error) {
+  const int is_x = axis == ARKBOLT_X;
+  const size_t count = api->count(model, axis);
+  if (check_count(file, is_x, count, error) != ARKBOLT_OK)
+    return ARKBOLT_BAD_INPUT;
+  size_t lengths[3] = {0};
+  const int variable = find_variable(file, is_x ? "x" : "v", 1, lengths);
   double *const ours = malloc(2 * count * sizeof *ours);
   if (!ours)
     return NO_MEMORY(error);
@@ -229,7 +238,7 @@ static arkbolt_status check_end(const arkbolt_api *api, const arkbolt_model *mod
 
 static arkbolt_status load(arkbolt_restart *restart, arkbolt_input *input, const arkbolt_api *api,
                            arkbolt_model *model, record *data, arkbolt_error *error) {
-  arkbolt_status status = open_result(restart, error);
+  arkbolt_status status = open_result(restart, restart->name, error);
   if (status == ARKBOLT_OK)
     status = check_axis(restart->id, api, model, ARKBOLT_X, error);
   if (status == ARKBOLT_OK)
@@ -253,6 +262,27 @@ static arkbolt_status load(arkbolt_restart *restart, arkbolt_input *input, const
   return status;
 }
 
+arkbolt_status arkbolt_restart_check(const char *path, const arkbolt_input *input,
+                                     arkbolt_error *error) {
+  double cells = 0, velocities = 0;
+  arkbolt_status status = arkbolt_input_number(input, "grid.cells", &cells, error);
+  if (status == ARKBOLT_OK)
+    status = arkbolt_input_number(input, "grid.velocities", &velocities, error);
+  if (status != ARKBOLT_OK)
+    return status;
+  arkbolt_restart old = {0};
+  status = open_result(&old, path, error);
+  if (status == ARKBOLT_OK)
+    status = check_count(old.id, 1, (size_t)cells, error);
+  if (status == ARKBOLT_OK)
+    status = check_count(old.id, 0, (size_t)velocities, error);
+  if (old.is_open)
+    nc_close(old.id);
+  if (status != ARKBOLT_OK)
+    error_prefix(error, CANNOT_RESTART, path);
+  return status;
+}
+
 arkbolt_status arkbolt_restart_read(const char *path, arkbolt_input *input, const arkbolt_api *api,
                                     arkbolt_model *model, N_Vector state, double *t,
                                     arkbolt_restart **restart, arkbolt_error *error) {
@@ -269,7 +299,7 @@ arkbolt_status arkbolt_restart_read(const char *path, arkbolt_input *input, cons
     *t = *data.values[FIELD_TIME];
     *restart = old;
   } else {
-    error_prefix(error, "%.400s: cannot restart: ", path);
+    error_prefix(error, CANNOT_RESTART, path);
     arkbolt_restart_destroy(old);
   }
   record_free(&data);

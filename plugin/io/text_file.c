@@ -1,6 +1,7 @@
 /* Reads a text file in any common encoding. */
 #include "io/text.h"
 
+#include <arkbolt/io.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdint.h>
@@ -175,5 +176,12 @@ arkbolt_status text_read(const char *path, char **text, file_identity *identity,
   if (status == ARKBOLT_OK && identity)
     *identity = (file_identity){facts.st_dev, facts.st_ino};
   close(file);
+  return status;
+}
+
+arkbolt_status arkbolt_text_read(const char *path, char **text, arkbolt_error *error) {
+  const arkbolt_status status = text_read(path, text, NULL, error);
+  if (status != ARKBOLT_OK)
+    error_prefix(error, "%.400s: ", path);
   return status;
 }

@@ -8,18 +8,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void read_as_table(char *text, size_t size) {
-  FILE *stream = fmemopen(text, size, "r");
-  if (!stream)
-    return;
+static void read_as_table(char *text) {
   profile points = {0};
   arkbolt_error error;
-  if (points_read(stream, "fuzz", &points, &error) == ARKBOLT_OK) {
+  if (points_read(text, "fuzz", &points, &error) == ARKBOLT_OK) {
     const profile mesh = {.count = 2, .x = (double[]){0, 0.5, 1}, .density = (double[]){1, 2}};
     (void)profile_distance(&mesh, &points);
   }
   profile_clear(&points);
-  (void)fclose(stream);
 }
 
 static void read_as_command_line(const char *text) {
@@ -36,8 +32,8 @@ static void read_as_command_line(const char *text) {
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   char *text = allocate(size + 1, 1);
   memcpy(text, data, size);
-  read_as_table(text, size);
   read_as_command_line(text);
+  read_as_table(text);
   free(text);
   return 0;
 }

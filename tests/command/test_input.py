@@ -1,10 +1,11 @@
 """Input as people write it gives the clean result; bad input gets status 2 and its cause."""
 import os
+import resource
 from pathlib import Path
 
 import numpy as np
 import pytest
-from driver import arkbolt, solve, write
+from driver import COMMAND, arkbolt, solve, write
 
 CLEAN = """\
 [model]
@@ -128,6 +129,43 @@ def test_bad_input(name):
 def test_every_command_refuses_a_bad_problem(words):
     done = arkbolt(*words, write("bad.ini", BAD["odd velocities"][0]), status=2)
     assert "grid.velocities" in done.stderr and os.listdir() == ["bad.ini"]
+
+
+def little_memory():
+    """Less than a single array over the largest grid. The sanitizers need address space."""
+    if b"__asan_init" not in Path(COMMAND).read_bytes():
+        resource.setrlimit(resource.RLIMIT_DATA, (70 << 20, 70 << 20))
+
+
+@pytest.mark.parametrize("keys, place", [
+    ({"initial.density": "1/(x - 0.5)"}, "x = 0.5"),
+    ({"initial.density": "x < 1 || v < 3 ? 1 : 1/0"}, "x = 1, v = 3."),
+    ({"field.potential": "log(1 - x)"}, "x = 1"),
+    ({"model.source": "rho*log(0.75 - x)"}, "x = 0.75, rho = 1.75"),
+    ({"boundary.right": "sqrt(1 - v)"}, "v = 1."),
+    ({"poisson.doping": "log(x)", "poisson.gamma": 1, "field.potential": ""}, "x = 0"),
+    ({"poisson.bias": "1/t", "poisson.doping": 1, "poisson.gamma": 1, "field.potential": ""},
+     "t = 0"),
+])
+def test_function_is_refused_before_a_huge_grid_is_allocated(keys, place):
+    done = arkbolt("run", write("p.ini", CLEAN), status=2, preexec_fn=little_memory,
+                   keys={"grid.cells": 1e7, "grid.velocities": 16, **keys})
+    key, value = next(iter(keys.items()))
+    assert f"{key} = {value}: is not finite at {place}" in done.stderr
+
+
+def test_function_is_accepted_if_finite_where_it_is_used():
+    arkbolt("check", write("p.ini", CLEAN), keys={
+        "grid.cells": 1001, "initial.density": "x*sqrt(1 - x)", "boundary.left": "sqrt(v)",
+        "field.potential": "x == 0.123 ? 1/0 : 0", "model.source": "(v/v)*rho"})
+
+
+def test_restart_is_refused_before_a_huge_grid_is_allocated():
+    solve(write("p.ini", CLEAN))
+    for old, cause in [("out.nc", "grid.cells = 20, not 10000000"), ("p.ini", "damaged")]:
+        done = arkbolt("run", "p.ini", "--restart", old, keys={"grid.cells": 1e7}, status=2,
+                       preexec_fn=little_memory)
+        assert cause in done.stderr
 
 
 def test_huge_file():

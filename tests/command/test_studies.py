@@ -10,11 +10,12 @@ from driver import (ROOT, WAVE, WELL, arkbolt, printed_table, read, read_csv, re
 COSTS = ["steps", "rejected_steps", "explicit_evals", "implicit_evals", "factorizations"]
 
 
-def exact_points(name="exact.csv", header="x,density", row="{x},{density}", x=None):
+def exact_points(name="exact.csv", header="x,density", row="{x},{density}", x=None,
+                 encoding="utf-8", line_end="\n"):
     x = np.linspace(0, 1, 301) if x is None else x
     density = 1 + 0.5 * np.exp(-2 * np.pi**2 * 0.05) * np.sin(2 * np.pi * x)
     lines = [row.format(x=repr(float(a)), density=repr(float(b))) for a, b in zip(x, density)]
-    return write(name, "\n".join([header, *lines]))
+    return write(name, line_end.join([header, *lines]).encode(encoding))
 
 
 def compared(*words, keys=None):
@@ -62,6 +63,10 @@ def test_study_of_failures_alone_fails():
     {"header": "flux;density;x", "row": "7;{density};{x}"},
     {"header": "# A title", "row": " {x}  {density} 3", "x": np.linspace(1.1, -0.1, 200)},
     {"header": '\ufeff"x"\t"density"', "row": "{x}\t{density}\r", "x": np.arange(0.5, 200) / 200},
+    {"header": "1D wave\nx (um),flux,Density [1]\n-,-,-", "row": "{x},7,{density}\n,,"},
+    {"encoding": "utf-16"},
+    {"line_end": "\r"},
+    {"row": "{x} {density}D0"},
 ])
 def test_reference_points_are_averaged_over_the_cells(table):
     points = exact_points(**table)
