@@ -58,6 +58,7 @@ static trial run_tight(comparison *self, const char *splitting, double rtol) {
 
 static arkbolt_status compute_reference(comparison *self, const char *splitting, yardstick *made,
                                         arkbolt_error *error) {
+  progress_note(&self->base.bar, "computing the reference...");
   trial loose = run_tight(self, splitting, 10 * self->tight);
   trial tight = loose.failure ? (trial){0} : run_tight(self, splitting, self->tight);
   const char *failure = loose.failure ? loose.failure : tight.failure;

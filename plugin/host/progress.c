@@ -58,6 +58,12 @@ void progress_show(progress *bar, double done) {
   bar->visible = true;
 }
 
+void progress_note(progress *bar, const char *text) {
+  if (bar->enabled)
+    emit(stderr, "\r%s\033[K", text);
+  bar->visible = bar->enabled;
+}
+
 void progress_hide(progress *bar) {
   if (bar->visible)
     emit(stderr, "\r\033[K");

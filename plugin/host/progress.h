@@ -17,6 +17,9 @@ progress progress_start(bool quiet);
 
 /* `done` goes from 0 to 1. */
 void progress_show(progress *bar, double done);
+
+/* Stands in the bar's place during work whose length is not known. */
+void progress_note(progress *bar, const char *text);
 void progress_hide(progress *bar);
 
 bool stop_requested(void);

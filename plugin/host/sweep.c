@@ -8,6 +8,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+enum { SPREAD_CASES = 64 };
+
 typedef struct sweep_case {
   enum { CASE_NOT_RUN, CASE_COMPLETE, CASE_FAILED } outcome;
   double flux_left, flux_right, mass, steps, residual, seconds;
@@ -141,18 +143,33 @@ static arkbolt_status choose_chaining(sweep *self, const simulation *sim, arkbol
   return ARKBOLT_OK;
 }
 
-/* A value that the problem refuses is a failed case; the input is bad if it refuses them all. */
-static arkbolt_status accept_problem(sweep *self, arkbolt_error *error) {
-  arkbolt_status status = ARKBOLT_BAD_INPUT;
-  for (int i = 0; i < self->varied.count && status != ARKBOLT_OK; i++) {
-    simulation sim;
-    arkbolt_error later;
-    status = create_case(self, i, &sim, i == 0 ? error : &later);
-    if (status == ARKBOLT_OK)
-      status = choose_chaining(self, &sim, error);
-    simulation_destroy(&sim);
-  }
+static arkbolt_status accept_case(sweep *self, int index, arkbolt_error *error) {
+  simulation sim;
+  arkbolt_status status = create_case(self, index, &sim, error);
+  if (status == ARKBOLT_OK)
+    status = choose_chaining(self, &sim, error);
+  simulation_destroy(&sim);
   return status;
+}
+
+/* A value that the problem refuses is a failed case; the input is bad if it refuses them all. Cases
+ * spread over the range come first: if one message refuses all those, the value is not at fault. */
+static arkbolt_status accept_problem(sweep *self, arkbolt_error *error) {
+  const int count = self->varied.count;
+  const arkbolt_status first = accept_case(self, 0, error);
+  if (first == ARKBOLT_OK)
+    return ARKBOLT_OK;
+  bool alike = count > SPREAD_CASES;
+  arkbolt_error later;
+  for (int i = 1; alike && i <= SPREAD_CASES; i++) {
+    if (accept_case(self, (count - 1) * i / SPREAD_CASES, &later) == ARKBOLT_OK)
+      return ARKBOLT_OK;
+    alike = !strcmp(later.message, error->message);
+  }
+  for (int i = 1; !alike && i < count; i++)
+    if (accept_case(self, i, &later) == ARKBOLT_OK)
+      return ARKBOLT_OK;
+  return first;
 }
 
 static arkbolt_status prepare(sweep *self, arkbolt_error *error) {

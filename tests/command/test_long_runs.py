@@ -60,7 +60,7 @@ def test_killed_run_is_readable_and_restarts_exactly(epsilon):
     whole = solve(write("wave.ini", WAVE), keys, output="whole.nc")
     chance = random.Random(1)
     cut_short = 0
-    for kill in range(25):
+    for _ in range(25):
         Path("wave.nc").unlink(missing_ok=True)
         wanted = chance.randint(1, 30)
         with started("run", "wave.ini", keys=keys) as process:
@@ -71,8 +71,6 @@ def test_killed_run_is_readable_and_restarts_exactly(epsilon):
         assert count >= wanted and (left["status"] == "running" or count == 61)
         np.testing.assert_array_equal(left["f"], whole["f"][:count])
         cut_short += count < 61
-        if kill % 4:
-            continue
         ended = solve("wave.ini", keys, "--restart", "wave.nc", output="wave.nc")
         assert ended["status"] == "complete"
         for name in ["time", "density", "flux", "f"]:
@@ -110,6 +108,18 @@ def test_progress_bar_on_a_terminal():
             seen += os.read(ours, 4096)
     os.close(ours)
     assert seen.startswith(b"\r[") and b"%" in seen
+
+
+def test_comparison_tells_a_terminal_of_its_reference():
+    ours, theirs = pty.openpty()
+    with started("compare", write("wave.ini", WAVE), "--methods", "ars222", "--rtol", "1e-3",
+                 keys={}, stderr=theirs):
+        os.close(theirs)
+        seen = b""
+        while b"computing the reference" not in seen:
+            seen += os.read(ours, 4096)  # raises once the command has ended
+    os.close(ours)
+    assert seen.startswith(b"\r")
 
 
 def test_interrupted_sweep_keeps_finished_cases():

@@ -70,7 +70,17 @@ def test_failed_case_is_marked_and_the_rest_go_on(vary, keys, failed):
         assert (row["status"] == "failed") == bool(row["message"]) == bad
 
 
+@pytest.mark.parametrize("vary, keys, sound", [
+    ("model.epsilon=-99:1:101", {}, [100]),
+    ("constants.height=0:100:101", {"initial.density": "1 + sqrt(1.5 - abs(height - 70))"},
+     [69, 70, 71]),
+])
+def test_few_sound_cases_among_many_are_found(vary, keys, sound):
+    assert list(np.flatnonzero(swept(vary, keys=keys, status=1)["case_status"] == 1)) == sound
+
+
 @pytest.mark.parametrize("words, cause", [
+    (["--vary", "model.epsilon=1:2:10000", "--set", "initial.density=log(1 - x)"], "finite"),
     ([], "--vary"),
     (["--vary", "model.epsilon=1:2"], "KEY=FROM:TO:COUNT"),
     (["--vary", "model.epsilom=1:2:3"], "model.epsilon"),

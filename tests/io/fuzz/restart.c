@@ -45,6 +45,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   arkbolt_error error = {"", ""};
   double t = 0;
   accepted(arkbolt_file_check("old.nc", &error), &error);
+  accepted(arkbolt_restart_check("old.nc", input, &error), &error);
   if (accepted(arkbolt_restart_read("old.nc", input, api, model, state, &t, &restart, &error),
                &error))
     write_result("new.nc", restart);
