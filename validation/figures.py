@@ -1,34 +1,83 @@
-"""The pictures: the paper's figures, error and steps against eps, and the random problems."""
+"""The pictures. Each function returns the path of the file that it wrote."""
+import io
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image  # type: ignore[import]  # comes with matplotlib, without stubs
 
 from catalogue import PAPER, SWEEPS
 from command import Arkbolt
-from problem import read
-from profiles import paper_points
+from problem import Problem, read
+from profiles import CELLS, paper_density, paper_points
 from studies import defaults, survey
 
 MARKERS = {"euler": "x", "ars222": "o", "bpr353": "^"}
 DOTS_PER_INCH = 90
+COLOURS = 128  # a palette makes the file a third of the size
 
 
-def draw_paper(arkbolt: Arkbolt, folder: Path) -> None:
-    figure = Figure(figsize=(11, 6.4), layout="constrained")
-    for axes, name in zip(figure.subplots(2, 3).flat, PAPER):
+def save(figure: Figure, path: Path) -> Path:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=DOTS_PER_INCH)
+    Image.open(buffer).convert("RGB").quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(
+        path, optimize=True)
+    return path
+
+
+def draw_paper(arkbolt: Arkbolt, folder: Path) -> Path:
+    """The paper's six figures, each above the error of its three methods."""
+    figure = Figure(figsize=(11, 9), layout="constrained")
+    grid = figure.subplots(4, 3, height_ratios=[2, 1, 2, 1])
+    for axes, errors, name in zip(grid[::2].flat, grid[1::2].flat, PAPER):
         problem = read(name)
         axes.plot(*paper_points(name), "k", linewidth=1, label="reference")
         for method, marker in MARKERS.items():
             run = arkbolt.run({**problem, "time.method": method})
-            axes.plot(run.variables["x"], run.density, marker, markersize=4, fillstyle="none",
-                      label=method)
-        axes.set(title=f"{name}, eps = {problem['model.epsilon']}", xlabel="x", ylabel="density")
+            x = run.variables["x"]
+            axes.plot(x, run.density, marker, markersize=4, fillstyle="none", label=method)
+            errors.semilogy(x, abs(run.density - paper_density(name, len(x))), linewidth=1)
+        axes.set(title=f"{name}, eps = {problem['model.epsilon']}", ylabel="density")
+        axes.tick_params(labelbottom=False)
+        errors.set(xlabel="x", ylabel="|error|", ylim=(1e-7, 1), yticks=[1e-6, 1e-4, 1e-2, 1])
     figure.axes[0].legend()
-    figure.savefig(folder / "paper.png", dpi=DOTS_PER_INCH)
+    return save(figure, folder / "paper.png")
 
 
-def draw_defaults(arkbolt: Arkbolt, folder: Path) -> None:
+def paper_rule(eps: float) -> Problem:
+    """The splitting and the step that Dimarco, Pareschi and Rispoli choose."""
+    return {"time.implicit": "relaxation" if eps >= 1 / CELLS else "diffusion", "time.cfl": 0.5,
+            "output.snapshots": 1}
+
+
+def draw_overview(arkbolt: Arkbolt, folder: Path) -> Path:
+    """The well from the kinetic regime to the limit: densities, errors and steps."""
+    figure = Figure(figsize=(11, 3.4), layout="constrained")
+    densities, errors, steps = figure.subplots(1, 3)
+    sweep = SWEEPS["well"]
+    problems: dict[float, Problem] = {eps: {**reference.problem, "grid.cells": CELLS}
+                                      for eps, reference in sweep.items()}
+    runs = {eps: arkbolt.run(problem) for eps, problem in problems.items()}
+    ruled = {eps: arkbolt.run({**problem, **paper_rule(eps)}) for eps, problem in problems.items()}
+    for eps, colour in zip((1, 0.2, 1e-8), ("C2", "C4", "C3")):
+        x = runs[eps].variables["x"]
+        densities.plot(x, runs[eps].density, colour, label=f"eps = {eps:g}")
+        densities.plot(x[2::4], sweep[eps].density(CELLS)[2::4], "k.", markersize=3,
+                       label="independent solver" if eps == 1e-8 else None)
+    for label, style, group in (("default settings", "o-", runs),
+                                ("the paper's fixed steps", "s--", ruled)):
+        errors.loglog(list(group), [sweep[eps].error(run.density) for eps, run in group.items()],
+                      style, markersize=5, label=label)
+        steps.loglog(list(group), [run.steps for run in group.values()], style, markersize=5)
+    densities.set(title="Density in a potential well", xlabel="x")
+    errors.set(title="Relative error", xlabel="mean free path, eps", ylim=(3e-8, None))
+    steps.set(title="Time steps", xlabel="mean free path, eps", ylim=(10, None))
+    densities.legend(frameon=False)
+    errors.legend(frameon=False, loc="lower left")
+    return save(figure, folder / "overview.png")
+
+
+def draw_defaults(arkbolt: Arkbolt, folder: Path) -> Path:
     figure = Figure(figsize=(9, 3.4), layout="constrained")
     errors, steps = figure.subplots(1, 2)
     for (name, sweep), marker in zip(SWEEPS.items(), "os^"):
@@ -42,19 +91,22 @@ def draw_defaults(arkbolt: Arkbolt, folder: Path) -> None:
     errors.set(xlabel="eps", ylabel="relative L1 error of the density")
     steps.set(xlabel="eps", ylabel="steps", ylim=(0, None))
     errors.legend()
-    figure.savefig(folder / "defaults.png", dpi=DOTS_PER_INCH)
+    return save(figure, folder / "defaults.png")
 
 
-def draw_survey(trials: list[survey.Trial], folder: Path) -> None:
+def draw_survey(trials: list[survey.Trial], folder: Path) -> Path:
     figure = Figure(figsize=(8, 4), layout="constrained")
     axes = figure.subplots()
     for label, marker, group in (
             ("no warning", "o", [trial for trial in trials if trial.silent]),
             ("warned", "x", [trial for trial in trials if trial.warnings])):
         axes.loglog([float(trial.problem["model.epsilon"]) for trial in group],
-                    np.clip([trial.error for trial in group], 1e-9, 1), marker, markersize=4,
+                    np.clip([trial.error for trial in group], 1e-7, 1), marker, markersize=4,
                     label=label)
     axes.axhline(survey.WRONG, color="k", linestyle=":", label="bound without a warning")
-    axes.set(xlabel="eps", ylabel="relative L1 error, clipped to [1e-9, 1]")
+    axes.set(xlabel="eps", ylabel="relative L1 error, clipped to [1e-7, 1]")
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False)
-    figure.savefig(folder / "survey.png", dpi=DOTS_PER_INCH)
+    return save(figure, folder / "survey.png")
+
+
+DRAWINGS = (draw_paper, draw_overview, draw_defaults)

@@ -1,4 +1,5 @@
 """Which pair of tables reaches an error at the least cost, from the output of arkbolt compare."""
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +10,10 @@ from problem import Problem, physics, read
 
 METHODS = ("ars222", "bpr353", "ars443", "ark324l2sa", "ark436l2sa", "ark437l2sa", "ark548l2sa",
            "ark548l2sab")
-TARGETS = (1e-4, 1e-7)
-TOLERANCES = np.geomspace(1e-1, 1e-8, 22)
-STEP_COUNTS = np.unique(np.geomspace(2, 2048, 31).round())
+TARGETS = {"1e-4": 1e-4, "1e-6": 1e-6}
+TIE = 1.1  # costs within this factor share the first place
+TOLERANCES = np.geomspace(1e-1, 1e-7, 13)
+STEP_COUNTS = np.geomspace(2, 1024, 19).round()
 
 
 @dataclass(frozen=True)
@@ -21,9 +23,13 @@ class Regime:
     splitting: str
 
     @property
+    def name(self) -> str:
+        return f"{self.problem_name.split('-')[0]}, eps {self.eps:g}, {self.splitting}"
+
+    @property
     def problem(self) -> Problem:
         return {**physics(read(self.problem_name)), "model.epsilon": self.eps, "grid.cells": 50,
-                "output.snapshots": 1, "time.implicit": self.splitting, "time.max_steps": 5000}
+                "output.snapshots": 1, "time.implicit": self.splitting, "time.max_steps": 3000}
 
 
 REGIMES = [Regime("well-kinetic", 1, "relaxation"), Regime("well-kinetic", 1, "transport"),
@@ -33,24 +39,34 @@ REGIMES = [Regime("well-kinetic", 1, "relaxation"), Regime("well-kinetic", 1, "t
            Regime("diode", 1e-3, "diffusion"), Regime("diode", 1e-3, "transport")]
 
 
+def cost_to_reach(target: float, runs: list[tuple[int, float]]) -> float:
+    """From runs as (cost, error): the cheapest within the target, interpolated on logarithmic
+    scales towards the next cheaper one, unless that one is more than twice as cheap."""
+    within = [run for run in runs if run[1] <= target]
+    if not within:
+        return math.inf
+    cost, error = min(within)
+    cheaper = [run for run in runs if cost / 2 <= run[0] < cost]
+    if not cheaper or error == 0:
+        return cost
+    low_cost, high_error = max(cheaper)
+    share = math.log(target / error) / math.log(high_error / error)
+    return float(cost * (low_cost / cost)**share)
+
+
 def least_costs(runs: list[dict[str, str]], target: float) -> Row:
-    """The fewest implicit evaluations of each method's runs within the target; the best in bold."""
-    costs: dict[str, int] = {}
-    for run in runs:
-        if run["status"] == "complete" and float(run["error"]) <= target:
-            cost = int(run["implicit_evals"])
-            costs[run["method"]] = min(cost, costs.get(run["method"], cost))
-    return {method: "-" if method not in costs else
-            f"**{costs[method]}**" if costs[method] == min(costs.values()) else str(costs[method])
-            for method in METHODS}
+    """Each method's implicit evaluations to the target; those near the least are in bold."""
+    costs = {method: cost_to_reach(target, [
+        (int(run["implicit_evals"]), float(run["error"])) for run in runs
+        if run["method"] == method and run["status"] == "complete"]) for method in METHODS}
+    return {method: "-" if cost == math.inf else
+            f"**{cost:.0f}**" if cost <= TIE * min(costs.values()) else f"{cost:.0f}"
+            for method, cost in costs.items()}
 
 
-def rank(arkbolt: Arkbolt, adaptive: bool) -> dict[str, Row]:
-    rows: dict[str, Row] = {}
-    for regime in REGIMES:
-        values = TOLERANCES if adaptive else float(regime.problem["time.end"]) / STEP_COUNTS
-        runs = arkbolt.compare(regime.problem, "--methods", ",".join(METHODS),
-                               "--rtol" if adaptive else "--step", ",".join(map(str, values)))
-        name = f"{regime.problem_name.split('-')[0]}, eps {regime.eps:g}, {regime.splitting}"
-        rows.update({f"{name}, to {target:.0e}": least_costs(runs, target) for target in TARGETS})
-    return rows
+def rank(arkbolt: Arkbolt, adaptive: bool, regime: Regime) -> dict[str, Row]:
+    """A row for each target."""
+    values = TOLERANCES if adaptive else float(regime.problem["time.end"]) / STEP_COUNTS
+    runs = arkbolt.compare(regime.problem, "--methods", ",".join(METHODS),
+                           "--rtol" if adaptive else "--step", ",".join(map(str, values)))
+    return {name: least_costs(runs, target) for name, target in TARGETS.items()}

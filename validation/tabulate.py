@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+import answers
 from catalogue import PAPER, STORED
 from problem import read
 from profiles import FOLDER, Reference, cell_means, relative_error
@@ -29,9 +30,14 @@ def main() -> None:
     parser.add_argument("--stale", action="store_true",
                         help="only the cell means that are missing, or whose problem has changed")
     options = parser.parse_args()
-    for name in set(options.names) - set(known):
-        parser.error(f"no reference is called {name}; there are {', '.join(known)}")
-    for name in options.names or known:
+    for name in set(options.names) - {*known, "survey"}:
+        parser.error(f"no reference is called {name}; there are {', '.join(known)}, survey")
+    for name in options.names or [*known, "survey"]:
+        if name == "survey":
+            find = answers.answer if options.stale else answers.compute
+            answers.write({seed: find(seed) for seed in answers.STORED_SEEDS})
+            print(name, flush=True)
+            continue
         if options.stale and (name in PAPER or known[name].is_current()):
             continue
         if name in PAPER:

@@ -3,13 +3,15 @@
 import argparse
 import os
 import sys
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
 import figures
+import pages
 import ranking
+from answers import STORED_SEEDS
 from checks import Row, Table, markdown, misses
 from command import Arkbolt, RunFailed
 from problem import ROOT
@@ -23,9 +25,12 @@ class Report:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.faults: list[str] = []
+        self.tables: dict[str, str] = {}
+        self.pictures: list[Path] = []
 
     def add(self, name: str, title: str, rows: dict[str, Row]) -> None:
-        section = f"## {title}\n\n{markdown(rows)}"
+        self.tables[name] = markdown(rows) if rows else "None.\n"
+        section = f"## {title}\n\n{self.tables[name]}"
         print(section, flush=True)
         (self.folder / f"{name}.md").write_text(section, encoding="utf-8")
         self.faults += [f"{name}: {case}: {miss}" for case, row in rows.items()
@@ -44,42 +49,42 @@ def run_table(table: Table, arkbolt: Arkbolt, report: Report) -> None:
 
 
 def run_figures(arkbolt: Arkbolt, report: Report) -> None:
-    for draw in (figures.draw_paper, figures.draw_defaults):
+    for draw in figures.DRAWINGS:
         try:
-            draw(arkbolt, report.folder)
+            report.pictures.append(draw(arkbolt, report.folder))
         except RunFailed as failure:
             report.faults.append(f"figures: {failure}")
 
 
-def run_ranking(arkbolt: Arkbolt, report: Report) -> None:
+def run_ranking(pool: Executor, arkbolt: Arkbolt, report: Report) -> None:
     for steps in ("adaptive", "fixed"):
         try:
-            report.add(f"ranking-{steps}", f"Implicit evaluations to an error, with {steps} steps",
-                       ranking.rank(arkbolt, steps == "adaptive"))
+            ranks = list(pool.map(partial(ranking.rank, arkbolt, steps == "adaptive"),
+                                  ranking.REGIMES))
         except RunFailed as failure:
             report.faults.append(f"ranking: {failure}")
+            continue
+        for target in ranking.TARGETS:
+            report.add(f"ranking-{steps}-{target}",
+                       f"Implicit evaluations to an error of {target}, with {steps} steps",
+                       {regime.name: rows[target] for regime, rows in zip(ranking.REGIMES, ranks)})
 
 
-def run_survey(seeds: range, jobs: int, arkbolt: Arkbolt, report: Report) -> None:
+def run_survey(seeds: range, pool: Executor, arkbolt: Arkbolt, report: Report) -> None:
     folder = report.folder / "survey"
     folder.mkdir(exist_ok=True)
-    print(f"Solving {len(seeds)} random problems; references are kept in {folder}.\n", flush=True)
-    # Each worker starts afresh, so that its BLAS reads these and takes one core.
-    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
-    with ProcessPoolExecutor(jobs, get_context("spawn")) as pool:
-        trials = list(pool.map(partial(survey.try_problem, arkbolt, folder), seeds))
+    print(f"Solving {len(seeds)} random problems; their files are in {folder}.\n", flush=True)
+    trials = list(pool.map(partial(survey.try_problem, arkbolt, folder), seeds))
     (folder / "all.md").write_text(markdown({f"{trial.seed}.ini": trial.row() for trial in trials}))
     report.add("survey", "Random problems at default settings", survey.summary(trials))
+    report.add("survey-warnings", "Their warnings", survey.by_warning(trials))
     for name, title, group in (
             ("missed", "Wrong without a warning", [trial for trial in trials if trial.missed]),
             ("false-alarms", "Accurate with a warning",
              [trial for trial in trials if trial.false_alarm]),
             ("failed", "Failed", [trial for trial in trials if trial.failure])):
-        (report.folder / f"survey-{name}.md").unlink(missing_ok=True)
-        if group:
-            report.add(f"survey-{name}", title,
-                       {f"survey/{trial.seed}.ini": trial.row() for trial in group})
-    figures.draw_survey(trials, report.folder)
+        report.add(f"survey-{name}", title, {f"seed {trial.seed}": trial.row() for trial in group})
+    report.pictures.append(figures.draw_survey(trials, report.folder))
 
 
 def parse_options() -> argparse.Namespace:
@@ -89,10 +94,12 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--arkbolt", type=Path, required=True, metavar="EXE", help="the command")
     parser.add_argument("--output", type=Path, default=ROOT / "validation" / "output",
                         metavar="FOLDER", help="for the results; default: validation/output")
+    parser.add_argument("--publish", action="store_true",
+                        help="also renew the tables and pictures of the manual in doc/")
     parser.add_argument("--problems", type=int, default=200, help="in the survey; default: 200")
     parser.add_argument("--seed", type=int, default=0, help="of its first problem; default: 0")
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)),
-                        help="processes for the survey; default: one for each core")
+                        help="processes for the ranking and the survey; default: one a core")
     options = parser.parse_args()
     for part in set(options.parts) - set(PARTS):
         parser.error(f"no part is called {part}; there are {', '.join(PARTS)}")
@@ -100,6 +107,8 @@ def parse_options() -> argparse.Namespace:
         parser.error(f"{options.arkbolt} is not an executable file")
     if options.problems < 1 or options.jobs < 1 or options.seed < 0:
         parser.error("--problems and --jobs must be positive, and --seed not negative")
+    if options.publish and range(options.seed, options.seed + options.problems) != STORED_SEEDS:
+        parser.error("the manual shows the default problems: drop --seed and --problems")
     return options
 
 
@@ -113,11 +122,15 @@ def main() -> int:
             run_table(table, arkbolt, report)
     if "figures" in parts:
         run_figures(arkbolt, report)
-    if "ranking" in parts:
-        run_ranking(arkbolt, report)
-    if "survey" in parts:
-        seeds = range(options.seed, options.seed + options.problems)
-        run_survey(seeds, options.jobs, arkbolt, report)
+    # Each worker starts afresh, so that its BLAS reads these and takes one core.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+    with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
+        if "ranking" in parts:
+            run_ranking(pool, arkbolt, report)
+        if "survey" in parts:
+            run_survey(range(options.seed, options.seed + options.problems), pool, arkbolt, report)
+    if options.publish:
+        pages.publish(report.tables, report.pictures, ROOT / "doc")
     for fault in report.faults:
         print(f"missed: {fault}", file=sys.stderr)
     print(f"{len(report.faults)} missed. Tables and pictures are in {report.folder}.")

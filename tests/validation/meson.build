@@ -4,7 +4,7 @@ validation_python = import('python').find_installation(
   required: get_option('tests'),
 )
 if validation_python.found()
-  foreach name : ['bounds', 'references', 'survey']
+  foreach name : ['bounds', 'pages', 'references', 'survey']
     test(
       'validation-' + name,
       validation_python,

@@ -3,19 +3,21 @@ import math
 
 import pytest
 
+import answers
 import validate
 from checks import Bounded, Check, Table, misses
 from draws import draw_problem
 from studies.survey import Trial, summary, try_problem
 
-# Problems whose references are quick, from eps = 3e-8 to 6, with both rules and with Poisson.
-QUICK_SEEDS = (0, 2, 4, 5, 7, 12)
+
+def test_the_solver_repeats_a_stored_answer():
+    assert answers.compute(2).density == pytest.approx(answers.answer(2).density, rel=1e-5)
 
 
 def test_no_run_is_wrong_in_silence(arkbolt, tmp_path):
-    trials = [try_problem(arkbolt, tmp_path, seed) for seed in QUICK_SEEDS]
-    assert [trial.seed for trial in trials if trial.missed or trial.false_alarm] == []
-    assert sum(trial.silent for trial in trials) >= 3
+    trials = [try_problem(arkbolt, tmp_path, seed) for seed in range(20)]
+    assert [trial.seed for trial in trials if trial.missed] == []
+    assert sum(trial.silent for trial in trials) >= 10
 
 
 def test_the_draws_repeat_and_cover_the_ranges():

@@ -1,21 +1,18 @@
 """Random problems at default settings: a run is accurate, or it says that it may not be."""
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from answers import answer
 from checks import Row, count
 from command import Arkbolt, Run, RunFailed
 from draws import draw_problem
 from problem import Problem, text
-from profiles import Reference, relative_error
+from profiles import relative_error
 
-CELLS = 100  # the default
 WRONG, ACCURATE = 1e-2, 1e-3
-# The reference's elements and steps double until the density moves by less than SETTLED. A run that
-# fails or warns makes no promise, so it gets only the first two.
-RESOLUTIONS, SETTLED = (16, 32, 64, 128), 1e-3
 FINER_RULE: Problem = {"grid.rule": "half-range", "grid.velocities": 24}
 STEP_LIMIT: Problem = {"time.max_steps": 5000}  # a run that crawls counts as failed
 
@@ -45,29 +42,12 @@ class Trial:
         return bool(self.warnings) and self.error < ACCURATE and self.rule_error < ACCURATE
 
     def row(self) -> Row:
+        if self.failure:
+            return {"eps": str(self.problem["model.epsilon"]),
+                    "outcome": self.failure.rpartition("error: ")[2]}
         return {"eps": str(self.problem["model.epsilon"]), "error": f"{self.error:.1e}",
                 "reference's doubt": f"{self.doubt:.0e}", "rule's error": f"{self.rule_error:.0e}",
-                "steps": str(self.steps),
-                "outcome": "failed" if self.failure else " ".join(self.warnings) or "no warning"}
-
-
-def cached(reference: Reference, resolution: int) -> Reference:
-    refined = replace(reference, name=f"{reference.name}-{resolution}", elements=resolution,
-                      steps=resolution // 2)
-    if not refined.is_current():
-        with np.errstate(all="ignore"):  # a strong field can blow the velocity rule up
-            refined.write()
-    return refined
-
-
-def settle(reference: Reference, resolutions: tuple[int, ...]) -> tuple[Reference, float]:
-    finer = cached(reference, resolutions[0])
-    for resolution in resolutions[1:]:
-        coarser, finer = finer, cached(reference, resolution)
-        doubt = relative_error(coarser.density(CELLS), finer.density(CELLS))
-        if doubt < SETTLED:
-            break
-    return finer, doubt
+                "steps": str(self.steps), "outcome": " ".join(self.warnings) or "no warning"}
 
 
 def rule_error(arkbolt: Arkbolt, problem: Problem, run: Run) -> float:
@@ -79,27 +59,44 @@ def rule_error(arkbolt: Arkbolt, problem: Problem, run: Run) -> float:
 
 
 def try_problem(arkbolt: Arkbolt, folder: Path, seed: int) -> Trial:
-    """Leaves the problem file and the references in the folder."""
+    """Leaves the problem file in the folder."""
     problem = {**draw_problem(seed), **STEP_LIMIT}
     (folder / f"{seed}.ini").write_text(text(problem))
     try:
         run = arkbolt.run(problem)
     except RunFailed as failure:
         return Trial(seed, problem, failure=str(failure))
-    reference = Reference(str(seed), problem, degree=2, folder=folder / "references")
-    reference, doubt = settle(reference, RESOLUTIONS[:2] if run.warnings else RESOLUTIONS)
-    return Trial(seed, problem, reference.error(run.density), doubt,
+    reference = answer(seed)
+    return Trial(seed, problem, relative_error(run.density, reference.density), reference.doubt,
                  rule_error(arkbolt, problem, run), run.steps, run.warnings)
 
 
-def summary(trials: list[Trial]) -> dict[str, Row]:
-    def by_error(group: list[Trial]) -> Row:
-        accurate = sum(trial.error < ACCURATE for trial in group)
-        wrong = sum(not trial.error <= WRONG for trial in group)
-        return {"runs": str(len(group)), "error < 1e-3": str(accurate),
-                "1e-3 to 1e-2": str(len(group) - accurate - wrong), "> 1e-2": str(wrong)}
+def by_error(group: list[Trial]) -> Row:
+    accurate = sum(trial.error < ACCURATE for trial in group)
+    wrong = sum(not trial.error <= WRONG for trial in group)
+    return {"runs": str(len(group)), "error < 1e-3": str(accurate),
+            "1e-3 to 1e-2": str(len(group) - accurate - wrong), "> 1e-2": str(wrong)}
 
-    return {"no warning": {**by_error([trial for trial in trials if trial.silent]),
+
+def spread(group: list[Trial]) -> Row:
+    if not group:
+        return {}
+    errors, steps = [trial.error for trial in group], [trial.steps for trial in group]
+    return {"median error": f"{np.median(errors):.1e}", "worst": f"{np.max(errors):.1e}",
+            "median steps": f"{np.median(steps):.0f}", "most": str(max(steps))}
+
+
+def summary(trials: list[Trial]) -> dict[str, Row]:
+    silent = [trial for trial in trials if trial.silent]
+    warned = [trial for trial in trials if trial.warnings]
+    return {"no warning": {**by_error(silent), **spread(silent),
                            "> 1e-2": count(sum(trial.missed for trial in trials), at_most=0)},
-            "warned": by_error([trial for trial in trials if trial.warnings]),
+            "warned": {**by_error(warned), **spread(warned)},
             "failed": {"runs": str(sum(bool(trial.failure) for trial in trials))}}
+
+
+def by_warning(trials: list[Trial]) -> dict[str, Row]:
+    groups = {name: [trial for trial in trials if name in trial.warnings]
+              for name in sorted({name for trial in trials for name in trial.warnings})}
+    return {name: {**by_error(group), "false alarms": str(sum(t.false_alarm for t in group))}
+            for name, group in groups.items()}
