@@ -10,6 +10,10 @@ from draws import draw_problem
 from studies.survey import Trial, summary, try_problem
 
 
+def test_every_problem_has_its_stored_answer():
+    assert list(answers.stored()) == list(answers.STORED_SEEDS)
+
+
 def test_the_solver_repeats_a_stored_answer():
     assert answers.compute(2).density == pytest.approx(answers.answer(2).density, rel=1e-5)
 
