@@ -4,6 +4,7 @@
 #include <math.h>
 
 enum { MODES = 12 };
+static const double NO_GROWTH = 1 + 1e-4, FAST_GROWTH = 1.05;
 
 /* On the mode exp(i theta x/dx): dx d/dx = i centred, and the viscosity is minus `damping`. */
 typedef struct Symbol {
@@ -52,12 +53,13 @@ static double partitioned_growth(const arkbolt_method *method, double wave, doub
   return discriminant < 0 ? sqrt(determinant) : fabs(half_trace) + sqrt(discriminant);
 }
 
-/* The largest amplification of a step on the fastest speed. */
-static double wave_growth(const arkbolt_model *model, arkbolt_splitting splitting, double step) {
+/* The largest amplification of a step on this multiple of the fastest speed. */
+static double growth_at_speed(const arkbolt_model *model, arkbolt_splitting splitting, double step,
+                              double speed) {
   const System *system = &model->system;
   const double epsilon = system->problem.epsilon;
-  const double courant =
-      step * system->rule.speed[system->rule.speeds - 1] / (epsilon * system->scheme.mesh.dx);
+  const double courant = step * speed * system->rule.speed[system->rule.speeds - 1] /
+                         (epsilon * system->scheme.mesh.dx);
   const double collisions = step * system->collision.fastest_rate / (epsilon * epsilon);
   double growth = 0;
   for (int mode = 1; mode <= MODES; mode++) {
@@ -73,6 +75,16 @@ static double wave_growth(const arkbolt_model *model, arkbolt_splitting splittin
     }
   }
   return growth;
+}
+
+static double wave_growth(const arkbolt_model *model, arkbolt_splitting splitting, double step) {
+  return growth_at_speed(model, splitting, step, 1);
+}
+
+/* Where f is near 0 at an inflow wall, WENO leans on the ghost cells, which acts as a faster wave.
+ */
+static double wall_growth(const arkbolt_model *model, arkbolt_splitting splitting, double step) {
+  return growth_at_speed(model, splitting, step, 1.65);
 }
 
 /* Times eps^2. */
@@ -105,8 +117,7 @@ typedef double Growth(const arkbolt_model *model, arkbolt_splitting splitting, d
 
 /* Searches upwards from a step that is safe. */
 static double largest_stable(const arkbolt_model *model, arkbolt_splitting splitting,
-                             Growth *growth, double step) {
-  const double allowed = 1 + 1e-4;
+                             Growth *growth, double allowed, double step) {
   for (int doubling = 0; growth(model, splitting, 2 * step) <= allowed; doubling++) {
     if (doubling == 24)
       return INFINITY;
@@ -127,7 +138,10 @@ double stability_wave_limit(const arkbolt_model *model, arkbolt_splitting splitt
   double rate = system->rule.speed[system->rule.speeds - 1] / (epsilon * system->scheme.mesh.dx);
   if (splitting == ARKBOLT_SPLITTING_NONE)
     rate += system->collision.fastest_rate / (epsilon * epsilon);
-  return largest_stable(model, splitting, wave_growth, 0.01 / rate);
+  const double limit = largest_stable(model, splitting, wave_growth, NO_GROWTH, 0.01 / rate);
+  if (!mesh_has_inflow(&system->scheme.mesh) || system->scheme.stencil->order == 1)
+    return limit;
+  return fmin(limit, largest_stable(model, splitting, wall_growth, FAST_GROWTH, 0.01 / rate));
 }
 
 double stability_limit(const arkbolt_model *model, arkbolt_splitting splitting) {
@@ -140,7 +154,7 @@ double stability_limit(const arkbolt_model *model, arkbolt_splitting splitting) 
   if (splitting == ARKBOLT_SPLITTING_DIFFUSION) {
     const double rate =
         system->collision.diffusivity * (field * field + plasma + 1 / (mesh->length * mesh->dx));
-    return 1 / (1 / largest_stable(model, splitting, drift_growth, 0.02 / rate) +
+    return 1 / (1 / largest_stable(model, splitting, drift_growth, NO_GROWTH, 0.02 / rate) +
                 model->source_decay / 2);
   }
   /* The force and the plasma oscillation add their frequencies to that of the waves. */
