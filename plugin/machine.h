@@ -31,6 +31,10 @@ static inline void array_copy(double *to, const double *from, ptrdiff_t count) {
   memcpy(to, from, (size_t)count * sizeof(double));
 }
 
+static inline bool array_equal(const double *a, const double *b, ptrdiff_t count) {
+  return memcmp((const void *)a, (const void *)b, (size_t)count * sizeof(double)) == 0;
+}
+
 static inline double *array_create(ptrdiff_t count) {
   double *array = array_reserve(count);
   if (array)

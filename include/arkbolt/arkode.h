@@ -14,7 +14,8 @@ extern "C" {
  * takes over the user data (now the model; see arkbolt_user_data), both right-hand sides, the
  * tables, the nonlinear solver, the error weights, the stability function, the interpolant
  * (Lagrange) and the step settings. Root finding, the error handler and the hooks after a step or
- * stage stay the host's. Afterwards call ARKStepEvolve, or the two functions below. */
+ * stage stay the host's. Afterwards call ARKStepEvolve, or the two functions below. A model
+ * serves one memory at a time: attaching it again leaves the earlier one fit only to be freed. */
 ARKBOLT_EXPORT arkbolt_status arkbolt_attach(arkbolt_model *model, void *arkode_mem, N_Vector state,
                                              arkbolt_error *error);
 
@@ -62,7 +63,7 @@ ARKBOLT_EXPORT int arkbolt_preconditioner_solve(sunrealtype t, N_Vector state, N
 
 /* The same direct solve as a matrix-embedded solver for ARKStepSetLinearSolver(mem, solver, NULL),
  * and the whole stage solve for ARKStepSetNonlinearSolver. NULL if memory runs out. The caller
- * frees them. */
+ * frees them, before the model. */
 ARKBOLT_EXPORT SUNLinearSolver arkbolt_linear_solver_create(arkbolt_model *model, void *arkode_mem);
 ARKBOLT_EXPORT SUNNonlinearSolver arkbolt_stage_solver_create(arkbolt_model *model);
 

@@ -46,6 +46,7 @@ ARKBOLT_EXPORT arkbolt_status arkbolt_method_load(const char *name, arkbolt_meth
 ARKBOLT_EXPORT arkbolt_status arkbolt_method_create(const arkbolt_coefficients *coefficients,
                                                     arkbolt_method **method, arkbolt_error *error);
 
+/* NULL is allowed. */
 ARKBOLT_EXPORT void arkbolt_method_destroy(arkbolt_method *method);
 
 ARKBOLT_EXPORT void arkbolt_method_describe(const arkbolt_method *method,

@@ -28,15 +28,16 @@ ARKBOLT_EXPORT void arkbolt_model_destroy(arkbolt_model *model);
  * also where `cfl` gave it, or 0. The method belongs to the model. */
 ARKBOLT_EXPORT void arkbolt_model_settings(const arkbolt_model *model, arkbolt_settings *settings);
 
-/* Why the model chose the value of a key such as "time.implicit"; NULL if it did not choose. */
+/* Why the model chose the value of a key such as "time.implicit"; NULL if it did not choose. The
+ * text lives as long as the model. */
 ARKBOLT_EXPORT const char *arkbolt_model_reason(const arkbolt_model *model, const char *key);
 
 /* The problem's user_data, for a host's callback to which ARKODE hands the model. */
 ARKBOLT_EXPORT void *arkbolt_user_data(const arkbolt_model *model);
 
 /* A new serial vector with the initial data and the module's own fast operations; NULL if memory
- * runs out. The caller frees it with N_VDestroy, before unloading the module. Any other vector of
- * that length whose data N_VGetArrayPointer reaches may hold a state too. */
+ * runs out. The caller frees it with N_VDestroy, before the context and the module go. Any other
+ * vector of that length whose data N_VGetArrayPointer reaches may hold a state too. */
 ARKBOLT_EXPORT N_Vector arkbolt_state_create(arkbolt_model *model);
 
 typedef enum arkbolt_quantity {
@@ -102,6 +103,7 @@ typedef struct arkbolt_statistics {
   double residual;   /* of the last steady solve, relative to the size of its terms */
 } arkbolt_statistics;
 
+/* Reads the attached ARKODE memory, so call it before ARKStepFree. */
 ARKBOLT_EXPORT void arkbolt_model_statistics(arkbolt_model *model, arkbolt_statistics *statistics);
 
 #ifdef __cplusplus

@@ -14,13 +14,8 @@ typedef struct arkbolt_host {
   int abi_version;
   int sundials_major;
   int real_size, index_size; /* of sunrealtype and sunindextype */
+  size_t api_size;
 } arkbolt_host;
-
-static inline arkbolt_host arkbolt_this_host(void) {
-  const arkbolt_host host = {sizeof(arkbolt_host), ARKBOLT_ABI_VERSION, SUNDIALS_VERSION_MAJOR,
-                             (int)sizeof(sunrealtype), (int)sizeof(sunindextype)};
-  return host;
-}
 
 /* Member `name` is the function arkbolt_name. The table only grows at its end. */
 typedef struct arkbolt_api {
@@ -65,7 +60,14 @@ typedef struct arkbolt_api {
   SUNNonlinearSolver (*stage_solver_create)(arkbolt_model *);
 } arkbolt_api;
 
-/* The table, or NULL and a message for a host that the module cannot serve. */
+static inline arkbolt_host arkbolt_this_host(void) {
+  const arkbolt_host host = {sizeof(arkbolt_host),      ARKBOLT_ABI_VERSION,
+                             SUNDIALS_VERSION_MAJOR,    (int)sizeof(sunrealtype),
+                             (int)sizeof(sunindextype), sizeof(arkbolt_api)};
+  return host;
+}
+
+/* The static table, or NULL and a message for a host that the module cannot serve. */
 ARKBOLT_EXPORT const arkbolt_api *arkbolt_plugin(const arkbolt_host *host, arkbolt_error *error);
 
 typedef const arkbolt_api *(*arkbolt_plugin_fn)(const arkbolt_host *, arkbolt_error *);

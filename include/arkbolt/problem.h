@@ -12,14 +12,15 @@
 extern "C" {
 #endif
 
-/* Where a function is evaluated. Members that it does not take are 0. */
+/* Where a function is evaluated. Members that it does not take are 0. It grows at its end. */
 typedef struct arkbolt_point {
   double x, v, w, t, density;
 } arkbolt_point;
 
 enum { ARKBOLT_ARG_X = 1, ARKBOLT_ARG_V = 2, ARKBOLT_ARG_T = 4, ARKBOLT_ARG_DENSITY = 8 };
 
-/* A coefficient of the equation. A model calls it from one thread at a time. */
+/* A coefficient of the equation. A model calls it from one thread at a time, and a value that is
+ * not finite fails that call. This struct never changes. */
 typedef struct arkbolt_function {
   double (*evaluate)(const arkbolt_point *at, void *data); /* NULL: the constant */
   void *data;                                              /* must outlive the model */
@@ -48,6 +49,7 @@ typedef enum arkbolt_boundary {
  *   odd  = (odd_left + odd_right)/2 - viscosity (even_right - even_left)/2,
  * and the module multiplies both by the speed. Inflow walls keep the module's own flux. */
 typedef struct arkbolt_faces {
+  size_t size;
   int count, speeds, stride;
   double epsilon, viscosity;
   const double *speed;
@@ -58,6 +60,7 @@ typedef struct arkbolt_faces {
 /* A run of cells, laid out as the faces are. The even part is density + deviation. The callback
  * writes the parts of Q(f)/M; the module leaves the density alone whatever it writes. */
 typedef struct arkbolt_cells {
+  size_t size;
   int count, speeds, stride;
   const double *speed, *weight; /* the weights sum to 1 */
   const double *density;        /* [count] */
@@ -67,6 +70,7 @@ typedef struct arkbolt_cells {
 
 /* One Poisson solve. The potential is 0 at x_min and `bias` at x_max. */
 typedef struct arkbolt_charge {
+  size_t size;
   int cells;
   double t, cell_width, gamma, bias;
   const double *density, *doping; /* cell means */
@@ -99,7 +103,7 @@ typedef struct arkbolt_problem {
   arkbolt_rule rule;     /* grid.rule */
 
   /* Optional replacements, which return 0 on success. The built-in term stays in the Jacobian,
-   * and the stage solver iterates on the difference. */
+   * and the stage solver iterates on the difference. The first two switch the threads off. */
   int (*flux)(const arkbolt_faces *faces, void *user_data);
   int (*collide)(const arkbolt_cells *cells, void *user_data);
   int (*poisson)(const arkbolt_charge *charge, void *user_data);

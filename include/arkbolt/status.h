@@ -1,4 +1,5 @@
-/* Versions, and how a call reports failure. */
+/* Versions, and how a call reports failure. In every header, an enum only grows at its end, and so
+ * does a struct that starts with its size. */
 #ifndef ARKBOLT_STATUS_H
 #define ARKBOLT_STATUS_H
 
@@ -21,7 +22,7 @@ typedef enum arkbolt_status {
   ARKBOLT_ROOT_FOUND = 3 /* no failure: ARKODE stopped at a root of the host's function */
 } arkbolt_status;
 
-/* Filled by a call that fails. Every call accepts NULL in its place. */
+/* Filled by a call that fails. Every call accepts NULL in its place. It never changes. */
 typedef struct arkbolt_error {
   char key[64];       /* the problem-file key at fault, such as "grid.cells", or "" */
   char message[1024]; /* the cause and, where there is one, the remedy */

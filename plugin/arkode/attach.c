@@ -27,9 +27,10 @@ static int set_adaptive_steps(arkbolt_model *model, void *arkode) {
   return ARKStepSetFixedStep(arkode, 0) || arkbolt_align_controller(arkode) ||
          ARKStepSetAdaptivityMethod(arkode, (int)settings->controller - ARKBOLT_CONTROLLER_PID, 1,
                                     1, NULL) ||
-         ARKStepSetFixedStepBounds(arkode, factorizes ? 0.85 : 1, factorizes ? 1.5 : 1) ||
+         ARKStepSetFixedStepBounds(arkode, factorizes ? 0.85 : 1, factorizes ? 2 : 1) ||
          ARKStepSetErrorBias(arkode, 2) || ARKStepSetMaxErrTestFails(arkode, 40) ||
-         ARKStepSetMaxConvFails(arkode, 30) || ARKStepSetPredictorMethod(arkode, iterates) ||
+         ARKStepSetMinReduction(arkode, 0.02) || ARKStepSetMaxConvFails(arkode, 30) ||
+         ARKStepSetPredictorMethod(arkode, iterates) ||
          ARKStepSetStabilityFn(arkode, arkbolt_stable_step, model) ||
          ARKStepSetCFLFraction(arkode, 0.85) || ARKStepSetInitStep(arkode, settings->first_step) ||
          ARKStepSetMaxStep(arkode, settings->max_step) ||
@@ -74,6 +75,7 @@ arkbolt_status arkbolt_attach(arkbolt_model *model, void *arkode_mem, N_Vector s
     return FAIL(error, "ARKODE refused the model's set-up");
   model->arkode = arkode_mem;
   model->start.active = false;
+  model->start.lenient_span = 0;
   model_reset_counts(model);
   return ARKBOLT_OK;
 }

@@ -39,13 +39,14 @@ int arkbolt_error_weights(N_Vector state, N_Vector weights, void *model) {
     return -1;
   const System *system = &self->system;
   /* ARKODE takes the mean over all unknowns, where the norm of f sums over the velocities. */
-  const double share = 1 / sqrt(system->cell_size);
+  const double share = start_leniency(self) / sqrt(system->cell_size);
   const double rtol = self->settings.step > 0 ? 1e-5 : self->settings.rtol;
   system->kernels->weigh(system->problem.cells, system->cell_size, system->norm_scale, share * rtol,
                          share * self->absolute_tolerance, data, result);
   if (self->start.active && self->settings.step == 0) /* the layer is not in the density */
-    for (ptrdiff_t i = 0; i < system->size; i++)
-      result[i] *= i % system->cell_size ? 1e-30 : 1;
+    for (ptrdiff_t cell = 0; cell < system->size; cell += system->cell_size)
+      for (int k = 1; k < system->cell_size; k++)
+        result[cell + k] *= 1e-30;
   return 0;
 }
 

@@ -5,6 +5,12 @@
 #include <math.h>
 #include <sundials/sundials_version.h>
 
+/* Of version 1.0. Members that an older host lacks keep their defaults. */
+enum {
+  FIRST_PROBLEM_SIZE = offsetof(arkbolt_problem, user_data) + sizeof(void *),
+  FIRST_SETTINGS_SIZE = offsetof(arkbolt_settings, threads) + sizeof(int)
+};
+
 static arkbolt_status take_method(arkbolt_model *model, arkbolt_error *error) {
   if (!model->settings.method) {
     const arkbolt_status status = arkbolt_method_load("bpr353", &model->method, error);
@@ -63,7 +69,7 @@ arkbolt_status arkbolt_model_create(const arkbolt_problem *problem,
                   "the host uses SUNDIALS %d, but this module was built with SUNDIALS %s: build "
                   "both with the same major version",
                   running_sundials_major(), SUNDIALS_VERSION);
-  if (problem->size < sizeof *problem || (settings && settings->size < sizeof *settings))
+  if (problem->size < FIRST_PROBLEM_SIZE || (settings && settings->size < FIRST_SETTINGS_SIZE))
     return REFUSE(error, "", "start from arkbolt_default_problem() and arkbolt_default_settings()");
   if (problem->size > sizeof *problem || (settings && settings->size > sizeof *settings))
     return REFUSE(error, "", "the host was built for a later arkbolt than " ARKBOLT_VERSION);
@@ -71,8 +77,12 @@ arkbolt_status arkbolt_model_create(const arkbolt_problem *problem,
   if (!created)
     return FAIL(error, "out of memory");
   created->context = context;
-  created->settings = settings ? *settings : arkbolt_default_settings();
-  const arkbolt_status status = build(created, problem, error);
+  created->settings = arkbolt_default_settings();
+  if (settings)
+    sized_copy(&created->settings, settings);
+  arkbolt_problem whole = arkbolt_default_problem();
+  sized_copy(&whole, problem);
+  const arkbolt_status status = build(created, &whole, error);
   if (status)
     arkbolt_model_destroy(created);
   else

@@ -18,7 +18,8 @@ enum { MAX_REASONS = 12, HARMLESS_GROWTH = 30 /* over a whole run */ };
 typedef struct Start {
   bool active;
   double origin, whole_step;
-  double layer;                /* adaptive: the share of the layer that is left */
+  double lenient_span; /* adaptive: the time over which early errors are known to decay, or 0 */
+  double layer;        /* adaptive: the share of the layer that is left */
   ARKodeButcherTable saved[2]; /* the run's tables while others stand in */
 } Start;
 
@@ -83,6 +84,10 @@ bool watch_step(arkbolt_model *model, const double *state, double t, double step
 /* start.c. Both return an ARKODE flag. `step` is the fixed step, which the start may shorten. */
 int start_before_step(arkbolt_model *model, double t, double t_out, double *step);
 int start_after_step(arkbolt_model *model, double step_taken);
+
+/* The factor on the tolerance. Early errors lie in fast modes, which diffusion damps before the
+ * first output. */
+double start_leniency(const arkbolt_model *model);
 
 /* attach.c; returns an ARKODE flag. */
 int model_set_tables(const arkbolt_model *model, void *arkode, ARKodeButcherTable explicit_table,

@@ -33,6 +33,7 @@ static int begin_step(SUNNonlinearSolver solver, N_Vector unused, void *arkode_m
     return -1;
   if (step != 0 && model->system.implicit_terms)
     system_expect_step(&model->system, fabs(step));
+  stage_solver_begin(&model->stages);
   if (steps == 0 && model->system.implicit_terms)
     check_start(model, fabs(step));
   return 0;

@@ -42,12 +42,14 @@ static const arkbolt_api api = {
 
 static arkbolt_status check_host(const arkbolt_host *host, arkbolt_error *error) {
   const arkbolt_host own = arkbolt_this_host();
-  if (!host || host->size < sizeof own)
+  if (!host || host->size < offsetof(arkbolt_host, api_size) + sizeof own.api_size)
     return REFUSE(error, "", "describe the host with arkbolt_this_host()");
   if (host->abi_version != own.abi_version)
     return REFUSE(error, "",
                   "the host was built for ABI version %d, but this module has version %d",
                   host->abi_version, own.abi_version);
+  if (host->api_size > own.api_size)
+    return REFUSE(error, "", "the host was built for a later arkbolt than " ARKBOLT_VERSION);
   if (host->sundials_major != own.sundials_major)
     return REFUSE(error, "",
                   "the host uses SUNDIALS %d, but this module was built with SUNDIALS %s: build "

@@ -84,7 +84,7 @@ static double wave_growth(const arkbolt_model *model, arkbolt_splitting splittin
 /* Where f is near 0 at an inflow wall, WENO leans on the ghost cells, which acts as a faster wave.
  */
 static double wall_growth(const arkbolt_model *model, arkbolt_splitting splitting, double step) {
-  return growth_at_speed(model, splitting, step, 1.65);
+  return growth_at_speed(model, splitting, step, 1.8);
 }
 
 /* Times eps^2. */

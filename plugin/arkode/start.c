@@ -1,12 +1,12 @@
 /* The start of a run. Initial data are rarely in local equilibrium, and a table that uses its first
  * stage's rate, or is not L-stable, then loses its order. So L-stable tables stand in:
  * - a fixed step is cut into pieces that double, the first by implicit Euler;
- * - adaptive steps cross the layer by ARS(2,2,2), with only the density under error control. */
+ * - adaptive steps cross the layer by an ARS table, with only the density under error control. */
 #include "arkode/model.h"
 
 #include <math.h>
 
-enum { HALVINGS = 20, EXPLICIT = 0, IMPLICIT = 1 };
+enum { HALVINGS = 20, MOST_LENIENT = 100, EXPLICIT = 0, IMPLICIT = 1 };
 
 /* ARKODE sizes its stage arrays once, so a stand-in gets idle stages. They come before its last
  * stage, whose rates SUNDIALS 7 reuses at the start of the next step. */
@@ -65,22 +65,43 @@ static double layer_time(const System *system, double frequency) {
   return system->problem.epsilon * system->problem.epsilon / frequency;
 }
 
+/* A long first step saves factorizations; ARKODE rejects it if it is too long. */
+static double first_step(const arkbolt_model *model, double span) {
+  const double guess =
+      2 * cbrt(model->settings.rtol) * fmin(span, 1e3 * system_transit_time(&model->system));
+  const double layer = layer_time(&model->system, model->system.collision.fastest_rate);
+  const double step = model->start.active ? guess / 10 : fmin(guess, layer / 10);
+  return fmax(model->settings.min_step,
+              fmin(fmin(step, span), 0.85 * stability_limit(model, model->settings.splitting)));
+}
+
 static int begin(arkbolt_model *model, double t, double t_out, double step) {
   const System *system = &model->system;
-  const arkbolt_settings *settings = &model->settings;
-  model->start.origin = t;
-  model->start.layer = 1;
+  Start *start = &model->start;
+  start->origin = t;
+  start->layer = 1;
+  start->lenient_span = 0;
   if (step > 0) {
-    model->start.whole_step = step;
-    model->start.active = step > layer_time(system, system->collision.fastest_rate) / 4;
+    start->whole_step = step;
+    start->active = step > layer_time(system, system->collision.fastest_rate) / 4;
     return ARK_SUCCESS;
   }
   /* Only a layer that is over long before the first output is skipped. */
-  model->start.active = t_out - t > 100 * layer_time(system, system->collision.slowest_rate) &&
-                        !(system->implicit_terms & TERM_PENALTY);
-  if (!model->start.active || settings->first_step > 0)
+  start->active = t_out - t > 100 * layer_time(system, system->collision.slowest_rate) &&
+                  !(system->implicit_terms & TERM_PENALTY);
+  if (start->active && !system_depends_on_time(system) && !system_source_uses_density(system))
+    start->lenient_span = fmin(t_out - t, system_transit_time(system) / 10);
+  if (model->settings.first_step > 0)
     return ARK_SUCCESS;
-  return ARKStepSetInitStep(model->arkode, 1e-6 * (t_out - t));
+  return ARKStepSetInitStep(model->arkode, first_step(model, t_out - t));
+}
+
+double start_leniency(const arkbolt_model *model) {
+  const Start *start = &model->start;
+  double t = 0;
+  if (start->lenient_span == 0 || ARKStepGetCurrentTime(model->arkode, &t) || t < start->origin)
+    return 1;
+  return fmax(1, fmin(MOST_LENIENT, start->lenient_span / (t - start->origin)));
 }
 
 int start_before_step(arkbolt_model *model, double t, double t_out, double *step) {
@@ -93,7 +114,7 @@ int start_before_step(arkbolt_model *model, double t, double t_out, double *step
   if (flag || !start->active)
     return flag;
   if (*step == 0)
-    return stand_in(model, "ars222");
+    return stand_in(model, model->method->info.stages >= 5 ? "ars443" : "ars222");
   const double elapsed = t - start->origin;
   if (first) {
     *step = fmax(ldexp(*step, -HALVINGS), 1e-12 * fabs(t));
@@ -108,10 +129,10 @@ int start_before_step(arkbolt_model *model, double t, double t_out, double *step
 int start_after_step(arkbolt_model *model, double step_taken) {
   Start *start = &model->start;
   if (start->active && model->settings.step == 0) {
-    /* A bound on the amplification of ARS(2,2,2). */
+    /* A bound on the amplification of both ARS tables. */
     const double z = step_taken / layer_time(&model->system, model->system.collision.slowest_rate);
     start->layer *= fmin(5 / z, fmax(exp(-z), 0.21));
-    start->active = start->layer > 0.1 * model->settings.rtol;
+    start->active = start->layer > 0.1 * model->settings.rtol * start_leniency(model);
   }
   return start->saved[IMPLICIT] ? set_tables(model, start->saved) : ARK_SUCCESS;
 }

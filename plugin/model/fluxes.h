@@ -144,7 +144,8 @@ static int host_flux(Tile tile) {
   one_sided_values(&tile, RIGHT, spare_array(&tile, 4), spare_array(&tile, 5));
   array_zero(tile.excess, (tile.count + 1) * tile.width);
   array_zero(tile.odd_face, (tile.count + 1) * tile.width);
-  const arkbolt_faces faces = {.count = tile.count + 1,
+  const arkbolt_faces faces = {.size = sizeof faces,
+                               .count = tile.count + 1,
                                .speeds = (int)tile.speeds,
                                .stride = (int)tile.width,
                                .epsilon = scheme->epsilon,

@@ -124,7 +124,8 @@ static bool host_poisson(System *system, double t, const double *state, double b
   const Mesh *mesh = &system->scheme.mesh;
   for (int i = 0; i < mesh->cells; i++)
     system->density[i] = state[(ptrdiff_t)i * system->cell_size];
-  const arkbolt_charge charge = {.cells = mesh->cells,
+  const arkbolt_charge charge = {.size = sizeof charge,
+                                 .cells = mesh->cells,
                                  .t = t,
                                  .cell_width = mesh->dx,
                                  .gamma = system->problem.gamma,

@@ -23,6 +23,11 @@ bool system_depends_on_time(const System *system) {
          function_uses(&problem->bias, ARKBOLT_ARG_T);
 }
 
+double system_transit_time(const System *system) {
+  const double length = system->scheme.mesh.length;
+  return fmax(length * length / system->collision.diffusivity, system->problem.epsilon * length);
+}
+
 static bool allocate(System *system) {
   const arkbolt_problem *problem = &system->problem;
   const ptrdiff_t cells = problem->cells;

@@ -74,6 +74,9 @@ static inline double system_free_path(const System *system) {
   return system->problem.epsilon / system->collision.mean_rate;
 }
 
+/* The time in which the density crosses the domain, by diffusion or in flight. */
+double system_transit_time(const System *system);
+
 /* In check.c. */
 arkbolt_status problem_check(const arkbolt_problem *problem, arkbolt_error *error);
 

@@ -139,7 +139,8 @@ static int host_collisions(Tile tile) {
     }
     density[row] = cell_state(&tile, tile.first + row)[0];
   }
-  const arkbolt_cells cells = {.count = tile.count,
+  const arkbolt_cells cells = {.size = sizeof cells,
+                               .count = tile.count,
                                .speeds = (int)tile.speeds,
                                .stride = (int)tile.width,
                                .speed = rule->speed,

@@ -14,6 +14,13 @@ static bool has_implicit_callback(const System *system) {
          (problem->poisson && robin_is_needed(system));
 }
 
+static bool first_stage_create(FirstStage *first, ptrdiff_t size) {
+  *first = (FirstStage){.predicted = array_reserve(size),
+                        .known = array_reserve(size),
+                        .correction = array_reserve(size)};
+  return first->predicted && first->known && first->correction;
+}
+
 bool stage_solver_create(StageSolver *solver, SolveContext *context) {
   System *system = context->system;
   const bool whole = system->implicit_terms & TERM_UPWIND_FLUX;
@@ -22,6 +29,7 @@ bool stage_solver_create(StageSolver *solver, SolveContext *context) {
   solver->change = array_reserve(system->size);
   report_write(&system->fault, "", "out of memory for the stage solver");
   if (!solver->iterate || !solver->change ||
+      (!system->explicit_terms && !first_stage_create(&solver->first, system->size)) ||
       (robin_is_needed(system) && !robin_create(&solver->robin, system)) ||
       !factors_create(&solver->factors[0], context, whole ? whole_part(system) : PART_EVEN) ||
       (!whole && !factors_create(&solver->factors[1], context, PART_ODD))) {
@@ -38,6 +46,9 @@ void stage_solver_destroy(StageSolver *solver) {
   factors_destroy(&solver->factors[0]);
   factors_destroy(&solver->factors[1]);
   robin_destroy(&solver->robin);
+  free(solver->first.predicted);
+  free(solver->first.known);
+  free(solver->first.correction);
   free(solver->iterate);
   free(solver->change);
   *solver = (StageSolver){0};
@@ -160,7 +171,47 @@ static bool iterate(StageSolver *solver, const Stage *stage, bool fresh) {
   return false;
 }
 
+void stage_solver_begin(StageSolver *solver) {
+  solver->first.valid = false;
+}
+
+static void remember_first(StageSolver *solver, const Stage *stage) {
+  FirstStage *first = &solver->first;
+  const ptrdiff_t size = solver->context->system->size;
+  if (first->valid || !first->known)
+    return;
+  first->valid = true;
+  first->t = stage->t;
+  first->gamma = stage->gamma;
+  array_copy(first->predicted, stage->predicted, size);
+  array_copy(first->known, stage->known, size);
+  array_copy(first->correction, stage->correction, size);
+}
+
+/* A stage with the first one's matrix and rate differs from it by the solve of the known parts. */
+static bool follow_first(StageSolver *solver, const Stage *stage) {
+  const FirstStage *first = &solver->first;
+  const System *system = solver->context->system;
+  const Arrays *arrays = &solver->context->arrays;
+  const bool linear = solver->linear && solver->verified && !system_depends_on_time(system);
+  if (!first->valid || stage->gamma != first->gamma || !(linear || stage->t == first->t) ||
+      !array_equal(stage->predicted, first->predicted, system->size))
+    return false;
+  if (array_equal(stage->known, first->known, system->size)) {
+    array_copy(stage->correction, first->correction, system->size);
+    return true;
+  }
+  if (!linear || !factors_match(&solver->factors[0], (Pencil){1, stage->gamma}))
+    return false;
+  arrays_add(arrays, stage->known, -1, first->known, stage->correction);
+  factors_solve(&solver->factors[0], stage->correction);
+  arrays_add(arrays, stage->correction, 1, first->correction, stage->correction);
+  return true;
+}
+
 bool stage_solve(StageSolver *solver, const Stage *stage) {
+  if (follow_first(solver, stage))
+    return true;
   const bool reuse = factors_match(&solver->factors[0], (Pencil){1, stage->gamma});
   bool solved = iterate(solver, stage, !reuse);
   if (!solved && reuse && !solver->constant)
@@ -169,7 +220,9 @@ bool stage_solve(StageSolver *solver, const Stage *stage) {
       isfinite(arrays_norm(&solver->context->arrays, stage->known, stage->weights)) &&
       factors_fall_back(&solver->factors[0]))
     solved = iterate(solver, stage, true);
-  if (!solved)
+  if (solved)
+    remember_first(solver, stage);
+  else
     stage_solver_forget(solver);
   return solved;
 }

@@ -15,11 +15,19 @@ typedef struct Stage {
   double *correction; /* out */
 } Stage;
 
+/* The first stage of a step. With no explicit side, a later one may repeat it, as in BPR(3,5,3). */
+typedef struct FirstStage {
+  bool valid;
+  double t, gamma;
+  double *predicted, *known, *correction;
+} FirstStage;
+
 typedef struct StageSolver {
   SolveContext *context;
   int parts;
   Factors factors[2];
   Robin robin;
+  FirstStage first;
   double *iterate, *change;
   bool constant;      /* the matrix depends on gamma alone */
   bool linear;        /* so one pass solves the stage, */
@@ -31,6 +39,9 @@ typedef struct StageSolver {
 /* A call that returns false leaves its reason in the system's fault. */
 bool stage_solver_create(StageSolver *solver, SolveContext *context);
 void stage_solver_destroy(StageSolver *solver);
+
+/* Announces a new step. */
+void stage_solver_begin(StageSolver *solver);
 
 bool stage_solve(StageSolver *solver, const Stage *stage);
 

@@ -125,17 +125,10 @@ static bool finish(Steady *steady, bool any_sign) {
   return newton(steady, 0, 1e-12, 30) && (any_sign || keeps_sign(steady)) && is_stable(steady);
 }
 
-/* One over the time in which the density crosses the domain. */
-static double slow_rate(const System *system) {
-  const double length = system->scheme.mesh.length;
-  return fmin(system->collision.diffusivity / (length * length),
-              1 / (system->problem.epsilon * length));
-}
-
 /* Follows the evolution with ever longer steps, and tries Newton's method on the way. */
 static bool continue_in_time(Steady *steady) {
   const System *system = steady->system;
-  const double slow = slow_rate(system);
+  const double slow = 1 / system_transit_time(system);
   double shift = 100 * slow;
   for (int accepted = 0; steady->iterations < MAX_ITERATIONS && shift < 1e18 * slow;) {
     const int count = newton(steady, shift, 1e-4, 8);
@@ -223,16 +216,16 @@ bool steady_solve(Factors *factors, double t, double *state, SteadyReport *repor
   System *system = factors->context->system;
   const Mesh *mesh = &system->scheme.mesh;
   const bool closed = !mesh_has_inflow(mesh);
-  Steady steady = {.factors = factors,
-                   .system = system,
-                   .t = t,
-                   .anchor = array_reserve(system->size),
-                   .state = array_reserve(system->size),
-                   .change = array_reserve(system->size),
-                   .keeps_mass = closed && !system_source_uses_density(system),
-                   .mass = density_sum(system, state, false),
-                   .least_shift =
-                       closed ? 1e-11 * slow_rate(system) * mesh->cells * mesh->cells : 0};
+  Steady steady = {
+      .factors = factors,
+      .system = system,
+      .t = t,
+      .anchor = array_reserve(system->size),
+      .state = array_reserve(system->size),
+      .change = array_reserve(system->size),
+      .keeps_mass = closed && !system_source_uses_density(system),
+      .mass = density_sum(system, state, false),
+      .least_shift = closed ? 1e-11 * mesh->cells * mesh->cells / system_transit_time(system) : 0};
   bool found = steady.anchor && steady.state && steady.change;
   if (found) {
     array_copy(steady.anchor, state, system->size);
