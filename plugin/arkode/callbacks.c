@@ -39,7 +39,7 @@ int arkbolt_error_weights(N_Vector state, N_Vector weights, void *model) {
     return -1;
   const System *system = &self->system;
   /* ARKODE takes the mean over all unknowns, where the norm of f sums over the velocities. */
-  const double share = start_leniency(self) / sqrt(system->cell_size);
+  const double share = (self->stepping ? self->start.leniency : 1) / sqrt(system->cell_size);
   const double rtol = self->settings.step > 0 ? 1e-5 : self->settings.rtol;
   system->kernels->weigh(system->problem.cells, system->cell_size, system->norm_scale, share * rtol,
                          share * self->absolute_tolerance, data, result);

@@ -18,6 +18,15 @@ static bool is_adaptive(const arkbolt_settings *settings) {
   return settings->step == 0 && settings->cfl == 0;
 }
 
+static arkbolt_status check_step_count(const arkbolt_settings *settings, arkbolt_error *error) {
+  if (settings->step == 0 || is_steady(settings) ||
+      settings->end / settings->step <= (double)settings->max_steps)
+    return ARKBOLT_OK;
+  return REFUSE(error, settings->cfl > 0 ? "time.cfl" : "time.step",
+                "steps of %g take %.3g steps to time.end, more than time.max_steps = %ld",
+                settings->step, settings->end / settings->step, settings->max_steps);
+}
+
 arkbolt_status choose_machine_and_order(arkbolt_model *model, arkbolt_error *error) {
   arkbolt_settings *settings = &model->settings;
   if (settings->simd == ARKBOLT_SIMD_AUTO) {
@@ -41,7 +50,8 @@ arkbolt_status choose_machine_and_order(arkbolt_model *model, arkbolt_error *err
     return REFUSE(error, "time.method",
                   "%s has no embedding to adapt the step with: set time.step or time.cfl",
                   info->name);
-  return ARKBOLT_OK;
+  settings->max_steps = settings->max_steps > 0 ? settings->max_steps : 100000000;
+  return check_step_count(settings, error);
 }
 
 static double fixed_step(const arkbolt_model *model, arkbolt_splitting splitting) {
@@ -107,7 +117,6 @@ static void choose_steps(arkbolt_model *model) {
   settings->step = is_steady(settings) ? 0 : fixed_step(model, settings->splitting);
   settings->rtol = settings->rtol > 0 ? settings->rtol : 1e-5;
   settings->atol = settings->atol > 0 ? settings->atol : 1e-8;
-  settings->max_steps = settings->max_steps > 0 ? settings->max_steps : 100000000;
   /* At a fixed step the tolerance only stops Newton's iteration, so it follows the data. */
   const double scale = data_scale(&model->system);
   model->absolute_tolerance =
@@ -140,10 +149,8 @@ arkbolt_status choose_integration(arkbolt_model *model, arkbolt_error *error) {
   if (settings->splitting == ARKBOLT_SPLITTING_DIFFUSION && system->problem.flux)
     return REFUSE(error, "time.implicit",
                   "diffusion has a flux of its own: choose another splitting for a flux callback");
-  if (settings->step > 0 && settings->end / settings->step > (double)settings->max_steps)
-    return REFUSE(error, settings->cfl > 0 ? "time.cfl" : "time.step",
-                  "steps of %g take %.3g steps to time.end, more than time.max_steps = %ld",
-                  settings->step, settings->end / settings->step, settings->max_steps);
+  if (check_step_count(settings, error))
+    return ARKBOLT_BAD_INPUT;
   system_split(system, settings->splitting, settings->treatment, settings->beta);
   const double length = system->scheme.mesh.length;
   const double span = settings->end > 0 && !is_steady(settings) ? settings->end : length * length;

@@ -19,6 +19,8 @@ typedef struct Start {
   bool active;
   double origin, whole_step;
   double lenient_span; /* adaptive: the time over which early errors are known to decay, or 0 */
+  double first_step;   /* adaptive, until it is planned */
+  double leniency;     /* of the step under way */
   double layer;        /* adaptive: the share of the layer that is left */
   ARKodeButcherTable saved[2]; /* the run's tables while others stand in */
 } Start;
@@ -85,9 +87,9 @@ bool watch_step(arkbolt_model *model, const double *state, double t, double step
 int start_before_step(arkbolt_model *model, double t, double t_out, double *step);
 int start_after_step(arkbolt_model *model, double step_taken);
 
-/* The factor on the tolerance. Early errors lie in fast modes, which diffusion damps before the
- * first output. */
-double start_leniency(const arkbolt_model *model);
+/* The factor on the tolerance of a step that ends at t. Early errors lie in fast modes, which
+ * diffusion damps before the first output. */
+double start_leniency(const Start *start, double t);
 
 /* attach.c; returns an ARKODE flag. */
 int model_set_tables(const arkbolt_model *model, void *arkode, ARKodeButcherTable explicit_table,

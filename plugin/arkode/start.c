@@ -65,14 +65,28 @@ static double layer_time(const System *system, double frequency) {
   return system->problem.epsilon * system->problem.epsilon / frequency;
 }
 
-/* A long first step saves factorizations; ARKODE rejects it if it is too long. */
+/* A long first step saves factorizations; ARKODE rejects it if it is too long. But an explicit
+ * side would carry the initial layer's rates through that step, unseen by the error estimate. */
 static double first_step(const arkbolt_model *model, double span) {
+  const System *system = &model->system;
+  const double layer = layer_time(system, system->collision.fastest_rate);
   const double guess =
-      2 * cbrt(model->settings.rtol) * fmin(span, 1e3 * system_transit_time(&model->system));
-  const double layer = layer_time(&model->system, model->system.collision.fastest_rate);
+      2 * cbrt(model->settings.rtol) * fmin(span, 1e3 * system_transit_time(system));
+  if (system->explicit_terms)
+    return model->start.active ? fmax(1e-6 * span, model->settings.min_step) : 0;
   const double step = model->start.active ? guess / 10 : fmin(guess, layer / 10);
-  return fmax(model->settings.min_step,
-              fmin(fmin(step, span), 0.85 * stability_limit(model, model->settings.splitting)));
+  return fmax(model->settings.min_step, fmin(step, span));
+}
+
+/* Whether the implicit half's estimate overstates its error, on a mode that a step resolves. */
+static bool estimate_is_cautious(const arkbolt_method *method) {
+  const double z = -0.5;
+  struct ARKodeButcherTableMem table = *method->implicit_table;
+  arkbolt_method embedded = *method;
+  table.b = table.d;
+  embedded.implicit_table = &table;
+  const double complex factor = method_amplification(method, 0, z);
+  return cabs(method_amplification(&embedded, 0, z) - factor) > 3 * cabs(factor - exp(z));
 }
 
 static int begin(arkbolt_model *model, double t, double t_out, double step) {
@@ -89,17 +103,16 @@ static int begin(arkbolt_model *model, double t, double t_out, double step) {
   /* Only a layer that is over long before the first output is skipped. */
   start->active = t_out - t > 100 * layer_time(system, system->collision.slowest_rate) &&
                   !(system->implicit_terms & TERM_PENALTY);
-  if (start->active && !system_depends_on_time(system) && !system_source_uses_density(system))
+  if (start->active && !system->explicit_terms && !system_depends_on_time(system) &&
+      !system_source_uses_density(system) && estimate_is_cautious(model->method))
     start->lenient_span = fmin(t_out - t, system_transit_time(system) / 10);
-  if (model->settings.first_step > 0)
-    return ARK_SUCCESS;
-  return ARKStepSetInitStep(model->arkode, first_step(model, t_out - t));
+  start->first_step =
+      model->settings.first_step > 0 ? model->settings.first_step : first_step(model, t_out - t);
+  return ARKStepSetInitStep(model->arkode, start->first_step);
 }
 
-double start_leniency(const arkbolt_model *model) {
-  const Start *start = &model->start;
-  double t = 0;
-  if (start->lenient_span == 0 || ARKStepGetCurrentTime(model->arkode, &t) || t < start->origin)
+double start_leniency(const Start *start, double t) {
+  if (start->lenient_span == 0 || t < start->origin)
     return 1;
   return fmax(1, fmin(MOST_LENIENT, start->lenient_span / (t - start->origin)));
 }
@@ -132,7 +145,7 @@ int start_after_step(arkbolt_model *model, double step_taken) {
     /* A bound on the amplification of both ARS tables. */
     const double z = step_taken / layer_time(&model->system, model->system.collision.slowest_rate);
     start->layer *= fmin(5 / z, fmax(exp(-z), 0.21));
-    start->active = start->layer > 0.1 * model->settings.rtol * start_leniency(model);
+    start->active = start->layer > 0.1 * model->settings.rtol * start->leniency;
   }
   return start->saved[IMPLICIT] ? set_tables(model, start->saved) : ARK_SUCCESS;
 }

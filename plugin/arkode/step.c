@@ -5,6 +5,8 @@
 #include <float.h>
 #include <math.h>
 
+enum { RUNAWAY_INTERVAL = 64 };
+
 /* How many steps of at most this size fill the rest of the interval. */
 static double steps_to_fill(double t, double t_out, double step) {
   const double slack = 1e-9 * step + 8 * DBL_EPSILON * fabs(t_out);
@@ -19,15 +21,27 @@ static int plan_fixed_step(arkbolt_model *model, double t, double t_out) {
 
 /* The last steps before an output share the rest equally, so that one factorization serves them. */
 static int plan_adaptive_step(arkbolt_model *model, double t, double t_out, double *stop) {
+  Start *start = &model->start;
   double none = 0, next = 0;
   int flag = start_before_step(model, t, t_out, &none);
   if (!flag)
     flag = ARKStepGetCurrentStep(model->arkode, &next);
-  if (flag || !(next > 0) || model->settings.min_step > next / 2)
+  if (flag)
     return flag;
-  const double count = steps_to_fill(t, t_out, next);
-  if (count > 1 && count <= 8 && (t_out - t) / count < next * (1 - 1e-6))
-    *stop = t + (t_out - t) / count;
+  if (start->first_step > 0)
+    next = start->first_step;
+  /* The controller does not know that the tolerance is tightening. */
+  const double tightening = start_leniency(start, t + next) / start_leniency(start, t);
+  const double step =
+      tightening < 0.5 && start->first_step == 0 ? next * pow(tightening, 0.25) : next;
+  start->first_step = 0;
+  start->leniency = start_leniency(start, t + step);
+  if (!(step > 0) || model->settings.min_step > step / 2)
+    return ARK_SUCCESS;
+  const double count = steps_to_fill(t, t_out, step);
+  const double even = count <= 8 ? (t_out - t) / count : step;
+  if (count > 1 && even < next * (1 - 1e-6))
+    *stop = t + even;
   return ARK_SUCCESS;
 }
 
@@ -65,6 +79,8 @@ static arkbolt_status check_step(arkbolt_model *model, const double *state, doub
       !diagnose_state(&model->system, &model->warnings, t, state, true))
     return model_failure(model, error);
   if (model->settings.step == 0) {
+    if (++model->watch.steps % RUNAWAY_INTERVAL == 0 && !diagnose_runaway(&model->system, t, state))
+      return model_failure(model, error);
     if (step > 0 && step < 4 * DBL_EPSILON * fabs(t) && ++model->stalled_steps > 100)
       return FAIL(error, "the step has vanished at t = %.17g: the solution may blow up there", t);
     return ARKBOLT_OK;
@@ -76,6 +92,7 @@ static int evolve(arkbolt_model *model, double now, double t_out, N_Vector state
   if (now >= t_out) /* ARKODE is ahead, after a root or the host's own call */
     return ARKStepEvolve(model->arkode, t_out, state, t, ARK_NORMAL);
   double stop = t_out;
+  model->start.leniency = 1;
   int flag = model->settings.step > 0 ? plan_fixed_step(model, now, t_out)
                                       : plan_adaptive_step(model, now, t_out, &stop);
   if (!flag)

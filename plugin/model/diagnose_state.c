@@ -72,7 +72,7 @@ static bool stays_positive(System *system, double t) {
 }
 
 /* The maximum principle: f/M exp(-2 potential) grows by the source alone. */
-static double size_bound(const System *system, double t) {
+static double size_bound(const System *system, double t, double poisson_depth) {
   const Survey *source = &system->source_survey;
   const double length = system->scheme.mesh.length;
   const double transit =
@@ -82,7 +82,7 @@ static double size_bound(const System *system, double t) {
                          : 0;
   const Survey *potential = &system->potential_survey;
   const double depth =
-      system_has_poisson(system) ? 10 : fmax(0, potential->greatest - potential->least);
+      system_has_poisson(system) ? poisson_depth : fmax(0, potential->greatest - potential->least);
   return (data_scale(system) + fed) * exp(2 * depth);
 }
 
@@ -97,27 +97,50 @@ static bool field_is_too_strong(const System *system, const Census *census) {
   return census->top_mode * sqrt(fmax(1, field_strength(system))) > 0.025 * census->total;
 }
 
+/* Under `transport` no step is unstable, and the speeds that collide least feel the field most. */
+static const char *remedy(const System *system, const Census *census) {
+  const double slowest = system->collision.slowest_rate / system->collision.mean_rate;
+  if (system->scheme.form != FLUX_LINEAR)
+    return field_is_too_strong(system, census) ? "Shorten the step; if that does not help, the "
+                                                 "field is too strong for the velocity rule"
+                                               : "Shorten the step, or refine the mesh";
+  return field_strength(system) > field_limit(system) * slowest
+             ? "The field is too strong for the velocity rule: try another grid.rule, or fewer "
+               "grid.velocities"
+             : "Refine the mesh, or shorten the step";
+}
+
 /* A strong field spoils the nodal values long before the moments, and has a warning of its own. */
 static bool check_blow_up(System *system, const Census *census, double t) {
   if (!isfinite(census->total)) {
     report_write(&system->fault, "", "the solution is not finite at t = %g", t);
     return false;
   }
-  const bool strong = field_is_too_strong(system, census);
-  const double share = strong && census->total < 1e4 * census->density_total
-                           ? census->density_negative / census->density_total
-                           : census->negative / census->total;
+  const double share =
+      field_is_too_strong(system, census) && census->total < 1e4 * census->density_total
+          ? census->density_negative / census->density_total
+          : census->negative / census->total;
   const bool matters = census->largest > 1e-6 * data_scale(system);
   if (!(share > 0.2) || !matters ||
-      (!stays_positive(system, t) && census->largest <= 100 * size_bound(system, t)))
+      (!stays_positive(system, t) && census->largest <= 100 * size_bound(system, t, 10)))
     return true;
   report_write(
       &system->fault, "",
       "the solution is unstable: at t = %g, %.0f%% of it is negative and f/M reaches %.3g. %s", t,
-      100 * share, census->largest,
-      strong ? "The field is too strong for the velocity rule"
-             : "Shorten the step, or refine the mesh");
+      100 * share, census->largest, remedy(system, census));
   return false;
+}
+
+/* Whether f is far beyond what its data can explain. */
+static bool has_run_away(const System *system, const Census *census, double t) {
+  return !(census->largest <= 1e3 * size_bound(system, t, 0));
+}
+
+bool diagnose_runaway(System *system, double t, const double *state) {
+  if (!system_update(system, TERMS_SPATIAL, t, state))
+    return false;
+  const Census census = take_census(system, state);
+  return !has_run_away(system, &census, t) || check_blow_up(system, &census, t);
 }
 
 static void check_velocities(const System *system, const Census *census, Warnings *warnings) {
@@ -181,7 +204,8 @@ bool diagnose_state(System *system, Warnings *warnings, double t, const double *
   if (!system_update(system, TERMS_SPATIAL, t, state))
     return false;
   const Census census = take_census(system, state);
-  if (isfinite(census.total)) {
+  const bool sound = check_blow_up(system, &census, t);
+  if (sound || (isfinite(census.total) && !has_run_away(system, &census, t))) {
     diagnose_data(system, warnings);
     check_velocities(system, &census, warnings);
     check_debye_length(system, &census, warnings);
@@ -190,5 +214,5 @@ bool diagnose_state(System *system, Warnings *warnings, double t, const double *
     if (evolved || !system_has_poisson(system))
       check_field_resolution(system, warnings);
   }
-  return check_blow_up(system, &census, t);
+  return sound;
 }

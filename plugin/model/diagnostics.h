@@ -12,6 +12,9 @@ void diagnose_data(const System *system, Warnings *warnings);
 bool diagnose_state(System *system, Warnings *warnings, double t, const double *state,
                     bool evolved);
 
+/* The same for a state between outputs, which may be rough: false only if it has run away. */
+bool diagnose_runaway(System *system, double t, const double *state);
+
 /* The largest |f/M| of the initial and entering data, and of the doping. */
 double data_scale(const System *system);
 

@@ -1,1 +1,10 @@
-
+foreach name : ['velocity', 'space', 'terms', 'solvers', 'steps', 'diagnostics']
+  test('module-' + name, executable(
+    'test_' + name,
+    'test_' + name + '.c',
+    'support.c',
+    include_directories: [public_include, private_include],
+    link_with: module_core,
+    dependencies: module_deps + [cmocka_dep],
+  ), timeout: 120)
+endforeach
