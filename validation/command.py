@@ -11,7 +11,7 @@ import numpy as np
 from problem import Problem, text
 from reference.solver import Array
 
-TIME_LIMIT = 300  # seconds, against a run that hangs
+TIME_LIMIT = 900  # seconds, against a run that hangs
 
 
 class RunFailed(Exception):

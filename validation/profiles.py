@@ -12,8 +12,9 @@ from reference.solver import Array, Function
 FOLDER = ROOT / "validation" / "reference"
 STORED = FOLDER / "means"
 CELLS = 200  # of a stored profile; a run's cells must divide it
-# Below this eps, round-off over eps^2 stalls kinetic(). The limit is off by a term of order eps.
-LIMIT_BELOW = 1e-4
+# Below this eps, round-off over eps^2 spoils kinetic(), and sooner its Newton iteration for Poisson.
+# The limit is off by a term of order eps.
+LIMIT_BELOW, POISSON_LIMIT_BELOW = 1e-5, 1e-4
 
 
 def relative_error(density: Array, reference: Array) -> float:
@@ -63,7 +64,7 @@ class Reference:
     def solve(self) -> Function:
         keys = {**PHYSICS, **self.problem}
         given, rule, points = case(keys), str(keys["grid.rule"]), int(keys["grid.velocities"])
-        if given.eps >= LIMIT_BELOW:
+        if given.eps >= (POISSON_LIMIT_BELOW if given.doping else LIMIT_BELOW):
             return solver.kinetic(given, rule, points, self.elements, self.degree, self.steps)
         # limit() knows one rule, so it gets the constant kernel that has this rule's D.
         v, w, _, _ = solver.velocity(rule, points)

@@ -80,6 +80,8 @@ def run_survey(seeds: range, pool: Executor, arkbolt: Arkbolt, report: Report) -
     report.add("survey-warnings", "Their warnings", survey.by_warning(trials))
     for name, title, group in (
             ("missed", "Wrong without a warning", [trial for trial in trials if trial.missed]),
+            ("coarse-rule", "Far from a finer rule, without a warning",
+             [trial for trial in trials if trial.coarse_rule]),
             ("false-alarms", "Accurate with a warning",
              [trial for trial in trials if trial.false_alarm]),
             ("failed", "Failed", [trial for trial in trials if trial.failure])):

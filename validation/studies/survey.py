@@ -38,6 +38,10 @@ class Trial:
         return self.silent and not self.error + self.doubt <= WRONG
 
     @property
+    def coarse_rule(self) -> bool:
+        return self.silent and not self.rule_error <= WRONG
+
+    @property
     def false_alarm(self) -> bool:
         return bool(self.warnings) and self.error < ACCURATE and self.rule_error < ACCURATE
 
