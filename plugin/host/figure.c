@@ -113,8 +113,9 @@ static panel *begin_block(figure *self, pen style) {
   return &self->panels[self->used - 1];
 }
 
+/* Leaves room for the margins of an axis. */
 static bool drawable(double value, bool logarithmic) {
-  return fabs(value) < 1e300 && (!logarithmic || value > 1e-300);
+  return fabs(value) < 1e250 && (!logarithmic || value > 1e-250);
 }
 
 void figure_curve(figure *self, pen style, size_t count, const double *x, const double *y) {

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from driver import COMMAND, arkbolt, solve, write
+from driver import arkbolt, solve, write
 
 CLEAN = """\
 [model]
@@ -131,10 +131,9 @@ def test_every_command_refuses_a_bad_problem(words):
     assert "grid.velocities" in done.stderr and os.listdir() == ["bad.ini"]
 
 
-def little_memory():
-    """Less than a single array over the largest grid. The sanitizers need address space."""
-    if b"__asan_init" not in Path(COMMAND).read_bytes():
-        resource.setrlimit(resource.RLIMIT_DATA, (70 << 20, 70 << 20))
+def used_little_memory():
+    """No command so far has held half of a state on 1e7 cells and 16 velocities."""
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 < 1e7 * 16 * 8 / 2
 
 
 @pytest.mark.parametrize("keys, place", [
@@ -148,10 +147,10 @@ def little_memory():
      "t = 0"),
 ])
 def test_function_is_refused_before_a_huge_grid_is_allocated(keys, place):
-    done = arkbolt("run", write("p.ini", CLEAN), status=2, preexec_fn=little_memory,
+    done = arkbolt("run", write("p.ini", CLEAN), status=2,
                    keys={"grid.cells": 1e7, "grid.velocities": 16, **keys})
     key, value = next(iter(keys.items()))
-    assert f"{key} = {value}: is not finite at {place}" in done.stderr
+    assert f"{key} = {value}: is not finite at {place}" in done.stderr and used_little_memory()
 
 
 def test_function_is_accepted_if_finite_where_it_is_used():
@@ -163,9 +162,9 @@ def test_function_is_accepted_if_finite_where_it_is_used():
 def test_restart_is_refused_before_a_huge_grid_is_allocated():
     solve(write("p.ini", CLEAN))
     for old, cause in [("out.nc", "grid.cells = 20, not 10000000"), ("p.ini", "damaged")]:
-        done = arkbolt("run", "p.ini", "--restart", old, keys={"grid.cells": 1e7}, status=2,
-                       preexec_fn=little_memory)
-        assert cause in done.stderr
+        done = arkbolt("run", "p.ini", "--restart", old, status=2,
+                       keys={"grid.cells": 1e7, "grid.velocities": 16})
+        assert cause in done.stderr and used_little_memory()
 
 
 def test_huge_file():

@@ -58,6 +58,13 @@ def test_files_of_failures_are_drawn():
     assert "epsilon = 1" in words_of("out.nc")
 
 
+def test_extreme_values_are_drawn():
+    solve(WELL, {}, "--step-log", "steps.nc")
+    with netCDF4.Dataset("steps.nc", "a") as file:
+        file["step_size"][:5] = [1e-299, 1e-249, 1e249, 1e299, float("inf")]
+    assert "step size" in words_of("steps.nc")
+
+
 def test_user_s_text_stays_text():
     text = "a_b^2 'c' \"d\" `touch made` @e \\n {f} <&> 50%s é; $x"
     shutil.copy(HERE / "format-1.nc", f"{text}.nc")
