@@ -46,6 +46,7 @@ def test_dlopen(installed, well):
 
 @pytest.mark.parametrize("change, cause", [
     ("host.abi_version++", "ABI"),
+    ("host.api_size += sizeof(void *)", "later arkbolt"),
     ("host.sundials_major++", "SUNDIALS"),
     ("host.real_size /= 2", "SUNDIALS"),
     ("host.index_size /= 2", "SUNDIALS"),
