@@ -11,6 +11,8 @@ from driver import COMMAND, ROOT, read
 def follow(page):
     os.symlink(ROOT / "problems", "problems")
     blocks = re.findall(r"^```sh\n(.*?)^```", (ROOT / "doc" / page).read_text(), re.M | re.S)
+    blocks = [block for block in blocks if "./quickstart" not in block]
+    os.symlink(Path(COMMAND).parent, "build")
     path = f"{Path(COMMAND).parent}:{os.environ['PATH']}"
     done = subprocess.run(["sh", "-ec", "".join(blocks)], capture_output=True, text=True,
                           env={**os.environ, "PATH": path})
@@ -28,6 +30,6 @@ def test_tutorial_says_what_happens():
 
 
 @pytest.mark.parametrize("page, last_output", [
-    ("command.md", "diode.pdf"), ("steps.md", "switch-compare.png")])
+    ("command.md", "diode.pdf"), ("steps.md", "switch-compare.png"), ("../README.md", "well.nc")])
 def test_page_runs(page, last_output):
     assert "failed" not in follow(page).stdout and Path(last_output).exists()
