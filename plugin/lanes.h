@@ -4,6 +4,10 @@
 
 #include <stddef.h>
 
+#ifdef __AVX__
+#include <immintrin.h>
+#endif
+
 #ifndef LANES
 #define LANES 2
 #endif
@@ -28,6 +32,33 @@ INLINE Lanes load(const double *from) {
 INLINE void store(double *to, Lanes value) {
   *(Lanes *)to = value;
 }
+
+#if LANES == 1
+INLINE Lanes load_floats(const float *from) {
+  return *from;
+}
+
+INLINE void store_floats(float *to, Lanes value) {
+  *to = (float)value;
+}
+#else
+typedef float Floats __attribute__((vector_size(LANES * sizeof(float)), aligned(sizeof(float))));
+
+/* GCC 12 splits a widening conversion in two. */
+INLINE Lanes load_floats(const float *from) {
+#if LANES == 8 && defined(__AVX512F__)
+  return _mm512_cvtps_pd(_mm256_loadu_ps(from));
+#elif LANES == 4 && defined(__AVX__)
+  return _mm256_cvtps_pd(_mm_loadu_ps(from));
+#else
+  return __builtin_convertvector(*(const Floats *)from, Lanes);
+#endif
+}
+
+INLINE void store_floats(float *to, Lanes value) {
+  *(Floats *)to = __builtin_convertvector(value, Floats);
+}
+#endif
 
 INLINE void accumulate(double *to, Lanes value) {
   store(to, load(to) + value);

@@ -44,14 +44,15 @@ module_sources += files(
 module_deps += [dependency('superlu', include_type: 'system'), dependency('lapack')]
 
 # One copy of the hot loops for each vector width; the processor picks among them at run time.
-kernel_flags = {'1': ['-fno-tree-vectorize'], '2': []}
+# They are vectorised by hand, so the compiler's attempts would only cost build time.
+kernel_flags = {'1': [], '2': []}
 if host_machine.cpu_family() == 'x86_64'
   kernel_flags += {'4': ['-mavx2', '-mfma'], '8': ['-mavx512f']}
 endif
 foreach lanes, flags : kernel_flags
   module_archives += static_library(
-    'kernels' + lanes, 'model/kernels.c', 'solve/kernels.c',
-    c_args: ['-DLANES=' + lanes, '-ffp-contract=fast', '-fno-math-errno'] + flags,
+    'kernels' + lanes, 'model/kernels.c', 'model/rows.c', 'solve/kernels.c',
+    c_args: ['-DLANES=' + lanes, '-ffp-contract=fast', '-fno-math-errno', '-fno-tree-vectorize'] + flags,
     include_directories: [public_include, private_include],
     dependencies: sundials_dep.partial_dependency(compile_args: true),
     gnu_symbol_visibility: 'hidden',

@@ -55,11 +55,12 @@ def describe_machine(build: Path, load: float, seconds: float) -> list[list[str]
     processor += [flag for flag in ("avx2", "avx512f") if flag in info]
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     versions = output_of(build / "plugin/host/arkbolt", "--version").splitlines()
+    petsc = output_of("pkg-config", "--modversion", "petsc")
     return [["processor", ", ".join(processor)],
             ["memory", f"{memory:.0f} GiB"],
             ["system", platform.freedesktop_os_release().get("PRETTY_NAME", "Linux")],
             ["compiler", output_of("cc", "--version").partition("\n")[0]],
-            ["software", f"{versions[0]}, PETSc {output_of('pkg-config', '--modversion', 'petsc')}"],
+            ["software", f"{versions[0]}, PETSc {petsc}"],
             ["load average at the start", f"{load:.1f}"],
             ["duration", f"{seconds:.0f} s"]]
 

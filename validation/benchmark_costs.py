@@ -124,7 +124,7 @@ def peak_bytes(runner: Runner, problem: str, words: Words) -> int:
             _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"benchmark: this failed: {' '.join(command)}")
-    return 1024 * usage.ru_maxrss
+    return 1024 * int(usage.ru_maxrss)
 
 
 def memory(runner: Runner, report: Report) -> None:

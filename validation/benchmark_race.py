@@ -52,7 +52,7 @@ def race_rival(case: Case, rival: str, fixed: bool, known: dict[str, Entry]) -> 
     """Tunes a rival on the first mesh; on a finer one, only its step or tolerance is searched."""
     base, axes = RIVALS[rival]
     linear = case.problem != "diode"
-    best = None
+    best: Score | None = None
     for splitting in ("transport", paper_splitting(case)):
         words: Words = {"time.implicit": splitting, "linear": int(linear), **base}
         entry = Entry(rival, words, fixed, 16 if fixed and not linear else 12)
@@ -82,7 +82,7 @@ def at_stability_limit(case: Case, splitting: str, methods: list[str]) -> Score 
     estimates.sort(key=lambda score: score.seconds)
     if estimates[0].seconds > WORTH_RUNNING:
         return estimates[0]
-    best = None
+    best: Score | None = None
     for estimate in estimates:
         best = cheapest(best, case.search(estimate.entry, best.seconds if best else LIMIT))
     return case.confirm(best)

@@ -74,7 +74,8 @@ def distance(density: list[float], reference: list[float]) -> float:
     """The relative L1 error; infinite for a run that gave no density."""
     if not density:
         return math.inf
-    return sum(abs(a - b) for a, b in zip(density, reference)) / sum(map(abs, reference))
+    return (math.fsum(abs(a - b) for a, b in zip(density, reference))
+            / math.fsum(abs(b) for b in reference))
 
 
 def figure(value: float) -> str:

@@ -45,7 +45,8 @@ def level_of(steps: float) -> int:
 
 
 def cheapest(*scores: Score | None) -> Score | None:
-    return min(filter(None, scores), key=lambda score: score.seconds, default=None)
+    reached = [score for score in scores if score]
+    return min(reached, key=lambda score: score.seconds) if reached else None
 
 
 @dataclass
@@ -78,7 +79,8 @@ class Case:
             words: Words = {"time.implicit": splitting}
             steps = max(128, math.ceil(self.stable_steps(words)))
             words["limit"] = 120 if splitting == "transport" else 4
-            self.references[splitting] = coarse = []
+            self.references[splitting] = []
+            coarse: list[float] = []
             while True:
                 fine = self.run("arkbolt", words | {"time.step": self.end / steps})
                 if fine.outcome == "late" or steps > 1e6:

@@ -17,9 +17,12 @@ typedef struct Pencil {
 /* Up to MAX_REACH kinds of row at each wall, and the interior's. */
 enum { ROW_KINDS = 2 * MAX_REACH + 1 };
 
+typedef struct RowKernel RowKernel;
+
 /* A row is 2 reach + 1 column-major blocks, from the cell `reach` to the left onwards. */
 typedef struct Jacobian {
   System *system;
+  const RowKernel *kernel;
   Part part;
   unsigned terms;
   int first, unknowns; /* the part's place in a cell of the state */
@@ -44,11 +47,35 @@ bool jacobian_is_constant(const Jacobian *jacobian);
 /* Linearises. The rows hold until the system is next evaluated. */
 bool jacobian_update(Jacobian *jacobian, double t, const double *state);
 
+/* Whether all rows away from the walls are the same. */
+bool jacobian_is_uniform(const Jacobian *jacobian);
+
+struct RowKernel {
+  void (*write)(const Jacobian *jacobian, Pencil pencil, int cell, double *row);
+};
+
+KERNEL_DECLARE(RowKernel, row_kernel);
+
 /* Writes a row of the pencil. Blocks beyond an end that is not periodic are zero. */
-void jacobian_row(const Jacobian *jacobian, Pencil pencil, int cell, double *row);
+static inline void jacobian_row(const Jacobian *jacobian, Pencil pencil, int cell, double *row) {
+  jacobian->kernel->write(jacobian, pencil, cell, row);
+}
 
 /* The cell `offset` away, or -1 beyond the mesh. */
-int jacobian_neighbour(const Jacobian *jacobian, int cell, int offset);
+static inline int jacobian_neighbour(const Jacobian *jacobian, int cell, int offset) {
+  const Mesh *mesh = &jacobian->system->scheme.mesh;
+  const int neighbour = cell + offset;
+  if (neighbour >= 0 && neighbour < mesh->cells)
+    return neighbour;
+  return mesh_is_periodic(mesh) ? (neighbour + mesh->cells) % mesh->cells : -1;
+}
+
+static inline int jacobian_row_kind(const Jacobian *jacobian, int cell) {
+  const Mesh *mesh = &jacobian->system->scheme.mesh;
+  if (mesh_is_periodic(mesh) || (cell >= MAX_REACH && cell < mesh->cells - MAX_REACH))
+    return MAX_REACH;
+  return cell < MAX_REACH ? cell : ROW_KINDS - (mesh->cells - cell);
+}
 
 /* Calls `visit` for each entry that can be non-zero, by rows, with ascending columns. */
 typedef void Visitor(void *context, ptrdiff_t row, ptrdiff_t column, double value);

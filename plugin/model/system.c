@@ -68,7 +68,8 @@ static arkbolt_status sample_all(System *system, arkbolt_error *error) {
 
 arkbolt_status system_create(System *system, const arkbolt_problem *problem, int order,
                              arkbolt_simd simd, int threads, arkbolt_error *error) {
-  *system = (System){.problem = *problem, .kernels = KERNEL_SELECT(model_kernels, simd)};
+  *system =
+      (System){.problem = *problem, .simd = simd, .kernels = KERNEL_SELECT(model_kernels, simd)};
   arkbolt_status status = problem_check(problem, error);
   if (status)
     return status;

@@ -21,6 +21,7 @@ typedef struct System {
   double field_time, inflow_time, source_time; /* of the samples */
   Survey initial_survey, doping_survey, potential_survey, source_survey, inflow_survey;
 
+  arkbolt_simd simd;
   const ModelKernels *kernels;
   int threads;
   double *scratch;

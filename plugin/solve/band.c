@@ -1,5 +1,7 @@
 #include "solve/band.h"
 
+#include <math.h>
+
 #ifdef __x86_64__
 #include <xmmintrin.h>
 #endif
@@ -32,17 +34,21 @@ bool band_create(Band *band, const Jacobian *jacobian) {
                  .reach = jacobian->reach * (folded ? 2 : 1),
                  .height = jacobian->height,
                  .folded = folded};
-  const ptrdiff_t per_reach = band->rows * jacobian->block_entries;
-  band->lower = array_reserve((band->reach + 1) * per_reach);
-  band->upper = array_reserve(band->reach * per_reach);
+  const ptrdiff_t entries = (ptrdiff_t)band->size * band->size, padding = band->height - band->size;
+  band->lower_stride = padded((band->reach + 1) * entries + padding);
+  band->upper_stride = padded(band->reach * entries + padding);
+  band->lower = array_reserve(band->rows * band->lower_stride);
+  band->upper = array_reserve(band->rows * band->upper_stride);
+  band->recent = array_reserve((band->reach + 1) * band->reach * jacobian->block_entries);
   band->work = array_create((band->rows + 2 * band->reach) * band->height +
                             (2 * band->reach + 1) * jacobian->block_entries);
-  return band->lower && band->upper && band->work;
+  return band->lower && band->upper && band->recent && band->work;
 }
 
 void band_destroy(Band *band) {
   free(band->lower);
   free(band->upper);
+  free(band->recent);
   free(band->work);
   *band = (Band){0};
 }
@@ -65,14 +71,36 @@ static double *fold_row(const Band *band, const Jacobian *jacobian, int position
   return row;
 }
 
-bool band_factor(const Band *band, const SolveKernels *kernels, const Jacobian *jacobian,
-                 Pencil pencil) {
+/* Whether the last rows of the factors agree to round-off. */
+static bool has_settled(const Band *band, int stored_row) {
+  const double *last = band_recent(band, stored_row);
+  for (int back = 1; back <= band->reach; back++) {
+    const double *earlier = band_recent(band, stored_row - back);
+    for (ptrdiff_t i = 0; i < band->reach * band->height * band->size; i++)
+      if (!(fabs(last[i] - earlier[i]) <= 1e-14 * (fabs(last[i]) + 1)))
+        return false;
+  }
+  return true;
+}
+
+/* Away from the walls, the factors of equal rows tend to a fixed point, which is stored once. */
+bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobian, Pencil pencil) {
+  enum { CHECK_INTERVAL = 16 };
   const unsigned mode = flush_subnormals();
+  const bool may_settle = jacobian_is_uniform(jacobian) && !band->folded;
+  const int last_inner = band->rows - MAX_REACH - 1;
   bool regular = true;
-  for (int position = 0; position < band->rows && regular; position++) {
-    jacobian_row(jacobian, pencil, band_cell(band, position), jacobian->row);
-    regular = kernels->eliminate(band, position,
-                                 band->folded ? fold_row(band, jacobian, position) : jacobian->row);
+  band->settled = band->repeats = 0;
+  for (int row = 0; row < band->rows && regular; row++) {
+    jacobian_row(jacobian, pencil, band_cell(band, row), jacobian->row);
+    regular = kernels->eliminate(band, row - band->repeats,
+                                 band->folded ? fold_row(band, jacobian, row) : jacobian->row);
+    if (regular && may_settle && row % CHECK_INTERVAL == CHECK_INTERVAL - 1 && row < last_inner &&
+        has_settled(band, row)) {
+      band->settled = row;
+      band->repeats = last_inner - row;
+      row = last_inner;
+    }
   }
   restore_mode(mode);
   return regular;

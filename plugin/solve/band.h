@@ -10,8 +10,7 @@ bool band_create(Band *band, const Jacobian *jacobian);
 void band_destroy(Band *band);
 
 /* False on a zero pivot. */
-bool band_factor(const Band *band, const SolveKernels *kernels, const Jacobian *jacobian,
-                 Pencil pencil);
+bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobian, Pencil pencil);
 
 void band_solve(const Band *band, const SolveKernels *kernels, const Slice *slice);
 

@@ -52,6 +52,7 @@ bool factors_fall_back(Factors *factors) {
 static bool factor(Factors *factors, Pencil pencil) {
   if (factors->sparse)
     return sparse_factor(factors->sparse, &factors->jacobian, pencil);
+  factors->band.single = factors->single;
   return band_factor(&factors->band, factors->context->arrays.kernels, &factors->jacobian, pencil);
 }
 

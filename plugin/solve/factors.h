@@ -19,6 +19,7 @@ typedef struct Factors {
   Jacobian jacobian;
   Band band;
   Sparse *sparse; /* NULL while the band serves */
+  bool single;    /* the next update may store the band's factors as floats */
   bool valid;
   Pencil pencil;
   double stiffness;

@@ -4,10 +4,11 @@
 #include "lanes.h"
 #include <math.h>
 
-enum { TILE_COLUMNS = 4, MAX_TILE_VECTORS = 3 };
+enum { TILE_COLUMNS = 4, MAX_TILE_VECTORS = 3, SUMS = 4 };
 
 typedef struct Shape {
   ptrdiff_t size, height;
+  bool single;
 } Shape;
 
 /* C = A B, or C -= A B, on a tile that stays in registers. */
@@ -80,17 +81,39 @@ INLINE bool invert(Shape shape, double *block) {
   return true;
 }
 
-INLINE bool eliminate_shaped(Shape shape, const Band *band, int position, double *row) {
-  const ptrdiff_t reach = band->reach, entries = shape.height * shape.size;
-  for (ptrdiff_t j = position < reach ? reach - position : 0; j < reach; j++)
+INLINE Lanes load_stored(Shape shape, const void *factors, ptrdiff_t at) {
+  return shape.single ? load_floats((const float *)factors + at)
+                      : load((const double *)factors + at);
+}
+
+/* Each column's padding is overwritten by the next column. */
+INLINE void store_columns(Shape shape, void *factors, ptrdiff_t at, const double *from,
+                          ptrdiff_t columns) {
+  for (ptrdiff_t j = 0; j < columns; j++, at += shape.size, from += shape.height) {
+    for (ptrdiff_t i = 0; i < shape.size; i += LANES) {
+      if (shape.single)
+        store_floats((float *)factors + at + i, load(from + i));
+      else
+        store((double *)factors + at + i, load(from + i));
+    }
+  }
+}
+
+INLINE bool eliminate_shaped(Shape shape, const Band *band, int stored_row, double *row) {
+  const int reach = band->reach;
+  const ptrdiff_t entries = shape.height * shape.size;
+  for (int j = stored_row < reach ? reach - stored_row : 0; j < reach; j++)
     multiply(shape, reach * shape.size, true, row + j * entries,
-             band->upper + (position - reach + j) * reach * entries, row + (j + 1) * entries);
-  double *diagonal = row + reach * entries;
+             band_recent(band, stored_row - reach + j), row + (j + 1) * entries);
+  double *diagonal = row + reach * entries, *upper = band_recent(band, stored_row);
   if (!invert(shape, diagonal))
     return false;
-  multiply(shape, reach * shape.size, false, diagonal, diagonal + entries,
-           band->upper + position * reach * entries);
-  array_copy(band->lower + position * (reach + 1) * entries, row, (reach + 1) * entries);
+  multiply(shape, reach * shape.size, false, diagonal, diagonal + entries, upper);
+  store_columns(shape, band->lower, stored_row * band->lower_stride, row, (reach + 1) * shape.size);
+  const ptrdiff_t start = (band->rows - 1 - stored_row) * band->upper_stride;
+  for (int j = 0; j < reach; j++)
+    store_columns(shape, band->upper, start + j * shape.size * shape.size,
+                  upper + (reach - 1 - j) * entries, shape.size);
   return true;
 }
 
@@ -116,65 +139,100 @@ INLINE void scatter(Shape shape, const Slice *slice, int cell, const double *col
     array_zero(values + shape.size - slice->first, shape.size);
 }
 
-INLINE void subtract_product(Shape shape, double *column, const double *block, const double *x) {
-  for (ptrdiff_t i = 0; i < shape.height; i += LANES)
-    accumulate(column + i, -rows_times(block + i, shape.height, x, shape.size));
+/* Four sums shorten the chain of additions. */
+INLINE void product_strip(Shape shape, int vectors, double *result, bool subtract,
+                          const void *factors, ptrdiff_t at, const double *x) {
+  Lanes sum[SUMS][MAX_TILE_VECTORS];
+  for (int s = 0; s < SUMS; s++)
+    for (int i = 0; i < vectors; i++)
+      sum[s][i] = splat(0);
+  ptrdiff_t j = 0;
+#pragma GCC unroll 4
+  for (; j + SUMS <= shape.size; j += SUMS)
+    for (int s = 0; s < SUMS; s++)
+      for (int i = 0; i < vectors; i++)
+        sum[s][i] += load_stored(shape, factors, at + (j + s) * shape.size + i * LANES) * x[j + s];
+  for (; j < shape.size; j++)
+    for (int i = 0; i < vectors; i++)
+      sum[0][i] += load_stored(shape, factors, at + j * shape.size + i * LANES) * x[j];
+  for (int i = 0; i < vectors; i++) {
+    const Lanes product = (sum[0][i] + sum[1][i]) + (sum[2][i] + sum[3][i]);
+    store(result + i * LANES, subtract ? load(result + i * LANES) - product : product);
+  }
 }
 
-INLINE void set_product(Shape shape, double *column, const double *block, const double *x) {
-  for (ptrdiff_t i = 0; i < shape.height; i += LANES)
-    store(column + i, rows_times(block + i, shape.height, x, shape.size));
+/* result = block x, or result -= block x. The padding of the result is meaningless. */
+INLINE void stored_product(Shape shape, double *result, bool subtract, const void *factors,
+                           ptrdiff_t at, const double *x) {
+  const ptrdiff_t vectors = (shape.size + LANES - 1) / LANES;
+  const int strip = vectors % 3 == 0 ? 3 : vectors % 2 == 0 ? 2 : 1;
+  for (ptrdiff_t i = 0; i < shape.size; i += strip * LANES) {
+    if (strip == 3)
+      product_strip(shape, 3, result + i, subtract, factors, at + i, x);
+    else if (strip == 2)
+      product_strip(shape, 2, result + i, subtract, factors, at + i, x);
+    else
+      product_strip(shape, 1, result + i, subtract, factors, at + i, x);
+  }
 }
 
 /* The nearest block comes last, since it waits for the previous row. */
 INLINE bool substitute_shaped(Shape shape, const Band *band, const Slice *slice) {
-  const ptrdiff_t reach = band->reach, entries = shape.height * shape.size;
+  const ptrdiff_t reach = band->reach, entries = shape.size * shape.size;
   _Alignas(64) double column[MAX_BLOCK_HEIGHT];
-  for (int position = 0; position < band->rows; position++) {
-    const double *lower = band->lower + position * (reach + 1) * entries;
-    double *x = band->work + position * shape.height;
-    gather(shape, slice, band_cell(band, position), column);
+  for (int row = 0; row < band->rows; row++) {
+    const ptrdiff_t at = band_stored_row(band, row) * band->lower_stride;
+    double *x = band->work + row * shape.height;
+    gather(shape, slice, band_cell(band, row), column);
     for (ptrdiff_t j = 0; j < reach; j++)
-      subtract_product(shape, column, lower + j * entries, x + j * shape.height);
-    set_product(shape, x + reach * shape.height, lower + reach * entries, column);
+      stored_product(shape, column, true, band->lower, at + j * entries, x + j * shape.height);
+    stored_product(shape, x + reach * shape.height, false, band->lower, at + reach * entries,
+                   column);
   }
-  for (int position = band->rows - 1; position >= 0; position--) {
-    const double *upper = band->upper + position * reach * entries;
-    double *x = band->work + (position + reach) * shape.height;
-    for (ptrdiff_t j = reach - 1; j >= 0; j--)
-      subtract_product(shape, x, upper + j * entries, x + (j + 1) * shape.height);
-    scatter(shape, slice, band_cell(band, position), x);
+  for (int row = band->rows - 1; row >= 0; row--) {
+    const ptrdiff_t at = (band->rows - 1 - band_stored_row(band, row)) * band->upper_stride;
+    double *x = band->work + (row + reach) * shape.height;
+    for (ptrdiff_t j = 0; j < reach; j++)
+      stored_product(shape, x, true, band->upper, at + j * entries, x + (reach - j) * shape.height);
+    scatter(shape, slice, band_cell(band, row), x);
   }
   return true;
 }
 
-INLINE bool apply_inverse_shaped(Shape shape, const Band *band, const Slice *slice) {
+INLINE void apply_inverse_shaped(Shape shape, const Band *band, const Slice *slice) {
   _Alignas(64) double column[MAX_BLOCK_HEIGHT];
   for (int cell = 0; cell < slice->cells; cell++) {
-    set_product(shape, column, band->lower,
-                slice->vector + (ptrdiff_t)cell * slice->stride + slice->first);
+    stored_product(shape, column, false, band->lower, 0,
+                   slice->vector + (ptrdiff_t)cell * slice->stride + slice->first);
     scatter(shape, slice, cell, column);
   }
-  return true;
 }
 
-/* The blocks of 16 velocities have copies with constant sizes. */
-#define SHAPED(function, band, ...)                                                                \
-  ((band)->size == 8    ? function((Shape){8, 8}, band, __VA_ARGS__)                               \
-   : (band)->size == 16 ? function((Shape){16, 16}, band, __VA_ARGS__)                             \
-   : (band)->size == 17 ? function((Shape){17, 24}, band, __VA_ARGS__)                             \
-                        : function((Shape){(band)->size, (band)->height}, band, __VA_ARGS__))
+/* The blocks of 16 velocities have copies with constant sizes, where a column fits in registers. */
+#define HAS_SIZE(band, n) (LANES >= 4 && (band)->size == (n))
+#define SHAPED(function, single, band, ...)                                                        \
+  (HAS_SIZE(band, 8)    ? function((Shape){8, 8, single}, band, __VA_ARGS__)                       \
+   : HAS_SIZE(band, 16) ? function((Shape){16, 16, single}, band, __VA_ARGS__)                     \
+   : HAS_SIZE(band, 17)                                                                            \
+       ? function((Shape){17, 24, single}, band, __VA_ARGS__)                                      \
+       : function((Shape){(band)->size, (band)->height, single}, band, __VA_ARGS__))
 
-static bool eliminate(const Band *band, int position, double *row) {
-  return SHAPED(eliminate_shaped, band, position, row);
+static bool eliminate(const Band *band, int stored_row, double *row) {
+  return SHAPED(eliminate_shaped, band->single, band, stored_row, row);
 }
 
 static void substitute(const Band *band, const Slice *slice) {
-  (void)SHAPED(substitute_shaped, band, slice);
+  if (band->single)
+    (void)SHAPED(substitute_shaped, true, band, slice);
+  else
+    (void)SHAPED(substitute_shaped, false, band, slice);
 }
 
 static void apply_inverse(const Band *band, const Slice *slice) {
-  (void)SHAPED(apply_inverse_shaped, band, slice);
+  if (band->size == 8)
+    apply_inverse_shaped((Shape){8, 8, false}, band, slice);
+  else
+    apply_inverse_shaped((Shape){band->size, band->height, false}, band, slice);
 }
 
 enum { UNROLL = 4, STRIDE = UNROLL * LANES };

@@ -14,6 +14,13 @@ static bool has_implicit_callback(const System *system) {
          (problem->poisson && robin_is_needed(system));
 }
 
+/* Floats halve a solve, whose time goes into reading the factors. Their error only slows Newton's
+ * method, but stays in a single pass. Between closed ends it would show in the mass. */
+static bool floats_suffice(const StageSolver *solver) {
+  return !solver->factors[0].sparse && mesh_has_inflow(&solver->context->system->scheme.mesh) &&
+         solver->slack >= (solver->linear ? 5e-7 : 1e-12);
+}
+
 static bool first_stage_create(FirstStage *first, ptrdiff_t size) {
   *first = (FirstStage){.predicted = array_reserve(size),
                         .known = array_reserve(size),
@@ -21,10 +28,11 @@ static bool first_stage_create(FirstStage *first, ptrdiff_t size) {
   return first->predicted && first->known && first->correction;
 }
 
-bool stage_solver_create(StageSolver *solver, SolveContext *context) {
+bool stage_solver_create(StageSolver *solver, SolveContext *context, double slack) {
   System *system = context->system;
   const bool whole = system->implicit_terms & TERM_UPWIND_FLUX;
-  *solver = (StageSolver){.context = context, .parts = whole ? 1 : 2, .contraction = 1};
+  *solver =
+      (StageSolver){.context = context, .parts = whole ? 1 : 2, .slack = slack, .contraction = 1};
   solver->iterate = array_reserve(system->size);
   solver->change = array_reserve(system->size);
   report_write(&system->fault, "", "out of memory for the stage solver");
@@ -39,6 +47,7 @@ bool stage_solver_create(StageSolver *solver, SolveContext *context) {
   system->fault = (arkbolt_error){0};
   solver->constant = jacobian_is_constant(&solver->factors[0].jacobian);
   solver->linear = solver->constant && !has_implicit_callback(system);
+  solver->factors[0].single = whole && floats_suffice(solver);
   return true;
 }
 
@@ -123,7 +132,8 @@ static bool converged(StageSolver *solver, const Stage *stage, double norm, doub
   else /* an estimate from an earlier stage ages */
     solver->contraction = fmin(1, pow(fmax(solver->contraction, 1e-8), 0.8));
   if (solver->linear && previous > 0)
-    solver->verified |= norm <= 1e-9 * previous || norm <= 1e-7;
+    solver->verified |=
+        norm <= (solver->factors[0].single ? solver->slack : 1e-9) * previous || norm <= 1e-7;
   const double rate = solver->contraction;
   const bool at_round_off = previous > 0 && rate > 0.5 && norm < 1e-3;
   if (solver->linear && previous == 0)
@@ -216,10 +226,19 @@ bool stage_solve(StageSolver *solver, const Stage *stage) {
   bool solved = iterate(solver, stage, !reuse);
   if (!solved && reuse && !solver->constant)
     solved = iterate(solver, stage, true);
-  if (!solved && solver->linear &&
-      isfinite(arrays_norm(&solver->context->arrays, stage->known, stage->weights)) &&
-      factors_fall_back(&solver->factors[0]))
+  Factors *factors = &solver->factors[0];
+  if (!solved && factors->single) {
+    factors->single = false;
     solved = iterate(solver, stage, true);
+    factors->single = !solved;
+  }
+  if (!solved && solver->linear &&
+      isfinite(arrays_norm(&solver->context->arrays, stage->known, stage->weights))) {
+    factors->single = false;
+    solved = factors_fall_back(factors) && iterate(solver, stage, true);
+  }
+  if (solver->linear && factors->single && !solver->verified && solver->fewest > 1)
+    factors->single = factors->valid = false; /* doubles need no second pass */
   if (solved)
     remember_first(solver, stage);
   else

@@ -29,6 +29,7 @@ typedef struct StageSolver {
   Robin robin;
   FirstStage first;
   double *iterate, *change;
+  double slack;       /* the relative error that a linear solve may have; 0: round-off */
   bool constant;      /* the matrix depends on gamma alone */
   bool linear;        /* so one pass solves the stage, */
   bool verified;      /* as a second pass has shown for these factors */
@@ -37,7 +38,7 @@ typedef struct StageSolver {
 } StageSolver;
 
 /* A call that returns false leaves its reason in the system's fault. */
-bool stage_solver_create(StageSolver *solver, SolveContext *context);
+bool stage_solver_create(StageSolver *solver, SolveContext *context, double slack);
 void stage_solver_destroy(StageSolver *solver);
 
 /* Announces a new step. */

@@ -6,5 +6,5 @@ foreach name : ['velocity', 'space', 'terms', 'solvers', 'steps', 'diagnostics']
     include_directories: [public_include, private_include],
     link_with: module_core,
     dependencies: module_deps + [cmocka_dep],
-  ), timeout: 120)
+  ), env: {'OPENBLAS_NUM_THREADS': '1'}, timeout: 120)
 endforeach

@@ -48,6 +48,50 @@ static void the_band_and_superlu_agree(void **unused) {
   }
 }
 
+/* Adaptive steps store the factors as floats, and uniform rows once. The bound on the step
+ * gives both solvers the same ones. */
+static void the_bands_shortcuts_keep_the_tolerance(void **unused) {
+  (void)unused;
+  const double epsilons[] = {0.3, 1e-3, 1e-10};
+  for (int variant = 0; variant < 12; variant++) {
+    arkbolt_problem problem = varied_problem(3 * variant, epsilons[variant % 3]);
+    const bool uniform = variant % 4 == 0;
+    problem.cells = 90;
+    if (uniform)
+      problem.potential = problem.source = (arkbolt_function){0};
+    arkbolt_settings settings = settings_of(ARKBOLT_SPLITTING_TRANSPORT, 4e-5, 0);
+    settings.first_step = settings.max_step = 1e-5;
+    settings.rtol = 1e-3;
+    Run band = solved(&problem, settings, NULL);
+    settings.solver = ARKBOLT_SOLVER_SUPERLU;
+    Run sparse = solved(&problem, settings, NULL);
+    const Band *factors = &band.model->stages.factors[0].band;
+    assert_true(factors->single);
+    assert_int_equal(factors->repeats > 0, uniform);
+    assert_near(state_distance(&band, &sparse), 0, 1e-7);
+    run_destroy(&sparse);
+    run_destroy(&band);
+  }
+}
+
+static void settled_factors_are_exact(void **unused) {
+  (void)unused;
+  for (int variant = 0; variant < 6; variant++) {
+    arkbolt_problem problem = varied_problem(3 * variant + 2 + variant % 2, 1e-5);
+    problem.left = problem.right = variant % 2 ? ARKBOLT_BOUNDARY_REFLECT : ARKBOLT_BOUNDARY_INFLOW;
+    problem.cells = 150;
+    arkbolt_settings settings = settings_of(ARKBOLT_SPLITTING_DIFFUSION, 6e-4, 2e-4);
+    settings.order = 1 + 2 * (variant % 3);
+    Run band = solved(&problem, settings, NULL);
+    settings.solver = ARKBOLT_SOLVER_SUPERLU;
+    Run sparse = solved(&problem, settings, NULL);
+    assert_true(band.model->stages.factors[0].band.repeats > 0);
+    assert_near(state_distance(&band, &sparse), 0, 1e-12);
+    run_destroy(&sparse);
+    run_destroy(&band);
+  }
+}
+
 static arkbolt_settings steady(void) {
   return settings_of(ARKBOLT_SPLITTING_AUTO, INFINITY, 0);
 }
@@ -98,6 +142,8 @@ static void a_missing_steady_state_is_a_failure(void **unused) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(the_band_and_superlu_agree),
+      cmocka_unit_test(the_bands_shortcuts_keep_the_tolerance),
+      cmocka_unit_test(settled_factors_are_exact),
       cmocka_unit_test(a_source_between_empty_walls_gives_a_parabola),
       cmocka_unit_test(a_steady_solve_passes_over_an_unstable_state),
       cmocka_unit_test(a_missing_steady_state_is_a_failure),

@@ -132,6 +132,7 @@ static PetscErrorCode create_matrix(Rival *rival, PetscInt size) {
       rival->columns[entry] = (PetscInt)columns[entry];
     }
   }
+  // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the rival keeps the arrays, and frees them
   return MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, size, size, rival->starts, rival->columns,
                                    rival->values, &rival->matrix);
 }
