@@ -8,8 +8,9 @@ from checks import Row
 from command import Arkbolt
 from problem import Problem, physics, read
 
-METHODS = ("ars222", "bpr353", "ars443", "ark324l2sa", "ark436l2sa", "ark437l2sa", "ark548l2sa",
-           "ark548l2sab")
+# The implicit stages of each pair.
+METHODS = {"ars222": 2, "bpr353": 4, "ars443": 4, "ark324l2sa": 3, "ark436l2sa": 5, "ark437l2sa": 6,
+           "ark548l2sa": 7, "ark548l2sab": 7}
 TARGETS = {"1e-4": 1e-4, "1e-6": 1e-6}
 TIE = 1.1  # costs within this factor share the first place
 TOLERANCES = np.geomspace(1e-1, 1e-7, 13)
@@ -54,10 +55,15 @@ def cost_to_reach(target: float, runs: list[tuple[int, float]]) -> float:
     return float(cost * (low_cost / cost)**share)
 
 
+def stages(run: dict[str, str]) -> int:
+    """Not implicit_evals: a linear stage can be solved without an evaluation."""
+    return (int(run["steps"]) + int(run["rejected_steps"])) * METHODS[run["method"]]
+
+
 def least_costs(runs: list[dict[str, str]], target: float) -> Row:
-    """Each method's implicit evaluations to the target; those near the least are in bold."""
+    """Each method's implicit stages to the target; those near the least are in bold."""
     costs = {method: cost_to_reach(target, [
-        (int(run["implicit_evals"]), float(run["error"])) for run in runs
+        (stages(run), float(run["error"])) for run in runs
         if run["method"] == method and run["status"] == "complete"]) for method in METHODS}
     return {method: "-" if cost == math.inf else
             f"**{cost:.0f}**" if cost <= TIE * min(costs.values()) else f"{cost:.0f}"

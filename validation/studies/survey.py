@@ -17,6 +17,12 @@ FINER_RULE: Problem = {"grid.rule": "half-range", "grid.velocities": 24}
 STEP_LIMIT: Problem = {"time.max_steps": 5000}  # a run that crawls counts as failed
 
 
+def cause(failure: str) -> str:
+    """The command's last message, without its figures and its remedy."""
+    return ". ".join(sentence.partition(":")[0]
+                     for sentence in failure.rpartition("error: ")[2].split(". "))
+
+
 @dataclass(frozen=True)
 class Trial:
     seed: int
@@ -48,7 +54,7 @@ class Trial:
     def row(self) -> Row:
         if self.failure:
             return {"eps": str(self.problem["model.epsilon"]),
-                    "outcome": self.failure.rpartition("error: ")[2]}
+                    "outcome": cause(self.failure)}
         return {"eps": str(self.problem["model.epsilon"]), "error": f"{self.error:.1e}",
                 "reference's doubt": f"{self.doubt:.0e}", "rule's error": f"{self.rule_error:.0e}",
                 "steps": str(self.steps), "outcome": " ".join(self.warnings) or "no warning"}
