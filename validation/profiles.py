@@ -12,7 +12,7 @@ from reference.solver import Array, Function
 FOLDER = ROOT / "validation" / "reference"
 STORED = FOLDER / "means"
 CELLS = 200  # of a stored profile; a run's cells must divide it
-# Below this eps, round-off over eps^2 spoils kinetic(), and sooner its Newton iteration for Poisson.
+# Below this eps, round-off over eps^2 spoils kinetic(), and sooner with Poisson.
 # The limit is off by a term of order eps.
 LIMIT_BELOW, POISSON_LIMIT_BELOW = 1e-5, 1e-4
 
