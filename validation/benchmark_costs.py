@@ -58,7 +58,7 @@ def epsilon(runner: Runner, report: Report) -> None:
     base = runner.fastest("arkbolt", "well-diffusive",
                           words | {"model.epsilon": 1, "time.implicit": "transport"}).cpu
     runs = {value: runner.fastest("arkbolt", "well-diffusive", words | {"model.epsilon": value})
-            for value in "1 0.2 0.05 0.015 0.004 1e-3 3e-4 1e-4 1e-5 1e-6 1e-8".split()}
+            for value in "1 0.2 0.1 0.05 0.03 0.015 0.004 1e-3 3e-4 1e-4 1e-5 1e-6 1e-8".split()}
     report.table("epsilon", ["eps", "steps", "factorizations", "ms", "over `transport` at eps = 1"],
                  [[value, str(run.steps), str(run.factorizations), figure(1e3 * run.cpu),
                    figure(run.cpu / base)] for value, run in runs.items()])
@@ -100,7 +100,7 @@ def machine(runner: Runner, report: Report) -> None:
         copy = call_time(runner, "copy", cells, {})
         row = [f"{cells:,}", figure(copy)]
         for splitting in splittings:
-            steps, step = max(10, 40_000 // cells), 0.1 / cells
+            steps, step = max(40, 40_000 // cells), 0.1 / cells
             words: Words = {"grid.cells": cells, "time.implicit": splitting, "time.cfl": "",
                             "time.step": step, "model.epsilon": 1}
             if splitting == "diffusion":

@@ -100,10 +100,11 @@ static int begin(arkbolt_model *model, double t, double t_out, double step) {
     start->active = step > layer_time(system, system->collision.fastest_rate) / 4;
     return ARK_SUCCESS;
   }
-  /* Only a layer that is over long before the first output is skipped. */
-  start->active = t_out - t > 100 * layer_time(system, system->collision.slowest_rate) &&
+  /* Only a layer that falls to rtol^2 before the first output is skipped. */
+  const double collisions = (t_out - t) / layer_time(system, system->collision.slowest_rate);
+  start->active = collisions > fmax(14, -2 * log(model->settings.rtol)) &&
                   !(system->implicit_terms & TERM_PENALTY);
-  if (start->active && !system->explicit_terms && !system_depends_on_time(system) &&
+  if (collisions > 1 && !system->explicit_terms && !system_depends_on_time(system) &&
       !system_source_uses_density(system) && estimate_is_cautious(model->method))
     start->lenient_span = fmin(t_out - t, system_transit_time(system) / 10);
   start->first_step =

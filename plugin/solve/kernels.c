@@ -147,7 +147,6 @@ INLINE void product_strip(Shape shape, int vectors, double *result, bool subtrac
     for (int i = 0; i < vectors; i++)
       sum[s][i] = splat(0);
   ptrdiff_t j = 0;
-#pragma GCC unroll 4
   for (; j + SUMS <= shape.size; j += SUMS)
     for (int s = 0; s < SUMS; s++)
       for (int i = 0; i < vectors; i++)
