@@ -79,6 +79,13 @@ static void write_label(FILE *out, const char *path) {
   fprintf(out, "%s%s", text_after_quotation(start) ? "_" : "", start);
 }
 
+/* A method's name may be typed with any punctuation, quotes and comment signs included. */
+static void write_bare_name(FILE *out, const char *name) {
+  for (; *name; name++)
+    if (is_name_part(*name))
+      fputc(*name, out);
+}
+
 static void write_value(FILE *out, const arkbolt_input *input, int index, const arkbolt_api *api,
                         const arkbolt_model *model) {
   const char *const value = input_value(input, index);
@@ -93,7 +100,10 @@ static void write_value(FILE *out, const arkbolt_input *input, int index, const 
       (entry->kind == KEY_METHOD || (entry->flags & KEY_PINNED && text_spells(value, "auto"))))
     choice = model_choice(entry, api, model);
   const char *const text = *choice.text ? choice.text : value;
-  fprintf(out, strpbrk(text, ";#") ? "\"%s\"" : "%s", text);
+  if (entry && entry->kind == KEY_METHOD)
+    write_bare_name(out, text);
+  else
+    fprintf(out, strpbrk(text, ";#") ? "\"%s\"" : "%s", text);
 }
 
 static void write_contents(FILE *out, const assignment *slot) {

@@ -245,6 +245,19 @@ static void a_tables_label_stores_as_itself(void **state) {
   free(accents);
 }
 
+static void a_methods_name_is_stored_without_punctuation(void **state) {
+  (void)state;
+  const char *const layers[] = {"time.method=\"bpr;353", "time.method=\"'bpr#353'\""};
+  for (int i = 0; i < COUNT(layers); i++) {
+    arkbolt_input *const input = parse(BASE);
+    assert_ok(set(input, LIST(layers[i])));
+    char *const text = stored_text(input, NULL);
+    assert_non_null(strstr(text, "\nmethod = bpr353\n"));
+    free(text);
+    arkbolt_input_destroy(input);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(defaults_are_the_modules),
@@ -258,6 +271,7 @@ int main(void) {
       cmocka_unit_test(entries_tell_origins_and_choices),
       cmocka_unit_test(the_stored_problem_stands_alone),
       cmocka_unit_test(a_tables_label_stores_as_itself),
+      cmocka_unit_test(a_methods_name_is_stored_without_punctuation),
   };
   return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
 }
