@@ -38,6 +38,7 @@ module_sources += files(
   'arkode/nonlinear.c',
   'arkode/attach.c',
   'arkode/start.c',
+  'arkode/plan.c',
   'arkode/step.c',
   'arkode/plugin.c',
 )

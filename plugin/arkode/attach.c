@@ -23,12 +23,11 @@ static int set_adaptive_steps(arkbolt_model *model, void *arkode) {
                         (system_has_poisson(&model->system) ||
                          function_uses(&model->system.problem.potential, ARKBOLT_ARG_T) ||
                          system_source_uses_density(&model->system));
-  /* A new step size costs a factorization, so small changes do not pay. */
   return ARKStepSetFixedStep(arkode, 0) || arkbolt_align_controller(arkode) ||
          ARKStepSetAdaptivityMethod(arkode, (int)settings->controller - ARKBOLT_CONTROLLER_PID, 1,
                                     1, NULL) ||
-         ARKStepSetFixedStepBounds(arkode, factorizes ? 0.85 : 1, factorizes ? 2 : 1) ||
-         ARKStepSetErrorBias(arkode, 2) || ARKStepSetMaxErrTestFails(arkode, 40) ||
+         ARKStepSetFixedStepBounds(arkode, factorizes ? 0.85 : 1, factorizes ? LEAST_GROWTH : 1) ||
+         ARKStepSetErrorBias(arkode, ERROR_BIAS) || ARKStepSetMaxErrTestFails(arkode, 40) ||
          ARKStepSetMinReduction(arkode, 0.02) || ARKStepSetMaxConvFails(arkode, 30) ||
          ARKStepSetPredictorMethod(arkode, iterates) ||
          ARKStepSetStabilityFn(arkode, arkbolt_stable_step, model) ||

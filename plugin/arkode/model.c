@@ -46,6 +46,7 @@ static arkbolt_status build(arkbolt_model *model, const arkbolt_problem *problem
       .solver = settings->solver};
   warn_of_risks(model);
   diagnose_data(system, &model->warnings);
+  diagnose_kernel(system, &model->warnings);
   return ARKBOLT_OK;
 }
 
@@ -146,7 +147,7 @@ void model_reset_counts(arkbolt_model *model) {
   model->steady = (SteadyReport){0};
 }
 
-static double last_error(arkbolt_model *model) {
+double model_last_error(arkbolt_model *model) {
   for (int i = 0; i < 2; i++)
     if (!model->work[i])
       model->work[i] = vector_create(&model->solve.arrays, model->context);
@@ -170,7 +171,7 @@ void arkbolt_model_statistics(arkbolt_model *model, arkbolt_statistics *statisti
     ARKStepGetLastStep(model->arkode, &totals.last_step);
     totals.rejected_steps = attempts - totals.steps;
     if (totals.steps > 0 && model->settings.step == 0)
-      totals.last_error = last_error(model);
+      totals.last_error = model_last_error(model);
   }
   totals.steps += model->steady.iterations;
   sized_copy(statistics, &totals);

@@ -14,6 +14,10 @@ typedef struct Reason {
 
 enum { MAX_REASONS = 12, HARMLESS_GROWTH = 30 /* over a whole run */ };
 
+/* The controller aims at 1/ERROR_BIAS of the tolerance. A new step size costs a factorization, so
+ * the step is kept until it can grow by LEAST_GROWTH. */
+enum { ERROR_BIAS = 2, LEAST_GROWTH = 2 };
+
 /* The first steps of a run, which cross the initial layer. */
 typedef struct Start {
   bool active;
@@ -55,6 +59,7 @@ struct arkbolt_model {
   SUNNonlinearSolver stage_solver;
   bool stepping; /* inside arkbolt_step */
   bool resumed;  /* the state came from a checkpoint */
+  bool stopped;  /* the last step ended at a stop time */
   bool at_root;  /* the host holds the state at a root, inside the last step */
   int stalled_steps;
   Start start;
@@ -91,6 +96,11 @@ int start_after_step(arkbolt_model *model, double step_taken);
  * diffusion damps before the first output. */
 double start_leniency(const Start *start, double t);
 
+/* plan.c. Both return an ARKODE flag. The second shortens ARKODE's step, by an earlier stop time,
+ * so that equal steps reach the output and one factorization serves them. */
+int plan_fixed_step(arkbolt_model *model, double t, double t_out);
+int plan_adaptive_step(arkbolt_model *model, double t, double t_out, double *stop);
+
 /* attach.c; returns an ARKODE flag. */
 int model_set_tables(const arkbolt_model *model, void *arkode, ARKodeButcherTable explicit_table,
                      ARKodeButcherTable implicit_table);
@@ -107,6 +117,9 @@ arkbolt_status model_failure(const arkbolt_model *model, arkbolt_error *error);
 
 /* The factors of the whole implicit side; NULL if memory runs out. */
 Factors *model_whole_factors(arkbolt_model *model);
+
+/* The last step's error estimate, 1 at the tolerance; NAN if memory runs out. */
+double model_last_error(arkbolt_model *model);
 
 void model_reset_counts(arkbolt_model *model);
 

@@ -64,7 +64,7 @@ static int solve(SUNNonlinearSolver solver, N_Vector guess, N_Vector correction,
     return 0;
   }
   if (!model->stages.context &&
-      !stage_solver_create(&model->stages, &model->solve, fixed ? 0 : 0.05 * model->settings.rtol))
+      !stage_solver_create(&model->stages, &model->solve, fixed ? 0 : 0.1 * model->settings.rtol))
     return -1;
   return stage_solve(&model->stages, &stage) ? 0 : SUN_NLS_CONV_RECVR;
 }

@@ -7,44 +7,6 @@
 
 enum { RUNAWAY_INTERVAL = 64 };
 
-/* How many steps of at most this size fill the rest of the interval. */
-static double steps_to_fill(double t, double t_out, double step) {
-  const double slack = 1e-9 * step + 8 * DBL_EPSILON * fabs(t_out);
-  return fmax(1, ceil((t_out - t - slack) / step));
-}
-
-static int plan_fixed_step(arkbolt_model *model, double t, double t_out) {
-  double step = (t_out - t) / steps_to_fill(t, t_out, model->settings.step);
-  const int flag = start_before_step(model, t, t_out, &step);
-  return flag ? flag : ARKStepSetFixedStep(model->arkode, step);
-}
-
-/* The last steps before an output share the rest equally, so that one factorization serves them. */
-static int plan_adaptive_step(arkbolt_model *model, double t, double t_out, double *stop) {
-  Start *start = &model->start;
-  double none = 0, next = 0;
-  int flag = start_before_step(model, t, t_out, &none);
-  if (!flag)
-    flag = ARKStepGetCurrentStep(model->arkode, &next);
-  if (flag)
-    return flag;
-  if (start->first_step > 0)
-    next = start->first_step;
-  /* The controller does not know that the tolerance is tightening. */
-  const double tightening = start_leniency(start, t + next) / start_leniency(start, t);
-  const double step =
-      tightening < 0.5 && start->first_step == 0 ? next * pow(tightening, 0.25) : next;
-  start->first_step = 0;
-  start->leniency = start_leniency(start, t + step);
-  if (!(step > 0) || model->settings.min_step > step / 2)
-    return ARK_SUCCESS;
-  const double count = steps_to_fill(t, t_out, step);
-  const double even = count <= 8 ? (t_out - t) / count : step;
-  if (count > 1 && even < next * (1 - 1e-6))
-    *stop = t + even;
-  return ARK_SUCCESS;
-}
-
 static const char *explanation(const arkbolt_model *model, int flag) {
   const bool fixed = model->settings.step > 0;
   if (flag == ARK_TOO_MUCH_ACC)
@@ -101,6 +63,7 @@ static int evolve(arkbolt_model *model, double now, double t_out, N_Vector state
   if (!flag)
     flag = ARKStepEvolve(model->arkode, t_out, state, t, ARK_ONE_STEP);
   model->stepping = false;
+  model->stopped = flag == ARK_TSTOP_RETURN;
   return flag;
 }
 

@@ -32,6 +32,35 @@ static void check_diffusion_limit(const System *system, Warnings *warnings) {
          collision->slowest_rate);
 }
 
+/* A diffusive run feels the kernel through D, and a kinetic one through the mean frequency. */
+static double kernel_measure(const System *system, const Collision *collision) {
+  return is_diffusive(system) ? collision->diffusivity : collision->mean_rate;
+}
+
+void diagnose_kernel(const System *system, Warnings *warnings) {
+  const int speeds = system->rule.speeds;
+  if (system->collision.uniform || is_warned(warnings, "no-diffusion-limit"))
+    return;
+  Rule rule;
+  Collision collision = {0};
+  if (rule_create(&rule, ARKBOLT_RULE_HALF_RANGE,
+                  speeds < 28            ? 2 * speeds + 8
+                  : speeds == MAX_SPEEDS ? 48
+                                         : MAX_SPEEDS) &&
+      collision_create(&collision, &rule, &system->problem, NULL) == ARKBOLT_OK) {
+    const double error =
+        fabs(kernel_measure(system, &system->collision) / kernel_measure(system, &collision) - 1);
+    if (error > (is_diffusive(system) ? 0.01 : 0.03))
+      warn(warnings, "unresolved-kernel",
+           "the velocities do not resolve the collision kernel: with %d of them, the %s changes by "
+           "%.2g%%. Raise grid.velocities",
+           2 * rule.speeds, is_diffusive(system) ? "diffusivity" : "mean collision frequency",
+           100 * error);
+  }
+  collision_destroy(&collision);
+  rule_destroy(&rule);
+}
+
 static void check_inflow_layer(const System *system, Warnings *warnings, int side) {
   const Rule *rule = &system->rule;
   const Mesh *mesh = &system->scheme.mesh;

@@ -8,7 +8,8 @@ typedef struct Census {
   double total, negative;        /* sums over the cells of |f| and of its negative part */
   double largest, most_negative; /* the same, in the worst cell */
   int most_negative_cell;
-  double top_mode; /* where the field is beyond the rule's limit */
+  double top_mode;  /* where the field is beyond the rule's limit */
+  double tail_mode; /* the same, where it is so only for the speeds that collide least */
   double densest;
   double density_total, density_negative;
 } Census;
@@ -21,6 +22,8 @@ static double field_limit(const System *system) {
 static Census take_census(const System *system, const double *state) {
   const Rule *rule = &system->rule;
   const double strong = field_limit(system) / system_free_path(system);
+  const double strong_for_some =
+      strong * system->collision.slowest_rate / system->collision.mean_rate;
   Census census = {0};
   for (int i = 0; i < system->problem.cells; i++) {
     const double *cell = state + (ptrdiff_t)i * system->cell_size;
@@ -46,6 +49,8 @@ static Census take_census(const System *system, const double *state) {
     }
     if (fabs(system->field.mean[i]) > strong)
       census.top_mode += fabs(top_even) + fabs(top_odd);
+    else if (fabs(system->field.mean[i]) > strong_for_some)
+      census.tail_mode += fabs(top_even) + fabs(top_odd);
   }
   return census;
 }
@@ -151,6 +156,11 @@ static void check_velocities(const System *system, const Census *census, Warning
          "%.2g, and the highest velocity mode holds %.2g of f. Check the result with other "
          "grid.velocities; a weaker field or a shorter run cures it",
          field_strength(system), field_limit(system), census->top_mode / census->total);
+  if (census->tail_mode > 2.5e-3 * census->total)
+    warn(warnings, "strong-field",
+         "the field is too strong for the velocity rule at the speeds that rarely collide: the "
+         "highest velocity mode holds %.2g of f. Check the result with more grid.velocities",
+         census->tail_mode / census->total);
   if (census->most_negative > 1e-4 * census->largest &&
       census->most_negative > 1e-7 * data_scale(system))
     warn(warnings, "negative-f",

@@ -8,6 +8,9 @@
 /* What the data alone show, as last sampled. */
 void diagnose_data(const System *system, Warnings *warnings);
 
+/* Compares the kernel with itself on a finer rule. It is dear, so it runs once. */
+void diagnose_kernel(const System *system, Warnings *warnings);
+
 /* False, with the reason in the system's fault, for a state that is not finite or has blown up. */
 bool diagnose_state(System *system, Warnings *warnings, double t, const double *state,
                     bool evolved);

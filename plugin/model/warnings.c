@@ -3,11 +3,15 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-void warn(Warnings *warnings, const char *name, const char *format, ...) {
+bool is_warned(const Warnings *warnings, const char *name) {
   for (int i = 0; i < warnings->count; i++)
     if (strcmp(warnings->list[i].name, name) == 0)
-      return;
-  if (warnings->count == MAX_WARNINGS)
+      return true;
+  return false;
+}
+
+void warn(Warnings *warnings, const char *name, const char *format, ...) {
+  if (is_warned(warnings, name) || warnings->count == MAX_WARNINGS)
     return;
   char *text = warnings->text[warnings->count];
   va_list arguments;

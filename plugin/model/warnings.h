@@ -3,6 +3,7 @@
 #define ARKBOLT_MODEL_WARNINGS_H
 
 #include <arkbolt/model.h>
+#include <stdbool.h>
 
 enum { MAX_WARNINGS = 24 };
 
@@ -11,6 +12,8 @@ typedef struct Warnings {
   arkbolt_warning list[MAX_WARNINGS];
   char text[MAX_WARNINGS][400];
 } Warnings;
+
+bool is_warned(const Warnings *warnings, const char *name);
 
 /* The name must be a literal. */
 __attribute__((format(printf, 3, 4))) void warn(Warnings *warnings, const char *name,

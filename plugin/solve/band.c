@@ -1,6 +1,8 @@
+#define _DEFAULT_SOURCE /* for madvise */
 #include "solve/band.h"
 
 #include <math.h>
+#include <sys/mman.h>
 
 #ifdef __x86_64__
 #include <xmmintrin.h>
@@ -25,6 +27,19 @@ static void restore_mode(unsigned mode) {
 #endif
 }
 
+/* Large pages spare the first factorization most of its page faults. */
+static void *reserve_factors(ptrdiff_t count) {
+  const size_t page = (size_t)2 << 20, bytes = ((size_t)count * sizeof(double) / page + 1) * page;
+  if (bytes <= 2 * page)
+    return array_reserve(count);
+  void *factors = aligned_alloc(page, bytes);
+#ifdef MADV_HUGEPAGE
+  if (factors)
+    (void)madvise(factors, bytes, MADV_HUGEPAGE);
+#endif
+  return factors;
+}
+
 /* With no reach, every cell has the same block, and one row serves them all. */
 bool band_create(Band *band, const Jacobian *jacobian) {
   const Mesh *mesh = &jacobian->system->scheme.mesh;
@@ -37,8 +52,8 @@ bool band_create(Band *band, const Jacobian *jacobian) {
   const ptrdiff_t entries = (ptrdiff_t)band->size * band->size, padding = band->height - band->size;
   band->lower_stride = padded((band->reach + 1) * entries + padding);
   band->upper_stride = padded(band->reach * entries + padding);
-  band->lower = array_reserve(band->rows * band->lower_stride);
-  band->upper = array_reserve(band->rows * band->upper_stride);
+  band->lower = reserve_factors(band->rows * band->lower_stride);
+  band->upper = reserve_factors(band->rows * band->upper_stride);
   band->recent = array_reserve((band->reach + 1) * band->reach * jacobian->block_entries);
   band->work = array_create((band->rows + 2 * band->reach) * band->height +
                             (2 * band->reach + 1) * jacobian->block_entries);

@@ -160,10 +160,20 @@ INLINE void product_strip(Shape shape, int vectors, double *result, bool subtrac
   }
 }
 
+/* The processor's own prefetching stops at each page. */
+INLINE void prefetch_block(Shape shape, const void *factors, ptrdiff_t at) {
+  enum { AHEAD = 4096, LINE = 64 };
+  const ptrdiff_t bytes = shape.single ? sizeof(float) : sizeof(double);
+  for (ptrdiff_t offset = 0; offset < shape.size * shape.size * bytes; offset += LINE)
+    __builtin_prefetch((const char *)factors + at * bytes + offset + AHEAD);
+}
+
 /* result = block x, or result -= block x. The padding of the result is meaningless. */
 INLINE void stored_product(Shape shape, double *result, bool subtract, const void *factors,
                            ptrdiff_t at, const double *x) {
   const ptrdiff_t vectors = (shape.size + LANES - 1) / LANES;
+  if (shape.single)
+    prefetch_block(shape, factors, at);
   const int strip = vectors % 3 == 0 ? 3 : vectors % 2 == 0 ? 2 : 1;
   for (ptrdiff_t i = 0; i < shape.size; i += strip * LANES) {
     if (strip == 3)

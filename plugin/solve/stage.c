@@ -18,7 +18,7 @@ static bool has_implicit_callback(const System *system) {
  * method, but stays in a single pass. Between closed ends it would show in the mass. */
 static bool floats_suffice(const StageSolver *solver) {
   return !solver->factors[0].sparse && mesh_has_inflow(&solver->context->system->scheme.mesh) &&
-         solver->slack >= (solver->linear ? 5e-7 : 1e-12);
+         solver->slack >= (solver->linear ? 9e-7 : 1e-12);
 }
 
 static bool first_stage_create(FirstStage *first, ptrdiff_t size) {

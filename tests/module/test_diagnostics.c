@@ -2,6 +2,8 @@
 #include "support.h"
 
 FUNCTION(steep, X, 12 * x);
+FUNCTION(slope, X, 6 * x);
+FUNCTION(forward, V, 0.05 + exp(-50 * (v - w) * (v - w)));
 FUNCTION(gentle, X, 0.2 * x);
 FUNCTION(dip, X, 0.9 + cos(2 * M_PI * x));
 FUNCTION(swell, X, 1.1 + cos(2 * M_PI * x));
@@ -30,6 +32,21 @@ static void negative_f(Setup *setup, bool raise) {
 static void no_diffusion_limit(Setup *setup, bool raise) {
   setup->problem.kernel = ARKBOLT_KERNEL_EPI;
   setup->problem.floor = raise ? 0 : 0.2;
+}
+
+static void unresolved_kernel(Setup *setup, bool raise) {
+  setup->problem.kernel = ARKBOLT_KERNEL_FUNCTION;
+  setup->problem.sigma = forward;
+  setup->problem.velocities = raise ? 16 : 96;
+}
+
+static void runaway_speeds(Setup *setup, bool raise) {
+  setup->problem.epsilon = 0.005;
+  setup->problem.potential = slope;
+  setup->problem.kernel = ARKBOLT_KERNEL_EPI;
+  setup->problem.sharpness = 0.5;
+  setup->problem.floor = raise ? 0.01 : 0.5;
+  setup->settings.end = 0.05;
 }
 
 static void inflow_layer(Setup *setup, bool raise) {
@@ -170,8 +187,10 @@ static void ungraded_start(void **unused) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       DIAGNOSTIC("strong-field", strong_field),
+      DIAGNOSTIC("strong-field", runaway_speeds),
       DIAGNOSTIC("negative-f", negative_f),
       DIAGNOSTIC("no-diffusion-limit", no_diffusion_limit),
+      DIAGNOSTIC("unresolved-kernel", unresolved_kernel),
       DIAGNOSTIC("inflow-layer", inflow_layer),
       DIAGNOSTIC("debye-length", debye_length),
       DIAGNOSTIC("unresolved-jump", unresolved_jump),
