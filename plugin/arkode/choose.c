@@ -105,10 +105,16 @@ static void choose_collisions(arkbolt_model *model) {
     because(model, "collision.treatment",
             "it suits every table and every eps, and costs no more than the penalization");
   }
-  if (settings->beta == 0) {
-    settings->beta = fmax(model->system.collision.fastest_rate, 1e-30);
-    because(model, "collision.beta", "the fastest rate of the collisions");
-  }
+  if (settings->beta > 0)
+    return;
+  const double fastest = fmax(model->system.collision.fastest_rate, 1e-30);
+  const double stiff_step = 1e6 * pow(model->system.problem.epsilon, 2) / fastest;
+  const bool larger = stability_penalty_growth(model, fastest, stiff_step) > 1 + 1e-6 &&
+                      stability_penalty_growth(model, 2.5 * fastest, stiff_step) <= 1 + 1e-6;
+  settings->beta = larger ? 2.5 * fastest : fastest;
+  because(model, "collision.beta",
+          larger ? "2.5 times the fastest rate of the collisions, as this table needs"
+                 : "the fastest rate of the collisions");
 }
 
 static void choose_steps(arkbolt_model *model) {
@@ -127,8 +133,8 @@ static void choose_steps(arkbolt_model *model) {
       because(model, "time.controller", "it needs the fewest factorizations");
   }
   if (adaptive && settings->max_step == 0 && settings->end > 0 &&
-      system_depends_on_time(&model->system) && settings->min_step <= settings->end / 100) {
-    settings->max_step = settings->end / 100;
+      system_depends_on_time(&model->system)) {
+    settings->max_step = fmax(settings->min_step, system_pulse_step(&model->system, settings->end));
     because(model, "time.max_step", "the data depend on t, and a longer step could miss a pulse");
   }
 }

@@ -80,6 +80,7 @@ bool stability_observe(arkbolt_model *model, double t, const double *state);
 double stability_wave_limit(const arkbolt_model *model, arkbolt_splitting splitting);
 double stability_limit(const arkbolt_model *model, arkbolt_splitting splitting);
 double stability_growth(const arkbolt_model *model, double step);
+double stability_penalty_growth(const arkbolt_model *model, double beta, double step);
 
 /* risks.c: warns of settings that are known to be unstable. */
 void warn_of_risks(arkbolt_model *model);

@@ -59,7 +59,6 @@ static void check_table(arkbolt_model *model) {
     return;
   const bool both_accurate = info->explicit_stiffly_accurate && info->implicit_stiffly_accurate;
   const bool penalized = system->implicit_terms & TERM_PENALTY;
-  const double rest = stiffness * (settings->beta / system->collision.fastest_rate - 1);
   if (cabs(method_amplification(model->method, 0, -stiffness)) > 1 + 1e-6) {
     model->watch.wanted = true;
     warn(&model->warnings, "unstable-table",
@@ -71,8 +70,7 @@ static void check_table(arkbolt_model *model) {
          "stiff penalized collisions need a table whose halves are both stiffly accurate, and %s "
          "is not one. Set collision.treatment = implicit",
          info->name);
-  } else if (penalized &&
-             cabs(method_amplification(model->method, rest, -stiffness - rest)) > 1 + 1e-6) {
+  } else if (penalized && stability_penalty_growth(model, settings->beta, step) > 1 + 1e-6) {
     model->watch.wanted = true;
     warn(&model->warnings, "small-beta",
          "collision.beta = %.3g is unstable beside collision rates of up to %.3g. Set it to auto",

@@ -81,7 +81,7 @@ static double wave_growth(const arkbolt_model *model, arkbolt_splitting splittin
   return growth_at_speed(model, splitting, step, 1);
 }
 
-/* Where f is near 0 at an inflow wall, WENO leans on the ghost cells, which acts as a faster wave.
+/* Where f is near 0 at a wall, WENO leans on the ghost cells, which acts as a faster wave.
  */
 static double wall_growth(const arkbolt_model *model, arkbolt_splitting splitting, double step) {
   return growth_at_speed(model, splitting, step, 1.8);
@@ -139,7 +139,8 @@ double stability_wave_limit(const arkbolt_model *model, arkbolt_splitting splitt
   if (splitting == ARKBOLT_SPLITTING_NONE)
     rate += system->collision.fastest_rate / (epsilon * epsilon);
   const double limit = largest_stable(model, splitting, wave_growth, NO_GROWTH, 0.01 / rate);
-  if (!mesh_has_inflow(&system->scheme.mesh) || system->scheme.stencil->order == 1)
+  if (!(system->scheme.one_sided[LEFT] || system->scheme.one_sided[RIGHT]) ||
+      system->scheme.stencil->order == 1)
     return limit;
   return fmin(limit, largest_stable(model, splitting, wall_growth, FAST_GROWTH, 0.01 / rate));
 }
@@ -171,6 +172,19 @@ double stability_growth(const arkbolt_model *model, double step) {
   /* The limit overstates the force by up to a factor of 2. */
   const double excess = step / fmin(model->wave_limit, 2 * stability_limit(model, splitting));
   return fmax(source, excess > 1 ? excess * excess : 1);
+}
+
+/* A kernel that is not uniform may have a mode at any rate up to its fastest. */
+double stability_penalty_growth(const arkbolt_model *model, double beta, double step) {
+  enum { RATES = 64 };
+  const Collision *collision = &model->system.collision;
+  const double scale = step / pow(model->system.problem.epsilon, 2);
+  double growth = 0;
+  for (int i = collision->uniform ? RATES : 1; i <= RATES; i++) {
+    const double rest = beta - collision->fastest_rate * i / RATES;
+    growth = fmax(growth, cabs(method_amplification(model->method, scale * rest, -scale * beta)));
+  }
+  return growth;
 }
 
 bool stability_observe(arkbolt_model *model, double t, const double *state) {

@@ -72,6 +72,8 @@ static double first_step(const arkbolt_model *model, double span) {
   const double layer = layer_time(system, system->collision.fastest_rate);
   const double guess =
       2 * cbrt(model->settings.rtol) * fmin(span, 1e3 * system_transit_time(system));
+  if (system_depends_on_time(system)) /* the data may act at once */
+    return fmax(1e-8 * span, model->settings.min_step);
   if (system->explicit_terms)
     return model->start.active ? fmax(1e-6 * span, model->settings.min_step) : 0;
   const double step = model->start.active ? guess / 10 : fmin(guess, layer / 10);

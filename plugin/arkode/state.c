@@ -197,7 +197,9 @@ arkbolt_status arkbolt_steady(arkbolt_model *model, double t, N_Vector state,
   SteadyReport report = {0};
   const bool found = factors && steady_solve(factors, t, data, &report);
   model->steady = (SteadyReport){model->steady.iterations + report.iterations, report.residual};
-  return found ? ARKBOLT_OK : model_failure(model, error);
+  return found && diagnose_steady_flux(&model->system, &model->warnings, t, data)
+             ? ARKBOLT_OK
+             : model_failure(model, error);
 }
 
 static void check_tolerance(arkbolt_model *model, const double *state) {

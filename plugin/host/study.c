@@ -85,7 +85,7 @@ arkbolt_status study_end(study *self, const char *note, arkbolt_status status,
     if (!self->task->quiet) {
       table_print(&self->rows);
       char *printable = text_printable(note);
-      emit(stdout, "\nerror: relative L1 of the density, against %s\n", printable);
+      emit(stdout, "\nErrors are relative L1 norms of the density, against %s\n", printable);
       free(printable);
     }
     if (store(self, note, outcome_of(status), error) != ARKBOLT_OK)

@@ -11,7 +11,7 @@ double data_scale(const System *system) {
               fmax(survey_size(&system->initial_survey), survey_size(&system->inflow_survey)));
 }
 
-static bool is_diffusive(const System *system) {
+bool is_diffusive(const System *system) {
   return system_free_path(system) <= 0.05 * system->scheme.mesh.length;
 }
 
@@ -39,7 +39,7 @@ static double kernel_measure(const System *system, const Collision *collision) {
 
 void diagnose_kernel(const System *system, Warnings *warnings) {
   const int speeds = system->rule.speeds;
-  if (system->collision.uniform || is_warned(warnings, "no-diffusion-limit"))
+  if ((system->collision.uniform && speeds > 1) || is_warned(warnings, "no-diffusion-limit"))
     return;
   Rule rule;
   Collision collision = {0};

@@ -3,17 +3,6 @@
 #include "report.h"
 #include <math.h>
 
-/* One pass over a state. Sizes of f are means of f/M under the rule's weights. */
-typedef struct Census {
-  double total, negative;        /* sums over the cells of |f| and of its negative part */
-  double largest, most_negative; /* the same, in the worst cell */
-  int most_negative_cell;
-  double top_mode;  /* where the field is beyond the rule's limit */
-  double tail_mode; /* the same, where it is so only for the speeds that collide least */
-  double densest;
-  double density_total, density_negative;
-} Census;
-
 /* Beyond this eps |E| / lambda, a uniform field has growing modes. */
 static double field_limit(const System *system) {
   return system->rule.speeds <= 8 ? 0.25 : 0.15;
@@ -169,44 +158,38 @@ static void check_velocities(const System *system, const Census *census, Warning
          mesh_centre(mesh, census->most_negative_cell), census->most_negative / census->largest);
 }
 
-static void check_debye_length(const System *system, const Census *census, Warnings *warnings) {
-  const Mesh *mesh = &system->scheme.mesh;
-  const double length = sqrt(system->problem.gamma / (2 * census->densest));
-  if (system_has_poisson(system) && length < mesh->dx)
-    warn(warnings, "debye-length",
-         "the Debye length, %.2g, is shorter than a cell, %.2g. Raise grid.cells to %.0f", length,
-         mesh->dx, ceil(2 * mesh->length / length));
-}
-
-/* Fourth differences of the density estimate what the mesh misses. */
-static void check_resolution(const System *system, const Census *census, const double *state,
-                             Warnings *warnings) {
-  const Mesh *mesh = &system->scheme.mesh;
-  const ptrdiff_t step = system->cell_size;
-  double sum = 0, worst = 0;
-  int worst_cell = 0;
-  for (int i = 2; i + 2 < mesh->cells; i++) {
-    const double *u = state + i * step;
-    const double rough = fabs(u[-2 * step] - 4 * u[-step] + 6 * u[0] - 4 * u[step] + u[2 * step]);
-    sum += rough;
-    worst_cell = rough > worst ? i : worst_cell;
-    worst = rough > worst ? rough : worst;
+/* The current over a barrier is set where f is smallest, which the census hardly sees. */
+static void check_barrier(const System *system, Warnings *warnings) {
+  double least = INFINITY, greatest = -INFINITY;
+  for (int face = 0; face <= system->problem.cells; face++) {
+    least = fmin(least, system->field.potential[face]);
+    greatest = fmax(greatest, system->field.potential[face]);
   }
-  if (sum > 0.08 * census->total && census->largest > 1e-6 * data_scale(system))
-    warn(warnings, "unresolved-density",
-         "the density varies from cell to cell near x = %.4g, so the mesh does not resolve it. "
-         "Raise grid.cells",
-         mesh_centre(mesh, worst_cell));
+  if (field_strength(system) > 1 && greatest - least > 1)
+    warn(warnings, "strong-field",
+         "the field is too strong for the velocity rule: eps |E| / lambda reaches %.2g, over a "
+         "potential of %.2g, for longer than a crossing. Check the flux with more grid.velocities",
+         field_strength(system), greatest - least);
 }
 
-static void check_field_resolution(const System *system, Warnings *warnings) {
-  const Mesh *mesh = &system->scheme.mesh;
-  const double drop = field_strongest(&system->field, mesh) * mesh->dx;
-  if (drop > 0.75)
-    warn(warnings, "unresolved-field",
-         "the potential changes by %.2g across one cell, so the density may change by a factor of "
-         "%.2g there. Raise grid.cells",
-         drop, exp(2 * drop));
+/* In equilibrium the inflows go as exp(2 potential), and the flux is rightly 0. */
+bool diagnose_steady_flux(System *system, Warnings *warnings, double t, const double *state) {
+  const Scheme *scheme = &system->scheme;
+  if (scheme->mesh.end[LEFT] != ARKBOLT_BOUNDARY_INFLOW ||
+      scheme->mesh.end[RIGHT] != ARKBOLT_BOUNDARY_INFLOW || system->implicit_terms & TERM_SOURCE)
+    return true;
+  double flux[2] = {0};
+  if (!system_end_flux(system, t, state, flux))
+    return false;
+  const double drop = system->field.potential[scheme->mesh.cells] - system->field.potential[0];
+  const double left = rule_mean(&system->rule, scheme->wall[LEFT].inflow) * exp(2 * drop);
+  const double right = rule_mean(&system->rule, scheme->wall[RIGHT].inflow);
+  if (fabs(left - right) > 1e-6 * fabs(right) &&
+      fabs(flux[LEFT] - flux[RIGHT]) > 0.01 * fabs(flux[LEFT]))
+    warn(warnings, "flux-round-off",
+         "the steady flux is lost in round-off: it is %.2g at the left end and %.2g at the right",
+         flux[LEFT], flux[RIGHT]);
+  return true;
 }
 
 bool diagnose_state(System *system, Warnings *warnings, double t, const double *state,
@@ -218,11 +201,9 @@ bool diagnose_state(System *system, Warnings *warnings, double t, const double *
   if (sound || (isfinite(census.total) && !has_run_away(system, &census, t))) {
     diagnose_data(system, warnings);
     check_velocities(system, &census, warnings);
-    check_debye_length(system, &census, warnings);
-    check_resolution(system, &census, state, warnings);
-    /* The field of the initial charge is gone within a dielectric time. */
-    if (evolved || !system_has_poisson(system))
-      check_field_resolution(system, warnings);
+    diagnose_mesh(system, &census, state, evolved, warnings);
+    if (evolved && (t == 0 || fabs(t) > 2 * system->problem.epsilon * system->scheme.mesh.length))
+      check_barrier(system, warnings);
   }
   return sound;
 }

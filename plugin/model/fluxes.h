@@ -37,7 +37,7 @@ INLINE void centred_even(const Tile *tile, int halo) {
     store(tile->even_mean + at, face_sum(stencil.mean, tile->even + at, tile->width));
   }
   for (int side = LEFT; side <= RIGHT; side++)
-    if (tile->at_wall[side] && tile->scheme->form == FLUX_DRIFT)
+    if (is_robin_wall(tile, side))
       robin_wall_value(tile, side);
 }
 
@@ -201,11 +201,24 @@ INLINE void inflow_flux(const Tile *tile, int side) {
   }
 }
 
-/* At a Robin wall, odd + free_path even_x is the drift alone. */
+/* At a Robin wall, odd + free_path even_x is what the field and the source drive. */
 INLINE void drift_wall_flux(const Tile *tile, int side) {
   const Wall *wall = &tile->scheme->wall[side];
   FOR_LANES(k, tile) {
-    store(tile->odd_face + wall_face(tile, side) + k, wall->field * load(wall->drift + k));
+    store(tile->odd_face + wall_face(tile, side) + k,
+          wall->field * load(wall->drift + k) + load(wall->fed + k));
+  }
+}
+
+/* Nothing crosses, and the viscosity sees the jump from the odd part to its mirror image. */
+INLINE void closed_wall_flux(const Tile *tile, int side) {
+  const Scheme *scheme = tile->scheme;
+  const ptrdiff_t face = wall_face(tile, side);
+  const double factor = (side == LEFT ? -1 : 1) * scheme->epsilon * scheme->epsilon;
+  FOR_LANES(k, tile) {
+    const Lanes odd = face_sum(scheme->stencil->mean, tile->odd + face + k, tile->width);
+    store(tile->odd_face + face + k, splat(0));
+    store(tile->excess + face + k, factor * load(scheme->speed_viscosity + k) * odd);
   }
 }
 
@@ -238,14 +251,17 @@ INLINE int face_fluxes(const Tile *tile) {
     weno_flux(tile, tile->odd);
   else if (upwind)
     drift_flux(tile);
-  for (int side = LEFT; side <= RIGHT; side++) {
-    if (tile->at_wall[side] && form != FLUX_DRIFT)
-      inflow_flux(tile, side);
-    else if (tile->at_wall[side] && upwind)
+  for (int side = LEFT; side <= RIGHT; side++)
+    if (is_robin_wall(tile, side) && upwind)
       drift_wall_flux(tile, side);
-  }
   if (tile->terms & TERM_DIFFUSION)
     diffusion_flux(tile);
+  for (int side = LEFT; side <= RIGHT; side++) {
+    if (is_closed_wall(tile, side))
+      closed_wall_flux(tile, side);
+    else if (tile->at_wall[side] && form != FLUX_DRIFT)
+      inflow_flux(tile, side);
+  }
   return failure;
 }
 

@@ -70,6 +70,20 @@ bool sample_doping(System *system) {
   return all_finite(system, &system->doping_survey, doping, ARKBOLT_ARG_X, "poisson.doping");
 }
 
+/* From the three cells beside each wall. */
+static void extrapolate_odd_source(System *system) {
+  const Rule *rule = &system->rule;
+  for (int side = LEFT; side <= RIGHT; side++) {
+    const ptrdiff_t inward = side == LEFT ? system->cell_size : -system->cell_size;
+    const double *odd = system->source + rule->speeds + (side == LEFT ? 0 : system->size + inward);
+    Row at_wall = {0};
+    for (int k = 0; k < rule->speeds; k++)
+      at_wall[k] = system->problem.epsilon *
+                   (11 * odd[k] - 7 * odd[k + inward] + 2 * odd[k + 2 * inward]) / 6;
+    rule_multiply(rule, system->collision.mobility, at_wall, system->scheme.wall[side].fed);
+  }
+}
+
 bool sample_source(System *system, double t, const double *state, double shift, double *values) {
   const arkbolt_function *source = &system->problem.source;
   const Mesh *mesh = &system->scheme.mesh;
@@ -92,6 +106,8 @@ bool sample_source(System *system, double t, const double *state, double shift, 
     sample_cell(system, source, i, t, uses_density ? &density : NULL, stride,
                 system->problem.epsilon, survey, cell);
   }
+  if (stride > 1 && values == system->source)
+    extrapolate_odd_source(system);
   return all_finite(system, survey, source, ~0U, "model.source");
 }
 

@@ -38,6 +38,7 @@ typedef enum FluxForm {
 typedef struct Wall {
   Row inflow;
   Row drift; /* mobility K inflow: the odd part that a unit field drives */
+  Row fed;   /* the odd part that the source drives */
   double field;
 } Wall;
 
@@ -54,6 +55,7 @@ typedef struct Scheme {
   Row milne;           /* the weights of the wall layer */
   Row resolved;        /* per speed, from 0 to 1: how far the mesh resolves that layer */
   Row speed_viscosity; /* of FLUX_LINEAR: more than `viscosity` for a speed that rarely collides */
+  bool one_sided[2];   /* ghost cells are extrapolated, not images */
   Wall wall[2];
   const double *field, *tilt;
   const double *source; /* per cell: the density's rate alone, or laid out as the state */

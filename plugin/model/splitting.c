@@ -40,6 +40,34 @@ static void set_by_speed(System *system) {
   }
 }
 
+/* An extrapolated reflection amplifies a wave by about 20/cells^2, which collisions must undo. */
+static bool collisions_damp_reflections(const System *system) {
+  const Mesh *mesh = &system->scheme.mesh;
+  for (int k = 0; k < system->rule.speeds; k++)
+    if (50 * system->problem.epsilon * system->collision.free_path[k] >
+        mesh->length * mesh->cells * mesh->cells)
+      return false;
+  return true;
+}
+
+/* A mirror image is smooth only if nothing pushes against the wall. */
+static bool needs_one_sided_stencils(const System *system, int side) {
+  const arkbolt_problem *problem = &system->problem;
+  const Scheme *scheme = &system->scheme;
+  if (scheme->mesh.end[side] != ARKBOLT_BOUNDARY_REFLECT)
+    return scheme->mesh.end[side] == ARKBOLT_BOUNDARY_INFLOW;
+  if (!collisions_damp_reflections(system))
+    return false;
+  return system_has_poisson(system) || function_uses(&problem->potential, ARKBOLT_ARG_T) ||
+         function_uses(&problem->source, ARKBOLT_ARG_V) ||
+         fabs(scheme->wall[side].field) * scheme->mesh.length > 1e-5;
+}
+
+void system_choose_walls(System *system) {
+  for (int side = LEFT; side <= RIGHT; side++)
+    system->scheme.one_sided[side] = needs_one_sided_stencils(system, side);
+}
+
 void system_split(System *system, arkbolt_splitting splitting, arkbolt_treatment treatment,
                   double beta) {
   Scheme *scheme = &system->scheme;
@@ -72,11 +100,13 @@ void system_split(System *system, arkbolt_splitting splitting, arkbolt_treatment
 }
 
 /* ARKODE's sum of stage rates amplifies round-off by step / eps^2. Relaxing no faster than in about
- * 1e-11 steps keeps that harmless, and changes the solution by as little. The cap moves in powers
- * of 256, so that a Jacobian outlives a change of step; 1/pi keeps round steps off the edges. */
+ * 1e-11 steps keeps that harmless, and changes the solution by as little; a step far beyond the
+ * transit time counts as that long. The cap moves in powers of 256, so that a Jacobian outlives a
+ * change of step; 1/pi keeps round steps off the edges. */
 void system_expect_step(System *system, double step) {
   const double epsilon = system->problem.epsilon;
-  const double collisions = step * fmax(system->collision.mean_rate, 1e-10);
+  const double collisions =
+      fmin(step, 100 * system_transit_time(system)) * fmax(system->collision.mean_rate, 1e-10);
   const double shortest = 1e-11 * exp2(8 * floor((log2(collisions) + M_1_PI) / 8));
   system->scheme.stiffness = 1 / fmax(epsilon * epsilon, shortest);
 }

@@ -59,6 +59,7 @@ static arkbolt_status sample_all(System *system, arkbolt_error *error) {
     sampled = system_update(system, ~0U, 0, state);
   }
   free(state);
+  system_choose_walls(system);
   if (sampled)
     return ARKBOLT_OK;
   if (error)
@@ -170,7 +171,7 @@ bool system_end_flux(System *system, double t, const double *state, double flux[
       (system->explicit_terms | system->implicit_terms) & (TERM_UPWIND_FLUX | TERM_DIFFUSION);
   const Evaluation evaluation = {&system->scheme, terms, state, NULL, flux};
   const int tiles = scheme_tiles(&system->scheme);
-  return system_update(system, terms, t, state) &&
+  return system_update(system, terms | TERM_SOURCE, t, state) &&
          callbacks_succeeded(system,
                              system->kernels->evaluate(&evaluation, 0, 1, system->scratch)) &&
          callbacks_succeeded(

@@ -34,6 +34,9 @@ arkbolt_status system_create(System *system, const arkbolt_problem *problem, int
                              arkbolt_simd simd, int threads, arkbolt_error *error);
 void system_destroy(System *system);
 
+/* Sets the scheme's one_sided, from the sampled field. */
+void system_choose_walls(System *system);
+
 /* Puts each term on its side, and sets the flux that goes with the splitting. */
 void system_split(System *system, arkbolt_splitting splitting, arkbolt_treatment treatment,
                   double beta);
@@ -77,6 +80,9 @@ static inline double system_free_path(const System *system) {
 
 /* The time in which the density crosses the domain, by diffusion or in flight. */
 double system_transit_time(const System *system);
+
+/* In pulses.c: the longest step, up to end/128, that passes over no pulse of the data. */
+double system_pulse_step(const System *system, double end);
 
 /* In check.c. */
 arkbolt_status problem_check(const arkbolt_problem *problem, arkbolt_error *error);

@@ -11,7 +11,7 @@ typedef struct Tile {
   unsigned terms;
   ptrdiff_t speeds, width;
   int first, count;
-  bool at_wall[2];     /* touches an inflow end */
+  bool at_wall[2];     /* touches a one-sided end */
   const double *state; /* of the whole mesh */
   double *even, *odd;
   double *even_mean; /* centred, at the faces */
@@ -88,6 +88,14 @@ INLINE ptrdiff_t wall_face(const Tile *tile, int side) {
   return side == LEFT ? 0 : tile->count * tile->width;
 }
 
+INLINE bool is_closed_wall(const Tile *tile, int side) {
+  return tile->at_wall[side] && tile->scheme->mesh.end[side] == ARKBOLT_BOUNDARY_REFLECT;
+}
+
+INLINE bool is_robin_wall(const Tile *tile, int side) {
+  return tile->at_wall[side] && !is_closed_wall(tile, side) && tile->scheme->form == FLUX_DRIFT;
+}
+
 /* Fills the ghosts from number `from` on, where 1 is beside the wall. */
 INLINE void extend(const Tile *tile, const Extension *extension, double *array, int side,
                    int from) {
@@ -140,7 +148,7 @@ INLINE void read_tile(const Tile *tile, int halo) {
     if (!tile->at_wall[side] || halo == 0)
       continue;
     extend(tile, &tile->scheme->stencil->free, tile->odd, side, 1);
-    if (tile->scheme->form == FLUX_DRIFT)
+    if (is_robin_wall(tile, side))
       pin_to_inflow(tile, side);
     else
       extend(tile, &tile->scheme->stencil->free, tile->even, side, 1);

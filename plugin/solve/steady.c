@@ -11,6 +11,8 @@ typedef struct Steady {
   double t;
   double *anchor; /* the last accepted state */
   double *state, *change;
+  double least_growth, most_growth; /* that the source has shown */
+  double first_size;
   bool keeps_mass;
   double mass;
   double least_shift; /* closed ends leave the Jacobian singular */
@@ -51,6 +53,16 @@ static void remove_mass_drift(const Steady *steady) {
     steady->change[i] -= drift / system->problem.cells;
 }
 
+/* The fastest growth of the density that the source can feed. */
+static double source_growth(const Steady *steady) {
+  const double *slope = steady->factors->jacobian.source_slope;
+  const ptrdiff_t stride = steady->system->scheme.source_stride;
+  double growth = 0;
+  for (ptrdiff_t i = 0; slope && i < steady->system->problem.cells; i++)
+    growth = fmax(growth, slope[i * stride]);
+  return growth;
+}
+
 /* Solves shift (state - anchor) = f(state) from the anchor, to a relative tolerance. Returns the
  * iterations, or 0 if they do not contract. */
 static int newton(Steady *steady, double shift, double tolerance, int limit) {
@@ -59,6 +71,8 @@ static int newton(Steady *steady, double shift, double tolerance, int limit) {
   const bool constant = jacobian_is_constant(&steady->factors->jacobian);
   const Pencil pencil = {fmax(shift, steady->least_shift), 1};
   array_copy(steady->state, steady->anchor, system->size);
+  /* A deep well amplifies round-off by its Boltzmann factor. */
+  const double noise = constant && !steady->keeps_mass ? 1e-4 : 1e-8;
   double previous = INFINITY;
   for (int count = 1; count <= limit; count++) {
     steady->iterations++;
@@ -67,6 +81,8 @@ static int newton(Steady *steady, double shift, double tolerance, int limit) {
     if ((!keep && !factors_update(steady->factors, pencil, steady->t, steady->state)) ||
         !system_rate(system, system->implicit_terms, steady->t, steady->state, steady->change))
       return 0;
+    steady->least_growth = fmin(steady->least_growth, source_growth(steady));
+    steady->most_growth = fmax(steady->most_growth, source_growth(steady));
     if (shift > 0)
       arrays_combine(arrays,
                      &(Sum){3, {shift, -shift, 1}, {steady->anchor, steady->state, steady->change}},
@@ -78,23 +94,13 @@ static int newton(Steady *steady, double shift, double tolerance, int limit) {
     arrays_add(arrays, steady->state, 1, steady->change, steady->state);
     const double size = fmax(fmax(before, largest(system, steady->state)), 1e-150);
     const double step = largest(system, steady->change) / size;
-    if (step <= tolerance || (step < 1e-8 && step > previous / 2))
+    if (step <= tolerance || (step < noise && step > previous / 2))
       return count;
     if (!(step < 2 * previous))
       return 0;
     previous = step;
   }
   return 0;
-}
-
-/* The fastest growth of the density that the source can feed. */
-static double source_growth(const Steady *steady) {
-  const double *slope = steady->factors->jacobian.source_slope;
-  const ptrdiff_t stride = steady->system->scheme.source_stride;
-  double growth = 0;
-  for (ptrdiff_t i = 0; slope && i < steady->system->problem.cells; i++)
-    growth = fmax(growth, slope[i * stride]);
-  return growth;
 }
 
 static bool mostly_positive(const System *system, const double *state) {
@@ -121,8 +127,36 @@ static bool keeps_sign(const Steady *steady) {
          !mostly_positive(system, steady->anchor) || mostly_positive(system, steady->state);
 }
 
-static bool finish(Steady *steady, bool any_sign) {
-  return newton(steady, 0, 1e-12, 30) && (any_sign || keeps_sign(steady)) && is_stable(steady);
+/* A source that feeds on the density may have several stable states, and a long Newton step can
+ * pass the one that the evolution reaches. A linear source has one. */
+static bool stays_in_basin(const Steady *steady) {
+  const System *system = steady->system;
+  if (steady->most_growth - steady->least_growth <= 1e-5 * steady->most_growth)
+    return true;
+  arrays_add(&steady->factors->context->arrays, steady->state, -1, steady->anchor, steady->change);
+  return largest(system, steady->change) <=
+         0.1 * fmax(largest(system, steady->anchor), 0.01 * steady->first_size);
+}
+
+static bool finish(Steady *steady) {
+  return newton(steady, 0, 1e-12, 30) && keeps_sign(steady) && stays_in_basin(steady) &&
+         is_stable(steady);
+}
+
+/* The charge of a guess that ignores the doping makes a field that Newton's method cannot follow.
+ */
+static bool finish_from_neutrality(Steady *steady, const double *guess) {
+  const System *system = steady->system;
+  if (!system_has_poisson(system) || !mesh_has_inflow(&system->scheme.mesh) ||
+      system_source_uses_density(system))
+    return false;
+  array_zero(steady->anchor, system->size);
+  for (ptrdiff_t i = 0; i < system->problem.cells; i++)
+    steady->anchor[i * system->cell_size] = fmax(system->doping[i], 0);
+  if (finish(steady))
+    return true;
+  array_copy(steady->anchor, guess, system->size);
+  return false;
 }
 
 /* Follows the evolution with ever longer steps, and tries Newton's method on the way. */
@@ -141,7 +175,7 @@ static bool continue_in_time(Steady *steady) {
       return false;
     const double least = fmax(2 * source_growth(steady), 1e-9 * slow);
     shift = fmax(shift / (count <= 4 ? 4 : 1.5), least);
-    if (++accepted % 4 == 0 && finish(steady, false))
+    if (++accepted % 4 == 0 && finish(steady))
       return true;
   }
   return false;
@@ -194,15 +228,22 @@ static bool source_balances(const Steady *steady) {
   return false;
 }
 
-static bool search(Steady *steady) {
+static bool search(Steady *steady, const double *guess) {
   System *system = steady->system;
   if (steady->keeps_mass && !source_balances(steady))
     return false;
-  if (finish(steady, false))
+  if (finish(steady) || finish_from_neutrality(steady, guess))
     return true;
   if (jacobian_is_constant(&steady->factors->jacobian) && factors_fall_back(steady->factors) &&
-      finish(steady, false))
+      finish(steady))
     return true;
+  if (jacobian_is_constant(&steady->factors->jacobian) && !steady->keeps_mass &&
+      !system->problem.flux && !system->problem.collide) {
+    report_write(&system->fault, "",
+                 "the steady state is lost in round-off, as in a well deeper than about 15: run to "
+                 "a finite time.end");
+    return false;
+  }
   if (continue_in_time(steady))
     return true;
   report_write(&system->fault, "",
@@ -223,13 +264,15 @@ bool steady_solve(Factors *factors, double t, double *state, SteadyReport *repor
       .anchor = array_reserve(system->size),
       .state = array_reserve(system->size),
       .change = array_reserve(system->size),
+      .least_growth = INFINITY,
+      .first_size = largest(system, state),
       .keeps_mass = closed && !system_source_uses_density(system),
       .mass = density_sum(system, state, false),
       .least_shift = closed ? 1e-11 * mesh->cells * mesh->cells / system_transit_time(system) : 0};
   bool found = steady.anchor && steady.state && steady.change;
   if (found) {
     array_copy(steady.anchor, state, system->size);
-    found = search(&steady);
+    found = search(&steady, state);
   } else {
     report_write(&system->fault, "", "out of memory");
   }

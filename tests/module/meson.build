@@ -1,4 +1,4 @@
-foreach name : ['velocity', 'space', 'terms', 'solvers', 'steps', 'diagnostics']
+foreach name : ['velocity', 'space', 'terms', 'walls', 'solvers', 'steps', 'diagnostics']
   test('module-' + name, executable(
     'test_' + name,
     'test_' + name + '.c',

@@ -87,6 +87,12 @@ double state_distance(const Run *a, const Run *b) {
   return most;
 }
 
+SUNMatrix dense_jacobian(const Run *run) {
+  SUNMatrix matrix = SUNDenseMatrix(run->size, run->size, run->context);
+  assert_int_equal(arkbolt_jacobian(0, run->state, NULL, matrix, run->model, NULL, NULL, NULL), 0);
+  return matrix;
+}
+
 void fill_randomly(double *values, ptrdiff_t count, uint64_t seed) {
   for (ptrdiff_t i = 0; i < count; i++) {
     seed = seed * 6364136223846793005U + 1442695040888963407U;

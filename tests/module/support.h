@@ -7,6 +7,7 @@
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdint.h>
+#include <sunmatrix/sunmatrix_dense.h>
 
 #include <cmocka.h>
 
@@ -53,6 +54,9 @@ bool has_warning(const Run *run, const char *name);
 
 /* The largest difference between two states, on the scale of f. */
 double state_distance(const Run *a, const Run *b);
+
+/* Of the implicit side. The caller destroys it. */
+SUNMatrix dense_jacobian(const Run *run);
 
 /* Seeded values from -1 to 1. */
 void fill_randomly(double *values, ptrdiff_t count, uint64_t seed);

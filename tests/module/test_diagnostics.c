@@ -4,6 +4,9 @@
 FUNCTION(steep, X, 12 * x);
 FUNCTION(slope, X, 6 * x);
 FUNCTION(forward, V, 0.05 + exp(-50 * (v - w) * (v - w)));
+FUNCTION(parabola, X, pow(x, 2));
+FUNCTION(low_barrier, X, -3 * pow(sin(M_PI * x), 2));
+FUNCTION(high_barrier, X, -22 * pow(sin(M_PI * x), 2));
 FUNCTION(gentle, X, 0.2 * x);
 FUNCTION(dip, X, 0.9 + cos(2 * M_PI * x));
 FUNCTION(swell, X, 1.1 + cos(2 * M_PI * x));
@@ -72,6 +75,33 @@ static void unresolved_density(Setup *setup, bool raise) {
 static void unresolved_field(Setup *setup, bool raise) {
   setup->problem.potential = steep;
   setup->problem.cells = raise ? 10 : 50;
+}
+
+static void field_jump(Setup *setup, bool raise) {
+  setup->problem.left = setup->problem.right = ARKBOLT_BOUNDARY_PERIODIC;
+  setup->problem.potential = raise ? parabola : swell;
+}
+
+static void unresolved_wall(Setup *setup, bool raise) {
+  setup->problem.left_inflow.constant = 2;
+  setup->settings.end = raise ? 1e-4 : 0.02;
+}
+
+static void flux_round_off(Setup *setup, bool raise) {
+  setup->problem.left_inflow.constant = 2;
+  setup->problem.potential = raise ? high_barrier : low_barrier;
+  setup->problem.cells = 200;
+  setup->settings.end = INFINITY;
+}
+
+static void ballistic_barrier(Setup *setup, bool raise) {
+  flux_round_off(setup, false);
+  setup->problem.epsilon = raise ? 1 : 0.01;
+}
+
+static void two_velocities(Setup *setup, bool raise) {
+  setup->problem.velocities = 2;
+  setup->problem.rule = raise ? ARKBOLT_RULE_HALF_RANGE : ARKBOLT_RULE_HERMITE;
 }
 
 static void numerical_diffusion(Setup *setup, bool raise) {
@@ -196,6 +226,11 @@ int main(void) {
       DIAGNOSTIC("unresolved-jump", unresolved_jump),
       DIAGNOSTIC("unresolved-density", unresolved_density),
       DIAGNOSTIC("unresolved-field", unresolved_field),
+      DIAGNOSTIC("field-jump", field_jump),
+      DIAGNOSTIC("unresolved-wall", unresolved_wall),
+      DIAGNOSTIC("flux-round-off", flux_round_off),
+      DIAGNOSTIC("strong-field", ballistic_barrier),
+      DIAGNOSTIC("unresolved-kernel", two_velocities),
       DIAGNOSTIC("numerical-diffusion", numerical_diffusion),
       DIAGNOSTIC("loose-atol", loose_atol),
       DIAGNOSTIC("unstable-step", unstable_step),

@@ -123,6 +123,21 @@ static void a_steady_solve_passes_over_an_unstable_state(void **unused) {
   run_destroy(&run);
 }
 
+FUNCTION(bistable, RHO, 60 * (1 - rho) * (rho - 0.3) * rho);
+
+static void a_steady_solve_finds_the_state_that_the_evolution_reaches(void **unused) {
+  (void)unused;
+  arkbolt_problem problem = problem_at(1e-3, 8);
+  problem.left = problem.right = ARKBOLT_BOUNDARY_REFLECT;
+  problem.source = bistable;
+  for (int i = 0; i < 12; i++) {
+    problem.initial.constant = 0.05 + 0.1 * i;
+    Run run = solved(&problem, steady(), NULL);
+    assert_near(density_of(&run, 3), problem.initial.constant > 0.3, 1e-9);
+    run_destroy(&run);
+  }
+}
+
 FUNCTION(runaway, RHO, 10 * exp(rho));
 
 static void a_missing_steady_state_is_a_failure(void **unused) {
@@ -146,6 +161,7 @@ int main(void) {
       cmocka_unit_test(settled_factors_are_exact),
       cmocka_unit_test(a_source_between_empty_walls_gives_a_parabola),
       cmocka_unit_test(a_steady_solve_passes_over_an_unstable_state),
+      cmocka_unit_test(a_steady_solve_finds_the_state_that_the_evolution_reaches),
       cmocka_unit_test(a_missing_steady_state_is_a_failure),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

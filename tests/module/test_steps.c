@@ -80,15 +80,38 @@ static void adaptive_steps_meet_the_tolerance_at_early_and_late_ends(void **unus
   }
 }
 
-FUNCTION(pulse, T, exp(-pow((t - 0.7) / 0.01, 2)) / (0.01 * sqrt(M_PI)));
+FUNCTION(wide_pulse, T, exp(-pow((t - 0.7) / 0.01, 2)) / (0.01 * sqrt(M_PI)));
+FUNCTION(square_pulse, T, (t > 0.3137 && t < 0.3147) / 0.001);
+FUNCTION(early_pulse, T, 1e12 * t * exp(-1e6 * t));
 
+/* Each adds a unit of mass. */
 static void adaptive_steps_do_not_miss_a_pulse(void **unused) {
   (void)unused;
+  const arkbolt_function pulses[] = {wide_pulse, square_pulse, early_pulse};
   arkbolt_problem problem = problem_at(1e-4, 8);
   problem.left = problem.right = ARKBOLT_BOUNDARY_REFLECT;
-  problem.source = pulse;
-  Run run = solved(&problem, settings_of(ARKBOLT_SPLITTING_AUTO, 1, 0), NULL);
-  assert_near(density_of(&run, 0), 2, 1e-4);
+  for (int i = 0; i < COUNT(pulses); i++) {
+    problem.source = pulses[i];
+    Run run = solved(&problem, settings_of(ARKBOLT_SPLITTING_AUTO, 1, 0), NULL);
+    assert_near(density_of(&run, 0), 2, 1e-4);
+    run_destroy(&run);
+  }
+}
+
+FUNCTION(forward, V, 0.1 + exp(-(v - w) * (v - w)));
+
+/* This kernel has a rate at which BPR(3,5,3) amplifies if beta is the fastest one. */
+static void the_penalization_is_stable_at_the_chosen_beta(void **unused) {
+  (void)unused;
+  arkbolt_problem problem = problem_at(1e-8, 20);
+  problem.kernel = ARKBOLT_KERNEL_FUNCTION;
+  problem.sigma = forward;
+  problem.left_inflow.constant = 2;
+  arkbolt_settings settings = settings_of(ARKBOLT_SPLITTING_DIFFUSION, 10, 0.005);
+  settings.treatment = ARKBOLT_TREATMENT_PENALIZED;
+  Run run = solved(&problem, settings, "bpr353");
+  assert_near(density_of(&run, 0), 1.975, 1e-6);
+  assert_null(arkbolt_model_warning(run.model, 0));
   run_destroy(&run);
 }
 
@@ -99,6 +122,7 @@ int main(void) {
       cmocka_unit_test(an_unstable_run_fails),
       cmocka_unit_test(adaptive_steps_meet_the_tolerance_at_early_and_late_ends),
       cmocka_unit_test(adaptive_steps_do_not_miss_a_pulse),
+      cmocka_unit_test(the_penalization_is_stable_at_the_chosen_beta),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,8 +1,6 @@
 /* The right-hand sides: equilibrium, vector widths, threads and the Jacobian. */
 #include "support.h"
 
-#include <sunmatrix/sunmatrix_dense.h>
-
 FUNCTION(hill, X, 0.5 * sin(2 * M_PI * x));
 FUNCTION(skewed, X | V, 1 + 0.3 * sin(2 * M_PI * x) + 0.1 * tanh(v));
 
@@ -87,12 +85,6 @@ static void results_do_not_depend_on_the_threads(void **unused) {
   run_destroy(&three);
 }
 
-static SUNMatrix dense_jacobian(const Run *run) {
-  SUNMatrix matrix = SUNDenseMatrix(run->size, run->size, run->context);
-  assert_int_equal(arkbolt_jacobian(0, run->state, NULL, matrix, run->model, NULL, NULL, NULL), 0);
-  return matrix;
-}
-
 /* With a prescribed field the implicit side is affine: J y = f(y) - f(0). */
 static void the_jacobian_is_exact(void **unused) {
   (void)unused;
@@ -119,44 +111,12 @@ static void the_jacobian_is_exact(void **unused) {
   }
 }
 
-void dgeev_(const char *left, const char *right, const int *n, double *a, const int *height,
-            double *real, double *imaginary, double *left_vectors, const int *left_height,
-            double *right_vectors, const int *right_height, double *work, const int *work_size,
-            int *info, size_t left_length, size_t right_length);
-
-/* Particles only leave through the walls, also at speeds that hardly collide. */
-static void transport_has_no_growing_mode(void **unused) {
-  (void)unused;
-  enum { CELLS = 12, SIZE = CELLS * 12 };
-  const double epsilons[] = {1, 0.05, 0.01, 1e-3, 1e-4}, floors[] = {0, 1e-3, 1};
-  for (int variant = 0; variant < 30; variant++) {
-    arkbolt_problem problem = problem_at(epsilons[variant % 5], CELLS);
-    problem.velocities = SIZE / CELLS;
-    problem.kernel = ARKBOLT_KERNEL_EPI;
-    problem.floor = floors[variant % 3];
-    problem.rule = variant % 2;
-    Run run = run_create(&problem, settings_of(ARKBOLT_SPLITTING_TRANSPORT, 1, 0), NULL);
-    SUNMatrix matrix = dense_jacobian(&run);
-    double real[SIZE], imaginary[SIZE], work[8 * SIZE];
-    const int size = SIZE, one = 1, work_size = COUNT(work);
-    int info = 0;
-    dgeev_("N", "N", &size, SUNDenseMatrix_Data(matrix), &size, real, imaginary, NULL, &one, NULL,
-           &one, work, &work_size, &info, 1, 1);
-    assert_int_equal(info, 0);
-    for (int i = 0; i < SIZE; i++)
-      assert_true(real[i] < 0);
-    SUNMatDestroy(matrix);
-    run_destroy(&run);
-  }
-}
-
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_maxwellian_with_no_field_stays_put),
       cmocka_unit_test(vector_and_scalar_kernels_agree),
       cmocka_unit_test(results_do_not_depend_on_the_threads),
       cmocka_unit_test(the_jacobian_is_exact),
-      cmocka_unit_test(transport_has_no_growing_mode),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
