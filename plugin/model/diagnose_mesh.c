@@ -67,7 +67,7 @@ static void check_field_jump(const System *system, Warnings *warnings) {
 /* The inflow condition holds weakly, so a layer that the mesh misses shows as its misfit. At 0.15
  * of the rise over the first half cell, the flux is about 1% off. */
 static void check_wall(const System *system, const Census *census, const double *state, int side,
-                       Warnings *warnings) {
+                       double t, Warnings *warnings) {
   static const double to_wall[] = {25. / 12, -23. / 12, 13. / 12, -3. / 12};
   const Scheme *scheme = &system->scheme;
   const ptrdiff_t inward = side == LEFT ? system->cell_size : -system->cell_size;
@@ -90,13 +90,13 @@ static void check_wall(const System *system, const Census *census, const double 
   if (scheme->stencil->order > 1 && misfit > 0.15 * rise + 0.3 * fabs(slip) &&
       misfit > 3e-3 * fmax(fabs(inflow), fabs(first[0])) && rise > 1e-6 * scale)
     warn(warnings, "unresolved-wall",
-         "the density has a layer at the %s wall that the mesh does not resolve, so the flux there "
-         "is in doubt. Raise grid.cells",
-         side == LEFT ? "left" : "right");
+         "at t = %g the density has a layer at the %s wall that the mesh does not resolve, so that "
+         "record's flux is in doubt. Raise grid.cells",
+         t, side == LEFT ? "left" : "right");
 }
 
-void diagnose_mesh(const System *system, const Census *census, const double *state, bool evolved,
-                   Warnings *warnings) {
+void diagnose_mesh(const System *system, const Census *census, const double *state, double t,
+                   bool evolved, Warnings *warnings) {
   check_debye_length(system, census, warnings);
   check_resolution(system, census, state, warnings);
   /* The field of the initial charge is gone within a dielectric time. */
@@ -106,5 +106,5 @@ void diagnose_mesh(const System *system, const Census *census, const double *sta
   }
   for (int side = LEFT; side <= RIGHT; side++)
     if (evolved && is_diffusive(system) && system->scheme.mesh.end[side] == ARKBOLT_BOUNDARY_INFLOW)
-      check_wall(system, census, state, side, warnings);
+      check_wall(system, census, state, side, t, warnings);
 }

@@ -201,7 +201,7 @@ bool diagnose_state(System *system, Warnings *warnings, double t, const double *
   if (sound || (isfinite(census.total) && !has_run_away(system, &census, t))) {
     diagnose_data(system, warnings);
     check_velocities(system, &census, warnings);
-    diagnose_mesh(system, &census, state, evolved, warnings);
+    diagnose_mesh(system, &census, state, t, evolved, warnings);
     if (evolved && (t == 0 || fabs(t) > 2 * system->problem.epsilon * system->scheme.mesh.length))
       check_barrier(system, warnings);
   }

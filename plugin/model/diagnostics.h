@@ -30,8 +30,8 @@ bool diagnose_state(System *system, Warnings *warnings, double t, const double *
 bool diagnose_runaway(System *system, double t, const double *state);
 
 /* Whether the mesh resolves a state, and its field. */
-void diagnose_mesh(const System *system, const Census *census, const double *state, bool evolved,
-                   Warnings *warnings);
+void diagnose_mesh(const System *system, const Census *census, const double *state, double t,
+                   bool evolved, Warnings *warnings);
 
 /* Whether a steady state's flux stands above round-off. */
 bool diagnose_steady_flux(System *system, Warnings *warnings, double t, const double *state);
