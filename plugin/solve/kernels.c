@@ -8,7 +8,7 @@ enum { TILE_COLUMNS = 4, MAX_TILE_VECTORS = 3, SUMS = 4 };
 
 typedef struct Shape {
   ptrdiff_t size, height;
-  bool single;
+  bool single, prefetch;
 } Shape;
 
 /* C = A B, or C -= A B, on a tile that stays in registers. */
@@ -172,7 +172,7 @@ INLINE void prefetch_block(Shape shape, const void *factors, ptrdiff_t at) {
 INLINE void stored_product(Shape shape, double *result, bool subtract, const void *factors,
                            ptrdiff_t at, const double *x) {
   const ptrdiff_t vectors = (shape.size + LANES - 1) / LANES;
-  if (shape.single)
+  if (shape.prefetch)
     prefetch_block(shape, factors, at);
   const int strip = vectors % 3 == 0 ? 3 : vectors % 2 == 0 ? 2 : 1;
   for (ptrdiff_t i = 0; i < shape.size; i += strip * LANES) {
@@ -219,29 +219,34 @@ INLINE void apply_inverse_shaped(Shape shape, const Band *band, const Slice *sli
 
 /* The blocks of 16 velocities have copies with constant sizes, where a column fits in registers. */
 #define HAS_SIZE(band, n) (LANES >= 4 && (band)->size == (n))
-#define SHAPED(function, single, band, ...)                                                        \
-  (HAS_SIZE(band, 8)    ? function((Shape){8, 8, single}, band, __VA_ARGS__)                       \
-   : HAS_SIZE(band, 16) ? function((Shape){16, 16, single}, band, __VA_ARGS__)                     \
+#define SHAPED(function, single, prefetch, band, ...)                                              \
+  (HAS_SIZE(band, 8)    ? function((Shape){8, 8, single, prefetch}, band, __VA_ARGS__)             \
+   : HAS_SIZE(band, 16) ? function((Shape){16, 16, single, prefetch}, band, __VA_ARGS__)           \
    : HAS_SIZE(band, 17)                                                                            \
-       ? function((Shape){17, 24, single}, band, __VA_ARGS__)                                      \
-       : function((Shape){(band)->size, (band)->height, single}, band, __VA_ARGS__))
+       ? function((Shape){17, 24, single, prefetch}, band, __VA_ARGS__)                            \
+       : function((Shape){(band)->size, (band)->height, single, prefetch}, band, __VA_ARGS__))
 
 static bool eliminate(const Band *band, int stored_row, double *row) {
-  return SHAPED(eliminate_shaped, band->single, band, stored_row, row);
+  return SHAPED(eliminate_shaped, band->single, false, band, stored_row, row);
+}
+
+static bool exceeds_cache(const Band *band) {
+  enum { CACHED_DOUBLES = 3 << 20 };
+  return (band->rows - band->repeats) * (band->lower_stride + band->upper_stride) > CACHED_DOUBLES;
 }
 
 static void substitute(const Band *band, const Slice *slice) {
   if (band->single)
-    (void)SHAPED(substitute_shaped, true, band, slice);
+    (void)SHAPED(substitute_shaped, true, true, band, slice);
   else
-    (void)SHAPED(substitute_shaped, false, band, slice);
+    (void)SHAPED(substitute_shaped, false, exceeds_cache(band), band, slice);
 }
 
 static void apply_inverse(const Band *band, const Slice *slice) {
   if (band->size == 8)
-    apply_inverse_shaped((Shape){8, 8, false}, band, slice);
+    apply_inverse_shaped((Shape){8, 8, false, false}, band, slice);
   else
-    apply_inverse_shaped((Shape){band->size, band->height, false}, band, slice);
+    apply_inverse_shaped((Shape){band->size, band->height, false, false}, band, slice);
 }
 
 enum { UNROLL = 4, STRIDE = UNROLL * LANES };
