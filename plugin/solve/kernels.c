@@ -249,12 +249,23 @@ static void apply_inverse(const Band *band, const Slice *slice) {
     apply_inverse_shaped((Shape){band->size, band->height, false, false}, band, slice);
 }
 
-enum { UNROLL = 4, STRIDE = UNROLL * LANES };
+enum { UNROLL = 4, STRIDE = UNROLL * LANES, CACHED_UNKNOWNS = 40000 };
+
+INLINE void prefetch_sum(const Sum *sum, const double *result, ptrdiff_t at) {
+  enum { AHEAD = 256 };
+  for (ptrdiff_t i = at + AHEAD; i < at + AHEAD + STRIDE; i += WIDEST_LANES) {
+    for (int j = 0; j < sum->count; j++)
+      __builtin_prefetch(sum->array[j] + i);
+    __builtin_prefetch(result + i, 1);
+  }
+}
 
 static void combine(const Sum *sum, double *result, ptrdiff_t from, ptrdiff_t to) {
   const Sum terms = *sum;
   ptrdiff_t i = from;
   for (; i + STRIDE <= to; i += STRIDE) {
+    if (to > CACHED_UNKNOWNS)
+      prefetch_sum(&terms, result, i);
     Lanes value[UNROLL];
     for (int u = 0; u < UNROLL; u++)
       value[u] = splat(0);
