@@ -35,15 +35,24 @@ def stiff(runner: Runner, report: Report) -> None:
     report.at_least(f"{what} its largest stable step", explicit.cpu / own.cpu, 300)
 
 
+def scaling_times(runner: Runner, words: Words) -> tuple[float, float]:
+    """The diode on 1,000 cells and on 10,000. Ten short runs alternate with one long one, so that
+    both samples last as long and meet the same changes in the machine's speed."""
+    small, large = [], []
+    for _ in range(3):
+        small.append(sum(runner.finished("arkbolt", "diode", words).cpu for _ in range(10)) / 10)
+        large.append(runner.finished("arkbolt", "diode", words | {"grid.cells": 10000}).cpu)
+    return min(small), min(large)
+
+
 def solver(runner: Runner, report: Report) -> None:
     """The diode at a fixed step, under its file's splitting and the default one."""
     rows = []
     for splitting in ("diffusion", "transport"):
         words: Words = {"grid.cells": 1000, "time.step": 2e-4, "time.cfl": "",
                         "time.implicit": splitting}
-        small = runner.fastest("arkbolt", "diode", words).cpu
+        small, large = scaling_times(runner, words)
         superlu = runner.fastest("arkbolt", "diode", words | {"time.solver": "superlu"}).cpu
-        large = runner.fastest("arkbolt", "diode", words | {"grid.cells": 10000}).cpu
         rows.append([f"`{splitting}`", *(figure(1e3 * time) for time in (small, superlu, large))])
         what = f"Diode, step 2e-4, `{splitting}`:"
         report.at_least(f"{what} speed-up over `superlu`, 1,000 cells", superlu / small, 3)
@@ -86,10 +95,10 @@ def kernels(runner: Runner, report: Report) -> None:
                         scalar / vector, 3)
     one, two = (call_time(runner, "rhs", 100_000, {"machine.threads": threads}, "wall")
                 for threads in (1, 2))
-    rows[-1][-1] = figure(two)
+    rows[-1][-1] = f"{figure(one)} and {figure(two)}"
     report.at_least("Explicit right-hand side, 100,000 cells: speed-up by two threads",
                     one / two, 1.5)
-    report.table("kernels", ["cells", "scalar", "vector", "vector, two threads"], rows)
+    report.table("kernels", ["cells", "scalar", "vector", "wall time on one thread and two"], rows)
 
 
 def machine(runner: Runner, report: Report) -> None:

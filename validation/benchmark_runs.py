@@ -60,13 +60,17 @@ class Runner:
                   f"{result.steps} steps, {result.factorizations} LU", file=sys.stderr)
         return result
 
+    def finished(self, contender: str, problem: str, words: Words) -> Result:
+        result = self.run(contender, problem, words)
+        if not result.finished:
+            sys.exit(f"benchmark: {contender} did not finish {problem} with {words}")
+        return result
+
     def fastest(self, contender: str, problem: str, words: Words, clock: str = "cpu") -> Result:
         """The fastest of up to 20 repeats, as many as it takes to fill 0.4 s."""
         results: list[Result] = []
         while len(results) < 20 and sum(result.cpu for result in results) < 0.4:
-            results.append(self.run(contender, problem, words))
-            if not results[-1].finished:
-                sys.exit(f"benchmark: {contender} did not finish {problem} with {words}")
+            results.append(self.finished(contender, problem, words))
         return min(results, key=lambda result: float(getattr(result, clock)))
 
 

@@ -35,11 +35,21 @@ INLINE void unpad_row(const Tile *tile, double *values, const double *row) {
   }
 }
 
+/* The arithmetic of this tile hides the wait for the next one. */
+INLINE void prefetch_next_tile(const Tile *tile, int row, const double *rate) {
+  const ptrdiff_t size = 2 * tile->speeds, at = (tile->first + tile->count + row) * size;
+  for (ptrdiff_t k = 0; k < size; k += WIDEST_LANES) {
+    __builtin_prefetch(tile->state + at + k, 0, 2);
+    __builtin_prefetch(rate + at + k, 1, 2);
+  }
+}
+
 INLINE void write_rates(const Tile *tile, double *restrict rate) {
   const double per_dx = 1 / tile->scheme->mesh.dx, stiffness = tile->scheme->stiffness;
   for (int row = 0; row < tile->count; row++) {
     _Alignas(64) Row difference, odd, work;
     Rates rates = {0, difference, odd, work};
+    prefetch_next_tile(tile, row, rate);
     FOR_LANES(k, tile) {
       store(difference + k, splat(0));
       store(odd + k, splat(0));

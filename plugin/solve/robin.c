@@ -1,5 +1,8 @@
 #include "solve/robin.h"
 
+#include <float.h>
+#include <math.h>
+
 bool robin_is_needed(const System *system) {
   return system->implicit_terms & TERM_DIFFUSION && system_has_poisson(system) &&
          mesh_has_inflow(&system->scheme.mesh);
@@ -25,6 +28,19 @@ static void wall_fields(Robin *robin, const System *system, const double *change
   field[RIGHT] = robin->field.at_face[system->problem.cells];
 }
 
+/* A response decays away from its wall. Counts its entries until it has fallen below round-off. */
+static ptrdiff_t extent(const double *response, ptrdiff_t size, int side) {
+  double largest = 0;
+  ptrdiff_t count = 0;
+  for (ptrdiff_t i = 0; i < size; i++) {
+    const double value = fabs(response[side == LEFT ? i : size - 1 - i]);
+    largest = value > largest ? value : largest;
+    if (!(value <= 0.1 * DBL_EPSILON * largest))
+      count = i + 1;
+  }
+  return count;
+}
+
 void robin_prepare(Robin *robin, Factors *even, double *work) {
   System *system = even->context->system;
   Scheme scheme = system->scheme;
@@ -38,6 +54,7 @@ void robin_prepare(Robin *robin, Factors *even, double *work) {
     system_evaluate(system,
                     &(Evaluation){&scheme, TERM_DIFFUSION, work, robin->response[side], NULL});
     factors_solve(even, robin->response[side]);
+    robin->extent[side] = extent(robin->response[side], system->size, side);
     double field[2];
     wall_fields(robin, system, robin->response[side], field);
     robin->feedback[LEFT][side] = field[LEFT];
@@ -52,9 +69,11 @@ void robin_correct(Robin *robin, const SolveContext *context, double *change) {
   const double a = 1 - robin->feedback[LEFT][LEFT], b = robin->feedback[LEFT][RIGHT];
   const double c = robin->feedback[RIGHT][LEFT], d = 1 - robin->feedback[RIGHT][RIGHT];
   const double determinant = a * d - b * c;
-  const Sum sum = {3,
-                   {1, (d * direct[LEFT] + b * direct[RIGHT]) / determinant,
-                    (c * direct[LEFT] + a * direct[RIGHT]) / determinant},
-                   {change, robin->response[LEFT], robin->response[RIGHT]}};
-  arrays_combine(&context->arrays, &sum, change);
+  const double field[2] = {(d * direct[LEFT] + b * direct[RIGHT]) / determinant,
+                           (c * direct[LEFT] + a * direct[RIGHT]) / determinant};
+  for (int side = LEFT; side <= RIGHT; side++) {
+    const ptrdiff_t from = side == LEFT ? 0 : context->system->size - robin->extent[side];
+    const Sum sum = {2, {1, field[side]}, {change, robin->response[side]}};
+    context->arrays.kernels->combine(&sum, change, from, from + robin->extent[side]);
+  }
 }

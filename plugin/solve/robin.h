@@ -7,6 +7,7 @@
 
 typedef struct Robin {
   double *response[2];   /* of the stage to a unit field at each wall */
+  ptrdiff_t extent[2];   /* of each response from its wall, in unknowns */
   double feedback[2][2]; /* [wall][response]: the field that a response makes */
   Field field;
 } Robin;
