@@ -35,6 +35,15 @@ static arkbolt_status arkode_failure(const arkbolt_model *model, int flag, doubl
   return ARKBOLT_FAILED;
 }
 
+/* A stage solve is often the first to fail on a solution that has blown up for another reason. */
+static bool has_blown_up(arkbolt_model *model, double t, const double *state) {
+  const arkbolt_error symptom = model->system.fault;
+  if (!diagnose_state(&model->system, &model->warnings, t, state, true))
+    return true;
+  model->system.fault = symptom;
+  return false;
+}
+
 static arkbolt_status check_step(arkbolt_model *model, const double *state, double t, double step,
                                  arkbolt_error *error) {
   if (!isfinite(arrays_norm(&model->solve.arrays, state, state)) &&
@@ -100,6 +109,8 @@ arkbolt_status arkbolt_step(arkbolt_model *model, double t_out, N_Vector state, 
   ARKStepGetNumSteps(model->arkode, &after);
   const double taken = after > before ? last_step : 0;
   const int restored = start_after_step(model, taken);
+  if (flag == ARK_CONV_FAILURE && after > 0 && has_blown_up(model, now, data))
+    return model_failure(model, error);
   if (flag < 0 || restored < 0)
     return arkode_failure(model, flag < 0 ? flag : restored, now, error);
   model->at_root = flag == ARK_ROOT_RETURN;

@@ -62,6 +62,14 @@ def test_unstable_run_never_succeeds(end):
     assert np.isfinite(result["density"]).all()
 
 
+@pytest.mark.parametrize("steps", [{"time.step": 1e-5}, {"time.rtol": 1e-4}])
+def test_a_blow_up_is_blamed_on_the_field_and_not_on_the_stage_solver(steps):
+    # The undepleted diode starts with |E| near 100, so eps |E| is six times the rule's limit.
+    keys = {"model.epsilon": 0.015, "time.implicit": "transport", **steps}
+    done = arkbolt("run", DIODE, "-o", "out.nc", status=1, keys=keys)
+    assert "too strong for the velocity rule" in done.stderr.splitlines()[-1]
+
+
 def test_warning_is_printed_once_even_if_quiet():
     keys = {"model.epsilon": 1, "field.potential": "8*x", "boundary.left": 1, "boundary.right": 1}
     done = arkbolt("run", write("wave.ini", WAVE), "--quiet", keys=keys)
