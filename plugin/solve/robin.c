@@ -28,16 +28,15 @@ static void wall_fields(Robin *robin, const System *system, const double *change
   field[RIGHT] = robin->field.at_face[system->problem.cells];
 }
 
-/* A response decays away from its wall. Counts its entries until it has fallen below round-off. */
-static ptrdiff_t extent(const double *response, ptrdiff_t size, int side) {
-  double largest = 0;
-  ptrdiff_t count = 0;
-  for (ptrdiff_t i = 0; i < size; i++) {
-    const double value = fabs(response[side == LEFT ? i : size - 1 - i]);
-    largest = value > largest ? value : largest;
-    if (!(value <= 0.1 * DBL_EPSILON * largest))
-      count = i + 1;
-  }
+/* A response decays away from its wall. Counts its entries up to the last one above the round-off
+ * of the wall cell's density. */
+static ptrdiff_t extent(const System *system, const double *response, int side) {
+  const ptrdiff_t size = system->size;
+  const double negligible =
+      0.1 * DBL_EPSILON * fabs(response[side == LEFT ? 0 : size - system->cell_size]);
+  ptrdiff_t count = size;
+  while (count > 0 && fabs(response[side == LEFT ? count - 1 : size - count]) <= negligible)
+    count--;
   return count;
 }
 
@@ -54,7 +53,7 @@ void robin_prepare(Robin *robin, Factors *even, double *work) {
     system_evaluate(system,
                     &(Evaluation){&scheme, TERM_DIFFUSION, work, robin->response[side], NULL});
     factors_solve(even, robin->response[side]);
-    robin->extent[side] = extent(robin->response[side], system->size, side);
+    robin->extent[side] = extent(system, robin->response[side], side);
     double field[2];
     wall_fields(robin, system, robin->response[side], field);
     robin->feedback[LEFT][side] = field[LEFT];
