@@ -56,12 +56,13 @@ static arkbolt_status load_method(arkbolt_model *model, const char *name, arkbol
   return status;
 }
 
-static PairChoice pair_for(const arkbolt_settings *settings, arkbolt_splitting splitting) {
+static PairChoice pair_for(const arkbolt_settings *settings, arkbolt_splitting splitting,
+                           bool is_linear) {
   if (is_steady(settings))
     return (PairChoice){DEFAULT_PAIR, "a steady solve takes no steps"};
   if (!is_adaptive(settings))
     return (PairChoice){DEFAULT_PAIR, "a fixed step has no tolerance, and this pair suits any"};
-  return cheapest_pair(splitting, settings->treatment, settings->rtol);
+  return cheapest_pair(splitting, settings->treatment, settings->rtol, is_linear);
 }
 
 static arkbolt_status take_method(arkbolt_model *model, arkbolt_error *error) {
@@ -72,7 +73,7 @@ static arkbolt_status take_method(arkbolt_model *model, arkbolt_error *error) {
     return model->method ? ARKBOLT_OK : FAIL(error, "out of memory");
   }
   return load_method(model,
-                     settings->cheapest_method ? pair_for(settings, settings->splitting).name
+                     settings->cheapest_method ? pair_for(settings, settings->splitting, false).name
                                                : DEFAULT_PAIR,
                      error);
 }
@@ -152,7 +153,7 @@ static bool explicit_steps_are_cheaper(arkbolt_model *model) {
   arkbolt_method *method = NULL;
   if (!settings->cheapest_method || settings->end == 0 || system_has_field(system) ||
       reason_against_waves(system) ||
-      arkbolt_method_load(pair_for(settings, ARKBOLT_SPLITTING_NONE).name, &method, NULL))
+      arkbolt_method_load(pair_for(settings, ARKBOLT_SPLITTING_NONE, false).name, &method, NULL))
     return false;
   const double steps = settings->end / stable_step(system, method, ARKBOLT_SPLITTING_NONE);
   arkbolt_method_destroy(method);
@@ -203,7 +204,8 @@ static void choose_splitting(arkbolt_model *model) {
 static arkbolt_status choose_pair(arkbolt_model *model, arkbolt_error *error) {
   if (!model->settings.cheapest_method)
     return ARKBOLT_OK;
-  const PairChoice choice = pair_for(&model->settings, model->settings.splitting);
+  const PairChoice choice = pair_for(&model->settings, model->settings.splitting,
+                                     system_is_linear_and_constant(&model->system));
   because(model, "time.method", choice.reason);
   return strcmp(choice.name, model->method->name) == 0 ? ARKBOLT_OK
                                                        : load_method(model, choice.name, error);

@@ -1,9 +1,12 @@
 #include "arkode/drive.h"
 
+#include "arkode/even_start.h"
 #include "arkode/inquire.h"
 #include "arkode/plan.h"
 #include "arkode/stand_in.h"
+#include "tables/linear_table.h"
 #include <arkbolt/sundials_compat.h>
+#include <limits.h>
 #include <math.h>
 
 /* The pieces of a first step double, so only the last ends beyond this share of it. */
@@ -12,18 +15,52 @@ static const double LAST_PIECE = 0.75;
 /* A tolerance that falls to this share within a step would have that step rejected. */
 static const double FAST_TIGHTENING = 0.5;
 
+/* An even start is tried so often before the usual one. */
+enum { EVEN_TRIES = 2 };
+
+/* See even_start.h. */
+typedef struct EvenStart {
+  int steps; /* 0: there is none under way */
+  int tries, least_steps;
+  long steps_before, rejections_before;
+  double *origin; /* the state to go back to */
+} EvenStart;
+
 /* One call of arkbolt_step. */
 struct Call {
   double t_out, given_step;
   double whole_step; /* the fixed step, evened out */
   Crossing crossing;
+  EvenStart even;
   /* Of the step under way. */
   double now;
   double t; /* ARKODE writes its time here before the step if it has been reset */
-  bool started, blind;
-  double leniency;
+  bool started;
+  StepTolerance tolerance;
   TablePair saved;
 };
+
+static arkbolt_method *built_in(const char *name) {
+  arkbolt_method *method = NULL;
+  return arkbolt_method_load(name, &method, NULL) ? NULL : method;
+}
+
+/* A host that names a controller wants to see it at work. */
+static bool begin_evenly(arkbolt_model *model, const Outset *outset) {
+  RunState *run = &model->run;
+  EvenStart *even = &run->call->even;
+  const bool may = (outset->fresh || even->tries > 0) && even->tries < EVEN_TRIES &&
+                   arkbolt_model_reason(model, "time.controller") &&
+                   tables_stages(run->arkode) >= LINEAR_TABLE_STAGES + ARKBOLT_SUN_IDLE_STAGES;
+  even->steps = may ? even_start_steps(outset, even->least_steps) : 0;
+  if (even->steps > 0 && !even->origin && (even->origin = array_reserve(model->system.size)))
+    array_copy(even->origin, outset->state, model->system.size);
+  if (!even->origin)
+    even->steps = 0;
+  even->steps_before = run->tally.steps;
+  even->rejections_before = run->tally.attempts - run->tally.steps;
+  return even->steps > 0;
+}
 
 static void begin_in_call(arkbolt_model *model, const double *state) {
   RunState *run = &model->run;
@@ -38,6 +75,10 @@ static void begin_in_call(arkbolt_model *model, const double *state) {
     return;
   }
   outset.roots = inquire_roots(run->arkode);
+  if (begin_evenly(model, &outset)) {
+    call->crossing = (Crossing){.until = call->t_out};
+    return;
+  }
   call->crossing = start_crossing(&outset);
   run->lenient_span = start_lenient_span(&outset);
 }
@@ -57,7 +98,7 @@ static int plan_fixed_step(arkbolt_model *model) {
     step = fmin(piece, call->t_out - call->now);
     call->crossing.until = run->origin + call->whole_step * LAST_PIECE;
     if (call->now == run->origin)
-      flag = tables_stand_in(run->arkode, &model->system, "euler", &call->saved);
+      flag = tables_stand_in(run->arkode, &model->system, built_in("euler"), &call->saved);
   }
   return flag ? flag : ARKStepSetFixedStep(run->arkode, step);
 }
@@ -102,17 +143,17 @@ static int plan_adaptive_step(arkbolt_model *model) {
   if (run->tally.steps == 0 && call->given_step == 0)
     flag = run_set_first_step(run, first);
   call->crossing.first_step = 0;
-  call->blind = crossing_is_blind(&call->crossing, t);
-  if (!flag && call->blind) {
+  const bool blind = call->tolerance.density_only = crossing_is_blind(&call->crossing, t);
+  if (!flag && blind) {
     const int room = tables_stages(run->arkode) - ARKBOLT_SUN_IDLE_STAGES;
-    flag =
-        tables_stand_in(run->arkode, &model->system, room >= 5 ? "ars443" : "ars222", &call->saved);
+    flag = tables_stand_in(run->arkode, &model->system, built_in(room >= 5 ? "ars443" : "ars222"),
+                           &call->saved);
   }
-  call->leniency = start_leniency(run->lenient_span, t + step - run->origin);
+  call->tolerance.factor = start_leniency(run->lenient_span, t + step - run->origin);
   double stop = call->t_out;
   if (step > 2 * model->settings.min_step && !(run->tally.steps == 0 && call->given_step > 0))
     stop = plan_stop(t, stop, proposed, step);
-  if (call->blind && fmin(stop, t + proposed) > call->crossing.blind_until &&
+  if (blind && fmin(stop, t + proposed) > call->crossing.blind_until &&
       call->crossing.blind_until > t + model->settings.min_step) {
     stop = call->crossing.blind_until;
     call->crossing.until = call->t_out; /* or a reset before each call would halve the rest */
@@ -123,9 +164,28 @@ static int plan_adaptive_step(arkbolt_model *model) {
   return flag ? flag : ARKStepSetStopTime(run->arkode, stop);
 }
 
+static int plan_step_of_even_start(arkbolt_model *model) {
+  static const double LAST_STEPS = 1.5; /* the last one, with room for round-off */
+  RunState *run = &model->run;
+  Call *call = run->call;
+  const double step = (call->t_out - run->origin) / call->even.steps;
+  const bool is_first = call->now == run->origin;
+  const double proposed = is_first ? step : proposed_step(model);
+  call->tolerance.untested = call->t_out - call->now > LAST_STEPS * step;
+  call->tolerance.factor = 1.0 / call->even.steps;
+  int flag = is_first ? run_set_first_step(run, step) : ARK_SUCCESS;
+  if (!flag)
+    flag = tables_stand_in(run->arkode, &model->system, linear_table_create(), &call->saved);
+  return flag ? flag
+              : ARKStepSetStopTime(
+                    run->arkode, plan_stop(call->now, call->t_out, proposed, fmin(step, proposed)));
+}
+
 static int plan_step(arkbolt_model *model) {
-  model->run.call->leniency = 1;
-  model->run.call->blind = false;
+  Call *call = model->run.call;
+  call->tolerance = (StepTolerance){.factor = 1};
+  if (call->even.steps > 0)
+    return plan_step_of_even_start(model);
   return model->run.fixed_step > 0 ? plan_fixed_step(model) : plan_adaptive_step(model);
 }
 
@@ -138,7 +198,7 @@ int drive_notice_reset(arkbolt_model *model, const double *state) {
 }
 
 StepTolerance drive_tolerance(const Call *call) {
-  return call ? (StepTolerance){call->leniency, call->blind} : (StepTolerance){1, false};
+  return call ? call->tolerance : (StepTolerance){.factor = 1};
 }
 
 /* Leaves ARKODE's memory as the host had it, but for its stop time. */
@@ -167,12 +227,35 @@ static int take_step(arkbolt_model *model, N_Vector state) {
   if (flag < 0 || restored)
     return flag < 0 ? flag : restored;
   if (run->tally.steps > before) {
-    crossing_note_step(&call->crossing, &model->system, run->left.t - call->now, call->blind);
+    crossing_note_step(&call->crossing, &model->system, run->left.t - call->now,
+                       call->tolerance.density_only);
     run->stalled_steps += run->left.t - call->now < plan_sliver(call->now, 0) / 2;
   }
   call->started = false;
   call->now = call->t;
   return flag;
+}
+
+/* The step that ARKODE has come down to tells how many the next try needs. */
+static int take_back_even_start(arkbolt_model *model, N_Vector state) {
+  RunState *run = &model->run;
+  Call *call = run->call;
+  EvenStart *even = &call->even;
+  const double needed = (call->t_out - run->origin) / tally_last_step(&run->tally)->step;
+  even->least_steps = (int)fmin(fmax(2.0 * even->steps, ceil(needed)), SHRT_MAX);
+  even->tries++;
+  tally_take_back(&run->tally, run->tally.steps - even->steps_before);
+  array_copy(state_data(model, state), even->origin, model->system.size);
+  call->now = run->left.t = run->origin;
+  const int flag = ARKStepReset(run->arkode, call->now, state);
+  if (!flag)
+    begin_in_call(model, even->origin);
+  return flag;
+}
+
+static bool even_start_has_failed(const RunState *run) {
+  const EvenStart *even = &run->call->even;
+  return even->steps > 0 && run->tally.attempts - run->tally.steps > even->rejections_before;
 }
 
 /* ARKStepReset to the time reached shows only inside the step: see hook_error_weights(). */
@@ -199,10 +282,18 @@ int drive_step(arkbolt_model *model, double t_out, N_Vector state, double *t) {
     begin_in_call(model, state_data(model, state));
   for (bool more = !flag; more;) {
     flag = take_step(model, state);
+    if (flag >= 0 && even_start_has_failed(run)) {
+      flag = take_back_even_start(model, state);
+      more = !flag;
+      continue;
+    }
     more = flag >= 0 && flag != ARK_ROOT_RETURN && run->stalled_steps <= MOST_STALLED_STEPS &&
            t_out - call.now > plan_sliver(t_out, tally_last_step(&run->tally)->step) &&
            !crossing_is_over(&call.crossing, call.now);
   }
+  if (call.even.steps > 0)
+    run->layer_forgotten_at = call.even.steps_before + LINEAR_TABLE_ORDER;
+  free(call.even.origin);
   run->call = NULL;
   tally_log(&run->tally, false);
   run->left.signature = data_signature(&model->system, run->left.t);
@@ -213,6 +304,8 @@ int drive_step(arkbolt_model *model, double t_out, N_Vector state, double *t) {
 int drive_look_back(arkbolt_model *model, double t_out, N_Vector state, double *t) {
   tally_log(&model->run.tally, true);
   tally_log(&model->run.tally, false);
+  if (t_out < model->run.left.t)
+    run_warn_of_interpolant(model, model->run.tally.steps);
   const int flag = arkbolt_clear_stop_time(model->run.arkode);
   return flag ? flag : ARKStepEvolve(model->run.arkode, t_out, state, t, ARK_NORMAL);
 }

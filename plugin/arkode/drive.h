@@ -16,9 +16,12 @@ int drive_look_back(arkbolt_model *model, double t_out, N_Vector state, double *
  * been reset, the step is planned again as a start. */
 int drive_notice_reset(arkbolt_model *model, const double *state);
 
+/* The weight of an unknown that is not under error control, over its own. */
+#define UNSEEN 1e-30
+
 typedef struct StepTolerance {
   double factor;
-  bool density_only;
+  bool density_only, untested;
 } StepTolerance;
 
 /* Of the step under way. NULL: the host drives. */

@@ -4,9 +4,6 @@
 #include "arkode/inquire.h"
 #include <math.h>
 
-/* The weight of an unknown that is not under error control, over its own. */
-static const double UNSEEN = 1e-30;
-
 static int begin_under_evolve(arkbolt_model *model, double t, N_Vector state, N_Vector weights) {
   RunState *run = &model->run;
   const double end = model->settings.end;
@@ -41,7 +38,7 @@ int hook_error_weights(N_Vector state, N_Vector weights, void *model) {
   double *values = state_data(self, weights);
   const double faintness = faint_follow(&self->run.faint, system, state_data(self, state), values,
                                         t, self->settings.rtol);
-  const double factor = faintness * tolerance.factor;
+  const double factor = faintness * tolerance.factor / (tolerance.untested ? UNSEEN : 1);
   if (factor != 1)
     N_VScale(1 / factor, weights, weights);
   if (tolerance.density_only)
@@ -81,6 +78,8 @@ int hook_attempt_begins(arkbolt_model *model, void *arkode) {
   if (!shaped && (run->ungraded || cut_short || (steps == 0 && !run->checkpoint)))
     warn_of_start(model, fabs(step));
   run->ungraded = false;
+  if (!run->call)
+    run_warn_of_interpolant(model, steps + 1);
   return 0;
 }
 

@@ -5,6 +5,7 @@ module_sources += files(
   'choose.c',
   'create.c',
   'drive.c',
+  'even_start.c',
   'faint.c',
   'hooks.c',
   'inquire.c',

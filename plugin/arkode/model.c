@@ -33,9 +33,10 @@ Factors *model_whole_factors(arkbolt_model *model) {
 
 void arkbolt_model_statistics(arkbolt_model *model, arkbolt_statistics *statistics) {
   const Tally *tally = &model->run.tally;
+  const long steps = tally->steps - tally->taken_back;
   const arkbolt_statistics totals = {.size = sizeof totals,
-                                     .steps = tally->steps + model->steady.iterations,
-                                     .rejected_steps = tally->attempts - tally->steps,
+                                     .steps = steps + model->steady.iterations,
+                                     .rejected_steps = tally->attempts - steps,
                                      .explicit_evals = model->system.explicit_evals,
                                      .implicit_evals = model->system.implicit_evals,
                                      .factorizations = model->solve.factorizations,

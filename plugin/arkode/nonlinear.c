@@ -1,6 +1,7 @@
 /* The stage solver as a SUNNonlinearSolver. */
 #include "arkode/model.h"
 
+#include "arkode/drive.h"
 #include "arkode/hooks.h"
 
 /* An adaptive stage is solved to this share of ARKODE's tolerance, and a linear system to this
@@ -44,7 +45,8 @@ static int solve(SUNNonlinearSolver solver, N_Vector guess, N_Vector correction,
   N_Vector predicted = NULL, known = NULL, unused[2];
   void *user_data = NULL;
   const bool fixed = run_has_fixed_step(model);
-  Stage stage = {.tolerance = fixed ? FIXED_TOLERANCE : ADAPTIVE_SHARE * tolerance,
+  Stage stage = {.norm_scale = drive_tolerance(model->run.call).untested ? 1 / UNSEEN : 1,
+                 .tolerance = fixed ? FIXED_TOLERANCE : ADAPTIVE_SHARE * tolerance,
                  .max_iterations = fixed ? FIXED_ITERATIONS : ADAPTIVE_ITERATIONS};
   if (model->system.problem.collide || model->system.problem.flux)
     stage.max_iterations *= CALLBACK_FACTOR;

@@ -101,7 +101,7 @@ Outset run_begin(arkbolt_model *model, double t, double t_out, const double *sta
   run->origin = t;
   run->lenient_span = 0;
   run->in_pieces = run->ungraded = false;
-  run->stalled_steps = 0;
+  run->layer_forgotten_at = run->stalled_steps = 0;
   run->pulses = (Pulses){0};
   watch_restart(&model->watch);
   if (run->fixed_step != 0) {
@@ -113,6 +113,13 @@ Outset run_begin(arkbolt_model *model, double t, double t_out, const double *sta
                 known ? data_swing(system, t, end, data_scale(system)) : 0);
   }
   return outset;
+}
+
+void run_warn_of_interpolant(arkbolt_model *model, long step) {
+  if (step < model->run.layer_forgotten_at)
+    warn(&model->warnings, "ungraded-start",
+         "time.method = auto has reached time.end in so few steps that the states between them, "
+         "and just after, are not accurate. Ask arkbolt_advance for each time in turn");
 }
 
 int run_set_first_step(RunState *run, double step) {

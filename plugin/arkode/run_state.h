@@ -35,8 +35,9 @@ typedef struct RunState {
 
   /* Of the last start. */
   double origin, lenient_span;
-  bool in_pieces; /* the module has cut its fixed step, */
-  bool ungraded;  /* or the host's ARKStepEvolve is about to take it whole */
+  bool in_pieces;          /* the module has cut its fixed step, */
+  bool ungraded;           /* or the host's ARKStepEvolve is about to take it whole */
+  long layer_forgotten_at; /* by ARKODE's interpolant, after so many steps */
   int stalled_steps;
   Faint faint;
   Pulses pulses;
@@ -61,6 +62,9 @@ bool run_reached(const RunState *run, double t);
 
 /* Forgets all that belonged to the last start. */
 Outset run_begin(arkbolt_model *model, double t, double t_out, const double *state);
+
+/* For a host that interpolates in the step of this number. */
+void run_warn_of_interpolant(arkbolt_model *model, long step);
 
 /* Sets ARKODE's first step so that it is not taken for the host's; returns an ARKODE flag. */
 int run_set_first_step(RunState *run, double step);

@@ -65,13 +65,10 @@ int tables_install(void *arkode, const System *system, const arkbolt_method *met
   return set_pair(arkode, system, &(TablePair){method->explicit_table, method->implicit_table});
 }
 
-int tables_stand_in(void *arkode, const System *system, const char *name, TablePair *saved) {
+int tables_stand_in(void *arkode, const System *system, arkbolt_method *method, TablePair *saved) {
   const TablePair own = current_pair(arkode);
-  arkbolt_method *method = NULL;
-  if (arkbolt_method_load(name, &method, NULL))
-    return ARK_MEM_FAIL;
-  int flag = ARK_SUCCESS;
-  if (own.implicit_table && own.implicit_table->stages >= method->info.stages) {
+  int flag = method ? ARK_SUCCESS : ARK_MEM_FAIL;
+  if (method && own.implicit_table && own.implicit_table->stages >= method->info.stages) {
     *saved = (TablePair){own.explicit_table ? ARKodeButcherTable_Copy(own.explicit_table) : NULL,
                          ARKodeButcherTable_Copy(own.implicit_table)};
     if (saved->implicit_table && (saved->explicit_table || !own.explicit_table)) {

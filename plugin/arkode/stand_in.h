@@ -16,8 +16,9 @@ int tables_stages(void *arkode);
 /* Gives the memory a method's tables, with at least this many stages. */
 int tables_install(void *arkode, const System *system, const arkbolt_method *method, int stages);
 
-/* Puts a built-in pair in place of the memory's, which goes to `saved`, unless it does not fit. */
-int tables_stand_in(void *arkode, const System *system, const char *name, TablePair *saved);
+/* Puts a pair in place of the memory's, which goes to `saved`, unless it does not fit. It destroys
+ * the method, which is NULL if memory has run out. */
+int tables_stand_in(void *arkode, const System *system, arkbolt_method *method, TablePair *saved);
 
 /* Puts the saved pair back, if there is one, and frees it. */
 int tables_restore(void *arkode, const System *system, TablePair *saved);

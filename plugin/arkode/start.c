@@ -78,12 +78,15 @@ static double first_step(const Outset *outset, bool passes) {
   if (system->explicit_terms)
     return passes ? EXPLICIT_SHARE * span : outset->fresh ? 0 : fmin(span, resolving_step(outset));
   const double longest = 1e3 * system_transit_time(system); /* all has settled by then */
-  const double third_order = 2 * cbrt(outset->settings->rtol) * fmin(span, longest);
+  /* Little happens before the first collision or crossing, however soon the output is. */
+  const double shortest = outset->settings->cheapest_method && system_is_linear_and_constant(system)
+                              ? fmin(layer, system_transit_time(system))
+                              : 0;
+  const double third_order = 2 * cbrt(outset->settings->rtol) * fmin(fmax(span, shortest), longest);
   return fmin(span, passes ? third_order / 10 : fmin(third_order, layer / 10));
 }
 
-/* The layer's size over the density's. It is in the flux too, which is the odd part over eps. */
-static double layer_size(const System *system, const double *state) {
+double start_layer_size(const System *system, const double *state) {
   double density = 0, odd = 0;
   for (ptrdiff_t cell = 0; cell < system->size; cell += system->cell_size) {
     density = fmax(density, fabs(state[cell]));
@@ -106,7 +109,7 @@ Crossing start_crossing(const Outset *outset) {
   if (passes) {
     arkbolt_method_info info = {.size = sizeof info};
     arkbolt_method_describe(outset->settings->method, &info);
-    crossing.layer = layer_size(outset->system, outset->state) / outset->settings->rtol;
+    crossing.layer = start_layer_size(outset->system, outset->state) / outset->settings->rtol;
     crossing.blind_until = (outset->t + outset->t_out) / 2;
     crossing.steps_to_follow = own > 0 ? info.order - 2 : 0;
   }

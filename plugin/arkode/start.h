@@ -39,6 +39,9 @@ double start_piece(double origin, double t, double step);
 /* Whether a whole step this long after the start would still meet the layer. */
 bool start_is_unfinished(const System *system, double elapsed, double step);
 
+/* The layer's size over the density's. It is in the flux too, which is the odd part over eps. */
+double start_layer_size(const System *system, const double *state);
+
 Crossing start_crossing(const Outset *outset);
 
 bool crossing_is_blind(const Crossing *crossing, double t);

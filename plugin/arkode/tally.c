@@ -38,6 +38,8 @@ void tally_settle(Tally *tally, void *arkode) {
   (void)ARKStepGetNumSteps(arkode, &tally->steps);
   if (tally->steps != expected) /* a rate could not be found, or the host has restarted */
     tally->latest.accepted = 0;
+  if (tally->steps == 0)
+    tally->taken_back = 0;
   (void)ARKStepGetNumStepAttempts(arkode, &tally->attempts);
   if (tally->latest.accepted) /* ARKODE names a fixed step before it cuts it to the stop time */
     (void)ARKStepGetLastStep(arkode, &tally->latest.step);
@@ -67,6 +69,14 @@ void tally_judge(Tally *tally, double error) {
   tally->steps -= !tally->latest.accepted;
   if (tally->logging && tally->logged > 0)
     tally->log[tally->logged - 1] = tally->latest;
+}
+
+void tally_take_back(Tally *tally, long steps) {
+  tally->taken_back += steps;
+  for (int i = tally->logged - 1; i >= 0 && steps > 0; i--) {
+    steps -= tally->log[i].accepted;
+    tally->log[i].accepted = 0;
+  }
 }
 
 static N_Vector work_like(Tally *tally, int index, N_Vector state) {

@@ -7,7 +7,8 @@
 
 /* Zero before the first attempt. */
 typedef struct Tally {
-  long steps, attempts;
+  long steps, attempts;             /* as ARKODE counts them */
+  long taken_back;                  /* of those steps */
   arkbolt_attempt latest, accepted; /* the second is the last one before `latest` to succeed */
   bool logging;
   int logged, room;
@@ -31,6 +32,9 @@ double tally_estimate(Tally *tally, void *arkode, N_Vector state);
 
 /* Takes ARKODE's own counts, between two steps. */
 void tally_settle(Tally *tally, void *arkode);
+
+/* Counts the last steps as rejected. They must be in the log. */
+void tally_take_back(Tally *tally, long steps);
 
 /* The last step that was accepted. */
 const arkbolt_attempt *tally_last_step(const Tally *tally);

@@ -116,6 +116,9 @@ bool system_source_uses_density(const System *system);
 bool system_inflow_depends_on_time(const System *system);
 bool system_depends_on_time(const System *system);
 
+/* Whether the rates are linear in the state and ignore t, with no term of a host's. */
+bool system_is_linear_and_constant(const System *system);
+
 /* Whether the inflows are not negative, nor the source where nothing is left. */
 bool system_keeps_positive(const System *system, double t);
 

@@ -46,15 +46,15 @@ static void *reserve_factors(ptrdiff_t count) {
 bool band_reserve(Band *band, int rows, int size, int reach) {
   *band = (Band){.rows = rows, .size = size, .reach = reach, .height = padded(size)};
   const ptrdiff_t block_entries = band->height * size;
-  const ptrdiff_t entries = (ptrdiff_t)band->size * band->size, padding = band->height - band->size;
+  const ptrdiff_t entries = (ptrdiff_t)band->size * band->size, padding = 2 * WIDEST_LANES;
   band->lower_stride = padded((band->reach + 1) * entries + padding);
   band->upper_stride = padded(band->reach * entries + padding);
   band->lower = reserve_factors(band->rows * band->lower_stride);
   band->upper = reserve_factors(band->rows * band->upper_stride);
   band->recent = array_create((band->reach + 1) * band->reach * block_entries);
-  band->work = array_create((band->rows + 2 * band->reach) * band->height +
-                            (2 * band->reach + 1) * block_entries);
-  return band->lower && band->upper && band->recent && band->work;
+  band->solution = array_reserve((band->rows + 2 * band->reach) * band->height);
+  band->row = array_create((2 * band->reach + 1) * block_entries);
+  return band->lower && band->upper && band->recent && band->solution && band->row;
 }
 
 /* With no reach, every cell has the same block, and one row serves them all. */
@@ -71,7 +71,8 @@ void band_destroy(Band *band) {
   free(band->lower);
   free(band->upper);
   free(band->recent);
-  free(band->work);
+  free(band->solution);
+  free(band->row);
   *band = (Band){0};
 }
 
@@ -79,10 +80,9 @@ static int folded_position(const Band *band, int cell) {
   return 2 * cell < band->rows ? 2 * cell : 2 * (band->rows - 1 - cell) + 1;
 }
 
-/* The spread row lives behind the solution, in the work array. */
 static double *fold_row(const Band *band, const Jacobian *jacobian, int position) {
   const ptrdiff_t entries = jacobian->block_entries;
-  double *row = band->work + (band->rows + 2 * band->reach) * band->height;
+  double *row = band->row;
   array_zero(row, (2 * band->reach + 1) * entries);
   for (int offset = -jacobian->reach; offset <= jacobian->reach; offset++) {
     const int column =
@@ -95,9 +95,9 @@ static double *fold_row(const Band *band, const Jacobian *jacobian, int position
 
 /* Whether the last rows of the factors agree to round-off. */
 static bool has_settled(const Band *band, int stored_row) {
-  const double *last = band_recent(band, stored_row);
+  const double *recent = band->recent, *last = recent + band_recent(band, band->height, stored_row);
   for (int back = 1; back <= band->reach; back++) {
-    const double *earlier = band_recent(band, stored_row - back);
+    const double *earlier = recent + band_recent(band, band->height, stored_row - back);
     for (ptrdiff_t i = 0; i < band->reach * band->height * band->size; i++)
       if (!(fabs(last[i] - earlier[i]) <= SETTLED * (fabs(last[i]) + 1)))
         return false;
@@ -109,14 +109,16 @@ static bool has_settled(const Band *band, int stored_row) {
 bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobian, Pencil pencil) {
   enum { CHECK_INTERVAL = 16 };
   const unsigned mode = flush_subnormals();
-  const bool may_settle = jacobian_is_uniform(jacobian) && !band->folded;
+  const bool in_floats = band->precision == IN_FLOATS;
+  const BandKernels *kernel = in_floats ? kernels->floats : kernels->doubles;
+  const bool may_settle = jacobian_is_uniform(jacobian) && !band->folded && !in_floats;
   const int last_inner = band->rows - MAX_REACH - 1;
   bool regular = true;
   band->settled = band->repeats = 0;
   for (int row = 0; row < band->rows && regular; row++) {
     jacobian_row(jacobian, pencil, band_cell(band, row), jacobian->row);
-    regular = kernels->eliminate(band, row - band->repeats,
-                                 band->folded ? fold_row(band, jacobian, row) : jacobian->row);
+    regular = kernel->eliminate(band, row - band->repeats,
+                                band->folded ? fold_row(band, jacobian, row) : jacobian->row);
     if (regular && may_settle && row % CHECK_INTERVAL == CHECK_INTERVAL - 1 && row < last_inner &&
         has_settled(band, row)) {
       band->settled = row;
@@ -130,6 +132,6 @@ bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobi
 
 void band_solve(const Band *band, const SolveKernels *kernels, const Slice *slice) {
   const unsigned mode = flush_subnormals();
-  (band->reach ? kernels->substitute : kernels->apply_inverse)(band, slice);
+  (band->precision == IN_DOUBLES ? kernels->doubles : kernels->floats)->substitute(band, slice);
   restore_mode(mode);
 }

@@ -6,6 +6,10 @@
 /* Equal steps differ in their last digits. */
 static const double SAME_STEP = 1e-9;
 
+/* The relative error of a solve after an elimination in floats: at least the first, and the second
+ * times the square of the cells that a stage diffuses across. */
+static const double LEAST_FLOAT_ERROR = 1e-6, FLOAT_CANCELLATION = 1e-8;
+
 Part whole_part(const System *system) {
   return system_has_poisson(system) && system->implicit_terms & TERM_EVEN_FORCE ? PART_COUPLED
                                                                                 : PART_ALL;
@@ -52,13 +56,26 @@ bool factors_fall_back(Factors *factors) {
   return true;
 }
 
+/* Equal rows settle in doubles, which saves more. */
+static Precision precision_for(const Factors *factors, Pencil pencil) {
+  const System *system = factors->context->system;
+  if (factors->float_error == 0)
+    return IN_DOUBLES;
+  const double reach = fmin(1, pencil.scale / system_transit_time(system));
+  const double error =
+      LEAST_FLOAT_ERROR + FLOAT_CANCELLATION * reach * pow(system->problem.cells, 2);
+  return error <= factors->float_error && !jacobian_is_uniform(&factors->jacobian)
+             ? IN_FLOATS
+             : SOLVED_IN_FLOATS;
+}
+
 static bool factor(Factors *factors, Pencil pencil, bool *out_of_memory) {
   if (factors->sparse) {
     const SparseOutcome outcome = sparse_factor(factors->sparse, &factors->jacobian, pencil);
     *out_of_memory = outcome == SPARSE_NO_MEMORY;
     return outcome == SPARSE_FACTORED;
   }
-  factors->band.single = factors->single;
+  factors->band.precision = precision_for(factors, pencil);
   return band_factor(&factors->band, factors->context->arrays.kernels, &factors->jacobian, pencil);
 }
 

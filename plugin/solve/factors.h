@@ -18,8 +18,8 @@ typedef struct Factors {
   SolveContext *context;
   Jacobian jacobian;
   Band band;
-  Sparse *sparse; /* NULL while the band serves */
-  bool single;    /* the next update may store the band's factors as floats */
+  Sparse *sparse;     /* NULL while the band serves */
+  double float_error; /* that a solve may have from floats in the next update; 0: use none */
   bool valid;
   Pencil pencil;
   double stiffness;

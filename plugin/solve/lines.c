@@ -115,7 +115,7 @@ bool lines_update(Lines *lines, double t, const double *state) {
     for (int element = 0; element < lines->elements && regular; element++) {
       _Alignas(64) double row[(2 * MAX_REACH + 2) * BLOCK];
       write_line_row(lines, element, cell, flight, row);
-      regular = lines->kernels->eliminate(&lines->bands[element], cell, row);
+      regular = lines->kernels->doubles->eliminate(&lines->bands[element], cell, row);
     }
   }
   free(flight);

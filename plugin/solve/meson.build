@@ -12,4 +12,4 @@ module_sources += files(
   'steady.c',
   'two_grid.c',
 )
-kernel_sources += files('solve_kernels.c')
+kernel_sources += files('band_in_doubles.c', 'band_in_floats.c', 'solve_kernels.c')

@@ -14,6 +14,9 @@ static const double NEAR_STEP = 0.1;
 /* Factors in floats need this much slack: in one pass, and in an iteration. */
 static const double FLOAT_PASS_SLACK = 9e-7, FLOAT_ITERATION_SLACK = 1e-12;
 
+/* A solve with this relative error does not slow Newton's method. */
+static const double HARMLESS_ERROR = 1e-3;
+
 /* A change over the one before: the iteration is slow, has reached round-off, or diverges. */
 static const double SLOW = 0.3, STALLED = 0.5, DIVERGING = 2;
 
@@ -43,8 +46,8 @@ static bool has_implicit_callback(const System *system) {
          (problem->poisson && robin_is_needed(system));
 }
 
-/* Floats halve a solve, whose time goes into reading the factors. Their error only slows Newton's
- * method, but stays in a single pass. Between closed ends it would show in the mass. */
+/* Floats halve the work. Their error only slows Newton's method, but stays in a single pass.
+ * Between closed ends it would show in the mass. */
 static bool floats_suffice(const StageSolver *solver) {
   return !solver->factors[0].sparse && mesh_has_inflow(&solver->context->system->scheme.mesh) &&
          solver->slack >= (solver->linear ? FLOAT_PASS_SLACK : FLOAT_ITERATION_SLACK);
@@ -76,7 +79,8 @@ bool stage_solver_create(StageSolver *solver, SolveContext *context, double slac
   system->fault = (arkbolt_error){0};
   solver->constant = jacobian_is_constant(&solver->factors[0].jacobian);
   solver->linear = solver->constant && !has_implicit_callback(system);
-  solver->factors[0].single = whole && floats_suffice(solver);
+  if (whole && floats_suffice(solver))
+    solver->factors[0].float_error = solver->linear ? slack : HARMLESS_ERROR;
   if (whole && !solver->constant && slack > 0)
     solver->slope = array_reserve(system->size);
   return true;
@@ -152,7 +156,8 @@ static bool pass(StageSolver *solver, const Stage *stage, bool first, double *no
     if (!untouched)
       arrays_add(arrays, stage->correction, 1, change, stage->correction);
     if (norm)
-      *norm = hypot(part ? *norm : 0, arrays_norm(arrays, change, stage->weights));
+      *norm =
+          hypot(part ? *norm : 0, stage->norm_scale * arrays_norm(arrays, change, stage->weights));
   }
   system->implicit_evals++;
   return true;
@@ -167,7 +172,7 @@ static bool converged(StageSolver *solver, const Stage *stage, double norm, doub
     solver->contraction = fmin(1, pow(fmax(solver->contraction, LEAST_CONTRACTION), AGEING));
   if (solver->linear && previous > 0)
     solver->verified |=
-        norm <= (solver->factors[0].single ? solver->slack : EXACT_PASS) * previous ||
+        norm <= (solver->factors[0].float_error > 0 ? solver->slack : EXACT_PASS) * previous ||
         norm <= NO_CHANGE;
   const double rate = solver->contraction;
   const bool at_round_off = previous > 0 && rate > STALLED && norm < NOISY_CHANGE;
@@ -214,7 +219,7 @@ static bool iterate(StageSolver *solver, const Stage *stage, bool fresh) {
   if (solver->linear && solver->verified)
     return pass(solver, stage, true, NULL);
   const bool is_blurred =
-      guessed && solver->factors[0].single &&
+      guessed && solver->factors[0].float_error > 0 &&
       stage->gamma * solver->context->system->scheme.stiffness > FLOAT_STIFFNESS;
   double previous = 0;
   for (int count = 1; count <= stage->max_iterations; count++) {
@@ -297,18 +302,21 @@ bool stage_solve(StageSolver *solver, const Stage *stage) {
   if (!solved && had_help && !solver->constant)
     solved = iterate(solver, stage, true);
   Factors *factors = &solver->factors[0];
-  if (!solved && factors->single) {
-    factors->single = false;
+  const double float_error = factors->float_error;
+  if (!solved && float_error > 0) {
+    factors->float_error = 0;
     solved = iterate(solver, stage, true);
-    factors->single = !solved;
+    factors->float_error = solved ? 0 : float_error;
   }
   if (!solved && solver->linear &&
       isfinite(arrays_norm(&solver->context->arrays, stage->known, stage->weights))) {
-    factors->single = false;
+    factors->float_error = 0;
     solved = factors_fall_back(factors) && iterate(solver, stage, true);
   }
-  if (solver->linear && factors->single && !solver->verified && solver->fewest > 1)
-    factors->single = factors->valid = false; /* doubles need no second pass */
+  if (solver->linear && factors->float_error > 0 && !solver->verified && solver->fewest > 1) {
+    factors->float_error = 0; /* doubles need no second pass */
+    factors->valid = false;
+  }
   if (!solved) {
     stage_solver_forget(solver);
     return false;

@@ -10,6 +10,7 @@ typedef struct Stage {
   double t, gamma;
   const double *predicted, *known;
   const double *weights; /* of the norm in which the error must fall below the tolerance */
+  double norm_scale;     /* a factor on them */
   double tolerance;
   int max_iterations;
   double *correction; /* out */

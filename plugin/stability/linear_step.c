@@ -161,6 +161,7 @@ static bool solve_stage(LinearStep *linear, double gamma, double size, double *r
   const Sum known = {2, {shift, -gamma}, {linear->stage, linear->state_rate[IMPLICIT]}};
   arrays_combine(arrays, &known, linear->known);
   const Stage stage = {.t = linear->about.t,
+                       .norm_scale = 1,
                        .gamma = gamma,
                        .predicted = linear->about.state,
                        .known = linear->known,

@@ -13,6 +13,10 @@ static const Ranking UNDER_TRANSPORT = {
     {"ark436l2sa", "fourth order needs few steps and few factorizations"},
     {"ark437l2sa", "its small error allows the longest steps at a tight tolerance"}};
 
+/* It also gives ARKODE room for the stages of linear_table.h. */
+static const PairChoice FOR_LINEAR = {
+    "ark437l2sa", "a linear stage is one solve, so the pair with the longest steps wins"};
+
 static const Ranking UNDER_WAVES = {
     1e-7,
     {"ark324l2sa", "stability sets the step, and it goes farthest for its stages"},
@@ -32,7 +36,10 @@ static const Ranking *ranking_of(arkbolt_splitting splitting, arkbolt_treatment 
   return splitting == ARKBOLT_SPLITTING_RELAXATION ? &UNDER_WAVES : &UNDER_TRANSPORT;
 }
 
-PairChoice cheapest_pair(arkbolt_splitting splitting, arkbolt_treatment treatment, double rtol) {
+PairChoice cheapest_pair(arkbolt_splitting splitting, arkbolt_treatment treatment, double rtol,
+                         bool is_linear) {
   const Ranking *ranking = ranking_of(splitting, treatment);
+  if (ranking == &UNDER_TRANSPORT && is_linear)
+    return FOR_LINEAR;
   return rtol >= ranking->crossover ? ranking->loose : ranking->tight;
 }

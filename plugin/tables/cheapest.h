@@ -3,6 +3,7 @@
 #define ARKBOLT_TABLES_CHEAPEST_H
 
 #include <arkbolt/settings.h>
+#include <stdbool.h>
 
 /* It suits every splitting, both treatments of the collisions, and any fixed step. */
 #define DEFAULT_PAIR "bpr353"
@@ -12,6 +13,7 @@ typedef struct PairChoice {
 } PairChoice;
 
 /* For adaptive steps. An open splitting counts as `transport`. */
-PairChoice cheapest_pair(arkbolt_splitting splitting, arkbolt_treatment treatment, double rtol);
+PairChoice cheapest_pair(arkbolt_splitting splitting, arkbolt_treatment treatment, double rtol,
+                         bool is_linear);
 
 #endif

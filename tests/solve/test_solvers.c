@@ -66,7 +66,7 @@ static void the_bands_shortcuts_keep_the_tolerance(void **unused) {
     settings.solver = ARKBOLT_SOLVER_SUPERLU;
     Run sparse = solved(&problem, settings, NULL);
     const Band *factors = &band.model->stages.factors[0].band;
-    assert_true(factors->single);
+    assert_true(factors->precision != IN_DOUBLES);
     assert_int_equal(factors->repeats > 0, uniform);
     assert_near(state_distance(&band, &sparse), 0, 1e-7);
     run_destroy(&sparse);

@@ -7,6 +7,7 @@ static void destroy_coefficient(void *data) {
   coefficient *const self = data;
   expression_destroy(self->formula);
   attachment_release(self->source);
+  free(self->by_doping.entries);
 }
 
 coefficient *coefficient_blank(workshop *shop, int index) {
@@ -72,20 +73,35 @@ arkbolt_status coefficient_create(workshop *shop, int index, arkbolt_error *erro
   return status;
 }
 
-static double value_with(const coefficient *self, const arkbolt_point *at, double doping) {
-  if (self->formula)
-    return expression_at(self->formula, at, doping);
+/* `by_doping` is the doping, or for a law the mobility at rest. */
+static double value_with(const coefficient *self, const arkbolt_point *at, double by_doping) {
   if (self->law)
-    return mobility_at(self->law, doping, at->field);
+    return mobility_in_field(self->law, by_doping, at->field);
+  if (self->formula)
+    return expression_at(self->formula, at, by_doping);
   return self->rows ? table_span_at(&self->span, at->x) : self->constant;
 }
 
+static double by_doping_at(const coefficient *self, const arkbolt_point *at) {
+  const double doping = value_with(self->doping, at, 0);
+  return self->law ? mobility_at_rest(self->law, doping) : doping;
+}
+
 double coefficient_at(const coefficient *self, const arkbolt_point *at) {
-  return value_with(self, at, self->uses & USES_DOPING ? value_with(self->doping, at, 0) : 0);
+  return value_with(self, at, self->uses & USES_DOPING ? by_doping_at(self, at) : 0);
+}
+
+/* A mobility that follows the field is read at the same places in every evaluation. */
+static double remembered_at(coefficient *self, const arkbolt_point *at) {
+  if (!(self->uses & USES_DOPING))
+    return value_with(self, at, 0);
+  const memo_entry *const known = memo_find(&self->by_doping, at->x);
+  return value_with(
+      self, at, known ? known->value : memo_note(&self->by_doping, at->x, by_doping_at(self, at)));
 }
 
 static double evaluate_scaled(const arkbolt_point *at, void *data) {
-  const coefficient *const self = data;
+  coefficient *const self = data;
   const rescaling *const scale = &self->scale;
   /* A host built for the release passes a point that ends before the field. */
   const arkbolt_point physical = {at->x * scale->x,
@@ -94,7 +110,7 @@ static double evaluate_scaled(const arkbolt_point *at, void *data) {
                                   at->t * scale->t,
                                   at->density * scale->density,
                                   self->uses & USES_FIELD ? at->field * scale->field : 0};
-  const double value = coefficient_at(self, &physical);
+  const double value = remembered_at(self, &physical);
   if (self->is_unsigned && value < 0)
     return NAN;
   if (scale->is_reciprocal)

@@ -4,6 +4,7 @@
 
 #include "io/problem/input.h"
 #include "io/problem/materials.h"
+#include "io/problem/memo.h"
 #include "io/text/table_span.h"
 
 /* How a function in the file's units becomes one in the model's. */
@@ -25,6 +26,7 @@ typedef struct coefficient {
   double constant;
   unsigned takes, uses;             /* USES_ bits */
   const struct coefficient *doping; /* where `uses` has it */
+  memo by_doping;                   /* what follows from it alone */
   int is_unsigned;                  /* a negative value reaches the model as NaN */
   rescaling scale;
 } coefficient;

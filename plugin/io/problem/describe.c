@@ -123,6 +123,18 @@ static void write_bare_name(FILE *out, const char *name) {
       fputc(*name, out);
 }
 
+/* The name of a pair repeats a run with Poisson. Without it, `auto` may also choose the start. */
+static int is_pinned(const key *entry, const char *value, const arkbolt_api *api,
+                     const arkbolt_model *model) {
+  const int is_open = text_spells(value, "auto");
+  if (entry->kind != KEY_METHOD)
+    return entry->flags & KEY_PINNED && is_open;
+  arkbolt_problem problem = arkbolt_default_problem();
+  if (api && model)
+    api->model_problem(model, &problem);
+  return !is_open || problem.gamma > 0;
+}
+
 static void write_value(FILE *out, const arkbolt_input *input, int index, const arkbolt_api *api,
                         const arkbolt_model *model) {
   const char *const value = input_value(input, index);
@@ -133,8 +145,7 @@ static void write_value(FILE *out, const arkbolt_input *input, int index, const 
   }
   const key *const entry = index < KEY_COUNT ? key_at(index) : NULL;
   snippet choice = {""};
-  if (entry &&
-      (entry->kind == KEY_METHOD || (entry->flags & KEY_PINNED && text_spells(value, "auto"))))
+  if (entry && is_pinned(entry, value, api, model))
     choice = model_choice(input, index, api, model);
   const char *const text = *choice.text ? choice.text : value;
   if (entry && entry->kind == KEY_METHOD)

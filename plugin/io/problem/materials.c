@@ -29,9 +29,6 @@ mobility_law material_mobility(const material *substance, double temperature) {
       law->saturation * pow(ratio, exponents->saturation)};
 }
 
-double mobility_at(const mobility_law *law, double doping, double field) {
-  const double low =
-      law->least + (law->most - law->least) / (1 + pow(doping / law->reference, law->power));
-  const double excess = low * field / law->saturation;
-  return low / sqrt(1 + excess * excess);
+double mobility_at_rest(const mobility_law *law, double doping) {
+  return law->least + (law->most - law->least) / (1 + pow(doping / law->reference, law->power));
 }

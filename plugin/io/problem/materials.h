@@ -2,6 +2,8 @@
 #ifndef ARKBOLT_IO_PROBLEM_MATERIALS_H
 #define ARKBOLT_IO_PROBLEM_MATERIALS_H
 
+#include <math.h>
+
 /* Caughey and Thomas's form, in cm^2/(V s), cm^-3 and cm/s:
  *   low = least + (most - least)/(1 + (doping/reference)^power),
  *   mobility = low/sqrt(1 + (low field/saturation)^2). */
@@ -24,7 +26,12 @@ const material *material_at(int index);
 double material_states(const material *substance, double temperature);
 mobility_law material_mobility(const material *substance, double temperature);
 
+double mobility_at_rest(const mobility_law *law, double doping);
+
 /* The field is in V/cm. */
-double mobility_at(const mobility_law *law, double doping, double field);
+static inline double mobility_in_field(const mobility_law *law, double at_rest, double field) {
+  const double excess = at_rest * field / law->saturation;
+  return at_rest / sqrt(1 + excess * excess);
+}
 
 #endif

@@ -14,6 +14,7 @@ io_sources += files(
   'keys.c',
   'locate.c',
   'materials.c',
+  'memo.c',
   'method_file.c',
   'method_sheet.c',
   'overrides.c',

@@ -1,0 +1,67 @@
+/* The hot loops of the band solver, in both precisions. */
+#ifndef ARKBOLT_SOLVE_BAND_KERNELS_H
+#define ARKBOLT_SOLVE_BAND_KERNELS_H
+
+#include "base/machine.h"
+#include "velocity/rule.h"
+
+enum { MAX_BLOCK_HEIGHT = 2 * MAX_SPEEDS + 2 * WIDEST_LANES };
+
+/* Of the factors. Floats halve the time of whatever is done in them. */
+typedef enum Precision {
+  IN_DOUBLES,
+  SOLVED_IN_FLOATS, /* the elimination, which cancels most, is still in doubles */
+  IN_FLOATS
+} Precision;
+
+/* LU factors of a band of dense, column-major blocks. A block is padded while it is worked on, to
+ * `height` if it is of doubles, and is `size` high once it is stored. */
+typedef struct Band {
+  int rows;        /* of blocks */
+  int size, reach; /* of a block; in blocks from the diagonal */
+  ptrdiff_t height;
+  bool folded; /* rows take the cells from both ends in turn, which makes a ring a band */
+  Precision precision;
+  int settled, repeats; /* so many rows after this one equal it, and are not stored */
+  /* In the order in which a solve reads them. Per row: `reach` blocks and the inverse of the
+   * diagonal one; then from the last row up, `reach` blocks beside a unit diagonal, farthest first.
+   */
+  void *lower, *upper;
+  ptrdiff_t lower_stride, upper_stride;
+  void *recent;   /* a ring of the last reach + 1 rows' upper blocks */
+  void *solution; /* between `reach` rows of zeros */
+  void *row;      /* room for a row that is folded, or rounded to floats */
+} Band;
+
+/* Where a row's blocks begin in `recent`. */
+static inline ptrdiff_t band_recent(const Band *band, ptrdiff_t height, int stored_row) {
+  return stored_row % (band->reach + 1) * band->reach * height * band->size;
+}
+
+static inline int band_stored_row(const Band *band, int row) {
+  if (row <= band->settled)
+    return row;
+  return row - band->repeats > band->settled ? row - band->repeats : band->settled;
+}
+
+static inline int band_cell(const Band *band, int row) {
+  return !band->folded ? row : row % 2 ? band->rows - 1 - row / 2 : row / 2;
+}
+
+/* The unknowns from `first` on in every cell of a vector. */
+typedef struct Slice {
+  double *vector;
+  int cells, stride, first, unknowns;
+} Slice;
+
+typedef struct BandKernels {
+  /* Factors the next row, whose 2 reach + 1 blocks it may overwrite. False on a zero pivot. */
+  bool (*eliminate)(const Band *band, int stored_row, double *row);
+  /* Solves in the slice, and zeroes the rest of the vector. */
+  void (*substitute)(const Band *band, const Slice *slice);
+} BandKernels;
+
+KERNEL_DECLARE(BandKernels, band_in_doubles);
+KERNEL_DECLARE(BandKernels, band_in_floats);
+
+#endif

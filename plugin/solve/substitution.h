@@ -1,0 +1,161 @@
+/* A solve with a band's LU factors. */
+#ifndef ARKBOLT_SOLVE_SUBSTITUTION_H
+#define ARKBOLT_SOLVE_SUBSTITUTION_H
+
+#include "solve/band_kernels.h"
+#include "solve/reals.h"
+#include <math.h>
+
+enum { MAX_STRIP = 7, MAX_SUMS = 4 };
+
+/* Loads the slice's part of a cell into a padded column. */
+INLINE void gather(Shape shape, const Slice *slice, int cell, double scale, Real *column) {
+  const double *values = slice->vector + (ptrdiff_t)cell * slice->stride + slice->first;
+  const ptrdiff_t unknowns = shape.size - (slice->unknowns != shape.size);
+  for (ptrdiff_t i = unknowns / WIDTH * WIDTH; i < shape.size; i += WIDTH)
+    store_reals(column + i, (Reals){0});
+  ptrdiff_t i = 0;
+  for (; i + LANES <= unknowns; i += LANES)
+    store_narrowed(column + i, scale * load(values + i));
+  for (; i < unknowns; i++)
+    column[i] = (Real)(scale * values[i]);
+}
+
+INLINE void scatter(Shape shape, const Slice *slice, int cell, double scale, const Real *column) {
+  double *values = slice->vector + (ptrdiff_t)cell * slice->stride + slice->first;
+  const ptrdiff_t unknowns = shape.size - (slice->unknowns != shape.size);
+  ptrdiff_t i = 0;
+  for (; i + LANES <= unknowns; i += LANES)
+    store(values + i, scale * load_widened(column + i));
+  for (; i < unknowns; i++)
+    values[i] = scale * (double)column[i];
+  if (unknowns != slice->stride) /* one half of the cell */
+    array_zero(slice->first ? values - unknowns : values + unknowns, unknowns);
+}
+
+/* Stored blocks side by side, and what they multiply: columns that are `step` apart. */
+typedef struct Product {
+  const Real *blocks, *x;
+  ptrdiff_t count, step;
+  bool prefetch;
+} Product;
+
+/* The processor's own prefetching stops at each page. */
+INLINE void prefetch_ahead(const Real *from, ptrdiff_t count) {
+  enum { AHEAD = 4096, LINE = 64 };
+  for (ptrdiff_t offset = 0; offset < count * (ptrdiff_t)sizeof *from; offset += LINE)
+    __builtin_prefetch((const char *)from + offset + AHEAD);
+}
+
+/* A narrow strip has several sums, to shorten the chain of additions. */
+INLINE void product_strip(Shape shape, int vectors, ptrdiff_t row, Product product,
+                          const Real *minuend, Real *result) {
+  const int sums = vectors <= 2 ? MAX_SUMS : vectors <= 4 ? 2 : 1;
+  Reals sum[MAX_SUMS][MAX_STRIP];
+  for (int s = 0; s < sums; s++)
+    for (int i = 0; i < vectors; i++)
+      sum[s][i] = (Reals){0};
+  const Real *column = product.blocks + row, *x = product.x;
+  for (ptrdiff_t block = 0; block < product.count; block++, x += product.step) {
+    ptrdiff_t j = 0;
+    for (; j + sums <= shape.size; j += sums) {
+      if (product.prefetch)
+        prefetch_ahead(column, (sums - 1) * shape.size + vectors * WIDTH);
+      for (int s = 0; s < sums; s++, column += shape.size)
+        for (int i = 0; i < vectors; i++)
+          sum[s][i] += load_reals(column + i * WIDTH) * x[j + s];
+    }
+    for (; j < shape.size; j++, column += shape.size)
+      for (int i = 0; i < vectors; i++)
+        sum[0][i] += load_reals(column + i * WIDTH) * x[j];
+  }
+  for (int i = 0; i < vectors; i++, row += WIDTH) {
+    Reals all = sums == 1 ? sum[0][i] : sum[0][i] + sum[1][i];
+    if (sums == MAX_SUMS)
+      all += sum[2][i] + sum[3][i];
+    store_reals(result + row, minuend ? load_reals(minuend + row) - all : all);
+  }
+}
+
+/* The product, or `minuend` less it. The padding of the result is meaningless. */
+INLINE void stored_product(Shape shape, Product product, const Real *minuend, Real *result) {
+  for (ptrdiff_t row = 0; row < shape.size; row += strip_at(shape, row, MAX_STRIP) * WIDTH) {
+#pragma GCC unroll 7
+    for (int vectors = 1; vectors <= MAX_STRIP; vectors++)
+      if (vectors == strip_at(shape, row, MAX_STRIP))
+        product_strip(shape, vectors, row, product, minuend, result);
+  }
+}
+
+/* A power of two that brings a vector well inside the range of floats, with most of the room below
+ * it: the stiff rows are larger than the density's by up to the step over eps^2. */
+static double scale_for_floats(const Slice *slice) {
+  enum { LARGEST_EXPONENT = 24, UNROLL = 4, EXTREME = 900 };
+  const ptrdiff_t size = (ptrdiff_t)slice->cells * slice->stride;
+  Lanes part[UNROLL] = {0};
+  ptrdiff_t i = 0;
+  for (; i + UNROLL * LANES <= size; i += UNROLL * LANES)
+    for (int u = 0; u < UNROLL; u++)
+      part[u] += absolute(load(slice->vector + i + u * LANES));
+  double sum = total((part[0] + part[1]) + (part[2] + part[3]));
+  for (; i < size; i++)
+    sum += fabs(slice->vector[i]);
+  return exp2(LARGEST_EXPONENT - fmin(fmax(logb(sum), -EXTREME), EXTREME));
+}
+
+static bool exceeds_cache(const Band *band) {
+  enum { CACHED_BYTES = 1 << 19 };
+  return (band->rows - band->repeats) * (band->lower_stride + band->upper_stride) *
+             (ptrdiff_t)sizeof(Real) >
+         CACHED_BYTES;
+}
+
+/* The nearest block comes last, since it waits for the previous row. */
+INLINE bool substitute_shaped(Shape shape, const Band *band, const Slice *slice) {
+  const ptrdiff_t reach = band->reach, height = shape.height;
+  const double scale = IS_FLOAT ? scale_for_floats(slice) : 1;
+  const bool prefetch = exceeds_cache(band);
+  Real *solution = band->solution;
+  _Alignas(64) Real rest[MAX_BLOCK_HEIGHT];
+  memset(solution, 0, (size_t)(reach * height) * sizeof *solution);
+  memset(solution + (band->rows + reach) * height, 0, (size_t)(reach * height) * sizeof *solution);
+  gather(shape, slice, band_cell(band, 0), scale, solution + reach * height);
+  for (int row = 0; row < band->rows; row++) {
+    const Real *lower = (const Real *)band->lower + band_stored_row(band, row) * band->lower_stride;
+    Real *x = solution + (row + reach) * height;
+    if (row + 1 < band->rows) /* a row ahead, so that its narrow stores have landed */
+      gather(shape, slice, band_cell(band, row + 1), scale, x + height);
+    stored_product(shape, (Product){lower, x - reach * height, reach, height, prefetch}, x, rest);
+    stored_product(shape, (Product){lower + reach * shape.size * shape.size, rest, 1, 0, prefetch},
+                   NULL, x);
+  }
+  for (int row = band->rows - 1; row >= 0; row--) {
+    const Real *upper = (const Real *)band->upper +
+                        (band->rows - 1 - band_stored_row(band, row)) * band->upper_stride;
+    Real *x = solution + (row + reach) * height;
+    stored_product(shape, (Product){upper, x + reach * height, reach, -height, prefetch}, x, x);
+    scatter(shape, slice, band_cell(band, row), 1 / scale, x);
+  }
+  return true;
+}
+
+/* With no reach, the first row's inverse serves every cell. */
+INLINE bool apply_inverse(Shape shape, const Band *band, const Slice *slice) {
+  _Alignas(64) Real column[MAX_BLOCK_HEIGHT];
+  for (int cell = 0; cell < slice->cells; cell++) {
+    const void *x = slice->vector + (ptrdiff_t)cell * slice->stride + slice->first;
+    stored_product(shape, (Product){band->lower, x, 1, 0, false}, NULL, column);
+    scatter(shape, slice, cell, 1, column);
+  }
+  return true;
+}
+
+/* Only a band with a reach is ever of floats. */
+static void substitute(const Band *band, const Slice *slice) {
+  if (IS_FLOAT || band->reach)
+    (void)SHAPED(substitute_shaped, band, slice);
+  else
+    (void)SHAPED(apply_inverse, band, slice);
+}
+
+#endif
