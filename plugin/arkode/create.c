@@ -82,7 +82,7 @@ arkbolt_status arkbolt_model_create(const arkbolt_problem *problem,
     return REFUSE(error, "", "start from arkbolt_default_problem() and arkbolt_default_settings()");
   if (problem->size > sizeof *problem || (settings && settings->size > sizeof *settings))
     return REFUSE(error, "", "the host was built for a later arkbolt than " ARKBOLT_VERSION);
-  arkbolt_model *created = calloc(1, sizeof *created);
+  arkbolt_model *created = struct_create(sizeof *created);
   if (!created)
     return FAIL(error, "out of memory");
   created->context = context;

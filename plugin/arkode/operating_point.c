@@ -38,7 +38,7 @@ arkbolt_status find_operating_point(arkbolt_model *model, arkbolt_error *error) 
   }
   const SystemOptions options = {model->settings.order, system->simd, system->threads,
                                  &system->scout};
-  System *resting = calloc(1, sizeof *resting);
+  System *resting = struct_create(sizeof *resting);
   double *state = array_reserve(system->size);
   arkbolt_status status = resting && state ? system_create(resting, &problem, &options, error)
                                            : (arkbolt_status)FAIL(error, "out of memory");

@@ -14,6 +14,6 @@ arkbolt_status arkbolt_step_radius(arkbolt_model *model, double t, N_Vector stat
     return refuse_vector(model, error);
   if (!(step > 0 && isfinite(step) && isfinite(t)))
     return REFUSE(error, "", "the step %g must be positive and finite, and t = %g finite", step, t);
-  const Linearisation about = {&model->solve, model->method, t, data};
+  const Linearisation about = {&model->solve, model->method, t, data, 0};
   return radius_find(&about, step, result) ? ARKBOLT_OK : model_failure(model, error);
 }

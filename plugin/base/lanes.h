@@ -105,6 +105,14 @@ INLINE Lanes clamp(Lanes x, double limit) {
   return -larger(-larger(x, splat(-limit)), splat(-limit));
 }
 
+INLINE double first_lane(Lanes x) {
+#if LANES == 1
+  return x;
+#else
+  return x[0];
+#endif
+}
+
 INLINE double total(Lanes x) {
 #if LANES == 1
   return x;

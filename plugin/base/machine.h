@@ -42,6 +42,11 @@ static inline double *array_create(ptrdiff_t count) {
   return array;
 }
 
+/* A struct of zeros that starts on a cache line, as one with aligned members must. */
+static inline void *struct_create(size_t bytes) {
+  return array_create((ptrdiff_t)(bytes / sizeof(double)) + 1);
+}
+
 /* Where part `part` of `parts` nearly equal ones begins. */
 static inline ptrdiff_t share_start(ptrdiff_t count, int part, int parts) {
   return count * part / parts;

@@ -13,6 +13,7 @@ enum { WINDOW_CELLS = 2 * MAX_REACH };
 /* Arrays of cells reach MAX_REACH ghosts beyond each end. */
 typedef struct Balance {
   double *memory;
+  ptrdiff_t size;
   /* Per cell. Its mean of e over e at its left and right face, and the ratio of those faces. */
   double *over_left, *over_right, *growth, *decay;
   double *counts; /* 0 for an extrapolated ghost, which the fit leaves out */
@@ -35,7 +36,8 @@ typedef struct BalanceKernels {
 
 KERNEL_DECLARE(BalanceKernels, balance_kernels);
 
-/* False if memory runs out. */
+/* False if memory runs out. Its pages cost nothing until balance_clear(), which must precede its
+ * use. */
 static inline bool balance_create(Balance *balance, int cells) {
   double **const arrays[] = {&balance->over_left,
                              &balance->over_right,
@@ -52,10 +54,15 @@ static inline bool balance_create(Balance *balance, int cells) {
                              &balance->corrections.jump,
                              &balance->corrections.force};
   const ptrdiff_t count = sizeof arrays / sizeof *arrays, room = padded(cells) + 3 * WIDEST_LANES;
-  balance->memory = array_create((count + WINDOW_CELLS) * room);
+  balance->size = (count + WINDOW_CELLS) * room;
+  balance->memory = array_reserve(balance->size);
   for (ptrdiff_t i = 0; i < count + WINDOW_CELLS && balance->memory; i++)
     *(i < count ? arrays[i] : &balance->fit[i - count]) = balance->memory + i * room + WIDEST_LANES;
   return balance->memory != NULL;
+}
+
+static inline void balance_clear(const Balance *balance) {
+  array_zero(balance->memory, balance->size);
 }
 
 static inline void balance_destroy(Balance *balance) {

@@ -164,7 +164,7 @@ static bool allocate(Probes *probes, const Jacobian *jacobian) {
        faces && scheme->form == FLUX_LINEAR && mesh_has_inflow(&scheme->mesh) ? row * 4 : 0},
       {&probes->rise,
        jacobian->mean[BY_FIELD] || jacobian->mean[BY_RATE] ? probes->kinds * row : 0},
-      {&probes->correction, jacobian->balance ? probes->padded * probes->kinds * CORRECTIONS : 0},
+      {&probes->correction, jacobian->balanced ? probes->padded * probes->kinds * CORRECTIONS : 0},
       {&probes->matrix[BY_FIELD], jacobian->mean[BY_FIELD] ? jacobian->block_entries : 0},
       {&probes->matrix[BY_STRENGTH], jacobian->mean[BY_STRENGTH] ? jacobian->block_entries : 0},
       {&probes->matrix[BY_RATE], jacobian->block_entries},

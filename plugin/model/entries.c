@@ -15,7 +15,7 @@ static void write_pattern(const Jacobian *jacobian, int cell, double *row) {
   Linearised generic = {.by_mean = jacobian->by_mean ? vector : NULL,
                         .by_tilt = vector,
                         .source_slope = jacobian->source_slope ? vector : NULL,
-                        .balance = jacobian->balance ? slopes : NULL};
+                        .balance = jacobian->balanced ? slopes : NULL};
   for (int c = 0; c < COEFFICIENTS; c++) {
     generic.mean[c] = sqrt(c + M_SQRT2);
     generic.tilt[c] = jacobian->mean[c] ? sqrt(c + M_LN2) : 0;

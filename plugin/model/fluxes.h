@@ -18,45 +18,55 @@ INLINE int end_row(const Tile *tile, int halo) {
   return tile->count + (tile->at_wall[RIGHT] ? 0 : halo);
 }
 
-/* Weights on the differences between the six cells around a face. */
-INLINE Lanes graded_sum(const Tile *tile, double *const weight[FACE_STEPS], const double *array,
-                        int face, ptrdiff_t k) {
-  const double *u = array + (face - MAX_REACH) * tile->width + k;
+/* A face's weights, copied so that they stay in registers: those of equal cells, or on a graded
+ * mesh those on the differences between the six cells around it. */
+typedef struct Face {
+  const Stencil *equal;
+  double mean[FACE_STEPS], jump[FACE_STEPS];
+} Face;
+
+INLINE Face face_at(const Tile *tile, const Stencil *equal, int face) {
+  Face weights = {.equal = equal};
+  for (int m = 0; m < FACE_STEPS && tile->graded; m++) {
+    weights.mean[m] = tile->scheme->grading->mean[m][tile->first + face];
+    weights.jump[m] = tile->scheme->grading->jump[m][tile->first + face];
+  }
+  return weights;
+}
+
+/* In these three, u is the cell to the right of the face. */
+INLINE Lanes graded_sum(const Tile *tile, const double weight[FACE_STEPS], const double *u) {
+  u -= MAX_REACH * tile->width;
   Lanes sum = splat(0);
   for (int m = 0; m < FACE_STEPS; m++, u += tile->width)
-    sum += weight[m][tile->first + face] * (load(u + tile->width) - load(u));
+    sum += weight[m] * (load(u + tile->width) - load(u));
   return sum;
 }
 
 /* The average of the values on a face's two sides, and the right one less the left. */
-INLINE Lanes face_mean(const Tile *tile, const Stencil *equal, const double *array, int face,
-                       ptrdiff_t k) {
-  const double *u = array + face * tile->width + k;
+INLINE Lanes face_mean(const Tile *tile, const Face *face, const double *u) {
   if (!tile->graded)
-    return face_sum(equal->mean, u, tile->width);
-  return 0.5 * (load(u) + load(u - tile->width)) +
-         graded_sum(tile, tile->scheme->grading->mean, array, face, k);
+    return face_sum(face->equal->mean, u, tile->width);
+  return 0.5 * (load(u) + load(u - tile->width)) + graded_sum(tile, face->mean, u);
 }
 
-INLINE Lanes face_jump(const Tile *tile, const Stencil *equal, const double *array, int face,
-                       ptrdiff_t k) {
-  return tile->graded ? graded_sum(tile, tile->scheme->grading->jump, array, face, k)
-                      : face_difference(equal->jump, array + face * tile->width + k, tile->width);
+INLINE Lanes face_jump(const Tile *tile, const Face *face, const double *u) {
+  return tile->graded ? graded_sum(tile, face->jump, u)
+                      : face_difference(face->equal->jump, u, tile->width);
 }
 
 /* WENO's value on one side of a face. A graded mesh adds the change that it makes to the linear
  * stencil, which keeps the order. */
-INLINE Lanes weno_value(const Tile *tile, int order, double quiet, const double *array, int face,
-                        ptrdiff_t k, int side) {
-  const double *u = array + face * tile->width + k;
+INLINE Lanes weno_value(const Tile *tile, int order, double quiet, const Face *face,
+                        const double *u, int side) {
   const Lanes value =
       reconstruct(order, side == LEFT ? u - tile->width : u, inward(tile, side), quiet);
   if (!tile->graded)
     return value;
-  const Stencil *equal = tile->scheme->stencil;
-  return value + (face_mean(tile, equal, array, face, k) - face_sum(equal->mean, u, tile->width)) +
-         (side == LEFT ? -0.5 : 0.5) * (face_jump(tile, equal, array, face, k) -
-                                        face_difference(equal->jump, u, tile->width));
+  const Stencil *equal = face->equal;
+  return value + (face_mean(tile, face, u) - face_sum(equal->mean, u, tile->width)) +
+         (side == LEFT ? -0.5 : 0.5) *
+             (face_jump(tile, face, u) - face_difference(equal->jump, u, tile->width));
 }
 
 INLINE double correction(const Tile *tile, const double *values, int row) {
@@ -89,9 +99,10 @@ INLINE void centred_even(const Tile *tile, int halo) {
   const double *balance = tile->scheme->balance.mean;
   for (int face = from; face < to; face++) {
     const double balanced = correction(tile, balance, face);
+    const Face weights = face_at(tile, &stencil, face);
     FOR_LANES(k, tile) {
-      store(tile->even_mean + face * tile->width + k,
-            face_mean(tile, &stencil, tile->even, face, k) + balanced);
+      const ptrdiff_t at = face * tile->width + k;
+      store(tile->even_mean + at, face_mean(tile, &weights, tile->even + at) + balanced);
     }
   }
   for (int side = LEFT; side <= RIGHT; side++)
@@ -117,13 +128,14 @@ INLINE void linear_flux(const Tile *tile, double given) {
   const ptrdiff_t stride = scheme->viscosity_stride;
   for (int face = 0; face <= tile->count; face++, viscosity += stride) {
     const double balanced = correction(tile, balance, face);
+    const Face weights = face_at(tile, &stencil, face);
     FOR_LANES(k, tile) {
       const ptrdiff_t at = face * tile->width + k;
       const Lanes half = (load(viscosity + k) - given) / 2;
-      const Lanes on_even = half * (face_jump(tile, &stencil, tile->even, face, k) + balanced);
-      const Lanes on_odd = half * face_jump(tile, &stencil, tile->odd, face, k);
+      const Lanes on_even = half * (face_jump(tile, &weights, tile->even + at) + balanced);
+      const Lanes on_odd = half * face_jump(tile, &weights, tile->odd + at);
       const Lanes odd =
-          given > 0 ? load(tile->odd_face + at) : face_mean(tile, &stencil, tile->odd, face, k);
+          given > 0 ? load(tile->odd_face + at) : face_mean(tile, &weights, tile->odd + at);
       store(tile->odd_face + at, odd - on_even);
       store(tile->excess + at,
             (given > 0 ? load(tile->excess + at) : splat(0)) - epsilon_squared * on_odd);
@@ -147,10 +159,13 @@ INLINE void weno_flux(const Tile *tile, const double *carried) {
   const int order = tile->scheme->stencil->order;
   const double quiet = tile->scheme->quiet, to_even = 0.5 / tile->scheme->viscosity;
   for (int face = 0; face <= tile->count; face++) {
+    const Face weights = face_at(tile, tile->scheme->stencil, face);
     FOR_LANES(k, tile) {
       const ptrdiff_t at = face * tile->width + k;
-      const Lanes from_left = weno_value(tile, order, quiet, tile->waves.rightward, face, k, LEFT);
-      const Lanes from_right = weno_value(tile, order, quiet, tile->waves.leftward, face, k, RIGHT);
+      const Lanes from_left =
+          weno_value(tile, order, quiet, &weights, tile->waves.rightward + at, LEFT);
+      const Lanes from_right =
+          weno_value(tile, order, quiet, &weights, tile->waves.leftward + at, RIGHT);
       store(tile->odd_face + at, 0.5 * (from_left + from_right));
       store(tile->excess + at, to_even * (from_left - from_right) - load(tile->even_mean + at));
     }
@@ -183,21 +198,22 @@ static void one_sided_values(const Tile *tile, int side) {
   const Stencil *stencil = scheme->stencil;
   const double half = side == LEFT ? -0.5 : 0.5;
   for (int face = 0; face <= tile->count; face++) {
+    const Face weights = face_at(tile, stencil, face);
     FOR_LANES(k, tile) {
       const ptrdiff_t at = face * tile->width + k;
       double *even = tile->waves.even[side] + at, *odd = tile->waves.odd[side] + at;
       if (scheme->form == FLUX_LINEAR) {
         store(even,
-              load(tile->even_mean + at) + half * (face_jump(tile, stencil, tile->even, face, k) +
+              load(tile->even_mean + at) + half * (face_jump(tile, &weights, tile->even + at) +
                                                    correction(tile, scheme->balance.jump, face)));
-        store(odd, face_mean(tile, stencil, tile->odd, face, k) +
-                       half * face_jump(tile, stencil, tile->odd, face, k));
+        store(odd, face_mean(tile, &weights, tile->odd + at) +
+                       half * face_jump(tile, &weights, tile->odd + at));
         continue;
       }
-      const Lanes rightward =
-          weno_value(tile, stencil->order, scheme->quiet, tile->waves.rightward, face, k, side);
-      const Lanes leftward =
-          weno_value(tile, stencil->order, scheme->quiet, tile->waves.leftward, face, k, side);
+      const Lanes rightward = weno_value(tile, stencil->order, scheme->quiet, &weights,
+                                         tile->waves.rightward + at, side);
+      const Lanes leftward = weno_value(tile, stencil->order, scheme->quiet, &weights,
+                                        tile->waves.leftward + at, side);
       store(even, 0.5 / scheme->viscosity * (rightward - leftward));
       store(odd, 0.5 * (rightward + leftward));
     }
@@ -248,10 +264,10 @@ INLINE void inflow_flux(const Tile *tile, int side) {
   const Scheme *scheme = tile->scheme;
   const ptrdiff_t face = wall_face(tile, side);
   const double sign = side == LEFT ? 1 : -1;
-
+  const Face weights = face_at(tile, scheme->stencil, wall_row(tile, side));
   double *gap = tile->wall.gap, *carried = tile->wall.carried;
   FOR_LANES(k, tile) {
-    const Lanes odd = face_mean(tile, scheme->stencil, tile->odd, wall_row(tile, side), k);
+    const Lanes odd = face_mean(tile, &weights, tile->odd + face + k);
     store(gap + k, load(scheme->wall[side].inflow + k) - load(tile->even_mean + face + k));
     store(carried + k, -sign * scheme->epsilon * odd);
     store(tile->odd_face + face + k, odd);
@@ -283,8 +299,9 @@ INLINE void closed_wall_flux(const Tile *tile, int side) {
   const Scheme *scheme = tile->scheme;
   const ptrdiff_t face = wall_face(tile, side);
   const double factor = (side == LEFT ? -1 : 1) * scheme->epsilon * scheme->epsilon;
+  const Face weights = face_at(tile, scheme->stencil, wall_row(tile, side));
   FOR_LANES(k, tile) {
-    const Lanes odd = face_mean(tile, scheme->stencil, tile->odd, wall_row(tile, side), k);
+    const Lanes odd = face_mean(tile, &weights, tile->odd + face + k);
     store(tile->odd_face + face + k, splat(0));
     store(tile->excess + face + k,
           factor * load(viscosity_row(tile, wall_row(tile, side)) + k) * odd);

@@ -32,12 +32,13 @@ static bool allocate(Jacobian *jacobian) {
   if (coupled)
     allocated &= (jacobian->by_mean = array_create(system->size)) &&
                  (jacobian->by_tilt = array_create(system->size));
-  if (coupled || system->scheme.balance.mean)
+  if (coupled)
     allocated &= !!(jacobian->shifted = array_create(2 * COEFFICIENTS * room));
-  if (system->scheme.balance.mean)
-    allocated &= (jacobian->balance = calloc((size_t)cells * (size_t)jacobian_blocks(jacobian),
-                                             sizeof *jacobian->balance)) &&
-                 (!coupled || balance_create(&jacobian->varied, (int)cells));
+  if (jacobian->balanced && system_field_varies(system))
+    allocated &= balance_create(&jacobian->balance, (int)cells);
+  if (jacobian->balanced && coupled)
+    allocated &= !!(jacobian->through_field = calloc((size_t)(cells * jacobian_blocks(jacobian)),
+                                                     sizeof *jacobian->through_field));
   return allocated;
 }
 
@@ -45,6 +46,7 @@ bool jacobian_create(Jacobian *jacobian, System *system, Part part) {
   const int speeds = system->rule.speeds;
   *jacobian = (Jacobian){.system = system,
                          .kernel = KERNEL_SELECT(row_kernel, system->simd),
+                         .balanced = system->scheme.balance.mean != NULL,
                          .part = part,
                          .terms = terms_within(system, part),
                          .first = part == PART_ODD ? speeds : 0,
@@ -64,8 +66,8 @@ void jacobian_destroy(Jacobian *jacobian) {
   free(jacobian->by_mean);
   free(jacobian->by_tilt);
   free(jacobian->source_slope);
-  free(jacobian->balance);
-  balance_destroy(&jacobian->varied);
+  free(jacobian->through_field);
+  balance_destroy(&jacobian->balance);
   free(jacobian->shifted);
   free(jacobian->row);
   *jacobian = (Jacobian){0};
@@ -102,7 +104,7 @@ bool jacobian_update(Jacobian *jacobian, double t, const double *state) {
       array_copy(jacobian->tilt[c], now[c].tilt, scheme->mesh.cells);
     }
   }
-  if (jacobian->balance)
+  if (jacobian->balance.memory)
     jacobian_follow_balance(jacobian, state);
   return (!jacobian->by_mean || jacobian_follow_field(jacobian, state)) &&
          (!jacobian->source_slope || system_source_slope(system, t, state, jacobian->source_slope));
@@ -124,7 +126,10 @@ void jacobian_row(const Jacobian *jacobian, Pencil pencil, int cell, double *row
   if (jacobian->source_slope)
     linearised.source_slope =
         jacobian->source_slope + (ptrdiff_t)cell * jacobian->system->scheme.source_stride;
-  if (jacobian->balance)
-    linearised.balance = jacobian->balance + (ptrdiff_t)cell * jacobian_blocks(jacobian);
+  BalanceSlopes slopes[ROW_KINDS];
+  if (jacobian->balanced) {
+    jacobian_balance_slopes(jacobian, cell, slopes);
+    linearised.balance = slopes;
+  }
   jacobian->kernel->write(jacobian, pencil, cell, &linearised, row);
 }

@@ -70,10 +70,11 @@ typedef struct Jacobian {
   /* Copies from the last update, so that the rows outlive the system's next evaluation. */
   double *mean[COEFFICIENTS], *tilt[COEFFICIENTS];
   double *by_mean, *by_tilt, *source_slope;
-  BalanceSlopes *balance; /* [cell][block] */
+  bool balanced;
+  Balance balance;              /* only where the field varies; it is work space first */
+  BalanceSlopes *through_field; /* [cell][block], with Poisson */
 
-  Balance varied; /* work space, as are: */
-  double *shifted, *row;
+  double *shifted, *row; /* work space */
 } Jacobian;
 
 /* False if memory runs out. */
@@ -158,5 +159,8 @@ void probes_destroy(Probes *probes);
  * be up to date. */
 bool jacobian_follow_field(Jacobian *jacobian, const double *state);
 void jacobian_follow_balance(Jacobian *jacobian, const double *state);
+
+/* A cell's slopes from that, for each block. */
+void jacobian_balance_slopes(const Jacobian *jacobian, int cell, BalanceSlopes *slopes);
 
 #endif

@@ -27,14 +27,15 @@ INLINE void add_terms(const Tile *tile, Rates *rates, int row, double per_dx) {
     add_rise(tile, rates, row);
 }
 
-INLINE void unpad_row(const Tile *tile, double *values, const double *row) {
-  if (tile->speeds != tile->width) {
-    array_copy(values, row, tile->speeds);
-    return;
-  }
+/* Writes factor times a row of nodal values as a state holds them. It may change the row. */
+INLINE void hold_row(const Tile *tile, double *values, double factor, double *row) {
+  double *whole = tile->speeds == tile->width ? values : row;
   FOR_LANES(k, tile) {
-    store(values + k, load(row + k));
+    const Lanes nodal = factor * load(row + k);
+    store(whole + k, tile->piecewise ? nodal * load(tile->scheme->rule->unit + k) : nodal);
   }
+  if (tile->speeds != tile->width)
+    array_copy(values, row, tile->speeds);
 }
 
 /* The arithmetic of this tile hides the wait for the next one. */
@@ -49,9 +50,14 @@ INLINE void prefetch_next_tile(const Tile *tile, int row, const double *rate) {
 INLINE void write_rates(const Tile *tile, double *restrict rate) {
   const double per_dx = 1 / tile->scheme->mesh.dx, stiffness = tile->scheme->stiffness;
   for (int row = 0; row < tile->count; row++) {
-    _Alignas(64) double rows[4 * MAX_SPEEDS];
+    _Alignas(64) double rows[6 * MAX_SPEEDS];
     double *difference = rows, *odd = rows + tile->width;
-    Rates rates = {0, difference, odd, rows + 2 * tile->width, rows + 3 * tile->width};
+    Rates rates = {0,
+                   difference,
+                   odd,
+                   rows + 2 * tile->width,
+                   rows + 3 * tile->width,
+                   {rows + 4 * tile->width, rows + 5 * tile->width}};
     prefetch_next_tile(tile, row, rate);
     FOR_LANES(k, tile) {
       store(difference + k, splat(0));
@@ -59,16 +65,9 @@ INLINE void write_rates(const Tile *tile, double *restrict rate) {
     }
     add_terms(tile, &rates, row,
               tile->graded ? 1 / tile->scheme->mesh.width[tile->first + row] : per_dx);
-    FOR_LANES(k, tile) {
-      store(odd + k, stiffness * load(odd + k));
-    }
-    if (tile->piecewise) {
-      scale_row(tile, difference, tile->scheme->rule->unit);
-      scale_row(tile, odd, tile->scheme->rule->unit);
-    }
     double *cell = rate + (tile->first + row) * 2 * tile->speeds;
-    unpad_row(tile, cell, difference);
-    unpad_row(tile, cell + tile->speeds, odd);
+    hold_row(tile, cell, 1, difference);
+    hold_row(tile, cell + tile->speeds, stiffness, odd);
     cell[0] = rates.density;
   }
 }

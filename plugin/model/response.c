@@ -64,23 +64,23 @@ bool jacobian_follow_field(Jacobian *jacobian, const double *state) {
 }
 
 /* The amplitude at a face is a weighted sum of the densities around it. */
-static void follow_density(const Jacobian *jacobian) {
-  const Balance *balance = &jacobian->system->balance;
+void jacobian_balance_slopes(const Jacobian *jacobian, int cell, BalanceSlopes *slopes) {
+  const Balance *balance =
+      jacobian->balance.memory ? &jacobian->balance : &jacobian->system->balance;
   const Mesh *mesh = &jacobian->system->scheme.mesh;
   const int reach = jacobian->reach, blocks = jacobian_blocks(jacobian);
-  memset(jacobian->balance, 0, (size_t)mesh->cells * (size_t)blocks * sizeof *jacobian->balance);
-  for (int cell = 0; cell < mesh->cells; cell++) {
-    BalanceSlopes *centre = jacobian->balance + (ptrdiff_t)cell * blocks + reach;
-    for (int side = LEFT; side <= RIGHT; side++) {
-      const int face = cell + side;
-      for (int other = face - reach; other < face + reach; other++) {
-        const double weight = balance->fit[other - face + MAX_REACH][face];
-        double *slope =
-            centre[(mesh_is_periodic(mesh) ? other : mesh_image(mesh, other)) - cell].by_density;
-        slope[LEFT_MEAN + side] += weight * balance->mean_error[face];
-        slope[LEFT_JUMP + side] += weight * balance->jump_error[face];
-        slope[CELL_FORCE] += weight * balance->force_error[side][cell];
-      }
+  for (int b = 0; b < blocks; b++)
+    slopes[b] = jacobian->through_field ? jacobian->through_field[(ptrdiff_t)cell * blocks + b]
+                                        : (BalanceSlopes){0};
+  for (int side = LEFT; side <= RIGHT; side++) {
+    const int face = cell + side;
+    for (int other = face - reach; other < face + reach; other++) {
+      const double weight = balance->fit[other - face + MAX_REACH][face];
+      const int source = mesh_is_periodic(mesh) ? other : mesh_image(mesh, other);
+      double *slope = slopes[reach + source - cell].by_density;
+      slope[LEFT_MEAN + side] += weight * balance->mean_error[face];
+      slope[LEFT_JUMP + side] += weight * balance->jump_error[face];
+      slope[CELL_FORCE] += weight * balance->force_error[side][cell];
     }
   }
 }
@@ -90,7 +90,7 @@ static void follow_density(const Jacobian *jacobian) {
 static void record_change(const Jacobian *jacobian, int colour, bool of_tilt) {
   const System *system = jacobian->system;
   const Mesh *mesh = &system->scheme.mesh;
-  const Corrections *now = &system->balance.corrections, *then = &jacobian->varied.corrections;
+  const Corrections *now = &system->balance.corrections, *then = &jacobian->balance.corrections;
   const int reach = jacobian->reach;
   for (int source = colour < ROW_KINDS ? colour
                                        : mesh->cells - 1 - (colours_of(mesh->cells) - 1 - colour);
@@ -102,7 +102,7 @@ static void record_change(const Jacobian *jacobian, int colour, bool of_tilt) {
       if (cell < 0)
         continue;
       BalanceSlopes *slopes =
-          jacobian->balance + (ptrdiff_t)cell * jacobian_blocks(jacobian) + reach + offset;
+          jacobian->through_field + (ptrdiff_t)cell * jacobian_blocks(jacobian) + reach + offset;
       double *slope = of_tilt ? slopes->by_density : slopes->by_field;
       for (int side = LEFT; side <= RIGHT; side++) {
         slope[LEFT_MEAN + side] += factor * (then->mean[cell + side] - now->mean[cell + side]);
@@ -118,19 +118,20 @@ static void record_change(const Jacobian *jacobian, int colour, bool of_tilt) {
  * outweigh the true leak from behind a barrier. */
 static void keep_conservative(const Jacobian *jacobian) {
   for (int cell = 0; cell < jacobian->system->problem.cells; cell++) {
-    double *slope = jacobian->balance[(ptrdiff_t)cell * jacobian_blocks(jacobian) + 1].by_field;
+    double *slope =
+        jacobian->through_field[(ptrdiff_t)cell * jacobian_blocks(jacobian) + 1].by_field;
     if (jacobian_neighbour(jacobian, cell, 1 - jacobian->reach) > 0)
       slope[RIGHT_MEAN] = slope[RIGHT_JUMP] = 0;
   }
 }
 
-void jacobian_follow_balance(Jacobian *jacobian, const double *state) {
+static void follow_through_field(const Jacobian *jacobian, const double *state) {
   const System *system = jacobian->system;
   const Scheme *scheme = &system->scheme;
   const int cells = scheme->mesh.cells;
-  follow_density(jacobian);
-  if (jacobian->part != PART_COUPLED)
-    return;
+  balance_clear(&jacobian->balance);
+  memset(jacobian->through_field, 0,
+         (size_t)cells * (size_t)jacobian_blocks(jacobian) * sizeof *jacobian->through_field);
   double *shifted = jacobian->shifted;
   for (int pass = 0; pass < 2 * colours_of(cells); pass++) {
     const int colour = pass / 2;
@@ -141,9 +142,15 @@ void jacobian_follow_balance(Jacobian *jacobian, const double *state) {
       shifted[i] =
           (*varied)[i] + (colour_of(cells, i) == colour ? STEP / mesh_width(&scheme->mesh, i) : 0);
     *varied = shifted;
-    system->balancer->shape(&jacobian->varied, scheme, field);
-    system->balancer->apply(&jacobian->varied, scheme, state, system->cell_size);
+    system->balancer->shape(&jacobian->balance, scheme, field);
+    system->balancer->apply(&jacobian->balance, scheme, state, system->cell_size);
     record_change(jacobian, colour, of_tilt);
   }
   keep_conservative(jacobian);
+}
+
+void jacobian_follow_balance(Jacobian *jacobian, const double *state) {
+  if (jacobian->through_field)
+    follow_through_field(jacobian, state);
+  array_copy(jacobian->balance.memory, jacobian->system->balance.memory, jacobian->balance.size);
 }

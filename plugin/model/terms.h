@@ -8,7 +8,7 @@ typedef struct Rates {
   double density;
   double *difference; /* of even[k] - even[0] */
   double *odd;        /* over the stiffness */
-  double *work, *nodal;
+  double *work, *nodal, *spare[2];
 } Rates;
 
 INLINE void add_product(const Tile *tile, double *to, double factor, const double *matrix,
@@ -27,17 +27,21 @@ INLINE Lanes advection(const Tile *tile, const double *face, int row, ptrdiff_t 
 /* Adds nodal values, less the first of them, to the differences. */
 INLINE void add_differences(const Tile *tile, const Rates *rates, double factor,
                             const double *nodal) {
+  const double first = nodal[0];
   FOR_LANES(k, tile) {
-    accumulate(rates->difference + k, factor * (load(nodal + k) - nodal[0]));
+    accumulate(rates->difference + k, factor * (load(nodal + k) - first));
   }
 }
 
 INLINE void even_flux(const Tile *tile, Rates *rates, int row, double per_dx) {
+  const double first = first_lane(advection(tile, tile->odd_face, row, 0, per_dx));
+  Lanes mean = splat(0);
   FOR_LANES(k, tile) {
-    store(rates->work + k, advection(tile, tile->odd_face, row, k, per_dx));
+    const Lanes rate = advection(tile, tile->odd_face, row, k, per_dx);
+    mean += load(tile->scheme->rule->weight + k) * rate;
+    accumulate(rates->difference + k, rate - first);
   }
-  rates->density += dot(tile->scheme->rule->weight, rates->work, tile->width);
-  add_differences(tile, rates, 1, rates->work);
+  rates->density += total(mean);
 }
 
 INLINE void odd_flux(const Tile *tile, const Rates *rates, const double *face, int row,
@@ -47,24 +51,47 @@ INLINE void odd_flux(const Tile *tile, const Rates *rates, const double *face, i
   }
 }
 
-/* A row's neighbours in the array must be there. */
-INLINE Lanes rise(const Tile *tile, const double *array, int row, ptrdiff_t k) {
-  const double *u = array + row * tile->width + k;
+/* A cell's weights on the differences to its two neighbours. */
+typedef struct Rise {
+  double behind, ahead;
+} Rise;
+
+INLINE Rise rise_of(const Tile *tile, int row) {
+  const Mesh *mesh = &tile->scheme->mesh;
+  return tile->graded
+             ? (Rise){mesh->slope_behind[tile->first + row], mesh->slope_ahead[tile->first + row]}
+             : (Rise){0.5, 0.5};
+}
+
+/* The rise of u across a cell. Its neighbours in the array must be there. */
+INLINE Lanes rise(const Tile *tile, Rise weights, const double *u) {
   if (!tile->graded)
     return 0.5 * (load(u + tile->width) - load(u - tile->width));
-  const Mesh *mesh = &tile->scheme->mesh;
-  return mesh->slope_behind[tile->first + row] * (load(u) - load(u - tile->width)) +
-         mesh->slope_ahead[tile->first + row] * (load(u + tile->width) - load(u));
+  return weights.behind * (load(u) - load(u - tile->width)) +
+         weights.ahead * (load(u + tile->width) - load(u));
+}
+
+/* A coefficient in one cell. */
+typedef struct Factor {
+  double mean, tilt;
+  Rise weights;
+} Factor;
+
+INLINE Factor factor_in(const Tile *tile, Coefficient coefficient, int row) {
+  return (Factor){coefficient.mean[tile->first + row], coefficient.tilt[tile->first + row],
+                  rise_of(tile, row)};
 }
 
 /* The cell mean of a coefficient times u. */
-INLINE void times(const Tile *tile, double *product, Coefficient coefficient, const double *array,
-                  int row) {
-  const double mean = coefficient.mean[tile->first + row];
-  const double tilt = coefficient.tilt[tile->first + row];
+INLINE Lanes times(const Tile *tile, Factor factor, const double *u) {
+  return factor.mean * load(u) + factor.tilt * rise(tile, factor.weights, u);
+}
+
+INLINE void store_times(const Tile *tile, double *product, Coefficient coefficient,
+                        const double *array, int row) {
+  const Factor factor = factor_in(tile, coefficient, row);
   FOR_LANES(k, tile) {
-    store(product + k,
-          mean * load(array + row * tile->width + k) + tilt * rise(tile, array, row, k));
+    store(product + k, times(tile, factor, array + row * tile->width + k));
   }
 }
 
@@ -78,12 +105,16 @@ INLINE Lanes banded_rows(const Tile *tile, const double *matrix, const double *x
   return rows_times(matrix + k + from * tile->width, tile->width, x + from, COLUMNS);
 }
 
+INLINE void subtract(const Tile *tile, double *row, double value) {
+  FOR_LANES(k, tile) {
+    accumulate(row + k, splat(-value));
+  }
+}
+
 /* Takes the Maxwellian out of an even part, and returns its density. */
 INLINE double remove_mean(const Tile *tile, double *even) {
   const double mean = dot(tile->scheme->rule->weight, even, tile->width);
-  FOR_LANES(k, tile) {
-    accumulate(even + k, splat(-mean));
-  }
+  subtract(tile, even, mean);
   return mean;
 }
 
@@ -92,23 +123,30 @@ INLINE double remove_mean(const Tile *tile, double *even) {
 INLINE void piecewise_even_force(const Tile *tile, const Rates *rates, int row) {
   const Scheme *scheme = tile->scheme;
   const Rule *rule = scheme->rule;
-  const double per_epsilon = scheme->stiffness * scheme->epsilon;
-  times(tile, rates->work, scheme->field, tile->odd, row);
+  const double epsilon = scheme->epsilon, per_epsilon = scheme->stiffness * epsilon;
+  const double *even = tile->even + row * tile->width, *odd = tile->odd + row * tile->width;
+  const Factor field = factor_in(tile, scheme->field, row);
+  const Factor strength = factor_in(tile, scheme->strength, row);
+  double *field_odd = rates->work, *strength_even = rates->spare[0],
+         *strength_odd = rates->spare[1];
+  Lanes mean = splat(0);
   FOR_LANES(k, tile) {
-    store(rates->nodal + k, banded_rows(tile, rule->force_on_odd, rates->work, k));
+    const Lanes products[] = {times(tile, field, odd + k), times(tile, strength, odd + k),
+                              times(tile, strength, even + k)};
+    store(field_odd + k, products[0]);
+    store(strength_odd + k, products[1]);
+    store(strength_even + k, products[2]);
+    mean += load(rule->weight + k) * products[2];
   }
-  times(tile, rates->work, scheme->strength, tile->even, row);
-  remove_mean(tile, rates->work);
+  subtract(tile, strength_even, total(mean));
   FOR_LANES(k, tile) {
-    accumulate(rates->nodal + k,
-               per_epsilon * banded_rows(tile, rule->upwind_even, rates->work, k));
+    const Lanes on_odd = banded_rows(tile, rule->upwind_odd, strength_odd, k);
+    store(rates->nodal + k,
+          banded_rows(tile, rule->force_on_odd, field_odd, k) +
+              per_epsilon * banded_rows(tile, rule->upwind_even, strength_even, k));
+    accumulate(rates->odd + k, epsilon * on_odd);
   }
   add_differences(tile, rates, 1, rates->nodal);
-  times(tile, rates->work, scheme->strength, tile->odd, row);
-  FOR_LANES(k, tile) {
-    accumulate(rates->odd + k,
-               scheme->epsilon * banded_rows(tile, rule->upwind_odd, rates->work, k));
-  }
 }
 
 INLINE void even_force(const Tile *tile, const Rates *rates, int row) {
@@ -116,7 +154,7 @@ INLINE void even_force(const Tile *tile, const Rates *rates, int row) {
     piecewise_even_force(tile, rates, row);
     return;
   }
-  times(tile, rates->work, tile->scheme->field, tile->odd, row);
+  store_times(tile, rates->work, tile->scheme->field, tile->odd, row);
   add_product(tile, rates->difference, 1, tile->scheme->rule->force_on_odd, rates->work);
 }
 
@@ -124,7 +162,7 @@ INLINE void odd_force(const Tile *tile, const Rates *rates, int row) {
   const Rule *rule = tile->scheme->rule;
   const double *balance = tile->scheme->balance.force;
   const double balanced = balance ? balance[tile->first + row] : 0;
-  times(tile, rates->work, tile->scheme->field, tile->even, row);
+  store_times(tile, rates->work, tile->scheme->field, tile->even, row);
   if (tile->piecewise) {
     const double on_maxwellian = -2 * (remove_mean(tile, rates->work) + balanced);
     FOR_LANES(k, tile) {
@@ -146,14 +184,12 @@ INLINE void colliding_differences(const Tile *tile, const Rates *rates, int row)
   read_differences(tile, tile->first + row, rates->work);
   if (!tile->rate_varies)
     return;
-  const double mean = tile->scheme->rate.mean[tile->first + row];
-  const double tilt = tile->scheme->rate.tilt[tile->first + row];
+  const Factor rate = factor_in(tile, tile->scheme->rate, row);
+  const double *even = tile->even + row * tile->width;
+  const double first = first_lane(rise(tile, rate.weights, even));
   FOR_LANES(k, tile) {
-    store(rates->nodal + k, tilt * rise(tile, tile->even, row, k));
-  }
-  FOR_LANES(k, tile) {
-    store(rates->work + k,
-          mean * load(rates->work + k) + (load(rates->nodal + k) - rates->nodal[0]));
+    store(rates->work + k, rate.mean * load(rates->work + k) +
+                               rate.tilt * (rise(tile, rate.weights, even + k) - first));
   }
 }
 
@@ -161,15 +197,16 @@ INLINE void colliding_differences(const Tile *tile, const Rates *rates, int row)
 INLINE const double *colliding(const Tile *tile, const Rates *rates, const double *array, int row) {
   if (!tile->rate_varies)
     return array + row * tile->width;
-  times(tile, rates->work, tile->scheme->rate, array, row);
+  store_times(tile, rates->work, tile->scheme->rate, array, row);
   return rates->work;
 }
 
 /* s frequency (density - even) */
 INLINE void relaxation(const Tile *tile, const Rates *rates, int row, double frequency) {
   colliding_differences(tile, rates, row);
+  const double factor = -tile->scheme->stiffness * frequency;
   FOR_LANES(k, tile) {
-    accumulate(rates->difference + k, -tile->scheme->stiffness * frequency * load(rates->work + k));
+    accumulate(rates->difference + k, factor * load(rates->work + k));
   }
 }
 
@@ -206,8 +243,8 @@ INLINE void odd_collision(const Tile *tile, const Rates *rates, int row) {
 
 INLINE void add_rise(const Tile *tile, Rates *rates, int row) {
   FOR_LANES(k, tile) {
-    store(rates->work + k, rise(tile, tile->even, row, k));
-    accumulate(rates->odd + k, rise(tile, tile->odd, row, k));
+    store(rates->work + k, rise(tile, rise_of(tile, row), tile->even + row * tile->width + k));
+    accumulate(rates->odd + k, rise(tile, rise_of(tile, row), tile->odd + row * tile->width + k));
   }
   rates->density += dot(tile->scheme->rule->weight, rates->work, tile->width);
   add_differences(tile, rates, 1, rates->work);
@@ -219,15 +256,13 @@ INLINE void source(const Tile *tile, Rates *rates, int row) {
   rates->density += values[0];
   if (scheme->source_stride == 1)
     return;
-  pad_row(tile, rates->work, values);
+  const double *even = as_row(tile, rates->work, values);
   FOR_LANES(k, tile) {
-    accumulate(rates->difference + k,
-               load(rates->work + k) * load(scheme->rule->per_even_unit + k));
+    accumulate(rates->difference + k, load(even + k) * load(scheme->rule->per_even_unit + k));
   }
-  pad_row(tile, rates->work, values + tile->speeds);
+  const double *odd = as_row(tile, rates->work, values + tile->speeds);
   FOR_LANES(k, tile) {
-    accumulate(rates->odd + k,
-               scheme->epsilon * load(rates->work + k) * load(scheme->rule->per_unit + k));
+    accumulate(rates->odd + k, scheme->epsilon * load(odd + k) * load(scheme->rule->per_unit + k));
   }
 }
 
@@ -243,8 +278,7 @@ static int host_collisions(Tile tile) {
       array_copy(deviation, tile.even + row * tile.width, tile.width);
       density[row + halo] = remove_mean(&tile, deviation);
     } else {
-      read_differences(&tile, tile.first + row, deviation);
-      remove_mean(&tile, deviation);
+      subtract(&tile, deviation, read_differences(&tile, tile.first + row, deviation));
       density[row + halo] = cell_state(&tile, tile.first + row)[0];
     }
   }

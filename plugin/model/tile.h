@@ -39,39 +39,40 @@ INLINE const double *cell_state(const Tile *tile, int cell) {
 
 /* Copies one value per speed into a padded row. */
 INLINE void pad_row(const Tile *tile, double *row, const double *values) {
-  if (tile->speeds == tile->width) {
-    FOR_LANES(k, tile) {
-      store(row + k, load(values + k));
-    }
-    return;
-  }
   array_zero(row + tile->width - WIDEST_LANES, WIDEST_LANES);
   array_copy(row, values, tile->speeds);
 }
 
-INLINE void scale_row(const Tile *tile, double *row, const double *factor) {
-  FOR_LANES(k, tile) {
-    store(row + k, load(row + k) * load(factor + k));
-  }
+/* One value per speed as a padded row: the values themselves, or their copy in `room`. */
+INLINE const double *as_row(const Tile *tile, double *room, const double *values) {
+  if (tile->speeds == tile->width)
+    return values;
+  pad_row(tile, room, values);
+  return room;
 }
 
-/* even[k] - even[0], as a padded row. */
-INLINE void read_differences(const Tile *tile, int cell, double *row) {
-  pad_row(tile, row, cell_state(tile, cell));
-  scale_row(tile, row, tile->scheme->rule->per_even_unit);
+/* even[k] - even[0], as a padded row. Returns their mean. */
+INLINE double read_differences(const Tile *tile, int cell, double *row) {
+  const Rule *rule = tile->scheme->rule;
+  const double *held = as_row(tile, row, cell_state(tile, cell));
+  Lanes mean = splat(0);
+  FOR_LANES(k, tile) {
+    const Lanes difference = load(held + k) * load(rule->per_even_unit + k);
+    store(row + k, difference);
+    mean += load(rule->weight + k) * difference;
+  }
+  return total(mean);
 }
 
 INLINE void read_cell(const Tile *tile, int row, int cell) {
-  double *even = tile->even + row * tile->width;
-  read_differences(tile, cell, even);
-  const double first =
-      cell_state(tile, cell)[0] - dot(tile->scheme->rule->weight, even, tile->width);
+  double *even = tile->even + row * tile->width, *odd = tile->odd + row * tile->width;
+  const double first = cell_state(tile, cell)[0] - read_differences(tile, cell, even);
+  const double *held = as_row(tile, odd, cell_state(tile, cell) + tile->speeds);
   FOR_LANES(k, tile) {
     accumulate(even + k, splat(first));
+    store(odd + k, tile->piecewise ? load(held + k) * load(tile->scheme->rule->per_unit + k)
+                                   : load(held + k));
   }
-  pad_row(tile, tile->odd + row * tile->width, cell_state(tile, cell) + tile->speeds);
-  if (tile->piecewise)
-    scale_row(tile, tile->odd + row * tile->width, tile->scheme->rule->per_unit);
 }
 
 /* A cell beyond a periodic or reflecting end. */

@@ -43,12 +43,19 @@ static void *reserve_factors(ptrdiff_t count) {
   return factors;
 }
 
+/* A stored row ends in the padding of its last column. Floats have more, and yet take less room. */
+static void set_strides(Band *band) {
+  const ptrdiff_t entries = (ptrdiff_t)band->size * band->size;
+  const ptrdiff_t unit = band->precision == IN_DOUBLES ? WIDEST_LANES : 2 * WIDEST_LANES;
+  const ptrdiff_t padding = (unit - band->size % unit) % unit;
+  band->lower_stride = padded((band->reach + 1) * entries + padding);
+  band->upper_stride = padded(band->reach * entries + padding);
+}
+
 bool band_reserve(Band *band, int rows, int size, int reach) {
   *band = (Band){.rows = rows, .size = size, .reach = reach, .height = padded(size)};
   const ptrdiff_t block_entries = band->height * size;
-  const ptrdiff_t entries = (ptrdiff_t)band->size * band->size, padding = 2 * WIDEST_LANES;
-  band->lower_stride = padded((band->reach + 1) * entries + padding);
-  band->upper_stride = padded(band->reach * entries + padding);
+  set_strides(band);
   band->lower = reserve_factors(band->rows * band->lower_stride);
   band->upper = reserve_factors(band->rows * band->upper_stride);
   band->recent = array_create((band->reach + 1) * band->reach * block_entries);
@@ -115,6 +122,7 @@ bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobi
   const int last_inner = band->rows - MAX_REACH - 1;
   bool regular = true;
   band->settled = band->repeats = 0;
+  set_strides(band);
   for (int row = 0; row < band->rows && regular; row++) {
     jacobian_row(jacobian, pencil, band_cell(band, row), jacobian->row);
     regular = kernel->eliminate(band, row - band->repeats,

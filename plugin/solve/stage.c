@@ -11,8 +11,8 @@ enum { LEAST_FACTORIZATION_COST = 8 };
 /* Where Newton's method iterates anyway, factors serve a step that differs by up to this share. */
 static const double NEAR_STEP = 0.1;
 
-/* Factors in floats need this much slack: in one pass, and in an iteration. */
-static const double FLOAT_PASS_SLACK = 9e-7, FLOAT_ITERATION_SLACK = 1e-12;
+/* A single pass with factors in floats needs this much slack. */
+static const double FLOAT_PASS_SLACK = 2.9e-6;
 
 /* A solve with this relative error does not slow Newton's method. */
 static const double HARMLESS_ERROR = 1e-3;
@@ -50,7 +50,7 @@ static bool has_implicit_callback(const System *system) {
  * Between closed ends it would show in the mass. */
 static bool floats_suffice(const StageSolver *solver) {
   return !solver->factors[0].sparse && mesh_has_inflow(&solver->context->system->scheme.mesh) &&
-         solver->slack >= (solver->linear ? FLOAT_PASS_SLACK : FLOAT_ITERATION_SLACK);
+         (!solver->linear || solver->slack >= FLOAT_PASS_SLACK);
 }
 
 static bool first_stage_create(FirstStage *first, ptrdiff_t size) {

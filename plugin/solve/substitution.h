@@ -8,29 +8,43 @@
 
 enum { MAX_STRIP = 7, MAX_SUMS = 4 };
 
-/* Loads the slice's part of a cell into a padded column. */
-INLINE void gather(Shape shape, const Slice *slice, int cell, double scale, Real *column) {
-  const double *values = slice->vector + (ptrdiff_t)cell * slice->stride + slice->first;
-  const ptrdiff_t unknowns = shape.size - (slice->unknowns != shape.size);
-  for (ptrdiff_t i = unknowns / WIDTH * WIDTH; i < shape.size; i += WIDTH)
+/* Fills a padded column with `count` values. */
+INLINE void narrow(Shape shape, ptrdiff_t count, double scale, const double *values, Real *column) {
+  for (ptrdiff_t i = count / WIDTH * WIDTH; i < shape.size; i += WIDTH)
     store_reals(column + i, (Reals){0});
-  ptrdiff_t i = 0;
-  for (; i + LANES <= unknowns; i += LANES)
+  const ptrdiff_t whole = count / LANES * LANES;
+  for (ptrdiff_t i = 0; i < whole; i += LANES)
     store_narrowed(column + i, scale * load(values + i));
-  for (; i < unknowns; i++)
+  for (ptrdiff_t i = whole; i < count; i++)
     column[i] = (Real)(scale * values[i]);
 }
 
-INLINE void scatter(Shape shape, const Slice *slice, int cell, double scale, const Real *column) {
-  double *values = slice->vector + (ptrdiff_t)cell * slice->stride + slice->first;
-  const ptrdiff_t unknowns = shape.size - (slice->unknowns != shape.size);
-  ptrdiff_t i = 0;
-  for (; i + LANES <= unknowns; i += LANES)
+INLINE void widen(ptrdiff_t count, double scale, const Real *column, double *values) {
+  const ptrdiff_t whole = count / LANES * LANES;
+  for (ptrdiff_t i = 0; i < whole; i += LANES)
     store(values + i, scale * load_widened(column + i));
-  for (; i < unknowns; i++)
+  for (ptrdiff_t i = whole; i < count; i++)
     values[i] = scale * (double)column[i];
-  if (unknowns != slice->stride) /* one half of the cell */
-    array_zero(slice->first ? values - unknowns : values + unknowns, unknowns);
+}
+
+/* A column may end in the potential, which the slice does not hold. */
+INLINE void gather(Shape shape, const Slice *slice, int cell, double scale, Real *column) {
+  const double *values = slice->vector + (ptrdiff_t)cell * slice->stride + slice->first;
+  if (slice->unknowns == shape.size)
+    narrow(shape, shape.size, scale, values, column);
+  else
+    narrow(shape, shape.size - 1, scale, values, column);
+}
+
+INLINE void scatter(Shape shape, const Slice *slice, int cell, double scale, const Real *column) {
+  double *values = slice->vector + (ptrdiff_t)cell * slice->stride;
+  if (slice->unknowns != shape.size) {
+    widen(shape.size - 1, scale, column, values);
+    return;
+  }
+  widen(shape.size, scale, column, values + slice->first);
+  if (slice->unknowns != slice->stride) /* one half of the cell */
+    array_zero(values + shape.size - slice->first, shape.size);
 }
 
 /* Stored blocks side by side, and what they multiply: columns that are `step` apart. */
@@ -142,10 +156,12 @@ INLINE bool substitute_shaped(Shape shape, const Band *band, const Slice *slice)
 /* With no reach, the first row's inverse serves every cell. */
 INLINE bool apply_inverse(Shape shape, const Band *band, const Slice *slice) {
   _Alignas(64) Real column[MAX_BLOCK_HEIGHT];
-  for (int cell = 0; cell < slice->cells; cell++) {
-    const void *x = slice->vector + (ptrdiff_t)cell * slice->stride + slice->first;
-    stored_product(shape, (Product){band->lower, x, 1, 0, false}, NULL, column);
-    scatter(shape, slice, cell, 1, column);
+  const Slice part = *slice; /* a copy, which no store below can alias */
+  const Real *inverse = band->lower;
+  for (int cell = 0; cell < part.cells; cell++) {
+    const void *x = part.vector + (ptrdiff_t)cell * part.stride + part.first;
+    stored_product(shape, (Product){inverse, x, 1, 0, false}, NULL, column);
+    scatter(shape, &part, cell, 1, column);
   }
   return true;
 }

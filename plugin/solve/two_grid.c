@@ -167,7 +167,7 @@ bool two_grid_solve(TwoGrid **two_grid, SolveContext *context, double t, Progres
   *report = (SteadyReport){0};
   if (!applies(context))
     return false;
-  TwoGrid *grids = *two_grid ? *two_grid : calloc(1, sizeof *grids);
+  TwoGrid *grids = *two_grid ? *two_grid : struct_create(sizeof *grids);
   const bool found = grids && (*two_grid || build(grids, context)) &&
                      solve_coarse(grids, t, progress, state, report) &&
                      iterate(grids, t, progress, report);

@@ -17,6 +17,10 @@ enum { RUN_STEPS_PER_LOOK = 10, LEAST_LOOK = 12, MOST_LOOK = 300, FREE_WORK = 32
 /* A large grid gets fewer, so that a model is not minutes in the making. The run is watched too. */
 static const double MOST_WORK = 1e7;
 
+/* From so many unknowns on, the first look keeps few vectors, and so needs less memory than the
+ * run. */
+enum { MANY_UNKNOWNS = 250000, FEW_VECTORS = 6 };
+
 /* Unknowns times the square of those in a cell, which a factorization costs, for a steady solve of
  * some milliseconds; and the steps of a run that outweighs any. */
 enum { FREE_FACTORS = 1000000, LONG_RUN = 2000 };
@@ -167,7 +171,8 @@ static Inquiry inquiry_of(const FixedRun *run, double t, const double *state, do
   const double earned = fmin(steps / RUN_STEPS_PER_LOOK, MOST_WORK / size);
   const double look = fmax(fmax(LEAST_LOOK, FREE_WORK / size), earned);
   return (Inquiry){.run = run,
-                   .about = {run->solve, run->settings->method, t, state},
+                   .about = {run->solve, run->settings->method, t, state,
+                             size >= MANY_UNKNOWNS ? FEW_VECTORS : 0},
                    .state_name = " of the state",
                    .most_steps = (long)fmin(look, MOST_LOOK)};
 }
@@ -185,6 +190,7 @@ static bool is_suspect(const Inquiry *inquiry) {
 
 static void settle(Inquiry *inquiry) {
   inquiry->most_steps *= SECOND_LOOK;
+  inquiry->about.most_vectors = 0;
   const arkbolt_radius found = examine(inquiry, inquiry->run->step);
   if (is_harmful(inquiry->run, found))
     report_instability(inquiry, found);

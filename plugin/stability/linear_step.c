@@ -60,7 +60,6 @@ static bool allocate_vectors(LinearStep *linear) {
                         &linear->stage,
                         &linear->known,
                         &linear->shifted,
-                        &linear->weights,
                         &linear->flux_rate};
   const int count = (int)(sizeof singles / sizeof *singles);
   const int stages = linear->about.method->info.stages;
@@ -161,11 +160,11 @@ static bool solve_stage(LinearStep *linear, double gamma, double size, double *r
   const Sum known = {2, {shift, -gamma}, {linear->stage, linear->state_rate[IMPLICIT]}};
   arrays_combine(arrays, &known, linear->known);
   const Stage stage = {.t = linear->about.t,
-                       .norm_scale = 1,
+                       .norm_scale = 1 / linear->amplitude,
                        .gamma = gamma,
                        .predicted = linear->about.state,
                        .known = linear->known,
-                       .weights = linear->weights,
+                       .weights = linear->scale,
                        .tolerance = STAGE_TOLERANCE,
                        .max_iterations = STAGE_ITERATIONS,
                        .correction = linear->shifted};
@@ -225,8 +224,6 @@ bool linear_step_apply(LinearStep *linear, double *disturbance) {
   const int stages = linear->about.method->info.stages;
   for (ptrdiff_t i = 0; i < count; i++)
     linear->start[i] = disturbance[i] / linear->scale[i];
-  arrays_combine(&linear->context.arrays, &(Sum){1, {1 / linear->amplitude}, {linear->scale}},
-                 linear->weights);
   double size = size_of(linear, linear->start);
   for (int row = 0; row < stages; row++) {
     if (!take_stage(linear, row, size))

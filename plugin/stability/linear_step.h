@@ -12,6 +12,7 @@ typedef struct Linearisation {
   const arkbolt_method *method;
   double t;
   const double *state;
+  int most_vectors; /* that the search may hold; 0: as many as it likes */
 } Linearisation;
 
 typedef struct LinearStep {
@@ -25,7 +26,7 @@ typedef struct LinearStep {
   double *scale;         /* |scale disturbance| is its size */
   double *state_rate[2]; /* explicit and implicit, as are the stages' */
   double *stage_rate[2][METHOD_MAX_STAGES];
-  double *start, *stage, *known, *shifted, *weights, *flux_rate;
+  double *start, *stage, *known, *shifted, *flux_rate;
   struct {
     double stiffness, quiet;
     long implicit_evals;

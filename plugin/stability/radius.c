@@ -45,11 +45,12 @@ bool radius_find(const Linearisation *about, double step, arkbolt_radius *result
   System *system = about->solve->system;
   const long asked = result->most_steps > 0 ? result->most_steps : DEFAULT_STEPS;
   const int steps = asked < INT_MAX / 2 ? (int)asked : INT_MAX / 2;
+  const int vectors = about->most_vectors ? about->most_vectors : BASIS_VECTORS;
   LinearStep linear;
   const KrylovTask task = {.size = system->size,
                            .multiply = step_once,
                            .context = &linear,
-                           .vectors = steps < BASIS_VECTORS ? steps + 1 : BASIS_VECTORS,
+                           .vectors = steps < vectors ? steps + 1 : vectors,
                            .most_products = steps,
                            .tolerance = TOLERANCE};
   Spectrum spectrum = {0};

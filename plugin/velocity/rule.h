@@ -15,9 +15,9 @@ typedef double Row[MAX_SPEEDS];
 typedef struct Rule {
   arkbolt_rule kind;
   int speeds;
-  ptrdiff_t width; /* speeds, padded to whole vectors */
-  Row speed;
-  Row weight; /* sums to 1 */
+  ptrdiff_t width;        /* speeds, padded to whole vectors */
+  _Alignas(64) Row speed; /* and so are the rows after it */
+  Row weight;             /* sums to 1 */
   Row root_weight;
   Row maxwellian;
   Row but_first; /* 0, 1, 1, ... */

@@ -17,6 +17,7 @@ MEMORY_CASES: list[tuple[str, Words]] = [
     ("diode", TWO_STEPS | {"time.implicit": "transport"})]
 # A model that only evaluates needs no long look at the stability of its file's steps.
 NO_RUN: Words = {"time.end": 1e-12}
+UNMEASURED: Words = {"grid.tolerance": "off"}  # the run alone, with no probes of its error
 DIODE_STEPS: Words = {"grid.cells": 1000, "time.step": 2e-4, "time.cfl": ""}
 
 
@@ -126,5 +127,5 @@ def bytes_per_unknown(runner: Runner, problem: str, words: Words, cells: int) ->
 def memory(runner: Runner, report: Report, widths: list[str]) -> None:
     report.table("memory", ["problem", "splitting", "25,000 cells", "100,000 cells"], [
         [f"`{problem}`", f"`{words['time.implicit']}`",
-         *(figure(bytes_per_unknown(runner, problem, words | {"grid.tolerance": "off"}, cells))
+         *(figure(bytes_per_unknown(runner, problem, words | UNMEASURED, cells))
            for cells in (25_000, 100_000))] for problem, words in MEMORY_CASES])

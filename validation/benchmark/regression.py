@@ -1,6 +1,6 @@
 """This build against an earlier one, on settings that both have."""
 from report import Report, figure, figures
-from costs import DIODE_STEPS, MEMORY_CASES, NO_RUN, bytes_per_unknown
+from costs import DIODE_STEPS, MEMORY_CASES, NO_RUN, UNMEASURED, bytes_per_unknown
 from runs import DEFAULT_STEPPING, Runner, Words
 from search import PROBLEMS, Case
 
@@ -44,7 +44,7 @@ def regression(now: Runner, before: Runner, report: Report, widths: list[str]) -
     rows = [[timing[0], figures(time_ratio(now, before, timing, width) for width in widths)]
             for timing in timings(now)]
     for problem, words in MEMORY_CASES:
-        own, earlier = (bytes_per_unknown(runner, problem, words, MEMORY_CELLS)
-                        for runner in (now, before))
+        own = bytes_per_unknown(now, problem, words | UNMEASURED, MEMORY_CELLS)
+        earlier = bytes_per_unknown(before, problem, words, MEMORY_CELLS)
         rows.append([f"memory: {problem}, {words['time.implicit']}", figure(own / earlier)])
     report.table("regression", ["case", "this build over the earlier one"], rows)
