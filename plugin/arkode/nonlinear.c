@@ -6,7 +6,7 @@
 
 /* An adaptive stage is solved to this share of ARKODE's tolerance, and a linear system to this
  * share of rtol. With no error test to follow, a fixed step iterates almost to round-off. */
-static const double ADAPTIVE_SHARE = 0.5, SLACK_SHARE = 0.3, FIXED_TOLERANCE = 1e-6;
+static const double ADAPTIVE_SHARE = 0.5, SLACK_SHARE = 0.1, FIXED_TOLERANCE = 1e-6;
 
 /* An adaptive step can be retried, so it gives up early. A host's term is not in the Jacobian. */
 enum { ADAPTIVE_ITERATIONS = 10, FIXED_ITERATIONS = 60, CALLBACK_FACTOR = 4 };

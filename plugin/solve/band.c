@@ -140,6 +140,6 @@ bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobi
 
 void band_solve(const Band *band, const SolveKernels *kernels, const Slice *slice) {
   const unsigned mode = flush_subnormals();
-  (band->precision == IN_DOUBLES ? kernels->doubles : kernels->floats)->substitute(band, slice);
+  (band->precision == IN_FLOATS ? kernels->floats : kernels->doubles)->substitute(band, slice);
   restore_mode(mode);
 }

@@ -7,10 +7,10 @@
 
 enum { MAX_BLOCK_HEIGHT = 2 * MAX_SPEEDS + 2 * WIDEST_LANES };
 
-/* Of the factors. Floats halve the time of whatever is done in them. */
+/* Of the factors. Floats halve their memory, and the time of whatever is computed in them. */
 typedef enum Precision {
   IN_DOUBLES,
-  SOLVED_IN_FLOATS, /* the elimination, which cancels most, is still in doubles */
+  STORED_IN_FLOATS, /* but computed and used in doubles */
   IN_FLOATS
 } Precision;
 

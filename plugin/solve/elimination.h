@@ -119,7 +119,7 @@ INLINE bool invert(Shape shape, Real *block) {
 /* Each column's padding is overwritten by the next column. */
 INLINE void store_columns(Shape shape, const Band *band, void *factors, ptrdiff_t at,
                           const Real *from, ptrdiff_t columns) {
-  const bool rounds = !IS_FLOAT && band->precision != IN_DOUBLES;
+  const bool rounds = !IS_FLOAT && band->precision == STORED_IN_FLOATS;
   for (ptrdiff_t j = 0; j < columns; j++, at += shape.size, from += shape.height) {
     for (ptrdiff_t i = 0; i < shape.size; i += WIDTH) {
       if (rounds)

@@ -6,9 +6,9 @@
 /* Equal steps differ in their last digits. */
 static const double SAME_STEP = 1e-9;
 
-/* The relative error of a solve after an elimination in floats: at least the first, and the second
+/* The relative error of a solve that is all in floats: at least the first, and the second
  * times the square of the cells that a stage diffuses across. */
-static const double LEAST_FLOAT_ERROR = 1e-6, FLOAT_CANCELLATION = 1e-8;
+static const double LEAST_FLOAT_ERROR = 2e-6, FLOAT_CANCELLATION = 1e-8;
 
 Part whole_part(const System *system) {
   return system_has_poisson(system) && system->implicit_terms & TERM_EVEN_FORCE ? PART_COUPLED
@@ -66,7 +66,7 @@ static Precision precision_for(const Factors *factors, Pencil pencil) {
       LEAST_FLOAT_ERROR + FLOAT_CANCELLATION * reach * pow(system->problem.cells, 2);
   return error <= factors->float_error && !jacobian_is_uniform(&factors->jacobian)
              ? IN_FLOATS
-             : SOLVED_IN_FLOATS;
+             : STORED_IN_FLOATS;
 }
 
 static bool factor(Factors *factors, Pencil pencil, bool *out_of_memory) {

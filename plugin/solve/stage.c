@@ -12,7 +12,7 @@ enum { LEAST_FACTORIZATION_COST = 8 };
 static const double NEAR_STEP = 0.1;
 
 /* A single pass with factors in floats needs this much slack. */
-static const double FLOAT_PASS_SLACK = 2.9e-6;
+static const double FLOAT_PASS_SLACK = 9e-7;
 
 /* A solve with this relative error does not slow Newton's method. */
 static const double HARMLESS_ERROR = 1e-3;

@@ -47,18 +47,37 @@ INLINE void scatter(Shape shape, const Slice *slice, int cell, double scale, con
     array_zero(values + shape.size - slice->first, shape.size);
 }
 
-/* Stored blocks side by side, and what they multiply: columns that are `step` apart. */
-typedef struct Product {
-  const Real *blocks, *x;
-  ptrdiff_t count, step;
+/* How a solve reads the factors. */
+typedef struct Reading {
+  bool rounded; /* they are floats, and the sums are doubles */
   bool prefetch;
+} Reading;
+
+/* Stored blocks side by side, from entry `at` on, and what they multiply: columns `step` apart. */
+typedef struct Product {
+  Reading reading;
+  const void *factors;
+  ptrdiff_t at;
+  const Real *x;
+  ptrdiff_t count, step;
 } Product;
 
+INLINE const void *entry_of(Product product, ptrdiff_t at) {
+  return (const char *)product.factors +
+         at * (ptrdiff_t)(product.reading.rounded ? sizeof(float) : sizeof(Real));
+}
+
+INLINE Reals load_stored(Product product, ptrdiff_t at) {
+  return product.reading.rounded ? (Reals)load_floats(entry_of(product, at))
+                                 : load_reals(entry_of(product, at));
+}
+
 /* The processor's own prefetching stops at each page. */
-INLINE void prefetch_ahead(const Real *from, ptrdiff_t count) {
+INLINE void prefetch_ahead(Product product, ptrdiff_t at, ptrdiff_t count) {
   enum { AHEAD = 4096, LINE = 64 };
-  for (ptrdiff_t offset = 0; offset < count * (ptrdiff_t)sizeof *from; offset += LINE)
-    __builtin_prefetch((const char *)from + offset + AHEAD);
+  const ptrdiff_t line = LINE / (product.reading.rounded ? sizeof(float) : sizeof(Real));
+  for (ptrdiff_t i = 0; i < count; i += line)
+    __builtin_prefetch((const char *)entry_of(product, at + i) + AHEAD);
 }
 
 /* A narrow strip has several sums, to shorten the chain of additions. */
@@ -69,19 +88,20 @@ INLINE void product_strip(Shape shape, int vectors, ptrdiff_t row, Product produ
   for (int s = 0; s < sums; s++)
     for (int i = 0; i < vectors; i++)
       sum[s][i] = (Reals){0};
-  const Real *column = product.blocks + row, *x = product.x;
+  const ptrdiff_t whole = shape.size / sums * sums;
+  const Real *x = product.x;
+  ptrdiff_t column = product.at + row;
   for (ptrdiff_t block = 0; block < product.count; block++, x += product.step) {
-    ptrdiff_t j = 0;
-    for (; j + sums <= shape.size; j += sums) {
-      if (product.prefetch)
-        prefetch_ahead(column, (sums - 1) * shape.size + vectors * WIDTH);
+    for (ptrdiff_t j = 0; j < whole; j += sums) {
+      if (product.reading.prefetch)
+        prefetch_ahead(product, column, (sums - 1) * shape.size + vectors * WIDTH);
       for (int s = 0; s < sums; s++, column += shape.size)
         for (int i = 0; i < vectors; i++)
-          sum[s][i] += load_reals(column + i * WIDTH) * x[j + s];
+          sum[s][i] += load_stored(product, column + i * WIDTH) * x[j + s];
     }
-    for (; j < shape.size; j++, column += shape.size)
+    for (ptrdiff_t j = whole; j < shape.size; j++, column += shape.size)
       for (int i = 0; i < vectors; i++)
-        sum[0][i] += load_reals(column + i * WIDTH) * x[j];
+        sum[0][i] += load_stored(product, column + i * WIDTH) * x[j];
   }
   for (int i = 0; i < vectors; i++, row += WIDTH) {
     Reals all = sums == 1 ? sum[0][i] : sum[0][i] + sum[1][i];
@@ -118,36 +138,35 @@ static double scale_for_floats(const Slice *slice) {
 }
 
 static bool exceeds_cache(const Band *band) {
-  enum { CACHED_BYTES = 1 << 19 };
-  return (band->rows - band->repeats) * (band->lower_stride + band->upper_stride) *
-             (ptrdiff_t)sizeof(Real) >
-         CACHED_BYTES;
+  enum { CACHED_ENTRIES = 1 << 17 };
+  return (band->rows - band->repeats) * (band->lower_stride + band->upper_stride) > CACHED_ENTRIES;
 }
 
 /* The nearest block comes last, since it waits for the previous row. */
-INLINE bool substitute_shaped(Shape shape, const Band *band, const Slice *slice) {
+INLINE bool substitute_shaped(Shape shape, const Band *band, const Slice *slice, bool rounded) {
   const ptrdiff_t reach = band->reach, height = shape.height;
   const double scale = IS_FLOAT ? scale_for_floats(slice) : 1;
-  const bool prefetch = exceeds_cache(band);
+  const Reading reading = {rounded, exceeds_cache(band)};
   Real *solution = band->solution;
   _Alignas(64) Real rest[MAX_BLOCK_HEIGHT];
   memset(solution, 0, (size_t)(reach * height) * sizeof *solution);
   memset(solution + (band->rows + reach) * height, 0, (size_t)(reach * height) * sizeof *solution);
   gather(shape, slice, band_cell(band, 0), scale, solution + reach * height);
   for (int row = 0; row < band->rows; row++) {
-    const Real *lower = (const Real *)band->lower + band_stored_row(band, row) * band->lower_stride;
+    const ptrdiff_t at = band_stored_row(band, row) * band->lower_stride;
+    const ptrdiff_t inverse = at + reach * shape.size * shape.size;
     Real *x = solution + (row + reach) * height;
     if (row + 1 < band->rows) /* a row ahead, so that its narrow stores have landed */
       gather(shape, slice, band_cell(band, row + 1), scale, x + height);
-    stored_product(shape, (Product){lower, x - reach * height, reach, height, prefetch}, x, rest);
-    stored_product(shape, (Product){lower + reach * shape.size * shape.size, rest, 1, 0, prefetch},
-                   NULL, x);
+    stored_product(shape, (Product){reading, band->lower, at, x - reach * height, reach, height}, x,
+                   rest);
+    stored_product(shape, (Product){reading, band->lower, inverse, rest, 1, 0}, NULL, x);
   }
   for (int row = band->rows - 1; row >= 0; row--) {
-    const Real *upper = (const Real *)band->upper +
-                        (band->rows - 1 - band_stored_row(band, row)) * band->upper_stride;
+    const ptrdiff_t at = (band->rows - 1 - band_stored_row(band, row)) * band->upper_stride;
     Real *x = solution + (row + reach) * height;
-    stored_product(shape, (Product){upper, x + reach * height, reach, -height, prefetch}, x, x);
+    stored_product(shape, (Product){reading, band->upper, at, x + reach * height, reach, -height},
+                   x, x);
     scatter(shape, slice, band_cell(band, row), 1 / scale, x);
   }
   return true;
@@ -160,7 +179,7 @@ INLINE bool apply_inverse(Shape shape, const Band *band, const Slice *slice) {
   const Real *inverse = band->lower;
   for (int cell = 0; cell < part.cells; cell++) {
     const void *x = part.vector + (ptrdiff_t)cell * part.stride + part.first;
-    stored_product(shape, (Product){inverse, x, 1, 0, false}, NULL, column);
+    stored_product(shape, (Product){{false, false}, inverse, 0, x, 1, 0}, NULL, column);
     scatter(shape, &part, cell, 1, column);
   }
   return true;
@@ -168,8 +187,10 @@ INLINE bool apply_inverse(Shape shape, const Band *band, const Slice *slice) {
 
 /* Only a band with a reach is ever of floats. */
 static void substitute(const Band *band, const Slice *slice) {
-  if (IS_FLOAT || band->reach)
-    (void)SHAPED(substitute_shaped, band, slice);
+  if (!IS_FLOAT && band->precision == STORED_IN_FLOATS)
+    (void)SHAPED(substitute_shaped, band, slice, true);
+  else if (IS_FLOAT || band->reach)
+    (void)SHAPED(substitute_shaped, band, slice, false);
   else
     (void)SHAPED(apply_inverse, band, slice);
 }

@@ -1,4 +1,5 @@
 module_tests += {
+  'even-start': files('test_even_start.c'),
   'steps': files('test_steps.c'),
 }
 

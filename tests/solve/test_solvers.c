@@ -74,6 +74,61 @@ static void the_bands_shortcuts_keep_the_tolerance(void **unused) {
   }
 }
 
+/* Against SuperLU, for a right-hand side of this size. */
+static double solve_error(Run *run, Factors *factors, double scale) {
+  const Pencil pencil = {1, 1e-3};
+  assert_true(factors_update(factors, pencil, 0, run->data));
+  double *given = array_reserve(run->size), *found = array_reserve(run->size);
+  fill_randomly(given, run->size, 7);
+  for (ptrdiff_t i = 0; i < run->size; i++)
+    found[i] = scale * given[i];
+  factors_solve(factors, found);
+  Factors exact;
+  SolveContext context = *factors->context;
+  context.solver = ARKBOLT_SOLVER_SUPERLU;
+  assert_true(factors_create(&exact, &context, factors->jacobian.part) &&
+              factors_update(&exact, pencil, 0, run->data));
+  factors_solve(&exact, given);
+  double error = 0, size = 0;
+  for (ptrdiff_t i = 0; i < run->size; i++) {
+    error += fabs(found[i] / scale - given[i]);
+    size += fabs(given[i]);
+  }
+  factors_destroy(&exact);
+  free(given);
+  free(found);
+  return error / size;
+}
+
+static void every_precision_solves_any_block_at_any_scale(void **unused) {
+  (void)unused;
+  const int velocities[] = {2, 6, 8, 16, 22, 34, 64};
+  const double scales[] = {1, 1e-200, 1e200};
+  const struct {
+    double float_error, bound;
+    Precision precision;
+  } cases[] = {{1e-3, 1e-5, IN_FLOATS}, {0, 1e-12, IN_DOUBLES}, {1e-6, 3e-6, STORED_IN_FLOATS}};
+  for (int variant = 0; variant < 8 * COUNT(velocities); variant++) {
+    arkbolt_problem problem = varied_problem(variant % 2 * 6, 0.1);
+    problem.velocities = velocities[variant / 8];
+    problem.source = (arkbolt_function){0};
+    arkbolt_settings settings = settings_of(ARKBOLT_SPLITTING_TRANSPORT, 1, 0);
+    settings.simd = ARKBOLT_SIMD_SCALAR + variant / 2 % 4;
+    if (!simd_available(settings.simd))
+      continue;
+    Run run = run_create(&problem, settings, NULL);
+    Factors factors;
+    assert_true(factors_create(&factors, &run.model->solve, whole_part(&run.model->system)));
+    for (int i = 0; i < COUNT(cases); i++) {
+      factors.float_error = cases[i].float_error;
+      assert_near(solve_error(&run, &factors, scales[variant % 3]), 0, cases[i].bound);
+      assert_int_equal(factors.band.precision, cases[i].precision);
+    }
+    factors_destroy(&factors);
+    run_destroy(&run);
+  }
+}
+
 static void settled_factors_are_exact(void **unused) {
   (void)unused;
   for (int variant = 0; variant < 6; variant++) {
@@ -157,6 +212,7 @@ static void a_missing_steady_state_is_a_failure(void **unused) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(the_band_and_superlu_agree),
+      cmocka_unit_test(every_precision_solves_any_block_at_any_scale),
       cmocka_unit_test(the_bands_shortcuts_keep_the_tolerance),
       cmocka_unit_test(settled_factors_are_exact),
       cmocka_unit_test(a_source_between_empty_walls_gives_a_parabola),

@@ -1,3 +1,5 @@
+module_tests += {'linear-table': files('test_linear_table.c')}
+
 # Built from the sources, since the module does not export its private functions.
 test('methods', executable(
   'test_methods',

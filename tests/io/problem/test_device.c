@@ -59,6 +59,14 @@ static void mobility_becomes_the_rate(void **state) {
                caughey_thomas(2e15, 0) / caughey_thomas(5e17, 20 * field), 1e-6);
   assert_int_equal(problem.rate.ignores & (ARKBOLT_ARG_X | ARKBOLT_ARG_FIELD), 0);
   assert_true(problem.rate.ignores & ARKBOLT_ARG_T);
+  /* Rounds of points that repeat, change and turn back must not confuse what is remembered. */
+  for (int i = 0; i < 3000; i++) {
+    const int round = i / 500, point = round == 3 ? 499 - i % 500 : i % 500;
+    const double x = (point + (round == 2 ? 0.9 : 0.5)) / (round == 4 ? 700 : 500);
+    const double doping = x < 1. / 6 || x > 5. / 6 ? 5e17 : 2e15;
+    assert_close(evaluate(&problem.rate, (arkbolt_point){.x = x, .field = round}),
+                 caughey_thomas(2e15, 0) / caughey_thomas(doping, round * field), 1e-6);
+  }
 
   assert_ok(set(input, LIST("device.mobility=1e18/doping + 1000*x")));
   assert_ok(fill(input, &problem, NULL));

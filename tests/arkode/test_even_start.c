@@ -1,0 +1,174 @@
+/* The equal steps of time.method = auto, against solutions of the diffusion limit. */
+#include "base/fixtures.h"
+
+enum { CELLS = 200 };
+
+static const double STRONG_FIELD = 150;
+
+FUNCTION(arch, X, sin(M_PI *x));
+FUNCTION(ripple, X, 1 + 0.5 * cos(2 * M_PI * x));
+FUNCTION(slope, X, -STRONG_FIELD *x);
+FUNCTION(wind, V, 1 + 0.2 * v);
+
+static arkbolt_settings cheapest(double end, double rtol) {
+  arkbolt_settings settings = settings_of(ARKBOLT_SPLITTING_AUTO, end, 0);
+  settings.cheapest_method = 1;
+  settings.rtol = rtol;
+  settings.atol = 1e-30;
+  return settings;
+}
+
+/* Without an inflow, density_t = density_xx / 2. */
+static arkbolt_problem draining(void) {
+  arkbolt_problem problem = problem_at(1e-10, CELLS);
+  problem.initial = arch;
+  problem.left_inflow.constant = problem.right_inflow.constant = 0;
+  return problem;
+}
+
+static arkbolt_problem ring(arkbolt_function initial) {
+  arkbolt_problem problem = problem_at(1e-10, CELLS);
+  problem.initial = initial;
+  problem.left = problem.right = ARKBOLT_BOUNDARY_PERIODIC;
+  return problem;
+}
+
+/* The mean of cos(k x + phase) over a cell. */
+static double mean_cosine(double k, double phase, int cell) {
+  return (sin(k * (cell + 1) / CELLS + phase) - sin(k * cell / CELLS + phase)) * CELLS / k;
+}
+
+static void assert_drained(const Run *run, double t, double bound) {
+  for (int i = 0; i < CELLS; i++)
+    assert_near(density_of(run, i) * exp(M_PI * M_PI * t / 2), mean_cosine(M_PI, -M_PI / 2, i),
+                bound);
+}
+
+static arkbolt_statistics statistics_of(const Run *run) {
+  arkbolt_statistics statistics = {.size = sizeof statistics};
+  arkbolt_model_statistics(run->model, &statistics);
+  return statistics;
+}
+
+/* A second factorization may replace floats by doubles. */
+static void one_step_size_meets_the_tolerance(void **unused) {
+  (void)unused;
+  const arkbolt_problem problem = draining();
+  for (int digits = 2; digits <= 7; digits++) {
+    const double rtol = pow(10, -digits);
+    Run run = solved(&problem, cheapest(0.2, rtol), NULL);
+    assert_drained(&run, 0.2, rtol);
+    const arkbolt_statistics statistics = statistics_of(&run);
+    assert_in_range(statistics.factorizations, 1, 2);
+    assert_near((double)statistics.steps * statistics.last_step, 0.2, 1e-12);
+    run_destroy(&run);
+  }
+}
+
+/* The first steps are right only beside the initial data, which dwarf the answer. The longer
+ * runs end in ordinary steps, whose errors add up. */
+static void steps_that_miss_a_deep_decay_are_taken_back(void **unused) {
+  (void)unused;
+  const arkbolt_problem problem = draining();
+  for (int end = 2; end <= 5; end++) {
+    Run run = run_create(&problem, cheapest(end, 1e-4), NULL);
+    run_attach(&run);
+    double t = 0, reached = 0;
+    long steps = 0, rejections = 0;
+    while (t < end) {
+      assert_int_equal(arkbolt_step(run.model, end, run.state, &t, NULL), ARKBOLT_OK);
+      const arkbolt_attempt *attempt = NULL;
+      for (int i = 0; (attempt = arkbolt_model_attempt(run.model, i)); i++) {
+        reached += attempt->accepted ? attempt->step : 0;
+        ++*(attempt->accepted ? &steps : &rejections);
+      }
+      assert_near(reached, t, 1e-12);
+    }
+    assert_drained(&run, end, end <= 3 ? 1e-4 : 3e-4 * (double)steps);
+    assert_true(rejections > 2);
+    assert_int_equal(statistics_of(&run).steps, steps);
+    assert_int_equal(statistics_of(&run).rejected_steps, rejections);
+    run_destroy(&run);
+  }
+}
+
+/* The ripple drifts at the speed of the field, and a few long steps would wipe it out unseen. */
+static void a_drifting_wave_is_not_damped(void **unused) {
+  (void)unused;
+  arkbolt_problem problem = ring(ripple);
+  problem.potential = slope;
+  const double ends[] = {0.001, 0.01, 0.02, 0.04};
+  for (int i = 0; i < COUNT(ends); i++) {
+    Run run = solved(&problem, cheapest(ends[i], 1e-3), NULL);
+    const double height = 0.5 * exp(-2 * M_PI * M_PI * ends[i]);
+    for (int cell = 0; cell < CELLS; cell++)
+      assert_near(density_of(&run, cell),
+                  1 + height * mean_cosine(2 * M_PI, 2 * M_PI * STRONG_FIELD * ends[i], cell),
+                  1e-3);
+    run_destroy(&run);
+  }
+}
+
+/* The flux starts at 0.1 / eps, and falls as exp(-t / eps^2). */
+static void no_initial_layer_is_left_in_the_flux(void **unused) {
+  (void)unused;
+  const double collisions[] = {50, 100, 1e3, 1e5};
+  for (int variant = 0; variant < 12; variant++) {
+    arkbolt_problem problem = ring(wind);
+    problem.epsilon = pow(100, -1 - variant / 4);
+    const double end = collisions[variant % 4] * problem.epsilon * problem.epsilon;
+    Run run = solved(&problem, cheapest(end, 1e-3), NULL);
+    double flux[CELLS];
+    assert_int_equal(arkbolt_get(run.model, ARKBOLT_FLUX, end, run.state, flux, NULL), ARKBOLT_OK);
+    assert_near(flux[0], 0, 1e-3);
+    run_destroy(&run);
+  }
+}
+
+static void a_host_may_interpolate_afterwards_or_is_warned(void **unused) {
+  (void)unused;
+  const arkbolt_problem problem = draining();
+  for (int is_end = 0; is_end < 2; is_end++) {
+    Run run = run_create(&problem, cheapest(is_end ? 0.1 : 0.2, 1e-3), NULL);
+    run_attach(&run);
+    double t = 0;
+    assert_int_equal(arkbolt_advance(run.model, 0.1, run.state, &t, NULL), ARKBOLT_OK);
+    assert_false(has_warning(&run, "ungraded-start"));
+    assert_int_equal(ARKStepEvolve(run.arkode, 0.11, run.state, &t, ARK_NORMAL), ARK_SUCCESS);
+    assert_int_equal(has_warning(&run, "ungraded-start"), is_end);
+    if (!is_end)
+      assert_drained(&run, 0.11, 1e-3);
+    run_destroy(&run);
+  }
+}
+
+static void a_hosts_own_limits_and_controller_are_kept(void **unused) {
+  (void)unused;
+  const arkbolt_problem problem = draining();
+  for (int variant = 0; variant < 3; variant++) {
+    arkbolt_settings settings = cheapest(0.2, 1e-3);
+    settings.max_step = variant == 0 ? 0.015 : 0;
+    settings.controller = variant == 2 ? ARKBOLT_CONTROLLER_PID : ARKBOLT_CONTROLLER_AUTO;
+    Run run = run_create(&problem, settings, NULL);
+    run_attach(&run);
+    if (variant == 1)
+      assert_int_equal(ARKStepSetMaxStep(run.arkode, 0.015), ARK_SUCCESS);
+    double t = 0;
+    assert_int_equal(arkbolt_advance(run.model, 0.2, run.state, &t, NULL), ARKBOLT_OK);
+    assert_drained(&run, 0.2, 1e-3);
+    const arkbolt_statistics statistics = statistics_of(&run);
+    assert_true(variant == 2 ? statistics.factorizations > 1 : statistics.steps >= 14);
+    run_destroy(&run);
+  }
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(one_step_size_meets_the_tolerance),
+      cmocka_unit_test(steps_that_miss_a_deep_decay_are_taken_back),
+      cmocka_unit_test(a_drifting_wave_is_not_damped),
+      cmocka_unit_test(no_initial_layer_is_left_in_the_flux),
+      cmocka_unit_test(a_host_may_interpolate_afterwards_or_is_warned),
+      cmocka_unit_test(a_hosts_own_limits_and_controller_are_kept)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
