@@ -6,7 +6,6 @@
 #include "arkode/stand_in.h"
 #include "tables/linear_table.h"
 #include <arkbolt/sundials_compat.h>
-#include <limits.h>
 #include <math.h>
 
 /* The pieces of a first step double, so only the last ends beyond this share of it. */
@@ -15,21 +14,11 @@ static const double LAST_PIECE = 0.75;
 /* A tolerance that falls to this share within a step would have that step rejected. */
 static const double FAST_TIGHTENING = 0.5;
 
-/* An even start is tried so often before the usual one. */
-enum { EVEN_TRIES = 2 };
-
-/* See even_start.h. */
-typedef struct EvenStart {
-  int steps; /* 0: there is none under way */
-  int tries, least_steps;
-  long steps_before, rejections_before;
-  double *origin; /* the state to go back to */
-} EvenStart;
-
 /* One call of arkbolt_step. */
 struct Call {
   double t_out, given_step;
-  double whole_step; /* the fixed step, evened out */
+  double whole_step;         /* the fixed step, evened out */
+  double longest_first_step; /* of a start in this call */
   Crossing crossing;
   EvenStart even;
   /* Of the step under way. */
@@ -45,23 +34,6 @@ static arkbolt_method *built_in(const char *name) {
   return arkbolt_method_load(name, &method, NULL) ? NULL : method;
 }
 
-/* A host that names a controller wants to see it at work. */
-static bool begin_evenly(arkbolt_model *model, const Outset *outset) {
-  RunState *run = &model->run;
-  EvenStart *even = &run->call->even;
-  const bool may = (outset->fresh || even->tries > 0) && even->tries < EVEN_TRIES &&
-                   arkbolt_model_reason(model, "time.controller") &&
-                   tables_stages(run->arkode) >= LINEAR_TABLE_STAGES + ARKBOLT_SUN_IDLE_STAGES;
-  even->steps = may ? even_start_steps(outset, even->least_steps) : 0;
-  if (even->steps > 0 && !even->origin && (even->origin = array_reserve(model->system.size)))
-    array_copy(even->origin, outset->state, model->system.size);
-  if (!even->origin)
-    even->steps = 0;
-  even->steps_before = run->tally.steps;
-  even->rejections_before = run->tally.attempts - run->tally.steps;
-  return even->steps > 0;
-}
-
 static void begin_in_call(arkbolt_model *model, const double *state) {
   RunState *run = &model->run;
   Call *call = run->call;
@@ -70,12 +42,13 @@ static void begin_in_call(arkbolt_model *model, const double *state) {
   call->given_step = outset.given_step;
   if (model->settings.plain_steps)
     return;
+  call->longest_first_step = start_longest_step(&outset);
   if (run->fixed_step > 0) {
     run->in_pieces = !run->checkpoint && start_needs_pieces(&model->system, run->fixed_step);
     return;
   }
   outset.roots = inquire_roots(run->arkode);
-  if (begin_evenly(model, &outset)) {
+  if (even_start_begin(&call->even, model, &outset)) {
     call->crossing = (Crossing){.until = call->t_out};
     return;
   }
@@ -97,8 +70,10 @@ static int plan_fixed_step(arkbolt_model *model) {
   if (run->in_pieces && piece < call->whole_step) {
     step = fmin(piece, call->t_out - call->now);
     call->crossing.until = run->origin + call->whole_step * LAST_PIECE;
-    if (call->now == run->origin)
+    if (call->now == run->origin) {
+      step = fmin(step, call->longest_first_step);
       flag = tables_stand_in(run->arkode, &model->system, built_in("euler"), &call->saved);
+    }
   }
   return flag ? flag : ARKStepSetFixedStep(run->arkode, step);
 }
@@ -150,6 +125,8 @@ static int plan_adaptive_step(arkbolt_model *model) {
                            &call->saved);
   }
   call->tolerance.factor = start_leniency(run->lenient_span, t + step - run->origin);
+  if (first > 0 && call->crossing.first_share > 0)
+    call->tolerance.factor *= call->crossing.first_share;
   double stop = call->t_out;
   if (step > 2 * model->settings.min_step && !(run->tally.steps == 0 && call->given_step > 0))
     stop = plan_stop(t, stop, proposed, step);
@@ -158,6 +135,8 @@ static int plan_adaptive_step(arkbolt_model *model) {
     stop = call->crossing.blind_until;
     call->crossing.until = call->t_out; /* or a reset before each call would halve the rest */
   }
+  if (t == run->origin)
+    stop = fmin(stop, t + call->longest_first_step);
   const double limit = fmax(run_pulse_limit(model, t, call->t_out), 2 * model->settings.min_step);
   if (limit < stop - t)
     stop = plan_stop(t, stop, INFINITY, limit);
@@ -168,7 +147,7 @@ static int plan_step_of_even_start(arkbolt_model *model) {
   static const double LAST_STEPS = 1.5; /* the last one, with room for round-off */
   RunState *run = &model->run;
   Call *call = run->call;
-  const double step = (call->t_out - run->origin) / call->even.steps;
+  const double step = call->even.step;
   const bool is_first = call->now == run->origin;
   const double proposed = is_first ? step : proposed_step(model);
   call->tolerance.untested = call->t_out - call->now > LAST_STEPS * step;
@@ -236,26 +215,15 @@ static int take_step(arkbolt_model *model, N_Vector state) {
   return flag;
 }
 
-/* The step that ARKODE has come down to tells how many the next try needs. */
-static int take_back_even_start(arkbolt_model *model, N_Vector state) {
+static int start_again(arkbolt_model *model, N_Vector state) {
   RunState *run = &model->run;
   Call *call = run->call;
-  EvenStart *even = &call->even;
-  const double needed = (call->t_out - run->origin) / tally_last_step(&run->tally)->step;
-  even->least_steps = (int)fmin(fmax(2.0 * even->steps, ceil(needed)), SHRT_MAX);
-  even->tries++;
-  tally_take_back(&run->tally, run->tally.steps - even->steps_before);
-  array_copy(state_data(model, state), even->origin, model->system.size);
+  even_start_take_back(&call->even, model, state_data(model, state));
   call->now = run->left.t = run->origin;
   const int flag = ARKStepReset(run->arkode, call->now, state);
   if (!flag)
-    begin_in_call(model, even->origin);
+    begin_in_call(model, state_data(model, state));
   return flag;
-}
-
-static bool even_start_has_failed(const RunState *run) {
-  const EvenStart *even = &run->call->even;
-  return even->steps > 0 && run->tally.attempts - run->tally.steps > even->rejections_before;
 }
 
 /* ARKStepReset to the time reached shows only inside the step: see hook_error_weights(). */
@@ -271,7 +239,7 @@ static bool host_has_restarted(const arkbolt_model *model, double now, bool matr
 
 int drive_step(arkbolt_model *model, double t_out, N_Vector state, double *t) {
   RunState *run = &model->run;
-  Call call = {.t_out = t_out, .crossing.until = -INFINITY};
+  Call call = {.t_out = t_out, .longest_first_step = INFINITY, .crossing.until = -INFINITY};
   bool matrix_changed = false;
   (void)ARKStepGetCurrentTime(run->arkode, &call.now);
   tally_settle(&run->tally, run->arkode);
@@ -282,8 +250,8 @@ int drive_step(arkbolt_model *model, double t_out, N_Vector state, double *t) {
     begin_in_call(model, state_data(model, state));
   for (bool more = !flag; more;) {
     flag = take_step(model, state);
-    if (flag >= 0 && even_start_has_failed(run)) {
-      flag = take_back_even_start(model, state);
+    if (flag >= 0 && even_start_has_failed(&call.even, &run->tally)) {
+      flag = start_again(model, state);
       more = !flag;
       continue;
     }
@@ -291,9 +259,7 @@ int drive_step(arkbolt_model *model, double t_out, N_Vector state, double *t) {
            t_out - call.now > plan_sliver(t_out, tally_last_step(&run->tally)->step) &&
            !crossing_is_over(&call.crossing, call.now);
   }
-  if (call.even.steps > 0)
-    run->layer_forgotten_at = call.even.steps_before + LINEAR_TABLE_ORDER;
-  free(call.even.origin);
+  even_start_end(&call.even, run);
   run->call = NULL;
   tally_log(&run->tally, false);
   run->left.signature = data_signature(&model->system, run->left.t);

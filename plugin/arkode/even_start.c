@@ -1,10 +1,14 @@
 #include "arkode/even_start.h"
 
+#include "arkode/stand_in.h"
 #include "tables/linear_table.h"
 #include <math.h>
 
 /* One call takes them all, unseen by the host. More are needed only near round-off, or by waves. */
 enum { MOST_STEPS = 64 };
+
+/* Before the usual start takes over. */
+enum { MOST_TRIES = 2 };
 
 /* The edges of the region are sampled from |z| = FIRST_SAMPLE on, at this ratio. */
 enum { SAMPLES = 36 };
@@ -51,26 +55,63 @@ static bool suffice(Region region, int steps, double rtol) {
   return true;
 }
 
-static bool is_allowed(const Outset *outset) {
+/* A host that names a controller, or a first or a least step, wants to see it at work. */
+static bool is_allowed(const arkbolt_model *model, const Outset *outset) {
   const arkbolt_settings *settings = outset->settings;
-  return settings->cheapest_method && settings->min_step == 0 && outset->given_step == 0 &&
-         !outset->roots && !outset->system->explicit_terms &&
-         system_is_linear_and_constant(outset->system);
+  return settings->cheapest_method && arkbolt_model_reason(model, "time.controller") &&
+         settings->min_step == 0 && outset->given_step == 0 && !outset->roots &&
+         !outset->system->explicit_terms && system_is_linear_and_constant(outset->system) &&
+         tables_stages(model->run.arkode) >= LINEAR_TABLE_STAGES + ARKBOLT_SUN_IDLE_STAGES;
 }
 
-/* A run that goes on needs enough steps for ARKODE's interpolant to forget the initial layer. */
-int even_start_steps(const Outset *outset, int least) {
+/* From `least` on, or 0. A run that goes on needs enough steps for ARKODE's interpolant to forget
+ * the initial layer. */
+static int steps_needed(const Outset *outset, int least) {
   const arkbolt_settings *settings = outset->settings;
-  if (!is_allowed(outset))
-    return 0;
   const Region region = region_of(outset);
   if (!(region.layer * exp(-region.collisions) <= settings->rtol))
     return 0;
   const bool goes_on = settings->end == 0 || outset->t_out != settings->end;
   double steps = fmax(least, goes_on ? LINEAR_TABLE_ORDER : 2);
-  if (settings->max_step > 0)
-    steps = fmax(steps, ceil((outset->t_out - outset->t) / settings->max_step));
+  const double longest = settings->max_step > 0 ? settings->max_step : INFINITY;
+  steps =
+      fmax(steps, ceil((outset->t_out - outset->t) / fmin(longest, start_longest_step(outset))));
   while (steps <= MOST_STEPS && !suffice(region, (int)steps, settings->rtol))
     steps += ceil(steps / 6);
   return steps <= MOST_STEPS ? (int)steps : 0;
+}
+
+bool even_start_begin(EvenStart *even, const arkbolt_model *model, const Outset *outset) {
+  const Tally *tally = &model->run.tally;
+  const bool may = even->tries > 0 ? even->tries < MOST_TRIES : outset->fresh;
+  const int steps = may && is_allowed(model, outset) ? steps_needed(outset, even->least_steps) : 0;
+  if (steps > 0 && !even->origin && (even->origin = array_reserve(model->system.size)))
+    array_copy(even->origin, outset->state, model->system.size);
+  even->steps = even->origin ? steps : 0;
+  if (even->steps == 0)
+    return false;
+  even->step = (outset->t_out - outset->t) / steps;
+  even->steps_before = tally->steps;
+  even->rejections_before = tally->attempts - tally->steps;
+  return true;
+}
+
+bool even_start_has_failed(const EvenStart *even, const Tally *tally) {
+  return even->steps > 0 && tally->attempts - tally->steps > even->rejections_before;
+}
+
+/* The step that ARKODE has come down to tells how many the next try needs. */
+void even_start_take_back(EvenStart *even, arkbolt_model *model, double *state) {
+  Tally *tally = &model->run.tally;
+  const double cut = fmax(2, even->step / tally_last_step(tally)->step);
+  even->least_steps = (int)fmin(ceil(even->steps * cut), MOST_STEPS + 1);
+  even->tries++;
+  tally_take_back(tally, tally->steps - even->steps_before);
+  array_copy(state, even->origin, model->system.size);
+}
+
+void even_start_end(EvenStart *even, RunState *run) {
+  if (even->steps > 0)
+    run->layer_forgotten_at = even->steps_before + LINEAR_TABLE_ORDER;
+  free(even->origin);
 }

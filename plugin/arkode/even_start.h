@@ -8,9 +8,25 @@
 #ifndef ARKBOLT_ARKODE_EVEN_START_H
 #define ARKBOLT_ARKODE_EVEN_START_H
 
-#include "arkode/start.h"
+#include "arkode/model.h"
 
-/* The number of steps, from `least` on; 0 where the usual start must serve. */
-int even_start_steps(const Outset *outset, int least);
+/* It lasts for one call of arkbolt_step. Zero before the first try. */
+typedef struct EvenStart {
+  int steps; /* 0: none is under way */
+  double step;
+  int tries, least_steps;
+  long steps_before, rejections_before;
+  double *origin; /* the state to go back to */
+} EvenStart;
+
+/* False where the usual start must serve. */
+bool even_start_begin(EvenStart *even, const arkbolt_model *model, const Outset *outset);
+
+bool even_start_has_failed(const EvenStart *even, const Tally *tally);
+
+/* Puts back the state and the counts. ARKODE's memory is the caller's to reset. */
+void even_start_take_back(EvenStart *even, arkbolt_model *model, double *state);
+
+void even_start_end(EvenStart *even, RunState *run);
 
 #endif

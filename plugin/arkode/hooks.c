@@ -93,7 +93,8 @@ int hook_stable_step(N_Vector state, sunrealtype t, sunrealtype *step, void *mod
   if (arkbolt_stable_step(state, t, step, model))
     return -1;
   RunState *run = &self->run;
-  tally_judge(&run->tally, tally_estimate(&run->tally, run->arkode, state));
+  const double error = tally_estimate(&run->tally, run->arkode, state);
+  tally_judge(&run->tally, drive_tolerance(run->call).untested && error <= 1 ? 0 : error);
   const double limit = run->call ? INFINITY : run_pulse_limit_ahead(self, t);
   if (isfinite(limit) && (*step == 0 || limit < *step))
     *step = limit;

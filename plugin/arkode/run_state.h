@@ -1,6 +1,7 @@
 /* The state of a run in time. The host may call ARKODE between any two of the module's calls, so
  * nothing here is trusted to last: what ARKODE knows is asked of it, and each new start, which
- * drive.c and hooks.c recognise, goes through run_begin(). No other file changes this state. */
+ * drive.c and hooks.c recognise, goes through run_begin(). Only they and the starts change this
+ * state. */
 #ifndef ARKBOLT_ARKODE_RUN_STATE_H
 #define ARKBOLT_ARKODE_RUN_STATE_H
 

@@ -18,6 +18,12 @@ static const double DRIVEN_SHARE = 1e-8, EXPLICIT_SHARE = 1e-6;
 /* A shorter step, as a share of t, would lose too many digits in the sum t + step. */
 static const double LEAST_SHARE_OF_TIME = 1e-12;
 
+/* The share of the tolerance that the cap on the stiffness may cost in the layer. */
+static const double CAP_SHARE = 0.1;
+
+/* The estimate of a step over the whole span can fall this far short of its error. */
+static const double BOLD_SHARE = 1. / 8;
+
 /* A host that changes the state by less than this share leaves its time scales as they were. */
 static const double NUDGE = 1e-2;
 
@@ -78,12 +84,20 @@ static double first_step(const Outset *outset, bool passes) {
   if (system->explicit_terms)
     return passes ? EXPLICIT_SHARE * span : outset->fresh ? 0 : fmin(span, resolving_step(outset));
   const double longest = 1e3 * system_transit_time(system); /* all has settled by then */
-  /* Little happens before the first collision or crossing, however soon the output is. */
-  const double shortest = outset->settings->cheapest_method && system_is_linear_and_constant(system)
-                              ? fmin(layer, system_transit_time(system))
-                              : 0;
-  const double third_order = 2 * cbrt(outset->settings->rtol) * fmin(fmax(span, shortest), longest);
+  const double third_order = 2 * cbrt(outset->settings->rtol) * fmin(span, longest);
   return fmin(span, passes ? third_order / 10 : fmin(third_order, layer / 10));
+}
+
+/* Little happens before the first collision or crossing, however soon the output is. So `auto`
+ * tries a step that follows from those times alone, or 0. */
+static double bold_step(const Outset *outset) {
+  const System *system = outset->system;
+  if (!outset->settings->cheapest_method || outset->roots || outset->next_step > 0 ||
+      system->explicit_terms || !system_is_linear_and_constant(system))
+    return 0;
+  const double layer = shortest_layer(system);
+  const double step = 2 * cbrt(outset->settings->rtol) * fmin(layer, system_transit_time(system));
+  return fmin(outset->t_out - outset->t, fmin(step, layer / 10));
 }
 
 double start_layer_size(const System *system, const double *state) {
@@ -98,6 +112,12 @@ double start_layer_size(const System *system, const double *state) {
   return fmax(1, fmin(1, odd / density) * (odd > 0) / system->problem.epsilon);
 }
 
+double start_longest_step(const Outset *outset) {
+  const double flux = start_layer_size(outset->system, outset->state) - 1;
+  return at_least(outset,
+                  system_step_for_flux(outset->system, flux, CAP_SHARE * outset->settings->rtol));
+}
+
 Crossing start_crossing(const Outset *outset) {
   const bool passes = passes_over_layer(outset);
   /* A host that changes something before each step must still get on at the old pace. */
@@ -106,6 +126,10 @@ Crossing start_crossing(const Outset *outset) {
   const double own = crossing.first_step > 0 ? 0 : first_step(outset, passes);
   if (own > 0)
     crossing.first_step = at_least(outset, own);
+  if (own > 0 && bold_step(outset) > crossing.first_step) {
+    crossing.first_step = bold_step(outset);
+    crossing.first_share = BOLD_SHARE;
+  }
   if (passes) {
     arkbolt_method_info info = {.size = sizeof info};
     arkbolt_method_describe(outset->settings->method, &info);
@@ -122,7 +146,7 @@ bool crossing_is_blind(const Crossing *crossing, double t) {
 
 /* Both ARS tables multiply the layer by at most 5/z, and by at most 0.21 where exp(-z) is less. */
 void crossing_note_step(Crossing *crossing, const System *system, double step, bool blind) {
-  const double z = step / longest_layer(system);
+  const double z = step * system->scheme.stiffness * system_slowest_rate(system);
   if (crossing->layer > 1)
     crossing->layer *= blind ? fmin(5 / z, fmax(exp(-z), 0.21)) : exp(-z);
   else if (crossing->steps_to_follow > 0)

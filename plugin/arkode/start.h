@@ -24,6 +24,7 @@ typedef struct Outset {
  * layer has left wrong. Zero: there are none. */
 typedef struct Crossing {
   double first_step;   /* until it is planned; 0: ARKODE's choice */
+  double first_share;  /* of the tolerance that this step must meet; 0: all */
   double layer;        /* a bound on what is left of it, 1 at the tolerance */
   double blind_until;  /* up to here, steps in the layer control the density's error alone */
   double until;        /* the time that the call must reach */
@@ -41,6 +42,10 @@ bool start_is_unfinished(const System *system, double elapsed, double step);
 
 /* The layer's size over the density's. It is in the flux too, which is the odd part over eps. */
 double start_layer_size(const System *system, const double *state);
+
+/* A first step must not be longer, or the cap on the stiffness would let a large layer act too
+ * long. */
+double start_longest_step(const Outset *outset);
 
 Crossing start_crossing(const Outset *outset);
 

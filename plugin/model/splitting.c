@@ -164,3 +164,11 @@ void system_expect_step(System *system, double step) {
   const double shortest = SHORTEST_RELAXATION * exp2(8 * floor((log2(collisions) + M_1_PI) / 8));
   system->scheme.stiffness = 1 / fmax(epsilon * epsilon, shortest);
 }
+
+/* A flux that is out of equilibrium moves the density for as long as it takes to relax. */
+double system_step_for_flux(const System *system, double flux, double error) {
+  const double slowest = fmax(system_slowest_rate(system), LEAST_RATE);
+  const double relaxation = error * system->scheme.mesh.dx / flux * slowest;
+  return fmax(pow(system->problem.epsilon, 2), relaxation) /
+         (exp2(M_1_PI) * SHORTEST_RELAXATION * fmax(system->collision.mean_rate, LEAST_RATE));
+}

@@ -71,6 +71,10 @@ void system_split(System *system, arkbolt_splitting splitting, arkbolt_treatment
 /* Caps the stiffness for steps of this size. */
 void system_expect_step(System *system, double step);
 
+/* The longest step whose cap lets an initial flux, given over the density, change that by no more
+ * than this relative error. INFINITY for no flux. */
+double system_step_for_flux(const System *system, double flux, double error);
+
 /* In system.c. Brings the data that these terms read to this time and state. */
 bool system_update(System *system, unsigned terms, double t, const double *state);
 

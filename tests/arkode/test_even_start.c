@@ -8,6 +8,7 @@ static const double STRONG_FIELD = 150;
 FUNCTION(arch, X, sin(M_PI *x));
 FUNCTION(ripple, X, 1 + 0.5 * cos(2 * M_PI * x));
 FUNCTION(slope, X, -STRONG_FIELD *x);
+FUNCTION(gusts, X | V, 1 + 0.3 * v * sin(2 * M_PI * x));
 FUNCTION(wind, V, 1 + 0.2 * v);
 
 static arkbolt_settings cheapest(double end, double rtol) {
@@ -125,6 +126,24 @@ static void no_initial_layer_is_left_in_the_flux(void **unused) {
   }
 }
 
+/* A flux of 1 / eps that lasts for eps^2 moves the density by about eps, however long the steps. */
+static void a_brief_flux_leaves_the_density_alone(void **unused) {
+  (void)unused;
+  for (int variant = 0; variant < 16; variant++) {
+    arkbolt_problem problem = ring(gusts);
+    problem.epsilon = variant % 2 ? 1e-10 : 1e-7;
+    problem.rate.constant = variant / 2 % 2 ? 1e4 : 1;
+    arkbolt_settings settings = cheapest(0.01 * problem.rate.constant, 1e-5);
+    settings.cheapest_method = variant / 4 == 0;
+    settings.first_step = variant / 4 == 2 ? settings.end / 10 : 0;
+    settings.step = variant / 4 == 3 ? settings.end / 2 : 0;
+    Run run = solved(&problem, settings, NULL);
+    for (int cell = 0; cell < CELLS; cell++)
+      assert_near(density_of(&run, cell), 1, 1e-6);
+    run_destroy(&run);
+  }
+}
+
 static void a_host_may_interpolate_afterwards_or_is_warned(void **unused) {
   (void)unused;
   const arkbolt_problem problem = draining();
@@ -168,6 +187,7 @@ int main(void) {
       cmocka_unit_test(steps_that_miss_a_deep_decay_are_taken_back),
       cmocka_unit_test(a_drifting_wave_is_not_damped),
       cmocka_unit_test(no_initial_layer_is_left_in_the_flux),
+      cmocka_unit_test(a_brief_flux_leaves_the_density_alone),
       cmocka_unit_test(a_host_may_interpolate_afterwards_or_is_warned),
       cmocka_unit_test(a_hosts_own_limits_and_controller_are_kept)};
   return cmocka_run_group_tests(tests, NULL, NULL);

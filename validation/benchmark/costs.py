@@ -5,6 +5,7 @@ from search import ERROR
 
 VELOCITIES = 16  # of every scaled file in problems/
 STAGES = 5  # of bpr353
+ROUNDS = 3  # in which the sides of a ratio alternate, so that all meet the machine's changes
 STEP_GROWTH = 1.1  # in the search for the largest stable step
 
 # Two steps, short enough to need no graded start, reach the peak.
@@ -87,11 +88,13 @@ def kernels(runner: Runner, report: Report, widths: list[str]) -> None:
         (paper, "explicit-rhs", "well-kinetic", {"grid.cells": 100_000}),
         ("`silicon-diode`, `piecewise`, `transport`", "implicit-rhs", "silicon-diode", device),
         ("`silicon-diode`, `piecewise`, `none`", "explicit-rhs", "silicon-diode",
-         device | {"time.implicit": "none"})]
+         device | {"time.implicit": "none"}),
+        ("`hot-diode`, `piecewise`, `transport`", "implicit-rhs", "hot-diode", device)]
     rows = []
     for title, contender, problem, words in cases:
-        scalar, *vector = (call_time(runner, contender, problem, words | {"machine.simd": width})
-                           for width in ("scalar", *widths))
+        rounds = [[call_time(runner, contender, problem, words | {"machine.simd": width})
+                   for width in ("scalar", *widths)] for _ in range(ROUNDS)]
+        scalar, *vector = (float(min(times)) for times in zip(*rounds))
         rows.append([title, f"{words['grid.cells']:,}", figure(scalar), figures(vector),
                      figures(scalar / time for time in vector)])
     report.table("kernels", ["right-hand side", "cells", "scalar", "vector", "speed-up"], rows)

@@ -1,10 +1,9 @@
 """This build against an earlier one, on settings that both have."""
 from report import Report, figure, figures
-from costs import DIODE_STEPS, MEMORY_CASES, NO_RUN, UNMEASURED, bytes_per_unknown
+from costs import DIODE_STEPS, MEMORY_CASES, NO_RUN, ROUNDS, UNMEASURED, bytes_per_unknown
 from runs import DEFAULT_STEPPING, Runner, Words
 from search import PROBLEMS, Case
 
-ROUNDS = 3
 MEMORY_CELLS = 100_000
 
 Timing = tuple[str, str, str, Words]  # title, contender, problem
@@ -32,7 +31,6 @@ def timings(runner: Runner) -> list[Timing]:
 
 
 def time_ratio(now: Runner, before: Runner, timing: Timing, width: str) -> float:
-    """The two builds alternate, so that both meet the same changes in the machine's speed."""
     _, contender, problem, words = timing
     rounds = [[runner.fastest(contender, problem, words | {"machine.simd": width}, rounds=5).cpu
                for runner in (now, before)] for _ in range(ROUNDS)]
