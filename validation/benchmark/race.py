@@ -15,16 +15,14 @@ OTHER_SPLITTINGS = ("none", "relaxation", "diffusion")
 
 @dataclass(frozen=True)
 class Heat:
-    """One case. Our own runs have a score for each instruction set; a rival has one, at the widest,
-    which it needs only for our right-hand sides."""
+    """One case. Each contender has a score for each instruction set."""
     case: Case
     own: dict[str, list[Score]]
-    rivals: dict[str, Score]
+    rivals: dict[str, list[Score]]
 
     def over_auto(self, label: str) -> list[float]:
-        auto = self.own["auto"]
-        scores = [self.rivals[label]] * len(auto) if label in self.rivals else self.own[label]
-        return [score.seconds / base.seconds for score, base in zip(scores, auto)]
+        return [score.seconds / base.seconds
+                for score, base in zip((self.own | self.rivals)[label], self.own["auto"])]
 
 
 def loosest_safe_tolerance(case: Case, words: Words) -> Entry:
@@ -57,6 +55,17 @@ def with_defaults(case: Case) -> Score:
     return Score(Entry("arkbolt", {}, False, 20), result, case.error(result))
 
 
+def run_rival(case: Case, entry: Entry, widths: list[str]) -> list[Score]:
+    """The instruction set only changes our right-hand sides. A rival that factors spends little on
+    those, and keeps the widest."""
+    is_explicit = entry.words.get("time.implicit") == "none"
+    scores = []
+    for width in widths if is_explicit else widths[-1:]:
+        case.runner.simd = width
+        scores.append(repeat_winner(case, entry))
+    return scores if is_explicit else scores * len(widths)
+
+
 def run_heat(case: Case, winners: dict[str, Entry], widths: list[str]) -> Heat:
     print(f"racing: {case.key}", file=sys.stderr)
     entries = {"auto": loosest_safe_tolerance(case, {"time.method": "auto"})}
@@ -67,14 +76,14 @@ def run_heat(case: Case, winners: dict[str, Entry], widths: list[str]) -> Heat:
         scores = {label: repeat_winner(case, entry) for label, entry in entries.items()}
         for label, score in (scores | {"defaults": with_defaults(case)}).items():
             own.setdefault(label, []).append(score)
-    case.runner.simd = "auto"
-    rivals = {label: repeat_winner(case, winners[label]) for rival in RIVALS
+    rivals = {label: run_rival(case, winners[label], widths) for rival in RIVALS
               for label in (rival, f"{rival} adaptive") if label in winners}
-    rivals["stock, our vector"] = repeat_winner(
-        case, rivals["stock"].entry.using({"vector": "arkbolt"}))
+    rivals["stock, our vector"] = run_rival(
+        case, rivals["stock"][-1].entry.using({"vector": "arkbolt"}), widths)
     for rival in RIVALS:
-        rivals[rival] = min(rivals[rival], rivals.get(f"{rival} adaptive", rivals[rival]),
-                            key=lambda score: score.seconds)
+        forms = zip(rivals[rival], rivals.get(f"{rival} adaptive", rivals[rival]))
+        rivals[rival] = [min(pair, key=lambda score: score.seconds) for pair in forms]
+    case.runner.simd = "auto"
     return Heat(case, own, rivals)
 
 
@@ -105,7 +114,7 @@ def settings_row(label: str, score: Score) -> list[str]:
 
 
 def settings_rows(heat: Heat) -> list[list[str]]:
-    scores = {label: scores[-1] for label, scores in heat.own.items()} | heat.rivals
+    scores = {label: scores[-1] for label, scores in (heat.own | heat.rivals).items()}
     del scores["stock, our vector"]
     title = f"{heat.case.problem.title}, {heat.case.cells:,} cells"
     return [[title if label == "auto" else "", *settings_row(label, score)]

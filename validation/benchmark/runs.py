@@ -20,7 +20,7 @@ DEFAULT_STEPPING: Words = {"time.method": "", "time.implicit": "", "time.cfl": "
 # PETSc starts MPI, which one process needs no daemon or network for.
 ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_btl": "self", "OMP_NUM_THREADS": "1",
          "OPENBLAS_NUM_THREADS": "1"}
-MOST_REPEATS = 20
+MOST_REPEATS = 100
 SAMPLE_SECONDS = 0.25  # a shorter run is repeated until it has taken this long
 
 
