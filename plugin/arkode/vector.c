@@ -115,13 +115,7 @@ static void quotient(N_Vector x, N_Vector y, N_Vector result) {
 }
 
 static sunrealtype dot_product(N_Vector x, N_Vector y) {
-  const double *a = NV_DATA_S(x), *b = NV_DATA_S(y);
-  const ptrdiff_t size = NV_LENGTH_S(x);
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (ptrdiff_t i = 0; i < size; i++)
-    sum += a[i] * b[i];
-  return sum;
+  return array_dot(NV_DATA_S(x), NV_DATA_S(y), NV_LENGTH_S(x));
 }
 
 N_Vector vector_create(const Arrays *arrays, SUNContext context) {

@@ -35,6 +35,21 @@ static inline bool array_equal(const double *a, const double *b, ptrdiff_t count
   return memcmp((const void *)a, (const void *)b, (size_t)count * sizeof(double)) == 0;
 }
 
+static inline double array_dot(const double *a, const double *b, ptrdiff_t count) {
+  const ptrdiff_t whole = count / WIDEST_LANES * WIDEST_LANES;
+  double sum[WIDEST_LANES] = {0};
+  for (ptrdiff_t i = 0; i < whole; i += WIDEST_LANES) {
+#pragma GCC unroll 8
+    for (int k = 0; k < WIDEST_LANES; k++)
+      sum[k] += a[i + k] * b[i + k];
+  }
+  for (ptrdiff_t i = whole; i < count; i++)
+    sum[i - whole] += a[i] * b[i];
+  for (int k = 1; k < WIDEST_LANES; k++)
+    sum[0] += sum[k];
+  return sum[0];
+}
+
 static inline double *array_create(ptrdiff_t count) {
   double *array = array_reserve(count);
   if (array)

@@ -3,6 +3,7 @@
 #include "base/function.h"
 #include "base/report.h"
 #include "measure/widths.h"
+#include "solve/two_rules.h"
 #include <arkbolt/sundials_compat.h>
 #include <math.h>
 #include <stdlib.h>
@@ -23,9 +24,9 @@ enum {
   FEWEST_CELLS = 8,   /* that every model takes */
 };
 
-/* A steady solve on two rules, from so many velocities on: seconds and doubles for an unknown. */
+/* A steady solve on two rules: seconds and doubles for an unknown. */
 static const double TWO_RULES_SECONDS = 3e-6;
-enum { TWO_RULES = 80, TWO_RULES_COPIES = 180 };
+enum { TWO_RULES_COPIES = 180 };
 
 /* Neighbouring cells then differ by e^0.5, and the stencils allow 2. */
 static const double COARSE_GROWTH = 0.5;
@@ -50,11 +51,8 @@ static double band_width(const Setup *setup) {
 }
 
 static bool has_two_rules(const Setup *setup) {
-  const arkbolt_problem *problem = &setup->problem;
-  return setup->settings.end == INFINITY && problem->rule == ARKBOLT_RULE_PIECEWISE &&
-         problem->velocities >= TWO_RULES &&
-         !function_uses(&problem->source, ARKBOLT_ARG_DENSITY) &&
-         (problem->left == ARKBOLT_BOUNDARY_INFLOW || problem->right == ARKBOLT_BOUNDARY_INFLOW);
+  return setup->settings.end == INFINITY &&
+         two_rules_apply(&setup->problem, setup->settings.solver);
 }
 
 static double expected_steps(const Subject *subject, const arkbolt_settings *settings) {

@@ -27,14 +27,6 @@ void anderson_destroy(Anderson *anderson) {
   anderson->weights = NULL;
 }
 
-static double product(const double *x, const double *y, ptrdiff_t size) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (ptrdiff_t i = 0; i < size; i++)
-    sum += x[i] * y[i];
-  return sum;
-}
-
 static void remember(Anderson *anderson, int count, const double *change) {
   const ptrdiff_t size = anderson->arrays->size;
   const int slot = (anderson->seen - 1) % anderson->depth;
@@ -47,7 +39,7 @@ static void remember(Anderson *anderson, int count, const double *change) {
   }
   for (int j = 0; j < count; j++)
     anderson->products[slot][j] = anderson->products[j][slot] =
-        product(turn, anderson->turn[j], size);
+        array_dot(turn, anderson->turn[j], size);
 }
 
 /* The shares of the turns that best cancel the change. */
@@ -55,7 +47,7 @@ static bool least_squares(const Anderson *anderson, int count, double *share) {
   double matrix[MAX_DEPTH * MAX_DEPTH], scale[MAX_DEPTH];
   for (int i = 0; i < count; i++) {
     scale[i] = 1 / sqrt(anderson->products[i][i]);
-    share[i] = scale[i] * product(anderson->turn[i], anderson->weighted, anderson->arrays->size);
+    share[i] = scale[i] * array_dot(anderson->turn[i], anderson->weighted, anderson->arrays->size);
   }
   for (int i = 0; i < count; i++)
     for (int j = 0; j < count; j++)

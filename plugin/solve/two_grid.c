@@ -2,15 +2,9 @@
 
 #include "base/report.h"
 #include "solve/lines.h"
-#include "velocity/piecewise.h"
+#include "solve/two_rules.h"
 #include "velocity/remap.h"
 #include <math.h>
-
-/* The width of the coarse rule's first element, in thermal speeds. */
-static const double COARSE_ELEMENT = 2.2;
-
-/* The ratio of the velocities from which two rules are faster than one. */
-static const double WORTHWHILE = 1.7;
 
 /* Of a step, relative to the state in each cell: the goal, and where round-off may stall it. */
 static const double TOLERANCE = 1e-11, NOISE = 1e-8;
@@ -29,24 +23,10 @@ struct TwoGrid {
   double *state, *change, *trial, *rate;
 };
 
-static int coarse_velocities(const System *system) {
-  return 2 * piecewise_speeds(system->problem.v_max, COARSE_ELEMENT);
-}
-
-/* A host's callbacks know one rule. Closed ends, and a source that feeds on the density, leave a
- * choice of states, which the direct search makes. */
-static bool applies(const SolveContext *context) {
-  const System *system = context->system;
-  return rule_is_piecewise(&system->rule) && context->solver != ARKBOLT_SOLVER_SUPERLU &&
-         system->cell_size >= WORTHWHILE * coarse_velocities(system) &&
-         system->scheme.form == FLUX_LINEAR && mesh_has_inflow(&system->scheme.mesh) &&
-         !system->problem.flux && !system->problem.collide && !system_source_uses_density(system);
-}
-
 static bool build(TwoGrid *grids, const SolveContext *context) {
   System *fine = context->system, *coarse = &grids->coarse;
   arkbolt_problem problem = fine->problem;
-  problem.velocities = coarse_velocities(fine);
+  problem.velocities = two_rules_coarse_velocities(&problem);
   const SystemOptions options = {fine->scheme.stencil->order, fine->simd, fine->threads,
                                  &fine->scout};
   if (system_create(coarse, &problem, &options, NULL))
@@ -165,7 +145,7 @@ static bool iterate(TwoGrid *grids, double t, Progress progress, SteadyReport *r
 bool two_grid_solve(TwoGrid **two_grid, SolveContext *context, double t, Progress progress,
                     double *state, SteadyReport *report) {
   *report = (SteadyReport){0};
-  if (!applies(context))
+  if (!two_rules_apply(&context->system->problem, context->solver))
     return false;
   TwoGrid *grids = *two_grid ? *two_grid : struct_create(sizeof *grids);
   const bool found = grids && (*two_grid || build(grids, context)) &&

@@ -55,18 +55,6 @@ static double *basis_vector(const Krylov *krylov, int index) {
   return krylov->basis + index * padded(krylov->task->size);
 }
 
-static double inner_product(const double *a, const double *b, ptrdiff_t size) {
-  double sum[WIDEST_LANES] = {0};
-  for (ptrdiff_t i = 0; i < padded(size); i += WIDEST_LANES) {
-#pragma GCC unroll 8
-    for (int k = 0; k < WIDEST_LANES; k++)
-      sum[k] += a[i + k] * b[i + k];
-  }
-  for (int k = 1; k < WIDEST_LANES; k++)
-    sum[0] += sum[k];
-  return sum[0];
-}
-
 static void add_multiple(double *restrict to, double factor, const double *restrict from,
                          ptrdiff_t size) {
 #pragma omp simd
@@ -76,7 +64,7 @@ static void add_multiple(double *restrict to, double factor, const double *restr
 
 /* Returns the norm that it had. */
 static double normalise(double *vector, ptrdiff_t size) {
-  const double norm = sqrt(inner_product(vector, vector, size));
+  const double norm = sqrt(array_dot(vector, vector, size));
   const double factor = norm > 0 ? 1 / norm : 0;
 #pragma omp simd
   for (ptrdiff_t i = 0; i < size; i++)
@@ -118,7 +106,7 @@ static bool extend_basis(Krylov *krylov, double *left) {
   array_zero(column, HEIGHT);
   for (int pass = 0; pass < 2; pass++) {
     for (int i = 0; i <= last; i++) {
-      const double part = inner_product(basis_vector(krylov, i), next, size);
+      const double part = array_dot(basis_vector(krylov, i), next, size);
       add_multiple(next, -part, basis_vector(krylov, i), size);
       column[i] += length * part;
     }

@@ -2,9 +2,6 @@
 
 #include <math.h>
 
-/* An element's width goes as this plus its speed: the Maxwellian needs the finest ones. */
-static const double GRADING_SPEED = 4;
-
 /* M stops falling here, so that f/M and its square stay within a double. */
 static const double LEAST_MAXWELLIAN = 1e-100;
 
@@ -120,11 +117,6 @@ void piecewise_fill(Rule *rule, double v_max) {
   fill_force(rule, 1, rule->force_on_even, rule->upwind_even);
   fill_force(rule, -1, rule->force_on_odd, rule->upwind_odd);
   rule->force_radius = CUBIC_RADIUS / rule->edge[1];
-}
-
-int piecewise_speeds(double v_max, double first_width) {
-  const double elements = log1p(v_max / GRADING_SPEED) / log1p(first_width / GRADING_SPEED);
-  return ELEMENT_NODES * (int)fmin(ceil(elements), MAX_SPEEDS);
 }
 
 double piecewise_above(double speed, double elements, double first_width) {
