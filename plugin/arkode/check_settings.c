@@ -2,10 +2,11 @@
 #include "arkode/model.h"
 
 #include "base/report.h"
+#include "base/tolerance.h"
 #include <math.h>
 
 /* The square of a size must fit a double, and a tolerance must lie above round-off. */
-static const double LARGEST = 1e100, LEAST_RTOL = 1e-13;
+static const double LARGEST = 1e100;
 
 enum { MAX_THREADS = 1024, MAX_GAIN = 100 /* useful ones are near 1 */ };
 

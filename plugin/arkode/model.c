@@ -25,10 +25,7 @@ arkbolt_status model_failure(const arkbolt_model *model, arkbolt_error *error) {
 }
 
 Factors *model_whole_factors(arkbolt_model *model) {
-  if (!model->whole.context &&
-      !factors_create(&model->whole, &model->solve, whole_part(&model->system)))
-    return NULL;
-  return &model->whole;
+  return factors_keep_whole(&model->whole, &model->solve) ? &model->whole : NULL;
 }
 
 void arkbolt_model_statistics(arkbolt_model *model, arkbolt_statistics *statistics) {

@@ -15,10 +15,8 @@ static arkbolt_status solve(const arkbolt_model *model, System *system, double *
   TwoGrid *two_grid = NULL;
   SteadyReport report;
   system_initial_state(system, state);
-  const bool found =
-      two_grid_solve(&two_grid, &context, 0, model_progress(model), state, &report) ||
-      (!report.halted && factors_create(&factors, &context, whole_part(system)) &&
-       steady_solve(&factors, 0, model_progress(model), state, &report));
+  const bool found = two_grid_or_dense_solve(&two_grid, &factors, &context, 0,
+                                             model_progress(model), state, &report);
   two_grid_destroy(two_grid);
   factors_destroy(&factors);
   if (!found)

@@ -112,14 +112,8 @@ arkbolt_status arkbolt_steady(arkbolt_model *model, double t, N_Vector state,
   if (!system_reread(&model->system, t, &matrix_changed))
     return model_failure(model, error);
   SteadyReport report = {0};
-  bool found =
-      two_grid_solve(&model->two_grid, &model->solve, t, model_progress(model), data, &report);
-  if (!found && !report.halted) {
-    model->steady.iterations += report.iterations;
-    Factors *factors = model_whole_factors(model);
-    report = (SteadyReport){0};
-    found = factors && steady_solve(factors, t, model_progress(model), data, &report);
-  }
+  const bool found = two_grid_or_dense_solve(&model->two_grid, &model->whole, &model->solve, t,
+                                             model_progress(model), data, &report);
   model->steady.iterations += report.iterations;
   model->steady.residual = report.residual;
   return found && diagnose_steady_flux(&model->system, &model->warnings, t, data)

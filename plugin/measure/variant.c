@@ -1,12 +1,12 @@
 #include "measure/variant.h"
 
+#include "base/tolerance.h"
 #include <math.h>
 
 enum { FULL_ORDER = 5 };
 
 /* At third order, a tenth of the tolerance about halves the step. */
 static const double TIGHTER = 0.1;
-static const double LEAST_RTOL = 1e-13; /* that a model takes */
 
 /* A fixed step has no tolerance to tighten. This one is far below the errors that matter. */
 static const double STANDARD_RTOL = 1e-6;

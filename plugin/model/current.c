@@ -71,12 +71,22 @@ static double flux_round_off(const System *system, const double *state, int face
   return ROUND_OFF * terms;
 }
 
+static bool has_source(const System *system) {
+  return (system->implicit_terms | system->explicit_terms) & TERM_SOURCE;
+}
+
+/* Then any face of a steady state can speak for the others. */
+static bool one_flux_passes_through(const System *system) {
+  const Mesh *mesh = &system->scheme.mesh;
+  return !has_source(system) && mesh->end[LEFT] != ARKBOLT_BOUNDARY_REFLECT &&
+         mesh->end[RIGHT] != ARKBOLT_BOUNDARY_REFLECT;
+}
+
 bool system_steady_flux(System *system, double t, const double *state, double *flux) {
   const Mesh *mesh = &system->scheme.mesh;
   if (!system_face_flux(system, t, state, flux))
     return false;
-  if (system->implicit_terms & TERM_SOURCE || mesh->end[LEFT] == ARKBOLT_BOUNDARY_REFLECT ||
-      mesh->end[RIGHT] == ARKBOLT_BOUNDARY_REFLECT)
+  if (!one_flux_passes_through(system))
     return true;
   const double clearest = flux[quietest_face(system, state)];
   for (int face = 0; face <= mesh->cells; face++) {
@@ -90,7 +100,7 @@ bool system_steady_flux(System *system, double t, const double *state, double *f
 /* Poisson's equation is linear, so the density's rate and the bias's give the field's. */
 static bool add_displacement(System *system, double t, const double *flux, double *current) {
   const Mesh *mesh = &system->scheme.mesh;
-  const bool fed = (system->implicit_terms | system->explicit_terms) & TERM_SOURCE;
+  const bool fed = has_source(system);
   Field rate;
   const bool created = field_create(&rate, mesh->cells);
   for (int i = 0; i < mesh->cells; i++)
@@ -110,9 +120,7 @@ bool system_current(System *system, double t, const double *state, bool steady, 
   double *flux = system->face_flux;
   if (!system_face_flux(system, t, state, flux))
     return false;
-  const bool flat = steady && !((system->implicit_terms | system->explicit_terms) & TERM_SOURCE) &&
-                    system->scheme.mesh.end[LEFT] != ARKBOLT_BOUNDARY_REFLECT &&
-                    system->scheme.mesh.end[RIGHT] != ARKBOLT_BOUNDARY_REFLECT;
+  const bool flat = steady && one_flux_passes_through(system);
   *current = flux[flat ? quietest_face(system, state) : cells];
   if (steady || !system_has_poisson(system) || add_displacement(system, t, flux, current))
     return true;

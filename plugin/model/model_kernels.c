@@ -57,7 +57,8 @@ INLINE void write_rates(const Tile *tile, double *restrict rate) {
                    odd,
                    rows + 2 * tile->width,
                    rows + 3 * tile->width,
-                   {rows + 4 * tile->width, rows + 5 * tile->width}};
+                   rows + 4 * tile->width,
+                   rows + 5 * tile->width};
     prefetch_next_tile(tile, row, rate);
     FOR_LANES(k, tile) {
       store(difference + k, splat(0));

@@ -20,9 +20,6 @@ static const double THINNEST_LAYER = 1e-3;
 /* A density this far below the least that a contact emits carries no current. */
 static const double NEGLIGIBLE = 1e-3;
 
-/* What an undoped end emits, so that the sketch has a logarithm. */
-static const double UNDOPED = 1e-9;
-
 /* The share of its cells that a depleted stretch keeps. */
 static const double DEPLETED_SHARE = 0.1;
 

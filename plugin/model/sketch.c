@@ -14,9 +14,6 @@ static const double LEAST_DENSITY = 1e-200;
  */
 static const double SERIES_RANGE = 1e-9, LARGEST_EXPONENT = 700;
 
-/* An undoped layer starts with this share of a contact's density. */
-static const double UNDOPED = 1e-9;
-
 /* The factors e by which a density may fall in one iteration. */
 static const double LONGEST_FALL = 5;
 

@@ -6,6 +6,9 @@
 
 #include "space/mesh.h"
 
+/* An undoped end or layer has this share of a full density, so that it has a logarithm. */
+#define UNDOPED 1e-9
+
 typedef struct Sketch {
   const arkbolt_problem *problem;
   const Mesh *mesh;

@@ -8,7 +8,8 @@ typedef struct Rates {
   double density;
   double *difference; /* of even[k] - even[0] */
   double *odd;        /* over the stiffness */
-  double *work, *nodal, *spare[2];
+  double *work, *nodal;
+  double *strength_even, *strength_odd; /* |E| times each part */
 } Rates;
 
 INLINE void add_product(const Tile *tile, double *to, double factor, const double *matrix,
@@ -127,8 +128,8 @@ INLINE void piecewise_even_force(const Tile *tile, const Rates *rates, int row) 
   const double *even = tile->even + row * tile->width, *odd = tile->odd + row * tile->width;
   const Factor field = factor_in(tile, scheme->field, row);
   const Factor strength = factor_in(tile, scheme->strength, row);
-  double *field_odd = rates->work, *strength_even = rates->spare[0],
-         *strength_odd = rates->spare[1];
+  double *field_odd = rates->work, *strength_even = rates->strength_even,
+         *strength_odd = rates->strength_odd;
   Lanes mean = splat(0);
   FOR_LANES(k, tile) {
     const Lanes products[] = {times(tile, field, odd + k), times(tile, strength, odd + k),

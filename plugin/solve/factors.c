@@ -31,6 +31,10 @@ bool factors_create(Factors *factors, SolveContext *context, Part part) {
   return created;
 }
 
+bool factors_keep_whole(Factors *factors, SolveContext *context) {
+  return factors->context || factors_create(factors, context, whole_part(context->system));
+}
+
 void factors_destroy(Factors *factors) {
   jacobian_destroy(&factors->jacobian);
   band_destroy(&factors->band);

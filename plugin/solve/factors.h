@@ -33,6 +33,9 @@ Part whole_part(const System *system);
 bool factors_create(Factors *factors, SolveContext *context, Part part);
 void factors_destroy(Factors *factors);
 
+/* Creates those of the whole implicit side, unless they exist already. */
+bool factors_keep_whole(Factors *factors, SolveContext *context);
+
 /* Whether the factors are of this pencil, at some time and state. */
 bool factors_match(const Factors *factors, Pencil pencil);
 

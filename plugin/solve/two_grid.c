@@ -142,8 +142,8 @@ static bool iterate(TwoGrid *grids, double t, Progress progress, SteadyReport *r
   return false;
 }
 
-bool two_grid_solve(TwoGrid **two_grid, SolveContext *context, double t, Progress progress,
-                    double *state, SteadyReport *report) {
+static bool two_grid_solve(TwoGrid **two_grid, SolveContext *context, double t, Progress progress,
+                           double *state, SteadyReport *report) {
   *report = (SteadyReport){0};
   if (!two_rules_apply(&context->system->problem, context->solver))
     return false;
@@ -162,5 +162,19 @@ bool two_grid_solve(TwoGrid **two_grid, SolveContext *context, double t, Progres
   else
     two_grid_destroy(grids);
   *two_grid = found ? grids : NULL;
+  return found;
+}
+
+bool two_grid_or_dense_solve(TwoGrid **two_grid, Factors *dense, SolveContext *context, double t,
+                             Progress progress, double *state, SteadyReport *report) {
+  if (two_grid_solve(two_grid, context, t, progress, state, report))
+    return true;
+  if (report->halted)
+    return false;
+  const long spent = report->iterations;
+  *report = (SteadyReport){0};
+  const bool found =
+      factors_keep_whole(dense, context) && steady_solve(dense, t, progress, state, report);
+  report->iterations += spent;
   return found;
 }

@@ -8,10 +8,10 @@
 
 typedef struct TwoGrid TwoGrid;
 
-/* As steady_solve, but false also where it does not apply; the dense blocks are next, unless the
- * report says `halted`. It keeps in `*two_grid` what serves the next call. */
-bool two_grid_solve(TwoGrid **two_grid, SolveContext *context, double t, Progress progress,
-                    double *state, SteadyReport *report);
+/* As steady_solve, on two rules where they serve, and else with dense blocks. It keeps what serves
+ * the next call in `*two_grid` and `dense`, which start as zeros. */
+bool two_grid_or_dense_solve(TwoGrid **two_grid, Factors *dense, SolveContext *context, double t,
+                             Progress progress, double *state, SteadyReport *report);
 void two_grid_destroy(TwoGrid *two_grid);
 
 #endif

@@ -18,7 +18,7 @@ static const convergence OF_CELLS = {3, 1.3, 3}, OF_VELOCITIES = {3, 1.4, 2.5};
 static const convergence OF_RTOL = {1, 3, 1000};
 
 static const double HIGHER_TOP = 1.125; /* as the probe's, whose distance may come from that */
-static const double LEAST_RTOL = 1e-12; /* the probe needs a tenth of it */
+static const double LEAST_CHOSEN_RTOL = 1e-12; /* the probe needs a tenth of it */
 
 enum {
   MOST_CELLS = 20000,
@@ -77,8 +77,8 @@ static bool refine_steps(const simulation *sim, double error, double aim, arkbol
   const double factor = factor_for(OF_RTOL, error, aim), rtol = sim->settings.rtol;
   if (sim->settings.step > 0)
     return false;
-  const bool relative = sim->open.rtol && rtol > LEAST_RTOL &&
-                        choose_size(input, "time.rtol", fmax(LEAST_RTOL, rtol / factor));
+  const bool relative = sim->open.rtol && rtol > LEAST_CHOSEN_RTOL &&
+                        choose_size(input, "time.rtol", fmax(LEAST_CHOSEN_RTOL, rtol / factor));
   /* Beside a named rtol, atol matters only while it is the larger allowance. */
   const double density =
       trace_mass(&sim->trace, sim->trace.count - 1) / (sim->problem.x_max - sim->problem.x_min);

@@ -4,7 +4,7 @@
 
 /* The tolerance falls by this factor from run to run: at least once below that of the rows, and at
  * most three times, which is not past round-off. */
-static const double TIGHTENING = 10, LEAST_RTOL = 1e-11;
+static const double TIGHTENING = 10, TIGHTEST_RTOL = 1e-11;
 enum { MOST_TIGHTENINGS = 3 };
 
 /* A run of more steps than this is not followed by a tighter one. It has resolved the collisions'
@@ -30,7 +30,7 @@ static trial run_tight(study *base, tight_run_order asked, double rtol) {
 arkbolt_status tight_run_compute(study *base, tight_run_order asked, tight_run *made,
                                  arkbolt_error *error) {
   progress_note(&base->bar, "computing the reference...");
-  *made = (tight_run){.rtol = fmax(asked.tightest, TIGHTENING * LEAST_RTOL)};
+  *made = (tight_run){.rtol = fmax(asked.tightest, TIGHTENING * TIGHTEST_RTOL)};
   bool enough = false;
   for (int rung = 0; !enough; rung++) {
     const double rtol = rung > 0 ? made->rtol / TIGHTENING : made->rtol;
@@ -46,7 +46,7 @@ arkbolt_status tight_run_compute(study *base, tight_run_order asked, tight_run *
     made->result = run.result;
     run.result = (solution){0};
     enough = rung > 0 && (rung == MOST_TIGHTENINGS || run.totals.steps > ENOUGH_STEPS ||
-                          made->rtol < TIGHTENING * LEAST_RTOL / 2);
+                          made->rtol < TIGHTENING * TIGHTEST_RTOL / 2);
     trial_clear(&run);
   }
   return ARKBOLT_OK;
