@@ -69,7 +69,7 @@ typedef struct arkbolt_settings {
 
   double gains[3];     /* time.k1, time.k2, time.k3: the controller's; all 0: ARKODE's own */
   int plain_steps;     /* time.shaping = off: ARKODE's controller alone sets the steps */
-  int cheapest_method; /* time.method = auto: where `method` is NULL, the tolerance picks it */
+  int cheapest_method; /* time.method = auto: with no `method`, the module picks the tables */
   /* Called at each iteration of a steady solve with a guess of the share that is done. Any return
    * but 0 makes the solve fail at once. */
   int (*progress)(double done, void *data);
