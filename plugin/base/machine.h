@@ -57,7 +57,7 @@ static inline double *array_create(ptrdiff_t count) {
   return array;
 }
 
-/* A struct of zeros that starts on a cache line, as one with aligned members must. */
+/* A struct of zeros that starts on a cache line, for one that starts with a rule. */
 static inline void *struct_create(size_t bytes) {
   return array_create((ptrdiff_t)(bytes / sizeof(double)) + 1);
 }

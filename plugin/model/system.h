@@ -8,9 +8,9 @@
 #include "velocity/nodal.h"
 
 typedef struct System {
+  Rule rule; /* first, as the system is in its owners: see struct_create() */
   arkbolt_problem problem;
   Scout scout;
-  Rule rule;
   Collision collision; /* at the typical rate */
   Grading grading;
   Rate rate;

@@ -62,9 +62,12 @@ typedef struct Product {
   ptrdiff_t count, step;
 } Product;
 
+INLINE ptrdiff_t entry_bytes(Product product) {
+  return product.reading.rounded ? sizeof(float) : sizeof(Real);
+}
+
 INLINE const void *entry_of(Product product, ptrdiff_t at) {
-  return (const char *)product.factors +
-         at * (ptrdiff_t)(product.reading.rounded ? sizeof(float) : sizeof(Real));
+  return (const char *)product.factors + at * entry_bytes(product);
 }
 
 INLINE Reals load_stored(Product product, ptrdiff_t at) {
@@ -75,7 +78,7 @@ INLINE Reals load_stored(Product product, ptrdiff_t at) {
 /* The processor's own prefetching stops at each page. */
 INLINE void prefetch_ahead(Product product, ptrdiff_t at, ptrdiff_t count) {
   enum { AHEAD = 4096, LINE = 64 };
-  const ptrdiff_t line = LINE / (product.reading.rounded ? sizeof(float) : sizeof(Real));
+  const ptrdiff_t line = LINE / entry_bytes(product);
   for (ptrdiff_t i = 0; i < count; i += line)
     __builtin_prefetch((const char *)entry_of(product, at + i) + AHEAD);
 }

@@ -8,12 +8,12 @@
 typedef struct Collision {
   double *on_even; /* from the differences of the even part to their rates */
   double *on_odd;
-  double *mobility;           /* minus the inverse of on_odd */
-  bool uniform;               /* sigma is constant: on_even is minus the frequency */
-  bool has_odd_gain;          /* otherwise on_odd is minus the frequency */
-  _Alignas(64) Row frequency; /* lambda(v) */
-  Row free_path;              /* mobility v, in units of eps */
-  double diffusivity;         /* D: the mean of v free_path */
+  double *mobility;   /* minus the inverse of on_odd */
+  bool uniform;       /* sigma is constant: on_even is minus the frequency */
+  bool has_odd_gain;  /* otherwise on_odd is minus the frequency */
+  Row frequency;      /* lambda(v) */
+  Row free_path;      /* mobility v, in units of eps */
+  double diffusivity; /* D: the mean of v free_path */
   double mean_rate, slowest_rate, fastest_rate;
 } Collision;
 

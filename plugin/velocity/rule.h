@@ -13,11 +13,8 @@ typedef double Row[MAX_SPEEDS];
 
 /* Nodal values are those of f/M. Matrices act on them, and are column-major, `width` high. */
 typedef struct Rule {
-  arkbolt_rule kind;
-  int speeds;
-  ptrdiff_t width;        /* speeds, padded to whole vectors */
-  _Alignas(64) Row speed; /* and so are the rows after it */
-  Row weight;             /* sums to 1 */
+  Row speed;  /* the rows come first, so that they lie on cache lines where the rule does */
+  Row weight; /* sums to 1 */
   Row root_weight;
   Row maxwellian;
   Row but_first; /* 0, 1, 1, ... */
@@ -27,6 +24,9 @@ typedef struct Rule {
   Row per_even_unit; /* per_unit but_first */
   Row size;          /* a held value times this is its share of the size of f */
   Row top_mode;      /* Gauss: gives the coefficient of the highest orthonormal polynomial */
+  arkbolt_rule kind;
+  int speeds;
+  ptrdiff_t width; /* speeds, padded to whole vectors */
   double mean_speed;
   /* d/dv - 2v. Gauss: from an even part's first value and its differences from that, and to such
    * differences. Piecewise: between nodal values, of which the even ones have no mean. */

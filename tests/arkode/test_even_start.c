@@ -113,10 +113,10 @@ static void a_drifting_wave_is_not_damped(void **unused) {
 /* The flux starts at 0.1 / eps, and falls as exp(-t / eps^2). */
 static void no_initial_layer_is_left_in_the_flux(void **unused) {
   (void)unused;
-  const double collisions[] = {50, 100, 1e3, 1e5};
+  const double collisions[] = {50, 100, 1e3, 1e5}, epsilons[] = {1e-2, 1e-4, 1e-6};
   for (int variant = 0; variant < 12; variant++) {
     arkbolt_problem problem = ring(wind);
-    problem.epsilon = pow(100, -1 - variant / 4);
+    problem.epsilon = epsilons[variant / 4];
     const double end = collisions[variant % 4] * problem.epsilon * problem.epsilon;
     Run run = solved(&problem, cheapest(end, 1e-3), NULL);
     double flux[CELLS];
