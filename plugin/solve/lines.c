@@ -23,9 +23,11 @@ bool lines_create(Lines *lines, System *system, const SolveKernels *kernels) {
                    .solution = array_reserve(system->size)};
   bool created = lines->bands && lines->coupling && lines->given && lines->solution &&
                  jacobian_create(&lines->jacobian, system, PART_ALL);
-  for (; created && lines->elements < (int)elements; lines->elements++)
-    created = band_reserve(&lines->bands[lines->elements], system->problem.cells, SIZE,
-                           lines->jacobian.reach);
+  for (; created && lines->elements < (int)elements; lines->elements++) {
+    Band *band = &lines->bands[lines->elements];
+    created = band_reserve(band, system->problem.cells, SIZE, lines->jacobian.reach);
+    band->precision = STORED_IN_FLOATS; /* they only smooth an iterate */
+  }
   return created;
 }
 

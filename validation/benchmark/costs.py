@@ -1,11 +1,10 @@
 """arkbolt's own costs: by splitting, solver, eps, instruction set, thread count and mesh."""
 from report import Report, figure, figures
-from runs import DEFAULT_STEPPING, Runner, Words, distance
+from runs import DEFAULT_STEPPING, ROUNDS, Runner, Words, distance
 from search import ERROR
 
 VELOCITIES = 16  # of every scaled file in problems/
 STAGES = 5  # of bpr353
-ROUNDS = 3  # in which the sides of a ratio alternate, so that all meet the machine's changes
 STEP_GROWTH = 1.1  # in the search for the largest stable step
 
 # Two steps, short enough to need no graded start, reach the peak.

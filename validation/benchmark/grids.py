@@ -1,11 +1,11 @@
 """How the cost of a steady device grows with its grids."""
 from report import Report, figure, figures
-from runs import Runner, Words
+from runs import ROUNDS, Runner, Words
 
 DEVICE = "silicon-diode"
 GRIDS = [(120, 48), (120, 96), (120, 192), (120, 384), (400, 48), (4000, 48)]  # cells, velocities
 LEAST_GRID = (16, 8)  # its memory is the program's own
-SAMPLES = 3  # the largest grid fills a sample with one run, and its first pays for fresh pages
+SAMPLES = 2  # the largest grid fills a sample with one run, and its first pays for fresh pages
 
 
 def grid_words(grid: tuple[int, int]) -> Words:
@@ -25,7 +25,10 @@ def solve_seconds(runner: Runner, grid: tuple[int, int], width: str) -> float:
 def grids(runner: Runner, report: Report, widths: list[str]) -> None:
     own_bytes = peak_bytes(runner, LEAST_GRID, {"device.voltage": 0, "device.doping": 1e15})
     memory = {grid: peak_bytes(runner, grid, {}) - own_bytes for grid in GRIDS}
-    seconds = {grid: [solve_seconds(runner, grid, width) for width in widths] for grid in GRIDS}
+    rounds = [{(grid, width): solve_seconds(runner, grid, width)
+               for grid in GRIDS for width in widths} for _ in range(ROUNDS)]
+    seconds = {grid: [min(times[grid, width] for times in rounds) for width in widths]
+               for grid in GRIDS}
     rows = [[f"{grid[0]:,}", str(grid[1]), figures(1e3 * time for time in seconds[grid]),
              figure(memory[grid] / 2**20)] for grid in GRIDS]
     for label, large, small in ((["120", "384 over 48"], GRIDS[3], GRIDS[0]),

@@ -4,7 +4,7 @@ import sys
 from dataclasses import dataclass
 
 from report import Report, figure, figures, geometric_mean
-from runs import RIVALS, Words
+from runs import RIVALS, ROUNDS, Words
 from search import ERROR, LIMIT, Case, Entry, Score, cheapest
 from tuning import Winners
 
@@ -73,7 +73,10 @@ def run_heat(case: Case, winners: dict[str, Entry], widths: list[str]) -> Heat:
     own: dict[str, list[Score]] = {}
     for width in widths:
         case.runner.simd = width
-        scores = {label: repeat_winner(case, entry) for label, entry in entries.items()}
+        rounds = [{label: repeat_winner(case, entry) for label, entry in entries.items()}
+                  for _ in range(ROUNDS)]
+        scores = {label: min((found[label] for found in rounds), key=lambda score: score.seconds)
+                  for label in entries}
         for label, score in (scores | {"defaults": with_defaults(case)}).items():
             own.setdefault(label, []).append(score)
     rivals = {label: run_rival(case, winners[label], widths) for rival in RIVALS

@@ -1,7 +1,7 @@
 """This build against an earlier one, on settings that both have."""
 from report import Report, figure, figures
-from costs import DIODE_STEPS, MEMORY_CASES, NO_RUN, ROUNDS, UNMEASURED, bytes_per_unknown
-from runs import DEFAULT_STEPPING, Runner, Words
+from costs import DIODE_STEPS, MEMORY_CASES, NO_RUN, UNMEASURED, bytes_per_unknown
+from runs import DEFAULT_STEPPING, ROUNDS, Runner, Words
 from search import PROBLEMS, Case
 
 MEMORY_CELLS = 100_000

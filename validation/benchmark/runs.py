@@ -21,6 +21,7 @@ DEFAULT_STEPPING: Words = {"time.method": "", "time.implicit": "", "time.cfl": "
 ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_btl": "self", "OMP_NUM_THREADS": "1",
          "OPENBLAS_NUM_THREADS": "1"}
 MOST_REPEATS = 100
+ROUNDS = 3  # in which the sides of a ratio alternate, so that all meet the machine's changes
 SAMPLE_SECONDS = 0.25  # a shorter run is repeated until it has taken this long
 
 
