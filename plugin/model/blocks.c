@@ -154,7 +154,8 @@ static bool allocate(Probes *probes, const Jacobian *jacobian) {
   probes->kinds = scheme->viscosity_stride ? scheme->mesh.cells : ROW_KINDS;
   probes->padded = padded(jacobian->system->cell_size + 1);
   const ptrdiff_t row = jacobian_blocks(jacobian) * probes->padded;
-  const bool faces = jacobian->terms & TERMS_FACES;
+  const bool faces = jacobian->terms & TERMS_FACES, has_rows = jacobian->part != PART_FLIGHT;
+  const bool varies = jacobian->mean[BY_FIELD] || jacobian->mean[BY_RATE];
   const struct {
     double **array;
     ptrdiff_t count;
@@ -162,8 +163,7 @@ static bool allocate(Probes *probes, const Jacobian *jacobian) {
       {&probes->flux, faces ? probes->kinds * row * 2 : 0},
       {&probes->layer,
        faces && scheme->form == FLUX_LINEAR && mesh_has_inflow(&scheme->mesh) ? row * 4 : 0},
-      {&probes->rise,
-       jacobian->mean[BY_FIELD] || jacobian->mean[BY_RATE] ? probes->kinds * row : 0},
+      {&probes->rise, has_rows && varies ? probes->kinds * row : 0},
       {&probes->correction, jacobian->balanced ? probes->padded * probes->kinds * CORRECTIONS : 0},
       {&probes->matrix[BY_FIELD], jacobian->mean[BY_FIELD] ? jacobian->block_entries : 0},
       {&probes->matrix[BY_STRENGTH], jacobian->mean[BY_STRENGTH] ? jacobian->block_entries : 0},

@@ -46,7 +46,7 @@ bool jacobian_create(Jacobian *jacobian, System *system, Part part) {
   const int speeds = system->rule.speeds;
   *jacobian = (Jacobian){.system = system,
                          .kernel = KERNEL_SELECT(row_kernel, system->simd),
-                         .balanced = system->scheme.balance.mean != NULL,
+                         .balanced = system->scheme.balance.mean && part != PART_FLIGHT,
                          .part = part,
                          .terms = terms_within(system, part),
                          .first = part == PART_ODD ? speeds : 0,

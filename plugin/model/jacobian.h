@@ -7,8 +7,9 @@
 #include "model/system.h"
 
 /* The unknowns of a cell that a Jacobian covers. PART_COUPLED adds the potential at the cell's
- * right face, with Poisson's equation as its row. */
-typedef enum Part { PART_EVEN, PART_ODD, PART_ALL, PART_COUPLED } Part;
+ * right face, with Poisson's equation as its row. PART_FLIGHT covers all, but writes no rows: it
+ * holds only the fluxes' responses and the coefficients. */
+typedef enum Part { PART_EVEN, PART_ODD, PART_ALL, PART_COUPLED, PART_FLIGHT } Part;
 
 /* The matrix shift I - scale J. */
 typedef struct Pencil {

@@ -22,7 +22,7 @@ bool lines_create(Lines *lines, System *system, const SolveKernels *kernels) {
                    .given = array_reserve(system->size),
                    .solution = array_reserve(system->size)};
   bool created = lines->bands && lines->coupling && lines->given && lines->solution &&
-                 jacobian_create(&lines->jacobian, system, PART_ALL);
+                 jacobian_create(&lines->jacobian, system, PART_FLIGHT);
   for (; created && lines->elements < (int)elements; lines->elements++) {
     Band *band = &lines->bands[lines->elements];
     created = band_reserve(band, system->problem.cells, SIZE, lines->jacobian.reach);

@@ -4,6 +4,7 @@
 #include "solve/lines.h"
 #include "solve/two_rules.h"
 #include "velocity/remap.h"
+#include <float.h>
 #include <math.h>
 
 /* Of a step, relative to the state in each cell: the goal, and where round-off may stall it. */
@@ -44,8 +45,11 @@ static bool build(TwoGrid *grids, const SolveContext *context) {
   grids->rate = grids->trial + room;
   grids->coarse_state = grids->rate + room;
   grids->coarse_change = grids->coarse_state + padded(coarse->size);
-  return factors_create(&grids->factors, &grids->context, whole_part(coarse)) &&
-         remap_create(&grids->remap, &coarse->rule, &fine->rule) &&
+  if (!factors_create(&grids->factors, &grids->context, whole_part(coarse)))
+    return false;
+  /* Factors that are stored in floats cost nothing where Newton's method iterates anyway. */
+  grids->factors.float_error = jacobian_is_constant(&grids->factors.jacobian) ? 0 : FLT_EPSILON;
+  return remap_create(&grids->remap, &coarse->rule, &fine->rule) &&
          lines_create(&grids->lines, fine, context->arrays.kernels) &&
          anderson_create(&grids->anderson, &context->arrays, MAX_DEPTH);
 }
