@@ -42,7 +42,7 @@ static int solve(SUNNonlinearSolver solver, N_Vector guess, N_Vector correction,
                  sunrealtype tolerance, sunbooleantype setup, void *arkode_mem) {
   (void)guess, (void)setup;
   arkbolt_model *model = solver->content;
-  N_Vector predicted = NULL, known = NULL, unused[2];
+  N_Vector predicted = NULL, known = NULL, iterate = NULL, rate = NULL;
   void *user_data = NULL;
   const bool fixed = run_has_fixed_step(model);
   Stage stage = {.norm_scale = drive_tolerance(model->run.call).untested ? 1 / UNSEEN : 1,
@@ -50,14 +50,18 @@ static int solve(SUNNonlinearSolver solver, N_Vector guess, N_Vector correction,
                  .max_iterations = fixed ? FIXED_ITERATIONS : ADAPTIVE_ITERATIONS};
   if (model->system.problem.collide || model->system.problem.flux)
     stage.max_iterations *= CALLBACK_FACTOR;
-  if (ARKStepGetNonlinearSystemData(arkode_mem, &stage.t, &predicted, &unused[0], &unused[1],
-                                    &stage.gamma, &known, &user_data))
+  if (ARKStepGetNonlinearSystemData(arkode_mem, &stage.t, &predicted, &iterate, &rate, &stage.gamma,
+                                    &known, &user_data))
     return -1;
   stage.predicted = state_data(model, predicted);
   stage.known = state_data(model, known);
   stage.weights = state_data(model, weights);
   stage.correction = state_data(model, correction);
-  if (!stage.predicted || !stage.known || !stage.weights || !stage.correction)
+  /* ARKODE's own iteration works in these two, and it sets both after the solve. */
+  stage.iterate = state_data(model, iterate);
+  stage.change = state_data(model, rate);
+  if (!stage.predicted || !stage.known || !stage.weights || !stage.correction || !stage.iterate ||
+      !stage.change)
     return -1;
   if (!model->system.implicit_terms) {
     array_copy(stage.correction, stage.known, model->system.size);

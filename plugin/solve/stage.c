@@ -65,11 +65,8 @@ bool stage_solver_create(StageSolver *solver, SolveContext *context, double slac
   const bool whole = system->implicit_terms & TERM_UPWIND_FLUX;
   *solver =
       (StageSolver){.context = context, .parts = whole ? 1 : 2, .slack = slack, .contraction = 1};
-  solver->iterate = array_reserve(system->size);
-  solver->change = array_reserve(system->size);
   report_write(&system->fault, "", "out of memory for the stage solver");
-  if (!solver->iterate || !solver->change ||
-      (!system->explicit_terms && !first_stage_create(&solver->first, system->size)) ||
+  if ((!system->explicit_terms && !first_stage_create(&solver->first, system->size)) ||
       (robin_is_needed(system) && !robin_create(&solver->robin, system)) ||
       !factors_create(&solver->factors[0], context, whole ? whole_part(system) : PART_EVEN) ||
       (!whole && !factors_create(&solver->factors[1], context, PART_ODD))) {
@@ -94,8 +91,6 @@ void stage_solver_destroy(StageSolver *solver) {
   free(solver->first.known);
   free(solver->first.correction);
   free(solver->slope);
-  free(solver->iterate);
-  free(solver->change);
   *solver = (StageSolver){0};
 }
 
@@ -124,7 +119,7 @@ static bool prepare_walls(StageSolver *solver, const Stage *stage, bool new_fact
     return true;
   if (!system_update(system, TERM_DIFFUSION, stage->t, stage->predicted))
     return false;
-  robin_prepare(&solver->robin, &solver->factors[0], solver->change);
+  robin_prepare(&solver->robin, &solver->factors[0], stage->change);
   return true;
 }
 
@@ -132,8 +127,8 @@ static bool prepare_walls(StageSolver *solver, const Stage *stage, bool new_fact
 static const double *current_state(const StageSolver *solver, const Stage *stage, bool untouched) {
   if (untouched)
     return stage->predicted;
-  arrays_add(&solver->context->arrays, stage->predicted, 1, stage->correction, solver->iterate);
-  return solver->iterate;
+  arrays_add(&solver->context->arrays, stage->predicted, 1, stage->correction, stage->iterate);
+  return stage->iterate;
 }
 
 /* One Newton step on each part in turn. Gives the norm of the change if `norm` is not NULL. */
@@ -144,7 +139,7 @@ static bool pass(StageSolver *solver, const Stage *stage, bool first, double *no
     const bool untouched = first && part == 0;
     const unsigned terms =
         part == 0 ? solver->factors[0].jacobian.terms : system->implicit_terms & TERMS_ODD;
-    double *change = untouched ? stage->correction : solver->change;
+    double *change = untouched ? stage->correction : stage->change;
     if (!system_rate(system, terms, stage->t, current_state(solver, stage, untouched), change))
       return false;
     const Sum residual = {

@@ -13,7 +13,8 @@ typedef struct Stage {
   double norm_scale;     /* a factor on them */
   double tolerance;
   int max_iterations;
-  double *correction; /* out */
+  double *correction;       /* out */
+  double *iterate, *change; /* work space */
 } Stage;
 
 /* The first stage of a step. With no explicit side, a later one may repeat it, as in BPR(3,5,3). */
@@ -29,7 +30,6 @@ typedef struct StageSolver {
   Factors factors[2];
   Robin robin;
   FirstStage first;
-  double *iterate, *change;
   double *slope;      /* NULL, or the implicit rate of the last stage that was solved */
   double moved;       /* the norm of that stage's correction over its gamma; 0: there is none */
   double slack;       /* the relative error that a linear solve may have; 0: round-off */

@@ -167,7 +167,9 @@ static bool solve_stage(LinearStep *linear, double gamma, double size, double *r
                        .weights = linear->scale,
                        .tolerance = STAGE_TOLERANCE,
                        .max_iterations = STAGE_ITERATIONS,
-                       .correction = linear->shifted};
+                       .correction = linear->shifted,
+                       .iterate = linear->flux_rate,
+                       .change = rate};
   stage_solver_begin(&linear->solver);
   if (!stage_solve(&linear->solver, &stage))
     return false;
