@@ -10,6 +10,10 @@ static const double SAME_STEP = 1e-9;
  * times the square of the cells that a stage diffuses across. */
 static const double LEAST_FLOAT_ERROR = 2e-6, FLOAT_CANCELLATION = 1e-8;
 
+/* The potential spreads across the whole mesh at any step. Newton's method bears this error in it.
+ */
+static const double POTENTIAL_ERROR = 0.25;
+
 Part whole_part(const System *system) {
   return system_has_poisson(system) && system->implicit_terms & TERM_EVEN_FORCE ? PART_COUPLED
                                                                                 : PART_ALL;
@@ -66,11 +70,10 @@ static Precision precision_for(const Factors *factors, Pencil pencil) {
   if (factors->float_error == 0)
     return IN_DOUBLES;
   const double reach = fmin(1, pencil.scale / system_transit_time(system));
-  const double error =
-      LEAST_FLOAT_ERROR + FLOAT_CANCELLATION * reach * pow(system->problem.cells, 2);
-  return error <= factors->float_error && !jacobian_is_uniform(&factors->jacobian)
-             ? IN_FLOATS
-             : STORED_IN_FLOATS;
+  const double across_mesh = FLOAT_CANCELLATION * pow(system->problem.cells, 2);
+  const bool suffice = LEAST_FLOAT_ERROR + reach * across_mesh <= factors->float_error &&
+                       (factors->jacobian.part != PART_COUPLED || across_mesh <= POTENTIAL_ERROR);
+  return suffice && !jacobian_is_uniform(&factors->jacobian) ? IN_FLOATS : STORED_IN_FLOATS;
 }
 
 static bool factor(Factors *factors, Pencil pencil, bool *out_of_memory) {
