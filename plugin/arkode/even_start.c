@@ -14,6 +14,12 @@ enum { MOST_TRIES = 2 };
 enum { SAMPLES = 36 };
 static const double FIRST_SAMPLE = 0.5, SAMPLE_RATIO = 1.3;
 
+/* Along an edge that lies far to the left, the samples spread by this share of its distance. */
+static const double FAR_EDGE_SHARE = 0.01;
+
+/* The search raises the number of steps by this share, so it overshoots by no more. */
+static const double SEARCH_SHARE = 1. / 6;
+
 /* Where the eigenvalues times the span lie. Drift and diffusion fill the parabola -k^2 + i drift k.
  * The other modes may turn at any speed, but collisions keep them left of -collisions. */
 typedef struct Region {
@@ -27,8 +33,7 @@ static Region region_of(const Outset *outset) {
   const double span = outset->t_out - outset->t, rate = system_slowest_rate(system);
   const double field = field_strongest(&system->field, &system->scheme.mesh);
   return (Region){field * sqrt(2 * span / rate),
-                  span * rate / (2 * pow(system->problem.epsilon, 2)),
-                  start_layer_size(system, outset->state)};
+                  span * rate / (2 * pow(system->problem.epsilon, 2)), outset->layer_size};
 }
 
 static double complex after_steps(double complex z, int steps) {
@@ -44,7 +49,8 @@ static bool suffice(Region region, int steps, double rtol) {
   double size = FIRST_SAMPLE;
   for (int i = 0; i < SAMPLES; i++) {
     const double complex slow = CMPLX(-size, region.drift * sqrt(size));
-    const double complex fast = CMPLX(-region.collisions, size * (1 + region.collisions / 100));
+    const double complex fast =
+        CMPLX(-region.collisions, size * (1 + FAR_EDGE_SHARE * region.collisions));
     const double tested = steps * linear_table_estimate(-size / steps) *
                           pow(fabs(creal(linear_table_factor(-size / steps))), steps - 1);
     if (!(tested <= rtol && cabs(after_steps(slow, steps) - cexp(slow)) <= rtol &&
@@ -57,10 +63,8 @@ static bool suffice(Region region, int steps, double rtol) {
 
 /* A host that names a controller, or a first or a least step, wants to see it at work. */
 static bool is_allowed(const arkbolt_model *model, const Outset *outset) {
-  const arkbolt_settings *settings = outset->settings;
-  return settings->cheapest_method && arkbolt_model_reason(model, "time.controller") &&
-         settings->min_step == 0 && outset->given_step == 0 && !outset->roots &&
-         !outset->system->explicit_terms && system_is_linear_and_constant(outset->system) &&
+  return start_is_predictable(outset) && arkbolt_model_reason(model, "time.controller") &&
+         outset->settings->min_step == 0 && outset->given_step == 0 &&
          tables_stages(model->run.arkode) >= LINEAR_TABLE_STAGES + ARKBOLT_SUN_IDLE_STAGES;
 }
 
@@ -77,7 +81,7 @@ static int steps_needed(const Outset *outset, int least) {
   steps =
       fmax(steps, ceil((outset->t_out - outset->t) / fmin(longest, start_longest_step(outset))));
   while (steps <= MOST_STEPS && !suffice(region, (int)steps, settings->rtol))
-    steps += ceil(steps / 6);
+    steps += ceil(SEARCH_SHARE * steps);
   return steps <= MOST_STEPS ? (int)steps : 0;
 }
 

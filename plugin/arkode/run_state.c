@@ -89,7 +89,13 @@ Outset run_begin(arkbolt_model *model, double t, double t_out, const double *sta
   System *system = &model->system;
   if (system->rate.uses_field) /* a failure shows again in the step */
     (void)system_update(system, TERMS_COLLISION, t, state);
-  Outset outset = {system, &model->settings, state, t, t_out, .fresh = run->tally.steps == 0};
+  Outset outset = {system,
+                   &model->settings,
+                   state,
+                   t,
+                   t_out,
+                   .layer_size = start_layer_size(system, state),
+                   .fresh = run->tally.steps == 0};
   if (run_reached(run, t))
     (void)ARKStepGetCurrentStep(run->arkode, &outset.next_step);
   if (!run->call || run->fixed_step == 0) /* else ARKODE may hold the step that the call planned */

@@ -88,12 +88,16 @@ static double first_step(const Outset *outset, bool passes) {
   return fmin(span, passes ? third_order / 10 : fmin(third_order, layer / 10));
 }
 
+bool start_is_predictable(const Outset *outset) {
+  return outset->settings->cheapest_method && !outset->roots && !outset->system->explicit_terms &&
+         system_is_linear_and_constant(outset->system);
+}
+
 /* Little happens before the first collision or crossing, however soon the output is. So `auto`
  * tries a step that follows from those times alone, or 0. */
 static double bold_step(const Outset *outset) {
   const System *system = outset->system;
-  if (!outset->settings->cheapest_method || outset->roots || outset->next_step > 0 ||
-      system->explicit_terms || !system_is_linear_and_constant(system))
+  if (!start_is_predictable(outset) || outset->next_step > 0)
     return 0;
   const double layer = shortest_layer(system);
   const double step = 2 * cbrt(outset->settings->rtol) * fmin(layer, system_transit_time(system));
@@ -113,7 +117,7 @@ double start_layer_size(const System *system, const double *state) {
 }
 
 double start_longest_step(const Outset *outset) {
-  const double flux = start_layer_size(outset->system, outset->state) - 1;
+  const double flux = outset->layer_size - 1;
   return at_least(outset,
                   system_step_for_flux(outset->system, flux, CAP_SHARE * outset->settings->rtol));
 }
@@ -126,14 +130,15 @@ Crossing start_crossing(const Outset *outset) {
   const double own = crossing.first_step > 0 ? 0 : first_step(outset, passes);
   if (own > 0)
     crossing.first_step = at_least(outset, own);
-  if (own > 0 && bold_step(outset) > crossing.first_step) {
-    crossing.first_step = bold_step(outset);
+  const double bold = own > 0 ? bold_step(outset) : 0;
+  if (bold > crossing.first_step) {
+    crossing.first_step = bold;
     crossing.first_share = BOLD_SHARE;
   }
   if (passes) {
     arkbolt_method_info info = {.size = sizeof info};
     arkbolt_method_describe(outset->settings->method, &info);
-    crossing.layer = start_layer_size(outset->system, outset->state) / outset->settings->rtol;
+    crossing.layer = outset->layer_size / outset->settings->rtol;
     crossing.blind_until = (outset->t + outset->t_out) / 2;
     crossing.steps_to_follow = own > 0 ? info.order - 2 : 0;
   }

@@ -16,6 +16,7 @@ typedef struct Outset {
   double t, t_out;
   double given_step; /* the first step, if the host has named one */
   double next_step;  /* ARKODE's, if the run goes on from the time that it had reached; else 0 */
+  double layer_size; /* see start_layer_size() */
   bool fresh;        /* ARKODE's memory has taken no step */
   bool roots;        /* the host looks for roots, so it needs the state at all times */
 } Outset;
@@ -42,6 +43,9 @@ bool start_is_unfinished(const System *system, double elapsed, double step);
 
 /* The layer's size over the density's. It is in the flux too, which is the odd part over eps. */
 double start_layer_size(const System *system, const double *state);
+
+/* Whether `auto` may rely on what is known of a linear problem with constant data. */
+bool start_is_predictable(const Outset *outset);
 
 /* A first step must not be longer, or the cap on the stiffness would let a large layer act too
  * long. */

@@ -120,7 +120,9 @@ bool system_source_uses_density(const System *system);
 bool system_inflow_depends_on_time(const System *system);
 bool system_depends_on_time(const System *system);
 
-/* Whether the rates are linear in the state and ignore t, with no term of a host's. */
+/* Whether the rates are affine in the state, but for WENO's weights, with no term of a host's; and
+ * whether they also ignore t. */
+bool system_is_linear(const System *system);
 bool system_is_linear_and_constant(const System *system);
 
 /* Whether the inflows are not negative, nor the source where nothing is left. */

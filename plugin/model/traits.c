@@ -31,9 +31,13 @@ bool system_depends_on_time(const System *system) {
          function_uses(&problem->bias, ARKBOLT_ARG_T);
 }
 
-bool system_is_linear_and_constant(const System *system) {
+bool system_is_linear(const System *system) {
   return !system_has_poisson(system) && !system_source_uses_density(system) &&
-         !system_depends_on_time(system) && !system->problem.flux && !system->problem.collide;
+         !system->problem.flux && !system->problem.collide;
+}
+
+bool system_is_linear_and_constant(const System *system) {
+  return system_is_linear(system) && !system_depends_on_time(system);
 }
 
 bool system_keeps_positive(const System *system, double t) {

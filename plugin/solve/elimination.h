@@ -6,6 +6,8 @@
 #include "solve/reals.h"
 #include <math.h>
 
+/* A tile's sums fill the registers, which hides the latency of the arithmetic. An inversion takes a
+ * panel of pivots in one pass over the block. */
 enum { MAX_TILE_VECTORS = 3, MAX_TILE_COLUMNS = 12, PANEL = 4 };
 
 /* C = A B, or C -= A B, on a tile that stays in registers. */
@@ -34,7 +36,7 @@ INLINE void multiply_tile(Shape shape, int vectors, int columns, bool subtract, 
 INLINE void multiply_strip(Shape shape, int vectors, ptrdiff_t columns, bool subtract,
                            const Real *a, const Real *b, Real *c) {
   enum { NARROW = 3 };
-  const int wide = vectors == 1 ? MAX_TILE_COLUMNS : vectors == 2 ? 6 : SUM_REGISTERS / 3;
+  const int wide = (vectors < MAX_TILE_VECTORS ? MAX_TILE_COLUMNS : SUM_REGISTERS) / vectors;
   ptrdiff_t j = 0;
   for (; j + wide <= columns; j += wide)
     multiply_tile(shape, vectors, wide, subtract, a, b + j * shape.height, c + j * shape.height);
@@ -130,16 +132,17 @@ INLINE void store_columns(Shape shape, const Band *band, void *factors, ptrdiff_
   }
 }
 
-/* The arithmetic hides the wait for the place where its result goes. */
+/* The arithmetic hides the wait for the place where its result goes. Of a large row it
+ * asks only for the start, since the rest would push the blocks out of the cache. */
 INLINE void prefetch_stored_row(const Band *band, int stored_row) {
-  enum { LINE = 64, MOST = 16384 };
+  enum { LINE = 64, MOST_BYTES = 16384 };
   const ptrdiff_t bytes = band->precision == IN_DOUBLES ? sizeof(double) : sizeof(float);
   const char *lower = (const char *)band->lower + stored_row * band->lower_stride * bytes;
   const char *upper =
       (const char *)band->upper + (band->rows - 1 - stored_row) * band->upper_stride * bytes;
-  for (ptrdiff_t at = 0; at < band->lower_stride * bytes && at < MOST; at += LINE)
+  for (ptrdiff_t at = 0; at < band->lower_stride * bytes && at < MOST_BYTES; at += LINE)
     __builtin_prefetch(lower + at, 1, 2);
-  for (ptrdiff_t at = 0; at < band->upper_stride * bytes && at < MOST; at += LINE)
+  for (ptrdiff_t at = 0; at < band->upper_stride * bytes && at < MOST_BYTES; at += LINE)
     __builtin_prefetch(upper + at, 1, 2);
 }
 

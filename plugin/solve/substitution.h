@@ -6,6 +6,7 @@
 #include "solve/reals.h"
 #include <math.h>
 
+/* The vectors of a strip, and the copies of its sums, that fit in 16 registers. */
 enum { MAX_STRIP = 7, MAX_SUMS = 4 };
 
 /* Fills a padded column with `count` values. */

@@ -154,7 +154,7 @@ static void report_instability(const Inquiry *inquiry, arkbolt_radius found) {
   if (found.radius > 1)
     (void)snprintf(effect, sizeof effect, "each multiplies a %sdisturbance%s by %.4g",
                    found.radius == found.rough ? "rough " : "",
-                   linear_step_is_exact(system) ? "" : inquiry->state_name, found.radius);
+                   system_is_linear(system) ? "" : inquiry->state_name, found.radius);
   else
     (void)snprintf(effect, sizeof effect, "a disturbance grows %.0e times before it leaves",
                    found.transient);
@@ -245,7 +245,7 @@ void instability_before_run(const FixedRun *run) {
     neutralise(system, state);
   else
     system_initial_state(system, state);
-  if (!linear_step_is_exact(system) && (steady_state_is_cheap(run) || is_suspect(&inquiry)) &&
+  if (!system_is_linear(system) && (steady_state_is_cheap(run) || is_suspect(&inquiry)) &&
       find_steady_state(run, state))
     inquiry.state_name = " of the steady state";
   if (is_suspect(&inquiry))

@@ -20,11 +20,6 @@ static const double DWARFING = 1e16;
 static const double STAGE_TOLERANCE = 1e-8;
 enum { STAGE_ITERATIONS = 200 };
 
-bool linear_step_is_exact(const System *system) {
-  return !system_has_poisson(system) && !system_source_uses_density(system) &&
-         !system->problem.flux && !system->problem.collide;
-}
-
 bool linear_step_can_roughen(const System *system) {
   return system->scheme.form == FLUX_WENO && system->scheme.stencil->order > 1;
 }
@@ -77,7 +72,7 @@ static bool allocate_vectors(LinearStep *linear) {
 static double amplitude_of(const LinearStep *linear) {
   const System *system = linear->context.system;
   const double size = fmax(size_of(linear, linear->about.state), data_scale(system));
-  const bool affine = linear_step_is_exact(system);
+  const bool affine = system_is_linear(system);
   return (size > 0 ? size : 1) * (affine ? 1 : NONLINEAR_AMPLITUDE);
 }
 

@@ -33,9 +33,6 @@ typedef struct LinearStep {
   } saved; /* of the system */
 } LinearStep;
 
-/* Whether the rates are affine in the state, but for WENO's weights. */
-bool linear_step_is_exact(const System *system);
-
 /* Whether the explicit side has the WENO flux of the waves, so that `rough` may be set. */
 bool linear_step_can_roughen(const System *system);
 

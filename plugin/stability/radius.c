@@ -67,6 +67,6 @@ bool radius_find(const Linearisation *about, double step, arkbolt_radius *result
     result->radius = fmax(result->radius, result->rough);
   result->residual = spectrum.residual;
   result->transient = spectrum.transient;
-  result->linearised = !linear_step_is_exact(system);
+  result->linearised = !system_is_linear(system);
   return status == KRYLOV_OK;
 }

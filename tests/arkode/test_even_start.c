@@ -129,13 +129,14 @@ static void no_initial_layer_is_left_in_the_flux(void **unused) {
 /* A flux of 1 / eps that lasts for eps^2 moves the density by about eps, however long the steps. */
 static void a_brief_flux_leaves_the_density_alone(void **unused) {
   (void)unused;
-  for (int variant = 0; variant < 16; variant++) {
+  for (int variant = 0; variant < 20; variant++) {
     arkbolt_problem problem = ring(gusts);
     problem.epsilon = variant % 2 ? 1e-10 : 1e-7;
     problem.rate.constant = variant / 2 % 2 ? 1e4 : 1;
     arkbolt_settings settings = cheapest(0.01 * problem.rate.constant, 1e-5);
     settings.cheapest_method = variant / 4 == 0;
-    settings.first_step = variant / 4 == 2 ? settings.end / 10 : 0;
+    settings.plain_steps = variant / 4 == 4;
+    settings.first_step = variant / 4 == 2 || settings.plain_steps ? settings.end / 10 : 0;
     settings.step = variant / 4 == 3 ? settings.end / 2 : 0;
     Run run = solved(&problem, settings, NULL);
     for (int cell = 0; cell < CELLS; cell++)
