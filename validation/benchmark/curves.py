@@ -5,13 +5,12 @@ import tempfile
 from pathlib import Path
 
 from report import Report, figure, figures
-from runs import Runner, use
+from runs import Runner, rounds, use
 
 VOLTAGES, LAST_VOLTAGE = 41, 2
 TOLERANCE = 1e-3  # a device file's default
 LIMIT_CELLS = 3840  # CIDER is of second order, so this mesh is within 1e-5 of its limit
 MESHES = range(12, LIMIT_CELLS // 2, 6)  # each has a node at both junctions
-ROUNDS = 5
 
 MOBILITIES = {"silicon-diode": "models concmob fieldmob",
               "hot-diode": "mobility material=1 electron majority mumax=1323"}
@@ -68,9 +67,9 @@ def curves(runner: Runner, report: Report, widths: list[str]) -> tuple[float, fl
     rows, times = [], []
     for device in MOBILITIES:
         cells = coarsest_mesh(device)
-        rounds = [[run_ngspice(device, cells)[1],
-                   *(run_sweep(runner, device, width) for width in widths)] for _ in range(ROUNDS)]
-        rival, *own = [float(min(column)) for column in zip(*rounds)]
+        turns = [[run_ngspice(device, cells)[1],
+                  *(run_sweep(runner, device, width) for width in widths)] for _ in rounds()]
+        rival, *own = [float(min(column)) for column in zip(*turns)]
         rows.append([f"`{device}`", figures(1e3 * seconds for seconds in own), str(cells),
                      figure(1e3 * rival), figures(seconds / rival for seconds in own)])
         times.append((own[0], rival))

@@ -1,16 +1,18 @@
 """arkbolt against its rivals, and against its own other settings, at equal error."""
+import itertools
 import math
 import sys
 from dataclasses import dataclass
 
 from report import Report, figure, figures, geometric_mean
-from runs import RIVALS, ROUNDS, Words
+from runs import RIVALS, ROUNDS_SECONDS, Words, rounds
 from search import ERROR, LIMIT, Case, Entry, Score, cheapest
 from tuning import Winners
 
 TOLERANCE_LEVELS = range(24, 3, -1)  # rtol from 1e-6 to 0.1
 RIVAL_COLUMNS = ("stock", "stock adaptive", "stock, our vector", "petsc", "petsc adaptive")
 OTHER_SPLITTINGS = ("none", "relaxation", "diffusion")
+TURN = 10  # the most runs of a contender in one round
 
 
 @dataclass(frozen=True)
@@ -25,18 +27,22 @@ class Heat:
                 for score, base in zip((self.own | self.rivals)[label], self.own["auto"])]
 
 
+def least_times(case: Case, scores: list[Score], seconds: float = ROUNDS_SECONDS) -> list[Score]:
+    for _ in rounds(seconds):
+        scores = [case.confirm(score, repeats=TURN) or score for score in scores]
+    return scores
+
+
 def loosest_safe_tolerance(case: Case, words: Words) -> Entry:
     """The cheapest tolerance that reaches the error, as every tighter one does."""
-    best: Score | None = None
-    for level in TOLERANCE_LEVELS:
-        score = case.attempt(Entry("arkbolt", words, False, level), LIMIT)
-        if score.error > ERROR:
-            break
-        if not best or score.seconds < 2 * best.seconds:  # one time is too noisy to decide
-            best = cheapest(best, case.confirm(score, rounds=3))
-    if not best:
+    attempts = (case.attempt(Entry("arkbolt", words, False, level), LIMIT)
+                for level in TOLERANCE_LEVELS)
+    safe = list(itertools.takewhile(lambda score: score.error <= ERROR, attempts))
+    if not safe:
         sys.exit(f"benchmark: {words} does not reach the error on {case.key}")
-    return best.entry
+    least = min(score.seconds for score in safe)
+    near = [score for score in safe if score.seconds < 2 * least]  # one time is too noisy to decide
+    return min(least_times(case, near, 0), key=lambda score: score.seconds).entry
 
 
 def repeat_winner(case: Case, entry: Entry) -> Score:
@@ -55,34 +61,29 @@ def with_defaults(case: Case) -> Score:
     return Score(Entry("arkbolt", {}, False, 20), result, case.error(result))
 
 
-def run_rival(case: Case, entry: Entry, widths: list[str]) -> list[Score]:
+def follows_width(entry: Entry) -> bool:
     """The instruction set only changes our right-hand sides. A rival that factors spends little on
     those, and keeps the widest."""
-    is_explicit = entry.words.get("time.implicit") == "none"
-    scores = []
-    for width in widths if is_explicit else widths[-1:]:
-        case.runner.simd = width
-        scores.append(repeat_winner(case, entry))
-    return scores if is_explicit else scores * len(widths)
+    return entry.contender not in RIVALS or entry.words.get("time.implicit") == "none"
 
 
 def run_heat(case: Case, winners: dict[str, Entry], widths: list[str]) -> Heat:
     print(f"racing: {case.key}", file=sys.stderr)
     entries = {"auto": loosest_safe_tolerance(case, {"time.method": "auto"})}
-    entries |= {name: winners[name] for name in OTHER_SPLITTINGS if name in winners}
-    own: dict[str, list[Score]] = {}
+    entries |= {label: winners[label] for label in (*OTHER_SPLITTINGS, *RIVAL_COLUMNS)
+                if label in winners}
+    entries["stock, our vector"] = winners["stock"].using({"vector": "arkbolt"})
+    found: dict[str, list[Score]] = {label: [] for label in (*entries, "defaults")}
     for width in widths:
         case.runner.simd = width
-        rounds = [{label: repeat_winner(case, entry) for label, entry in entries.items()}
-                  for _ in range(ROUNDS)]
-        scores = {label: min((found[label] for found in rounds), key=lambda score: score.seconds)
-                  for label in entries}
-        for label, score in (scores | {"defaults": with_defaults(case)}).items():
-            own.setdefault(label, []).append(score)
-    rivals = {label: run_rival(case, winners[label], widths) for rival in RIVALS
-              for label in (rival, f"{rival} adaptive") if label in winners}
-    rivals["stock, our vector"] = run_rival(
-        case, rivals["stock"][-1].entry.using({"vector": "arkbolt"}), widths)
+        labels = [label for label in entries
+                  if follows_width(entries[label]) or width == widths[-1]]
+        scores = least_times(case, [repeat_winner(case, entries[label]) for label in labels])
+        for label, score in zip(labels, scores):
+            found[label] += [score] * (1 if follows_width(score.entry) else len(widths))
+        found["defaults"].append(with_defaults(case))
+    own = {label: scores for label, scores in found.items() if label not in RIVAL_COLUMNS}
+    rivals = {label: scores for label, scores in found.items() if label in RIVAL_COLUMNS}
     for rival in RIVALS:
         forms = zip(rivals[rival], rivals.get(f"{rival} adaptive", rivals[rival]))
         rivals[rival] = [min(pair, key=lambda score: score.seconds) for pair in forms]

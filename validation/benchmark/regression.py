@@ -1,10 +1,11 @@
 """This build against an earlier one, on settings that both have."""
 from report import Report, figure, figures
 from costs import DIODE_STEPS, MEMORY_CASES, NO_RUN, UNMEASURED, bytes_per_unknown
-from runs import DEFAULT_STEPPING, ROUNDS, Runner, Words
+from runs import DEFAULT_STEPPING, Runner, Words, rounds
 from search import PROBLEMS, Case
 
 MEMORY_CELLS = 100_000
+SECONDS = 4  # for each of the many ratios
 
 Timing = tuple[str, str, str, Words]  # title, contender, problem
 
@@ -32,9 +33,9 @@ def timings(runner: Runner) -> list[Timing]:
 
 def time_ratio(now: Runner, before: Runner, timing: Timing, width: str) -> float:
     _, contender, problem, words = timing
-    rounds = [[runner.fastest(contender, problem, words | {"machine.simd": width}, rounds=5).cpu
-               for runner in (now, before)] for _ in range(ROUNDS)]
-    own, earlier = [float(min(column)) for column in zip(*rounds)]
+    turns = [[runner.fastest(contender, problem, words | {"machine.simd": width}, repeats=5).cpu
+              for runner in (now, before)] for _ in rounds(SECONDS)]
+    own, earlier = [float(min(column)) for column in zip(*turns)]
     return own / earlier
 
 

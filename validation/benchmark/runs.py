@@ -5,9 +5,10 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Mapping, Sequence
+from typing import Iterator, Mapping, Sequence
 
 ROOT = Path(__file__).resolve().parents[2]
 RIVALS = ("stock", "petsc")
@@ -21,7 +22,8 @@ DEFAULT_STEPPING: Words = {"time.method": "", "time.implicit": "", "time.cfl": "
 ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_btl": "self", "OMP_NUM_THREADS": "1",
          "OPENBLAS_NUM_THREADS": "1"}
 MOST_REPEATS = 100
-ROUNDS = 3  # in which the sides of a ratio alternate, so that all meet the machine's changes
+LEAST_ROUNDS = 3
+ROUNDS_SECONDS = 8  # a busy neighbour can slow a shared machine for several seconds
 SAMPLE_SECONDS = 0.25  # a shorter run is repeated until it has taken this long
 
 
@@ -52,6 +54,15 @@ class Usage:
     cpu: float
     peak_bytes: int
     output: str
+
+
+def rounds(seconds: float = ROUNDS_SECONDS) -> Iterator[int]:
+    """The sides of a ratio alternate in these, so that all meet the machine's quiet moments."""
+    end = time.monotonic() + seconds
+    count = 0
+    while count < LEAST_ROUNDS or time.monotonic() < end:
+        yield count
+        count += 1
 
 
 def problem_file(problem: str) -> Path:
@@ -128,9 +139,9 @@ class Runner:
         return result
 
     def fastest(self, contender: str, problem: str, words: Words, clock: str = "cpu",
-                rounds: int = MOST_REPEATS) -> Result:
+                repeats: int = MOST_REPEATS) -> Result:
         results: list[Result] = []
-        while len(results) < rounds and sum(run.cpu for run in results) < SAMPLE_SECONDS:
+        while len(results) < repeats and sum(run.cpu for run in results) < SAMPLE_SECONDS:
             results.append(self.finished(contender, problem, words))
         return min(results, key=lambda result: float(getattr(result, clock)))
 

@@ -179,10 +179,11 @@ class Case:
             level = min(max(level + jump(score), low + 1), high - 1)
         return best
 
-    def confirm(self, score: Score | None, rounds: int = MOST_REPEATS) -> Score | None:
+    def confirm(self, score: Score | None, repeats: int = MOST_REPEATS) -> Score | None:
         """Repeats a short run, for its least time."""
         if not score or score.seconds > 2 * SAMPLE_SECONDS:
             return score
         words = self.words(self.stepping(score.entry))
-        result = self.runner.fastest(score.entry.contender, self.problem.file, words, rounds=rounds)
+        result = self.runner.fastest(score.entry.contender, self.problem.file, words,
+                                     repeats=repeats)
         return cheapest(score, replace(score, result=result))
