@@ -133,11 +133,13 @@ static int plan_adaptive_step(arkbolt_model *model) {
   if (blind && fmin(stop, t + proposed) > call->crossing.blind_until &&
       call->crossing.blind_until > t + model->settings.min_step) {
     stop = call->crossing.blind_until;
-    call->crossing.until = call->t_out; /* or a reset before each call would halve the rest */
+    call->crossing.until = call->t_out; /* or a reset before each call would only near it */
   }
   if (t == run->origin)
     stop = fmin(stop, t + call->longest_first_step);
-  const double limit = fmax(run_pulse_limit(model, t, call->t_out), 2 * model->settings.min_step);
+  const double longest = fmin(run_pulse_limit(model, t, call->t_out),
+                              crossing_longest_step(&call->crossing, &model->system, t));
+  const double limit = fmax(longest, 2 * model->settings.min_step);
   if (limit < stop - t)
     stop = plan_stop(t, stop, INFINITY, limit);
   return flag ? flag : ARKStepSetStopTime(run->arkode, stop);

@@ -5,8 +5,12 @@
 /* The first piece of a fixed step is 2^-HALVINGS of it, so Euler's error there is negligible. */
 enum { HALVINGS = 20 };
 
-/* A layer is thin if this many of its times fit before the output, and into the transit time. */
-enum { THIN_LAYER = 500 };
+/* A layer is thin if this many of its times fit before the output, and into the transit time. The
+ * pairs that are not stiffly accurate follow a small layer cheaply, so they ask for more. */
+enum { THIN_LAYER = 50, VERY_THIN_LAYER = 500 };
+
+/* Steps over a layer end within this share of the time to the output. Tested ones take the rest. */
+static const double BLIND_SHARE = 0.75;
 
 /* The widest early tolerance, and the collisions before the output that it needs: 2 log(100). */
 enum { MOST_LENIENT = 100, LENIENT_COLLISIONS = 10 };
@@ -63,12 +67,14 @@ static double at_least(const Outset *outset, double step) {
   return fmax(step, fmax(outset->settings->min_step, LEAST_SHARE_OF_TIME * fabs(outset->t)));
 }
 
-static bool passes_over_layer(const Outset *outset) {
+static bool passes_over_layer(const Outset *outset, const arkbolt_method_info *pair) {
   const System *system = outset->system;
   const double span = fmin(outset->t_out - outset->t, system_transit_time(system));
   const bool resolvable = resolving_step(outset) > LEAST_SHARE_OF_TIME * fabs(outset->t);
+  const double thin =
+      pair->diffusion_limit || outset->layer_size > 1 ? THIN_LAYER : VERY_THIN_LAYER;
   return system->implicit_terms && !(system->implicit_terms & TERM_PENALTY) &&
-         span > THIN_LAYER * longest_layer(system) && !(outset->roots && resolvable);
+         span > thin * longest_layer(system) && !(outset->roots && resolvable);
 }
 
 /* A long first step saves factorizations; ARKODE rejects it if it is too long. */
@@ -123,7 +129,9 @@ double start_longest_step(const Outset *outset) {
 }
 
 Crossing start_crossing(const Outset *outset) {
-  const bool passes = passes_over_layer(outset);
+  arkbolt_method_info info = {.size = sizeof info};
+  arkbolt_method_describe(outset->settings->method, &info);
+  const bool passes = passes_over_layer(outset, &info);
   /* A host that changes something before each step must still get on at the old pace. */
   Crossing crossing = {.first_step = outset->given_step,
                        .until = outset->t + outset->next_step / 2};
@@ -136,10 +144,8 @@ Crossing start_crossing(const Outset *outset) {
     crossing.first_share = BOLD_SHARE;
   }
   if (passes) {
-    arkbolt_method_info info = {.size = sizeof info};
-    arkbolt_method_describe(outset->settings->method, &info);
     crossing.layer = outset->layer_size / outset->settings->rtol;
-    crossing.blind_until = (outset->t + outset->t_out) / 2;
+    crossing.blind_until = outset->t + BLIND_SHARE * (outset->t_out - outset->t);
     crossing.steps_to_follow = own > 0 ? info.order - 2 : 0;
   }
   return crossing;
@@ -149,11 +155,29 @@ bool crossing_is_blind(const Crossing *crossing, double t) {
   return crossing->layer > 1 && t < crossing->blind_until;
 }
 
+static double collisions_in(const System *system, double time) {
+  return time * system->scheme.stiffness * system_slowest_rate(system);
+}
+
 /* Both ARS tables multiply the layer by at most 5/z, and by at most 0.21 where exp(-z) is less. */
+static double blind_damping(double z) {
+  return fmin(5 / z, fmax(exp(-z), 0.21));
+}
+
+double crossing_longest_step(const Crossing *crossing, const System *system, double t) {
+  if (!crossing_is_blind(crossing, t))
+    return INFINITY;
+  const double left = crossing->blind_until - t, z = collisions_in(system, left);
+  int steps = 1;
+  while (steps < z && crossing->layer * pow(blind_damping(z / steps), steps) > 1)
+    steps++;
+  return left / steps;
+}
+
 void crossing_note_step(Crossing *crossing, const System *system, double step, bool blind) {
-  const double z = step * system->scheme.stiffness * system_slowest_rate(system);
+  const double z = collisions_in(system, step);
   if (crossing->layer > 1)
-    crossing->layer *= blind ? fmin(5 / z, fmax(exp(-z), 0.21)) : exp(-z);
+    crossing->layer *= blind ? blind_damping(z) : exp(-z);
   else if (crossing->steps_to_follow > 0)
     crossing->steps_to_follow--;
 }

@@ -54,6 +54,11 @@ double start_longest_step(const Outset *outset);
 Crossing start_crossing(const Outset *outset);
 
 bool crossing_is_blind(const Crossing *crossing, double t);
+
+/* The longest of equal steps that damp the layer in time; may be INFINITY. No error test would see
+ * what longer ones leave of it in the flux. */
+double crossing_longest_step(const Crossing *crossing, const System *system, double t);
+
 void crossing_note_step(Crossing *crossing, const System *system, double step, bool blind);
 bool crossing_is_over(const Crossing *crossing, double t);
 

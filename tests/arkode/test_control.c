@@ -5,17 +5,18 @@
  * density, though the layer's flux is 1/eps times that. */
 static void the_initial_layer_is_gone_from_the_whole_state(void **unused) {
   (void)unused;
-  const double epsilons[] = {1, 0.1, 1e-2, 1e-4, 1e-8}, lengths[] = {24, 50, 600, 1e4, 1e9};
-  for (int variant = 0; variant < 50; variant++) {
+  const double epsilons[] = {1, 0.1, 1e-2, 1e-4, 1e-8},
+               lengths[] = {24, 50, 110, 250, 600, 1e4, 1e9};
+  for (int variant = 0; variant < 70; variant++) {
     arkbolt_problem problem = exact_problem(DRIFT, epsilons[variant % 5]);
     arkbolt_settings settings = arkbolt_default_settings();
-    settings.rtol = variant / 25 ? 1e-8 : 1e-4;
+    settings.rtol = variant / 35 ? 1e-8 : 1e-4;
     settings.atol = 1e-14;
-    settings.end = lengths[variant / 5 % 5] * problem.epsilon * problem.epsilon;
+    settings.end = lengths[variant / 5 % 7] * problem.epsilon * problem.epsilon;
     exact host;
     exact_open(&host, DRIFT, problem, &settings, 0);
     exact_advance(&host, settings.end);
-    const double flux_unit = settings.end * host.rate > 1e8 ? problem.epsilon : 1;
+    const double flux_unit = settings.end * host.rate > 100 ? problem.epsilon : 1;
     assert_close(exact_signal(&host, host.state) / 10, 0, settings.rtol * flux_unit);
     if (settings.end * host.rate > 1e3 && problem.epsilon < 1e-3)
       assert_in_range(exact_statistics(&host).steps, 1, 20);
