@@ -5,14 +5,15 @@ import sys
 from dataclasses import dataclass
 
 from report import Report, figure, figures, geometric_mean
-from runs import RIVALS, ROUNDS_SECONDS, Words, rounds
+from runs import RIVALS, Words, rounds
 from search import ERROR, LIMIT, Case, Entry, Score, cheapest
 from tuning import Winners
 
 TOLERANCE_LEVELS = range(24, 3, -1)  # rtol from 1e-6 to 0.1
 RIVAL_COLUMNS = ("stock", "stock adaptive", "stock, our vector", "petsc", "petsc adaptive")
 OTHER_SPLITTINGS = ("none", "relaxation", "diffusion")
-TURN = 10  # the most runs of a contender in one round
+TURN = 20  # the most runs of a contender in one round
+HEAT_SECONDS = 20  # the rounds of one case and instruction set
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Heat:
                 for score, base in zip((self.own | self.rivals)[label], self.own["auto"])]
 
 
-def least_times(case: Case, scores: list[Score], seconds: float = ROUNDS_SECONDS) -> list[Score]:
+def least_times(case: Case, scores: list[Score], seconds: float = HEAT_SECONDS) -> list[Score]:
     for _ in rounds(seconds):
         scores = [case.confirm(score, repeats=TURN) or score for score in scores]
     return scores
@@ -50,7 +51,6 @@ def repeat_winner(case: Case, entry: Entry) -> Score:
     score: Score | None = case.attempt(entry, LIMIT)
     if score and score.error > ERROR:
         score = case.search(entry, LIMIT)
-    score = case.confirm(score)
     if not score:
         sys.exit(f"benchmark: {entry} no longer reaches the error on {case.key}: run --search")
     return score
@@ -64,7 +64,7 @@ def with_defaults(case: Case) -> Score:
 def follows_width(entry: Entry) -> bool:
     """The instruction set only changes our right-hand sides. A rival that factors spends little on
     those, and keeps the widest."""
-    return entry.contender not in RIVALS or entry.words.get("time.implicit") == "none"
+    return entry.contender not in RIVALS or entry.is_explicit
 
 
 def run_heat(case: Case, winners: dict[str, Entry], widths: list[str]) -> Heat:

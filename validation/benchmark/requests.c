@@ -70,8 +70,25 @@ static bool print_density(Run *run, bool wanted) {
   return finite;
 }
 
-static void race(Run *run, const Contender *contender) {
+/* Makes `runs` runs of one model, and keeps the least time. Only explicit steps may ask for that:
+ * a model keeps its stage solver, whose set-up must be timed. */
+static Outcome make_runs(Run *run, const Contender *contender) {
+  const Run unused = *run;
   Outcome outcome = contender->make(run);
+  for (int left = (int)run_number(run, "runs", 1) - 1; left > 0 && outcome == FINISHED; left--) {
+    Run next = unused;
+    next.state = arkbolt_state_create(run->model);
+    if (!next.state)
+      return BROKE_DOWN;
+    outcome = contender->make(&next);
+    run->cpu_seconds = fmin(run->cpu_seconds, next.cpu_seconds);
+    N_VDestroy(next.state);
+  }
+  return outcome;
+}
+
+static void race(Run *run, const Contender *contender) {
+  Outcome outcome = make_runs(run, contender);
   printf("{");
   if (!print_density(run, outcome == FINISHED) && outcome == FINISHED)
     outcome = BROKE_DOWN;

@@ -55,6 +55,10 @@ class Entry:
     def rtol(self) -> float:
         return float(f"{10 ** (-min(self.level, 48) / 4):.2g}")
 
+    @property
+    def is_explicit(self) -> bool:
+        return self.words.get("time.implicit") == "none"
+
     def using(self, words: Words) -> "Entry":
         return replace(self, words=self.words | words)
 
@@ -184,6 +188,9 @@ class Case:
         if not score or score.seconds > 2 * SAMPLE_SECONDS:
             return score
         words = self.words(self.stepping(score.entry))
+        if score.entry.is_explicit:  # a model's check of its step can take far longer than the run
+            words["runs"] = min(repeats, math.ceil(SAMPLE_SECONDS / score.seconds))
+            repeats = 1
         result = self.runner.fastest(score.entry.contender, self.problem.file, words,
                                      repeats=repeats)
         return cheapest(score, replace(score, result=result))
