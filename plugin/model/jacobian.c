@@ -1,6 +1,7 @@
 #include "model/jacobian.h"
 
 #include "base/report.h"
+#include <math.h>
 
 static unsigned terms_within(const System *system, Part part) {
   if (part == PART_EVEN)
@@ -82,9 +83,30 @@ bool jacobian_is_constant(const Jacobian *jacobian) {
          !(reads_field(jacobian) && system_field_varies(jacobian->system));
 }
 
-bool jacobian_is_uniform(const Jacobian *jacobian) {
-  return !jacobian->source_slope && !(jacobian->terms & TERMS_FORCE) &&
+static bool varies_by_field_alone(const Jacobian *jacobian) {
+  return !jacobian->source_slope && !jacobian->by_mean &&
          !jacobian->system->scheme.viscosity_stride;
+}
+
+bool jacobian_is_uniform(const Jacobian *jacobian) {
+  return varies_by_field_alone(jacobian) && !(jacobian->terms & TERMS_FORCE);
+}
+
+/* The force is to the flux as the field is to 1/dx. A row reads the field of the cells around it.
+ */
+Stretch jacobian_equal_rows(const Jacobian *jacobian, double share) {
+  const Mesh *mesh = &jacobian->system->scheme.mesh;
+  const double *mean = jacobian->mean[BY_FIELD], *tilt = jacobian->tilt[BY_FIELD];
+  Stretch level = {0, -1};
+  for (int last = mesh->cells - 1, cell = last; cell >= 0 && varies_by_field_alone(jacobian);
+       cell--) {
+    if (mean &&
+        !((fabs(mean[cell] - mean[last]) + fabs(tilt[cell] - tilt[last])) * mesh->dx <= share))
+      last = cell;
+    if (last - cell > level.last - level.first)
+      level = (Stretch){cell, last};
+  }
+  return (Stretch){level.first + MAX_REACH, level.last - MAX_REACH};
 }
 
 bool jacobian_update(Jacobian *jacobian, double t, const double *state) {

@@ -91,6 +91,14 @@ bool jacobian_update(Jacobian *jacobian, double t, const double *state);
 /* Whether all rows away from the walls are the same. */
 bool jacobian_is_uniform(const Jacobian *jacobian);
 
+/* Some cells in a row; none if the last is before the first. */
+typedef struct Stretch {
+  int first, last;
+} Stretch;
+
+/* The longest stretch whose rows agree to this share, as they do where the field is level. */
+Stretch jacobian_equal_rows(const Jacobian *jacobian, double share);
+
 struct RowKernel {
   void (*write)(const Jacobian *jacobian, Pencil pencil, int cell, const Linearised *linearised,
                 double *row);

@@ -100,26 +100,13 @@ static double *fold_row(const Band *band, const Jacobian *jacobian, int position
   return row;
 }
 
-/* Whether the last rows of the factors agree to round-off. */
-static bool has_settled(const Band *band, int stored_row) {
-  const double *recent = band->recent, *last = recent + band_recent(band, band->height, stored_row);
-  for (int back = 1; back <= band->reach; back++) {
-    const double *earlier = recent + band_recent(band, band->height, stored_row - back);
-    for (ptrdiff_t i = 0; i < band->reach * band->height * band->size; i++)
-      if (!(fabs(last[i] - earlier[i]) <= SETTLED * (fabs(last[i]) + 1)))
-        return false;
-  }
-  return true;
-}
-
-/* Away from the walls, the factors of equal rows tend to a fixed point, which is stored once. */
+/* The factors of equal rows tend to a fixed point, which is stored once. */
 bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobian, Pencil pencil) {
-  enum { CHECK_INTERVAL = 16 };
+  enum { CHECK_INTERVAL = 8 };
   const unsigned mode = flush_subnormals();
-  const bool in_floats = band->precision == IN_FLOATS;
-  const BandKernels *kernel = in_floats ? kernels->floats : kernels->doubles;
-  const bool may_settle = jacobian_is_uniform(jacobian) && !band->folded && !in_floats;
-  const int last_inner = band->rows - MAX_REACH - 1;
+  const BandKernels *kernel = band->precision == IN_FLOATS ? kernels->floats : kernels->doubles;
+  const double share = fmax(band->sameness, SETTLED);
+  const Stretch equal = jacobian_equal_rows(jacobian, share);
   bool regular = true;
   band->settled = band->repeats = 0;
   set_strides(band);
@@ -127,11 +114,12 @@ bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobi
     jacobian_row(jacobian, pencil, band_cell(band, row), jacobian->row);
     regular = kernel->eliminate(band, row - band->repeats,
                                 band->folded ? fold_row(band, jacobian, row) : jacobian->row);
-    if (regular && may_settle && row % CHECK_INTERVAL == CHECK_INTERVAL - 1 && row < last_inner &&
-        has_settled(band, row)) {
+    const bool may_settle = !band->folded && row >= equal.first + band->reach && row < equal.last;
+    if (regular && may_settle && row % CHECK_INTERVAL == 0 &&
+        kernel->has_settled(band, row, share)) {
       band->settled = row;
-      band->repeats = last_inner - row;
-      row = last_inner;
+      band->repeats = equal.last - row;
+      row = equal.last;
     }
   }
   restore_mode(mode);

@@ -3,4 +3,4 @@
 #include "solve/elimination.h"
 #include "solve/substitution.h"
 
-const BandKernels KERNEL_NAME(band_in_floats) = {eliminate, substitute};
+const BandKernels KERNEL_NAME(band_in_floats) = {eliminate, has_settled, substitute};

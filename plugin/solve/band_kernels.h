@@ -22,6 +22,7 @@ typedef struct Band {
   ptrdiff_t height;
   bool folded; /* rows take the cells from both ends in turn, which makes a ring a band */
   Precision precision;
+  double sameness;      /* rows that agree to this share count as equal; 0: to round-off */
   int settled, repeats; /* so many rows after this one equal it, and are not stored */
   /* In the order in which a solve reads them. Per row: `reach` blocks and the inverse of the
    * diagonal one; then from the last row up, `reach` blocks beside a unit diagonal, farthest first.
@@ -57,6 +58,8 @@ typedef struct Slice {
 typedef struct BandKernels {
   /* Factors the next row, whose 2 reach + 1 blocks it may overwrite. False on a zero pivot. */
   bool (*eliminate)(const Band *band, int stored_row, double *row);
+  /* Whether the last rows of the factors agree to this share. */
+  bool (*has_settled)(const Band *band, int stored_row, double share);
   /* Solves in the slice, and zeroes the rest of the vector. */
   void (*substitute)(const Band *band, const Slice *slice);
 } BandKernels;

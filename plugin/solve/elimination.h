@@ -183,4 +183,16 @@ static bool eliminate(const Band *band, int stored_row, double *row) {
   return SHAPED(eliminate_shaped, band, stored_row, row);
 }
 
+static bool has_settled(const Band *band, int stored_row, double share) {
+  const Shape shape = shape_of(band->size);
+  const Real *recent = band->recent, *last = recent + band_recent(band, shape.height, stored_row);
+  for (int back = 1; back <= band->reach; back++) {
+    const Real *earlier = recent + band_recent(band, shape.height, stored_row - back);
+    for (ptrdiff_t i = 0; i < band->reach * shape.height * shape.size; i++)
+      if (!(fabs((double)(last[i] - earlier[i])) <= share * (fabs((double)last[i]) + 1)))
+        return false;
+  }
+  return true;
+}
+
 #endif

@@ -14,6 +14,9 @@ static const double LEAST_FLOAT_ERROR = 2e-6, FLOAT_CANCELLATION = 1e-8;
  */
 static const double POTENTIAL_ERROR = 0.25;
 
+/* The share of a solve's error that may come from taking nearly equal rows for equal. */
+static const double SAMENESS_SHARE = 0.1;
+
 Part whole_part(const System *system) {
   return system_has_poisson(system) && system->implicit_terms & TERM_EVEN_FORCE ? PART_COUPLED
                                                                                 : PART_ALL;
@@ -64,15 +67,20 @@ bool factors_fall_back(Factors *factors) {
   return true;
 }
 
+/* A stage magnifies an error of its matrix by the square of the cells that it diffuses across. */
+static double magnification(const System *system, Pencil pencil) {
+  return fmin(1, pencil.scale / system_transit_time(system)) * pow(system->problem.cells, 2);
+}
+
 /* Equal rows settle in doubles, which saves more. */
 static Precision precision_for(const Factors *factors, Pencil pencil) {
   const System *system = factors->context->system;
   if (factors->float_error == 0)
     return IN_DOUBLES;
-  const double reach = fmin(1, pencil.scale / system_transit_time(system));
-  const double across_mesh = FLOAT_CANCELLATION * pow(system->problem.cells, 2);
-  const bool suffice = LEAST_FLOAT_ERROR + reach * across_mesh <= factors->float_error &&
-                       (factors->jacobian.part != PART_COUPLED || across_mesh <= POTENTIAL_ERROR);
+  const bool suffice = LEAST_FLOAT_ERROR + FLOAT_CANCELLATION * magnification(system, pencil) <=
+                           factors->float_error &&
+                       (factors->jacobian.part != PART_COUPLED ||
+                        FLOAT_CANCELLATION * pow(system->problem.cells, 2) <= POTENTIAL_ERROR);
   return suffice && !jacobian_is_uniform(&factors->jacobian) ? IN_FLOATS : STORED_IN_FLOATS;
 }
 
@@ -83,6 +91,8 @@ static bool factor(Factors *factors, Pencil pencil, bool *out_of_memory) {
     return outcome == SPARSE_FACTORED;
   }
   factors->band.precision = precision_for(factors, pencil);
+  factors->band.sameness =
+      SAMENESS_SHARE * factors->float_error / (1 + magnification(factors->context->system, pencil));
   return band_factor(&factors->band, factors->context->arrays.kernels, &factors->jacobian, pencil);
 }
 

@@ -3,6 +3,9 @@
 
 FUNCTION(hill, X, 0.5 * sin(2 * M_PI * x));
 FUNCTION(swell, X, 1 + 0.3 * cos(2 * M_PI * x));
+FUNCTION(ramp, X, 3 * x);
+FUNCTION(pit, X, exp(-200 * (x - 0.15) * (x - 0.15)));
+FUNCTION(pit_on_ramp, X, exp(-200 * (x - 0.85) * (x - 0.85)) - 2 * x);
 FUNCTION(recombination, RHO, 1 - rho * rho);
 
 static arkbolt_problem varied_problem(int variant, double epsilon) {
@@ -75,8 +78,8 @@ static void the_bands_shortcuts_keep_the_tolerance(void **unused) {
 }
 
 /* Against SuperLU, for a right-hand side of this size. */
-static double solve_error(Run *run, Factors *factors, double scale) {
-  const Pencil pencil = {1, 1e-3};
+static double solve_error(Run *run, Factors *factors, double step, double scale) {
+  const Pencil pencil = {1, step};
   assert_true(factors_update(factors, pencil, 0, run->data));
   double *given = array_reserve(run->size), *found = array_reserve(run->size);
   fill_randomly(given, run->size, 7);
@@ -121,8 +124,34 @@ static void every_precision_solves_any_block_at_any_scale(void **unused) {
     assert_true(factors_create(&factors, &run.model->solve, whole_part(&run.model->system)));
     for (int i = 0; i < COUNT(cases); i++) {
       factors.float_error = cases[i].float_error;
-      assert_near(solve_error(&run, &factors, scales[variant % 3]), 0, cases[i].bound);
+      assert_near(solve_error(&run, &factors, 1e-3, scales[variant % 3]), 0, cases[i].bound);
       assert_int_equal(factors.band.precision, cases[i].precision);
+    }
+    factors_destroy(&factors);
+    run_destroy(&run);
+  }
+}
+
+/* A second pass checks only the first solve, so the error must hold for any right-hand side. */
+static void a_level_field_shares_its_rows_within_the_allowed_error(void **unused) {
+  (void)unused;
+  const arkbolt_function potentials[] = {ramp, pit, pit_on_ramp};
+  const double epsilons[] = {1, 0.02, 1e-5}, steps[] = {1e-5, 1e-3, 0.1};
+  const double allowed[] = {1e-2, 1e-4, 3e-6, 0};
+  for (int variant = 0; variant < 27; variant++) {
+    arkbolt_problem problem = problem_at(epsilons[variant / 3 % 3], 160);
+    problem.velocities = variant % 2 ? 8 : 16;
+    problem.rule = variant % 4 == 2 ? ARKBOLT_RULE_PIECEWISE : ARKBOLT_RULE_HERMITE;
+    problem.potential = potentials[variant % 3];
+    Run run = run_create(&problem, settings_of(ARKBOLT_SPLITTING_TRANSPORT, 1, 0), NULL);
+    Factors factors;
+    assert_true(factors_create(&factors, &run.model->solve, PART_ALL));
+    for (int i = 0; i < COUNT(allowed); i++) {
+      factors.float_error = allowed[i];
+      const double error = solve_error(&run, &factors, steps[variant / 9], 1);
+      assert_near(error, 0, fmax(allowed[i], 1e-10));
+      if (variant < 9 && allowed[i] > 0)
+        assert_true(factors.band.repeats > 0);
     }
     factors_destroy(&factors);
     run_destroy(&run);
@@ -214,6 +243,7 @@ int main(void) {
       cmocka_unit_test(the_band_and_superlu_agree),
       cmocka_unit_test(every_precision_solves_any_block_at_any_scale),
       cmocka_unit_test(the_bands_shortcuts_keep_the_tolerance),
+      cmocka_unit_test(a_level_field_shares_its_rows_within_the_allowed_error),
       cmocka_unit_test(settled_factors_are_exact),
       cmocka_unit_test(a_source_between_empty_walls_gives_a_parabola),
       cmocka_unit_test(a_steady_solve_passes_over_an_unstable_state),
