@@ -13,6 +13,9 @@ static const double TOLERANCE = 1e-11, NOISE = 1e-8;
 /* It gives up after so many iterations that do not halve the smallest step. */
 enum { PATIENCE = 25, PATIENCE_AT_NOISE = 4 };
 
+/* Each costs two copies of the state, and more save no iterations. */
+enum { COMBINED_STEPS = 10 };
+
 struct TwoGrid {
   System coarse;
   SolveContext context;
@@ -51,7 +54,7 @@ static bool build(TwoGrid *grids, const SolveContext *context) {
   grids->factors.float_error = jacobian_is_constant(&grids->factors.jacobian) ? 0 : FLT_EPSILON;
   return remap_create(&grids->remap, &coarse->rule, &fine->rule) &&
          lines_create(&grids->lines, fine, context->arrays.kernels) &&
-         anderson_create(&grids->anderson, &context->arrays, MAX_DEPTH);
+         anderson_create(&grids->anderson, &context->arrays, COMBINED_STEPS);
 }
 
 void two_grid_destroy(TwoGrid *two_grid) {
