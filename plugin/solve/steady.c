@@ -43,7 +43,7 @@ static const double CUT_OFF = 1e-10;
 typedef struct Steady {
   Newton newton;
   const double *guess;
-  double first_size;
+  double first_size, tolerance;
   double lowest, lowest_x; /* the last solution that was refused for its negative density */
   double reached;          /* the share of its way at which a walk fell short, or NaN */
 } Steady;
@@ -111,8 +111,9 @@ static bool stays_in_basin(const Steady *steady) {
 
 static bool finish(Steady *steady, int limit) {
   Newton *newton = &steady->newton;
-  return !newton->halted && newton_solve(newton, 0, TOLERANCE, limit) && is_stable(newton) &&
-         is_nowhere_negative(steady) && keeps_sign(newton) && stays_in_basin(steady);
+  return !newton->halted && newton_solve(newton, 0, steady->tolerance, limit) &&
+         is_stable(newton) && is_nowhere_negative(steady) && keeps_sign(newton) &&
+         stays_in_basin(steady);
 }
 
 static Sketch sketch_of(const System *system) {
@@ -362,10 +363,13 @@ static bool search(Steady *steady) {
   return false;
 }
 
-bool steady_solve(Factors *factors, double t, Progress progress, double *state,
-                  SteadyReport *report) {
+static bool solve_to(double tolerance, Factors *factors, double t, Progress progress, double *state,
+                     SteadyReport *report) {
   System *system = factors->context->system;
-  Steady steady = {.guess = state, .first_size = system_largest(system, state), .reached = NAN};
+  Steady steady = {.guess = state,
+                   .first_size = system_largest(system, state),
+                   .tolerance = tolerance,
+                   .reached = NAN};
   Newton *newton = &steady.newton;
   bool found = newton_create(newton, factors, t, state);
   if (!found)
@@ -378,10 +382,20 @@ bool steady_solve(Factors *factors, double t, Progress progress, double *state,
                        (mesh_has_inflow(&system->scheme.mesh) || mostly_positive(system, state));
     found = search(&steady);
   }
-  *report =
-      (SteadyReport){newton->iterations, found ? relative_residual(newton) : NAN, newton->halted};
+  const double residual = found && tolerance == TOLERANCE ? relative_residual(newton) : NAN;
+  *report = (SteadyReport){newton->iterations, residual, newton->halted};
   if (found)
     array_copy(state, newton->state, system->size);
   newton_destroy(newton);
   return found;
+}
+
+bool steady_solve(Factors *factors, double t, Progress progress, double *state,
+                  SteadyReport *report) {
+  return solve_to(TOLERANCE, factors, t, progress, state, report);
+}
+
+bool steady_approach(Factors *factors, double t, Progress progress, double *state,
+                     SteadyReport *report) {
+  return solve_to(PASSING_TOLERANCE, factors, t, progress, state, report);
 }

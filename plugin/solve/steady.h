@@ -16,6 +16,10 @@ typedef struct SteadyReport {
 bool steady_solve(Factors *factors, double t, Progress progress, double *state,
                   SteadyReport *report);
 
+/* The same to a few digits and with no residual, as the start of another iteration. */
+bool steady_approach(Factors *factors, double t, Progress progress, double *state,
+                     SteadyReport *report);
+
 /* The bias at which the inflows, as last sampled, drive no current; else that of time t. */
 double steady_rest_bias(const System *system, double t);
 

@@ -94,7 +94,7 @@ static bool solve_coarse(TwoGrid *grids, double t, Progress progress, const doub
   bool changed = false;
   coarsen(grids, guess, grids->coarse_state);
   if (!system_reread(&grids->coarse, t, &changed) ||
-      !steady_solve(&grids->factors, t, progress, grids->coarse_state, report))
+      !steady_approach(&grids->factors, t, progress, grids->coarse_state, report))
     return false;
   array_zero(grids->state, fine_system(grids)->size);
   add_refined(grids, grids->coarse_state, grids->state);
