@@ -2,6 +2,7 @@
 #include "requests.h"
 
 #include <arkbolt/sundials_compat.h>
+#include <malloc.h>
 
 static void read_counts(Run *run) {
   arkbolt_statistics statistics = {.size = sizeof statistics};
@@ -39,7 +40,10 @@ static Outcome solve_in_time(Run *run) {
   return outcome;
 }
 
+/* The heap would hand a small grid the pages of the last run, and only a large one fresh pages. A
+ * user's solve pays for them at every size. */
 static Outcome solve_steady(Run *run) {
+  (void)malloc_trim(0);
   run_start(run);
   const arkbolt_status status = arkbolt_steady(run->model, 0, run->state, &run->error);
   run_stop(run);
