@@ -10,6 +10,10 @@
 /* Of a step, relative to the state in each cell: the goal, and where round-off may stall it. */
 static const double TOLERANCE = 1e-11, NOISE = 1e-8;
 
+/* A small current lowers the goal, so that it keeps this relative error, as far as round-off
+ * allows. */
+static const double CURRENT_TOLERANCE = 1e-7, ROUND_OFF = 1e-15;
+
 /* It gives up after so many iterations that do not halve the smallest step. */
 enum { PATIENCE = 25, PATIENCE_AT_NOISE = 4 };
 
@@ -119,6 +123,16 @@ static bool find_change(TwoGrid *grids, double t) {
   return true;
 }
 
+/* An error of the state moves up to that share of the electrons at the thermal speed. */
+static bool resolves_current(System *system, double t, const double *state, double step) {
+  double ends[2] = {0};
+  if (!system_end_flux(system, t, state, ends))
+    return false;
+  const double drift = system->problem.epsilon * fmax(fabs(ends[LEFT]), fabs(ends[RIGHT])) /
+                       system_largest(system, state);
+  return step < fmax(CURRENT_TOLERANCE * drift, ROUND_OFF);
+}
+
 static bool iterate(TwoGrid *grids, double t, Progress progress, SteadyReport *report) {
   System *system = fine_system(grids);
   const bool positive = system_keeps_positive(system, t);
@@ -136,7 +150,8 @@ static bool iterate(TwoGrid *grids, double t, Progress progress, SteadyReport *r
     const double step = change_size(system, positive, grids->state, grids->change).local;
     if (!isfinite(step))
       return false;
-    const bool done = step < TOLERANCE || (step < NOISE && idle >= PATIENCE_AT_NOISE);
+    const bool done = (step < TOLERANCE && resolves_current(system, t, grids->state, step)) ||
+                      (step < NOISE && idle >= PATIENCE_AT_NOISE);
     if (!done)
       anderson_improve(&grids->anderson, grids->change);
     arrays_add(grids->anderson.arrays, grids->state, 1, grids->change, grids->state);

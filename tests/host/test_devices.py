@@ -148,3 +148,13 @@ def test_a_device_cut_off_from_both_contacts_says_so():
     keys = {"device.left_barrier": 1.6, "device.right_barrier": 1.6}
     done = arkbolt("run", ROOT / "problems/schottky-reverse.ini", keys=keys, status=1)
     assert "round-off" in done.stderr
+
+
+def test_a_tiny_current_on_two_rules_obeys_ohms_law():
+    write("junction.ini", "[device]\nlength = 20\ndoping = x < 10/3 ? 1e19 : 1.01e16\n"
+          "[grid]\nrule = piecewise\nvelocities = 48\ncells = 60\ntolerance = off\n"
+          "[time]\nend = steady\n")
+    tiny, small = (solve("junction.ini", {"device.voltage": volts}) for volts in (1e-8, 1e-5))
+    assert tiny["current"][-1] / small["current"][-1] == pytest.approx(1e-3, rel=3e-3)
+    for result in (tiny, small):
+        assert result["flux_left"][-1] / result["flux_right"][-1] == pytest.approx(1, rel=1e-3)
