@@ -53,6 +53,12 @@ static void begin_in_call(arkbolt_model *model, const double *state) {
     return;
   }
   call->crossing = start_crossing(&outset);
+  if (crossing_longest_step(&call->crossing, &model->system, call->now) <
+      2 * model->settings.min_step)
+    warn(&model->warnings, "ungraded-start",
+         "steps of time.min_step = %.2g are too few to damp the initial layer, so the flux may be "
+         "wrong. Lower it",
+         model->settings.min_step);
   run->lenient_span = start_lenient_span(&outset);
 }
 

@@ -126,6 +126,23 @@ static void no_initial_layer_is_left_in_the_flux(void **unused) {
   }
 }
 
+static void a_least_step_that_leaves_the_layer_is_a_warning(void **unused) {
+  (void)unused;
+  for (int steps = 4; steps <= 256; steps *= 4) {
+    arkbolt_problem problem = ring(wind);
+    problem.epsilon = 1e-6;
+    arkbolt_settings settings = cheapest(1e-10, 1e-5);
+    settings.min_step = settings.end / steps;
+    Run run = solved(&problem, settings, NULL);
+    double flux[CELLS];
+    assert_int_equal(arkbolt_get(run.model, ARKBOLT_FLUX, settings.end, run.state, flux, NULL), 0);
+    assert_int_equal(has_warning(&run, "ungraded-start"), steps <= 16);
+    if (steps > 16)
+      assert_near(flux[0], 0, settings.rtol);
+    run_destroy(&run);
+  }
+}
+
 /* A flux of 1 / eps that lasts for eps^2 moves the density by about eps, however long the steps. */
 static void a_brief_flux_leaves_the_density_alone(void **unused) {
   (void)unused;
@@ -188,6 +205,7 @@ int main(void) {
       cmocka_unit_test(steps_that_miss_a_deep_decay_are_taken_back),
       cmocka_unit_test(a_drifting_wave_is_not_damped),
       cmocka_unit_test(no_initial_layer_is_left_in_the_flux),
+      cmocka_unit_test(a_least_step_that_leaves_the_layer_is_a_warning),
       cmocka_unit_test(a_brief_flux_leaves_the_density_alone),
       cmocka_unit_test(a_host_may_interpolate_afterwards_or_is_warned),
       cmocka_unit_test(a_hosts_own_limits_and_controller_are_kept)};
