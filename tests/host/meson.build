@@ -21,7 +21,7 @@ if command_python.found()
       env: {'ARKBOLT': arkbolt_exe.full_path()},
       depends: [arkbolt_exe, arkbolt_lib],
       suite: name in ['devices', 'estimate', 'tolerance'] ? 'accuracy' : 'command',
-      priority: name == 'tolerance' ? 5 : 0,
+      priority: name in ['tolerance', 'studies', 'stability', 'long_runs'] ? 5 : 0, # the long ones
       timeout: 300,
     )
   endforeach
