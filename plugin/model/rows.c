@@ -148,24 +148,28 @@ static void add_by_field(const Jacobian *jacobian, int cell, int b, double facto
     add_cell(right_face - jacobian->block_entries, factor, vector, jacobian->unknowns);
 }
 
+INLINE Lanes corrected(const Probes *probes, const double *slope, const double *response) {
+  Lanes sum = splat(0);
+  for (int q = 0; q < CORRECTIONS; q++)
+    sum += slope[q] * load(response + q * probes->padded);
+  return sum;
+}
+
 static void add_balance(const Jacobian *jacobian, double factor, int cell,
                         const BalanceSlopes *slopes, double *row) {
   const Probes *probes = &jacobian->probes;
   const double *response = probes->correction + (ptrdiff_t)jacobian_row_kind(jacobian, cell) *
                                                     CORRECTIONS * probes->padded;
   for (int b = 0; b < jacobian_blocks(jacobian); b++) {
+    for (ptrdiff_t i = 0; i < jacobian->height; i += LANES)
+      accumulate(row + b * jacobian->block_entries + i,
+                 factor * corrected(probes, slopes[b].by_density, response + i));
+    if (jacobian->part != PART_COUPLED)
+      continue;
     _Alignas(64) double by_field[2 * MAX_SPEEDS + WIDEST_LANES];
-    for (ptrdiff_t i = 0; i < jacobian->height; i += LANES) {
-      Lanes density = splat(0), field = splat(0);
-      for (int q = 0; q < CORRECTIONS; q++) {
-        density += slopes[b].by_density[q] * load(response + q * probes->padded + i);
-        field += slopes[b].by_field[q] * load(response + q * probes->padded + i);
-      }
-      accumulate(row + b * jacobian->block_entries + i, factor * density);
-      store(by_field + i, field);
-    }
-    if (jacobian->part == PART_COUPLED)
-      add_by_field(jacobian, cell, b, factor, by_field, row);
+    for (ptrdiff_t i = 0; i < jacobian->height; i += LANES)
+      store(by_field + i, corrected(probes, slopes[b].by_field, response + i));
+    add_by_field(jacobian, cell, b, factor, by_field, row);
   }
 }
 

@@ -102,7 +102,7 @@ static double *fold_row(const Band *band, const Jacobian *jacobian, int position
 
 /* The factors of equal rows tend to a fixed point, which is stored once. */
 bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobian, Pencil pencil) {
-  enum { CHECK_INTERVAL = 8 };
+  enum { CHECK_INTERVAL = 4 };
   const unsigned mode = flush_subnormals();
   const BandKernels *kernel = band->precision == IN_FLOATS ? kernels->floats : kernels->doubles;
   const double share = fmax(band->sameness, SETTLED);

@@ -34,6 +34,10 @@ typedef struct Band {
   void *row;      /* room for a row that is folded, or rounded to floats */
 } Band;
 
+static inline ptrdiff_t band_entry_bytes(const Band *band) {
+  return band->precision == IN_DOUBLES ? sizeof(double) : sizeof(float);
+}
+
 /* Where a row's blocks begin in `recent`. */
 static inline ptrdiff_t band_recent(const Band *band, ptrdiff_t height, int stored_row) {
   return stored_row % (band->reach + 1) * band->reach * height * band->size;

@@ -136,7 +136,7 @@ INLINE void store_columns(Shape shape, const Band *band, void *factors, ptrdiff_
  * asks only for the start, since the rest would push the blocks out of the cache. */
 INLINE void prefetch_stored_row(const Band *band, int stored_row) {
   enum { LINE = 64, MOST_BYTES = 16384 };
-  const ptrdiff_t bytes = band->precision == IN_DOUBLES ? sizeof(double) : sizeof(float);
+  const ptrdiff_t bytes = band_entry_bytes(band);
   const char *lower = (const char *)band->lower + stored_row * band->lower_stride * bytes;
   const char *upper =
       (const char *)band->upper + (band->rows - 1 - stored_row) * band->upper_stride * bytes;

@@ -142,8 +142,10 @@ static double scale_for_floats(const Slice *slice) {
 }
 
 static bool exceeds_cache(const Band *band) {
-  enum { CACHED_ENTRIES = 1 << 17 };
-  return (band->rows - band->repeats) * (band->lower_stride + band->upper_stride) > CACHED_ENTRIES;
+  enum { CACHED_BYTES = 1 << 20 };
+  const ptrdiff_t entries =
+      (band->rows - band->repeats) * (band->lower_stride + band->upper_stride);
+  return entries * band_entry_bytes(band) > CACHED_BYTES;
 }
 
 /* The nearest block comes last, since it waits for the previous row. */
