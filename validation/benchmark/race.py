@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from report import Report, figure, figures, geometric_mean
 from runs import RIVALS, Words, rounds
-from search import ERROR, LIMIT, Case, Entry, Score, cheapest
+from search import ERROR, LIMIT, Case, Entry, Score
 from tuning import Winners
 
 TOLERANCE_LEVELS = range(24, 3, -1)  # rtol from 1e-6 to 0.1
