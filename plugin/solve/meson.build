@@ -6,6 +6,7 @@ module_sources += files(
   'factors.c',
   'lines.c',
   'newton.c',
+  'residual.c',
   'robin.c',
   'sparse.c',
   'stage.c',

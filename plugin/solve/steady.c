@@ -3,6 +3,7 @@
 #include "base/function.h"
 #include "base/report.h"
 #include "model/sketch.h"
+#include "solve/residual.h"
 #include <math.h>
 
 /* Each of the two slow searches gives up after this many iterations. */
@@ -32,9 +33,6 @@ static const double BASIN = 0.1, FADED = 0.01;
  * follow the evolution, signs included; below the settled one they are as good as infinite. */
 static const double FIRST_SHIFT = 100, LARGEST_SHIFT = 1e18, LEAST_SHIFT = 1e-9;
 static const double FAITHFUL_SHIFT = 1e6, SETTLED_SHIFT = 1e-3, BLOWN_UP = 1e100;
-
-/* A source sums to zero within the error of its cell means: of their sum, and of its peak. */
-static const double BALANCED = 1e-8, MEAN_ROUND_OFF = 1e-13;
 
 /* Behind contacts that emit less than this share of the doping, the leak that fixes the charge can
  * be smaller than the round-off of the fluxes within. */
@@ -241,51 +239,6 @@ static bool continue_in_time(Steady *steady) {
   return false;
 }
 
-/* Per kind of equation: the largest rate over the largest sum of absolute terms. */
-static double relative_residual(const Newton *newton) {
-  System *system = newton->system;
-  Jacobian *jacobian = &newton->factors->jacobian;
-  if (!system_rate(system, system->implicit_terms, newton->t, newton->state, newton->change) ||
-      !jacobian_update(jacobian, newton->t, newton->state))
-    return NAN;
-  const double scale = system_largest(system, newton->state);
-  double worst = 0;
-  for (int cell = 0; cell < system->problem.cells && scale > 0; cell++) {
-    jacobian_row(jacobian, (Pencil){0, 1}, cell, jacobian->row);
-    double terms[2 * MAX_SPEEDS] = {0};
-    for (int column = 0; column < (2 * jacobian->reach + 1) * jacobian->size; column++) {
-      const int j = column % jacobian->size;
-      if (j == jacobian->unknowns)
-        continue;
-      const double typical = scale / system->rule.size[j % system->rule.speeds] /
-                             (j < system->rule.speeds ? 1 : system->scheme.mesh.length);
-      for (int i = 0; i < jacobian->unknowns; i++)
-        terms[i] += fabs(jacobian->row[column * jacobian->height + i]) * typical;
-    }
-    for (int i = 0; i < jacobian->unknowns; i++)
-      worst = fmax(worst, fabs(newton->change[(ptrdiff_t)cell * system->cell_size + i]) / terms[i]);
-  }
-  return worst;
-}
-
-/* Between closed ends, a source that ignores the density must sum to zero. */
-static bool source_balances(const System *system, arkbolt_error *error) {
-  const Mesh *mesh = &system->scheme.mesh;
-  const double net = mesh_integral(mesh, system->source, system->scheme.source_stride);
-  double gross = 0;
-  for (int i = 0; i < mesh->cells; i++)
-    gross +=
-        mesh_width(mesh, i) * fabs(system->source[(ptrdiff_t)i * system->scheme.source_stride]);
-  const double peak = fmax(fabs(system->source_survey.least), fabs(system->source_survey.greatest));
-  if (fabs(net) <= BALANCED * gross + MEAN_ROUND_OFF * peak * mesh->length)
-    return true;
-  report_write(error, "",
-               "there is no steady state: no particle crosses the ends, and the source changes the "
-               "mass at the rate %g",
-               net);
-  return false;
-}
-
 static void explain(const Steady *steady, bool direct) {
   const Newton *newton = &steady->newton;
   System *system = newton->system;
@@ -375,14 +328,14 @@ static bool solve_to(double tolerance, Factors *factors, double t, Progress prog
   if (!found)
     report_write(&system->fault, "", "out of memory");
   found = found && system_update(system, system->implicit_terms, t, state) &&
-          (!newton->keeps_mass || source_balances(system, &system->fault));
+          (!newton->keeps_mass || residual_can_vanish(system, &system->fault));
   if (found) {
     newton->progress = progress;
     newton->positive = system_keeps_positive(system, t) &&
                        (mesh_has_inflow(&system->scheme.mesh) || mostly_positive(system, state));
     found = search(&steady);
   }
-  const double residual = found && tolerance == TOLERANCE ? relative_residual(newton) : NAN;
+  const double residual = found && tolerance == TOLERANCE ? residual_relative(newton) : NAN;
   *report = (SteadyReport){newton->iterations, residual, newton->halted};
   if (found)
     array_copy(state, newton->state, system->size);
