@@ -17,7 +17,7 @@ module_fixtures = static_library('fixtures', 'base/fixtures.c', include_director
 foreach name, sources : module_tests
   # Meson has malloc fill its memory, and SuperLU asks for far more than it touches.
   filling = name == 'solvers' ? {'MALLOC_PERTURB_': '0'} : {}
-  # A sanitizer looks at the code's paths, which half of the random problems reach.
+  # Under a sanitizer this test is slow, so it draws half of its random problems.
   draws = name == 'radius' and get_option('b_sanitize') != 'none' ? ['30'] : []
   test('module-' + name, executable(
     'test_' + name, sources,

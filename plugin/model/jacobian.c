@@ -98,8 +98,9 @@ Stretch jacobian_equal_rows(const Jacobian *jacobian, double share) {
   const Mesh *mesh = &jacobian->system->scheme.mesh;
   const double *mean = jacobian->mean[BY_FIELD], *tilt = jacobian->tilt[BY_FIELD];
   Stretch level = {0, -1};
-  for (int last = mesh->cells - 1, cell = last; cell >= 0 && varies_by_field_alone(jacobian);
-       cell--) {
+  if (!varies_by_field_alone(jacobian))
+    return level;
+  for (int last = mesh->cells - 1, cell = last; cell >= 0; cell--) {
     if (mean &&
         !((fabs(mean[cell] - mean[last]) + fabs(tilt[cell] - tilt[last])) * mesh->dx <= share))
       last = cell;

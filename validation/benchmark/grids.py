@@ -5,7 +5,7 @@ from runs import Runner, Words, rounds
 DEVICE = "silicon-diode"
 GRIDS = [(120, 48), (120, 96), (120, 192), (120, 384), (400, 48), (4000, 48)]  # cells, velocities
 LEAST_GRID = (16, 8)  # its memory is the program's own
-SAMPLES = 3  # the largest grid fills a sample with one run, and its first pays for fresh pages
+SAMPLES = 3  # the largest grid fills a sample with one run
 
 
 def grid_words(grid: tuple[int, int]) -> Words:
