@@ -49,8 +49,9 @@ static int write_statistics(void *arkode, FILE *file) {
 }
 
 bool inquire_roots(void *arkode) {
+  enum { COMMON_LINES = 800 }; /* at their longest; the stepper's own follow */
   Report report;
-  capture(&report, write_statistics, arkode);
+  capture_start(&report, COMMON_LINES, write_statistics, arkode);
   return strstr(report.text, "Root fn evals") != NULL;
 }
 

@@ -2,7 +2,7 @@
  */
 #include "model/jacobian.h"
 
-/* Up to this size of a block, copying the fluxes' rows beats writing them anew. */
+/* Up to this size of a block, copying the fluxes' row beats writing it anew. */
 enum { LARGEST_KEPT_BLOCK = 33 };
 
 typedef struct Probing {
@@ -145,8 +145,8 @@ static void probe_all(Probing *probing, double *pattern) {
   for (int c = 0; c < COEFFICIENTS; c++)
     if (probes->matrix[c])
       probe_matrix(probing, c);
-  for (int kind = 0; kind < probes->kinds && probes->rows; kind++)
-    jacobian->kernel->write_fluxes(jacobian, 1, kind, probes->rows + kind * jacobian->row_entries);
+  if (probes->interior)
+    jacobian->kernel->write_fluxes(jacobian, 1, INTERIOR_KIND, probes->interior);
 }
 
 static bool allocate(Probes *probes, const Jacobian *jacobian) {
@@ -168,9 +168,9 @@ static bool allocate(Probes *probes, const Jacobian *jacobian) {
       {&probes->matrix[BY_FIELD], jacobian->mean[BY_FIELD] ? jacobian->block_entries : 0},
       {&probes->matrix[BY_STRENGTH], jacobian->mean[BY_STRENGTH] ? jacobian->block_entries : 0},
       {&probes->matrix[BY_RATE], jacobian->block_entries},
-      {&probes->rows, faces && !scheme->viscosity_stride && jacobian->size <= LARGEST_KEPT_BLOCK
-                          ? ROW_KINDS * jacobian->row_entries
-                          : 0}};
+      {&probes->interior, faces && !scheme->viscosity_stride && jacobian->size <= LARGEST_KEPT_BLOCK
+                              ? jacobian->row_entries
+                              : 0}};
   for (size_t i = 0; i < sizeof wanted / sizeof *wanted; i++)
     if (wanted[i].count && !*wanted[i].array && !(*wanted[i].array = array_create(wanted[i].count)))
       return false;
@@ -213,5 +213,5 @@ void probes_destroy(Probes *probes) {
   free(probes->correction);
   for (int c = 0; c < COEFFICIENTS; c++)
     free(probes->matrix[c]);
-  free(probes->rows);
+  free(probes->interior);
 }

@@ -17,7 +17,7 @@ typedef struct Pencil {
 } Pencil;
 
 /* Where all cells are alike there are MAX_REACH kinds of row at each wall, and the interior's. */
-enum { ROW_KINDS = 2 * MAX_REACH + 1 };
+enum { ROW_KINDS = 2 * MAX_REACH + 1, INTERIOR_KIND = MAX_REACH };
 
 enum { EVEN, ODD };
 
@@ -42,7 +42,7 @@ typedef struct Probes {
   double *rise;                 /* [kind][block]: the same of TERM_RISE, to both parts at once */
   double *correction;           /* [kind][CORRECTIONS] */
   double *matrix[COEFFICIENTS]; /* blocks; NULL for a term that is absent */
-  double *rows; /* NULL, or [kind] the fluxes' whole rows, where they are few and small */
+  double *interior; /* NULL, or the fluxes' whole row of INTERIOR_KIND, where that is small */
 } Probes;
 
 /* A cell's share of the linearisation. The pointers may be NULL. */
@@ -128,7 +128,7 @@ static inline int jacobian_row_kind(const Jacobian *jacobian, int cell) {
   if (jacobian->system->scheme.viscosity_stride)
     return cell;
   if (mesh_is_periodic(mesh) || (cell >= MAX_REACH && cell < mesh->cells - MAX_REACH))
-    return MAX_REACH;
+    return INTERIOR_KIND;
   return cell < MAX_REACH ? cell : ROW_KINDS - (mesh->cells - cell);
 }
 

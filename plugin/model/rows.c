@@ -209,8 +209,8 @@ static void write_row(const Jacobian *jacobian, Pencil pencil, int cell,
   const Probes *probes = &jacobian->probes;
   const int kind = jacobian_row_kind(jacobian, cell);
   const double factor = -pencil.scale;
-  if (probes->rows) {
-    const double *fluxes = probes->rows + kind * jacobian->row_entries;
+  if (probes->interior && kind == INTERIOR_KIND) {
+    const double *fluxes = probes->interior;
     for (ptrdiff_t i = 0, count = jacobian->row_entries; i < count; i += LANES)
       store(row + i, factor * load(fluxes + i));
   } else {

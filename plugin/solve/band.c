@@ -48,8 +48,8 @@ static void set_strides(Band *band) {
   const ptrdiff_t entries = (ptrdiff_t)band->size * band->size;
   const ptrdiff_t unit = band->precision == IN_DOUBLES ? WIDEST_LANES : 2 * WIDEST_LANES;
   const ptrdiff_t padding = (unit - band->size % unit) % unit;
-  band->lower_stride = padded((band->reach + 1) * entries + padding);
-  band->upper_stride = padded(band->reach * entries + padding);
+  band->lower_stride = ((band->reach + 1) * entries + padding + unit - 1) / unit * unit;
+  band->upper_stride = (band->reach * entries + padding + unit - 1) / unit * unit;
 }
 
 bool band_reserve(Band *band, int rows, int size, int reach) {

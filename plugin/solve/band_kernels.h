@@ -15,7 +15,7 @@ typedef enum Precision {
 } Precision;
 
 /* LU factors of a band of dense, column-major blocks. A block is padded while it is worked on, to
- * `height` if it is of doubles, and is `size` high once it is stored. */
+ * `height` if it is of doubles, and is stored without: see reals.h. */
 typedef struct Band {
   int rows;        /* of blocks */
   int size, reach; /* of a block; in blocks from the diagonal */
@@ -31,7 +31,7 @@ typedef struct Band {
   ptrdiff_t lower_stride, upper_stride;
   void *recent;   /* a ring of the last reach + 1 rows' upper blocks */
   void *solution; /* between `reach` rows of zeros */
-  void *row;      /* room for a row that is folded, or rounded to floats */
+  void *row;      /* room for a row that is folded */
 } Band;
 
 static inline ptrdiff_t band_entry_bytes(const Band *band) {

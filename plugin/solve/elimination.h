@@ -46,10 +46,32 @@ INLINE void multiply_strip(Shape shape, int vectors, ptrdiff_t columns, bool sub
     multiply_tile(shape, vectors, 1, subtract, a, b + j * shape.height, c + j * shape.height);
 }
 
+/* Poisson's row has a shorter reach than the others, so the far blocks have an empty border. */
+INLINE void multiply_border(Shape shape, ptrdiff_t columns, bool subtract, const Real *a,
+                            const Real *b, Real *c) {
+  _Alignas(64) Real border[MAX_BLOCK_HEIGHT];
+  bool is_empty = true;
+  for (ptrdiff_t k = 0; k < shape.size; k++) {
+    border[k] = a[shape.body + k * shape.height];
+    is_empty &= border[k] == 0;
+  }
+  if (subtract && is_empty)
+    return;
+  for (ptrdiff_t j = 0; j < columns; j++, b += shape.height, c += shape.height) {
+    Reals sum = load_reals(border) * load_reals(b);
+    for (ptrdiff_t k = WIDTH; k < shape.body; k += WIDTH)
+      sum += load_reals(border + k) * load_reals(b + k);
+    const Real product = total_reals(sum) + border[shape.body] * b[shape.body];
+    c[shape.body] = subtract ? c[shape.body] - product : product;
+  }
+}
+
 /* A is one block; B and C have `columns` columns. */
 INLINE void multiply(Shape shape, ptrdiff_t columns, bool subtract, const Real *a, const Real *b,
                      Real *c) {
-  for (ptrdiff_t i = 0; i < shape.size; i += strip_at(shape, i, MAX_TILE_VECTORS) * WIDTH) {
+  if (has_border(shape))
+    multiply_border(shape, columns, subtract, a, b, c);
+  for (ptrdiff_t i = 0; i < shape.body; i += strip_at(shape, i, MAX_TILE_VECTORS) * WIDTH) {
     const int vectors = strip_at(shape, i, MAX_TILE_VECTORS);
     if (vectors == 3)
       multiply_strip(shape, 3, columns, subtract, a + i, b, c + i);
@@ -118,18 +140,33 @@ INLINE bool invert(Shape shape, Real *block) {
   return regular;
 }
 
-/* Each column's padding is overwritten by the next column. */
-INLINE void store_columns(Shape shape, const Band *band, void *factors, ptrdiff_t at,
-                          const Real *from, ptrdiff_t columns) {
+INLINE void store_entry(bool rounds, void *factors, ptrdiff_t at, Real value) {
+  if (rounds)
+    ((float *)factors)[at] = (float)value;
+  else
+    ((Real *)factors)[at] = value;
+}
+
+/* Stores block `index` of the `count` in the row that starts at `start`. Each column's padding is
+ * overwritten by the next column, so a row is stored in order. */
+INLINE void store_block(Shape shape, const Band *band, void *factors, ptrdiff_t start, int index,
+                        int count, const Real *block) {
   const bool rounds = !IS_FLOAT && band->precision == STORED_IN_FLOATS;
-  for (ptrdiff_t j = 0; j < columns; j++, at += shape.size, from += shape.height) {
-    for (ptrdiff_t i = 0; i < shape.size; i += WIDTH) {
+  ptrdiff_t at = start + index * stored_entries(shape);
+  for (ptrdiff_t j = 0; j < shape.size; j++, at += shape.body) {
+    for (ptrdiff_t i = 0; i < shape.body; i += WIDTH) {
       if (rounds)
-        store_floats((float *)factors + at + i, load_widened(from + i));
+        store_floats((float *)factors + at + i, load_widened(block + j * shape.height + i));
       else
-        store_reals((Real *)factors + at + i, load_reals(from + i));
+        store_reals((Real *)factors + at + i, load_reals(block + j * shape.height + i));
     }
   }
+  if (!has_border(shape))
+    return;
+  for (ptrdiff_t j = 0; j < shape.body; j++)
+    store_entry(rounds, factors, at + j, block[shape.body + j * shape.height]);
+  store_entry(rounds, factors, start + count * stored_entries(shape) + index,
+              block[shape.body * (1 + shape.height)]);
 }
 
 /* The arithmetic hides the wait for the place where its result goes. Of a large row it
@@ -146,36 +183,42 @@ INLINE void prefetch_stored_row(const Band *band, int stored_row) {
     __builtin_prefetch(upper + at, 1, 2);
 }
 
+/* Floats take the row's own place, which keeps the work within the first-level cache. They get
+ * there as bytes, since those may alias the doubles. */
 INLINE Real *row_of_reals(Shape shape, const Band *band, double *row) {
-  if (!IS_FLOAT)
-    return (void *)row;
-  Real *rounded = band->row;
-  for (ptrdiff_t j = 0; j < (2 * band->reach + 1) * shape.size; j++)
-    for (ptrdiff_t i = 0; i < padded(shape.size); i += LANES)
-      store_narrowed(rounded + j * shape.height + i, load(row + j * padded(shape.size) + i));
-  return rounded;
+  Real *reals = (void *)row;
+  for (ptrdiff_t j = 0; IS_FLOAT && j < (2 * band->reach + 1) * shape.size; j++) {
+    for (ptrdiff_t i = 0; i < shape.height; i += LANES) {
+      Real rounded[LANES];
+      store_narrowed(rounded, i < shape.size ? load(row + j * padded(shape.size) + i) : splat(0));
+      memcpy(reals + j * shape.height + i, rounded, sizeof rounded);
+    }
+  }
+  return reals;
 }
 
+/* A lower block is stored just before its product, which hides the wait for the stores. */
 INLINE bool eliminate_shaped(Shape shape, const Band *band, int stored_row, double *given) {
   const int reach = band->reach;
-  const ptrdiff_t entries = shape.height * shape.size;
+  const ptrdiff_t entries = shape.height * shape.size, lower = stored_row * band->lower_stride;
   prefetch_stored_row(band, stored_row);
   Real *row = row_of_reals(shape, band, given), *recent = band->recent;
-  for (int j = stored_row < reach ? reach - stored_row : 0; j < reach; j++)
-    multiply(shape, reach * shape.size, true, row + j * entries,
-             recent + band_recent(band, shape.height, stored_row - reach + j),
-             row + (j + 1) * entries);
+  for (int j = 0; j < reach; j++) {
+    store_block(shape, band, band->lower, lower, j, reach + 1, row + j * entries);
+    if (stored_row - reach + j >= 0)
+      multiply(shape, reach * shape.size, true, row + j * entries,
+               recent + band_recent(band, shape.height, stored_row - reach + j),
+               row + (j + 1) * entries);
+  }
   Real *diagonal = row + reach * entries;
   Real *upper = recent + band_recent(band, shape.height, stored_row);
   if (!invert(shape, diagonal))
     return false;
+  store_block(shape, band, band->lower, lower, reach, reach + 1, diagonal);
   multiply(shape, reach * shape.size, false, diagonal, diagonal + entries, upper);
-  store_columns(shape, band, band->lower, stored_row * band->lower_stride, row,
-                (reach + 1) * shape.size);
-  const ptrdiff_t start = (band->rows - 1 - stored_row) * band->upper_stride;
   for (int j = 0; j < reach; j++)
-    store_columns(shape, band, band->upper, start + j * shape.size * shape.size,
-                  upper + (reach - 1 - j) * entries, shape.size);
+    store_block(shape, band, band->upper, (band->rows - 1 - stored_row) * band->upper_stride, j,
+                reach, upper + (reach - 1 - j) * entries);
   return true;
 }
 
@@ -188,9 +231,10 @@ static bool has_settled(const Band *band, int stored_row, double share) {
   const Real *recent = band->recent, *last = recent + band_recent(band, shape.height, stored_row);
   for (int back = 1; back <= band->reach; back++) {
     const Real *earlier = recent + band_recent(band, shape.height, stored_row - back);
-    for (ptrdiff_t i = 0; i < band->reach * shape.height * shape.size; i++)
-      if (!(fabs((double)(last[i] - earlier[i])) <= share * (fabs((double)last[i]) + 1)))
-        return false;
+    for (ptrdiff_t top = 0; top < band->reach * shape.size * shape.height; top += shape.height)
+      for (ptrdiff_t i = top; i < top + shape.size; i++)
+        if (!(fabs((double)(last[i] - earlier[i])) <= share * (fabs((double)last[i]) + 1)))
+          return false;
   }
   return true;
 }

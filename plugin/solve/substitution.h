@@ -58,7 +58,7 @@ typedef struct Reading {
 typedef struct Product {
   Reading reading;
   const void *factors;
-  ptrdiff_t at;
+  ptrdiff_t at, corners;
   const Real *x;
   ptrdiff_t count, step;
 } Product;
@@ -74,6 +74,11 @@ INLINE const void *entry_of(Product product, ptrdiff_t at) {
 INLINE Reals load_stored(Product product, ptrdiff_t at) {
   return product.reading.rounded ? (Reals)load_floats(entry_of(product, at))
                                  : load_reals(entry_of(product, at));
+}
+
+INLINE Real stored_entry(Product product, ptrdiff_t at) {
+  return product.reading.rounded ? (Real)((const float *)product.factors)[at]
+                                 : ((const Real *)product.factors)[at];
 }
 
 /* The processor's own prefetching stops at each page. */
@@ -94,16 +99,16 @@ INLINE void product_strip(Shape shape, int vectors, ptrdiff_t row, Product produ
       sum[s][i] = (Reals){0};
   const ptrdiff_t whole = shape.size / sums * sums;
   const Real *x = product.x;
-  ptrdiff_t column = product.at + row;
   for (ptrdiff_t block = 0; block < product.count; block++, x += product.step) {
+    ptrdiff_t column = product.at + block * stored_entries(shape) + row;
     for (ptrdiff_t j = 0; j < whole; j += sums) {
       if (product.reading.prefetch)
-        prefetch_ahead(product, column, (sums - 1) * shape.size + vectors * WIDTH);
-      for (int s = 0; s < sums; s++, column += shape.size)
+        prefetch_ahead(product, column, (sums - 1) * shape.body + vectors * WIDTH);
+      for (int s = 0; s < sums; s++, column += shape.body)
         for (int i = 0; i < vectors; i++)
           sum[s][i] += load_stored(product, column + i * WIDTH) * x[j + s];
     }
-    for (ptrdiff_t j = whole; j < shape.size; j++, column += shape.size)
+    for (ptrdiff_t j = whole; j < shape.size; j++, column += shape.body)
       for (int i = 0; i < vectors; i++)
         sum[0][i] += load_stored(product, column + i * WIDTH) * x[j];
   }
@@ -115,13 +120,34 @@ INLINE void product_strip(Shape shape, int vectors, ptrdiff_t row, Product produ
   }
 }
 
+INLINE Real border_product(Shape shape, Product product) {
+  Reals sum = {0};
+  Real by_corners = 0;
+  const Real *x = product.x;
+  for (ptrdiff_t block = 0; block < product.count; block++, x += product.step) {
+    const ptrdiff_t border = product.at + block * stored_entries(shape) + shape.size * shape.body;
+    if (product.reading.prefetch)
+      prefetch_ahead(product, border - shape.body, 2 * shape.body);
+    Reals part = load_stored(product, border) * load_reals(x);
+    for (ptrdiff_t j = WIDTH; j < shape.body; j += WIDTH)
+      part += load_stored(product, border + j) * load_reals(x + j);
+    sum += part;
+    by_corners += stored_entry(product, product.corners + block) * x[shape.body];
+  }
+  return total_reals(sum) + by_corners;
+}
+
 /* The product, or `minuend` less it. The padding of the result is meaningless. */
 INLINE void stored_product(Shape shape, Product product, const Real *minuend, Real *result) {
-  for (ptrdiff_t row = 0; row < shape.size; row += strip_at(shape, row, MAX_STRIP) * WIDTH) {
+  for (ptrdiff_t row = 0; row < shape.body; row += strip_at(shape, row, MAX_STRIP) * WIDTH) {
 #pragma GCC unroll 7
     for (int vectors = 1; vectors <= MAX_STRIP; vectors++)
       if (vectors == strip_at(shape, row, MAX_STRIP))
         product_strip(shape, vectors, row, product, minuend, result);
+  }
+  if (has_border(shape)) {
+    const Real border = border_product(shape, product);
+    result[shape.body] = minuend ? minuend[shape.body] - border : border;
   }
 }
 
@@ -141,8 +167,9 @@ static double scale_for_floats(const Slice *slice) {
   return exp2(LARGEST_EXPONENT - fmin(fmax(logb(sum), -EXTREME), EXTREME));
 }
 
+/* The factors share the second-level cache with a step's vectors. */
 static bool exceeds_cache(const Band *band) {
-  enum { CACHED_BYTES = 1 << 20 };
+  enum { CACHED_BYTES = 1 << 19 };
   const ptrdiff_t entries =
       (band->rows - band->repeats) * (band->lower_stride + band->upper_stride);
   return entries * band_entry_bytes(band) > CACHED_BYTES;
@@ -150,7 +177,7 @@ static bool exceeds_cache(const Band *band) {
 
 /* The nearest block comes last, since it waits for the previous row. */
 INLINE bool substitute_shaped(Shape shape, const Band *band, const Slice *slice, bool rounded) {
-  const ptrdiff_t reach = band->reach, height = shape.height;
+  const ptrdiff_t reach = band->reach, height = shape.height, entries = stored_entries(shape);
   const double scale = IS_FLOAT ? scale_for_floats(slice) : 1;
   const Reading reading = {rounded, exceeds_cache(band)};
   Real *solution = band->solution;
@@ -160,18 +187,22 @@ INLINE bool substitute_shaped(Shape shape, const Band *band, const Slice *slice,
   gather(shape, slice, band_cell(band, 0), scale, solution + reach * height);
   for (int row = 0; row < band->rows; row++) {
     const ptrdiff_t at = band_stored_row(band, row) * band->lower_stride;
-    const ptrdiff_t inverse = at + reach * shape.size * shape.size;
+    const ptrdiff_t inverse = at + reach * entries, corners = inverse + entries;
     Real *x = solution + (row + reach) * height;
     if (row + 1 < band->rows) /* a row ahead, so that its narrow stores have landed */
       gather(shape, slice, band_cell(band, row + 1), scale, x + height);
-    stored_product(shape, (Product){reading, band->lower, at, x - reach * height, reach, height}, x,
-                   rest);
-    stored_product(shape, (Product){reading, band->lower, inverse, rest, 1, 0}, NULL, x);
+    stored_product(shape,
+                   (Product){reading, band->lower, at, corners, x - reach * height, reach, height},
+                   x, rest);
+    stored_product(shape, (Product){reading, band->lower, inverse, corners + reach, rest, 1, 0},
+                   NULL, x);
   }
   for (int row = band->rows - 1; row >= 0; row--) {
     const ptrdiff_t at = (band->rows - 1 - band_stored_row(band, row)) * band->upper_stride;
     Real *x = solution + (row + reach) * height;
-    stored_product(shape, (Product){reading, band->upper, at, x + reach * height, reach, -height},
+    stored_product(shape,
+                   (Product){reading, band->upper, at, at + reach * entries, x + reach * height,
+                             reach, -height},
                    x, x);
     scatter(shape, slice, band_cell(band, row), 1 / scale, x);
   }
@@ -185,7 +216,8 @@ INLINE bool apply_inverse(Shape shape, const Band *band, const Slice *slice) {
   const Real *inverse = band->lower;
   for (int cell = 0; cell < part.cells; cell++) {
     const void *x = part.vector + (ptrdiff_t)cell * part.stride + part.first;
-    stored_product(shape, (Product){{false, false}, inverse, 0, x, 1, 0}, NULL, column);
+    stored_product(shape, (Product){{false, false}, inverse, 0, stored_entries(shape), x, 1, 0},
+                   NULL, column);
     scatter(shape, &part, cell, 1, column);
   }
   return true;
