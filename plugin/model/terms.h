@@ -106,6 +106,34 @@ INLINE Lanes banded_rows(const Tile *tile, const double *matrix, const double *x
   return rows_times(matrix + k + from * tile->width, tile->width, x + from, COLUMNS);
 }
 
+/* Adds factor times such a matrix times x. Where an element is one vector, each entry of x is
+ * loaded once for the three elements that it acts on. */
+INLINE void add_banded(const Tile *tile, double *to, double factor, const double *matrix,
+                       const double *x) {
+  if (LANES != ELEMENT_NODES) {
+    FOR_LANES(k, tile) {
+      accumulate(to + k, factor * banded_rows(tile, matrix, x, k));
+    }
+    return;
+  }
+  const ptrdiff_t last = tile->speeds - LANES;
+  Lanes below = splat(0), own = splat(0);
+  for (ptrdiff_t k = 0; k <= last; k += LANES) {
+    Lanes above = splat(0);
+    for (ptrdiff_t j = k; j < k + LANES; j++) {
+      const double *column = matrix + j * tile->width + k;
+      below += load(column - (k > 0 ? LANES : 0)) * x[j];
+      own += load(column) * x[j];
+      above += load(column + (k < last ? LANES : 0)) * x[j];
+    }
+    if (k > 0)
+      accumulate(to + k - LANES, factor * below);
+    below = own;
+    own = above;
+  }
+  accumulate(to + last, factor * below);
+}
+
 INLINE void subtract(const Tile *tile, double *row, double value) {
   FOR_LANES(k, tile) {
     accumulate(row + k, splat(-value));
@@ -137,16 +165,13 @@ INLINE void piecewise_even_force(const Tile *tile, const Rates *rates, int row) 
     store(field_odd + k, products[0]);
     store(strength_odd + k, products[1]);
     store(strength_even + k, products[2]);
+    store(rates->nodal + k, splat(0));
     mean += load(rule->weight + k) * products[2];
   }
   subtract(tile, strength_even, total(mean));
-  FOR_LANES(k, tile) {
-    const Lanes on_odd = banded_rows(tile, rule->upwind_odd, strength_odd, k);
-    store(rates->nodal + k,
-          banded_rows(tile, rule->force_on_odd, field_odd, k) +
-              per_epsilon * banded_rows(tile, rule->upwind_even, strength_even, k));
-    accumulate(rates->odd + k, epsilon * on_odd);
-  }
+  add_banded(tile, rates->nodal, 1, rule->force_on_odd, field_odd);
+  add_banded(tile, rates->odd, epsilon, rule->upwind_odd, strength_odd);
+  add_banded(tile, rates->nodal, per_epsilon, rule->upwind_even, strength_even);
   add_differences(tile, rates, 1, rates->nodal);
 }
 
@@ -167,9 +192,9 @@ INLINE void odd_force(const Tile *tile, const Rates *rates, int row) {
   if (tile->piecewise) {
     const double on_maxwellian = -2 * (remove_mean(tile, rates->work) + balanced);
     FOR_LANES(k, tile) {
-      accumulate(rates->odd + k, banded_rows(tile, rule->force_on_even, rates->work, k) +
-                                     on_maxwellian * load(rule->speed + k));
+      accumulate(rates->odd + k, on_maxwellian * load(rule->speed + k));
     }
+    add_banded(tile, rates->odd, 1, rule->force_on_even, rates->work);
     return;
   }
   const double first = rates->work[0];
