@@ -152,8 +152,8 @@ static bool iterate(TwoGrid *grids, double t, Progress progress, SteadyReport *r
       return false;
     const bool done = (step < TOLERANCE && resolves_current(system, t, grids->state, step)) ||
                       (step < NOISE && idle >= PATIENCE_AT_NOISE);
-    if (!done)
-      anderson_improve(&grids->anderson, grids->change);
+    /* The last step too: a plain one amplifies the round-off beside a wall. */
+    anderson_improve(&grids->anderson, grids->change);
     arrays_add(grids->anderson.arrays, grids->state, 1, grids->change, grids->state);
     report->residual = step;
     if (done)

@@ -154,7 +154,8 @@ def test_a_tiny_current_on_two_rules_obeys_ohms_law():
     write("junction.ini", "[device]\nlength = 20\ndoping = x < 10/3 ? 1e19 : 1.01e16\n"
           "[grid]\nrule = piecewise\nvelocities = 48\ncells = 60\ntolerance = off\n"
           "[time]\nend = steady\n")
-    tiny, small = (solve("junction.ini", {"device.voltage": volts}) for volts in (1e-8, 1e-5))
-    assert tiny["current"][-1] / small["current"][-1] == pytest.approx(1e-3, rel=3e-3)
-    for result in (tiny, small):
-        assert result["flux_left"][-1] / result["flux_right"][-1] == pytest.approx(1, rel=1e-3)
+    small = solve("junction.ini", {"device.voltage": 1e-5})
+    for volts in (1e-8, 1.3e-8, 1.7e-8, 2e-8, 3e-8, 4e-8, 5e-8, 7e-8, 1e-7, 1e-5):
+        tiny = solve("junction.ini", {"device.voltage": volts})
+        assert tiny["current"][-1] / small["current"][-1] == pytest.approx(volts / 1e-5, rel=3e-3)
+        assert tiny["flux_left"][-1] / tiny["flux_right"][-1] == pytest.approx(1, rel=1e-3)
