@@ -5,7 +5,6 @@
 #include "arkode/inquire.h"
 #include "arkode/plan.h"
 #include "arkode/stand_in.h"
-#include "base/function.h"
 #include "base/report.h"
 #include <arkbolt/sundials_compat.h>
 
@@ -34,18 +33,15 @@ static int set_controller(const arkbolt_settings *settings, void *arkode) {
          ARKStepSetErrorBias(arkode, ERROR_BIAS) || ARKStepSetMinReduction(arkode, LEAST_REDUCTION);
 }
 
-/* The controller is set up at a fixed step too, since the host may switch to it. */
+/* The controller is set up at a fixed step too, since the host may switch to it. The stage solver
+ * makes its own guesses, so ARKODE predicts nothing. */
 static int set_steps(arkbolt_model *model, void *arkode) {
   const arkbolt_settings *settings = &model->settings;
   const bool fixed = settings->step > 0;
-  const bool iterates = settings->splitting == ARKBOLT_SPLITTING_TRANSPORT &&
-                        (system_has_poisson(&model->system) ||
-                         function_uses(&model->system.problem.potential, ARKBOLT_ARG_T) ||
-                         system_source_uses_density(&model->system));
   return set_controller(settings, arkode) || ARKStepSetMaxErrTestFails(arkode, MOST_REJECTIONS) ||
          ARKStepSetMaxConvFails(arkode, MOST_FAILED_SOLVES) || ARKStepSetMaxHnilWarns(arkode, -1) ||
          ARKStepSetMaxNumSteps(arkode, settings->max_steps) ||
-         ARKStepSetPredictorMethod(arkode, iterates && !fixed) ||
+         ARKStepSetPredictorMethod(arkode, 0) ||
          ARKStepSetStabilityFn(arkode, hook_stable_step, model) ||
          ARKStepSetCFLFraction(arkode, STABLE_SHARE) ||
          ARKStepSetFixedStep(arkode, settings->step) ||

@@ -110,6 +110,7 @@ Outset run_begin(arkbolt_model *model, double t, double t_out, const double *sta
   run->layer_forgotten_at = run->stalled_steps = 0;
   run->pulses = (Pulses){0};
   watch_restart(&model->watch);
+  past_forget(model->stages.past);
   if (run->fixed_step != 0) {
     faint_end(&run->faint);
   } else if (outset.next_step == 0) {

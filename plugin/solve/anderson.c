@@ -1,11 +1,5 @@
 #include "solve/anderson.h"
 
-#include "base/lapack.h"
-#include <math.h>
-
-/* Added to the diagonal, as a share, since the turns become dependent at round-off. */
-static const double RIDGE = 1e-12;
-
 bool anderson_create(Anderson *anderson, const Arrays *arrays, int depth) {
   const ptrdiff_t room = padded(arrays->size);
   double *memory = array_reserve((4 + 2 * depth) * room);
@@ -38,28 +32,15 @@ static void remember(Anderson *anderson, int count, const double *change) {
     anderson->weighted[i] = anderson->weights[i] * change[i];
   }
   for (int j = 0; j < count; j++)
-    anderson->products[slot][j] = anderson->products[j][slot] =
+    anderson->products.of[slot][j] = anderson->products.of[j][slot] =
         array_dot(turn, anderson->turn[j], size);
 }
 
 /* The shares of the turns that best cancel the change. */
-static bool least_squares(const Anderson *anderson, int count, double *share) {
-  double matrix[MAX_DEPTH * MAX_DEPTH], scale[MAX_DEPTH];
-  for (int i = 0; i < count; i++) {
-    scale[i] = 1 / sqrt(anderson->products[i][i]);
-    share[i] = scale[i] * array_dot(anderson->turn[i], anderson->weighted, anderson->arrays->size);
-  }
+static bool fit_turns(const Anderson *anderson, int count, double *share) {
   for (int i = 0; i < count; i++)
-    for (int j = 0; j < count; j++)
-      matrix[i + j * count] = scale[i] * anderson->products[i][j] * scale[j] + (i == j) * RIDGE;
-  int pivots[MAX_DEPTH], info = 0;
-  dgesv_(&count, &(int){1}, matrix, &count, pivots, share, &count, &info);
-  bool finite = info == 0;
-  for (int i = 0; i < count; i++) {
-    share[i] *= scale[i];
-    finite = finite && isfinite(share[i]);
-  }
-  return finite;
+    share[i] = array_dot(anderson->turn[i], anderson->weighted, anderson->arrays->size);
+  return least_squares(count, &anderson->products, share);
 }
 
 void anderson_improve(Anderson *anderson, double *change) {
@@ -68,8 +49,8 @@ void anderson_improve(Anderson *anderson, double *change) {
   if (count > 0)
     remember(anderson, count, change);
   array_copy(anderson->last_change, change, size);
-  double share[MAX_DEPTH];
-  if (count > 0 && least_squares(anderson, count, share)) {
+  double share[MAX_MIXED];
+  if (count > 0 && fit_turns(anderson, count, share)) {
     Sum sum = {count + 1, {1}, {change}};
     for (int i = 0; i < count; i++) {
       sum.factor[i + 1] = -share[i];

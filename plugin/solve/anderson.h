@@ -4,19 +4,18 @@
 #define ARKBOLT_SOLVE_ANDERSON_H
 
 #include "solve/arrays.h"
-
-enum { MAX_DEPTH = MAX_SUMMANDS - 1 };
+#include "solve/least_squares.h"
 
 typedef struct Anderson {
   const Arrays *arrays;
   int depth;
-  int seen;                              /* changes since the last restart */
-  double *weights;                       /* the caller fills them at each restart */
-  double *weighted;                      /* the last change times the weights */
-  double *last_change, *last_step;       /* as it came, and as it left */
-  double *turn[MAX_DEPTH];               /* differences of the weighted changes */
-  double *move[MAX_DEPTH];               /* differences of state + change */
-  double products[MAX_DEPTH][MAX_DEPTH]; /* of the turns */
+  int seen;                        /* changes since the last restart */
+  double *weights;                 /* the caller fills them at each restart */
+  double *weighted;                /* the last change times the weights */
+  double *last_change, *last_step; /* as it came, and as it left */
+  double *turn[MAX_MIXED];         /* differences of the weighted changes */
+  double *move[MAX_MIXED];         /* differences of state + change */
+  Products products;               /* of the turns */
 } Anderson;
 
 /* False if memory runs out. */

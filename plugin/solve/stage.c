@@ -33,12 +33,9 @@ static const double FASTEST_GAIN = 0.1, AGEING = 0.8, LEAST_CONTRACTION = 1e-8;
 /* A change of this share of the tolerance is enough whatever the contraction. */
 static const double SAFE_SHARE = 0.1;
 
-/* A stage may lie this many times farther into its step than the one before. */
-static const double PLAUSIBLE_GROWTH = 5;
-
-/* A guess is a little off equilibrium. Beyond so many collisions in a step, the residual of that
- * drowns the rest in factors of floats, and one pass is not enough. */
-static const double FLOAT_STIFFNESS = 1e5;
+/* A residual bounds the error of a dissipative stage. Within this share of the slack, which allows
+ * for a field, it confirms factors in floats without a second solve. */
+static const double CONFIRMING_SHARE = 0.01;
 
 static bool has_implicit_callback(const System *system) {
   const arkbolt_problem *problem = &system->problem;
@@ -78,8 +75,8 @@ bool stage_solver_create(StageSolver *solver, SolveContext *context, double slac
   solver->linear = solver->constant && !has_implicit_callback(system);
   if (whole && floats_suffice(solver))
     solver->factors[0].float_error = solver->linear ? slack : HARMLESS_ERROR;
-  if (whole && !solver->constant && slack > 0)
-    solver->slope = array_reserve(system->size);
+  if (whole && !solver->constant)
+    solver->past = past_create(context);
   return true;
 }
 
@@ -90,13 +87,13 @@ void stage_solver_destroy(StageSolver *solver) {
   free(solver->first.predicted);
   free(solver->first.known);
   free(solver->first.correction);
-  free(solver->slope);
+  past_destroy(solver->past);
   *solver = (StageSolver){0};
 }
 
 void stage_solver_forget(StageSolver *solver) {
   solver->contraction = 1;
-  solver->moved = 0;
+  past_forget(solver->past);
   if (!solver->constant)
     solver->factors[0].valid = false;
 }
@@ -131,8 +128,10 @@ static const double *current_state(const StageSolver *solver, const Stage *stage
   return stage->iterate;
 }
 
-/* One Newton step on each part in turn. Gives the norm of the change if `norm` is not NULL. */
-static bool pass(StageSolver *solver, const Stage *stage, bool first, double *norm) {
+/* One Newton step on each part in turn. Gives the norm of the change if `norm` is not NULL. A
+ * residual under `negligible`, if that is positive, stands for the change and is not solved for. */
+static bool pass(StageSolver *solver, const Stage *stage, bool first, double negligible,
+                 double *norm) {
   System *system = solver->context->system;
   const Arrays *arrays = &solver->context->arrays;
   for (int part = 0; part < solver->parts; part++) {
@@ -145,6 +144,11 @@ static bool pass(StageSolver *solver, const Stage *stage, bool first, double *no
     const Sum residual = {
         untouched ? 2 : 3, {stage->gamma, 1, -1}, {change, stage->known, stage->correction}};
     arrays_combine(arrays, &residual, change);
+    if (negligible > 0) {
+      *norm = stage->norm_scale * arrays_norm(arrays, change, stage->weights);
+      if (*norm <= negligible)
+        break;
+    }
     factors_solve(&solver->factors[part], change);
     if (part == 0 && solver->robin.response[LEFT])
       robin_correct(&solver->robin, solver->context, change);
@@ -186,54 +190,37 @@ static void account(StageSolver *solver, int iterations) {
     solver->factors[0].valid = false;
 }
 
-/* The correction if the rate were the last stage's. In a stiff layer that is far off, which shows
- * in its size. False if there is no guess. */
-static bool guess_correction(const StageSolver *solver, const Stage *stage) {
-  const Arrays *arrays = &solver->context->arrays;
-  if (solver->moved == 0)
-    return false;
-  arrays_add(arrays, stage->known, stage->gamma, solver->slope, stage->correction);
-  return arrays_norm(arrays, stage->correction, stage->weights) <=
-         PLAUSIBLE_GROWTH * stage->gamma * solver->moved;
-}
-
-static void remember_slope(StageSolver *solver, const Stage *stage) {
-  const Arrays *arrays = &solver->context->arrays;
-  if (!solver->slope)
-    return;
-  const Sum rate = {2, {1 / stage->gamma, -1 / stage->gamma}, {stage->correction, stage->known}};
-  arrays_combine(arrays, &rate, solver->slope);
-  solver->moved = arrays_norm(arrays, stage->correction, stage->weights) / stage->gamma;
-}
-
 static bool iterate(StageSolver *solver, const Stage *stage, bool fresh) {
-  const bool guessed = guess_correction(solver, stage);
+  const bool guessed = !past_is_empty(solver->past);
+  if (guessed)
+    past_guess(solver->past, stage);
   if ((fresh && !refactor(solver, stage, current_state(solver, stage, !guessed))) ||
       !prepare_walls(solver, stage, fresh))
     return false;
   if (solver->linear && solver->verified)
-    return pass(solver, stage, true, NULL);
-  const bool is_blurred =
-      guessed && solver->factors[0].float_error > 0 &&
-      stage->gamma * solver->context->system->scheme.stiffness > FLOAT_STIFFNESS;
+    return pass(solver, stage, true, 0, NULL);
+  const bool in_floats = solver->factors[0].float_error > 0;
+  const double confirming = solver->linear && in_floats ? CONFIRMING_SHARE * solver->slack : 0;
   double previous = 0;
+  int first_with_factors = 1; /* its change tells nothing of how fast they converge */
   for (int count = 1; count <= stage->max_iterations; count++) {
     double norm = 0;
-    if (!pass(solver, stage, count == 1 && !guessed, &norm))
+    if (!pass(solver, stage, count == 1 && !guessed, confirming * previous, &norm))
       return false;
     if (!isfinite(norm))
       break;
-    if (converged(solver, stage, norm, previous) && !(count == 1 && is_blurred)) {
+    if (converged(solver, stage, norm, previous)) {
       account(solver, count);
       return true;
     }
-    const bool slow = count > 1 && norm > SLOW * previous;
+    const bool slow = count > first_with_factors && norm > SLOW * previous;
     if (slow && norm > DIVERGING * previous && !fresh)
       break;
     if (slow && !solver->constant) {
       if (!refactor(solver, stage, current_state(solver, stage, false)))
         return false;
       fresh = true;
+      first_with_factors = count + 1;
     }
     previous = norm;
   }
@@ -291,9 +278,10 @@ bool stage_solve(StageSolver *solver, const Stage *stage) {
   if (follow_first(solver, stage))
     return true;
   const bool reuse = factors_serve(solver, stage->gamma);
+  const bool had_help = reuse || !past_is_empty(solver->past);
   bool solved = iterate(solver, stage, !reuse);
-  const bool had_help = reuse || solver->moved > 0;
-  solver->moved = 0;
+  if (!solved)
+    past_forget(solver->past);
   if (!solved && had_help && !solver->constant)
     solved = iterate(solver, stage, true);
   Factors *factors = &solver->factors[0];
@@ -317,6 +305,6 @@ bool stage_solve(StageSolver *solver, const Stage *stage) {
     return false;
   }
   remember_first(solver, stage);
-  remember_slope(solver, stage);
+  past_remember(solver->past, stage);
   return true;
 }

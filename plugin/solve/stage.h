@@ -1,21 +1,11 @@
-/* One implicit stage: the correction c with c = known + gamma f_implicit(t, predicted + c).
- * Under `relaxation` and `diffusion` the even part does not see the odd one, so the two are solved
- * in turn, with the field refreshed between them. Under `transport` it is one system. */
+/* Solves implicit stages. Under `relaxation` and `diffusion` the even part does not see the odd
+ * one, so the two are solved in turn, with the field refreshed between them. Under `transport` it
+ * is one system. */
 #ifndef ARKBOLT_SOLVE_STAGE_H
 #define ARKBOLT_SOLVE_STAGE_H
 
+#include "solve/past.h"
 #include "solve/robin.h"
-
-typedef struct Stage {
-  double t, gamma;
-  const double *predicted, *known;
-  const double *weights; /* of the norm in which the error must fall below the tolerance */
-  double norm_scale;     /* a factor on them */
-  double tolerance;
-  int max_iterations;
-  double *correction;       /* out */
-  double *iterate, *change; /* work space */
-} Stage;
 
 /* The first stage of a step. With no explicit side, a later one may repeat it, as in BPR(3,5,3). */
 typedef struct FirstStage {
@@ -30,8 +20,7 @@ typedef struct StageSolver {
   Factors factors[2];
   Robin robin;
   FirstStage first;
-  double *slope;      /* NULL, or the implicit rate of the last stage that was solved */
-  double moved;       /* the norm of that stage's correction over its gamma; 0: there is none */
+  Past *past;         /* NULL where stages are not guessed */
   double slack;       /* the relative error that a linear solve may have; 0: round-off */
   bool constant;      /* the matrix depends on gamma alone */
   bool linear;        /* so one pass solves the stage, */
