@@ -3,6 +3,7 @@
 #include "arkode/model.h"
 
 #include "base/report.h"
+#include "solve/contacts.h"
 #include <math.h>
 
 static arkbolt_status solve(const arkbolt_model *model, System *system, double *state,
@@ -32,7 +33,7 @@ arkbolt_status find_operating_point(arkbolt_model *model, arkbolt_error *error) 
     return ARKBOLT_OK;
   if (problem.start == ARKBOLT_START_EQUILIBRIUM) {
     problem.source = (arkbolt_function){0};
-    problem.bias = (arkbolt_function){.constant = steady_rest_bias(system, 0)};
+    problem.bias = (arkbolt_function){.constant = contacts_rest_bias(system, 0)};
   }
   const SystemOptions options = {model->settings.order, system->simd, system->threads,
                                  &system->scout};

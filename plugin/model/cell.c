@@ -62,3 +62,9 @@ double system_least_density(const System *system, const double *state) {
     least = fmin(least, state[i]);
   return least;
 }
+
+bool system_is_mostly_positive(const System *system, const double *state) {
+  static const double MOSTLY = 0.01;
+  const double size = system_absolute_mass(system, state);
+  return size - mesh_integral(&system->scheme.mesh, state, system->cell_size) <= 2 * MOSTLY * size;
+}

@@ -105,6 +105,9 @@ double system_least_density(const System *system, const double *state);
 /* The integral of |density|. */
 double system_absolute_mass(const System *system, const double *state);
 
+/* Whether no more than a hundredth of that is negative. */
+bool system_is_mostly_positive(const System *system, const double *state);
+
 /* The nodal parts of f/M in a cell. */
 void system_even_part(const System *system, const double *cell, double *even);
 void system_odd_part(const System *system, const double *cell, double *odd);

@@ -3,6 +3,7 @@ module_sources += files(
   'arrays.c',
   'band.c',
   'change.c',
+  'contacts.c',
   'factors.c',
   'least_squares.c',
   'lines.c',

@@ -64,6 +64,17 @@ double newton_source_growth(const Newton *newton) {
   return growth;
 }
 
+static bool is_linear(const Newton *newton) {
+  return jacobian_is_constant(&newton->factors->jacobian) ||
+         !(system_has_poisson(newton->system) || system_source_uses_density(newton->system));
+}
+
+bool newton_keeps_sign(const Newton *newton) {
+  const System *system = newton->system;
+  return is_linear(newton) || !system_is_mostly_positive(system, newton->anchor) ||
+         system_is_mostly_positive(system, newton->state);
+}
+
 /* The nearly singular solve turns round-off into mass; the state itself is close to that mode. */
 static void remove_mass_drift(const Newton *newton) {
   const System *system = newton->system;

@@ -6,6 +6,15 @@
 #include "solve/change.h"
 #include "solve/factors.h"
 
+/* Each of the two slow searches gives up after this many iterations. */
+enum { MAX_ITERATIONS = 1000 };
+
+/* Factorizations: for a whole solve, and for one step of a search. */
+enum { PATIENT = 20, BRISK = 8 };
+
+/* Of the solves on the way to the last. */
+static const double PASSING_TOLERANCE = 1e-4;
+
 typedef struct Newton {
   Factors *factors;
   System *system;
@@ -35,6 +44,10 @@ int newton_solve(Newton *newton, double shift, double tolerance, int limit);
 
 /* Anchors it at last + step slope, kept positive and free of stray charge. */
 void newton_predict(Newton *newton, const double *last, double step, const double *slope);
+
+/* Whether the state is positive if the anchor is. A nonlinear problem has spurious roots with a
+ * negative density. */
+bool newton_keeps_sign(const Newton *newton);
 
 /* The fastest growth of the density that the source can feed. */
 double newton_source_growth(const Newton *newton);

@@ -1,26 +1,16 @@
 #include "solve/steady.h"
 
-#include "base/function.h"
 #include "base/report.h"
-#include "model/sketch.h"
+#include "solve/contacts.h"
 #include "solve/residual.h"
 #include <math.h>
 
-/* Each of the two slow searches gives up after this many iterations. */
-enum { MAX_ITERATIONS = 1000 };
-
-/* Factorizations: for a whole solve, and for one step of a search. */
-enum { PATIENT = 20, BRISK = 8 };
-
-/* Of the last solve, and of those on the way to it. */
-static const double TOLERANCE = 1e-12, PASSING_TOLERANCE = 1e-4;
+/* Of the last solve. */
+static const double TOLERANCE = 1e-12;
 
 /* The share of the largest density that may be negative: a stencil's ripple beside an empty region
  * in a linear problem, and round-off in the others. */
 static const double RIPPLE = 1e-6, ROUND_OFF = 1e-15;
-
-/* A state counts as positive if no more than this share of its mass is negative. */
-static const double MOSTLY = 0.01;
 
 /* Slopes of a source that differ by this share are one, but for the error of their difference. */
 static const double SAME_SLOPE = 1e-5;
@@ -46,16 +36,6 @@ typedef struct Steady {
   double reached;          /* the share of its way at which a walk fell short, or NaN */
 } Steady;
 
-static bool mostly_positive(const System *system, const double *state) {
-  const double size = system_absolute_mass(system, state);
-  return size - mesh_integral(&system->scheme.mesh, state, system->cell_size) <= 2 * MOSTLY * size;
-}
-
-static bool is_linear(const Newton *newton) {
-  return jacobian_is_constant(&newton->factors->jacobian) ||
-         !(system_has_poisson(newton->system) || system_source_uses_density(newton->system));
-}
-
 /* A stable state answers a uniform extra source with more density everywhere. */
 static bool is_stable(const Newton *newton) {
   const System *system = newton->system;
@@ -65,14 +45,7 @@ static bool is_stable(const Newton *newton) {
   for (ptrdiff_t i = 0; i < system->size; i += system->cell_size)
     newton->change[i] = 1;
   factors_solve(newton->factors, newton->change);
-  return mostly_positive(system, newton->change);
-}
-
-/* A nonlinear problem has spurious roots with a negative density. */
-static bool keeps_sign(const Newton *newton) {
-  const System *system = newton->system;
-  return is_linear(newton) || !mostly_positive(system, newton->anchor) ||
-         mostly_positive(system, newton->state);
+  return system_is_mostly_positive(system, newton->change);
 }
 
 static bool is_nowhere_negative(Steady *steady) {
@@ -110,47 +83,13 @@ static bool stays_in_basin(const Steady *steady) {
 static bool finish(Steady *steady, int limit) {
   Newton *newton = &steady->newton;
   return !newton->halted && newton_solve(newton, 0, steady->tolerance, limit) &&
-         is_stable(newton) && is_nowhere_negative(steady) && keeps_sign(newton) &&
+         is_stable(newton) && is_nowhere_negative(steady) && newton_keeps_sign(newton) &&
          stays_in_basin(steady);
 }
 
-static Sketch sketch_of(const System *system) {
-  Sketch sketch = {.problem = &system->problem,
-                   .mesh = &system->scheme.mesh,
-                   .doping = system->doping,
-                   .diffusivity = system->collision.diffusivity * system->rate.typical};
-  for (int side = LEFT; side <= RIGHT; side++)
-    if (sketch.mesh->end[side] == ARKBOLT_BOUNDARY_INFLOW)
-      sketch.inflow[side] = fmax(rule_mean(&system->rule, system->wall[side].inflow), 0);
-  return sketch;
-}
-
-static double bias_at(const System *system, double t) {
-  return function_at(&system->problem.bias, &(arkbolt_point){.t = t});
-}
-
-double steady_rest_bias(const System *system, double t) {
-  const Sketch sketch = sketch_of(system);
-  return sketch_rest_bias(&sketch, bias_at(system, t));
-}
-
 static bool can_sketch(const Newton *newton) {
-  const Sketch sketch = sketch_of(newton->system);
-  return system_has_poisson(newton->system) && sketch.inflow[LEFT] + sketch.inflow[RIGHT] > 0 &&
+  return system_has_poisson(newton->system) && contacts_emitted(newton->system) > 0 &&
          !may_have_several(newton);
-}
-
-/* One that falls short of the bias still leaves a start with no stray charge. */
-static void anchor_at_sketch(const Newton *newton, double bias) {
-  const System *system = newton->system;
-  Sketch sketch = sketch_of(system);
-  sketch.density = newton->change;
-  sketch.potential = newton->change + system->problem.cells;
-  array_zero(newton->change, system->size);
-  (void)sketch_solve(&sketch, bias);
-  array_zero(newton->anchor, system->size);
-  for (ptrdiff_t i = 0; i < system->problem.cells; i++)
-    newton->anchor[i * system->cell_size] = sketch.density[i];
 }
 
 static bool is_maxwellian(const System *system, const double *state) {
@@ -158,56 +97,6 @@ static bool is_maxwellian(const System *system, const double *state) {
     if (state[i] != 0 && i % system->cell_size != 0)
       return false;
   return true;
-}
-
-/* Raises the bias in growing steps, from the last state or along the secant through the last two.
- */
-static bool walk(Steady *steady, double from, double to, double *last, double *slope) {
-  static const double FIRST_STEP = 2, SHORTEST_STEP = 0.01;
-  Newton *newton = &steady->newton;
-  System *system = newton->system;
-  const Arrays *arrays = &newton->factors->context->arrays;
-  const long budget = newton->iterations + MAX_ITERATIONS;
-  system->problem.bias = (arkbolt_function){.constant = from};
-  anchor_at_sketch(newton, from);
-  if (!newton_solve(newton, 0, PASSING_TOLERANCE, PATIENT))
-    return false;
-  array_copy(last, newton->state, system->size);
-  array_zero(slope, system->size);
-  double reached = from;
-  for (double step = FIRST_STEP;
-       reached != to && step > SHORTEST_STEP && !newton->halted && newton->iterations < budget;) {
-    const double next = fabs(to - reached) < 1.3 * step ? to : reached + copysign(step, to - from);
-    system->problem.bias.constant = next;
-    newton->done = (reached - from) / (to - from);
-    newton_predict(newton, last, next - reached, slope);
-    const int count = newton_solve(newton, 0, PASSING_TOLERANCE, BRISK);
-    if (count == 0 || !keeps_sign(newton)) {
-      step = fabs(next - reached) / 3;
-      continue;
-    }
-    const double per_step = 1 / (next - reached);
-    arrays_combine(arrays, &(Sum){2, {per_step, -per_step}, {newton->state, last}}, slope);
-    array_copy(last, newton->state, system->size);
-    reached = next;
-    step *= count <= BRISK / 2 ? 2 : 1.2;
-  }
-  array_copy(newton->anchor, last, system->size);
-  steady->reached = reached == to ? NAN : (reached - from) / (to - from);
-  return reached == to;
-}
-
-static bool finish_from_rest(Steady *steady) {
-  System *system = steady->newton.system;
-  const Sketch sketch = sketch_of(system);
-  const arkbolt_function bias = system->problem.bias;
-  const double to = bias_at(system, steady->newton.t), from = sketch_rest_bias(&sketch, to);
-  double *memory =
-      from != to && !steady->newton.halted ? array_reserve(2 * padded(system->size)) : NULL;
-  const bool arrived = memory && walk(steady, from, to, memory, memory + padded(system->size));
-  system->problem.bias = bias;
-  free(memory);
-  return arrived && finish(steady, PATIENT);
 }
 
 /* Follows the evolution with ever longer steps, and tries Newton's method on the way. */
@@ -221,7 +110,7 @@ static bool continue_in_time(Steady *steady) {
        newton->iterations < budget && shift < LARGEST_SHIFT * slow && !newton->halted;) {
     newton->done = 1 - (double)(budget - newton->iterations) / MAX_ITERATIONS;
     const int count = newton_solve(newton, shift, PASSING_TOLERANCE, BRISK);
-    if (count == 0 || (!keeps_sign(newton) && shift < FAITHFUL_SHIFT * slow)) {
+    if (count == 0 || (!newton_keeps_sign(newton) && shift < FAITHFUL_SHIFT * slow)) {
       shift *= 8;
       continue;
     }
@@ -270,9 +159,8 @@ static void explain(const Steady *steady, bool direct) {
 }
 
 static bool is_cut_off(const System *system) {
-  const Sketch sketch = sketch_of(system);
   return !system_source_uses_density(system) &&
-         fmax(sketch.inflow[LEFT], sketch.inflow[RIGHT]) < CUT_OFF * system->doping_survey.greatest;
+         contacts_emitted(system) < CUT_OFF * system->doping_survey.greatest;
 }
 
 static bool search(Steady *steady) {
@@ -290,8 +178,7 @@ static bool search(Steady *steady) {
       finish(steady, PATIENT))
     return true;
   if (can_sketch(newton) && !newton->halted) {
-    const double bias = bias_at(system, newton->t);
-    anchor_at_sketch(newton, bias);
+    contacts_anchor_at_sketch(newton);
     if (finish(steady, PATIENT))
       return true;
     if (!newton->halted && is_cut_off(system)) {
@@ -302,12 +189,12 @@ static bool search(Steady *steady) {
                    CUT_OFF);
       return false;
     }
-    if (finish_from_rest(steady))
+    if (contacts_anchor_by_walk(newton, &steady->reached) && finish(steady, PATIENT))
       return true;
     if (may_have_several(newton))
       array_copy(newton->anchor, steady->guess, system->size);
     else
-      anchor_at_sketch(newton, bias);
+      contacts_anchor_at_sketch(newton);
   }
   if (!direct && continue_in_time(steady))
     return true;
@@ -316,12 +203,18 @@ static bool search(Steady *steady) {
   return false;
 }
 
-static bool solve_to(double tolerance, Factors *factors, double t, Progress progress, double *state,
+/* How far a solve goes. */
+typedef struct Goal {
+  double tolerance;
+  bool with_residual;
+} Goal;
+
+static bool solve_to(Goal goal, Factors *factors, double t, Progress progress, double *state,
                      SteadyReport *report) {
   System *system = factors->context->system;
   Steady steady = {.guess = state,
                    .first_size = system_largest(system, state),
-                   .tolerance = tolerance,
+                   .tolerance = goal.tolerance,
                    .reached = NAN};
   Newton *newton = &steady.newton;
   bool found = newton_create(newton, factors, t, state);
@@ -331,11 +224,12 @@ static bool solve_to(double tolerance, Factors *factors, double t, Progress prog
           (!newton->keeps_mass || residual_can_vanish(system, &system->fault));
   if (found) {
     newton->progress = progress;
-    newton->positive = system_keeps_positive(system, t) &&
-                       (mesh_has_inflow(&system->scheme.mesh) || mostly_positive(system, state));
+    newton->positive =
+        system_keeps_positive(system, t) &&
+        (mesh_has_inflow(&system->scheme.mesh) || system_is_mostly_positive(system, state));
     found = search(&steady);
   }
-  const double residual = found && tolerance == TOLERANCE ? residual_relative(newton) : NAN;
+  const double residual = found && goal.with_residual ? residual_relative(newton) : NAN;
   *report = (SteadyReport){newton->iterations, residual, newton->halted};
   if (found)
     array_copy(state, newton->state, system->size);
@@ -345,10 +239,10 @@ static bool solve_to(double tolerance, Factors *factors, double t, Progress prog
 
 bool steady_solve(Factors *factors, double t, Progress progress, double *state,
                   SteadyReport *report) {
-  return solve_to(TOLERANCE, factors, t, progress, state, report);
+  return solve_to((Goal){TOLERANCE, true}, factors, t, progress, state, report);
 }
 
 bool steady_approach(Factors *factors, double t, Progress progress, double *state,
                      SteadyReport *report) {
-  return solve_to(PASSING_TOLERANCE, factors, t, progress, state, report);
+  return solve_to((Goal){PASSING_TOLERANCE, false}, factors, t, progress, state, report);
 }

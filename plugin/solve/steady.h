@@ -20,7 +20,4 @@ bool steady_solve(Factors *factors, double t, Progress progress, double *state,
 bool steady_approach(Factors *factors, double t, Progress progress, double *state,
                      SteadyReport *report);
 
-/* The bias at which the inflows, as last sampled, drive no current; else that of time t. */
-double steady_rest_bias(const System *system, double t);
-
 #endif
