@@ -1,6 +1,6 @@
 """arkbolt's own costs: by splitting, solver, eps, instruction set, thread count and mesh."""
 from report import Report, figure, figures
-from runs import DEFAULT_STEPPING, Runner, Words, distance, rounds
+from runs import DEFAULT_STEPPING, Runner, Words, distance, least_of_turns
 from search import ERROR
 
 VELOCITIES = 16  # of every scaled file in problems/
@@ -91,9 +91,9 @@ def kernels(runner: Runner, report: Report, widths: list[str]) -> None:
         ("`hot-diode`, `piecewise`, `transport`", "implicit-rhs", "hot-diode", device)]
     rows = []
     for title, contender, problem, words in cases:
-        turns = [[call_time(runner, contender, problem, words | {"machine.simd": width})
-                  for width in ("scalar", *widths)] for _ in rounds()]
-        scalar, *vector = (float(min(times)) for times in zip(*turns))
+        scalar, *vector = least_of_turns(lambda: [
+            call_time(runner, contender, problem, words | {"machine.simd": width})
+            for width in ("scalar", *widths)])
         rows.append([title, f"{words['grid.cells']:,}", figure(scalar), figures(vector),
                      figures(scalar / time for time in vector)])
     report.table("kernels", ["right-hand side", "cells", "scalar", "vector", "speed-up"], rows)

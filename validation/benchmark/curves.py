@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from report import Report, figure, figures
-from runs import Runner, rounds, use
+from runs import Runner, least_of_turns, use
 
 VOLTAGES, LAST_VOLTAGE = 41, 2
 TOLERANCE = 1e-3  # a device file's default
@@ -67,9 +67,8 @@ def curves(runner: Runner, report: Report, widths: list[str]) -> tuple[float, fl
     rows, times = [], []
     for device in MOBILITIES:
         cells = coarsest_mesh(device)
-        turns = [[run_ngspice(device, cells)[1],
-                  *(run_sweep(runner, device, width) for width in widths)] for _ in rounds()]
-        rival, *own = [float(min(column)) for column in zip(*turns)]
+        rival, *own = least_of_turns(lambda: [
+            run_ngspice(device, cells)[1], *(run_sweep(runner, device, width) for width in widths)])
         rows.append([f"`{device}`", figures(1e3 * seconds for seconds in own), str(cells),
                      figure(1e3 * rival), figures(seconds / rival for seconds in own)])
         times.append((own[0], rival))

@@ -1,6 +1,6 @@
 """How the cost of a steady device grows with its grids."""
 from report import Report, figure, figures
-from runs import Runner, Words, rounds
+from runs import Runner, Words, least_of_turns
 
 DEVICE = "silicon-diode"
 GRIDS = [(120, 48), (120, 96), (120, 192), (120, 384), (400, 48), (4000, 48)]  # cells, velocities
@@ -25,10 +25,9 @@ def solve_seconds(runner: Runner, grid: tuple[int, int], width: str) -> float:
 def grids(runner: Runner, report: Report, widths: list[str]) -> None:
     own_bytes = peak_bytes(runner, LEAST_GRID, {"device.voltage": 0, "device.doping": 1e15})
     memory = {grid: peak_bytes(runner, grid, {}) - own_bytes for grid in GRIDS}
-    turns = [{(grid, width): solve_seconds(runner, grid, width)
-              for grid in GRIDS for width in widths} for _ in rounds()]
-    seconds = {grid: [min(times[grid, width] for times in turns) for width in widths]
-               for grid in GRIDS}
+    least = iter(least_of_turns(lambda: [solve_seconds(runner, grid, width)
+                                         for grid in GRIDS for width in widths]))
+    seconds = {grid: [next(least) for _ in widths] for grid in GRIDS}
     rows = [[f"{grid[0]:,}", str(grid[1]), figures(1e3 * time for time in seconds[grid]),
              figure(memory[grid] / 2**20)] for grid in GRIDS]
     for label, large, small in ((["120", "384 over 48"], GRIDS[3], GRIDS[0]),

@@ -1,7 +1,7 @@
 """This build against an earlier one, on settings that both have."""
 from report import Report, figure, figures
 from costs import DIODE_STEPS, MEMORY_CASES, NO_RUN, UNMEASURED, bytes_per_unknown
-from runs import DEFAULT_STEPPING, Runner, Words, rounds
+from runs import DEFAULT_STEPPING, Runner, Words, least_of_turns
 from search import PROBLEMS, Case
 
 MEMORY_CELLS = 100_000
@@ -33,9 +33,9 @@ def timings(runner: Runner) -> list[Timing]:
 
 def time_ratio(now: Runner, before: Runner, timing: Timing, width: str) -> float:
     _, contender, problem, words = timing
-    turns = [[runner.fastest(contender, problem, words | {"machine.simd": width}, repeats=5).cpu
-              for runner in (now, before)] for _ in rounds(SECONDS)]
-    own, earlier = [float(min(column)) for column in zip(*turns)]
+    own, earlier = least_of_turns(lambda: [
+        runner.fastest(contender, problem, words | {"machine.simd": width}, repeats=5).cpu
+        for runner in (now, before)], SECONDS)
     return own / earlier
 
 

@@ -8,7 +8,7 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Iterator, Mapping, Sequence
+from typing import Callable, Iterator, Mapping, Sequence
 
 ROOT = Path(__file__).resolve().parents[2]
 RIVALS = ("stock", "petsc")
@@ -63,6 +63,11 @@ def rounds(seconds: float = ROUNDS_SECONDS) -> Iterator[int]:
     while count < LEAST_ROUNDS or time.monotonic() < end:
         yield count
         count += 1
+
+
+def least_of_turns(turn: Callable[[], list[float]], seconds: float = ROUNDS_SECONDS) -> list[float]:
+    """Each side's least time, where one turn times every side once."""
+    return [min(times) for times in map(list, zip(*(turn() for _ in rounds(seconds))))]
 
 
 def problem_file(problem: str) -> Path:
