@@ -105,7 +105,7 @@ static double solve_error(Run *run, Factors *factors, double step, double scale)
 
 static void every_precision_solves_any_block_at_any_scale(void **unused) {
   (void)unused;
-  const int velocities[] = {2, 6, 8, 16, 22, 34, 64};
+  const int velocities[] = {2, 6, 8, 16, 22, 32, 34, 64};
   const double scales[] = {1, 1e-200, 1e200};
   const struct {
     double float_error, bound;
@@ -155,6 +155,31 @@ static void a_level_field_shares_its_rows_within_the_allowed_error(void **unused
     }
     factors_destroy(&factors);
     run_destroy(&run);
+  }
+}
+
+/* Each of these splittings has a block for each parity, and 3, 5 or 9 speeds leave one row beyond
+ * the vectors of 2, 4 or 8 lanes. */
+static void a_block_with_a_border_agrees_with_superlu(void **unused) {
+  (void)unused;
+  const int velocities[] = {6, 10, 18};
+  for (int variant = 0; variant < 12; variant++) {
+    arkbolt_problem problem = varied_problem(variant, variant % 2 ? 1e-4 : 0.3);
+    problem.velocities = velocities[variant / 4];
+    arkbolt_settings settings = settings_of(
+        variant % 2 ? ARKBOLT_SPLITTING_DIFFUSION : ARKBOLT_SPLITTING_RELAXATION, 3e-3, 1e-3);
+    settings.simd = ARKBOLT_SIMD_SCALAR;
+    settings.solver = ARKBOLT_SOLVER_SUPERLU;
+    Run sparse = solved(&problem, settings, NULL);
+    settings.simd = ARKBOLT_SIMD_PORTABLE + variant / 4;
+    settings.solver = ARKBOLT_SOLVER_BANDED;
+    if (simd_available(settings.simd)) {
+      Run band = solved(&problem, settings, NULL);
+      assert_null(band.model->stages.factors[0].sparse);
+      assert_near(state_distance(&band, &sparse), 0, 1e-10);
+      run_destroy(&band);
+    }
+    run_destroy(&sparse);
   }
 }
 
@@ -244,6 +269,7 @@ int main(void) {
       cmocka_unit_test(every_precision_solves_any_block_at_any_scale),
       cmocka_unit_test(the_bands_shortcuts_keep_the_tolerance),
       cmocka_unit_test(a_level_field_shares_its_rows_within_the_allowed_error),
+      cmocka_unit_test(a_block_with_a_border_agrees_with_superlu),
       cmocka_unit_test(settled_factors_are_exact),
       cmocka_unit_test(a_source_between_empty_walls_gives_a_parabola),
       cmocka_unit_test(a_steady_solve_passes_over_an_unstable_state),
