@@ -15,7 +15,7 @@ typedef enum Precision {
 } Precision;
 
 /* LU factors of a band of dense, column-major blocks. A block is padded while it is worked on, to
- * `height` if it is of doubles, and is stored without: see reals.h. */
+ * `height` if it is of doubles, and is stored without: see layout.h. */
 typedef struct Band {
   int rows;        /* of blocks */
   int size, reach; /* of a block; in blocks from the diagonal */

@@ -2,8 +2,7 @@
 #ifndef ARKBOLT_SOLVE_ELIMINATION_H
 #define ARKBOLT_SOLVE_ELIMINATION_H
 
-#include "solve/band_kernels.h"
-#include "solve/reals.h"
+#include "solve/layout.h"
 #include <math.h>
 
 /* A tile's sums fill the registers, which hides the latency of the arithmetic. An inversion takes a
@@ -147,26 +146,30 @@ INLINE void store_entry(bool rounds, void *factors, ptrdiff_t at, Real value) {
     ((Real *)factors)[at] = value;
 }
 
-/* Stores block `index` of the `count` in the row that starts at `start`. Each column's padding is
- * overwritten by the next column, so a row is stored in order. */
-INLINE void store_block(Shape shape, const Band *band, void *factors, ptrdiff_t start, int index,
-                        int count, const Real *block) {
+/* Each column's padding is overwritten by the next column, so a row's blocks are stored in order.
+ */
+INLINE void store_block(Shape shape, const Band *band, void *factors, Group group, int index,
+                        const Real *block) {
   const bool rounds = !IS_FLOAT && band->precision == STORED_IN_FLOATS;
-  ptrdiff_t at = start + index * stored_entries(shape);
-  for (ptrdiff_t j = 0; j < shape.size; j++, at += shape.body) {
-    for (ptrdiff_t i = 0; i < shape.body; i += WIDTH) {
-      if (rounds)
-        store_floats((float *)factors + at + i, load_widened(block + j * shape.height + i));
-      else
-        store_reals((Real *)factors + at + i, load_reals(block + j * shape.height + i));
+  for (ptrdiff_t row = 0; row < shape.body; row += strip_height(shape, row)) {
+    const ptrdiff_t height = strip_height(shape, row);
+    ptrdiff_t at = strip_start(shape, group, row) + index * shape.size * height;
+    for (ptrdiff_t j = 0; j < shape.size; j++, at += height) {
+      const Real *column = block + j * shape.height + row;
+      for (ptrdiff_t i = 0; i < height; i += WIDTH) {
+        if (rounds)
+          store_floats((float *)factors + at + i, load_widened(column + i));
+        else
+          store_reals((Real *)factors + at + i, load_reals(column + i));
+      }
     }
   }
   if (!has_border(shape))
     return;
+  const ptrdiff_t border = border_start(shape, group, index);
   for (ptrdiff_t j = 0; j < shape.body; j++)
-    store_entry(rounds, factors, at + j, block[shape.body + j * shape.height]);
-  store_entry(rounds, factors, start + count * stored_entries(shape) + index,
-              block[shape.body * (1 + shape.height)]);
+    store_entry(rounds, factors, border + j, block[shape.body + j * shape.height]);
+  store_entry(rounds, factors, group.corners + index, block[shape.body * (1 + shape.height)]);
 }
 
 /* The arithmetic hides the wait for the place where its result goes. Of a large row it
@@ -200,11 +203,12 @@ INLINE Real *row_of_reals(Shape shape, const Band *band, double *row) {
 /* A lower block is stored just before its product, which hides the wait for the stores. */
 INLINE bool eliminate_shaped(Shape shape, const Band *band, int stored_row, double *given) {
   const int reach = band->reach;
-  const ptrdiff_t entries = shape.height * shape.size, lower = stored_row * band->lower_stride;
+  const ptrdiff_t entries = shape.height * shape.size;
   prefetch_stored_row(band, stored_row);
   Real *row = row_of_reals(shape, band, given), *recent = band->recent;
   for (int j = 0; j < reach; j++) {
-    store_block(shape, band, band->lower, lower, j, reach + 1, row + j * entries);
+    store_block(shape, band, band->lower, lower_group(shape, band, stored_row), j,
+                row + j * entries);
     if (stored_row - reach + j >= 0)
       multiply(shape, reach * shape.size, true, row + j * entries,
                recent + band_recent(band, shape.height, stored_row - reach + j),
@@ -214,11 +218,11 @@ INLINE bool eliminate_shaped(Shape shape, const Band *band, int stored_row, doub
   Real *upper = recent + band_recent(band, shape.height, stored_row);
   if (!invert(shape, diagonal))
     return false;
-  store_block(shape, band, band->lower, lower, reach, reach + 1, diagonal);
+  store_block(shape, band, band->lower, inverse_group(shape, band, stored_row), 0, diagonal);
   multiply(shape, reach * shape.size, false, diagonal, diagonal + entries, upper);
   for (int j = 0; j < reach; j++)
-    store_block(shape, band, band->upper, (band->rows - 1 - stored_row) * band->upper_stride, j,
-                reach, upper + (reach - 1 - j) * entries);
+    store_block(shape, band, band->upper, upper_group(shape, band, stored_row), j,
+                upper + (reach - 1 - j) * entries);
   return true;
 }
 

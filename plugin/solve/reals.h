@@ -61,40 +61,4 @@ INLINE void store_narrowed(Real *to, Lanes value) {
     store((void *)to, value);
 }
 
-/* The sizes of a band's blocks, which inlining turns into constants where it can. One row beyond
- * whole vectors, as the potential's is, would cost another vector in every column. So it is a
- * border, which is taken as a row; the rest is the body. */
-typedef struct Shape {
-  ptrdiff_t size, height, body;
-} Shape;
-
-INLINE Shape shape_of(ptrdiff_t size) {
-  enum { UNIT = WIDTH > 8 ? WIDTH : 8 };
-  return (Shape){size, (size + UNIT - 1) / UNIT * UNIT, size - (size > 1 && size % WIDTH == 1)};
-}
-
-INLINE bool has_border(Shape shape) {
-  return shape.body < shape.size;
-}
-
-/* A stored block is the columns of its body, and then its border but for the corner. The corners
- * follow the last block of a stored row, which keeps the columns aligned. */
-INLINE ptrdiff_t stored_entries(Shape shape) {
-  return shape.size * shape.size - has_border(shape);
-}
-
-/* The blocks of 16 velocities have copies of their own, where a column fits in registers. */
-#define HAS_SIZE(band, n) (LANES >= 4 && (band)->size == (n))
-#define SHAPED(function, band, ...)                                                                \
-  (HAS_SIZE(band, 8) && !IS_FLOAT ? function(shape_of(8), band, __VA_ARGS__)                       \
-   : HAS_SIZE(band, 16)           ? function(shape_of(16), band, __VA_ARGS__)                      \
-   : HAS_SIZE(band, 17)           ? function(shape_of(17), band, __VA_ARGS__)                      \
-                                  : function(shape_of((band)->size), band, __VA_ARGS__))
-
-/* The vectors in the strip of a body that starts at a row: at most `most`, and evenly shared. */
-INLINE int strip_at(Shape shape, ptrdiff_t row, int most) {
-  const int left = (int)((shape.body - row + WIDTH - 1) / WIDTH);
-  return left <= most ? left : left < 2 * most ? (left + 1) / 2 : most;
-}
-
 #endif

@@ -2,12 +2,11 @@
 #ifndef ARKBOLT_SOLVE_SUBSTITUTION_H
 #define ARKBOLT_SOLVE_SUBSTITUTION_H
 
-#include "solve/band_kernels.h"
-#include "solve/reals.h"
+#include "solve/layout.h"
 #include <math.h>
 
-/* The vectors of a strip, and the copies of its sums, that fit in 16 registers. */
-enum { MAX_STRIP = 7, MAX_SUMS = 4 };
+/* The copies of a narrow strip's sums. */
+enum { MAX_SUMS = 4 };
 
 /* Fills a padded column with `count` values. */
 INLINE void narrow(Shape shape, ptrdiff_t count, double scale, const double *values, Real *column) {
@@ -54,13 +53,13 @@ typedef struct Reading {
   bool prefetch;
 } Reading;
 
-/* Stored blocks side by side, from entry `at` on, and what they multiply: columns `step` apart. */
+/* Stored blocks, and what they multiply: columns `step` apart. */
 typedef struct Product {
   Reading reading;
   const void *factors;
-  ptrdiff_t at, corners;
+  Group group;
   const Real *x;
-  ptrdiff_t count, step;
+  ptrdiff_t step;
 } Product;
 
 INLINE ptrdiff_t entry_bytes(Product product) {
@@ -97,18 +96,20 @@ INLINE void product_strip(Shape shape, int vectors, ptrdiff_t row, Product produ
   for (int s = 0; s < sums; s++)
     for (int i = 0; i < vectors; i++)
       sum[s][i] = (Reals){0};
-  const ptrdiff_t whole = shape.size / sums * sums;
+  const ptrdiff_t whole = shape.size / sums * sums, height = strip_height(shape, row);
   const Real *x = product.x;
-  for (ptrdiff_t block = 0; block < product.count; block++, x += product.step) {
-    ptrdiff_t column = product.at + block * stored_entries(shape) + row;
+  ptrdiff_t column = strip_start(shape, product.group, row);
+  for (ptrdiff_t block = 0; block < product.group.blocks; block++, x += product.step) {
     for (ptrdiff_t j = 0; j < whole; j += sums) {
       if (product.reading.prefetch)
-        prefetch_ahead(product, column, (sums - 1) * shape.body + vectors * WIDTH);
-      for (int s = 0; s < sums; s++, column += shape.body)
+        prefetch_ahead(product, column, sums * vectors * WIDTH);
+      for (int s = 0; s < sums; s++, column += height)
         for (int i = 0; i < vectors; i++)
           sum[s][i] += load_stored(product, column + i * WIDTH) * x[j + s];
     }
-    for (ptrdiff_t j = whole; j < shape.size; j++, column += shape.body)
+    if (product.reading.prefetch)
+      prefetch_ahead(product, column, (shape.size - whole) * height);
+    for (ptrdiff_t j = whole; j < shape.size; j++, column += height)
       for (int i = 0; i < vectors; i++)
         sum[0][i] += load_stored(product, column + i * WIDTH) * x[j];
   }
@@ -124,15 +125,15 @@ INLINE Real border_product(Shape shape, Product product) {
   Reals sum = {0};
   Real by_corners = 0;
   const Real *x = product.x;
-  for (ptrdiff_t block = 0; block < product.count; block++, x += product.step) {
-    const ptrdiff_t border = product.at + block * stored_entries(shape) + shape.size * shape.body;
+  for (ptrdiff_t block = 0; block < product.group.blocks; block++, x += product.step) {
+    const ptrdiff_t border = border_start(shape, product.group, block);
     if (product.reading.prefetch)
-      prefetch_ahead(product, border - shape.body, 2 * shape.body);
+      prefetch_ahead(product, border, shape.body);
     Reals part = load_stored(product, border) * load_reals(x);
     for (ptrdiff_t j = WIDTH; j < shape.body; j += WIDTH)
       part += load_stored(product, border + j) * load_reals(x + j);
     sum += part;
-    by_corners += stored_entry(product, product.corners + block) * x[shape.body];
+    by_corners += stored_entry(product, product.group.corners + block) * x[shape.body];
   }
   return total_reals(sum) + by_corners;
 }
@@ -177,7 +178,7 @@ static bool exceeds_cache(const Band *band) {
 
 /* The nearest block comes last, since it waits for the previous row. */
 INLINE bool substitute_shaped(Shape shape, const Band *band, const Slice *slice, bool rounded) {
-  const ptrdiff_t reach = band->reach, height = shape.height, entries = stored_entries(shape);
+  const ptrdiff_t reach = band->reach, height = shape.height;
   const double scale = IS_FLOAT ? scale_for_floats(slice) : 1;
   const Reading reading = {rounded, exceeds_cache(band)};
   Real *solution = band->solution;
@@ -186,24 +187,20 @@ INLINE bool substitute_shaped(Shape shape, const Band *band, const Slice *slice,
   memset(solution + (band->rows + reach) * height, 0, (size_t)(reach * height) * sizeof *solution);
   gather(shape, slice, band_cell(band, 0), scale, solution + reach * height);
   for (int row = 0; row < band->rows; row++) {
-    const ptrdiff_t at = band_stored_row(band, row) * band->lower_stride;
-    const ptrdiff_t inverse = at + reach * entries, corners = inverse + entries;
+    const Group lower = lower_group(shape, band, band_stored_row(band, row));
+    const Group inverse = inverse_group(shape, band, band_stored_row(band, row));
     Real *x = solution + (row + reach) * height;
     if (row + 1 < band->rows) /* a row ahead, so that its narrow stores have landed */
       gather(shape, slice, band_cell(band, row + 1), scale, x + height);
-    stored_product(shape,
-                   (Product){reading, band->lower, at, corners, x - reach * height, reach, height},
-                   x, rest);
-    stored_product(shape, (Product){reading, band->lower, inverse, corners + reach, rest, 1, 0},
-                   NULL, x);
+    stored_product(shape, (Product){reading, band->lower, lower, x - reach * height, height}, x,
+                   rest);
+    stored_product(shape, (Product){reading, band->lower, inverse, rest, 0}, NULL, x);
   }
   for (int row = band->rows - 1; row >= 0; row--) {
-    const ptrdiff_t at = (band->rows - 1 - band_stored_row(band, row)) * band->upper_stride;
+    const Group upper = upper_group(shape, band, band_stored_row(band, row));
     Real *x = solution + (row + reach) * height;
-    stored_product(shape,
-                   (Product){reading, band->upper, at, at + reach * entries, x + reach * height,
-                             reach, -height},
-                   x, x);
+    stored_product(shape, (Product){reading, band->upper, upper, x + reach * height, -height}, x,
+                   x);
     scatter(shape, slice, band_cell(band, row), 1 / scale, x);
   }
   return true;
@@ -216,7 +213,7 @@ INLINE bool apply_inverse(Shape shape, const Band *band, const Slice *slice) {
   const Real *inverse = band->lower;
   for (int cell = 0; cell < part.cells; cell++) {
     const void *x = part.vector + (ptrdiff_t)cell * part.stride + part.first;
-    stored_product(shape, (Product){{false, false}, inverse, 0, stored_entries(shape), x, 1, 0},
+    stored_product(shape, (Product){{false, false}, inverse, {0, 1, stored_entries(shape)}, x, 0},
                    NULL, column);
     scatter(shape, &part, cell, 1, column);
   }

@@ -77,36 +77,46 @@ static void the_bands_shortcuts_keep_the_tolerance(void **unused) {
   }
 }
 
-/* Against SuperLU, for a right-hand side of this size. */
-static double solve_error(Run *run, Factors *factors, double step, double scale) {
-  const Pencil pencil = {1, step};
-  assert_true(factors_update(factors, pencil, 0, run->data));
-  double *given = array_reserve(run->size), *found = array_reserve(run->size);
-  fill_randomly(given, run->size, 7);
+/* The solution for a random right-hand side of this size, over that size. The caller frees it. */
+static double *random_solution(Run *run, Factors *factors, double step, double scale) {
+  assert_true(factors_update(factors, (Pencil){1, step}, 0, run->data));
+  double *solution = array_reserve(run->size);
+  fill_randomly(solution, run->size, 7);
   for (ptrdiff_t i = 0; i < run->size; i++)
-    found[i] = scale * given[i];
-  factors_solve(factors, found);
-  Factors exact;
-  SolveContext context = *factors->context;
+    solution[i] *= scale;
+  factors_solve(factors, solution);
+  for (ptrdiff_t i = 0; i < run->size; i++)
+    solution[i] /= scale;
+  return solution;
+}
+
+static double *superlu_solution(Run *run, double step) {
+  Factors factors;
+  SolveContext context = run->model->solve;
   context.solver = ARKBOLT_SOLVER_SUPERLU;
-  assert_true(factors_create(&exact, &context, factors->jacobian.part) &&
-              factors_update(&exact, pencil, 0, run->data));
-  factors_solve(&exact, given);
+  assert_true(factors_create(&factors, &context, whole_part(&run->model->system)));
+  double *solution = random_solution(run, &factors, step, 1);
+  factors_destroy(&factors);
+  return solution;
+}
+
+static double solve_error(Run *run, Factors *factors, double step, double scale,
+                          const double *exact) {
+  double *found = random_solution(run, factors, step, scale);
   double error = 0, size = 0;
   for (ptrdiff_t i = 0; i < run->size; i++) {
-    error += fabs(found[i] / scale - given[i]);
-    size += fabs(given[i]);
+    error += fabs(found[i] - exact[i]);
+    size += fabs(exact[i]);
   }
-  factors_destroy(&exact);
-  free(given);
   free(found);
   return error / size;
 }
 
+/* The largest block is stored in several strips at every width, and the last one has padding. */
 static void every_precision_solves_any_block_at_any_scale(void **unused) {
   (void)unused;
-  const int velocities[] = {2, 6, 8, 16, 22, 32, 34, 64};
-  const double scales[] = {1, 1e-200, 1e200};
+  const int velocities[] = {2, 6, 8, 16, 22, 32, 34, 64, 114};
+  const double scales[] = {1, 1e-200, 1e200}, step = 1e-3;
   const struct {
     double float_error, bound;
     Precision precision;
@@ -122,11 +132,13 @@ static void every_precision_solves_any_block_at_any_scale(void **unused) {
     Run run = run_create(&problem, settings, NULL);
     Factors factors;
     assert_true(factors_create(&factors, &run.model->solve, whole_part(&run.model->system)));
+    double *exact = superlu_solution(&run, step);
     for (int i = 0; i < COUNT(cases); i++) {
       factors.float_error = cases[i].float_error;
-      assert_near(solve_error(&run, &factors, 1e-3, scales[variant % 3]), 0, cases[i].bound);
+      assert_near(solve_error(&run, &factors, step, scales[variant % 3], exact), 0, cases[i].bound);
       assert_int_equal(factors.band.precision, cases[i].precision);
     }
+    free(exact);
     factors_destroy(&factors);
     run_destroy(&run);
   }
@@ -146,13 +158,15 @@ static void a_level_field_shares_its_rows_within_the_allowed_error(void **unused
     Run run = run_create(&problem, settings_of(ARKBOLT_SPLITTING_TRANSPORT, 1, 0), NULL);
     Factors factors;
     assert_true(factors_create(&factors, &run.model->solve, PART_ALL));
+    double *exact = superlu_solution(&run, steps[variant / 9]);
     for (int i = 0; i < COUNT(allowed); i++) {
       factors.float_error = allowed[i];
-      const double error = solve_error(&run, &factors, steps[variant / 9], 1);
+      const double error = solve_error(&run, &factors, steps[variant / 9], 1, exact);
       assert_near(error, 0, fmax(allowed[i], 1e-10));
       if (variant < 9 && allowed[i] > 0)
         assert_true(factors.band.repeats > 0);
     }
+    free(exact);
     factors_destroy(&factors);
     run_destroy(&run);
   }
