@@ -1,5 +1,6 @@
 #include "space/field.h"
 
+#include "base/lanes.h"
 #include "base/machine.h"
 #include <math.h>
 
@@ -50,7 +51,7 @@ void field_prescribe(Field *field, const Mesh *mesh, const arkbolt_function *pot
       wall_field(potential, mesh->x_max, -mesh_width(mesh, mesh->cells - 1) / 4, t, survey);
 }
 
-static double fitted_slope(const Mesh *mesh, const double *values, int cell) {
+INLINE double fitted_slope(const Mesh *mesh, const double *values, int cell) {
   if (cell > 0 && cell < mesh->cells - 1)
     return slope_of(mesh_slope(mesh, cell), values + cell, 1);
   const Fit fit = mesh_fit(mesh, cell);
@@ -74,9 +75,17 @@ bool field_know_doping(Field *field, const Mesh *mesh, double gamma,
   return field->offset != NULL;
 }
 
-void field_solve(Field *field, const Mesh *mesh, double gamma, const double *density,
-                 ptrdiff_t stride, const double *doping, double bias) {
-  const Mesh cells = *mesh; /* a copy, which no store below can alias */
+/* The trapezoidal rule, less width^2 E_xx / 12. `bend_rise` is that of E_x / 12 across the cell. */
+static double mean_field(const Mesh *mesh, const double *at_face, const double *offset,
+                         double bend_rise, int cell) {
+  return (at_face[cell] + at_face[cell + 1]) / 2 + (offset ? offset[cell] : 0) -
+         mesh_width(mesh, cell) * bend_rise;
+}
+
+/* The mesh is a copy, which no store below can alias. */
+INLINE void integrate_charge(Field *field, Mesh cells, double gamma, const double *density,
+                             ptrdiff_t stride, const double *doping, const double *offset,
+                             double bias) {
   const int last = cells.cells - 1;
   const double scale = -1 / (12 * gamma);
   double *restrict tilt = field->tilt, *restrict mean = field->mean;
@@ -88,13 +97,14 @@ void field_solve(Field *field, const Mesh *mesh, double gamma, const double *den
     tilt[i] = mesh_width(&cells, i) * bend[i];
     at_face[i + 1] = sum += 12 * tilt[i];
   }
-  /* The trapezoidal rule, less width^2 E_xx / 12. */
-  const double *offset = doping && field->uses_offset ? field->offset : NULL;
-  for (int i = 0; i <= last; i++)
-    mean[i] = (at_face[i] + at_face[i + 1]) / 2 + (offset ? offset[i] : 0) -
-              mesh_width(&cells, i) * fitted_slope(&cells, bend, i);
+  mean[0] = mean_field(&cells, at_face, offset, fitted_slope(&cells, bend, 0), 0);
+  mean[last] = mean_field(&cells, at_face, offset, fitted_slope(&cells, bend, last), last);
   sum = potential[0] = 0;
-  for (int i = 0; i <= last; i++)
+  for (int i = 1; i < last; i++) { /* one loop, since the sum's wait hides the rest */
+    mean[i] = mean_field(&cells, at_face, offset, slope_of(mesh_slope(&cells, i), bend + i, 1), i);
+    potential[i] = sum -= mesh_width(&cells, i - 1) * mean[i - 1];
+  }
+  for (int i = last - 1; i <= last; i++)
     potential[i + 1] = sum -= mesh_width(&cells, i) * mean[i];
 
   const double uniform = (sum - bias) / cells.length;
@@ -105,6 +115,16 @@ void field_solve(Field *field, const Mesh *mesh, double gamma, const double *den
   }
   at_face[last + 1] += uniform;
   potential[last + 1] = bias;
+}
+
+/* Equal cells without an offset have a copy of their own, whose loops test nothing. */
+void field_solve(Field *field, const Mesh *mesh, double gamma, const double *density,
+                 ptrdiff_t stride, const double *doping, double bias) {
+  const double *offset = doping && field->uses_offset ? field->offset : NULL;
+  if (!mesh_is_graded(mesh) && !offset)
+    integrate_charge(field, *mesh, gamma, density, stride, doping, NULL, bias);
+  else
+    integrate_charge(field, *mesh, gamma, density, stride, doping, offset, bias);
 }
 
 void field_from_faces(Field *field, const Mesh *mesh) {
