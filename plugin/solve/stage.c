@@ -37,6 +37,9 @@ static const double SAFE_SHARE = 0.1;
  * for a field, it confirms factors in floats without a second solve. */
 static const double CONFIRMING_SHARE = 0.01;
 
+/* A guess was poor if the iteration moves it by this share of the correction. */
+static const double POOR_GUESS = 0.25;
+
 static bool has_implicit_callback(const System *system) {
   const arkbolt_problem *problem = &system->problem;
   return problem->collide || (problem->flux && system->implicit_terms & TERM_UPWIND_FLUX) ||
@@ -75,7 +78,7 @@ bool stage_solver_create(StageSolver *solver, SolveContext *context, double slac
   solver->linear = solver->constant && !has_implicit_callback(system);
   if (whole && floats_suffice(solver))
     solver->factors[0].float_error = solver->linear ? slack : HARMLESS_ERROR;
-  if (whole && !solver->constant)
+  if (whole && !solver->constant && slack > 0) /* no error test would catch a fixed step astray */
     solver->past = past_create(context);
   return true;
 }
@@ -190,6 +193,13 @@ static void account(StageSolver *solver, int iterations) {
     solver->factors[0].valid = false;
 }
 
+/* After a jump in the data a guess can be wild. A slow iteration from there may end at another root
+ * than the one that continues the step's start. */
+static bool has_strayed(const StageSolver *solver, const Stage *stage, double travelled) {
+  const double size = arrays_norm(&solver->context->arrays, stage->correction, stage->weights);
+  return travelled > fmax(1, POOR_GUESS * stage->norm_scale * size);
+}
+
 static bool iterate(StageSolver *solver, const Stage *stage, bool fresh) {
   const bool guessed = !past_is_empty(solver->past);
   if (guessed)
@@ -201,7 +211,7 @@ static bool iterate(StageSolver *solver, const Stage *stage, bool fresh) {
     return pass(solver, stage, true, 0, NULL);
   const bool in_floats = solver->factors[0].float_error > 0;
   const double confirming = solver->linear && in_floats ? CONFIRMING_SHARE * solver->slack : 0;
-  double previous = 0;
+  double previous = 0, travelled = 0;
   int first_with_factors = 1; /* its change tells nothing of how fast they converge */
   for (int count = 1; count <= stage->max_iterations; count++) {
     double norm = 0;
@@ -214,13 +224,16 @@ static bool iterate(StageSolver *solver, const Stage *stage, bool fresh) {
       return true;
     }
     const bool slow = count > first_with_factors && norm > SLOW * previous;
-    if (slow && norm > DIVERGING * previous && !fresh)
+    travelled += norm;
+    if (slow && ((norm > DIVERGING * previous && !fresh) ||
+                 (guessed && has_strayed(solver, stage, travelled))))
       break;
     if (slow && !solver->constant) {
       if (!refactor(solver, stage, current_state(solver, stage, false)))
         return false;
       fresh = true;
-      first_with_factors = count + 1;
+      if (guessed) /* else the root may be far, and every slow pass needs its own factors */
+        first_with_factors = count + 1;
     }
     previous = norm;
   }

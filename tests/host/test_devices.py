@@ -117,6 +117,17 @@ def test_a_run_in_time_starts_at_the_operating_point():
     np.testing.assert_allclose(result["current"], CURRENTS["schottky-forward"], rtol=2e-3)
 
 
+@pytest.mark.parametrize("steps", [{"time.step": 2}, {"time.rtol": 1e-2}])
+def test_long_steps_follow_a_pulse_to_each_steady_current(steps):
+    """The stages after each edge have other roots, with a negative density."""
+    keys = {"device.voltage": "1.5*(t > 23 && t < 61)", "time.end": 100, "output.snapshots": 5,
+            "time.method": "ark436l2sa", "grid.cells": 60, "grid.velocities": 32,
+            "grid.tolerance": "off"}
+    result = solve(ROOT / "problems/silicon-diode.ini", keys | steps)
+    np.testing.assert_allclose(result["current"] / CURRENTS["silicon-diode"], [0, 0, 1, 1, 0, 0],
+                               atol=2e-3)
+
+
 @pytest.mark.parametrize("text, name", [
     ("[model]\nepsilon = 0.01\n[poisson]\ngamma = 0.01\ndoping = 0.5\nbias = 1\n",
      "contact-density"),
