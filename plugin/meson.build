@@ -17,10 +17,15 @@ kernel_flags = {'1': [], '2': []}
 if host_machine.cpu_family() == 'x86_64'
   kernel_flags += {'4': ['-mavx2', '-mfma'], '8': ['-mavx512f']}
 endif
+kernel_args = ['-ffp-contract=fast', '-fno-math-errno', '-fno-tree-vectorize']
+# AddressSanitizer sees each access through a bad pointer, and these three would double its cost.
+if get_option('b_sanitize') == 'address,undefined'
+  kernel_args += '-fno-sanitize=null,object-size,pointer-overflow'
+endif
 foreach lanes, flags : kernel_flags
   module_archives += static_library(
     'kernels' + lanes, kernel_sources,
-    c_args: ['-DLANES=' + lanes, '-ffp-contract=fast', '-fno-math-errno', '-fno-tree-vectorize'] + flags,
+    c_args: ['-DLANES=' + lanes] + kernel_args + flags,
     include_directories: [public_include, private_include],
     dependencies: sundials_dep.partial_dependency(compile_args: true),
     gnu_symbol_visibility: 'hidden',
