@@ -6,6 +6,9 @@ import pytest
 from driver import (BAR, DIODE, STEADY, WAVE, arkbolt, printed_table, read, read_csv, solve,
                     started, wait_until, wave_means, write)
 
+# A measurement has a limit of time, so on a slow machine it may refine one run and not its twin.
+UNMEASURED = {"grid.tolerance": "off"}
+
 
 def swept(vary, *words, keys=None, **options):
     arkbolt("sweep", write("wave.ini", WAVE), "--vary", vary, *words, keys=keys, **options)
@@ -30,8 +33,8 @@ def test_current_voltage_curve_of_the_diode_is_odd():
 
 
 def test_cases_of_a_constant_do_not_depend_on_the_threads():
-    one, three = (swept("constants.height=0.1:0.7:7", env={**os.environ, "OMP_NUM_THREADS": count})
-                  for count in "13")
+    one, three = (swept("constants.height=0.1:0.7:7", keys=UNMEASURED,
+                        env={**os.environ, "OMP_NUM_THREADS": count}) for count in "13")
     assert list(one["parameter"]) == [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]
     np.testing.assert_array_equal(one["f"], three["f"])
     for height, density in zip(one["parameter"], one["density"]):
@@ -39,9 +42,10 @@ def test_cases_of_a_constant_do_not_depend_on_the_threads():
 
 
 def test_case_is_the_run_with_that_value():
-    cases = swept("Model.Epsilon=1:1e-3:4", "--log")
+    cases = swept("Model.Epsilon=1:1e-3:4", "--log", keys=UNMEASURED)
     assert list(cases["parameter"]) == [1, 0.1, 0.01, 0.001]
-    np.testing.assert_array_equal(cases["f"][1], solve("wave.ini", {"model.epsilon": 0.1})["f"][-1])
+    alone = solve("wave.ini", UNMEASURED | {"model.epsilon": 0.1})
+    np.testing.assert_array_equal(cases["f"][1], alone["f"][-1])
 
 
 def test_closed_steady_cases_keep_their_own_mass():
