@@ -147,7 +147,7 @@ static bool pass(StageSolver *solver, const Stage *stage, bool first, double neg
     const Sum residual = {
         untouched ? 2 : 3, {stage->gamma, 1, -1}, {change, stage->known, stage->correction}};
     arrays_combine(arrays, &residual, change);
-    if (negligible > 0) {
+    if (norm && negligible > 0) {
       *norm = stage->norm_scale * arrays_norm(arrays, change, stage->weights);
       if (*norm <= negligible)
         break;

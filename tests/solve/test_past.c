@@ -9,14 +9,21 @@ typedef struct Path {
   double *shape[MODES], *predicted, *known, *weights, *correction;
 } Path;
 
+static double *zeros(ptrdiff_t size) {
+  double *array = array_create(size);
+  if (!array)
+    abort();
+  return array;
+}
+
 static Path path_create(ptrdiff_t size) {
   Path path = {.size = size,
-               .predicted = array_create(size),
-               .known = array_create(size),
-               .weights = array_create(size),
-               .correction = array_create(size)};
+               .predicted = zeros(size),
+               .known = zeros(size),
+               .weights = zeros(size),
+               .correction = zeros(size)};
   for (int m = 0; m < MODES; m++)
-    fill_randomly(path.shape[m] = array_create(size), size, 11 + m);
+    fill_randomly(path.shape[m] = zeros(size), size, 11 + m);
   fill_randomly(path.predicted, size, 5);
   for (ptrdiff_t i = 0; i < size; i++)
     path.weights[i] = 1e8;

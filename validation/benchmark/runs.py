@@ -67,7 +67,8 @@ def rounds(seconds: float = ROUNDS_SECONDS) -> Iterator[int]:
 
 def least_of_turns(turn: Callable[[], list[float]], seconds: float = ROUNDS_SECONDS) -> list[float]:
     """Each side's least time, where one turn times every side once."""
-    return [min(times) for times in map(list, zip(*(turn() for _ in rounds(seconds))))]
+    turns = [turn() for _ in rounds(seconds)]
+    return [min(times[side] for times in turns) for side in range(len(turns[0]))]
 
 
 def problem_file(problem: str) -> Path:
