@@ -8,6 +8,7 @@ import pytest
 from installation import EXAMPLES, SOURCE, STRICT, Installation, distance, run, table
 
 TOLERANCE = 1e-5  # the default time.rtol
+TIGHT = ["time.rtol=1e-8", "grid.tolerance=off"]  # on the grids that a host gets
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +24,7 @@ def installed(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def well(installed):
-    return installed.solve(EXAMPLES / "well.ini", "time.rtol=1e-8")["density"]
+    return installed.solve(EXAMPLES / "well.ini", *TIGHT)["density"]
 
 
 def variant(installed, name, edit):
@@ -84,7 +85,7 @@ def with_epsilon(installed, name, epsilon):
 def test_own_setup(installed, epsilon):
     program = installed.compile(with_epsilon(installed, "3_own_setup.c", epsilon),
                                 "-isystem", "/usr/include/suitesparse", "-lsundials_sunlinsolklu")
-    expected = installed.solve(EXAMPLES / "well.ini", "time.rtol=1e-8", f"model.epsilon={epsilon}")
+    expected = installed.solve(EXAMPLES / "well.ini", *TIGHT, f"model.epsilon={epsilon}")
     for solver in ("klu", "gmres"):
         assert distance(table(program, solver), expected["density"]) < TOLERANCE, solver
 

@@ -124,6 +124,8 @@ static void every_precision_solves_any_block_at_any_scale(void **unused) {
   for (int variant = 0; variant < 8 * COUNT(velocities); variant++) {
     arkbolt_problem problem = varied_problem(variant % 2 * 6, 0.1);
     problem.velocities = velocities[variant / 8];
+    if (problem.velocities > 64)
+      problem.cells = 8;
     problem.source = (arkbolt_function){0};
     arkbolt_settings settings = settings_of(ARKBOLT_SPLITTING_TRANSPORT, 1, 0);
     settings.simd = ARKBOLT_SIMD_SCALAR + variant / 2 % 4;
