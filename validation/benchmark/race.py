@@ -14,6 +14,7 @@ RIVAL_COLUMNS = ("stock", "stock adaptive", "stock, our vector", "petsc", "petsc
 OTHER_SPLITTINGS = ("none", "relaxation", "diffusion")
 TURN = 20  # the most runs of a contender in one round
 HEAT_SECONDS = 20  # the rounds of one case and instruction set
+CHOICE_SECONDS = 6  # the rounds that choose our tolerance; the rivals' settings are stored
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def loosest_safe_tolerance(case: Case, words: Words) -> Entry:
         sys.exit(f"benchmark: {words} does not reach the error on {case.key}")
     least = min(score.seconds for score in safe)
     near = [score for score in safe if score.seconds < 2 * least]  # one time is too noisy to decide
-    return min(least_times(case, near, 0), key=lambda score: score.seconds).entry
+    return min(least_times(case, near, CHOICE_SECONDS), key=lambda score: score.seconds).entry
 
 
 def repeat_winner(case: Case, entry: Entry) -> Score:
