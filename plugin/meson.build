@@ -11,17 +11,19 @@ subdir('arkode')
 subdir('measure')
 module_deps += [dependency('superlu', include_type: 'system'), dependency('lapack')]
 
+module_args = ['-fno-math-errno']
+# AddressSanitizer sees each access through a bad pointer, and these three would double its cost.
+if get_option('b_sanitize') == 'address,undefined'
+  module_args += '-fno-sanitize=null,object-size,pointer-overflow'
+endif
+
 # One copy of the hot loops for each vector width; the processor picks among them at run time.
 # They are vectorised by hand, so the compiler's attempts would only cost build time.
 kernel_flags = {'1': [], '2': []}
 if host_machine.cpu_family() == 'x86_64'
   kernel_flags += {'4': ['-mavx2', '-mfma'], '8': ['-mavx512f']}
 endif
-kernel_args = ['-ffp-contract=fast', '-fno-math-errno', '-fno-tree-vectorize']
-# AddressSanitizer sees each access through a bad pointer, and these three would double its cost.
-if get_option('b_sanitize') == 'address,undefined'
-  kernel_args += '-fno-sanitize=null,object-size,pointer-overflow'
-endif
+kernel_args = module_args + ['-ffp-contract=fast', '-fno-tree-vectorize']
 foreach lanes, flags : kernel_flags
   module_archives += static_library(
     'kernels' + lanes, kernel_sources,
@@ -35,7 +37,7 @@ endforeach
 # The tests link this archive, which still has the private functions.
 module_core = static_library(
   'core', module_sources,
-  c_args: '-fno-math-errno',
+  c_args: module_args,
   include_directories: [public_include, private_include],
   dependencies: module_deps,
   link_whole: module_archives,

@@ -18,6 +18,9 @@ WELL = ROOT / "problems/well-kinetic.ini"
 STEADY = {"time.end": "steady"}
 ENDLESS = {"time.step": 1e-6, "time.end": 1000, "time.max_steps": 2e9, "output.snapshots": 1}
 
+# A measurement has a limit of time, so on a slow machine it may refine one run and not its twin.
+UNMEASURED = {"grid.tolerance": "off"}
+
 # In the limit, density_t = density_xx / 2.
 WAVE = """\
 [constants]

@@ -3,7 +3,7 @@ import functools
 
 import numpy as np
 import pytest
-from driver import DIODE, WELL, arkbolt, printed_table, read_csv, solve, write
+from driver import DIODE, UNMEASURED, WELL, arkbolt, printed_table, read_csv, solve, write
 
 BPR353 = """\
 [explicit]
@@ -78,7 +78,7 @@ def test_malformed_table(old, new, cause):
 @pytest.mark.parametrize("epsilon", [1, 0.015, 1e-6])
 def test_every_pair_meets_its_tolerance(epsilon):
     keys = {"model.epsilon": epsilon, "time.implicit": "transport", "time.end": 0.03,
-            "grid.order": 5, "grid.velocities": 8}
+            "grid.order": 5, "grid.velocities": 8, **UNMEASURED}
     truth = solve(WELL, {**keys, "time.step": 3e-5})["density"][-1]
     pairs = [name for name, row in built_in().items() if row["embedded"] != "none"]
     assert {"ars222", "bpr353", "ark324l2sa", "ark437l2sa", "ark548l2sab"} <= set(pairs)

@@ -4,9 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from driver import (DIODE, ROOT, WAVE, WELL, arkbolt, printed_table, read, read_csv, relative_l1,
-                    solve,
-                    wave_means, write)
+from driver import (DIODE, ROOT, UNMEASURED, WAVE, WELL, arkbolt, printed_table, read, read_csv,
+                    relative_l1, solve, wave_means, write)
 
 COSTS = ["steps", "rejected_steps", "explicit_evals", "implicit_evals", "factorizations"]
 
@@ -29,13 +28,13 @@ def test_row_is_the_run_that_it_names():
                    "--step", "4e-4", "--implicit", "relaxation,transport", "-o", "study.nc")
     stored, rows, printed = read("study.nc"), read_csv("study.csv"), printed_table(done.stdout)
     assert len(rows) == len(printed) == 12
-    truth = {name: solve(WELL, {"time.implicit": name, "time.step": 5e-5})["density"][-1]
+    truth = {name: solve(WELL, {"time.implicit": name, "time.step": 5e-5, **UNMEASURED})
              for name in ["relaxation", "transport"]}
     for i, row in enumerate(rows):
         way = "rtol" if row["rtol"] else "step"
         run = solve(WELL, {"time.method": row["method"], "time.implicit": row["implicit"],
-                           f"time.{way}": row[way], "grid.order": 5})
-        error = relative_l1(run["density"][-1], truth[row["implicit"]])
+                           f"time.{way}": row[way], "grid.order": 5, **UNMEASURED})
+        error = relative_l1(run["density"][-1], truth[row["implicit"]]["density"][-1])
         assert float(row["error"]) == stored["error"][i] == pytest.approx(error, rel=0.02, abs=5e-9)
         assert float(printed[i]["error"]) == pytest.approx(stored["error"][i], rel=0.01)
         for name in COSTS:

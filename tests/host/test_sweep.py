@@ -3,11 +3,8 @@ import os
 
 import numpy as np
 import pytest
-from driver import (BAR, DIODE, STEADY, WAVE, arkbolt, printed_table, read, read_csv, solve,
-                    started, wait_until, wave_means, write)
-
-# A measurement has a limit of time, so on a slow machine it may refine one run and not its twin.
-UNMEASURED = {"grid.tolerance": "off"}
+from driver import (BAR, DIODE, STEADY, UNMEASURED, WAVE, arkbolt, printed_table, read, read_csv,
+                    solve, started, wait_until, wave_means, write)
 
 
 def swept(vary, *words, keys=None, **options):
