@@ -79,7 +79,8 @@ def describe_machine(build: Path, widths: list[str]) -> list[list[str]]:
                       output_of("ldd", build / "validation/benchmark/rivals"))[:1]
     folders = [Path(path).resolve().parent.name for path in blas]
     return [["processor", f"{processor_name()}, {os.cpu_count()} cores"],
-            ["figures `a / b`", " / ".join(WIDTH_NAMES[width] for width in widths)],
+            ["figures `a / b`" if len(widths) > 1 else "vectors",
+             " / ".join(WIDTH_NAMES[width] for width in widths)],
             ["memory", f"{memory:.0f} GiB"],
             ["system", platform.freedesktop_os_release().get("PRETTY_NAME", "Linux")],
             ["compiler", output_of("cc", "--version").partition("\n")[0]],
