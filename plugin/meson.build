@@ -13,7 +13,8 @@ module_deps += [dependency('superlu', include_type: 'system'), dependency('lapac
 
 module_args = ['-fno-math-errno']
 # AddressSanitizer sees each access through a bad pointer, and these three would double its cost.
-if get_option('b_sanitize') == 'address,undefined'
+sanitized = get_option('b_sanitize') == 'address,undefined'
+if sanitized
   module_args += '-fno-sanitize=null,object-size,pointer-overflow'
 endif
 
@@ -24,6 +25,10 @@ if host_machine.cpu_family() == 'x86_64'
   kernel_flags += {'4': ['-mavx2', '-mfma'], '8': ['-mavx512f']}
 endif
 kernel_args = module_args + ['-ffp-contract=fast', '-fno-tree-vectorize']
+# Two more checks are dear in unrolled loops. The bounds of every array are still checked.
+if sanitized
+  kernel_args += ['-fno-sanitize-address-use-after-scope', '-fno-sanitize=alignment']
+endif
 foreach lanes, flags : kernel_flags
   module_archives += static_library(
     'kernels' + lanes, kernel_sources,

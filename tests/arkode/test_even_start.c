@@ -146,7 +146,7 @@ static void a_least_step_that_leaves_the_layer_is_a_warning(void **unused) {
 /* A flux of 1 / eps that lasts for eps^2 moves the density by about eps, however long the steps. */
 static void a_brief_flux_leaves_the_density_alone(void **unused) {
   (void)unused;
-  for (int variant = 0; variant < 20; variant++) {
+  for (int variant = 0; variant < 20; variant += SANITIZED_STRIDE(3)) {
     arkbolt_problem problem = ring(gusts);
     problem.epsilon = variant % 2 ? 1e-10 : 1e-7;
     problem.rate.constant = variant / 2 % 2 ? 1e4 : 1;

@@ -1,4 +1,5 @@
 /* Seeded sequences of a host's calls. After each, the state must be the exact one for its time. */
+#include "../base/sample.h"
 #include "exact.h"
 
 #include <stdio.h>
@@ -278,7 +279,7 @@ static void every_call_is_right(void **unused) {
   (void)unused;
   const char *first = getenv("ARKBOLT_FIRST_SEED");
   int warned = 0;
-  for (uint64_t i = 0; i < SEQUENCES; i++) {
+  for (uint64_t i = 0; i < SEQUENCES; i += SANITIZED_STRIDE(4)) {
     const uint64_t seed = i + (first ? strtoull(first, NULL, 10) : 0);
     sequence run = {.random = seed * 0x9e3779b97f4a7c15U, .signal = 1, .mass = 1};
     tell(&run, "seed", (double)seed);

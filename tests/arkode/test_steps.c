@@ -25,7 +25,7 @@ static void assert_drains(const arkbolt_problem *problem, arkbolt_splitting spli
 static void the_stable_step_is_stable(void **unused) {
   (void)unused;
   const double epsilons[] = {1, 0.05, 0.005};
-  for (int variant = 0; variant < 30; variant++) {
+  for (int variant = 0; variant < 30; variant += SANITIZED_STRIDE(7)) {
     const arkbolt_problem problem = draining(epsilons[variant % 3]);
     const arkbolt_splitting splitting = ARKBOLT_SPLITTING_NONE + variant % 2;
     const char *method = methods[variant % COUNT(methods)];

@@ -3,6 +3,7 @@
 #define TESTS_BASE_FIXTURES_H
 
 #include "arkode/model.h"
+#include "base/sample.h"
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>

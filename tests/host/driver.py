@@ -20,6 +20,7 @@ ENDLESS = {"time.step": 1e-6, "time.end": 1000, "time.max_steps": 2e9, "output.s
 
 # A measurement has a limit of time, so on a slow machine it may refine one run and not its twin.
 UNMEASURED = {"grid.tolerance": "off"}
+SANITIZED = os.environ.get("ARKBOLT_SANITIZE", "none") != "none"  # a slow repeat of the tests
 
 # In the limit, density_t = density_xx / 2.
 WAVE = """\

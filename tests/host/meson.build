@@ -18,7 +18,7 @@ if command_python.found()
       'command-' + name,
       command_python,
       args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('test_@0@.py'.format(name))],
-      env: {'ARKBOLT': arkbolt_exe.full_path()},
+      env: {'ARKBOLT': arkbolt_exe.full_path(), 'ARKBOLT_SANITIZE': get_option('b_sanitize')},
       depends: [arkbolt_exe, arkbolt_lib],
       suite: name in ['devices', 'estimate', 'tolerance'] ? 'accuracy' : 'command',
       priority: name in ['tolerance', 'studies', 'stability', 'long_runs'] ? 5 : 0, # the long ones

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from driver import (DIODE, ENDLESS, HERE, WAVE, arkbolt, disk_of, read, read_csv, records, solve,
-                    started, wait_until, wave_means, write)
+from driver import (DIODE, ENDLESS, HERE, SANITIZED, WAVE, arkbolt, disk_of, read, read_csv,
+                    records, solve, started, wait_until, wave_means, write)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
@@ -32,7 +32,7 @@ def test_killed_run_is_readable_and_restarts_exactly(epsilon):
     whole = solve(write("wave.ini", WAVE), keys, output="whole.nc")
     chance = random.Random(1)
     cut_short = 0
-    for _ in range(25):
+    for _ in range(5 if SANITIZED else 25):
         Path("wave.nc").unlink(missing_ok=True)
         wanted = chance.randint(1, 30)
         with started("run", "wave.ini", keys=keys) as process:

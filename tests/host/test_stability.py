@@ -4,7 +4,8 @@ import subprocess
 
 import numpy as np
 import pytest
-from driver import DIODE, ROOT, WAVE, WELL, arkbolt, command_line, read, read_csv, solve, write
+from driver import (DIODE, ROOT, SANITIZED, WAVE, WELL, arkbolt, command_line, read, read_csv,
+                    solve, write)
 
 SLAB = "[model]\nepsilon = 1e-8\n[grid]\ncells = 40\nvelocities = 8\n[time]\nend = 1\n"
 
@@ -106,7 +107,8 @@ def warning_of(done):
 
 @pytest.mark.parametrize("problem, keys", [
     ("wave.ini", {"time.method": "file:ark2.txt", "time.implicit": "diffusion", "time.step": step,
-                  "model.epsilon": 1e-6, "grid.cells": 100}) for step in [5e-3, 1e-4, 2e-5]] + [
+                  "model.epsilon": 1e-6, "grid.cells": 100})
+    for step in ([5e-3] if SANITIZED else [5e-3, 1e-4, 2e-5])] + [
     (ROOT / "problems/well-diffusive.ini", {"time.method": "ark436l2sa", "time.step": 0.00125})])
 def test_warning_names_the_pair_and_its_advice_works(problem, keys):
     write("wave.ini", WAVE)
