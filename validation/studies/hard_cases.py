@@ -1,8 +1,8 @@
 """Strong fields, barriers and junctions, each with a value that is known without arkbolt."""
 import math
 from dataclasses import dataclass
-from functools import partial
-from typing import Callable
+from functools import lru_cache, partial
+from typing import Callable, Union
 
 from checks import Bounded, Check, Row, Table, warnings_of
 from command import Arkbolt, Run
@@ -84,8 +84,14 @@ CASES = {
         {**junction(1e-4, 0.01, "1", 0), "poisson.bias": "100*t", "time.end": 0.01}, 2, current)}
 
 
+@lru_cache(maxsize=1)
+def solved(keys: tuple[tuple[str, Union[str, float]], ...], arkbolt: Arkbolt) -> Run:
+    """Neighbouring rows that read the same problem share its run."""
+    return arkbolt.run({**dict(keys), "grid.tolerance": 5e-3})
+
+
 def measure(case: Case, arkbolt: Arkbolt) -> Row:
-    run = arkbolt.run({**case.problem, "grid.tolerance": 5e-3})
+    run = solved(tuple(case.problem.items()), arkbolt)
     found = case.quantity(run)
     return {"arkbolt": f"{found:.5g}", "expected": f"{case.expected:.5g}",
             "relative error": Bounded(abs(found / case.expected - 1), 1e-2),
