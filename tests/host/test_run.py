@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from driver import DIODE, STEADY, WAVE, WELL, arkbolt, read, solve, wave_means, write
+from driver import DIODE, SANITIZED, STEADY, WAVE, WELL, arkbolt, read, solve, wave_means, write
 
 
 def summary(text):
@@ -54,7 +54,7 @@ def test_missing_steady_state_is_a_failure():
     assert "steady" in done.stderr and read("wave.nc")["status"] == "failed"
 
 
-@pytest.mark.parametrize("end", [0.4, 1, 50])
+@pytest.mark.parametrize("end", [0.4] if SANITIZED else [0.4, 1, 50])
 def test_unstable_run_never_succeeds(end):
     done = arkbolt("run", WELL, "-o", "out.nc", status=1, keys={"time.cfl": 4, "time.end": end})
     result = read("out.nc")

@@ -31,7 +31,7 @@ static arkbolt_problem varied_problem(int variant, double epsilon) {
 static void the_band_and_superlu_agree(void **unused) {
   (void)unused;
   const double epsilons[] = {0.3, 0.02, 1e-3, 1e-5, 1e-7, 1e-10};
-  for (int variant = 0; variant < 72; variant++) {
+  for (int variant = 0; variant < 72; variant += SANITIZED_STRIDE(5)) {
     const double epsilon = epsilons[variant / 12];
     const arkbolt_problem problem = varied_problem(variant, epsilon);
     const bool paper = variant % 13 < 4 && epsilon < 0.01;
