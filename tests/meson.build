@@ -17,14 +17,12 @@ module_fixtures = static_library('fixtures', 'base/fixtures.c', include_director
 foreach name, sources : module_tests
   # Meson has malloc fill its memory, and SuperLU asks for far more than it touches.
   filling = name == 'solvers' ? {'MALLOC_PERTURB_': '0'} : {}
-  # Under a sanitizer this test is slow, so it draws a third of its random problems.
-  draws = name == 'radius' and get_option('b_sanitize') != 'none' ? ['20'] : []
   test('module-' + name, executable(
     'test_' + name, sources,
     include_directories: test_include,
     link_with: [module_fixtures, module_core],
     dependencies: module_deps + [cmocka_dep],
-  ), args: draws, env: {'OPENBLAS_NUM_THREADS': '1'} + filling, timeout: 120)
+  ), env: {'OPENBLAS_NUM_THREADS': '1'} + filling, timeout: 120)
 endforeach
 
 subdir('io')

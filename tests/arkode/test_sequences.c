@@ -278,8 +278,9 @@ static void make_call(sequence *run) {
 static void every_call_is_right(void **unused) {
   (void)unused;
   const char *first = getenv("ARKBOLT_FIRST_SEED");
+  const int stride = SANITIZED_STRIDE(4);
   int warned = 0;
-  for (uint64_t i = 0; i < SEQUENCES; i += SANITIZED_STRIDE(4)) {
+  for (uint64_t i = 0; i < SEQUENCES; i += stride) {
     const uint64_t seed = i + (first ? strtoull(first, NULL, 10) : 0);
     sequence run = {.random = seed * 0x9e3779b97f4a7c15U, .signal = 1, .mass = 1};
     tell(&run, "seed", (double)seed);
@@ -291,7 +292,7 @@ static void every_call_is_right(void **unused) {
     warned += exact_warns(&run.host, "ungraded-start");
     exact_close(&run.host);
   }
-  assert_in_range(warned, 1, SEQUENCES / 6); /* only the wave at a fixed step can be */
+  assert_in_range(warned, 1, SEQUENCES / stride / 6); /* only the wave at a fixed step can be */
 }
 
 int main(void) {
