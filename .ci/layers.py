@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Iterator, Mapping
 
 ROOT = Path(__file__).resolve().parents[1]
-MODULE = ["base", "velocity", "space", "model", "diagnose", "solve", "tables", "stability",
+MODULE = ["base", "slab/velocity", "slab/space", "slab/model", "slab/diagnose", "slab/solve", "tables", "stability",
           "arkode",
           "measure"]
 FILES = ["io/text", "io/problem", "io/result"]
-COMMAND = ["host/support", "host/simulation", "host/study", "host/plot", "host/commands"]
+COMMAND = ["command/support", "command/simulation", "command/study", "command/plot", "command/commands"]
 # Each part's folders from the lowest up, after those that it borrows. The command has its own copy
 # of `measure`, which reaches the module through the plugin's table.
 STACKS = [MODULE, ["base", *FILES], ["base", "measure", *COMMAND]]

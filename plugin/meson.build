@@ -1,10 +1,6 @@
 # The module. Each folder uses only those before it.
 kernel_sources = []
-subdir('velocity')
-subdir('space')
-subdir('model')
-subdir('diagnose')
-subdir('solve')
+subdir('slab')
 subdir('tables')
 subdir('stability')
 subdir('arkode')

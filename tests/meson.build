@@ -1,11 +1,7 @@
 # The folders mirror plugin/. Each adds its programs to one of these lists, or runs its own.
 test_include = [public_include, private_include, include_directories('.')]
 module_tests = {}
-subdir('velocity')
-subdir('space')
-subdir('model')
-subdir('diagnose')
-subdir('solve')
+subdir('slab')
 subdir('tables')
 subdir('stability')
 subdir('arkode')
@@ -26,6 +22,6 @@ foreach name, sources : module_tests
 endforeach
 
 subdir('io')
-subdir('host')
+subdir('command')
 subdir('installed')
 subdir('validation')

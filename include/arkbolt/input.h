@@ -88,12 +88,6 @@ ARKBOLT_EXPORT arkbolt_status arkbolt_input_model(const arkbolt_input *input,
  * such as "contact-density", in order; NULL past the last. They last until the next such call. */
 ARKBOLT_EXPORT const arkbolt_warning *arkbolt_input_warning(const arkbolt_input *input, int index);
 
-/* A model's value times `scale` is in the unit `text`, a static string that UDUNITS reads. */
-typedef struct arkbolt_unit {
-  double scale;
-  const char *text;
-} arkbolt_unit;
-
 /* Models work in scaled units. For a scaled file, every unit is {1, "1"}. */
 typedef struct arkbolt_units {
   size_t size;   /* set by the caller */

@@ -96,6 +96,12 @@ typedef struct arkbolt_charge {
   const double *faces;            /* [cells + 1]; on a graded mesh cell_width is NaN */
 } arkbolt_charge;
 
+/* A model's value times `scale` is in the unit `text`, a static string that UDUNITS reads. */
+typedef struct arkbolt_unit {
+  double scale;
+  const char *text;
+} arkbolt_unit;
+
 /* Start from arkbolt_default_problem(). A comment names the member's problem-file key. */
 typedef struct arkbolt_problem {
   size_t size;
@@ -137,6 +143,9 @@ typedef struct arkbolt_problem {
    * must outlive the model. */
   const double *breakpoints;
   size_t breakpoint_count;
+  /* Of a device. Errors and warnings then give places and times in these units, and name the keys
+   * of [device]. With no `text` they are scaled. */
+  arkbolt_unit x_unit, time_unit;
 } arkbolt_problem;
 
 /* The defaults of a problem file. Only epsilon has none. */

@@ -93,9 +93,9 @@ arkbolt_status arkbolt_attach(arkbolt_model *model, void *arkode_mem, N_Vector s
   if (!model->stage_solver)
     model->stage_solver = arkbolt_stage_solver_create(model);
   if (!model->stage_solver)
-    return FAIL(error, "out of memory");
+    return NO_MEMORY(error);
   if (configure(model, arkode_mem, t, state, stages ? stages : needed))
-    return FAIL(error, "ARKODE refused the model's set-up");
+    return FAIL(error, ARKBOLT_CODE_CONVERGENCE, "ARKODE refused the model's set-up");
   run_open(model, arkode_mem, state);
   return ARKBOLT_OK;
 }

@@ -70,7 +70,7 @@ static arkbolt_status take_method(arkbolt_model *model, arkbolt_error *error) {
   if (settings->method) {
     settings->cheapest_method = false;
     settings->method = model->method = method_copy(settings->method);
-    return model->method ? ARKBOLT_OK : FAIL(error, "out of memory");
+    return model->method ? ARKBOLT_OK : NO_MEMORY(error);
   }
   return load_method(model,
                      settings->cheapest_method ? pair_for(settings, settings->splitting, false).name

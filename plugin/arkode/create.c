@@ -20,15 +20,16 @@ static arkbolt_status create_system(arkbolt_model *model, const arkbolt_problem 
     status = resources_check(problem, settings, error);
   if (status)
     return status;
-  Scout scout;
-  const SystemOptions options = {settings->order, settings->simd, settings->threads, &scout};
-  status = scout_create(&scout, problem, settings->end) ? ARKBOLT_OK : FAIL(error, "out of memory");
+  BreakpointSearch search;
+  const SystemOptions options = {settings->order, settings->simd, settings->threads, &search};
+  status =
+      breakpoint_search_create(&search, problem, settings->end) ? ARKBOLT_OK : NO_MEMORY(error);
   arkbolt_problem resolved = *problem;
   if (!status)
-    status = first_grids(&resolved, &scout, &model->spacing, error);
+    status = first_grids(&resolved, &search, &model->spacing, error);
   if (!status)
     status = system_create(&model->system, &resolved, &options, error);
-  scout_destroy(&scout);
+  breakpoint_search_destroy(&search);
   return status;
 }
 
@@ -84,7 +85,7 @@ arkbolt_status arkbolt_model_create(const arkbolt_problem *problem,
     return REFUSE(error, "", "the host was built for a later arkbolt than " ARKBOLT_VERSION);
   arkbolt_model *created = struct_create(sizeof *created);
   if (!created)
-    return FAIL(error, "out of memory");
+    return NO_MEMORY(error);
   created->context = context;
   created->settings = arkbolt_default_settings();
   if (settings)

@@ -3,7 +3,7 @@
 #ifndef ARKBOLT_ARKODE_FAINT_H
 #define ARKBOLT_ARKODE_FAINT_H
 
-#include "model/system.h"
+#include "slab/model/system.h"
 
 /* Zero before a run, and once its signal has proved strong. */
 typedef struct Faint {

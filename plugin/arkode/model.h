@@ -3,10 +3,10 @@
 #define ARKBOLT_ARKODE_MODEL_H
 
 #include "arkode/run_state.h"
-#include "diagnose/diagnostics.h"
-#include "model/first_grids.h"
-#include "solve/stage.h"
-#include "solve/two_grid.h"
+#include "slab/diagnose/diagnostics.h"
+#include "slab/model/first_grids.h"
+#include "slab/solve/stage.h"
+#include "slab/solve/two_grid.h"
 #include "stability/watch.h"
 #include "tables/method.h"
 #include <arkbolt/arkode.h>

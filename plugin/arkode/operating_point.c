@@ -3,7 +3,7 @@
 #include "arkode/model.h"
 
 #include "base/report.h"
-#include "solve/contacts.h"
+#include "slab/solve/contacts.h"
 #include <math.h>
 
 static arkbolt_status solve(const arkbolt_model *model, System *system, double *state,
@@ -21,8 +21,8 @@ static arkbolt_status solve(const arkbolt_model *model, System *system, double *
   two_grid_destroy(two_grid);
   factors_destroy(&factors);
   if (!found)
-    report_write(error, system->fault.key, "the run has no state to start from: %s",
-                 system->fault.message);
+    report_error(error, ARKBOLT_CODE_CONVERGENCE, system->fault.key,
+                 "the run has no state to start from: %s", system->fault.message);
   return found ? ARKBOLT_OK : ARKBOLT_FAILED;
 }
 
@@ -36,11 +36,11 @@ arkbolt_status find_operating_point(arkbolt_model *model, arkbolt_error *error) 
     problem.bias = (arkbolt_function){.constant = contacts_rest_bias(system, 0)};
   }
   const SystemOptions options = {model->settings.order, system->simd, system->threads,
-                                 &system->scout};
+                                 &system->search};
   System *resting = struct_create(sizeof *resting);
   double *state = array_reserve(system->size);
-  arkbolt_status status = resting && state ? system_create(resting, &problem, &options, error)
-                                           : (arkbolt_status)FAIL(error, "out of memory");
+  arkbolt_status status =
+      resting && state ? system_create(resting, &problem, &options, error) : NO_MEMORY(error);
   if (!status)
     status = solve(model, resting, state, error);
   if (resting)

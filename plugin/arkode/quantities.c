@@ -2,7 +2,7 @@
 #include "arkode/model.h"
 
 #include "base/report.h"
-#include "model/current.h"
+#include "slab/model/current.h"
 #include <math.h>
 
 size_t arkbolt_count(const arkbolt_model *model, arkbolt_quantity quantity) {

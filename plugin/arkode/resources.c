@@ -82,7 +82,7 @@ static arkbolt_status check_memory(const arkbolt_problem *problem, double need, 
                                    const char *owner, arkbolt_error *error) {
   if (need <= room)
     return ARKBOLT_OK;
-  report_write(error, "grid.cells",
+  report_error(error, ARKBOLT_CODE_MEMORY, "grid.cells",
                "out of memory: %d cells need at least %.3g GB, and %s %.3g GB; "
                "lower grid.cells or grid.velocities",
                problem->cells, need / 1e9, owner, room / 1e9);
@@ -127,8 +127,8 @@ static arkbolt_status check_threads(int threads, double room, arkbolt_error *err
   const double stacks = (threads - 1) * stack_size();
   if (stacks <= room && (threads <= omp_get_num_procs() || threads_that_start(threads) == threads))
     return ARKBOLT_OK;
-  report_write(
-      error, "machine.threads",
+  report_error(
+      error, ARKBOLT_CODE_MEMORY, "machine.threads",
       "%d threads cannot be started: their stacks need %.3g GB, and the process is limited "
       "in memory or in threads; lower machine.threads to at most %d, the processors here",
       threads, stacks / 1e9, omp_get_num_procs());

@@ -8,7 +8,7 @@
 #include "arkode/faint.h"
 #include "arkode/start.h"
 #include "arkode/tally.h"
-#include "model/pulses.h"
+#include "slab/model/pulses.h"
 #include <stdint.h>
 
 typedef struct Call Call;

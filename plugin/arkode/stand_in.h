@@ -3,7 +3,7 @@
 #ifndef ARKBOLT_ARKODE_STAND_IN_H
 #define ARKBOLT_ARKODE_STAND_IN_H
 
-#include "model/system.h"
+#include "slab/model/system.h"
 #include "tables/method.h"
 
 typedef struct TablePair {

@@ -6,7 +6,7 @@
 #ifndef ARKBOLT_ARKODE_START_H
 #define ARKBOLT_ARKODE_START_H
 
-#include "model/system.h"
+#include "slab/model/system.h"
 
 /* What is known at a start. */
 typedef struct Outset {

@@ -2,7 +2,7 @@
 #include "arkode/model.h"
 
 #include "base/report.h"
-#include "model/transfer.h"
+#include "slab/model/transfer.h"
 #include <math.h>
 
 /* A state with more of a negative part is meant to have both signs; less is a ripple. */
@@ -94,7 +94,7 @@ arkbolt_status arkbolt_transfer(const arkbolt_model *from, N_Vector old, arkbolt
   if (!isfinite(system_largest(&from->system, source)))
     return REFUSE(error, "", "the old state is not finite");
   if (!system_transfer(&from->system, source, &to->system, target))
-    return FAIL(error, "out of memory");
+    return NO_MEMORY(error);
   run_note_checkpoint(to, NULL);
   count_as_initial_data(&to->system, target);
   return ARKBOLT_OK;

@@ -28,14 +28,16 @@ static arkbolt_status arkode_failure(const arkbolt_model *model, int flag, doubl
   const arkbolt_error *fault = &model->system.fault;
   const bool own = flag == ARK_RHSFUNC_FAIL || flag == ARK_CONV_FAILURE || flag == ARK_NLS_OP_ERR;
   if (flag == ARK_TOO_MUCH_WORK)
-    return FAIL(error, "reached time.max_steps = %ld at t = %g", model->run.tally.steps, t);
+    return FAIL(error, ARKBOLT_CODE_LIMIT, "reached time.max_steps = %ld at t = %g",
+                model->run.tally.steps, t);
   if (own && fault->message[0] && (flag != ARK_CONV_FAILURE || fault->key[0]))
     return model_failure(model, error);
   if (own && fault->message[0])
-    return FAIL(error, "%.800s: %s", fault->message, explanation(model, flag));
+    return FAIL(error, ARKBOLT_CODE_CONVERGENCE, "%.800s: %s", fault->message,
+                explanation(model, flag));
   char *name = ARKStepGetReturnFlagName(flag);
-  report_write(error, "", "ARKODE stopped at t = %g with %s: %s", t, name ? name : "an error",
-               explanation(model, flag));
+  report_error(error, ARKBOLT_CODE_CONVERGENCE, "", "ARKODE stopped at t = %g with %s: %s", t,
+               name ? name : "an error", explanation(model, flag));
   free(name);
   return ARKBOLT_FAILED;
 }
@@ -56,7 +58,8 @@ static arkbolt_status check_step(arkbolt_model *model, const double *state, doub
       !diagnose_state(&model->system, &model->warnings, t, state, true))
     return model_failure(model, error);
   if (run->stalled_steps > MOST_STALLED_STEPS)
-    return FAIL(error, "the step has vanished at t = %.17g: the solution may blow up there", t);
+    return FAIL(error, ARKBOLT_CODE_UNSTABLE,
+                "the step has vanished at t = %.17g: the solution may blow up there", t);
   bool sound = true;
   if (run->fixed_step == 0)
     sound = run->tally.steps % RUNAWAY_INTERVAL != 0 || diagnose_runaway(&model->system, t, state);
@@ -113,7 +116,7 @@ static arkbolt_status check_call(arkbolt_model *model, double t_out, N_Vector st
   if (!isfinite(t_out))
     return REFUSE(error, "", "the output time %g must be finite", t_out);
   if (!run_read_options(model, t_out))
-    return FAIL(error, "out of memory");
+    return NO_MEMORY(error);
   if (model->run.fixed_step < 0)
     return REFUSE(error, "time.step", "ARKODE's fixed step is negative, but time runs forward");
   if (model->run.fixed_step == 0 && model->method->info.embedded_order == 0)

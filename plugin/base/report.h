@@ -3,24 +3,30 @@
 #define ARKBOLT_BASE_REPORT_H
 
 #include <arkbolt/status.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-__attribute__((format(printf, 3, 4))) static inline void
-report_write(arkbolt_error *error, const char *key, const char *format, ...) {
+/* Fills the whole error, with no place and no time. */
+__attribute__((format(printf, 4, 5))) static inline void
+report_error(arkbolt_error *error, arkbolt_code code, const char *key, const char *format, ...) {
   if (!error)
     return;
+  arkbolt_error filled = {.code = code, .place = {NAN, NAN, NAN}, .t = NAN};
   va_list arguments;
   va_start(arguments, format);
-  (void)vsnprintf(error->message, sizeof error->message, format, arguments);
+  (void)vsnprintf(filled.message, sizeof filled.message, format, arguments);
   va_end(arguments);
-  (void)snprintf(error->key, sizeof error->key, "%s", key);
+  (void)snprintf(filled.key, sizeof filled.key, "%s", key);
+  *error = filled;
 }
 
-/* Both fill the error and give the status to return. */
-#define REFUSE(error, key, ...) (report_write(error, key, __VA_ARGS__), ARKBOLT_BAD_INPUT)
-#define FAIL(error, ...) (report_write(error, "", __VA_ARGS__), ARKBOLT_FAILED)
+/* These fill the error and give the status to return. */
+#define REFUSE(error, key, ...)                                                                    \
+  (report_error(error, ARKBOLT_CODE_INPUT, key, __VA_ARGS__), ARKBOLT_BAD_INPUT)
+#define FAIL(error, code, ...) (report_error(error, code, "", __VA_ARGS__), ARKBOLT_FAILED)
+#define NO_MEMORY(error) ((arkbolt_status)FAIL(error, ARKBOLT_CODE_MEMORY, "out of memory"))
 
 /* Copies the members that two versions of a size-prefixed struct share, apart from the size. */
 static inline void sized_copy(void *to, const void *from) {

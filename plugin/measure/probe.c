@@ -3,7 +3,7 @@
 #include "base/function.h"
 #include "base/report.h"
 #include "measure/widths.h"
-#include "solve/two_rules.h"
+#include "slab/solve/two_rules.h"
 #include <arkbolt/sundials_compat.h>
 #include <math.h>
 #include <stdlib.h>
@@ -172,13 +172,13 @@ static arkbolt_status integrate(Probe *probe, Trace *trace, arkbolt_error *error
   probe->arkode =
       ARKStepCreate(api->explicit_rhs, api->implicit_rhs, t, probe->state, subject->context);
   if (!probe->arkode)
-    return FAIL(error, "out of memory for ARKODE");
+    return FAIL(error, ARKBOLT_CODE_MEMORY, "out of memory for ARKODE");
   arkbolt_silence(probe->arkode, subject->context);
   arkbolt_status status = api->attach(probe->model, probe->arkode, probe->state, error);
   for (int k = 0; !status && k < count; k++) {
     while (!status && t < own[k].t) {
       if (must_stop(t / own[count - 1].t, probe))
-        return FAIL(error, "stopped at t = %g", t);
+        return FAIL(error, ARKBOLT_CODE_STOPPED, "stopped at t = %g", t);
       status = api->step(probe->model, own[k].t, probe->state, &t, error);
     }
     if (!status)
@@ -193,7 +193,7 @@ static arkbolt_status start(Probe *probe, Setup setup, arkbolt_error *error) {
   setup.settings.progress = must_stop;
   setup.settings.progress_data = probe;
   if (!ease_spacing(probe, &setup.problem))
-    return FAIL(error, "out of memory");
+    return NO_MEMORY(error);
   if (subject->seed)
     setup.problem.start = ARKBOLT_START_INITIAL;
   const arkbolt_status status =
@@ -202,7 +202,7 @@ static arkbolt_status start(Probe *probe, Setup setup, arkbolt_error *error) {
     return status;
   probe->state = api->state_create(probe->model);
   if (!probe->state)
-    return FAIL(error, "the state to start from could not be made");
+    return FAIL(error, ARKBOLT_CODE_CONVERGENCE, "the state to start from could not be made");
   if (!subject->seed)
     return ARKBOLT_OK;
   return api->transfer(subject->model, subject->seed, probe->model, probe->state, error);

@@ -32,7 +32,8 @@ static Setup steady_setup(const arkbolt_model *model) {
 static arkbolt_status hand_over(const Estimate *estimate, arkbolt_accuracy *accuracy,
                                 arkbolt_error *error) {
   if (isnan(errors_worst(estimate->total)))
-    return FAIL(error, "the error is not known, because a solve on other grids failed: %.900s",
+    return FAIL(error, ARKBOLT_CODE_CONVERGENCE,
+                "the error is not known, because a solve on other grids failed: %.900s",
                 estimate->failure.message);
   const arkbolt_accuracy found = {sizeof found, estimate->total.density, estimate->total.flux,
                                   estimate_culprit(estimate) == CAUSE_MESH ? "grid.cells"

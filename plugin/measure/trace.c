@@ -40,7 +40,7 @@ arkbolt_status trace_record(Trace *trace, const arkbolt_api *api, arkbolt_model 
   const bool ready = trace->faces || begin(trace, (int)api->count(model, ARKBOLT_DENSITY));
   const Snapshot *now = ready ? append(trace, t) : NULL;
   if (!now)
-    return FAIL(error, "out of memory for the estimate of the error");
+    return FAIL(error, ARKBOLT_CODE_MEMORY, "out of memory for the estimate of the error");
   arkbolt_status status = api->get(model, ARKBOLT_X_FACES, t, state, trace->faces, error);
   if (!status)
     status = api->get(model, ARKBOLT_DENSITY, t, state, now->density, error);

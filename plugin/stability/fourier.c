@@ -1,6 +1,6 @@
 #include "stability/fourier.h"
 
-#include "diagnose/diagnostics.h"
+#include "slab/diagnose/diagnostics.h"
 #include <float.h>
 #include <math.h>
 

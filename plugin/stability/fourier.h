@@ -3,7 +3,7 @@
 #ifndef ARKBOLT_STABILITY_FOURIER_H
 #define ARKBOLT_STABILITY_FOURIER_H
 
-#include "model/system.h"
+#include "slab/model/system.h"
 #include "tables/method.h"
 
 /* The largest stable step without a field, under `none` or `relaxation`. It changes in a run only

@@ -1,7 +1,7 @@
 #include "stability/instability.h"
 
 #include "base/function.h"
-#include "solve/steady.h"
+#include "slab/solve/steady.h"
 #include "stability/fourier.h"
 #include "stability/radius.h"
 #include <math.h>

@@ -2,8 +2,8 @@
 #ifndef ARKBOLT_STABILITY_INSTABILITY_H
 #define ARKBOLT_STABILITY_INSTABILITY_H
 
-#include "diagnose/warnings.h"
-#include "solve/factors.h"
+#include "slab/diagnose/warnings.h"
+#include "slab/solve/factors.h"
 
 /* A run at a fixed step. */
 typedef struct FixedRun {

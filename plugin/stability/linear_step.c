@@ -1,7 +1,7 @@
 #include "stability/linear_step.h"
 
 #include "base/report.h"
-#include "diagnose/diagnostics.h"
+#include "slab/diagnose/diagnostics.h"
 #include <math.h>
 
 enum { EXPLICIT, IMPLICIT, SIDES };
@@ -84,7 +84,8 @@ bool linear_step_create(LinearStep *linear, const Linearisation *about, double s
       .context = *about->solve,
       .saved = {system->scheme.stiffness, system->scheme.quiet, system->implicit_evals}};
   if (!allocate_vectors(linear)) {
-    report_write(&system->fault, "", "out of memory for the stability analysis");
+    report_error(&system->fault, ARKBOLT_CODE_MEMORY, "",
+                 "out of memory for the stability analysis");
     return false;
   }
   system->scheme.quiet = LINEAR_WEIGHTS;

@@ -3,7 +3,7 @@
 #ifndef ARKBOLT_STABILITY_LINEAR_STEP_H
 #define ARKBOLT_STABILITY_LINEAR_STEP_H
 
-#include "solve/stage.h"
+#include "slab/solve/stage.h"
 #include "tables/method.h"
 
 /* What is linearised. The data stay as they are at t. */

@@ -61,7 +61,8 @@ bool radius_find(const Linearisation *about, double step, arkbolt_radius *result
     status = find_rough_growth(&linear, task, &result->rough);
   linear_step_destroy(&linear);
   if (status == KRYLOV_NO_MEMORY)
-    report_write(&system->fault, "", "out of memory for the stability analysis");
+    report_error(&system->fault, ARKBOLT_CODE_MEMORY, "",
+                 "out of memory for the stability analysis");
   result->radius = settled_radius(system, &spectrum);
   if (mesh_has_inflow(&system->scheme.mesh) && result->rough > ARKBOLT_CLEARLY_UNSTABLE)
     result->radius = fmax(result->radius, result->rough);

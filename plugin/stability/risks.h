@@ -2,8 +2,8 @@
 #ifndef ARKBOLT_STABILITY_RISKS_H
 #define ARKBOLT_STABILITY_RISKS_H
 
-#include "diagnose/warnings.h"
-#include "solve/factors.h"
+#include "slab/diagnose/warnings.h"
+#include "slab/solve/factors.h"
 
 /* The settings are resolved, and the system is split by them. */
 void warn_of_unstable_settings(SolveContext *solve, const arkbolt_settings *settings,

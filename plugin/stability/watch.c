@@ -91,7 +91,7 @@ bool watch_follow(Watch *watch, SolveContext *solve, const arkbolt_settings *set
   if (watch->idle)
     return true;
   if (!swing_prepare(swing, system, expected ? system->cell_size : 1)) {
-    report_write(&system->fault, "", "out of memory");
+    report_error(&system->fault, ARKBOLT_CODE_MEMORY, "", "out of memory");
     return false;
   }
   swing_record(swing, system, state);
@@ -108,8 +108,8 @@ bool watch_follow(Watch *watch, SolveContext *solve, const arkbolt_settings *set
          step, settings->method->info.name, swing->bend / swing->size);
   if (!expected || !visible)
     return true;
-  report_write(
-      &system->fault, "",
+  report_error(
+      &system->fault, ARKBOLT_CODE_UNSTABLE, "",
       "the solution is unstable: at t = %g it swings by %.2g of its size from step to step", t,
       swing->bend / swing->size);
   return false;

@@ -3,8 +3,8 @@
 #ifndef ARKBOLT_STABILITY_WATCH_H
 #define ARKBOLT_STABILITY_WATCH_H
 
-#include "diagnose/warnings.h"
-#include "solve/factors.h"
+#include "slab/diagnose/warnings.h"
+#include "slab/solve/factors.h"
 
 /* The second differences of the leading unknowns of each cell. */
 typedef struct Swing {

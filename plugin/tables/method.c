@@ -139,7 +139,8 @@ arkbolt_status arkbolt_method_create(const arkbolt_coefficients *coefficients,
       return status;
   }
   *method = pair_create(pair.name, &halves[0], &halves[1]);
-  return *method ? ARKBOLT_OK : FAIL(error, "out of memory for a method's tables");
+  return *method ? ARKBOLT_OK
+                 : FAIL(error, ARKBOLT_CODE_MEMORY, "out of memory for a method's tables");
 }
 
 arkbolt_method *method_copy(const arkbolt_method *method) {

@@ -129,7 +129,8 @@ static arkbolt_status load_sundials(const sundials_pair *pair, arkbolt_method **
                                                .implicit_embedding = implicit_table->d};
     status = arkbolt_method_create(&coefficients, method, error);
   } else {
-    status = FAIL(error, "SUNDIALS could not load the tables of %s", pair->name);
+    status = FAIL(error, ARKBOLT_CODE_CONVERGENCE, "SUNDIALS could not load the tables of %s",
+                  pair->name);
   }
   ARKodeButcherTable_Free(explicit_table);
   ARKodeButcherTable_Free(implicit_table);

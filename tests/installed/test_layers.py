@@ -7,11 +7,11 @@ import layers  # noqa: E402
 
 
 def test_an_include_may_point_only_down():
-    sources = {"space/a.c": '#include "velocity/rule.h"\n#include "model/system.h"\n',
-               "host/plot/b.c": '#include "measure/trace.h"\n#include "solve/band.h"\n',
+    sources = {"slab/space/a.c": '#include "slab/velocity/rule.h"\n#include "slab/model/system.h"\n',
+               "command/plot/b.c": '#include "measure/trace.h"\n#include "slab/solve/band.h"\n',
                "io/text/c.c": '#include "io/problem/keys.h"\n', "new/d.c": ""}
     assert [fault.split()[1] for fault in layers.upward_includes(sources)] == [
-        "model/system.h", "solve/band.h", "io/problem/keys.h", "its"]
+        "slab/model/system.h", "slab/solve/band.h", "io/problem/keys.h", "its"]
 
 
 def test_a_name_is_used_once():

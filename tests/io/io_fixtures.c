@@ -40,7 +40,7 @@ void check_status(arkbolt_status found, arkbolt_status expected, const char *con
                 error.message);
     _fail(file, line);
   }
-  error = (arkbolt_error){"", ""};
+  error = (arkbolt_error){0};
 }
 
 void check_near(double value, double expected, double bound, const char *file, int line) {

@@ -11,4 +11,4 @@ sys.path.insert(0, str(ROOT / "validation"))
 @pytest.fixture(scope="session")
 def arkbolt():
     from command import Arkbolt
-    return Arkbolt(Path(os.environ.get("ARKBOLT", ROOT / "build/plugin/host/arkbolt")))
+    return Arkbolt(Path(os.environ.get("ARKBOLT", ROOT / "build/plugin/command/arkbolt")))

@@ -42,7 +42,7 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     if not (arguments.build / "validation/benchmark/contender").exists():
         parser.error(f"{arguments.build} was not built with -Dbenchmark=true")
-    if arguments.against and not (arguments.against / "plugin/host/arkbolt").exists():
+    if arguments.against and not (arguments.against / "arkbolt").exists():
         parser.error(f"{arguments.against} is not a build folder of arkbolt")
     if arguments.publish and (arguments.parts, arguments.cases) != (PARTS, list(PROBLEMS)):
         parser.error("--publish needs the whole benchmark, so that the pages show one run")
@@ -73,7 +73,7 @@ def vector_widths() -> list[str]:
 def describe_machine(build: Path, widths: list[str]) -> list[list[str]]:
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     ngspice = re.findall(r"ngspice-\d+", output_of("ngspice", "--version"))[:1]
-    software = [*output_of(build / "plugin/host/arkbolt", "--version").splitlines()[:2],
+    software = [*output_of(build / "arkbolt", "--version").splitlines()[:2],
                 f"PETSc {output_of('pkg-config', '--modversion', 'petsc')}", *ngspice]
     blas = re.findall(r"lib(?:open)?blas\S* => (\S+)",
                       output_of("ldd", build / "validation/benchmark/rivals"))[:1]

@@ -156,7 +156,7 @@ class Runner:
         keys = [word for key, value in self.machine(words).items()
                 for word in ("--set", f"{key}={value}")]
         with tempfile.TemporaryDirectory() as folder:
-            return use([self.product / "plugin/host/arkbolt", name, problem_file(problem), *keys,
+            return use([self.product / "arkbolt", name, problem_file(problem), *keys,
                         *options, "-o", "out.nc"], folder, self.environment)
 
 

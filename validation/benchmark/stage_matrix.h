@@ -7,7 +7,7 @@
 
 #include "requests.h"
 
-#include "model/jacobian.h"
+#include "slab/model/jacobian.h"
 
 typedef struct StageMatrix {
   Jacobian jacobian;

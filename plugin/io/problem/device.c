@@ -212,6 +212,8 @@ void device_scale(const workshop *shop, const device *made, key_values *values) 
   problem->gamma = made->gamma;
   problem->x_min = 0;
   problem->x_max = 1;
+  problem->x_unit = units->x;
+  problem->time_unit = units->time;
   made->doping->is_unsigned = 1;
   problem->doping = problem->initial = scaled(made->doping, units, 1 / density);
   made->mobility->scale.is_reciprocal = 1;

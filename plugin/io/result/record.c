@@ -151,8 +151,8 @@ static arkbolt_status capture_field(record *data, field which, const source *fro
     if (isfinite(values[k]))
       continue;
     if (!field_in(FIELDS_RATIOS, which))
-      return FAIL(error, "the solution's %s is not finite at t = %s", fields[which].name,
-                  text_number(time_in_file(from, t)).text);
+      return FAIL(error, ARKBOLT_CODE_NOT_FINITE, "the solution's %s is not finite at t = %s",
+                  fields[which].name, text_number(time_in_file(from, t)).text);
     values[k] = NAN;
   }
   return ARKBOLT_OK;

@@ -18,8 +18,9 @@ arkbolt_status writer_status(const writer *file, arkbolt_error *error) {
   if (!file->code)
     return ARKBOLT_OK;
   if (file->code == DRAFT_NOT_REGULAR)
-    return FAIL(error, "%s: cannot write the file: the path is not a regular file", file->name);
-  return FAIL(error, "%s: cannot write the file: %s", file->name,
+    return FAIL(error, ARKBOLT_CODE_FILE,
+                "%s: cannot write the file: the path is not a regular file", file->name);
+  return FAIL(error, ARKBOLT_CODE_FILE, "%s: cannot write the file: %s", file->name,
               file->code > 0 ? text_errno(file->code).text : nc_strerror(file->code));
 }
 

@@ -56,7 +56,8 @@ static void mend_unit(stream *flow, size_t width, iconv_t western) {
 static arkbolt_status transcode(stream *flow, encoding from, arkbolt_error *error) {
   iconv_t converter = open_converter(from.name), western = NULL;
   if (!converter)
-    return FAIL(error, "cannot decode %s: %s", from.name, text_errno(errno).text);
+    return FAIL(error, ARKBOLT_CODE_FILE, "cannot decode %s: %s", from.name,
+                text_errno(errno).text);
   for (int tried = 0; flow->in_left; tried = 1) {
     if (iconv(converter, &flow->in, &flow->in_left, &flow->out, &flow->out_left) != (size_t)-1)
       break;

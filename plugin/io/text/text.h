@@ -8,7 +8,6 @@
 #include <sys/types.h>
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
-#define NO_MEMORY(error) ((arkbolt_status)FAIL(error, "out of memory"))
 
 enum {
   TEXT_MAX_MEBIBYTES = 64,

@@ -217,8 +217,9 @@ static arkbolt_status convert_exactly(unit_reader *reader, const char *typed, co
       found = compare_units(reader->system, from.text, to.text, change);
     leave_udunits(before);
     if (!reader->system)
-      return FAIL(error, "cannot load the database of UDUNITS-2; install it, or set "
-                         "UDUNITS2_XML_PATH to its udunits2.xml");
+      return FAIL(error, ARKBOLT_CODE_FILE,
+                  "cannot load the database of UDUNITS-2; install it, or set "
+                  "UDUNITS2_XML_PATH to its udunits2.xml");
   }
   change->scale *= from.factor / to.factor;
   change->offset /= to.factor;

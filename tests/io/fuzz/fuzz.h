@@ -26,7 +26,7 @@ static inline int accepted(arkbolt_status status, const arkbolt_error *error) {
 /* NULL for bytes that are not text. */
 static inline char *decoded(const uint8_t *bytes, size_t size) {
   char *text = NULL;
-  arkbolt_error error = {"", ""};
+  arkbolt_error error = {0};
   return accepted(text_decode(bytes, size, &text, &error), &error) ? text : NULL;
 }
 

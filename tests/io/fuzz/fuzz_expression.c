@@ -8,7 +8,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   if (!text)
     return 0;
   expression *formula = NULL;
-  arkbolt_error error = {"", ""};
+  arkbolt_error error = {0};
   if (accepted(expression_create(text, USES_X | USES_V | USES_T, NULL, &formula, &error), &error))
     expression_at(formula, &(arkbolt_point){.x = 0.3, .v = -1, .t = 2}, 0);
   else

@@ -9,7 +9,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     return 0;
   const arkbolt_api api = method_api();
   arkbolt_method *method = NULL;
-  arkbolt_error error = {"", ""};
+  arkbolt_error error = {0};
   const int ok = accepted(method_parse(&api, text, "pair", &method, &error), &error);
   require(ok == (method != NULL), "a method comes with success alone");
   api.method_destroy(method);

@@ -14,7 +14,7 @@ static char *stored_form(arkbolt_input *input) {
   arkbolt_problem problem = arkbolt_default_problem();
   arkbolt_settings settings = arkbolt_default_settings();
   arkbolt_method *method = NULL;
-  arkbolt_error error = {"", ""};
+  arkbolt_error error = {0};
   char *text = NULL;
   if (accepted(arkbolt_input_problem(input, &api, &problem, &settings, &method, &error), &error))
     require(arkbolt_input_text(input, NULL, NULL, &text, &error) == ARKBOLT_OK, error.message);
@@ -24,7 +24,7 @@ static char *stored_form(arkbolt_input *input) {
 
 static void check_round_trip(const char *stored) {
   arkbolt_input *input = NULL;
-  arkbolt_error error = {"", ""};
+  arkbolt_error error = {0};
   require(arkbolt_input_parse(stored, "stored", &input, &error) == ARKBOLT_OK, error.message);
   char *const again = stored_form(input);
   require(again && strcmp(stored, again) == 0, stored);
@@ -40,7 +40,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   if (override)
     *override = '\0';
   arkbolt_input *input = NULL;
-  arkbolt_error error = {"", ""};
+  arkbolt_error error = {0};
   if (accepted(arkbolt_input_parse(text, "problem", &input, &error), &error)) {
     if (override)
       accepted(arkbolt_input_set(input, "--set", 1, (const char *[]){override + 2}, &error),

@@ -14,7 +14,7 @@ static N_Vector state;
 
 static void write_result(const char *path, const arkbolt_restart *restart) {
   arkbolt_result *result = NULL;
-  arkbolt_error error = {"", ""};
+  arkbolt_error error = {0};
   require(!arkbolt_result_create(path, input, api, model, restart, &result, &error), error.message);
   for (int i = 0; !restart && i < 2; i++)
     require(!arkbolt_result_write(result, i, state, 0, &error), error.message);
@@ -30,7 +30,7 @@ static void write_sweep(const char *path, const char *old) {
                                    .values = (const double[]){1, 2},
                                    .restart = old};
   arkbolt_sweep *sweep = NULL;
-  arkbolt_error error = {"", ""};
+  arkbolt_error error = {0};
   if (!accepted(arkbolt_sweep_begin(path, input, api, &plan, &sweep, &error), &error))
     return;
   require(old || !arkbolt_sweep_write(sweep, 0, model, 1, state, 0, &error), error.message);
@@ -39,7 +39,7 @@ static void write_sweep(const char *path, const char *old) {
 
 static void adopt_grids(const char *path) {
   arkbolt_input *open = NULL;
-  arkbolt_error error = {"", ""};
+  arkbolt_error error = {0};
   require(!arkbolt_input_parse("model.epsilon=1\ntime.end=1\n", "open", &open, &error),
           error.message);
   accepted(arkbolt_restart_adopt(path, open, &error), &error);
@@ -49,7 +49,7 @@ static void adopt_grids(const char *path) {
 int LLVMFuzzerInitialize(int *count, char ***arguments) {
   (void)count, (void)arguments;
   const arkbolt_host host = arkbolt_this_host();
-  arkbolt_error error = {"", ""};
+  arkbolt_error error = {0};
   api = arkbolt_plugin(&host, &error);
   require(api && arkbolt_context_create(&context) == 0, "a module and a context");
   const char *const text = "model.epsilon=1\ntime.end=1\ngrid.cells=6\ngrid.velocities=2\n";
@@ -68,7 +68,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   FILE *const out = fopen("old.nc", "wb");
   require(out && fwrite(bytes, 1, size, out) == size && fclose(out) == 0, "a scratch file");
   arkbolt_restart *restart = NULL;
-  arkbolt_error error = {"", ""};
+  arkbolt_error error = {0};
   double t = 0;
   accepted(arkbolt_file_check("old.nc", &error), &error);
   accepted(arkbolt_restart_check("old.nc", input, &error), &error);

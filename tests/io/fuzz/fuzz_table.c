@@ -12,7 +12,7 @@ static void read_unit(const char *typed) {
   static const char *const wanted[] = {"um", "cm-3", "K", "cm2 V-1 s-1", "m_e"};
   for (int i = 0; i < COUNT(wanted); i++) {
     conversion change;
-    arkbolt_error error = {"", ""};
+    arkbolt_error error = {0};
     if (accepted(unit_convert(&reader, typed, wanted[i], &change, &error), &error))
       require(change.scale > 0 && isfinite(change.scale) && isfinite(change.offset), typed);
   }
@@ -25,7 +25,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   table *rows = NULL;
   table_span span;
   const table_request request = {"table", "doping", .is_result = size % 2 != 0};
-  arkbolt_error error = {"", ""};
+  arkbolt_error error = {0};
   if (accepted(table_create(text, &request, &rows, &error), &error) &&
       accepted(table_cover(rows, "table", 0, 1, &span, &error), &error))
     for (int i = 0; i <= 8; i++)

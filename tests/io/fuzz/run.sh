@@ -6,16 +6,16 @@
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../../.." && pwd)
 reader=${1:?name a reader}
-host=$root/plugin/host
+host=$root/plugin/command
 harness=$root/tests/io/fuzz
-[ -f "$harness/fuzz_$reader.c" ] || harness=$root/tests/host/fuzz
+[ -f "$harness/fuzz_$reader.c" ] || harness=$root/tests/command/fuzz
 mkdir -p "$root/build-fuzz/$reader/corpus"
 cd "$root/build-fuzz/$reader"
 
 # One small file of each kind that the command writes.
 write_results() {
   local small=(-q --set grid.cells=8 --set grid.velocities=8 --set grid.tolerance=off)
-  local arkbolt=$root/build/plugin/host/arkbolt
+  local arkbolt=$root/build/plugin/command/arkbolt
   local bar=("$root/problems/resistor.ini" "${small[@]}" --set device.voltage=0.001)
   local well=("$root/problems/well-kinetic.ini" "${small[@]}" --set output.snapshots=2)
   "$arkbolt" run "${bar[@]}" -o corpus/device.nc

@@ -1,0 +1,360 @@
+/* arkbolt compare: error against cost, for methods, splittings, controllers and tolerances or
+ * steps. Each splitting has its own fluxes, so each gets its own reference: the error is then that
+ * of the time steps alone. The runs take turns, so that their seconds can be compared. */
+#include "command/study/reference.h"
+#include "command/study/tight_run.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { SPLITTINGS = 4 };
+
+/* One interruption would outweigh a run shorter than this, so it is timed several times. */
+static const double ENOUGH_SECONDS = 0.05;
+enum { MOST_TIMINGS = 5 };
+
+static const char *const DEFAULT_TOLERANCES = "1e-3,1e-4,1e-5,1e-6";
+static const double TIGHTEST_DEFAULT = 1e-6;
+
+/* The default tolerances end early for a pair after a run that is both this long and this
+ * accurate: a tighter one would cost much, and show the reference's error. */
+enum { LONG_RUN = 1000 };
+static const double SMALL_ERROR = 1e-7;
+
+/* A pair that cannot adapt gets this many steps instead, each half the last. */
+enum { FALLBACK_STEPS = 4 };
+
+static const column columns[] = {
+    {"method", COLUMN_TEXT, "IMEX pair"},
+    {"implicit", COLUMN_TEXT, "splitting"},
+    {"rtol", COLUMN_BRIEF, "relative tolerance"},
+    {"step", COLUMN_BRIEF, "fixed step"},
+    ERROR_COLUMN,
+    TRIAL_COLUMNS,
+    FLUX_ERROR_COLUMN,
+    {"controller", COLUMN_TEXT, "step controller"},
+};
+
+typedef struct own_reference {
+  char *splitting; /* whose rows it measures */
+  char *note;
+  tight_run stick;
+  bool doubted;
+} own_reference;
+
+typedef struct comparison {
+  study base;
+  numbers tolerances, steps;
+  list controllers;
+  int order;      /* of the reconstruction, the same in every run */
+  solution given; /* by --reference */
+  own_reference references[SPLITTINGS];
+  bool sated;   /* the last row was long and accurate */
+  int left_out; /* rows after such a one */
+} comparison;
+
+/* What one row runs. It has a tolerance or a step; the other is NaN. */
+typedef struct entry {
+  const char *method, *splitting, *controller;
+  double rtol, step;
+} entry;
+
+static arkbolt_status compute_reference(comparison *self, const char *splitting,
+                                        own_reference *made, arkbolt_error *error) {
+  tight_run_order asked = {splitting, self->order, TIGHTEST_DEFAULT};
+  for (int i = 0; i < self->tolerances.count; i++)
+    asked.tightest = fmin(asked.tightest, self->tolerances.values[i]);
+  solution_clear(&made->stick.result);
+  TRY(tight_run_compute(&self->base, asked, &made->stick, error));
+  made->note = text_format("; at rtol %g under %s, good to %.0e", made->stick.rtol, splitting,
+                           made->stick.uncertainty.density);
+  return ARKBOLT_OK;
+}
+
+static arkbolt_status find_reference(comparison *self, const char *splitting, own_reference **found,
+                                     arkbolt_error *error) {
+  own_reference *own = self->references;
+  while (own < &self->references[SPLITTINGS - 1] && own->splitting &&
+         strcmp(own->splitting, splitting) != 0)
+    own++;
+  *found = own;
+  if (own->splitting)
+    return ARKBOLT_OK;
+  own->splitting = text_format("%s", splitting);
+  const arkbolt_status status = compute_reference(self, splitting, own, error);
+  if (status == ARKBOLT_OK || stop_requested() || !strcmp(splitting, "transport"))
+    return status;
+  tell("warning", "%s. Using transport's: the errors then include the difference of their fluxes",
+       error->message);
+  return compute_reference(self, "transport", own, error);
+}
+
+static arkbolt_status measure(comparison *self, const trial *run, errors *found,
+                              arkbolt_error *error) {
+  if (solution_exists(&self->given)) {
+    *found = solution_errors(&run->result, &self->given);
+    return ARKBOLT_OK;
+  }
+  own_reference *own = NULL;
+  TRY(find_reference(self, run->implicit, &own, error));
+  *found = solution_errors(&run->result, &own->stick.result);
+  if (found->density < own->stick.uncertainty.density && !own->doubted) {
+    tell("warning", "under %s, an error below %.0e may be the reference's own", run->implicit,
+         own->stick.uncertainty.density);
+    own->doubted = true;
+  }
+  return ARKBOLT_OK;
+}
+
+static trial run_once(comparison *self, entry row) {
+  list overrides = {0};
+  list_add(&overrides, isnan(row.step) ? text_format("time.rtol=%s", numeral_of(row.rtol).text)
+                                       : text_format("time.step=%s", numeral_of(row.step).text));
+  list_add(&overrides, text_format("grid.order=%d", self->order));
+  if (row.controller)
+    list_add(&overrides, text_format("time.controller=%s", row.controller));
+  return trial_run(&self->base, row.method, row.splitting, &overrides);
+}
+
+static trial run_timed(comparison *self, entry row) {
+  trial run = run_once(self, row);
+  for (int runs = 1; !run.failure && runs < MOST_TIMINGS && runs * run.seconds < ENOUGH_SECONDS;
+       runs++) {
+    trial again = run_once(self, row);
+    run.seconds = again.failure ? run.seconds : fmin(run.seconds, again.seconds);
+    trial_clear(&again);
+  }
+  return run;
+}
+
+static void record(study *base, entry row, const trial *run, errors found) {
+  table_text(&base->rows, run->method);
+  table_text(&base->rows, run->implicit);
+  table_number(&base->rows, row.rtol);
+  table_number(&base->rows, row.step);
+  table_number(&base->rows, found.density);
+  char *subject = isnan(row.step) ? text_format("rtol %g", row.rtol)
+                                  : text_format("step %g%s", row.step, study_time_unit(base));
+  trial_add_columns(base, run, subject);
+  free(subject);
+  table_number(&base->rows, found.flux);
+  const char *controller = run->controller ? run->controller : row.controller;
+  table_text(&base->rows, controller ? controller : "");
+}
+
+static arkbolt_status add_row(comparison *self, entry row, arkbolt_error *error) {
+  study *base = &self->base;
+  trial run = run_timed(self, row);
+  errors found = {NAN, NAN};
+  arkbolt_status status = run.failure ? ARKBOLT_OK : measure(self, &run, &found, error);
+  if (stop_requested()) {
+    status = FAIL(error, "interrupted after %d of %d runs", base->finished, base->planned);
+  } else {
+    record(base, row, &run, found);
+    self->sated = run.totals.steps > LONG_RUN && found.density < SMALL_ERROR;
+  }
+  trial_clear(&run);
+  return status;
+}
+
+static bool can_adapt(const arkbolt_api *api, const char *name) {
+  arkbolt_method *method = NULL;
+  arkbolt_method_info info = {.size = sizeof info};
+  if (arkbolt_method_read(api, name, &method, NULL) == ARKBOLT_OK)
+    api->method_describe(method, &info);
+  api->method_destroy(method);
+  return info.embedded_order > 0;
+}
+
+/* A pair with no embedding takes fixed steps, unless nobody asked for it. */
+static bool falls_back(const comparison *self, const char *method) {
+  const job *task = self->base.task;
+  return self->steps.count == 0 && task->arguments->value[OPTION_METHODS] &&
+         !can_adapt(task->api, method);
+}
+
+static int adaptive_rows(const comparison *self, const char *method) {
+  const int controllers = self->controllers.count > 0 ? self->controllers.count : 1;
+  return can_adapt(self->base.task->api, method) ? controllers * self->tolerances.count : 0;
+}
+
+static arkbolt_status add_fallback_rows(comparison *self, entry row, arkbolt_error *error) {
+  const double first = study_plain_step(&self->base, row.splitting);
+  for (int i = 0; i < FALLBACK_STEPS; i++) {
+    row.step = ldexp(first, -i);
+    TRY(add_row(self, row, error));
+  }
+  return ARKBOLT_OK;
+}
+
+static arkbolt_status add_series(comparison *self, const char *method, const char *splitting,
+                                 arkbolt_error *error) {
+  const numbers *tolerances = &self->tolerances;
+  const bool by_default = !self->base.task->arguments->value[OPTION_RTOL];
+  for (int i = 0, count = adaptive_rows(self, method); i < count; i++) {
+    const char *controller =
+        self->controllers.count > 0 ? self->controllers.items[i / tolerances->count] : NULL;
+    const double rtol = tolerances->values[i % tolerances->count];
+    if (by_default && self->sated && i % tolerances->count > 0) {
+      self->left_out++;
+      self->base.planned--;
+      continue;
+    }
+    TRY(add_row(self, (entry){method, splitting, controller, rtol, NAN}, error));
+  }
+  for (int i = 0; i < self->steps.count; i++)
+    TRY(add_row(self, (entry){method, splitting, NULL, NAN, self->steps.values[i]}, error));
+  if (!falls_back(self, method))
+    return ARKBOLT_OK;
+  return add_fallback_rows(self, (entry){method, splitting, NULL, NAN, NAN}, error);
+}
+
+static arkbolt_status add_rows(comparison *self, arkbolt_error *error) {
+  study *base = &self->base;
+  for (int m = 0; m < base->methods.count; m++) {
+    const char *method = base->methods.items[m];
+    const int fixed = falls_back(self, method) ? FALLBACK_STEPS : self->steps.count;
+    base->planned += base->splittings.count * (adaptive_rows(self, method) + fixed);
+    if (fixed > 0 && self->tolerances.count > 0 && adaptive_rows(self, method) == 0)
+      list_add(&base->notes, text_format("%s has no embedding, so it ran at fixed steps only.",
+                                         method_path(method) ? method_path(method) : method));
+  }
+  for (int s = 0; s < base->splittings.count; s++)
+    for (int m = 0; m < base->methods.count; m++)
+      TRY(add_series(self, base->methods.items[m], base->splittings.items[s], error));
+  if (self->left_out > 0)
+    list_add(&base->notes,
+             text_format("%d long runs at tighter tolerances are left out, as the error was under "
+                         "%g before them. --rtol runs all that it lists.",
+                         self->left_out, SMALL_ERROR));
+  return base->succeeded > 0 ? ARKBOLT_OK : FAIL(error, "every run failed");
+}
+
+/* Accepts the problem apart from its method and steps, which the rows replace. */
+static arkbolt_status examine(comparison *self, const char *controller, simulation *sim,
+                              arkbolt_error *error) {
+  const job *task = self->base.task;
+  list overrides = {0};
+  list_add(&overrides, text_format("time.method=bpr353"));
+  if (task->arguments->value[OPTION_IMPLICIT])
+    list_add(&overrides, text_format("time.implicit=auto"));
+  if (controller) {
+    list_add(&overrides, text_format("time.controller=%s", controller));
+    list_add(&overrides, text_format("time.rtol=%g", TIGHTEST_DEFAULT));
+  }
+  const arkbolt_status status =
+      simulation_create(task, controller ? "--controllers" : "compare", &overrides, sim, error);
+  list_clear(&overrides);
+  return status;
+}
+
+static arkbolt_status read_lists(comparison *self, arkbolt_error *error) {
+  const job *task = self->base.task;
+  const char *const *given = task->arguments->value;
+  TRY(list_split(&self->controllers, "--controllers", given[OPTION_CONTROLLERS], error));
+  TRY(numbers_read(task, OPTION_STEP, NULL, &self->steps, error));
+  const bool adapts = self->steps.count == 0 || self->controllers.count > 0;
+  TRY(numbers_read(task, OPTION_RTOL, adapts ? DEFAULT_TOLERANCES : NULL, &self->tolerances,
+                   error));
+  for (int i = 0; i < self->tolerances.count; i++)
+    if (self->tolerances.values[i] >= 1)
+      return REFUSE(error, "--rtol %g: must be below 1", self->tolerances.values[i]);
+  double end = 0;
+  TRY(arkbolt_input_number(task->input, "time.end", &end, error));
+  if (isinf(end))
+    return REFUSE(error, "%s: time.end = steady takes no time steps to compare; set an end time",
+                  task->path);
+  return ARKBOLT_OK;
+}
+
+static arkbolt_status prepare(comparison *self, arkbolt_error *error) {
+  study *base = &self->base;
+  const job *task = base->task;
+  TRY(read_lists(self, error));
+  TRY(study_begin(base, error));
+  for (int i = 0; !task->arguments->value[OPTION_METHODS] && task->api->method_name(i); i++)
+    list_add(&base->methods, text_format("%s", task->api->method_name(i)));
+  simulation sim;
+  for (int i = 0; i < self->controllers.count; i++) {
+    const arkbolt_status status = examine(self, self->controllers.items[i], &sim, error);
+    simulation_destroy(&sim);
+    TRY(status);
+  }
+  TRY(study_name_grids(base, error));
+  arkbolt_status status = examine(self, NULL, &sim, error);
+  const char *path = task->arguments->value[OPTION_REFERENCE];
+  self->order = sim.settings.order;
+  if (status == ARKBOLT_OK && path)
+    status = reference_read(path, &sim, (int)task->api->count(sim.model, ARKBOLT_X), &self->given,
+                            error);
+  simulation_destroy(&sim);
+  return status;
+}
+
+static char *reference_in_words(const comparison *self) {
+  const char *path = self->base.task->arguments->value[OPTION_REFERENCE];
+  char *words = text_format("%s", path ? path : "bpr353 on the same mesh");
+  for (int i = 0; i < SPLITTINGS && self->references[i].note; i++) {
+    char *longer = text_format("%s%s", words, self->references[i].note);
+    free(words);
+    words = longer;
+  }
+  return words;
+}
+
+static arkbolt_status perform_compare(const job *task, arkbolt_error *error) {
+  comparison self = {.base = {.task = task,
+                              .kind = "compare",
+                              .rows = {.columns = columns, .width = LENGTH(columns)}}};
+  arkbolt_status status = prepare(&self, error);
+  if (status == ARKBOLT_OK)
+    status = add_rows(&self, error);
+  const char *const shown[] = {"method",
+                               "implicit",
+                               self.controllers.count ? "controller" : "",
+                               "rtol",
+                               "step",
+                               "error",
+                               "error_flux",
+                               TRIAL_COLUMN_NAMES,
+                               NULL};
+  study_print_rows(&self.base, shown);
+  trial_note_reference(&self.base, reference_in_words(&self));
+  for (int i = 0; i < SPLITTINGS; i++) {
+    free(self.references[i].splitting);
+    free(self.references[i].note);
+    solution_clear(&self.references[i].stick.result);
+  }
+  solution_clear(&self.given);
+  list_clear(&self.controllers);
+  return study_end(&self.base, status, error);
+}
+
+static const option_use options[] = {
+    {OPTION_METHODS, "LIST", "names or table files (default: every pair that can run)", false},
+    {OPTION_RTOL, "LIST", "tolerances (default: 1e-3,1e-4,1e-5,1e-6)", false},
+    {OPTION_STEP, "LIST", "fixed steps, instead of or besides the tolerances", false},
+    {OPTION_IMPLICIT, "LIST", "splittings (default: FILE's)", false},
+    {OPTION_CONTROLLERS, "LIST", "step controllers, each at every tolerance (default: FILE's)",
+     false},
+    {OPTION_REFERENCE, "REF",
+     "a result, or a CSV file of x,density,flux points (default: a tight run on the same mesh)",
+     false},
+    {OPTION_OUTPUT, "OUT.nc", "also names OUT.csv (default: FILE's stem + -compare.nc)", false},
+    SET_OPTION,
+    QUIET_OPTION,
+    {0},
+};
+
+const command command_compare = {
+    .name = "compare",
+    .operands = PROBLEM_FILE,
+    .usage = "FILE [OPTIONS]",
+    .summary = "error against cost, for several methods",
+    .description = "Runs FILE with several methods and tolerances or steps, and reports each run's "
+                   "error and cost. A run that fails is a row. Lists are separated by commas.",
+    .options = options,
+    .example = "arkbolt compare problems/well-kinetic.ini --methods bpr353,ark436l2sa",
+    .perform = perform_compare,
+};

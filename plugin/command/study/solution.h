@@ -1,0 +1,28 @@
+/* The end of a run as a study measures it, in the model's units. */
+#ifndef ARKBOLT_COMMAND_STUDY_SOLUTION_H
+#define ARKBOLT_COMMAND_STUDY_SOLUTION_H
+
+#include "command/simulation/simulation.h"
+#include "command/study/profile.h"
+
+/* Zero is no solution. The flux is point values, which a reference may lack. */
+typedef struct solution {
+  profile density, flux;
+} solution;
+
+solution solution_of(const simulation *sim);
+void solution_clear(solution *result);
+
+static inline bool solution_exists(const solution *result) {
+  return result->density.count > 0;
+}
+
+typedef struct errors {
+  double density; /* relative, in the L1 norm */
+  double flux;    /* the worst over the faces, relative to the largest flux */
+} errors;
+
+/* NaN for what either lacks, and for a flux that is zero but for round-off. */
+errors solution_errors(const solution *result, const solution *reference);
+
+#endif

@@ -1,0 +1,53 @@
+#include "command/study/tight_run.h"
+
+#include <math.h>
+
+/* The tolerance falls by this factor from run to run: at least once below that of the rows, and at
+ * most three times, which is not past round-off. */
+static const double TIGHTENING = 10, TIGHTEST_RTOL = 1e-11;
+enum { MOST_TIGHTENINGS = 3 };
+
+/* A run of more steps than this is not followed by a tighter one. It has resolved the collisions'
+ * own time scale or a stability limit, and its error lies far below its tolerance. */
+enum { ENOUGH_STEPS = 2500 };
+
+/* Nothing that the file says about time steps holds for a reference. */
+static trial run_tight(study *base, tight_run_order asked, double rtol) {
+  static const char *const unset[] = {"time.controller", "time.k1",       "time.k2",
+                                      "time.k3",         "time.shaping",  "time.first_step",
+                                      "time.min_step",   "time.max_step", "collision.treatment",
+                                      "collision.beta"};
+  list overrides = {0};
+  for (int i = 0; i < LENGTH(unset); i++)
+    list_add(&overrides, text_format("%s=", unset[i]));
+  list_add(&overrides, text_format("time.rtol=%g", rtol));
+  list_add(&overrides, text_format("time.atol=%g", rtol * 1e-3 * base->units.density.scale));
+  list_add(&overrides, text_format("time.max_steps=1000000"));
+  list_add(&overrides, text_format("grid.order=%d", asked.order));
+  return trial_run(base, "bpr353", asked.splitting, &overrides);
+}
+
+arkbolt_status tight_run_compute(study *base, tight_run_order asked, tight_run *made,
+                                 arkbolt_error *error) {
+  progress_note(&base->bar, "computing the reference...");
+  *made = (tight_run){.rtol = fmax(asked.tightest, TIGHTENING * TIGHTEST_RTOL)};
+  bool enough = false;
+  for (int rung = 0; !enough; rung++) {
+    const double rtol = rung > 0 ? made->rtol / TIGHTENING : made->rtol;
+    trial run = run_tight(base, asked, rtol);
+    if (run.failure) {
+      explain(error, "the reference run under %s failed: %s", asked.splitting, run.failure);
+      trial_clear(&run);
+      return rung > 1 && !stop_requested() ? ARKBOLT_OK : ARKBOLT_FAILED;
+    }
+    made->rtol = rtol;
+    made->uncertainty = solution_errors(&made->result, &run.result);
+    solution_clear(&made->result);
+    made->result = run.result;
+    run.result = (solution){0};
+    enough = rung > 0 && (rung == MOST_TIGHTENINGS || run.totals.steps > ENOUGH_STEPS ||
+                          made->rtol < TIGHTENING * TIGHTEST_RTOL / 2);
+    trial_clear(&run);
+  }
+  return ARKBOLT_OK;
+}

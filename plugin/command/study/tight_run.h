@@ -1,0 +1,23 @@
+/* The reference that `compare` computes for a splitting: a tight run on the same mesh. */
+#ifndef ARKBOLT_COMMAND_STUDY_TIGHT_RUN_H
+#define ARKBOLT_COMMAND_STUDY_TIGHT_RUN_H
+
+#include "command/study/trial.h"
+
+typedef struct tight_run {
+  solution result;
+  double rtol;
+  errors uncertainty; /* its distance from a run at ten times its tolerance */
+} tight_run;
+
+typedef struct tight_run_order {
+  const char *splitting;
+  int order;       /* grid.order */
+  double tightest; /* tolerance of the rows */
+} tight_run_order;
+
+/* Clear the result whatever the status. */
+arkbolt_status tight_run_compute(study *base, tight_run_order asked, tight_run *made,
+                                 arkbolt_error *error);
+
+#endif

@@ -1,0 +1,44 @@
+/* The commands. Each leaves its error for main() to print. */
+#ifndef ARKBOLT_COMMAND_SUPPORT_COMMANDS_H
+#define ARKBOLT_COMMAND_SUPPORT_COMMANDS_H
+
+#include "command/support/arguments.h"
+
+#include <arkbolt/io.h>
+
+/* What main() has prepared, as far as the command needs it. */
+typedef struct job {
+  const arguments *arguments;
+  const char *path; /* the command's FILE */
+  bool quiet;
+  const arkbolt_api *api;
+  arkbolt_input *input; /* FILE with --set applied */
+} job;
+
+typedef enum operands {
+  PROBLEM_FILE, /* one, which main() reads */
+  RESULT_FILE,
+  RESULT_FILES, /* one or more */
+  METHOD_NAMES  /* any number */
+} operands;
+
+/* A command declares all of itself in its own file; main.c lists the commands. */
+typedef struct command {
+  const char *name;
+  operands operands;
+  const char *usage;   /* what follows the name; its first word stands in the overview */
+  const char *summary; /* its line in the overview */
+  const char *description;
+  const option_use *options; /* or NULL */
+  const char *example;       /* lines that a test runs */
+  arkbolt_status (*perform)(const job *task, arkbolt_error *error);
+} command;
+
+extern const command command_run, command_check, command_methods, command_compare, command_converge,
+    command_stability, command_sweep, command_plot, command_export;
+
+/* A method as the command line names it, NAME, file:PATH or PATH, as a value of time.method. The
+ * caller frees it. */
+char *method_value(const arkbolt_api *api, const char *word);
+
+#endif

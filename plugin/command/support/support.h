@@ -1,0 +1,49 @@
+/* Messages, memory and time for the command, which unlike the libraries may print and exit. */
+#ifndef ARKBOLT_COMMAND_SUPPORT_SUPPORT_H
+#define ARKBOLT_COMMAND_SUPPORT_SUPPORT_H
+
+#include <arkbolt/status.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+#define LENGTH(array) ((int)(sizeof(array) / sizeof((array)[0])))
+#define PRINTF_LIKE(position) __attribute__((format(printf, (position), (position) + 1)))
+
+PRINTF_LIKE(2) void explain(arkbolt_error *error, const char *format, ...);
+
+/* Both fill the error and give the status to return. */
+#define REFUSE(error, ...) (explain(error, __VA_ARGS__), ARKBOLT_BAD_INPUT)
+#define FAIL(error, ...) (explain(error, __VA_ARGS__), ARKBOLT_FAILED)
+
+/* Returns from a function that holds nothing to release. */
+#define TRY(call)                                                                                  \
+  do {                                                                                             \
+    const arkbolt_status tried = (call);                                                           \
+    if (tried != ARKBOLT_OK)                                                                       \
+      return tried;                                                                                \
+  } while (0)
+
+/* One line on standard error: "arkbolt: LEVEL: text". It replaces a progress bar. */
+PRINTF_LIKE(2) void tell(const char *level, const char *format, ...);
+
+/* fprintf for a stream whose owner asks ferror() once, at the end. */
+PRINTF_LIKE(2) void emit(FILE *stream, const char *format, ...);
+
+/* These end the command if memory runs out. The caller frees what they return. */
+__attribute__((returns_nonnull)) void *allocate(size_t count, size_t size);
+__attribute__((returns_nonnull)) void *reallocate(void *memory, size_t count, size_t size);
+__attribute__((returns_nonnull)) PRINTF_LIKE(1) char *text_format(const char *format, ...);
+
+/* A copy in valid UTF-8, with '?' for each control character or stray byte. */
+char *text_printable(const char *text);
+
+typedef struct numeral {
+  char text[32];
+} numeral;
+
+/* A short decimal that reads back as exactly this value. */
+numeral numeral_of(double value);
+
+double clock_seconds(void);
+
+#endif

@@ -1,0 +1,227 @@
+/* A system's life: its grids, its first samples, and the host's changes to them. */
+#include "slab/model/system.h"
+
+#include "base/function.h"
+#include "base/report.h"
+#include "slab/velocity/milne.h"
+#include <math.h>
+
+static bool allocate(System *system) {
+  const arkbolt_problem *problem = &system->problem;
+  const ptrdiff_t cells = problem->cells;
+  Scheme *scheme = &system->scheme;
+  system->initial_stride = function_uses(&problem->initial, ARKBOLT_ARG_V) ? system->cell_size : 1;
+  scheme->source_stride = function_uses(&problem->source, ARKBOLT_ARG_V) ? system->cell_size : 1;
+  scheme->viscosity_stride = scheme->grading || system->rate.varies ? system->rule.width : 0;
+  system->initial = array_create(cells * system->initial_stride);
+  system->source = array_create(cells * scheme->source_stride);
+  system->doping = array_create(cells);
+  system->density = array_create(cells);
+  system->face_flux = array_create(cells + 1);
+  system->face_viscosity = array_create(cells * scheme->viscosity_stride + system->rule.width);
+  system->strength = array_create(rule_is_piecewise(&system->rule) ? 2 * cells : 0);
+  system->scratch = array_create(system->threads * scheme_scratch_size(scheme));
+  if (!field_create(&system->field, problem->cells) ||
+      (system_has_field(system) && !balance_create(&system->balance, problem->cells)))
+    return false;
+  scheme->field = (Coefficient){system->field.mean, system->field.tilt};
+  if (rule_is_piecewise(&system->rule) && system->strength)
+    scheme->strength = (Coefficient){system->strength, system->strength + cells};
+  scheme->rate = (Coefficient){system->rate.mean, system->rate.tilt};
+  scheme->source = system->source;
+  scheme->face_viscosity = system->face_viscosity;
+  return system->initial && system->source && system->doping && system->density &&
+         system->face_flux && system->face_viscosity && system->strength && system->scratch;
+}
+
+/* A host may start later than t = 0, where data such as 1/t are finite. */
+static bool sample_first(System *system, const double *state) {
+  if (system_update(system, ~0U, 0, state))
+    return true;
+  const arkbolt_error fault = system->fault;
+  const double later = system->search.horizon > 0 ? system->search.horizon : 1;
+  if (system_depends_on_time(system) && system_update(system, ~0U, later, state))
+    return true;
+  system->fault = fault;
+  return false;
+}
+
+static arkbolt_status sample_all(System *system, arkbolt_error *error) {
+  system->field_time = system->inflow_time = system->source_time = NAN;
+  system->source_survey = system->inflow_survey = system->potential_survey = survey_begin();
+  system->source_is_rough = is_rough_in_v(&system->search, &system->problem, &system->rule,
+                                          &system->problem.source, true);
+  double *state = array_reserve(system->size);
+  if (!state)
+    return NO_MEMORY(error);
+  bool sampled = sample_initial(system) && sample_doping(system);
+  if (sampled) {
+    system_initial_state(system, state);
+    sampled = sample_first(system, state);
+  }
+  free(state);
+  system_choose_walls(system);
+  if (sampled) {
+    system->fault = (arkbolt_error){0};
+    return ARKBOLT_OK;
+  }
+  if (error)
+    *error = system->fault;
+  return system->fault.key[0] ? ARKBOLT_BAD_INPUT : ARKBOLT_FAILED;
+}
+
+static double kernel_sum(const System *system) {
+  const arkbolt_problem *problem = &system->problem;
+  const Rule *rule = &system->rule;
+  if (problem->kernel != ARKBOLT_KERNEL_FUNCTION || !function_uses(&problem->sigma, ARKBOLT_ARG_T))
+    return 0;
+  double sum = 0;
+  for (int i = 0; i < rule->speeds; i++)
+    for (int j = -i - 1; j <= i; j++)
+      sum += sqrt(2 + i + 0.5 * j) *
+             function_at(&problem->sigma,
+                         &(arkbolt_point){.v = rule->speed[i],
+                                          .w = j < 0 ? -rule->speed[-1 - j] : rule->speed[j]});
+  return sum;
+}
+
+static arkbolt_status set_collisions(System *system, arkbolt_error *error) {
+  Collision collision;
+  arkbolt_status status =
+      collision_create(&collision, &system->rule, &system->problem, system->rate.typical, error);
+  if (!status && !milne_weights(&system->rule, &collision, system->milne))
+    status = NO_MEMORY(error);
+  collision_destroy(status ? &collision : &system->collision);
+  if (!status) {
+    system->collision = collision;
+    system->kernel_sum = kernel_sum(system);
+  }
+  return status;
+}
+
+static arkbolt_status set_grids(System *system, const SystemOptions *options,
+                                arkbolt_error *error) {
+  const arkbolt_problem *problem = &system->problem;
+  Scheme *scheme = &system->scheme;
+  Rule *rule = &system->rule;
+  if (!breakpoint_search_copy(&system->search, options->search) ||
+      !rule_create(rule, problem->rule, problem->velocities / 2, problem->v_max))
+    return NO_MEMORY(error);
+  for (int k = 0; k < rule->speeds; k++) {
+    system->norm_scale[k] = k == 0 ? 1 : rule->size[k];
+    system->norm_scale[rule->speeds + k] = problem->epsilon * rule->size[k];
+  }
+  scheme->mesh.marks = &system->search.marks;
+  const arkbolt_status status =
+      grading_create(&system->grading, &scheme->mesh, &problem->spacing, scheme->stencil, error);
+  scheme->grading = mesh_is_graded(&scheme->mesh) ? &system->grading : NULL;
+  return status ? status
+                : rate_create(&system->rate, &problem->rate, &scheme->mesh, 1 / problem->epsilon,
+                              error);
+}
+
+arkbolt_status system_create(System *system, const arkbolt_problem *problem,
+                             const SystemOptions *options, arkbolt_error *error) {
+  *system = (System){.problem = *problem,
+                     .simd = options->simd,
+                     .kernels = KERNEL_SELECT(model_kernels, options->simd),
+                     .balancer = KERNEL_SELECT(balance_kernels, options->simd)};
+  arkbolt_status status = problem_check(problem, false, error);
+  if (status)
+    return status;
+  system->cell_size = problem->velocities;
+  system->size = (ptrdiff_t)problem->cells * problem->velocities;
+  system->threads = system->size >= THREADED_UNKNOWNS ? options->threads : 1;
+  system->scheme = (Scheme){.mesh = mesh_of(problem),
+                            .rule = &system->rule,
+                            .collision = &system->collision,
+                            .stencil = stencil_of_order(options->order),
+                            .epsilon = problem->epsilon,
+                            .stiffness = 1 / (problem->epsilon * problem->epsilon),
+                            .quiet = 1 / ((double)problem->cells * problem->cells),
+                            .milne = system->milne,
+                            .resolved = {system->resolved[LEFT], system->resolved[RIGHT]},
+                            .wall = system->wall,
+                            .flux = problem->flux,
+                            .collide = problem->collide,
+                            .user_data = problem->user_data};
+  status = set_grids(system, options, error);
+  if (!status)
+    status = set_collisions(system, error);
+  if (!status && !allocate(system))
+    status = NO_MEMORY(error);
+  return status ? status : sample_all(system, error);
+}
+
+void system_destroy(System *system) {
+  breakpoint_search_destroy(&system->search);
+  rule_destroy(&system->rule);
+  collision_destroy(&system->collision);
+  grading_destroy(&system->grading);
+  rate_destroy(&system->rate);
+  field_destroy(&system->field);
+  balance_destroy(&system->balance);
+  free(system->face_viscosity);
+  free(system->strength);
+  free(system->initial);
+  free(system->source);
+  free(system->doping);
+  free(system->density);
+  free(system->face_flux);
+  free(system->scratch);
+}
+
+/* A doping that has changed may have new layers. */
+static bool reread_doping(System *system, bool *changed) {
+  const int cells = system->problem.cells;
+  array_copy(system->density, system->doping, cells);
+  if (!sample_doping(system))
+    return false;
+  if (array_equal(system->density, system->doping, cells))
+    return true;
+  *changed = true;
+  (void)breakpoint_search_function(&system->search, &system->problem, &system->problem.doping, 0);
+  return sample_doping(system);
+}
+
+/* One that follows a varying field is read at every evaluation anyway. */
+static bool reread_rate(System *system, bool *changed) {
+  Rate *rate = &system->rate;
+  const int cells = system->problem.cells;
+  if (!rate->varies) {
+    const double before = rate->typical;
+    if (rate_create(rate, &system->problem.rate, &system->scheme.mesh, 0, &system->fault)) {
+      rate->typical = before;
+      return false;
+    }
+    *changed |= rate->typical != before;
+    return rate->typical == before || !set_collisions(system, &system->fault);
+  }
+  if (rate->uses_field && system_field_varies(system))
+    return true;
+  array_copy(system->density, rate->mean, cells);
+  if (!rate_sample(rate, &system->scheme.mesh, system->scheme.field, rate->mean, rate->tilt,
+                   &system->fault))
+    return false;
+  *changed |= !array_equal(system->density, rate->mean, cells);
+  return true;
+}
+
+/* A function that ignores t has promised to stay as it is. */
+bool system_reread(System *system, double t, bool *matrix_changed) {
+  const arkbolt_problem *problem = &system->problem;
+  (void)t;
+  if (system_inflow_depends_on_time(system))
+    system->inflow_time = NAN;
+  if (function_uses(&problem->source, ARKBOLT_ARG_T))
+    system->source_time = NAN;
+  if (function_uses(&problem->potential, ARKBOLT_ARG_T))
+    system->field_time = NAN;
+  *matrix_changed = kernel_sum(system) != system->kernel_sum;
+  const bool read =
+      (!*matrix_changed || !set_collisions(system, &system->fault)) &&
+      (!function_uses(&problem->doping, ARKBOLT_ARG_T) || reread_doping(system, matrix_changed)) &&
+      (!function_uses(&problem->rate, ARKBOLT_ARG_T) || reread_rate(system, matrix_changed));
+  system->version += *matrix_changed;
+  return read;
+}

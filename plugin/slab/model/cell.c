@@ -1,0 +1,70 @@
+/* A cell of the state, and the nodal values of f/M in it. */
+#include "slab/model/system.h"
+
+#include <math.h>
+
+void system_initial_state(const System *system, double *state) {
+  array_zero(state, system->size);
+  for (ptrdiff_t i = 0; i < system->problem.cells; i++)
+    array_copy(state + i * system->cell_size, system->initial + i * system->initial_stride,
+               system->initial_stride);
+}
+
+void system_pack(const System *system, const double *forward, const double *backward,
+                 double *cell) {
+  const Rule *rule = &system->rule;
+  for (int k = 0; k < rule->speeds; k++) {
+    cell[k] = (forward[k] + backward[k]) / 2;
+    cell[rule->speeds + k] =
+        rule->unit[k] * (forward[k] - backward[k]) / (2 * system->problem.epsilon);
+  }
+  rule_hold_even(rule, cell, cell);
+}
+
+void system_even_part(const System *system, const double *cell, double *even) {
+  rule_nodal_even(&system->rule, cell, even);
+}
+
+void system_odd_part(const System *system, const double *cell, double *odd) {
+  for (int k = 0; k < system->rule.speeds; k++)
+    odd[k] = system->rule.per_unit[k] * cell[system->rule.speeds + k];
+}
+
+double system_cell_largest(const System *system, const double *cell) {
+  double most = 0, sum = 0;
+  for (int k = 0; k < system->cell_size; k++) {
+    const double value = fabs(cell[k]) * system->norm_scale[k];
+    most = value > most ? value : most;
+    sum += value;
+  }
+  return isnan(sum) ? sum : most;
+}
+
+double system_largest(const System *system, const double *state) {
+  double most = 0;
+  for (ptrdiff_t i = 0; i < system->size; i += system->cell_size) {
+    const double value = system_cell_largest(system, state + i);
+    most = value > most || isnan(value) ? value : most;
+  }
+  return most;
+}
+
+double system_absolute_mass(const System *system, const double *state) {
+  double sum = 0;
+  for (int i = 0; i < system->problem.cells; i++)
+    sum += mesh_width(&system->scheme.mesh, i) * fabs(state[(ptrdiff_t)i * system->cell_size]);
+  return sum;
+}
+
+double system_least_density(const System *system, const double *state) {
+  double least = INFINITY;
+  for (ptrdiff_t i = 0; i < system->size; i += system->cell_size)
+    least = fmin(least, state[i]);
+  return least;
+}
+
+bool system_is_mostly_positive(const System *system, const double *state) {
+  static const double MOSTLY = 0.01;
+  const double size = system_absolute_mass(system, state);
+  return size - mesh_integral(&system->scheme.mesh, state, system->cell_size) <= 2 * MOSTLY * size;
+}

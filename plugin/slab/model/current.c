@@ -1,0 +1,129 @@
+#include "slab/model/current.h"
+
+#include "base/function.h"
+#include "base/report.h"
+#include <math.h>
+
+/* A flux keeps its own value where round-off is under this share of it. */
+static const double VISIBLE_NOISE = 1e-6;
+
+/* A difference of third order, from t towards t + 3 step. */
+static double one_sided_slope(const arkbolt_function *function, double t, double step) {
+  static const double weight[] = {18, -9, 2};
+  const double here = function_at(function, &(arkbolt_point){.t = t});
+  double sum = 0;
+  for (int j = 0; j < 3; j++)
+    sum += weight[j] * (function_at(function, &(arkbolt_point){.t = t + (j + 1) * step}) - here);
+  return sum / (6 * step);
+}
+
+/* Shortens the step until two differences agree to `SETTLED` or to round-off. At a jump they never
+ * do, and the answer is NaN. */
+static double settled_slope(const arkbolt_function *function, double t, double step) {
+  enum { MAX_TRIALS = 12 };
+  static const double SETTLED = 1e-8, ROUND_OFF = 1e-14;
+  const double size = fabs(function_at(function, &(arkbolt_point){.t = t}));
+  double slope = one_sided_slope(function, t, step);
+  for (int trial = 0; trial < MAX_TRIALS; trial++) {
+    step /= M_E; /* no period divides two of the steps */
+    const double finer = one_sided_slope(function, t, step);
+    if (fabs(finer - slope) <= SETTLED * fabs(finer) + ROUND_OFF * size / fabs(step))
+      return finer;
+    slope = finer;
+  }
+  return NAN;
+}
+
+/* The slope with which the bias arrived at t, or else the one with which it leaves. */
+static double bias_slope(const System *system, double t) {
+  const arkbolt_function *bias = &system->problem.bias;
+  if (!function_uses(bias, ARKBOLT_ARG_T))
+    return 0;
+  const double step = t != 0 ? 1e-3 * fabs(t) : 1e-6 * system_transit_time(system);
+  const double before = settled_slope(bias, t, -step);
+  const double slope = isfinite(before) ? before : settled_slope(bias, t, step);
+  return isfinite(slope) ? slope : 0;
+}
+
+/* Round-off in the flux goes as the density over the cell's width, so it is least at this face. */
+static int quietest_face(const System *system, const double *state) {
+  const Mesh *mesh = &system->scheme.mesh;
+  int quietest = mesh->cells;
+  double least = INFINITY;
+  for (int i = mesh->cells - 1; i >= 0; i--) {
+    const double noise = fabs(state[(ptrdiff_t)i * system->cell_size]) / mesh_width(mesh, i);
+    if (noise < least / 2) {
+      least = noise;
+      quietest = i + 1;
+    }
+  }
+  return quietest;
+}
+
+/* The terms that cancel in a face's flux are as large as the density over eps plus the width. */
+static double flux_round_off(const System *system, const double *state, int face) {
+  static const double ROUND_OFF = 1e-13;
+  const Mesh *mesh = &system->scheme.mesh;
+  double terms = 0;
+  for (int i = face > 0 ? face - 1 : 0; i <= face && i < mesh->cells; i++)
+    terms = fmax(terms, fabs(state[(ptrdiff_t)i * system->cell_size]) /
+                            (mesh_width(mesh, i) + system->problem.epsilon));
+  return ROUND_OFF * terms;
+}
+
+static bool has_source(const System *system) {
+  return (system->implicit_terms | system->explicit_terms) & TERM_SOURCE;
+}
+
+/* Then any face of a steady state can speak for the others. */
+static bool one_flux_passes_through(const System *system) {
+  const Mesh *mesh = &system->scheme.mesh;
+  return !has_source(system) && mesh->end[LEFT] != ARKBOLT_BOUNDARY_REFLECT &&
+         mesh->end[RIGHT] != ARKBOLT_BOUNDARY_REFLECT;
+}
+
+bool system_steady_flux(System *system, double t, const double *state, double *flux) {
+  const Mesh *mesh = &system->scheme.mesh;
+  if (!system_face_flux(system, t, state, flux))
+    return false;
+  if (!one_flux_passes_through(system))
+    return true;
+  const double clearest = flux[quietest_face(system, state)];
+  for (int face = 0; face <= mesh->cells; face++) {
+    const double noise = flux_round_off(system, state, face);
+    if (noise > VISIBLE_NOISE * fabs(clearest) && fabs(flux[face] - clearest) <= noise)
+      flux[face] = clearest;
+  }
+  return true;
+}
+
+/* Poisson's equation is linear, so the density's rate and the bias's give the field's. */
+static bool add_displacement(System *system, double t, const double *flux, double *current) {
+  const Mesh *mesh = &system->scheme.mesh;
+  const bool fed = has_source(system);
+  Field rate;
+  const bool created = field_create(&rate, mesh->cells);
+  for (int i = 0; i < mesh->cells; i++)
+    system->density[i] = (flux[i] - flux[i + 1]) / mesh_width(mesh, i) +
+                         (fed ? system->source[(ptrdiff_t)i * system->scheme.source_stride] : 0);
+  if (created) {
+    field_solve(&rate, mesh, system->problem.gamma, system->density, 1, NULL,
+                bias_slope(system, t));
+    *current -= system->problem.gamma * rate.at_face[mesh->cells];
+  }
+  field_destroy(&rate);
+  return created;
+}
+
+bool system_current(System *system, double t, const double *state, bool steady, double *current) {
+  const int cells = system->problem.cells;
+  double *flux = system->face_flux;
+  if (!system_face_flux(system, t, state, flux))
+    return false;
+  const bool flat = steady && one_flux_passes_through(system);
+  *current = flux[flat ? quietest_face(system, state) : cells];
+  if (steady || !system_has_poisson(system) || add_displacement(system, t, flux, current))
+    return true;
+  report_error(&system->fault, ARKBOLT_CODE_MEMORY, "", "out of memory");
+  return false;
+}

@@ -1,0 +1,158 @@
+#include "slab/model/jacobian.h"
+
+#include "base/report.h"
+#include <math.h>
+
+static unsigned terms_within(const System *system, Part part) {
+  if (part == PART_EVEN)
+    return system->implicit_terms & ~(unsigned)TERMS_ODD;
+  return part == PART_ODD ? system->implicit_terms & TERM_ODD_COLLISION : system->implicit_terms;
+}
+
+static int reach_of(const Jacobian *jacobian) {
+  const System *system = jacobian->system;
+  const int reach =
+      jacobian->terms & TERMS_SPATIAL || system->rate.varies ? system->scheme.stencil->reach : 0;
+  return jacobian->part == PART_COUPLED && reach < 2 ? 2 : reach;
+}
+
+static bool allocate(Jacobian *jacobian) {
+  const System *system = jacobian->system;
+  const ptrdiff_t cells = system->problem.cells, room = padded(cells) + WIDEST_LANES;
+  const bool coupled = jacobian->part == PART_COUPLED;
+  const bool present[COEFFICIENTS] = {
+      jacobian->terms & TERMS_FORCE,
+      jacobian->terms & TERM_EVEN_FORCE && system->scheme.strength.mean, system->rate.varies};
+  bool allocated = (jacobian->row = array_reserve(2 * jacobian->row_entries));
+  for (int c = 0; c < COEFFICIENTS && allocated; c++) {
+    allocated = !present[c] || (jacobian->mean[c] = array_create(2 * room));
+    jacobian->tilt[c] = jacobian->mean[c] ? jacobian->mean[c] + room : NULL;
+  }
+  if (jacobian->terms & TERM_SOURCE && system_source_uses_density(system))
+    allocated &= !!(jacobian->source_slope = array_create(cells * system->scheme.source_stride));
+  if (coupled)
+    allocated &= (jacobian->by_mean = array_create(system->size)) &&
+                 (jacobian->by_tilt = array_create(system->size));
+  if (coupled)
+    allocated &= !!(jacobian->shifted = array_create(2 * COEFFICIENTS * room));
+  if (jacobian->balanced && system_field_varies(system))
+    allocated &= balance_create(&jacobian->balance, (int)cells);
+  if (jacobian->balanced && coupled)
+    allocated &= !!(jacobian->through_field = calloc((size_t)(cells * jacobian_blocks(jacobian)),
+                                                     sizeof *jacobian->through_field));
+  return allocated;
+}
+
+bool jacobian_create(Jacobian *jacobian, System *system, Part part) {
+  const int speeds = system->rule.speeds;
+  *jacobian = (Jacobian){.system = system,
+                         .kernel = KERNEL_SELECT(row_kernel, system->simd),
+                         .balanced = system->scheme.balance.mean && part != PART_FLIGHT,
+                         .part = part,
+                         .terms = terms_within(system, part),
+                         .first = part == PART_ODD ? speeds : 0,
+                         .unknowns = part == PART_EVEN || part == PART_ODD ? speeds : 2 * speeds};
+  jacobian->size = jacobian->unknowns + (part == PART_COUPLED);
+  jacobian->reach = reach_of(jacobian);
+  jacobian->height = padded(jacobian->size);
+  jacobian->block_entries = jacobian->height * jacobian->size;
+  jacobian->row_entries = jacobian_blocks(jacobian) * jacobian->block_entries;
+  return allocate(jacobian) && jacobian_probe(jacobian);
+}
+
+void jacobian_destroy(Jacobian *jacobian) {
+  probes_destroy(&jacobian->probes);
+  for (int c = 0; c < COEFFICIENTS; c++)
+    free(jacobian->mean[c]);
+  free(jacobian->by_mean);
+  free(jacobian->by_tilt);
+  free(jacobian->source_slope);
+  free(jacobian->through_field);
+  balance_destroy(&jacobian->balance);
+  free(jacobian->shifted);
+  free(jacobian->row);
+  *jacobian = (Jacobian){0};
+}
+
+static bool reads_field(const Jacobian *jacobian) {
+  return jacobian->terms & TERMS_FORCE || jacobian->system->rate.uses_field;
+}
+
+bool jacobian_is_constant(const Jacobian *jacobian) {
+  return !jacobian->source_slope &&
+         !(reads_field(jacobian) && system_field_varies(jacobian->system));
+}
+
+static bool varies_by_field_alone(const Jacobian *jacobian) {
+  return !jacobian->source_slope && !jacobian->by_mean &&
+         !jacobian->system->scheme.viscosity_stride;
+}
+
+bool jacobian_is_uniform(const Jacobian *jacobian) {
+  return varies_by_field_alone(jacobian) && !(jacobian->terms & TERMS_FORCE);
+}
+
+/* The force is to the flux as the field is to 1/dx. A row reads the field of the cells around it.
+ */
+Stretch jacobian_equal_rows(const Jacobian *jacobian, double share) {
+  const Mesh *mesh = &jacobian->system->scheme.mesh;
+  const double *mean = jacobian->mean[BY_FIELD], *tilt = jacobian->tilt[BY_FIELD];
+  Stretch level = {0, -1};
+  if (!varies_by_field_alone(jacobian))
+    return level;
+  for (int last = mesh->cells - 1, cell = last; cell >= 0; cell--) {
+    if (mean &&
+        !((fabs(mean[cell] - mean[last]) + fabs(tilt[cell] - tilt[last])) * mesh->dx <= share))
+      last = cell;
+    if (last - cell > level.last - level.first)
+      level = (Stretch){cell, last};
+  }
+  return (Stretch){level.first + MAX_REACH, level.last - MAX_REACH};
+}
+
+bool jacobian_update(Jacobian *jacobian, double t, const double *state) {
+  System *system = jacobian->system;
+  const Scheme *scheme = &system->scheme;
+  if ((jacobian->stiffness != scheme->stiffness || jacobian->version != system->version) &&
+      !jacobian_probe(jacobian)) {
+    report_error(&system->fault, ARKBOLT_CODE_MEMORY, "", "out of memory for the Jacobian");
+    return false;
+  }
+  if (!system_update(system, reads_field(jacobian) ? TERMS_FORCE : 0, t, state))
+    return false;
+  const Coefficient now[COEFFICIENTS] = {scheme->field, scheme->strength, scheme->rate};
+  for (int c = 0; c < COEFFICIENTS; c++) {
+    if (jacobian->mean[c]) {
+      array_copy(jacobian->mean[c], now[c].mean, scheme->mesh.cells);
+      array_copy(jacobian->tilt[c], now[c].tilt, scheme->mesh.cells);
+    }
+  }
+  if (jacobian->balance.memory)
+    jacobian_follow_balance(jacobian, state);
+  return (!jacobian->by_mean || jacobian_follow_field(jacobian, state)) &&
+         (!jacobian->source_slope || system_source_slope(system, t, state, jacobian->source_slope));
+}
+
+void jacobian_row(const Jacobian *jacobian, Pencil pencil, int cell, double *row) {
+  const ptrdiff_t start = (ptrdiff_t)cell * jacobian->system->cell_size;
+  Linearised linearised = {.mean = {[BY_RATE] = 1}};
+  for (int c = 0; c < COEFFICIENTS; c++) {
+    if (jacobian->mean[c]) {
+      linearised.mean[c] = jacobian->mean[c][cell];
+      linearised.tilt[c] = jacobian->tilt[c][cell];
+    }
+  }
+  if (jacobian->by_mean) {
+    linearised.by_mean = jacobian->by_mean + start;
+    linearised.by_tilt = jacobian->by_tilt + start;
+  }
+  if (jacobian->source_slope)
+    linearised.source_slope =
+        jacobian->source_slope + (ptrdiff_t)cell * jacobian->system->scheme.source_stride;
+  BalanceSlopes slopes[ROW_KINDS];
+  if (jacobian->balanced) {
+    jacobian_balance_slopes(jacobian, cell, slopes);
+    linearised.balance = slopes;
+  }
+  jacobian->kernel->write(jacobian, pencil, cell, &linearised, row);
+}

@@ -1,0 +1,22 @@
+module_sources += files(
+  'assemble.c',
+  'cell.c',
+  'check_problem.c',
+  'current.c',
+  'entries.c',
+  'first_grids.c',
+  'jacobian.c',
+  'monitor.c',
+  'blocks.c',
+  'pulses.c',
+  'rate.c',
+  'response.c',
+  'sample.c',
+  'breakpoint_search.c',
+  'drift_diffusion.c',
+  'splitting.c',
+  'system.c',
+  'traits.c',
+  'transfer.c',
+)
+kernel_sources += files('balance_kernels.c', 'model_kernels.c', 'rows.c')

@@ -1,0 +1,20 @@
+/* What the data and a sketch show of a solution before it is solved. */
+#ifndef ARKBOLT_SLAB_MODEL_MONITOR_H
+#define ARKBOLT_SLAB_MODEL_MONITOR_H
+
+#include "slab/model/breakpoint_search.h"
+#include "slab/space/mesh.h"
+
+typedef struct Monitor {
+  double *need;     /* [cells + 1]: the cells per unit length that each face asks for */
+  double range;     /* of the potential */
+  double drop;      /* the largest between the two ends */
+  double strongest; /* |E| */
+  double drift;     /* the largest eps |E| / rate */
+} Monitor;
+
+/* Fills an outline, whose `need` the caller provides. False if memory runs out. */
+bool monitor_sample(Monitor *outline, const arkbolt_problem *problem,
+                    const BreakpointSearch *search, const Mesh *mesh);
+
+#endif

@@ -1,0 +1,162 @@
+#include "slab/model/rate.h"
+
+#include "base/function.h"
+#include "base/report.h"
+#include <math.h>
+
+static const double GAUSS_NODE = 0.28867513459481288; /* 1/sqrt(12) */
+
+/* A piece of a cell is halved until Gauss's rule and Simpson's agree to this share of the rate. */
+static const double PIECE_ERROR = 1e-6;
+enum { MAX_DEPTH = 20, MAX_CELL_NODES = 400 };
+
+typedef struct Placing {
+  Rate *rate;
+  double centre, width, strong_field;
+  ptrdiff_t count, capacity, cell_start;
+  bool out_of_memory;
+} Placing;
+
+static double value_at(const Rate *rate, double x, double field) {
+  return function_at(rate->function, &(arkbolt_point){.x = x, .field = field});
+}
+
+/* The ends are taken just inside, since a jump on a face needs no nodes. */
+static bool is_rough(const Placing *placing, double from, double to, double field) {
+  static const double AT[] = {-0.5 + 1e-7, 0, 0.5 - 1e-7, -0.28867513459481288,
+                              0.28867513459481288};
+  static const double WEIGHT[] = {1. / 6, 4. / 6, 1. / 6, -0.5, -0.5};
+  double miss = 0, size = 0;
+  for (int i = 0; i < 5; i++) {
+    const double position = (from + to) / 2 + (to - from) * AT[i];
+    const double value =
+        value_at(placing->rate, placing->centre + placing->width * position, field);
+    miss += WEIGHT[i] * value;
+    size += fabs(value) / 5;
+  }
+  return fabs(miss) * (to - from) > PIECE_ERROR * size;
+}
+
+static void place(Placing *placing, double from, double to, int depth) {
+  Rate *rate = placing->rate;
+  if (depth < MAX_DEPTH && placing->count - placing->cell_start < MAX_CELL_NODES &&
+      (is_rough(placing, from, to, 0) ||
+       (rate->uses_field && is_rough(placing, from, to, placing->strong_field)))) {
+    place(placing, from, (from + to) / 2, depth + 1);
+    place(placing, (from + to) / 2, to, depth + 1);
+    return;
+  }
+  if (placing->count + 2 > placing->capacity) {
+    RateNode *grown = realloc(rate->nodes, (size_t)(2 * placing->capacity + 64) * sizeof *grown);
+    placing->out_of_memory |= !grown;
+    if (!grown)
+      return;
+    rate->nodes = grown;
+    placing->capacity = 2 * placing->capacity + 64;
+  }
+  for (int side = -1; side <= 1; side += 2)
+    rate->nodes[placing->count++] =
+        (RateNode){(from + to) / 2 + side * GAUSS_NODE * (to - from), (to - from) / 2};
+}
+
+/* A landmark in a thin layer is the end of two pieces, which both see it. */
+static bool place_nodes(Rate *rate, const Mesh *mesh, double strong_field) {
+  Placing placing = {.rate = rate, .strong_field = strong_field};
+  size_t mark = mesh->marks ? breakpoints_after(mesh->marks, mesh->x_min) : 0;
+  for (int i = 0; i < mesh->cells; i++) {
+    placing.centre = mesh_centre(mesh, i);
+    placing.width = mesh_width(mesh, i);
+    placing.cell_start = rate->first_node[i] = placing.count;
+    double from = -0.5;
+    for (;
+         mesh->marks && mark < mesh->marks->count && mesh->marks->x[mark] < mesh_face(mesh, i + 1);
+         mark++) {
+      const double to = (mesh->marks->x[mark] - placing.centre) / placing.width;
+      if (to > from)
+        place(&placing, from, to, 0);
+      from = fmax(from, to);
+    }
+    place(&placing, from, 0.5, 0);
+  }
+  rate->first_node[mesh->cells] = placing.count;
+  return !placing.out_of_memory;
+}
+
+static bool refuse(const Rate *rate, double x, double field, double value, arkbolt_error *error) {
+  char place[96] = "";
+  if (rate->varies)
+    (void)snprintf(place, sizeof place, rate->uses_field ? " at x = %g, field = %g" : " at x = %g",
+                   x, field);
+  report_error(error, ARKBOLT_CODE_CONVERGENCE, "collision.rate",
+               "the rate must be positive and finite, but is %g%s", value, place);
+  return false;
+}
+
+/* Across a jump the tilt describes nothing and could outweigh the mean, so it fades. */
+bool rate_sample(const Rate *rate, const Mesh *mesh, Coefficient field, double *mean, double *tilt,
+                 arkbolt_error *error) {
+  for (int i = 0; i < mesh->cells; i++) {
+    const double centre = mesh_centre(mesh, i), width = mesh_width(mesh, i);
+    double sum = 0, moment = 0;
+    for (ptrdiff_t n = rate->first_node[i]; n < rate->first_node[i + 1]; n++) {
+      const RateNode node = rate->nodes[n];
+      const double x = centre + width * node.position;
+      const double strength =
+          field.mean ? fabs(field.mean[i] + 12 * field.tilt[i] * node.position) : 0;
+      const double value = value_at(rate, x, strength);
+      if (!(value > 0 && isfinite(value)))
+        return refuse(rate, x, strength, value, error);
+      sum += node.share * value;
+      moment += node.share * value * node.position;
+    }
+    const double change = 12 * moment / sum;
+    mean[i] = sum / rate->typical;
+    tilt[i] = moment / rate->typical / (1 + change * change * change * change);
+  }
+  return true;
+}
+
+arkbolt_status rate_create(Rate *rate, const arkbolt_function *function, const Mesh *mesh,
+                           double strong_field, arkbolt_error *error) {
+  *rate = (Rate){.function = function,
+                 .typical = 1,
+                 .varies = function_uses(function, ARKBOLT_ARG_X | ARKBOLT_ARG_FIELD),
+                 .uses_field = function_uses(function, ARKBOLT_ARG_FIELD)};
+  if (!rate->varies) {
+    rate->typical = value_at(rate, mesh->x_min, 0);
+    return (rate->typical > 0 && isfinite(rate->typical)) ||
+                   refuse(rate, 0, 0, rate->typical, error)
+               ? ARKBOLT_OK
+               : ARKBOLT_BAD_INPUT;
+  }
+  rate->first_node = calloc((size_t)mesh->cells + 1, sizeof *rate->first_node);
+  rate->resting = array_create(3 * (ptrdiff_t)mesh->cells);
+  if (!rate->first_node || !rate->resting || !place_nodes(rate, mesh, strong_field))
+    return NO_MEMORY(error);
+  rate->mean = rate->resting + mesh->cells;
+  rate->tilt = rate->mean + mesh->cells;
+  if (!rate_sample(rate, mesh, (Coefficient){0}, rate->mean, rate->tilt, error))
+    return ARKBOLT_BAD_INPUT;
+  rate->typical = mesh_integral(mesh, rate->mean, 1) / mesh->length;
+  for (int i = 0; i < mesh->cells; i++) {
+    rate->resting[i] = rate->mean[i] /= rate->typical;
+    rate->tilt[i] /= rate->typical;
+  }
+  return ARKBOLT_OK;
+}
+
+void rate_destroy(Rate *rate) {
+  free(rate->first_node);
+  free(rate->nodes);
+  free(rate->resting);
+  *rate = (Rate){0};
+}
+
+void strength_sample(const Mesh *mesh, Coefficient field, double *mean, double *tilt) {
+  for (int i = 0; i < mesh->cells; i++) {
+    const double left = fabs(field.mean[i] - 12 * GAUSS_NODE * field.tilt[i]);
+    const double right = fabs(field.mean[i] + 12 * GAUSS_NODE * field.tilt[i]);
+    mean[i] = (left + right) / 2;
+    tilt[i] = GAUSS_NODE * (right - left) / 2;
+  }
+}

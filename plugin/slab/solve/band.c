@@ -1,0 +1,133 @@
+#define _DEFAULT_SOURCE /* for madvise */
+#include "slab/solve/band.h"
+
+#include <math.h>
+#include <sys/mman.h>
+
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
+
+/* Rows of the factors that differ by this are equal but for round-off. */
+static const double SETTLED = 1e-14;
+
+/* Far from a source the factors and solutions decay into subnormal numbers, which are slow. */
+static unsigned flush_subnormals(void) {
+#ifdef __x86_64__
+  const unsigned mode = _mm_getcsr();
+  _mm_setcsr(mode | _MM_FLUSH_ZERO_ON);
+  return mode;
+#else
+  return 0;
+#endif
+}
+
+static void restore_mode(unsigned mode) {
+#ifdef __x86_64__
+  _mm_setcsr(mode);
+#else
+  (void)mode;
+#endif
+}
+
+/* Large pages spare the first factorization most of its page faults. */
+static void *reserve_factors(ptrdiff_t count) {
+  const size_t page = (size_t)2 << 20, bytes = ((size_t)count * sizeof(double) / page + 1) * page;
+  if (bytes <= 2 * page)
+    return array_reserve(count);
+  void *factors = aligned_alloc(page, bytes);
+#ifdef MADV_HUGEPAGE
+  if (factors)
+    (void)madvise(factors, bytes, MADV_HUGEPAGE);
+#endif
+  return factors;
+}
+
+/* A stored row ends in the padding of its last column. Floats have more, and yet take less room. */
+static void set_strides(Band *band) {
+  const ptrdiff_t entries = (ptrdiff_t)band->size * band->size;
+  const ptrdiff_t unit = band->precision == IN_DOUBLES ? WIDEST_LANES : 2 * WIDEST_LANES;
+  const ptrdiff_t padding = (unit - band->size % unit) % unit;
+  band->lower_stride = ((band->reach + 1) * entries + padding + unit - 1) / unit * unit;
+  band->upper_stride = (band->reach * entries + padding + unit - 1) / unit * unit;
+}
+
+bool band_reserve(Band *band, int rows, int size, int reach) {
+  *band = (Band){.rows = rows, .size = size, .reach = reach, .height = padded(size)};
+  const ptrdiff_t block_entries = band->height * size;
+  set_strides(band);
+  band->lower = reserve_factors(band->rows * band->lower_stride);
+  band->upper = reserve_factors(band->rows * band->upper_stride);
+  band->recent = array_create((band->reach + 1) * band->reach * block_entries);
+  band->solution = array_reserve((band->rows + 2 * band->reach) * band->height);
+  band->row = array_create((2 * band->reach + 1) * block_entries);
+  return band->lower && band->upper && band->recent && band->solution && band->row;
+}
+
+/* With no reach, every cell has the same block, and one row serves them all. */
+bool band_create(Band *band, const Jacobian *jacobian) {
+  const Mesh *mesh = &jacobian->system->scheme.mesh;
+  const bool folded = mesh_is_periodic(mesh);
+  const bool reserved = band_reserve(band, jacobian->reach ? mesh->cells : 1, jacobian->size,
+                                     jacobian->reach * (folded ? 2 : 1));
+  band->folded = folded;
+  return reserved;
+}
+
+void band_destroy(Band *band) {
+  free(band->lower);
+  free(band->upper);
+  free(band->recent);
+  free(band->solution);
+  free(band->row);
+  *band = (Band){0};
+}
+
+static int folded_position(const Band *band, int cell) {
+  return 2 * cell < band->rows ? 2 * cell : 2 * (band->rows - 1 - cell) + 1;
+}
+
+static double *fold_row(const Band *band, const Jacobian *jacobian, int position) {
+  const ptrdiff_t entries = jacobian->block_entries;
+  double *row = band->row;
+  array_zero(row, (2 * band->reach + 1) * entries);
+  for (int offset = -jacobian->reach; offset <= jacobian->reach; offset++) {
+    const int column =
+        folded_position(band, jacobian_neighbour(jacobian, band_cell(band, position), offset));
+    array_copy(row + (column - position + band->reach) * entries,
+               jacobian->row + (offset + jacobian->reach) * entries, entries);
+  }
+  return row;
+}
+
+/* The factors of equal rows tend to a fixed point, which is stored once. */
+bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobian, Pencil pencil) {
+  enum { CHECK_INTERVAL = 4 };
+  const unsigned mode = flush_subnormals();
+  const BandKernels *kernel = band->precision == IN_FLOATS ? kernels->floats : kernels->doubles;
+  const double share = fmax(band->sameness, SETTLED);
+  const Stretch equal = jacobian_equal_rows(jacobian, share);
+  bool regular = true;
+  band->settled = band->repeats = 0;
+  set_strides(band);
+  for (int row = 0; row < band->rows && regular; row++) {
+    jacobian_row(jacobian, pencil, band_cell(band, row), jacobian->row);
+    regular = kernel->eliminate(band, row - band->repeats,
+                                band->folded ? fold_row(band, jacobian, row) : jacobian->row);
+    const bool may_settle = !band->folded && row >= equal.first + band->reach && row < equal.last;
+    if (regular && may_settle && row % CHECK_INTERVAL == 0 &&
+        kernel->has_settled(band, row, share)) {
+      band->settled = row;
+      band->repeats = equal.last - row;
+      row = equal.last;
+    }
+  }
+  restore_mode(mode);
+  return regular;
+}
+
+void band_solve(const Band *band, const SolveKernels *kernels, const Slice *slice) {
+  const unsigned mode = flush_subnormals();
+  (band->precision == IN_FLOATS ? kernels->floats : kernels->doubles)->substitute(band, slice);
+  restore_mode(mode);
+}

@@ -1,0 +1,18 @@
+/* A pencil of the Jacobian, factored as a band of blocks. */
+#ifndef ARKBOLT_SLAB_SOLVE_BAND_H
+#define ARKBOLT_SLAB_SOLVE_BAND_H
+
+#include "slab/model/jacobian.h"
+#include "slab/solve/solve_kernels.h"
+
+/* False if memory runs out. */
+bool band_create(Band *band, const Jacobian *jacobian);
+bool band_reserve(Band *band, int rows, int size, int reach);
+void band_destroy(Band *band);
+
+/* False on a zero pivot. */
+bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobian, Pencil pencil);
+
+void band_solve(const Band *band, const SolveKernels *kernels, const Slice *slice);
+
+#endif

@@ -1,0 +1,30 @@
+/* Block Gauss-Seidel over the elements of the piecewise rule. It solves the flight along x within
+ * each element, and follows the force down the speeds and up again. It leaves out what ties all
+ * speeds together: the gain of the collisions, and Poisson's response. */
+#ifndef ARKBOLT_SLAB_SOLVE_LINES_H
+#define ARKBOLT_SLAB_SOLVE_LINES_H
+
+#include "slab/solve/band.h"
+
+typedef struct Coupling Coupling;
+
+typedef struct Lines {
+  Jacobian jacobian; /* for its probes of the fluxes, and its copy of the field */
+  const SolveKernels *kernels;
+  int elements;
+  Band *bands;              /* [element] */
+  Coupling *coupling;       /* [element] */
+  double *given, *solution; /* [element][cell][even nodes, odd nodes] */
+} Lines;
+
+/* False if memory runs out. */
+bool lines_create(Lines *lines, System *system, const SolveKernels *kernels);
+void lines_destroy(Lines *lines);
+
+/* Factors the lines in this state's field. */
+bool lines_update(Lines *lines, double t, const double *state);
+
+/* Replaces the rates of a state by a change that would roughly cancel them. */
+void lines_solve(const Lines *lines, double *vector);
+
+#endif

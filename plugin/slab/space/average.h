@@ -1,0 +1,37 @@
+/* Cell means of the user's functions, by adaptive quadrature: a jump inside a cell costs no
+ * accuracy. */
+#ifndef ARKBOLT_SLAB_SPACE_AVERAGE_H
+#define ARKBOLT_SLAB_SPACE_AVERAGE_H
+
+#include "slab/space/mesh.h"
+
+/* density + slope s + curvature (s^2 - 1/12), for s from -1/2 to 1/2 across the cell. */
+typedef struct Parabola {
+  double mean, slope, curvature;
+} Parabola;
+
+/* What a function did at the points where it was sampled. */
+typedef struct Survey {
+  double least, greatest;
+  double steepest, steepest_x; /* the largest range within one cell, and that cell's centre */
+  double size;                 /* of a function of v: its largest mean size under M. Otherwise 0. */
+  bool not_finite;
+  arkbolt_point culprit; /* where it was not finite */
+} Survey;
+
+Survey survey_begin(void);
+
+/* The value at a point, noted in the survey. */
+double survey_at(Survey *survey, const arkbolt_function *function, const arkbolt_point *at);
+
+/* The mean over a cell, at the v and t of `at`. The density may be NULL. */
+double cell_mean(const arkbolt_function *function, const Mesh *mesh, int cell, arkbolt_point at,
+                 const Parabola *density, Survey *survey);
+
+/* The mean of s times a function of x alone. */
+double cell_moment(const arkbolt_function *function, const Mesh *mesh, int cell);
+
+/* The parabola through three cell means, flattened where it would change its sign. */
+Parabola density_parabola(const Mesh *mesh, const double *density, ptrdiff_t stride, int cell);
+
+#endif

@@ -1,0 +1,9 @@
+module_sources += files(
+  'average.c',
+  'faces.c',
+  'field.c',
+  'grading.c',
+  'breakpoints.c',
+  'screening.c',
+  'stencil.c',
+)

@@ -1,0 +1,27 @@
+/* The collision operator on a rule: Q(f)/M = integral of sigma(v, w) M(w) (f/M (w) - f/M (v)). */
+#ifndef ARKBOLT_SLAB_VELOCITY_COLLISION_H
+#define ARKBOLT_SLAB_VELOCITY_COLLISION_H
+
+#include "slab/velocity/rule.h"
+#include <arkbolt/status.h>
+
+typedef struct Collision {
+  double *on_even; /* from the differences of the even part to their rates */
+  double *on_odd;
+  double *mobility;   /* minus the inverse of on_odd */
+  bool uniform;       /* sigma is constant: on_even is minus the frequency */
+  bool has_odd_gain;  /* otherwise on_odd is minus the frequency */
+  Row frequency;      /* lambda(v) */
+  Row free_path;      /* mobility v, in units of eps */
+  double diffusivity; /* D: the mean of v free_path */
+  double mean_rate, slowest_rate, fastest_rate;
+} Collision;
+
+/* The operator of `factor` times the kernel. Refuses one that is negative, not finite or not
+ * symmetric. */
+arkbolt_status collision_create(Collision *collision, const Rule *rule,
+                                const arkbolt_problem *problem, double factor,
+                                arkbolt_error *error);
+void collision_destroy(Collision *collision);
+
+#endif

@@ -1,0 +1,137 @@
+#include "slab/velocity/remap.h"
+
+#include "slab/velocity/nodal.h"
+#include "slab/velocity/piecewise.h"
+#include <math.h>
+
+static int widest_span(const Rule *from) {
+  return rule_is_piecewise(from) ? ELEMENT_NODES : from->speeds;
+}
+
+static double *weights_of(const Remap *remap, bool odd, int node) {
+  return remap->weights + ((ptrdiff_t)odd * remap->to->speeds + node) * widest_span(remap->from);
+}
+
+/* Hermite's parts are polynomials in v^2, the odd one times v. */
+static double gauss_basis(const Rule *rule, int node, double speed, bool odd) {
+  const bool squared = rule->kind == ARKBOLT_RULE_HERMITE;
+  const double own = rule->speed[node];
+  double value = squared && odd ? speed / own : 1;
+  for (int j = 0; j < rule->speeds; j++)
+    if (j != node)
+      value *= (speed - rule->speed[j]) / (own - rule->speed[j]) *
+               (squared ? (speed + rule->speed[j]) / (own + rule->speed[j]) : 1);
+  return value;
+}
+
+static void fill_node(Remap *remap, int node) {
+  const Rule *from = remap->from;
+  const double speed = remap->to->speed[node];
+  if (!rule_is_piecewise(from)) {
+    /* Beyond this a polynomial times M is round-off. */
+    const double reach = from->speed[from->speeds - 1] + 3;
+    remap->span[node] = (Span){0, speed < reach ? from->speeds : 0};
+    for (int odd = 0; odd < 2; odd++)
+      for (int j = 0; j < remap->span[node].count; j++)
+        weights_of(remap, odd, node)[j] = gauss_basis(from, j, speed, odd);
+    return;
+  }
+  double basis[ELEMENT_NODES];
+  const int first = ELEMENT_NODES * piecewise_basis(from, speed, basis);
+  const bool within = speed <= from->edge[from->speeds / ELEMENT_NODES];
+  remap->span[node] = (Span){first, within ? ELEMENT_NODES : 0};
+  for (int j = 0; j < ELEMENT_NODES; j++)
+    weights_of(remap, false, node)[j] = weights_of(remap, true, node)[j] =
+        basis[j] * from->maxwellian[first + j] / remap->to->maxwellian[node];
+}
+
+bool remap_create(Remap *remap, const Rule *from, const Rule *to) {
+  *remap = (Remap){.from = from, .to = to};
+  if (from->kind == to->kind && from->speeds == to->speeds &&
+      array_equal(from->speed, to->speed, to->speeds))
+    return true;
+  remap->weights = array_create(2 * (ptrdiff_t)to->speeds * widest_span(from));
+  for (int node = 0; node < to->speeds && remap->weights; node++)
+    fill_node(remap, node);
+  return remap->weights != NULL;
+}
+
+void remap_destroy(Remap *remap) {
+  free(remap->weights);
+  remap->weights = NULL;
+}
+
+static void interpolate(const Remap *remap, bool odd, const double *old, double *values) {
+  for (int node = 0; node < remap->to->speeds; node++) {
+    const double *weight = weights_of(remap, odd, node);
+    values[node] = 0;
+    for (int j = 0; j < remap->span[node].count; j++)
+      values[node] += weight[j] * old[remap->span[node].first + j];
+  }
+}
+
+/* Adds the multiple of v that gives an odd part this flux. Returns the flux that it had. */
+static double set_flux(const Rule *rule, double *odd, double flux) {
+  double had = 0, square = 0;
+  for (int k = 0; k < rule->speeds; k++) {
+    had += rule->weight[k] * rule->speed[k] * odd[k];
+    square += rule->weight[k] * rule->speed[k] * rule->speed[k];
+  }
+  for (int k = 0; k < rule->speeds; k++)
+    odd[k] += (flux - had) / square * rule->speed[k];
+  return had;
+}
+
+void remap_cell(const Remap *remap, const double *old, double *cell) {
+  const Rule *from = remap->from, *to = remap->to;
+  if (!remap->weights) {
+    array_copy(cell, old, 2 * (ptrdiff_t)to->speeds);
+    return;
+  }
+  Row rest, values = {0};
+  array_copy(rest, old, from->speeds);
+  rest[0] = 0;
+  rule_nodal_even(from, rest, rest);
+  interpolate(remap, false, rest, values);
+  rule_hold_even(to, values, cell);
+  cell[0] = old[0];
+  for (int k = 0; k < from->speeds; k++)
+    rest[k] = from->per_unit[k] * old[from->speeds + k];
+  const double flux = set_flux(from, rest, 0);
+  interpolate(remap, true, rest, values);
+  (void)set_flux(to, values, flux);
+  for (int k = 0; k < to->speeds; k++)
+    cell[to->speeds + k] = to->unit[k] * values[k];
+}
+
+/* The transpose of the interpolation, in the product that integrates f g over v. */
+static void project(const Remap *remap, const double *values, double *old) {
+  const Rule *from = remap->from, *to = remap->to;
+  array_zero(old, from->speeds);
+  for (int node = 0; node < to->speeds; node++) {
+    const double *weight = weights_of(remap, false, node);
+    const double mass = to->weight[node] * values[node];
+    for (int j = 0; j < remap->span[node].count; j++)
+      old[remap->span[node].first + j] += weight[j] * to->maxwellian[node] * mass;
+  }
+  for (int k = 0; k < from->speeds; k++)
+    old[k] = old[k] / from->maxwellian[k] / from->weight[k];
+}
+
+void remap_back(const Remap *remap, const double *cell, double *old) {
+  const Rule *from = remap->from, *to = remap->to;
+  Row rest, values = {0};
+  array_copy(rest, cell, to->speeds);
+  rest[0] = 0;
+  rule_nodal_even(to, rest, rest);
+  project(remap, rest, values);
+  rule_hold_even(from, values, old);
+  old[0] = cell[0];
+  for (int k = 0; k < to->speeds; k++)
+    rest[k] = to->per_unit[k] * cell[to->speeds + k];
+  const double flux = set_flux(to, rest, 0);
+  project(remap, rest, values);
+  (void)set_flux(from, values, flux);
+  for (int k = 0; k < from->speeds; k++)
+    old[from->speeds + k] = from->unit[k] * values[k];
+}

@@ -1,0 +1,29 @@
+/* A cell of a state on another velocity rule. Its Maxwellian and its drift carry over exactly, and
+ * the rest is interpolated, so that density, flux and the diffusion limit are kept. */
+#ifndef ARKBOLT_SLAB_VELOCITY_REMAP_H
+#define ARKBOLT_SLAB_VELOCITY_REMAP_H
+
+#include "slab/velocity/rule.h"
+
+/* The nodes of `from` that give f/M at one node of `to`. */
+typedef struct Span {
+  int first, count;
+} Span;
+
+typedef struct Remap {
+  const Rule *from, *to;
+  Span span[MAX_SPEEDS];
+  double *weights; /* [parity][speed of `to`][widest span]; NULL if the rules are the same */
+} Remap;
+
+/* False if memory runs out. */
+bool remap_create(Remap *remap, const Rule *from, const Rule *to);
+void remap_destroy(Remap *remap);
+
+void remap_cell(const Remap *remap, const double *old, double *cell);
+
+/* The other way, between two piecewise rules with one top speed. It projects, so that a rough f
+ * keeps its moments. */
+void remap_back(const Remap *remap, const double *cell, double *old);
+
+#endif

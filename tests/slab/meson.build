@@ -1,0 +1,5 @@
+subdir('velocity')
+subdir('space')
+subdir('model')
+subdir('diagnose')
+subdir('solve')
