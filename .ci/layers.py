@@ -1,62 +1,79 @@
-"""usage: layers.py BUILD
-Fails on an include that points up the layers, on two source files with one name, and on files that
-call each other in a circle. BUILD holds the compiled objects."""
+"""usage: layers.py BUILD FILE...
+Fails if one of the files includes a header from above its layer or from inside a discretisation,
+shares its name with another, or is in a circle of calls. BUILD holds the compiled objects."""
 import json
 import re
 import subprocess
 import sys
 from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Iterator, Mapping
 
 ROOT = Path(__file__).resolve().parents[1]
-MODULE = ["base", "slab/velocity", "slab/space", "slab/model", "slab/diagnose", "slab/solve", "tables", "stability",
-          "arkode",
-          "measure"]
-FILES = ["io/text", "io/problem", "io/result"]
-COMMAND = ["command/support", "command/simulation", "command/study", "command/plot", "command/commands"]
-# Each part's folders from the lowest up, after those that it borrows. The command has its own copy
-# of `measure`, which reaches the module through the plugin's table.
-STACKS = [MODULE, ["base", *FILES], ["base", "measure", *COMMAND]]
-ALLOWED = {folder: stack[:place + 1] for stack in reversed(STACKS)
-           for place, folder in enumerate(stack)}
+
+# Folders of plugin/, each list from the lowest up.
+BELOW = ["base", "core", "tables", "nonlinear", "stability", "materials"]
+DISCRETISATIONS = {
+    "slab": ["slab/velocity", "slab/space", "slab/model", "slab/diagnose", "slab/solve", "slab"],
+    "ordinates": ["ordinates"],
+}
+ABOVE = ["integrate", "model", "analysis"]
+LIBRARY = ["io/text", "io/problem", "io/result", "driver"]
+COMMAND = ["command/support", "command/commands", "command"]
+CONSTRUCTOR = "model/discretisations.c"  # the one file outside a discretisation that sees it
+
+STACKS = [*(BELOW + folders for folders in DISCRETISATIONS.values()), BELOW + ABOVE,
+          ["base", *LIBRARY], ["base", *COMMAND]]
+ALLOWED = {folder: stack[:place + 1] for stack in STACKS for place, folder in enumerate(stack)}
 
 
-def upward_includes(sources: Mapping[str, str]) -> Iterator[str]:
+def includes(text: str) -> list[str]:
+    """The private headers. Those in angle brackets are private if they start as a layer does."""
+    found = re.findall(r'^\s*#\s*include\s*(["<])(.*?)[">]', text, re.MULTILINE)
+    return [header for mark, header in found
+            if mark == '"' or header.split("/")[0] in {name.split("/")[0] for name in ALLOWED}]
+
+
+def forbidden_includes(sources: Mapping[str, str]) -> Iterator[str]:
     """From each file's text, by its path under plugin/."""
     for name, text in sources.items():
-        folder = str(Path(name).parent)
+        folder = str(PurePath(name).parent)
         if folder not in ALLOWED:
             yield f"{name}: its folder is in no layer"
             continue
-        for header in re.findall(r'^\s*#\s*include\s+"(.*)"', text, re.MULTILINE):
-            if str(Path(header).parent) not in ALLOWED[folder]:
+        for header in includes(text):
+            part = header.split("/")[0]
+            if part in DISCRETISATIONS and folder not in DISCRETISATIONS[part]:
+                if name != CONSTRUCTOR:
+                    yield f"{name}: {header} is private to {part}/"
+            elif str(PurePath(header).parent) not in ALLOWED[folder]:
                 yield f"{name}: {header} is not in its layer or below"
 
 
 def shared_names(sources: Mapping[str, str]) -> Iterator[str]:
     paths = defaultdict(list)
     for name in sources:
-        paths[Path(name).name].append(name)
+        paths[PurePath(name).name].append(name)
     return (f"one name for {' and '.join(same)}" for same in paths.values() if len(same) > 1)
 
 
 def calls(build: Path) -> dict[str, set[str]]:
     """For each file of plugin/, the files whose symbols it uses."""
+    units = json.loads((build / "compile_commands.json").read_text())
+    sources = {unit["output"]: unit["file"].rpartition("plugin/")[2] for unit in units
+               if unit["output"].startswith("plugin/")}
+    listing = subprocess.run(["nm", "-AgP", *sources], cwd=build, check=True, text=True,
+                             stdout=subprocess.PIPE).stdout
     owners, uses = {}, defaultdict(set)
-    for entry in json.loads((build / "compile_commands.json").read_text()):
-        if not entry["output"].startswith("plugin/"):
-            continue
-        listing = subprocess.run(["nm", "-gP", build / entry["output"]], check=True, text=True,
-                                 stdout=subprocess.PIPE).stdout
-        for symbol, kind, *_ in map(str.split, listing.splitlines()):
-            if kind == "U":
-                uses[entry["file"]].add(symbol)
-            elif kind in "TDRB":
-                owners[symbol] = entry["file"]
-    return {file: {owners[symbol] for symbol in symbols if symbol in owners}
-            for file, symbols in uses.items()}
+    for output, symbol, kind, *_ in map(str.split, listing.splitlines()):
+        source = sources[output.removesuffix(":")]
+        if kind == "U":
+            uses[source].add(symbol)
+        elif kind in "TDRB":
+            owners[symbol] = source
+    return {source: {owners[symbol] for symbol in symbols if symbol in owners}
+            for source, symbols in uses.items()}
 
 
 def circles(graph: Mapping[str, set[str]]) -> Iterator[str]:
@@ -71,15 +88,17 @@ def circles(graph: Mapping[str, set[str]]) -> Iterator[str]:
             rest[circle[0]].remove(circle[1])
 
 
-def main() -> int:
+def main(build: str, *files: str) -> int:
     plugin = ROOT / "plugin"
     sources = {str(path.relative_to(plugin)): path.read_text(encoding="utf-8")
                for path in sorted(plugin.rglob("*.[ch]"))}
-    faults = [*upward_includes(sources), *shared_names(sources), *circles(calls(Path(sys.argv[1])))]
+    chosen = {str(Path(file).resolve().relative_to(plugin)) for file in files}
+    faults = [*forbidden_includes(sources), *shared_names(sources), *circles(calls(Path(build)))]
+    faults = [fault for fault in faults if chosen & set(fault.replace(":", " ").split())]
     for fault in faults:
         print(fault)
     return 1 if faults else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(*sys.argv[1:]))
