@@ -1,6 +1,6 @@
 #include "slab/diagnose/diagnostics.h"
 
-#include "base/report.h"
+#include "base/wording.h"
 #include <math.h>
 
 /* Shares of all f. In the top mode of a Gauss rule, the first is about the error that the rule
@@ -137,7 +137,8 @@ static const char *remedy(const System *system, const Census *census) {
 static bool check_blow_up(System *system, const Census *census, double t) {
   if (!isfinite(census->total)) {
     report_error(&system->fault, ARKBOLT_CODE_NOT_FINITE, "",
-                 "the solution is not finite at t = %g", t);
+                 "the solution is not finite at t = %s", T_TEXT(&system->problem, t));
+    report_where(&system->fault, &system->problem, NAN, t);
     return false;
   }
   const double share =
@@ -151,8 +152,10 @@ static bool check_blow_up(System *system, const Census *census, double t) {
     return true;
   report_error(
       &system->fault, ARKBOLT_CODE_UNSTABLE, "",
-      "the solution is unstable: at t = %g, %.0f%% of it is negative and f/M reaches %.3g. %s", t,
-      100 * share, census->largest, remedy(system, census));
+      "the solution is unstable: at t = %s, %.0f%% of it is negative and f/M reaches %.3g. %s",
+      T_TEXT(&system->problem, t), 100 * share, census->largest, remedy(system, census));
+  report_where(&system->fault, &system->problem,
+               mesh_centre(&system->scheme.mesh, census->most_negative_cell), t);
   return false;
 }
 
@@ -189,9 +192,10 @@ static void check_velocities(const System *system, const Census *census, Warning
   if (census->most_negative > ripple * census->largest &&
       census->most_negative > NEGLIGIBLE / 10 * data_scale(system))
     warn(warnings, "negative-f",
-         "f is negative near x = %.4g, by %.2g of its largest size; it is never clipped. Unless "
+         "f is negative near x = %s, by %.2g of its largest size; it is never clipped. Unless "
          "the data are negative, refine the mesh, the velocities or the step",
-         mesh_centre(mesh, census->most_negative_cell), census->most_negative / census->largest);
+         X_TEXT(&system->problem, mesh_centre(mesh, census->most_negative_cell)),
+         census->most_negative / census->largest);
 }
 
 /* The current over a barrier is set where f is smallest, which the census hardly sees. */

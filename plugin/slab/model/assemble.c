@@ -113,11 +113,10 @@ static arkbolt_status set_grids(System *system, const SystemOptions *options,
   }
   scheme->mesh.marks = &system->search.marks;
   const arkbolt_status status =
-      grading_create(&system->grading, &scheme->mesh, &problem->spacing, scheme->stencil, error);
+      grading_create(&system->grading, &scheme->mesh, problem, scheme->stencil, error);
   scheme->grading = mesh_is_graded(&scheme->mesh) ? &system->grading : NULL;
   return status ? status
-                : rate_create(&system->rate, &problem->rate, &scheme->mesh, 1 / problem->epsilon,
-                              error);
+                : rate_create(&system->rate, problem, &scheme->mesh, 1 / problem->epsilon, error);
 }
 
 arkbolt_status system_create(System *system, const arkbolt_problem *problem,
@@ -190,7 +189,7 @@ static bool reread_rate(System *system, bool *changed) {
   const int cells = system->problem.cells;
   if (!rate->varies) {
     const double before = rate->typical;
-    if (rate_create(rate, &system->problem.rate, &system->scheme.mesh, 0, &system->fault)) {
+    if (rate_create(rate, &system->problem, &system->scheme.mesh, 0, &system->fault)) {
       rate->typical = before;
       return false;
     }

@@ -1,7 +1,7 @@
 #include "slab/model/rate.h"
 
 #include "base/function.h"
-#include "base/report.h"
+#include "base/wording.h"
 #include <math.h>
 
 static const double GAUSS_NODE = 0.28867513459481288; /* 1/sqrt(12) */
@@ -18,7 +18,7 @@ typedef struct Placing {
 } Placing;
 
 static double value_at(const Rate *rate, double x, double field) {
-  return function_at(rate->function, &(arkbolt_point){.x = x, .field = field});
+  return function_at(&rate->problem->rate, &(arkbolt_point){.x = x, .field = field});
 }
 
 /* The ends are taken just inside, since a jump on a face needs no nodes. */
@@ -59,7 +59,7 @@ static void place(Placing *placing, double from, double to, int depth) {
         (RateNode){(from + to) / 2 + side * GAUSS_NODE * (to - from), (to - from) / 2};
 }
 
-/* A landmark in a thin layer is the end of two pieces, which both see it. */
+/* A breakpoint in a thin layer is the end of two pieces, which both see it. */
 static bool place_nodes(Rate *rate, const Mesh *mesh, double strong_field) {
   Placing placing = {.rate = rate, .strong_field = strong_field};
   size_t mark = mesh->marks ? breakpoints_after(mesh->marks, mesh->x_min) : 0;
@@ -82,13 +82,23 @@ static bool place_nodes(Rate *rate, const Mesh *mesh, double strong_field) {
   return !placing.out_of_memory;
 }
 
+/* A device's rate and field are scaled numbers, which would tell its author nothing. */
 static bool refuse(const Rate *rate, double x, double field, double value, arkbolt_error *error) {
-  char place[96] = "";
+  const arkbolt_problem *problem = rate->problem;
+  const char *key = key_text(problem, "collision.rate");
+  char place[128] = "";
   if (rate->varies)
-    (void)snprintf(place, sizeof place, rate->uses_field ? " at x = %g, field = %g" : " at x = %g",
-                   x, field);
-  report_error(error, ARKBOLT_CODE_CONVERGENCE, "collision.rate",
-               "the rate must be positive and finite, but is %g%s", value, place);
+    (void)snprintf(place, sizeof place,
+                   rate->uses_field && !problem->x_unit.text ? " at x = %s, field = %g"
+                                                             : " at x = %s",
+                   X_TEXT(problem, x), field);
+  const arkbolt_code code = isfinite(value) ? ARKBOLT_CODE_INPUT : ARKBOLT_CODE_NOT_FINITE;
+  if (problem->x_unit.text)
+    report_error(error, code, key, "the mobility must be positive and finite, but is not%s", place);
+  else
+    report_error(error, code, key, "the rate must be positive and finite, but is %g%s", value,
+                 place);
+  report_where(error, problem, rate->varies ? x : NAN, NAN);
   return false;
 }
 
@@ -116,9 +126,10 @@ bool rate_sample(const Rate *rate, const Mesh *mesh, Coefficient field, double *
   return true;
 }
 
-arkbolt_status rate_create(Rate *rate, const arkbolt_function *function, const Mesh *mesh,
+arkbolt_status rate_create(Rate *rate, const arkbolt_problem *problem, const Mesh *mesh,
                            double strong_field, arkbolt_error *error) {
-  *rate = (Rate){.function = function,
+  const arkbolt_function *function = &problem->rate;
+  *rate = (Rate){.problem = problem,
                  .typical = 1,
                  .varies = function_uses(function, ARKBOLT_ARG_X | ARKBOLT_ARG_FIELD),
                  .uses_field = function_uses(function, ARKBOLT_ARG_FIELD)};

@@ -10,7 +10,7 @@ typedef struct RateNode {
 } RateNode;
 
 typedef struct Rate {
-  const arkbolt_function *function;
+  const arkbolt_problem *problem;
   double typical; /* the mean over x with no field; all the others are over this */
   bool varies, uses_field;
   ptrdiff_t *first_node; /* [cells + 1] */
@@ -21,7 +21,7 @@ typedef struct Rate {
 
 /* Both refuse a rate that is not positive and finite. `strong_field` is one at which the rate may
  * have other jumps than at rest. */
-arkbolt_status rate_create(Rate *rate, const arkbolt_function *function, const Mesh *mesh,
+arkbolt_status rate_create(Rate *rate, const arkbolt_problem *problem, const Mesh *mesh,
                            double strong_field, arkbolt_error *error);
 bool rate_sample(const Rate *rate, const Mesh *mesh, Coefficient field, double *mean, double *tilt,
                  arkbolt_error *error);

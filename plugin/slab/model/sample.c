@@ -2,7 +2,7 @@
 #include "slab/model/system.h"
 
 #include "base/function.h"
-#include "base/report.h"
+#include "base/wording.h"
 #include "slab/velocity/project.h"
 #include <math.h>
 
@@ -13,23 +13,30 @@ static bool all_finite(System *system, const Survey *survey, const arkbolt_funct
                        unsigned arguments, const char *key) {
   if (!survey->not_finite)
     return true;
+  const arkbolt_problem *problem = &system->problem;
   const arkbolt_point *at = &survey->culprit;
+  const bool in_x = function_uses(function, arguments & ARKBOLT_ARG_X);
+  const bool in_t = function_uses(function, arguments & ARKBOLT_ARG_T);
+  const arkbolt_unit scaled = {0};
   const struct {
-    unsigned bit;
+    bool shown;
     const char *name;
-    double value;
-  } named[] = {{ARKBOLT_ARG_X, "x", at->x},
-               {ARKBOLT_ARG_V, "v", at->v},
-               {ARKBOLT_ARG_T, "t", at->t},
-               {ARKBOLT_ARG_DENSITY, "rho", at->density}};
-  char place[160] = "";
+    Phrase value;
+  } named[] = {{in_x, "x", with_unit(problem->x_unit, at->x)},
+               {function_uses(function, arguments & ARKBOLT_ARG_V), "v", with_unit(scaled, at->v)},
+               {in_t, "t", with_unit(problem->time_unit, at->t)},
+               {function_uses(function, arguments & ARKBOLT_ARG_DENSITY) && !problem->x_unit.text,
+                "rho", with_unit(scaled, at->density)}};
+  char place[320] = "";
   for (size_t i = 0; i < sizeof named / sizeof *named; i++) {
     const size_t used = strlen(place);
-    if (function_uses(function, arguments & named[i].bit))
-      (void)snprintf(place + used, sizeof place - used, "%s %s = %g", used ? "," : " at",
-                     named[i].name, named[i].value);
+    if (named[i].shown)
+      (void)snprintf(place + used, sizeof place - used, "%s %s = %s", used ? "," : " at",
+                     named[i].name, named[i].value.text);
   }
+  key = key_text(problem, key);
   report_error(&system->fault, ARKBOLT_CODE_NOT_FINITE, key, "%s is not finite%s", key, place);
+  report_where(&system->fault, problem, in_x ? at->x : NAN, in_t ? at->t : NAN);
   return false;
 }
 
@@ -233,7 +240,8 @@ static bool host_poisson(System *system, double t, const double *state, double b
                                  .faces = faces};
   if (system->problem.poisson(&charge, system->problem.user_data)) {
     report_error(&system->fault, ARKBOLT_CODE_CALLBACK, "",
-                 "the host's Poisson solver failed at t = %g", t);
+                 "the host's Poisson solver failed at t = %s", T_TEXT(&system->problem, t));
+    report_where(&system->fault, &system->problem, NAN, t);
     return false;
   }
   field_from_faces(&system->field, mesh);

@@ -3,7 +3,7 @@
 #include "slab/space/grading.h"
 
 #include "base/function.h"
-#include "base/report.h"
+#include "base/wording.h"
 #include <math.h>
 
 enum { FIRST_PANELS = 512, MAX_DEPTH = 30, MAX_PANELS = 4000000 };
@@ -14,7 +14,7 @@ typedef struct Knot {
   double x, spacing;
 } Knot;
 
-typedef struct Walk {
+typedef struct Quadrature {
   const arkbolt_function *spacing;
   double integral;
   double step;  /* of the integral per cell; 0 while it is being found */
@@ -23,73 +23,76 @@ typedef struct Walk {
   long panels;
   bool failed;
   Knot culprit;
-} Walk;
+} Quadrature;
 
-static Knot knot_at(Walk *walk, double x) {
-  const Knot knot = {x, function_at(walk->spacing, &(arkbolt_point){.x = x})};
-  if (!(knot.spacing > 0 && isfinite(knot.spacing)) && !walk->failed) {
-    walk->failed = true;
-    walk->culprit = knot;
+static Knot knot_at(Quadrature *sum, double x) {
+  const Knot knot = {x, function_at(sum->spacing, &(arkbolt_point){.x = x})};
+  if (!(knot.spacing > 0 && isfinite(knot.spacing)) && !sum->failed) {
+    sum->failed = true;
+    sum->culprit = knot;
   }
   return knot;
 }
 
-static void cross_straight(Walk *walk, Knot from, Knot to) {
+static void cross_straight(Quadrature *sum, Knot from, Knot to) {
   const double length = to.x - from.x, growth = to.spacing / from.spacing - 1;
   const double gained = length / from.spacing * (growth != 0 ? log1p(growth) / growth : 1);
-  while (walk->step > 0 && walk->placed < walk->cells &&
-         walk->placed * walk->step <= walk->integral + gained) {
-    const double share = (walk->placed * walk->step - walk->integral) * from.spacing / length;
-    walk->face[walk->placed++] =
+  while (sum->step > 0 && sum->placed < sum->cells &&
+         sum->placed * sum->step <= sum->integral + gained) {
+    const double share = (sum->placed * sum->step - sum->integral) * from.spacing / length;
+    sum->face[sum->placed++] =
         from.x + length * (growth != 0 ? expm1(growth * share) / growth : share);
   }
-  walk->integral += gained;
+  sum->integral += gained;
 }
 
-static void cross(Walk *walk, Knot from, Knot to, int depth) {
-  const Knot middle = knot_at(walk, (from.x + to.x) / 2);
-  if (walk->failed || !(to.x > from.x))
+static void cross(Quadrature *sum, Knot from, Knot to, int depth) {
+  const Knot middle = knot_at(sum, (from.x + to.x) / 2);
+  if (sum->failed || !(to.x > from.x))
     return;
   if (fabs(middle.spacing - (from.spacing + to.spacing) / 2) <= STRAIGHT * middle.spacing ||
-      depth == MAX_DEPTH || ++walk->panels > MAX_PANELS) {
-    cross_straight(walk, from, to);
+      depth == MAX_DEPTH || ++sum->panels > MAX_PANELS) {
+    cross_straight(sum, from, to);
     return;
   }
-  cross(walk, from, middle, depth + 1);
-  cross(walk, middle, to, depth + 1);
+  cross(sum, from, middle, depth + 1);
+  cross(sum, middle, to, depth + 1);
 }
 
-static void cross_domain(Walk *walk, const Mesh *mesh) {
-  Knot from = knot_at(walk, mesh->x_min);
+static void cross_domain(Quadrature *sum, const Mesh *mesh) {
+  Knot from = knot_at(sum, mesh->x_min);
   size_t mark = mesh->marks ? breakpoints_after(mesh->marks, from.x) : 0;
-  for (int panel = 1; panel <= FIRST_PANELS && !walk->failed;) {
+  for (int panel = 1; panel <= FIRST_PANELS && !sum->failed;) {
     double x =
         panel == FIRST_PANELS ? mesh->x_max : mesh->x_min + mesh->length * panel / FIRST_PANELS;
     if (mesh->marks && mark < mesh->marks->count && mesh->marks->x[mark] < x)
       x = mesh->marks->x[mark++];
     else
       panel++;
-    const Knot to = knot_at(walk, x);
-    cross(walk, from, to, 0);
+    const Knot to = knot_at(sum, x);
+    cross(sum, from, to, 0);
     from = to;
   }
 }
 
-arkbolt_status faces_place(const Mesh *mesh, const arkbolt_function *spacing, double *face,
+arkbolt_status faces_place(const Mesh *mesh, const arkbolt_problem *problem, double *face,
                            arkbolt_error *error) {
-  Walk walk = {.spacing = spacing};
-  cross_domain(&walk, mesh);
-  if (walk.failed)
-    return REFUSE(error, "grid.spacing",
-                  "the spacing must be positive and finite, but is %g at x = %g",
-                  walk.culprit.spacing, walk.culprit.x);
+  Quadrature sum = {.spacing = &problem->spacing};
+  cross_domain(&sum, mesh);
+  if (sum.failed) {
+    report_error(error, ARKBOLT_CODE_INPUT, "grid.spacing",
+                 "the spacing must be positive and finite, but is %g at x = %s",
+                 sum.culprit.spacing, X_TEXT(problem, sum.culprit.x));
+    report_where(error, problem, sum.culprit.x, NAN);
+    return ARKBOLT_BAD_INPUT;
+  }
   for (int i = 0; i <= mesh->cells; i++)
     face[i] = i == 0 ? mesh->x_min : mesh->x_max;
-  walk = (Walk){.spacing = spacing,
-                .step = walk.integral / mesh->cells,
-                .face = face,
-                .placed = 1,
-                .cells = mesh->cells};
-  cross_domain(&walk, mesh);
+  sum = (Quadrature){.spacing = &problem->spacing,
+                     .step = sum.integral / mesh->cells,
+                     .face = face,
+                     .placed = 1,
+                     .cells = mesh->cells};
+  cross_domain(&sum, mesh);
   return ARKBOLT_OK;
 }

@@ -2,7 +2,7 @@
 
 #include "base/function.h"
 #include "base/machine.h"
-#include "base/report.h"
+#include "base/wording.h"
 #include <math.h>
 
 /* Of neighbouring widths. Beyond it the stencils' weights grow, and their error with them. */
@@ -72,20 +72,25 @@ static void fill_ghost(Grading *grading, const Mesh *mesh, const Stencil *stenci
     ghost->weight[m] /= -edge[1];
 }
 
-static arkbolt_status check_widths(const Mesh *mesh, arkbolt_error *error) {
+static arkbolt_status check_widths(const Mesh *mesh, const arkbolt_problem *problem,
+                                   arkbolt_error *error) {
   for (int i = 0; i < mesh->cells; i++) {
     const double own = mesh->width[i], next = mesh->width[mesh_image(mesh, i + 1)];
+    const double ratio = fmax(own / next, next / own), x = mesh->face[i + 1];
     if (!(own > fmax(NARROWEST * fabs(mesh->face[i]), ROUND_OFF * mesh->length)))
-      return REFUSE(error, "grid.spacing", "the cell at x = %g is lost in the round-off of x",
-                    mesh->face[i]);
-    const double ratio = fmax(own / next, next / own);
-    if (ratio > LARGEST_RATIO * (1 + LEEWAY))
-      return REFUSE(error, "grid.spacing",
-                    "the cells on the two sides of x = %g differ in width by a factor of %.3g, and "
-                    "the stencils allow %g: let the spacing change more slowly%s",
-                    mesh->face[i + 1], ratio, LARGEST_RATIO,
-                    i + 1 == mesh->cells ? ", also across the periodic ends"
-                                         : ", or, if it has no jump, raise grid.cells");
+      report_error(error, ARKBOLT_CODE_INPUT, "grid.spacing",
+                   "the cell at x = %s is lost in the round-off of x", X_TEXT(problem, x));
+    else if (ratio > LARGEST_RATIO * (1 + LEEWAY))
+      report_error(error, ARKBOLT_CODE_INPUT, "grid.spacing",
+                   "the cells on the two sides of x = %s differ in width by a factor of %.3g, and "
+                   "the stencils allow %g: let the spacing change more slowly%s",
+                   X_TEXT(problem, x), ratio, LARGEST_RATIO,
+                   i + 1 == mesh->cells ? ", also across the periodic ends"
+                                        : ", or, if it has no jump, raise grid.cells");
+    else
+      continue;
+    report_where(error, problem, x, NAN);
+    return ARKBOLT_BAD_INPUT;
   }
   return ARKBOLT_OK;
 }
@@ -105,8 +110,9 @@ static bool allocate(Grading *grading, int cells) {
   return true;
 }
 
-arkbolt_status grading_create(Grading *grading, Mesh *mesh, const arkbolt_function *spacing,
+arkbolt_status grading_create(Grading *grading, Mesh *mesh, const arkbolt_problem *problem,
                               const Stencil *stencil, arkbolt_error *error) {
+  const arkbolt_function *spacing = &problem->spacing;
   *grading = (Grading){0};
   if (!function_uses(spacing, ARKBOLT_ARG_X)) {
     const double value = function_at(spacing, &(arkbolt_point){.x = mesh->x_min});
@@ -117,7 +123,7 @@ arkbolt_status grading_create(Grading *grading, Mesh *mesh, const arkbolt_functi
   }
   if (!allocate(grading, mesh->cells))
     return NO_MEMORY(error);
-  if (faces_place(mesh, spacing, grading->face, error))
+  if (faces_place(mesh, problem, grading->face, error))
     return ARKBOLT_BAD_INPUT;
   double narrowest = INFINITY, widest = 0;
   for (int i = 0; i < mesh->cells; i++) {
@@ -132,7 +138,7 @@ arkbolt_status grading_create(Grading *grading, Mesh *mesh, const arkbolt_functi
   mesh->slope_behind = grading->slope_behind;
   mesh->slope_ahead = grading->slope_ahead;
   mesh->dx = narrowest;
-  if (check_widths(mesh, error))
+  if (check_widths(mesh, problem, error))
     return ARKBOLT_BAD_INPUT;
   for (int i = 0; i < mesh->cells; i++) {
     const Slope slope = mesh_slope_between(mesh->width[mesh_image(mesh, i - 1)], mesh->width[i],

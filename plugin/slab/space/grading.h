@@ -19,12 +19,12 @@ typedef struct Grading {
 
 /* Gives the mesh cells in proportion to the spacing, or leaves them equal if it is constant.
  * Refuses a spacing that is not positive and finite, or that changes too fast. */
-arkbolt_status grading_create(Grading *grading, Mesh *mesh, const arkbolt_function *spacing,
+arkbolt_status grading_create(Grading *grading, Mesh *mesh, const arkbolt_problem *problem,
                               const Stencil *stencil, arkbolt_error *error);
 void grading_destroy(Grading *grading);
 
 /* In faces.c: fills the cells + 1 faces. */
-arkbolt_status faces_place(const Mesh *mesh, const arkbolt_function *spacing, double *face,
+arkbolt_status faces_place(const Mesh *mesh, const arkbolt_problem *problem, double *face,
                            arkbolt_error *error);
 
 #endif

@@ -109,6 +109,33 @@ static void a_transfer_keeps_mass_flux_and_shape(void **unused) {
   }
 }
 
+FUNCTION(undefined_beyond_half, X, x > 0.5 ? NAN : 1);
+FUNCTION(negative_beyond_half, X, x > 0.5 ? -1 : 1);
+
+static void a_refusal_has_its_key_and_place_in_the_authors_units(void **unused) {
+  (void)unused;
+  SUNContext context = NULL;
+  assert_int_equal(SUNContext_Create(NULL, &context), 0);
+  const char *const keys[] = {"device.generation", "device.mobility", "grid.spacing"};
+  for (int i = 0; i < COUNT(keys); i++) {
+    arkbolt_problem problem = problem_at(0.1, 100);
+    problem.x_unit = (arkbolt_unit){20, "um"};
+    arkbolt_function *const functions[] = {&problem.source, &problem.rate, &problem.spacing};
+    *functions[i] = i == 0 ? undefined_beyond_half : negative_beyond_half;
+    const arkbolt_settings settings = arkbolt_default_settings();
+    arkbolt_model *model = NULL;
+    arkbolt_error error;
+    assert_int_equal(arkbolt_model_create(&problem, &settings, context, &model, &error),
+                     ARKBOLT_BAD_INPUT);
+    assert_int_equal(error.code, i == 0 ? ARKBOLT_CODE_NOT_FINITE : ARKBOLT_CODE_INPUT);
+    assert_string_equal(error.key, keys[i]);
+    assert_near(error.place[0], 10.1, 0.11);
+    assert_true(isnan(error.t));
+    assert_non_null(strstr(error.message, " um"));
+  }
+  SUNContext_Free(&context);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(initial_data_keep_their_mass_and_flux),
@@ -116,6 +143,7 @@ int main(void) {
       cmocka_unit_test(fast_data_keep_the_tolerance),
       cmocka_unit_test(a_thin_layer_is_found_anywhere),
       cmocka_unit_test(a_transfer_keeps_mass_flux_and_shape),
+      cmocka_unit_test(a_refusal_has_its_key_and_place_in_the_authors_units),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
