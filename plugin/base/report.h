@@ -25,6 +25,8 @@ report_error(arkbolt_error *error, arkbolt_code code, const char *key, const cha
 /* These fill the error and give the status to return. */
 #define REFUSE(error, key, ...)                                                                    \
   (report_error(error, ARKBOLT_CODE_INPUT, key, __VA_ARGS__), ARKBOLT_BAD_INPUT)
+#define BAD_FILE(error, ...)                                                                       \
+  (report_error(error, ARKBOLT_CODE_FILE, "", __VA_ARGS__), ARKBOLT_BAD_INPUT)
 #define FAIL(error, code, ...) (report_error(error, code, "", __VA_ARGS__), ARKBOLT_FAILED)
 #define NO_MEMORY(error) ((arkbolt_status)FAIL(error, ARKBOLT_CODE_MEMORY, "out of memory"))
 

@@ -1,6 +1,6 @@
 draft_source = files('../base/draft.c') # the command compiles it too
 # Problem files in, NetCDF out. It reaches the module only through the table that a host passes.
-io_sources = []
+io_sources = get_variable('driver_sources', [])
 subdir('text')
 subdir('problem')
 subdir('result')
@@ -11,7 +11,7 @@ io_deps = [dependency('inih'), dependency('muparser'), dependency('netcdf'), dep
 arkbolt_io_lib = shared_library(
   'arkbolt-io', io_sources,
   include_directories: [public_include, private_include],
-  dependencies: io_deps,
+  dependencies: io_deps + get_variable('driver_deps', []),
   gnu_symbol_visibility: 'hidden',
   link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map', '-Wl,-z,defs'],
   link_depends: 'exports.map',

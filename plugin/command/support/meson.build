@@ -12,4 +12,4 @@ host_sources += files(
   'report_table.c',
   'support.c',
 )
-host_sources += draft_source
+host_sources += draft_source + dataset_source

@@ -1,7 +1,6 @@
 /* What a restart leaves open comes from the old result. */
 #include "io/result/stored.h"
 
-#include <netcdf.h>
 #include <stdlib.h>
 
 static const char *const resolutions[] = {"grid.cells", "grid.spacing", "grid.velocities",
@@ -29,9 +28,10 @@ static arkbolt_status take(arkbolt_input *input, const arkbolt_input *old, const
   return contents ? ARKBOLT_OK : NO_MEMORY(error);
 }
 
-static arkbolt_status take_open_keys(arkbolt_input *input, int file, arkbolt_error *error) {
+static arkbolt_status take_open_keys(arkbolt_input *input, const dataset *file,
+                                     arkbolt_error *error) {
   /* A steady state took no steps. One key settles another, so all are asked before any is set. */
-  const int took_steps = !stored_attribute_is(file, "steady", "yes");
+  const int took_steps = !dataset_is_steady(file);
   int is_open[COUNT(resolutions)];
   for (int i = 0; i < COUNT(resolutions); i++)
     is_open[i] = arkbolt_input_is_open(input, resolutions[i]) &&
@@ -46,11 +46,11 @@ static arkbolt_status take_open_keys(arkbolt_input *input, int file, arkbolt_err
 }
 
 arkbolt_status arkbolt_restart_adopt(const char *path, arkbolt_input *input, arkbolt_error *error) {
-  int file = 0;
+  dataset file;
   arkbolt_status status = stored_open(path, "run", &file, error);
   if (status == ARKBOLT_OK) {
-    status = take_open_keys(input, file, error);
-    nc_close(file);
+    status = take_open_keys(input, &file, error);
+    (void)dataset_close(&file, NULL);
   }
   if (status != ARKBOLT_OK)
     error_prefix(error, CANNOT_RESTART, path);

@@ -112,10 +112,10 @@ static uint64_t file_size(FILE *in) {
 static arkbolt_status walk_file(const char *path, walker *walk, arkbolt_error *error) {
   struct stat facts;
   if (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode))
-    return REFUSE(error, "", "this is not a regular file");
+    return BAD_FILE(error, "this is not a regular file");
   walk->in = fopen(path, "rb");
   if (!walk->in)
-    return REFUSE(error, "", "cannot open the file: %s", text_errno(errno).text);
+    return BAD_FILE(error, "cannot open the file: %s", text_errno(errno).text);
   walk->size = file_size(walk->in);
   const int is_classic = next_word(walk) == ((uint32_t)'C' << 24 | 'D' << 16 | 'F' << 8 | 2);
   if (is_classic)
@@ -123,9 +123,9 @@ static arkbolt_status walk_file(const char *path, walker *walk, arkbolt_error *e
   walk->size = file_size(walk->in); /* a run may have added a record meanwhile */
   fclose(walk->in);
   if (!is_classic)
-    return REFUSE(error, "",
-                  "the file is damaged, or is not a result: it is not 64-bit classic NetCDF");
-  return walk->broken ? REFUSE(error, "", "the file is damaged: its header is cut short or invalid")
+    return BAD_FILE(error,
+                    "the file is damaged, or is not a result: it is not 64-bit classic NetCDF");
+  return walk->broken ? BAD_FILE(error, "the file is damaged: its header is cut short or invalid")
                       : ARKBOLT_OK;
 }
 
@@ -144,8 +144,8 @@ arkbolt_status arkbolt_file_check(const char *path, arkbolt_error *error) {
       walk.records ? walk.first_record_end + (walk.records - 1) * walk.record_size : 0;
   const double end = fmax(walk.fixed_end, records_end);
   if (status == ARKBOLT_OK && (double)walk.size < end)
-    status = REFUSE(error, "", "the file is damaged: it is cut short, at %.0f of %.0f bytes",
-                    (double)walk.size, end);
+    status = BAD_FILE(error, "the file is damaged: it is cut short, at %.0f of %.0f bytes",
+                      (double)walk.size, end);
   if (status != ARKBOLT_OK)
     error_prefix(error, "%.400s: ", path);
   return status;

@@ -1,13 +1,15 @@
-io_sources += draft_source + files(
+dataset_source = files('dataset.c') # the command compiles it too
+io_sources += draft_source + dataset_source + files(
   'adopt.c',
+  'attributes.c',
   'header.c',
   'record.c',
   'restart.c',
   'result.c',
-  'sheet.c',
+  'step_log.c',
   'stored.c',
   'sweep_file.c',
+  'sweep_layout.c',
   'sweep_resume.c',
   'sweep_store.c',
-  'writer.c',
 )

@@ -1,7 +1,6 @@
 #include "io/result/record.h"
 
 #include <math.h>
-#include <netcdf.h>
 #include <stdlib.h>
 #include <zlib.h>
 
@@ -134,6 +133,14 @@ static double time_in_file(const source *from, double t) {
   return strtod(digits, NULL);
 }
 
+static arkbolt_status not_finite(field which, double t, arkbolt_error *error) {
+  report_error(error, ARKBOLT_CODE_NOT_FINITE, "", "the solution's %s is not finite at t = %s",
+               fields[which].name, text_number(t).text);
+  if (error)
+    error->t = t;
+  return ARKBOLT_FAILED;
+}
+
 static arkbolt_status capture_field(record *data, field which, const source *from, double t,
                                     N_Vector state, arkbolt_error *error) {
   double *const values = data->values[which];
@@ -151,8 +158,7 @@ static arkbolt_status capture_field(record *data, field which, const source *fro
     if (isfinite(values[k]))
       continue;
     if (!field_in(FIELDS_RATIOS, which))
-      return FAIL(error, ARKBOLT_CODE_NOT_FINITE, "the solution's %s is not finite at t = %s",
-                  fields[which].name, text_number(time_in_file(from, t)).text);
+      return not_finite(which, time_in_file(from, t), error);
     values[k] = NAN;
   }
   return ARKBOLT_OK;
@@ -213,11 +219,11 @@ double record_checksum(const record *data, field_set set) {
   return (double)checksum;
 }
 
-void axes_define(writer *file, grid_size grid, int shared, int dimensions[AXIS_COUNT]) {
+void axes_define(dataset *file, grid_size grid, int shared, int dimensions[AXIS_COUNT]) {
   static const char *const names[AXIS_COUNT][2] = {
       {"", ""}, {"cell", "x"}, {"cell_face", "face"}, {"node", "v"}, {"bounds", "bounds"}};
   for (axis i = AXIS_CELL; i < AXIS_COUNT; i++)
-    dimensions[i] = writer_dimension(file, names[i][shared != 0], axis_length(grid, i));
+    dimensions[i] = dataset_dimension(file, names[i][shared != 0], axis_length(grid, i));
 }
 
 /* The axes of a field in a file, where AXIS_NONE is that of the records. Returns their number. */
@@ -230,20 +236,21 @@ static int axes_of(const layout *places, field which, axis axes[MOST_RANK]) {
   return rank;
 }
 
-int layout_define(layout *places, writer *file, field which, const int dimensions[AXIS_COUNT],
+int layout_define(layout *places, dataset *file, field which, const int dimensions[AXIS_COUNT],
                   const arkbolt_units *units) {
   axis axes[MOST_RANK];
   int along[MOST_RANK] = {0};
   const int rank = axes_of(places, which, axes);
   for (int i = 0; i < rank; i++)
     along[i] = dimensions[axes[i]];
-  const int variable = writer_variable(file, fields[which].name, fields[which].meaning,
-                                       field_unit(which, units).text, rank, along);
+  const int variable =
+      dataset_define(file, fields[which].name, fields[which].meaning, NC_DOUBLE, rank, along);
+  dataset_label(file, variable, "units", field_unit(which, units).text);
   if (which == FIELD_X)
-    writer_attribute(file, variable, "bounds", field_name(FIELD_X_BOUNDS));
+    dataset_label(file, variable, "bounds", field_name(FIELD_X_BOUNDS));
   if (fields[which].axes[0] == AXIS_CELL && !field_in(FIELDS_GRID | FIELDS_RATIOS, which))
-    writer_attribute(file, variable, "cell_methods",
-                     field_in(places->fixed, FIELD_X) ? "x: mean" : "cell: mean");
+    dataset_label(file, variable, "cell_methods",
+                  field_in(places->fixed, FIELD_X) ? "x: mean" : "cell: mean");
   places->file = file->id;
   places->held |= ONE_FIELD(which);
   return places->variables[which] = variable;

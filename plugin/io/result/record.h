@@ -2,7 +2,7 @@
 #ifndef ARKBOLT_IO_RESULT_RECORD_H
 #define ARKBOLT_IO_RESULT_RECORD_H
 
-#include "io/result/writer.h"
+#include "io/result/attributes.h"
 
 #include <stdint.h>
 
@@ -121,10 +121,10 @@ typedef struct layout {
 } layout;
 
 /* Defines the dimensions of a grid. Those of a `shared` one have the names of their coordinates. */
-void axes_define(writer *file, grid_size grid, int shared, int dimensions[AXIS_COUNT]);
+void axes_define(dataset *file, grid_size grid, int shared, int dimensions[AXIS_COUNT]);
 
 /* Defines a field along dimensions[AXIS_NONE], unless it is fixed, and then its own axes. */
-int layout_define(layout *places, writer *file, field which, const int dimensions[AXIS_COUNT],
+int layout_define(layout *places, dataset *file, field which, const int dimensions[AXIS_COUNT],
                   const arkbolt_units *units);
 
 /* Finds a field in a file whose grid has this size, and adds it to those held. Returns the length

@@ -4,7 +4,6 @@
 #include "io/result/stored.h"
 
 #include <math.h>
-#include <netcdf.h>
 #include <stdlib.h>
 
 /* Of the spacing: two builds may round a grid differently. */
@@ -14,8 +13,9 @@
 #define TIME_TOLERANCE 2e-14
 
 /* `count` may be 0, for any. */
-static arkbolt_status check_count(int file, field axis_field, size_t count, arkbolt_error *error) {
-  const size_t found = stored_dimension(file, field_name(axis_field));
+static arkbolt_status check_count(const dataset *file, field axis_field, size_t count,
+                                  arkbolt_error *error) {
+  const size_t found = dataset_length(file, field_name(axis_field));
   if (!found)
     return DAMAGED(error, "it lacks its grid");
   if (count && found != count)
@@ -24,7 +24,7 @@ static arkbolt_status check_count(int file, field axis_field, size_t count, arkb
   return ARKBOLT_OK;
 }
 
-static arkbolt_status check_counts(int file, grid_size grid, arkbolt_error *error) {
+static arkbolt_status check_counts(const dataset *file, grid_size grid, arkbolt_error *error) {
   const arkbolt_status status = check_count(file, FIELD_X, grid.cells, error);
   return status == ARKBOLT_OK ? check_count(file, FIELD_V, grid.velocities, error) : status;
 }
@@ -43,12 +43,14 @@ static arkbolt_status compare_axis(const record *ours, const record *theirs, fie
   return ARKBOLT_OK;
 }
 
-static arkbolt_status check_grid(layout *places, const source *from, arkbolt_error *error) {
+static arkbolt_status check_grid(arkbolt_restart *restart, const source *from,
+                                 arkbolt_error *error) {
+  layout *const places = &restart->places;
   const grid_size grid = grid_size_of(from->api, from->model);
   const field_set axes = ONE_FIELD(FIELD_X) | ONE_FIELD(FIELD_V);
   const int is_device = from->units.is_device;
   record ours = {0}, theirs = {0};
-  arkbolt_status status = check_counts(places->file, grid, error);
+  arkbolt_status status = check_counts(&restart->file, grid, error);
   if (status == ARKBOLT_OK)
     status = record_create(&ours, grid, axes, error);
   if (status == ARKBOLT_OK)
@@ -149,8 +151,8 @@ static void add_note(arkbolt_restart *restart, const char *text) {
 /* Leaves the last whole record in `data`. Only a run that never closed its file can have torn its
  * last record; anything else is damage. */
 static arkbolt_status verify_records(arkbolt_restart *restart, record *data, arkbolt_error *error) {
-  const int file = restart->places.file;
-  if (restart->records > 1 && stored_attribute_is(file, "status", "running") &&
+  const dataset *const file = &restart->file;
+  if (restart->records > 1 && dataset_label_is(file, "status", "running") &&
       !is_whole(restart, restart->records - 1, data)) {
     restart->records--;
     add_note(restart, "the old file's last record is torn, so the run resumes from the one before");
@@ -159,7 +161,7 @@ static arkbolt_status verify_records(arkbolt_restart *restart, record *data, ark
     if (!is_whole(restart, i, data))
       return DAMAGED(error, "record %zu of %zu is cut short or fails its checksum", i + 1,
                      restart->records);
-  if (stored_attribute_is(file, "status", "failed"))
+  if (dataset_label_is(file, "status", "failed"))
     add_note(restart, "the old run failed, so check its last record");
   return ARKBOLT_OK;
 }
@@ -173,8 +175,8 @@ static arkbolt_status note_changes(arkbolt_restart *restart, arkbolt_input *inpu
                                    const source *from, arkbolt_error *error) {
   char keys[sizeof restart->note];
   const arkbolt_status status =
-      stored_differences(restart->places.file, input, from->api, from->model, changes_the_answer,
-                         NULL, keys, sizeof keys, error);
+      stored_differences(&restart->file, input, from->api, from->model, changes_the_answer, NULL,
+                         keys, sizeof keys, error);
   if (*keys) {
     add_note(restart, "the problem differs from that of the old records in");
     text_append(restart->note, sizeof restart->note, " %s", keys);
@@ -227,17 +229,14 @@ static void read_verdict(arkbolt_restart *restart, grid_size grid) {
   (void)layout_find(&restart->places, FIELD_ERROR_DENSITY, grid);
   (void)layout_find(&restart->places, FIELD_ERROR_FLUX, grid);
   (void)layout_read(&restart->places, 0, &errors, FIELDS_ERRORS); /* they are 0 if there are none */
-  stored_warnings(restart->places.file, restart->warnings, sizeof restart->warnings);
+  restart->warnings = warnings_read(&restart->file);
 }
 
 static arkbolt_status load(arkbolt_restart *restart, arkbolt_input *input, const source *from,
                            record *data, arkbolt_error *error) {
   const grid_size grid = grid_size_of(from->api, from->model);
-  restart->places.fixed = FIELDS_PER_RUN;
-  arkbolt_status status = stored_open(restart->name, "run", &restart->places.file, error);
-  restart->is_open = status == ARKBOLT_OK;
-  if (status == ARKBOLT_OK)
-    status = check_grid(&restart->places, from, error);
+  restart->places = (layout){.file = restart->file.id, .fixed = FIELDS_PER_RUN};
+  arkbolt_status status = check_grid(restart, from, error);
   if (status == ARKBOLT_OK)
     status = find_fields(restart, grid, error);
   if (status == ARKBOLT_OK)
@@ -263,11 +262,11 @@ arkbolt_status arkbolt_restart_check(const char *path, const arkbolt_input *inpu
     status = arkbolt_input_number(input, "grid.velocities", &counts[1], error);
   if (status != ARKBOLT_OK)
     return status;
-  int file = 0;
+  dataset file;
   status = stored_open(path, "run", &file, error);
   if (status == ARKBOLT_OK) {
-    status = check_counts(file, (grid_size){(size_t)counts[0], (size_t)counts[1]}, error);
-    nc_close(file);
+    status = check_counts(&file, (grid_size){(size_t)counts[0], (size_t)counts[1]}, error);
+    (void)dataset_close(&file, NULL);
   }
   if (status != ARKBOLT_OK)
     error_prefix(error, CANNOT_RESTART, path);
@@ -281,11 +280,11 @@ arkbolt_status arkbolt_restart_read(const char *path, arkbolt_input *input, cons
   arkbolt_restart *const old = calloc(1, sizeof *old);
   if (!old)
     return NO_MEMORY(error);
-  old->name = strdup(path);
   source from = {api, model, {.size = sizeof from.units}};
   record data = {0};
-  arkbolt_status status =
-      old->name ? arkbolt_input_units(input, &from.units, error) : NO_MEMORY(error);
+  arkbolt_status status = arkbolt_input_units(input, &from.units, error);
+  if (status == ARKBOLT_OK)
+    status = stored_open(path, "run", &old->file, error);
   if (status == ARKBOLT_OK)
     status = load(old, input, &from, &data, error);
   if (status == ARKBOLT_OK)
@@ -308,8 +307,6 @@ const char *arkbolt_restart_note(const arkbolt_restart *restart) {
 void arkbolt_restart_destroy(arkbolt_restart *restart) {
   if (!restart)
     return;
-  if (restart->is_open)
-    nc_close(restart->places.file);
-  free(restart->name);
+  (void)dataset_close(&restart->file, NULL);
   free(restart);
 }

@@ -9,13 +9,12 @@
 #define CHECKPOINT_FLUX_SCALE "flux_scale"
 
 struct arkbolt_restart {
+  dataset file;
   layout places;
-  int is_open;
-  char *name;
   size_t records;                 /* the whole ones */
   double even_factor, odd_factor; /* from the old model's scales to the new one's */
   double error_density, error_flux;
-  char warnings[WARNINGS_BYTES];
+  warning_lines warnings;
   char note[1024];
 };
 

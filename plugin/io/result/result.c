@@ -5,11 +5,10 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
-#include <netcdf.h>
 #include <stdlib.h>
 
 struct arkbolt_result {
-  writer file;
+  dataset file;
   layout places;
   source from;
   record data;
@@ -19,7 +18,7 @@ struct arkbolt_result {
   int judged;      /* a verdict has taken the place of the model's warnings */
   /* Of the run that this one continues. */
   double earlier[FIELD_COUNT]; /* its totals and errors */
-  char earlier_warnings[WARNINGS_BYTES];
+  warning_lines earlier_warnings;
 };
 
 /* The fields that are kept in slots, and not with each record. */
@@ -28,9 +27,9 @@ static field_set slotted(const arkbolt_result *result) {
 }
 
 static void define_fields(arkbolt_result *result) {
-  writer *const file = &result->file;
+  dataset *const file = &result->file;
   const arkbolt_units *const units = &result->from.units;
-  const int records = writer_dimension(file, "time", NC_UNLIMITED);
+  const int records = dataset_dimension(file, "time", NC_UNLIMITED);
   int dimensions[AXIS_COUNT];
   axes_define(file, result->data.grid, 1, dimensions);
   result->places.fixed = FIELDS_PER_RUN;
@@ -38,35 +37,35 @@ static void define_fields(arkbolt_result *result) {
     if (!result->data.values[i])
       continue;
     const int in_slots = field_in(slotted(result), i);
-    dimensions[AXIS_NONE] = in_slots ? writer_dimension(file, "slot", CHECKPOINT_SLOTS) : records;
+    dimensions[AXIS_NONE] = in_slots ? dataset_dimension(file, "slot", CHECKPOINT_SLOTS) : records;
     const int variable = layout_define(&result->places, file, i, dimensions, units);
     if (field_in(FIELDS_PER_RECORD, i) && !in_slots)
       result->record_size += (off_t)(record_length(&result->data, i) * sizeof(double));
     if (field_in(FIELDS_MOMENTS | FIELDS_ERRORS, i))
-      writer_number(file, variable, "_FillValue", NAN);
+      dataset_number(file, variable, "_FillValue", NAN);
     if (i == FIELD_CHECKPOINT) {
-      writer_number(file, variable, CHECKPOINT_DENSITY_SCALE, units->density.scale);
-      writer_number(file, variable, CHECKPOINT_FLUX_SCALE, units->flux.scale);
+      dataset_number(file, variable, CHECKPOINT_DENSITY_SCALE, units->density.scale);
+      dataset_number(file, variable, CHECKPOINT_FLUX_SCALE, units->flux.scale);
     }
   }
 }
 
 static arkbolt_status lay_out(arkbolt_result *result, arkbolt_error *error) {
-  writer *const file = &result->file;
+  dataset *const file = &result->file;
   const source *const from = &result->from;
-  writer_attribute(file, NC_GLOBAL, "method", method_name(from->api, from->model));
-  writer_attribute(file, NC_GLOBAL, "implicit", splitting_name(from->api, from->model));
+  dataset_label(file, NC_GLOBAL, "method", method_name(from->api, from->model));
+  dataset_label(file, NC_GLOBAL, "implicit", splitting_name(from->api, from->model));
   define_fields(result);
   int old_mode = 0;
-  writer_note(file, nc_set_fill(file->id, NC_NOFILL, &old_mode));
-  writer_note(file, nc_enddef(file->id));
-  writer_note(file, layout_write(&result->places, 0, &result->data, FIELDS_PER_RUN));
+  dataset_ok(file, nc_set_fill(file->id, NC_NOFILL, &old_mode));
+  dataset_ok(file, nc_enddef(file->id));
+  dataset_ok(file, layout_write(&result->places, 0, &result->data, FIELDS_PER_RUN));
   for (size_t slot = 0; slot < CHECKPOINT_SLOTS; slot++)
-    writer_note(file, layout_write(&result->places, slot, &result->data, slotted(result)));
-  writer_note(file, nc_sync(file->id));
+    dataset_ok(file, layout_write(&result->places, slot, &result->data, slotted(result)));
+  dataset_ok(file, nc_sync(file->id));
   if (!file->code && header_check(file->disk.path, &file->size, NULL) != ARKBOLT_OK)
-    writer_note(file, EIO);
-  return writer_status(file, error);
+    dataset_ok(file, EIO);
+  return dataset_status(file, error);
 }
 
 /* Claims the record's room first, so that a full disk leaves the file whole and closable. */
@@ -75,12 +74,12 @@ static void reserve_record(arkbolt_result *result) {
   while (code == EINTR)
     code = posix_fallocate(result->file.disk.descriptor, result->file.size, result->record_size);
   if (code != EINVAL && code != EOPNOTSUPP)
-    writer_note(&result->file, code);
+    dataset_ok(&result->file, code);
 }
 
 /* nc_sync() writes the count of records after their data, so a reader never sees half of one. */
 static arkbolt_status append(arkbolt_result *result, arkbolt_error *error) {
-  writer *const file = &result->file;
+  dataset *const file = &result->file;
   record *const data = &result->data;
   *data->values[FIELD_CHECKSUM] = record_checksum(data, FIELDS_BASIC);
   *data->values[FIELD_MOMENTS_CHECKSUM] = record_checksum(data, FIELDS_MOMENTS);
@@ -89,18 +88,18 @@ static arkbolt_status append(arkbolt_result *result, arkbolt_error *error) {
     reserve_record(result);
   const field_set in_slots = slotted(result);
   if (!file->code)
-    writer_note(file,
-                layout_write(&result->places, file->records, data, FIELDS_PER_RECORD & ~in_slots));
+    dataset_ok(file,
+               layout_write(&result->places, file->records, data, FIELDS_PER_RECORD & ~in_slots));
   if (!file->code)
-    writer_note(file,
-                layout_write(&result->places, file->records % CHECKPOINT_SLOTS, data, in_slots));
+    dataset_ok(file,
+               layout_write(&result->places, file->records % CHECKPOINT_SLOTS, data, in_slots));
   if (!file->code)
-    writer_note(file, nc_sync(file->id));
+    dataset_ok(file, nc_sync(file->id));
   if (!file->code) {
     file->records++;
     file->size += result->record_size;
   }
-  return writer_status(file, error);
+  return dataset_status(file, error);
 }
 
 static arkbolt_status copy_records(arkbolt_result *result, const arkbolt_restart *restart,
@@ -110,7 +109,7 @@ static arkbolt_status copy_records(arkbolt_result *result, const arkbolt_restart
     if (status == ARKBOLT_OK)
       status = append(result, error);
     else
-      error_prefix(error, "%s: ", restart->name);
+      error_prefix(error, "%s: ", restart->file.path);
     if (status != ARKBOLT_OK)
       return status;
   }
@@ -118,12 +117,12 @@ static arkbolt_status copy_records(arkbolt_result *result, const arkbolt_restart
     result->earlier[i] = *result->data.values[i];
   result->earlier[FIELD_ERROR_DENSITY] = restart->error_density;
   result->earlier[FIELD_ERROR_FLUX] = restart->error_flux;
-  char *const lines = result->earlier_warnings;
-  memcpy(lines, restart->warnings, WARNINGS_BYTES);
+  result->earlier_warnings = restart->warnings;
+  char *const lines = result->earlier_warnings.text;
   if (*restart->note)
-    text_append(lines, WARNINGS_BYTES, "%srestart: at t = %s, %s", *lines ? "\n" : "",
+    text_append(lines, sizeof(warning_lines), "%srestart: at t = %s, %s", *lines ? "\n" : "",
                 text_number(*result->data.values[FIELD_TIME]).text, restart->note);
-  writer_set_warnings(&result->file, lines);
+  warnings_write(&result->file, &result->earlier_warnings);
   return ARKBOLT_OK;
 }
 
@@ -153,15 +152,15 @@ arkbolt_status arkbolt_result_create(const char *path, arkbolt_input *input, con
   created->from = (source){api, model, {.size = sizeof(arkbolt_units)}};
   arkbolt_status status = take_input(created, input, error);
   if (status == ARKBOLT_OK)
-    status = writer_create(&created->file, path, "run", input, api, model, error);
+    status = dataset_of_results(&created->file, path, "run", input, api, model, error);
   if (status == ARKBOLT_OK)
     status = lay_out(created, error);
   if (status == ARKBOLT_OK && restart && !created->steady)
     status = copy_records(created, restart, error);
   for (int i = 0; status == ARKBOLT_OK && arkbolt_input_warning(input, i); i++)
-    writer_warn(&created->file, arkbolt_input_warning(input, i), "");
-  if (status == ARKBOLT_OK && !created->file.disk.replaces)
-    status = writer_publish(&created->file, error);
+    warnings_add(&created->file, arkbolt_input_warning(input, i), "");
+  if (status == ARKBOLT_OK)
+    status = dataset_sync(&created->file, false, error);
   if (status == ARKBOLT_OK)
     *result = created;
   else
@@ -172,7 +171,7 @@ arkbolt_status arkbolt_result_create(const char *path, arkbolt_input *input, con
 static void add_model_warnings(arkbolt_result *result) {
   const source *const from = &result->from;
   for (int i = 0; !result->judged && from->api->model_warning(from->model, i); i++)
-    writer_warn(&result->file, from->api->model_warning(from->model, i), "");
+    warnings_add(&result->file, from->api->model_warning(from->model, i), "");
 }
 
 arkbolt_status arkbolt_result_write(arkbolt_result *result, double t, N_Vector state,
@@ -186,7 +185,7 @@ arkbolt_status arkbolt_result_write(arkbolt_result *result, double t, N_Vector s
     status = append(result, error);
   }
   if (status == ARKBOLT_OK && (result->steady || t != 0 || result->file.records > 1))
-    status = writer_publish(&result->file, error);
+    status = dataset_sync(&result->file, true, error);
   result->lost_record |= status != ARKBOLT_OK;
   return status;
 }
@@ -200,18 +199,18 @@ arkbolt_status arkbolt_result_judge(arkbolt_result *result, const arkbolt_verdic
                                     arkbolt_error *error) {
   if (verdict->size < sizeof *verdict)
     return REFUSE(error, "", "the verdict's size is not set");
-  writer *const file = &result->file;
+  dataset *const file = &result->file;
   set_error(result, FIELD_ERROR_DENSITY, verdict->error_density);
   set_error(result, FIELD_ERROR_FLUX, verdict->error_flux);
   if (file->code)
-    return writer_status(file, error);
+    return dataset_status(file, error);
   result->judged = 1;
-  writer_set_warnings(file, result->earlier_warnings);
+  warnings_write(file, &result->earlier_warnings);
   for (int i = 0; i < verdict->warning_count; i++)
-    writer_warn(file, &verdict->warnings[i], "");
-  writer_note(file, layout_write(&result->places, 0, &result->data, FIELDS_ERRORS));
-  writer_note(file, nc_sync(file->id));
-  return writer_status(file, error);
+    warnings_add(file, &verdict->warnings[i], "");
+  dataset_ok(file, layout_write(&result->places, 0, &result->data, FIELDS_ERRORS));
+  dataset_ok(file, nc_sync(file->id));
+  return dataset_status(file, error);
 }
 
 arkbolt_status arkbolt_result_close(arkbolt_result *result, arkbolt_outcome outcome,
@@ -223,8 +222,9 @@ arkbolt_status arkbolt_result_close(arkbolt_result *result, arkbolt_outcome outc
   if (result->file.is_open)
     add_model_warnings(result);
   if (outcome == ARKBOLT_OUTCOME_COMPLETE)
-    (void)writer_publish(&result->file, NULL); /* the close reports a failure */
-  const arkbolt_status status = writer_close(&result->file, outcome, error);
+    (void)dataset_sync(&result->file, true, NULL); /* the close reports a failure */
+  dataset_set_outcome(&result->file, outcome);
+  const arkbolt_status status = dataset_discard(&result->file, error);
   record_free(&result->data);
   free(result);
   return status;

@@ -2,7 +2,6 @@
 #include "io/result/sweep_resume.h"
 
 #include <math.h>
-#include <netcdf.h>
 #include <stdlib.h>
 
 enum { MAX_CASES = 1000000, MAX_UNKNOWNS = 200000000 };
@@ -89,15 +88,13 @@ static arkbolt_status take_plan(arkbolt_sweep *sweep, const arkbolt_input *input
 
 static arkbolt_status open_sweep(arkbolt_sweep *sweep, const char *path, const char *restart,
                                  arkbolt_error *error) {
-  const sheet_shape shape = {measure_grids(sweep), 0};
+  const sweep_shape shape = {measure_grids(sweep), 0};
   arkbolt_status status = choose_described(sweep, error);
   if (status == ARKBOLT_OK)
-    status = sweep_begin_sheet(sweep, path, shape, &sweep->file, &sweep->page, error);
+    status = sweep_begin_file(sweep, path, shape, &sweep->file, &sweep->layout, error);
   if (status == ARKBOLT_OK && restart)
     status = sweep_resume(sweep, restart, error);
-  if (status == ARKBOLT_OK && (!sweep->file.disk.replaces || sweep->has_case))
-    status = writer_publish(&sweep->file, error);
-  return status;
+  return status == ARKBOLT_OK ? dataset_sync(&sweep->file, sweep->has_case, error) : status;
 }
 
 arkbolt_status arkbolt_sweep_begin(const char *path, arkbolt_input *input, const arkbolt_api *api,
@@ -154,7 +151,7 @@ static warning_names describe_case(arkbolt_sweep *sweep, size_t position, const 
                 text_number(sweep_values(sweep, position)[k]).text);
   warning_names names = {""};
   for (int i = 0; warning_at(from, verdict, i); i++) {
-    writer_warn(&sweep->file, warning_at(from, verdict, i), prefix);
+    warnings_add(&sweep->file, warning_at(from, verdict, i), prefix);
     text_append(names.text, sizeof names.text, "%s%s", i ? " " : "",
                 warning_at(from, verdict, i)->name);
   }
@@ -173,9 +170,9 @@ static arkbolt_status capture_case(arkbolt_sweep *sweep, size_t position, source
 }
 
 static arkbolt_status mark_failed(arkbolt_sweep *sweep, size_t position, arkbolt_error *error) {
-  writer_note(&sweep->file, sheet_mark(&sweep->page, position, CASE_FAILED));
-  writer_note(&sweep->file, nc_sync(sweep->file.id));
-  return writer_status(&sweep->file, error);
+  dataset_ok(&sweep->file, case_write_status(&sweep->layout, position, CASE_FAILED));
+  dataset_ok(&sweep->file, nc_sync(sweep->file.id));
+  return dataset_status(&sweep->file, error);
 }
 
 arkbolt_status arkbolt_sweep_write_judged(arkbolt_sweep *sweep, int index, arkbolt_model *model,
@@ -183,7 +180,7 @@ arkbolt_status arkbolt_sweep_write_judged(arkbolt_sweep *sweep, int index, arkbo
                                           const arkbolt_verdict *verdict, arkbolt_error *error) {
   const size_t position = (size_t)index;
   if (index < 0 || position >= sweep->cases.count)
-    return REFUSE(error, "", "%s: the sweep has no case %d", sweep->file.name, index);
+    return REFUSE(error, "", "%s: the sweep has no case %d", sweep->file.path, index);
   if (verdict && verdict->size < sizeof *verdict)
     return REFUSE(error, "", "the verdict's size is not set");
   if (!model)
@@ -205,7 +202,7 @@ arkbolt_status arkbolt_sweep_write_judged(arkbolt_sweep *sweep, int index, arkbo
   }
   record_free(&data);
   if (status == ARKBOLT_OK)
-    return writer_publish(&sweep->file, error);
+    return dataset_sync(&sweep->file, true, error);
   (void)mark_failed(sweep, position, NULL);
   return status;
 }
@@ -216,11 +213,12 @@ arkbolt_status arkbolt_sweep_write(arkbolt_sweep *sweep, int index, arkbolt_mode
 }
 
 int arkbolt_sweep_case(const arkbolt_sweep *sweep, int index, arkbolt_case *summary) {
-  int mark = CASE_NOT_RUN;
-  if (index < 0 || sheet_mark_of(&sweep->page, (size_t)index, &mark) || mark != CASE_COMPLETE)
+  int ending = CASE_NOT_RUN;
+  if (index < 0 || case_read_status(&sweep->layout, (size_t)index, &ending) ||
+      ending != CASE_COMPLETE)
     return 0;
   arkbolt_case found = {.size = sizeof found, .current = NAN};
-  const record numbers = {sweep->page.shape.room,
+  const record numbers = {sweep->layout.shape.room,
                           {[FIELD_CURRENT] = &found.current,
                            [FIELD_FLUX_LEFT] = &found.flux_left,
                            [FIELD_FLUX_RIGHT] = &found.flux_right,
@@ -231,8 +229,8 @@ int arkbolt_sweep_case(const arkbolt_sweep *sweep, int index, arkbolt_case *summ
                            [FIELD_RESIDUAL] = &found.residual,
                            [FIELD_WALL_SECONDS] = &found.wall_seconds}};
   warning_names names;
-  if (layout_read(&sweep->page.places, (size_t)index, &numbers, sweep->fields) ||
-      sheet_names(&sweep->page, (size_t)index, &names))
+  if (layout_read(&sweep->layout.places, (size_t)index, &numbers, sweep->fields) ||
+      case_read_warnings(&sweep->layout, (size_t)index, &names))
     return 0;
   memcpy(found.warnings, names.text, sizeof found.warnings);
   sized_copy(summary, &found);
@@ -244,8 +242,9 @@ arkbolt_status arkbolt_sweep_close(arkbolt_sweep *sweep, arkbolt_outcome outcome
   if (!sweep)
     return ARKBOLT_OK;
   if (outcome == ARKBOLT_OUTCOME_COMPLETE)
-    (void)writer_publish(&sweep->file, NULL); /* the close reports a failure */
-  const arkbolt_status status = writer_close(&sweep->file, outcome, error);
+    (void)dataset_sync(&sweep->file, true, NULL); /* the close reports a failure */
+  dataset_set_outcome(&sweep->file, outcome);
+  const arkbolt_status status = dataset_discard(&sweep->file, error);
   arkbolt_input_destroy(sweep->input);
   record_free(&sweep->grid);
   for (int k = 0; k < sweep->cases.key_count; k++)

@@ -2,7 +2,6 @@
 
 #include "io/result/stored.h"
 
-#include <netcdf.h>
 #include <stdlib.h>
 
 /* Any key but those that are varied, and those that only limit or speed up the work. */
@@ -27,14 +26,14 @@ static size_t find_case(const arkbolt_sweep *sweep, const double *values, size_t
   return count;
 }
 
-static arkbolt_status take_case(arkbolt_sweep *sweep, const sheet *old, size_t position,
+static arkbolt_status take_case(arkbolt_sweep *sweep, const sweep_layout *old, size_t position,
                                 arkbolt_error *error) {
-  int mark = CASE_NOT_RUN;
+  int ending = CASE_NOT_RUN;
   double values[ARKBOLT_SWEEP_KEYS] = {0};
-  if (sheet_mark_of(old, position, &mark) ||
-      sheet_values(old, position, sweep->cases.key_count, values))
+  if (case_read_status(old, position, &ending) ||
+      case_read_values(old, position, sweep->cases.key_count, values))
     return DAMAGED(error, "its cases cannot be read");
-  if (mark != CASE_COMPLETE)
+  if (ending != CASE_COMPLETE)
     return ARKBOLT_OK;
   const size_t here = find_case(sweep, values, position);
   if (here == sweep->cases.count)
@@ -42,7 +41,7 @@ static arkbolt_status take_case(arkbolt_sweep *sweep, const sheet *old, size_t p
                   sweep->cases.keys[0], text_number(values[0]).text);
   record data = {0};
   warning_names names;
-  const int code = sheet_read(old, position, sweep->fields & ~FIELDS_RESTART, &data, &names);
+  const int code = case_read(old, position, sweep->fields & ~FIELDS_RESTART, &data, &names);
   arkbolt_status status = ARKBOLT_OK;
   if (code == NC_NOERR)
     status = sweep_store(sweep, here, &data, &names, error);
@@ -52,17 +51,17 @@ static arkbolt_status take_case(arkbolt_sweep *sweep, const sheet *old, size_t p
   return status;
 }
 
-static void take_list(int file, const char *name, char list[NAME_LIST_BYTES]) {
-  char *const text = stored_attribute(file, name);
+static void take_list(const dataset *file, const char *name, char list[NAME_LIST_BYTES]) {
+  char *const text = dataset_read_label(file, NC_GLOBAL, name);
   text_append(list, NAME_LIST_BYTES, "%s", text ? text : "");
   free(text);
 }
 
-static arkbolt_status take_cases(arkbolt_sweep *sweep, int file, arkbolt_error *error) {
-  sheet old;
+static arkbolt_status take_cases(arkbolt_sweep *sweep, const dataset *file, arkbolt_error *error) {
+  sweep_layout old;
   size_t count = 0;
-  char keys[ASSIGNMENT_BYTES] = "", warnings[WARNINGS_BYTES];
-  arkbolt_status status = sheet_find(&old, file, &sweep->cases, &count, error);
+  char keys[ASSIGNMENT_BYTES] = "";
+  arkbolt_status status = sweep_layout_find(&old, file, &sweep->cases, &count, error);
   if (status == ARKBOLT_OK)
     status = stored_differences(file, sweep->input, sweep->api, NULL, shapes_a_case, sweep, keys,
                                 sizeof keys, error);
@@ -71,22 +70,22 @@ static arkbolt_status take_cases(arkbolt_sweep *sweep, int file, arkbolt_error *
   take_list(file, "method", sweep->methods);
   take_list(file, "implicit", sweep->splittings);
   sweep_name_solvers(sweep, &sweep->file);
-  stored_warnings(file, warnings, sizeof warnings);
-  writer_set_warnings(&sweep->file, warnings);
+  const warning_lines warnings = warnings_read(file);
+  warnings_write(&sweep->file, &warnings);
   for (size_t i = 0; status == ARKBOLT_OK && i < count; i++)
     status = take_case(sweep, &old, i, error);
   return status;
 }
 
 arkbolt_status sweep_resume(arkbolt_sweep *sweep, const char *path, arkbolt_error *error) {
-  int file = 0;
+  dataset file;
   arkbolt_status status = arkbolt_file_check(path, error);
   if (status != ARKBOLT_OK)
     return status;
   status = stored_open(path, "sweep", &file, error);
   if (status == ARKBOLT_OK) {
-    status = take_cases(sweep, file, error);
-    nc_close(file);
+    status = take_cases(sweep, &file, error);
+    (void)dataset_close(&file, NULL);
   }
   if (status == ARKBOLT_BAD_INPUT)
     error_prefix(error, CANNOT_RESTART, path);

@@ -1,7 +1,5 @@
 #include "io/result/sweep_store.h"
 
-#include <netcdf.h>
-
 const double *sweep_values(const arkbolt_sweep *sweep, size_t position) {
   return sweep->cases.values + position * (size_t)sweep->cases.key_count;
 }
@@ -17,60 +15,62 @@ arkbolt_status sweep_select(arkbolt_sweep *sweep, size_t position, arkbolt_error
   return arkbolt_input_set(sweep->input, "sweep", sweep->cases.key_count, assignments, error);
 }
 
-void sweep_name_solvers(const arkbolt_sweep *sweep, writer *file) {
-  writer_padded_attribute(file, "method", sweep->methods, NAME_LIST_BYTES);
-  writer_padded_attribute(file, "implicit", sweep->splittings, NAME_LIST_BYTES);
+void sweep_name_solvers(const arkbolt_sweep *sweep, dataset *file) {
+  dataset_padded_label(file, "method", sweep->methods, NAME_LIST_BYTES);
+  dataset_padded_label(file, "implicit", sweep->splittings, NAME_LIST_BYTES);
 }
 
-arkbolt_status sweep_begin_sheet(arkbolt_sweep *sweep, const char *path, sheet_shape shape,
-                                 writer *file, sheet *page, arkbolt_error *error) {
+arkbolt_status sweep_begin_file(arkbolt_sweep *sweep, const char *path, sweep_shape shape,
+                                dataset *file, sweep_layout *layout, arkbolt_error *error) {
   arkbolt_status status = sweep_select(sweep, sweep->described, error);
   if (status == ARKBOLT_OK)
-    status = writer_create(file, path, "sweep", sweep->input, sweep->api, NULL, error);
-  return status == ARKBOLT_OK ? sheet_define(page, file, shape, &sweep->cases, sweep->input, error)
-                              : status;
+    status = dataset_of_results(file, path, "sweep", sweep->input, sweep->api, NULL, error);
+  return status == ARKBOLT_OK
+             ? sweep_layout_define(layout, file, shape, &sweep->cases, sweep->input, error)
+             : status;
 }
 
-static int copy_cases(const arkbolt_sweep *sweep, const sheet *to) {
+static int copy_cases(const arkbolt_sweep *sweep, const sweep_layout *to) {
   int code = NC_NOERR;
   for (size_t i = 0; code == NC_NOERR && i < sweep->cases.count; i++) {
-    int mark = CASE_NOT_RUN;
+    int ending = CASE_NOT_RUN;
     record data = {0};
     warning_names names;
-    code = sheet_mark_of(&sweep->page, i, &mark);
-    if (code == NC_NOERR && mark == CASE_COMPLETE)
-      code = sheet_read(&sweep->page, i, to->places.held, &data, &names);
-    if (code == NC_NOERR && mark == CASE_COMPLETE)
-      code = sheet_write(to, i, &data, &names);
-    if (code == NC_NOERR && mark != CASE_NOT_RUN)
-      code = sheet_mark(to, i, mark);
+    code = case_read_status(&sweep->layout, i, &ending);
+    if (code == NC_NOERR && ending == CASE_COMPLETE)
+      code = case_read(&sweep->layout, i, to->places.held, &data, &names);
+    if (code == NC_NOERR && ending == CASE_COMPLETE)
+      code = case_write(to, i, &data, &names);
+    if (code == NC_NOERR && ending != CASE_NOT_RUN)
+      code = case_write_status(to, i, ending);
     record_free(&data);
   }
   return code;
 }
 
-/* A shared sheet gets its grid at once, since a coordinate may have no gap. */
-static arkbolt_status move_to_sheet(arkbolt_sweep *sweep, sheet_shape shape, arkbolt_error *error) {
-  writer file = {0};
-  sheet page;
-  arkbolt_status status = sweep_begin_sheet(sweep, sweep->file.name, shape, &file, &page, error);
+/* A shared layout gets its grid at once, since a coordinate may have no gap. */
+static arkbolt_status move_to_file(arkbolt_sweep *sweep, sweep_shape shape, arkbolt_error *error) {
+  dataset file = {0};
+  sweep_layout layout;
+  arkbolt_status status = sweep_begin_file(sweep, sweep->file.path, shape, &file, &layout, error);
   if (status == ARKBOLT_OK) {
     if (shape.shared)
-      writer_note(&file, layout_write(&page.places, 0, &sweep->grid, FIELDS_GRID));
-    writer_note(&file, copy_cases(sweep, &page));
-    writer_set_warnings(&file, sweep->file.warnings);
+      dataset_ok(&file, layout_write(&layout.places, 0, &sweep->grid, FIELDS_GRID));
+    dataset_ok(&file, copy_cases(sweep, &layout));
+    const warning_lines warnings = warnings_read(&sweep->file);
+    warnings_write(&file, &warnings);
     sweep_name_solvers(sweep, &file);
     const int published = !sweep->file.disk.path;
-    file.disk.replaces &= !published || sweep->has_case; /* an empty sheet is no loss */
-    status = published ? writer_publish(&file, error) : writer_status(&file, error);
+    file.disk.replaces &= !published || sweep->has_case; /* an empty file is no loss */
+    status = published ? dataset_sync(&file, true, error) : dataset_status(&file, error);
   }
   if (status != ARKBOLT_OK) {
-    writer_discard(&file);
+    (void)dataset_discard(&file, NULL);
     return status;
   }
-  writer_discard(&sweep->file);
+  (void)dataset_discard(&sweep->file, NULL);
   sweep->file = file;
-  sweep->page = page;
+  sweep->layout = layout;
   return ARKBOLT_OK;
 }
 
@@ -89,18 +89,18 @@ static arkbolt_status share_grid(arkbolt_sweep *sweep, const record *data, arkbo
     return status;
   for (field i = FIELD_X; i <= FIELD_V_WEIGHT; i++)
     memcpy(sweep->grid.values[i], data->values[i], record_length(data, i) * sizeof(double));
-  return move_to_sheet(sweep, (sheet_shape){data->grid, 1}, error);
+  return move_to_file(sweep, (sweep_shape){data->grid, 1}, error);
 }
 
 static arkbolt_status make_room(arkbolt_sweep *sweep, const record *data, arkbolt_error *error) {
-  const sheet_shape now = sweep->page.shape;
+  const sweep_shape now = sweep->layout.shape;
   if (!sweep->has_case && !sweep->grids_differ)
     return share_grid(sweep, data, error);
   const grid_size room = grid_size_larger(now.room, data->grid);
   const int fits = now.shared
                        ? same_grid(&sweep->grid, data)
                        : room.cells == now.room.cells && room.velocities == now.room.velocities;
-  return fits ? ARKBOLT_OK : move_to_sheet(sweep, (sheet_shape){room, 0}, error);
+  return fits ? ARKBOLT_OK : move_to_file(sweep, (sweep_shape){room, 0}, error);
 }
 
 arkbolt_status sweep_store(arkbolt_sweep *sweep, size_t position, const record *data,
@@ -108,12 +108,12 @@ arkbolt_status sweep_store(arkbolt_sweep *sweep, size_t position, const record *
   const arkbolt_status status = make_room(sweep, data, error);
   if (status != ARKBOLT_OK)
     return status;
-  writer *const file = &sweep->file;
-  writer_note(file, sheet_write(&sweep->page, position, data, names));
-  writer_note(file, nc_sync(file->id)); /* the data reach the file before their mark */
+  dataset *const file = &sweep->file;
+  dataset_ok(file, case_write(&sweep->layout, position, data, names));
+  dataset_ok(file, nc_sync(file->id)); /* the data reach the file before their mark */
   if (!file->code)
-    writer_note(file, sheet_mark(&sweep->page, position, CASE_COMPLETE));
-  writer_note(file, nc_sync(file->id));
+    dataset_ok(file, case_write_status(&sweep->layout, position, CASE_COMPLETE));
+  dataset_ok(file, nc_sync(file->id));
   sweep->has_case |= !file->code;
-  return writer_status(file, error);
+  return dataset_status(file, error);
 }

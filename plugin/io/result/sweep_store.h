@@ -3,13 +3,13 @@
 #ifndef ARKBOLT_IO_RESULT_SWEEP_STORE_H
 #define ARKBOLT_IO_RESULT_SWEEP_STORE_H
 
-#include "io/result/sheet.h"
+#include "io/result/sweep_layout.h"
 
 enum { ASSIGNMENT_BYTES = 256 };
 
 struct arkbolt_sweep {
-  writer file;
-  sheet page;
+  dataset file;
+  sweep_layout layout;
   const arkbolt_api *api;
   arkbolt_input *input; /* its own copy */
   case_list cases;
@@ -17,7 +17,7 @@ struct arkbolt_sweep {
   size_t described; /* the case that the stored problem states */
   int has_case;     /* a complete one */
   int grids_differ; /* by the keys alone */
-  record grid;      /* of a shared sheet */
+  record grid;      /* of a shared layout */
   char methods[NAME_LIST_BYTES], splittings[NAME_LIST_BYTES];
 };
 
@@ -28,11 +28,11 @@ const double *sweep_values(const arkbolt_sweep *sweep, size_t position);
 arkbolt_status sweep_select(arkbolt_sweep *sweep, size_t position, arkbolt_error *error);
 
 /* Creates a file with no case run. The caller closes it whatever the status. */
-arkbolt_status sweep_begin_sheet(arkbolt_sweep *sweep, const char *path, sheet_shape shape,
-                                 writer *file, sheet *page, arkbolt_error *error);
+arkbolt_status sweep_begin_file(arkbolt_sweep *sweep, const char *path, sweep_shape shape,
+                                dataset *file, sweep_layout *layout, arkbolt_error *error);
 
 /* Stores the sweep's lists of methods and splittings. */
-void sweep_name_solvers(const arkbolt_sweep *sweep, writer *file);
+void sweep_name_solvers(const arkbolt_sweep *sweep, dataset *file);
 
 /* Writes a case, marks it complete and syncs the file. */
 arkbolt_status sweep_store(arkbolt_sweep *sweep, size_t position, const record *data,

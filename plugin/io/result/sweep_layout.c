@@ -1,10 +1,9 @@
-#include "io/result/sheet.h"
+#include "io/result/sweep_layout.h"
 
 #include "io/result/stored.h"
 
 #include <errno.h>
 #include <math.h>
-#include <netcdf.h>
 #include <stdlib.h>
 
 static const struct {
@@ -12,43 +11,42 @@ static const struct {
 } parameters[ARKBOLT_SWEEP_KEYS] = {{"parameter", "parameter_key"},
                                     {"parameter2", "parameter2_key"}};
 
-static void define_cases(sheet *self, writer *file, int along, const case_list *cases,
+static void define_cases(sweep_layout *self, dataset *file, int along, const case_list *cases,
                          const arkbolt_input *input) {
   for (int k = 0; k < cases->key_count; k++) {
     const char *const name = cases->keys[k];
-    self->parameters[k] = writer_variable(file, parameters[k].variable, name,
-                                          arkbolt_input_key_unit(input, name), 1, &along);
-    writer_attribute(file, NC_GLOBAL, parameters[k].attribute, name);
+    self->parameters[k] = dataset_define(file, parameters[k].variable, name, NC_DOUBLE, 1, &along);
+    dataset_label(file, self->parameters[k], "units", arkbolt_input_key_unit(input, name));
+    dataset_label(file, NC_GLOBAL, parameters[k].attribute, name);
   }
   const int flags[] = {CASE_NOT_RUN, CASE_COMPLETE, CASE_FAILED};
-  writer_note(file, nc_def_var(file->id, "case_status", NC_INT, 1, &along, &self->status));
-  writer_attribute(file, self->status, "long_name", "how the case ended");
-  writer_note(file,
-              nc_put_att_int(file->id, self->status, "flag_values", NC_INT, COUNT(flags), flags));
-  writer_attribute(file, self->status, "flag_meanings", "not_run complete failed");
+  self->status = dataset_define(file, "case_status", "how the case ended", NC_INT, 1, &along);
+  dataset_ok(file,
+             nc_put_att_int(file->id, self->status, "flag_values", NC_INT, COUNT(flags), flags));
+  dataset_label(file, self->status, "flag_meanings", "not_run complete failed");
   self->warning_count =
-      writer_variable(file, "case_warnings", "warnings that the case raised", "1", 1, &along);
-  writer_number(file, self->warning_count, "_FillValue", NAN);
-  const int letters[] = {along, writer_dimension(file, "letter", ARKBOLT_NAMES_BYTES)};
-  writer_note(file, nc_def_var(file->id, "warning_names", NC_CHAR, COUNT(letters), letters,
-                               &self->warning_names));
-  writer_attribute(file, self->warning_names, "long_name", "names of the case's warnings");
-  writer_attribute(file, self->warning_names, "_Encoding", "utf-8");
+      dataset_define(file, "case_warnings", "warnings that the case raised", NC_DOUBLE, 1, &along);
+  dataset_label(file, self->warning_count, "units", "1");
+  dataset_number(file, self->warning_count, "_FillValue", NAN);
+  const int letters[] = {along, dataset_dimension(file, "letter", ARKBOLT_NAMES_BYTES)};
+  self->warning_names = dataset_define(file, "warning_names", "names of the case's warnings",
+                                       NC_CHAR, COUNT(letters), letters);
+  dataset_label(file, self->warning_names, "_Encoding", "utf-8");
 }
 
 /* CF ties a variable to those of its coordinates that are not named after a dimension. */
-static void name_coordinates(const sheet *self, writer *file, field which, int key_count) {
+static void name_coordinates(const sweep_layout *self, dataset *file, field which, int key_count) {
   char names[NAME_LIST_BYTES] = "";
   for (int k = 0; k < key_count; k++)
     text_append(names, sizeof names, "%s%s", k ? " " : "", parameters[k].variable);
   if (!self->shape.shared)
     text_append(names, sizeof names, "%s", field_coordinates(which));
-  writer_attribute(file, self->places.variables[which], "coordinates", names);
+  dataset_label(file, self->places.variables[which], "coordinates", names);
 }
 
 /* CF allows no fill value on a coordinate variable, and advises against one on bounds. */
-static void define_fields(sheet *self, writer *file, int along, field_set set, int key_count,
-                          const arkbolt_units *units) {
+static void define_fields(sweep_layout *self, dataset *file, int along, field_set set,
+                          int key_count, const arkbolt_units *units) {
   int dimensions[AXIS_COUNT] = {along};
   axes_define(file, self->shape.room, self->shape.shared, dimensions);
   self->places = (layout){.fixed = self->shape.shared ? FIELDS_GRID : 0};
@@ -57,13 +55,13 @@ static void define_fields(sheet *self, writer *file, int along, field_set set, i
       continue;
     const int variable = layout_define(&self->places, file, i, dimensions, units);
     if (!field_in(self->places.fixed, i) && i != FIELD_X_BOUNDS)
-      writer_number(file, variable, "_FillValue", NAN);
+      dataset_number(file, variable, "_FillValue", NAN);
     if (!field_in(FIELDS_GRID, i))
       name_coordinates(self, file, i, key_count);
   }
 }
 
-static arkbolt_status list_cases(const sheet *self, writer *file, const case_list *cases,
+static arkbolt_status list_cases(const sweep_layout *self, dataset *file, const case_list *cases,
                                  arkbolt_error *error) {
   record blank; /* for the bounds, which have no fill value */
   const arkbolt_status status = record_create(
@@ -72,17 +70,18 @@ static arkbolt_status list_cases(const sheet *self, writer *file, const case_lis
   const double *value = cases->values;
   for (size_t i = 0; status == ARKBOLT_OK && i < cases->count && !file->code; i++) {
     for (int k = 0; k < cases->key_count; k++)
-      writer_note(file, nc_put_var1_double(file->id, self->parameters[k], &i, value++));
-    writer_note(file, sheet_mark(self, i, CASE_NOT_RUN));
-    writer_note(file, layout_write(&self->places, i, &blank, FIELDS_GRID));
+      dataset_ok(file, nc_put_var1_double(file->id, self->parameters[k], &i, value++));
+    dataset_ok(file, case_write_status(self, i, CASE_NOT_RUN));
+    dataset_ok(file, layout_write(&self->places, i, &blank, FIELDS_GRID));
   }
   record_free(&blank);
-  return status == ARKBOLT_OK ? writer_status(file, error) : status;
+  return status == ARKBOLT_OK ? dataset_status(file, error) : status;
 }
 
-arkbolt_status sheet_define(sheet *self, writer *file, sheet_shape shape, const case_list *cases,
-                            arkbolt_input *input, arkbolt_error *error) {
-  *self = (sheet){.shape = shape};
+arkbolt_status sweep_layout_define(sweep_layout *self, dataset *file, sweep_shape shape,
+                                   const case_list *cases, arkbolt_input *input,
+                                   arkbolt_error *error) {
+  *self = (sweep_layout){.shape = shape};
   field_set set = 0;
   arkbolt_units units = {.size = sizeof units};
   arkbolt_status status = arkbolt_input_units(input, &units, error);
@@ -90,12 +89,12 @@ arkbolt_status sheet_define(sheet *self, writer *file, sheet_shape shape, const 
     status = fields_of_input(input, units.is_device, &set, error);
   if (status != ARKBOLT_OK)
     return status;
-  writer_padded_attribute(file, "method", "", NAME_LIST_BYTES);
-  writer_padded_attribute(file, "implicit", "", NAME_LIST_BYTES);
-  const int along = writer_dimension(file, "case", NC_UNLIMITED);
+  dataset_padded_label(file, "method", "", NAME_LIST_BYTES);
+  dataset_padded_label(file, "implicit", "", NAME_LIST_BYTES);
+  const int along = dataset_dimension(file, "case", NC_UNLIMITED);
   define_cases(self, file, along, cases, input);
   define_fields(self, file, along, set & ~FIELDS_RESTART, cases->key_count, &units);
-  writer_note(file, nc_enddef(file->id));
+  dataset_ok(file, nc_enddef(file->id));
   return list_cases(self, file, cases, error);
 }
 
@@ -108,28 +107,28 @@ static int find_variable(int file, const char *name, int rank) {
              : variable;
 }
 
-static arkbolt_status find_parameters(sheet *self, int file, const case_list *cases,
-                                      arkbolt_error *error) {
+static arkbolt_status find_parameters(sweep_layout *self, const dataset *file,
+                                      const case_list *cases, arkbolt_error *error) {
   for (int k = 0; k < ARKBOLT_SWEEP_KEYS; k++) {
-    self->parameters[k] = find_variable(file, parameters[k].variable, 1);
-    if (k < cases->key_count ? !stored_attribute_is(file, parameters[k].attribute, cases->keys[k])
+    self->parameters[k] = find_variable(file->id, parameters[k].variable, 1);
+    if (k < cases->key_count ? !dataset_label_is(file, parameters[k].attribute, cases->keys[k])
                              : self->parameters[k] >= 0)
       return REFUSE(error, "", "that sweep varies other keys, or has them in another order");
   }
   return ARKBOLT_OK;
 }
 
-arkbolt_status sheet_find(sheet *self, int file, const case_list *cases, size_t *count,
-                          arkbolt_error *error) {
-  const int shared = stored_dimension(file, "x") > 0;
-  const grid_size room = {stored_dimension(file, shared ? "x" : "cell"),
-                          stored_dimension(file, shared ? "v" : "node")};
-  *self = (sheet){.places = {.file = file, .fixed = shared ? FIELDS_GRID : 0},
-                  .shape = {room, shared},
-                  .status = find_variable(file, "case_status", 1),
-                  .warning_count = find_variable(file, "case_warnings", 1),
-                  .warning_names = find_variable(file, "warning_names", 2)};
-  *count = stored_dimension(file, "case");
+arkbolt_status sweep_layout_find(sweep_layout *self, const dataset *file, const case_list *cases,
+                                 size_t *count, arkbolt_error *error) {
+  const int shared = dataset_length(file, "x") > 0;
+  const grid_size room = {dataset_length(file, shared ? "x" : "cell"),
+                          dataset_length(file, shared ? "v" : "node")};
+  *self = (sweep_layout){.places = {.file = file->id, .fixed = shared ? FIELDS_GRID : 0},
+                         .shape = {room, shared},
+                         .status = find_variable(file->id, "case_status", 1),
+                         .warning_count = find_variable(file->id, "case_warnings", 1),
+                         .warning_names = find_variable(file->id, "warning_names", 2)};
+  *count = dataset_length(file, "case");
   for (field i = 0; i < FIELD_COUNT; i++)
     (void)layout_find(&self->places, i, room);
   const field_set needed =
@@ -139,18 +138,18 @@ arkbolt_status sheet_find(sheet *self, int file, const case_list *cases, size_t 
   return find_parameters(self, file, cases, error);
 }
 
-int sheet_values(const sheet *self, size_t position, int key_count, double *values) {
+int case_read_values(const sweep_layout *self, size_t position, int key_count, double *values) {
   int code = NC_NOERR;
   for (int k = 0; code == NC_NOERR && k < key_count; k++)
     code = nc_get_var1_double(self->places.file, self->parameters[k], &position, &values[k]);
   return code;
 }
 
-int sheet_mark_of(const sheet *self, size_t position, int *mark) {
-  return nc_get_var1_int(self->places.file, self->status, &position, mark);
+int case_read_status(const sweep_layout *self, size_t position, int *ending) {
+  return nc_get_var1_int(self->places.file, self->status, &position, ending);
 }
 
-int sheet_names(const sheet *self, size_t position, warning_names *names) {
+int case_read_warnings(const sweep_layout *self, size_t position, warning_names *names) {
   *names = (warning_names){""};
   const size_t start[] = {position, 0}, letters[] = {1, sizeof names->text - 1};
   return self->warning_names < 0 ? NC_NOERR
@@ -158,12 +157,12 @@ int sheet_names(const sheet *self, size_t position, warning_names *names) {
                                                     letters, names->text);
 }
 
-int sheet_mark(const sheet *self, size_t position, int mark) {
-  return nc_put_var1_int(self->places.file, self->status, &position, &mark);
+int case_write_status(const sweep_layout *self, size_t position, int ending) {
+  return nc_put_var1_int(self->places.file, self->status, &position, &ending);
 }
 
-int sheet_write(const sheet *self, size_t position, const record *data,
-                const warning_names *names) {
+int case_write(const sweep_layout *self, size_t position, const record *data,
+               const warning_names *names) {
   const int file = self->places.file;
   const size_t start[] = {position, 0}, letters[] = {1, sizeof names->text};
   int count = *names->text != '\0';
@@ -182,15 +181,15 @@ static size_t unpadded_length(const record *data, field which) {
   return length;
 }
 
-static int read_fields(const sheet *self, size_t position, grid_size grid, field_set set,
+static int read_fields(const sweep_layout *self, size_t position, grid_size grid, field_set set,
                        record *data) {
   return record_create(data, grid, set, NULL) == ARKBOLT_OK
              ? layout_read(&self->places, position, data, set)
              : ENOMEM;
 }
 
-int sheet_read(const sheet *self, size_t position, field_set set, record *data,
-               warning_names *names) {
+int case_read(const sweep_layout *self, size_t position, field_set set, record *data,
+              warning_names *names) {
   int code =
       read_fields(self, position, self->shape.room, ONE_FIELD(FIELD_X) | ONE_FIELD(FIELD_V), data);
   if (code != NC_NOERR)
@@ -202,5 +201,5 @@ int sheet_read(const sheet *self, size_t position, field_set set, record *data,
     return code;
   for (size_t k = 0; k <= grid.cells; k++) /* older files have only the bounds */
     data->values[FIELD_FACE][k] = data->values[FIELD_X_BOUNDS][k ? 2 * k - 1 : 0];
-  return sheet_names(self, position, names);
+  return case_read_warnings(self, position, names);
 }
