@@ -64,6 +64,7 @@ module_deps = [sundials_dep, math_dep, openmp_dep]
 subdir('plugin')
 subdir('plugin/io')
 subdir('plugin/command')
+subdir('plugin/python')
 
 install_subdir('include/arkbolt', install_dir: get_option('includedir'))
 install_subdir('problems', install_dir: get_option('datadir') / 'arkbolt')

@@ -13,7 +13,6 @@ host_sources = []
 subdir('support')
 subdir('simulation')
 subdir('study')
-subdir('plot')
 subdir('commands')
 
 arkbolt_exe = executable(

@@ -1,6 +1,7 @@
 """arkbolt plot. An SVG picture shows its words."""
 import os
 import shutil
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -59,10 +60,11 @@ def test_files_of_failures_are_drawn():
 
 
 def tics_of(*words):
-    """The numbers beside the y axis of a lone panel, which gnuplot writes first."""
-    numbers = [float(word) for word in words_of(*words).split("\n")
-               if word.lstrip("-").replace(".", "").isdigit()]
-    return numbers[:1 + np.argmax(np.diff(numbers) <= 0)]
+    """The numbers beside the y axis of a lone panel."""
+    words_of(*words)
+    groups = ElementTree.parse("picture.svg").iter("{http://www.w3.org/2000/svg}g")
+    return [float("".join(group.itertext())) for group in groups
+            if group.get("id", "").startswith("ytick")]
 
 
 def fixture_with(name="mine.nc", **values):
@@ -155,6 +157,55 @@ def test_user_s_text_stays_text():
     assert sorted(os.listdir()) == sorted([f"{text}.nc", f"|{text}.png", "picture.svg"])
 
 
+def test_labels_are_no_mathematics():
+    labels = ["_$x^2$", r"$\broken{$"]
+    drawn = words_of(fixture_with(), "mine.nc", "--show", "field", "--labels", ",".join(labels),
+                     "--title=--")
+    assert {*labels, "--"} <= set(drawn.split("\n"))
+
+
+def test_names_that_are_no_plain_text():
+    os.mkdir("file:")
+    for name in ["file:/a.nc", "./-a.nc", os.fsdecode(b"\xff.nc")]:
+        shutil.copy(HERE / "format-1.nc", name)
+        arkbolt("plot", name, "--show", "density", "-o", "a.svg")
+    assert "?.nc" in Path("a.svg").read_text(encoding="utf-8")
+
+
+def test_folder_and_environment_change_nothing():
+    for name in ["numpy.py", "getopt.py", "arkbolt.py", "sitecustomize.py"]:
+        write(name, "raise SystemExit(7)")
+    write("matplotlibrc", "text.usetex: True\nsavefig.dpi: 10\nnonsense")
+    settings = {"PYTHONPATH": ".", "MPLBACKEND": "nonsense", "PATH": "/absent",
+                "MATPLOTLIBRC": os.path.abspath("matplotlibrc")}
+    done = arkbolt("plot", HERE / "format-1.nc", "--show", "density", "--size", "641x479",
+                   env={**os.environ, **settings})
+    assert done.stderr == ""
+    assert tuple(np.frombuffer(Path("format-1.png").read_bytes()[16:24], ">u4")) == (641, 479)
+
+
+@pytest.mark.parametrize("python", ["absent", "bare"])
+def test_only_pictures_need_python(python):
+    os.chmod(write("bare", f'#!/bin/sh\nexec {sys.executable} -S "$@"\n'), 0o755)
+    env = {**os.environ, "ARKBOLT_PYTHON": os.path.abspath(python)}
+    arkbolt("run", write("wave.ini", WAVE), env=env)
+    write("wave.png", "a picture")
+    message, = arkbolt("plot", "wave.nc", status=1, env=env).stderr.splitlines()
+    assert "python3-matplotlib" in message and "ARKBOLT_PYTHON" in message
+    assert Path("wave.png").read_text() == "a picture"
+
+
+def test_input_is_not_overwritten():
+    assert "input file" in arkbolt("plot", fixture_with("a.png"), status=2).stderr
+    assert Path("a.png").read_bytes() == (HERE / "format-1-device.nc").read_bytes()
+
+
+def test_file_that_lacks_a_variable():
+    with netCDF4.Dataset(fixture_with(), "a") as file:
+        file.renameVariable("x_bounds", "other")
+    assert "mine.nc is damaged" in arkbolt("plot", "mine.nc", status=2).stderr
+
+
 def test_bad_file_leaves_the_picture():
     whole = (HERE / "format-1.nc").read_bytes()
     with netCDF4.Dataset("foreign.nc", "w", format="NETCDF3_CLASSIC") as file:
@@ -172,7 +223,6 @@ def test_picture_that_cannot_be_made():
     old = HERE / "format-1.nc"
     assert ".png, .svg or .pdf" in arkbolt("plot", old, "-o", "a.jpg", status=2).stderr
     assert "absent/a.png" in arkbolt("plot", old, "-o", "absent/a.png", status=1).stderr
-    assert "gnuplot" in arkbolt("plot", old, status=1, env={**os.environ, "PATH": "/absent"}).stderr
     assert os.listdir() == []
     os.symlink("/dev/full", "full.png")
     assert "No space" in arkbolt("plot", old, "-o", "full.png", status=1).stderr

@@ -1,21 +1,10 @@
-/* A result is exported and laid out as a picture, or refused. Works in the current directory. */
-#include "command/plot/gnuplot.h"
+/* A result is exported, or refused. Works in the current directory. */
 #include "command/support/commands.h"
 
 #include <stdint.h>
 #include <stdlib.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
-
-/* These stand in for gnuplot.c, so that no process starts. */
-void gnuplot_quote(FILE *script, const char *text) {
-  emit(script, "%s", text);
-}
-
-arkbolt_status gnuplot_run(FILE *script, const char *path, arkbolt_error *error) {
-  (void)script, (void)path, (void)error;
-  return ARKBOLT_OK;
-}
 
 static void perform(const command *chosen, char *output, char *flag) {
   char *const words[] = {"in.nc", "-o", output, flag};
@@ -35,6 +24,5 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     abort();
   const bool odd = size > 0 && data[size - 1] % 2;
   perform(&command_export, "out.csv", odd ? "--history" : NULL);
-  perform(&command_plot, "out.png", odd ? "--log" : NULL);
   return 0;
 }

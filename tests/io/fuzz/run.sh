@@ -36,8 +36,8 @@ restart)
   ;;
 result)
   write_results
-  for file in "$host"/support/*.c "$host"/plot/*.c "$host"/commands/{plot,export}.c; do
-    [[ $file = */gnuplot.c || $file = */module.c ]] || sources+=("$file")
+  for file in "$host"/support/*.c "$host"/commands/export.c; do
+    [[ $file = */module.c ]] || sources+=("$file")
   done
   options=(-close_fd_mask=2)
   ;;
