@@ -84,7 +84,7 @@ ARKBOLT_EXPORT arkbolt_status arkbolt_input_model(const arkbolt_input *input,
                                                   const arkbolt_settings *settings,
                                                   arkbolt_model **model, arkbolt_error *error);
 
-/* The doubts that the last arkbolt_input_problem() or arkbolt_input_build() had about the input,
+/* The warnings that the last arkbolt_input_problem() or arkbolt_input_build() had about the input,
  * such as "contact-density", in order; NULL past the last. They last until the next such call. */
 ARKBOLT_EXPORT const arkbolt_warning *arkbolt_input_warning(const arkbolt_input *input, int index);
 
@@ -107,8 +107,8 @@ ARKBOLT_EXPORT arkbolt_status arkbolt_input_units(const arkbolt_input *input, ar
  * device's "time.end", and "1" where there is none. */
 ARKBOLT_EXPORT const char *arkbolt_input_key_unit(const arkbolt_input *input, const char *key);
 
-/* Puts the file, line, key and value before a message of the module that names a key. For a device,
- * it also restates the message's places, times and keys as the file has them. */
+/* Puts the file, line, key and value before a message of the module that names a key. It leaves an
+ * error alone whose `line` is set. */
 ARKBOLT_EXPORT void arkbolt_input_locate(const arkbolt_input *input, arkbolt_error *error);
 
 /* The strings last until the input changes or the model is destroyed. */

@@ -4,7 +4,7 @@ io_sources = get_variable('driver_sources', [])
 subdir('text')
 subdir('problem')
 subdir('result')
-io_deps = [dependency('inih'), dependency('muparser'), dependency('netcdf'), dependency('zlib'),
+io_deps = [dependency('muparser'), dependency('netcdf'), dependency('zlib'),
            dependency('udunits'), dependency('threads'),
            math_dep, sundials_dep.partial_dependency(compile_args: true, includes: true)]
 

@@ -150,7 +150,8 @@ def test_function_is_refused_before_a_huge_grid_is_allocated(keys, place):
     done = arkbolt("run", write("p.ini", CLEAN), status=2,
                    keys={"grid.cells": 1e7, "grid.velocities": 16, **keys})
     key, value = next(iter(keys.items()))
-    assert f"{key} = {value}: is not finite at {place}" in done.stderr and used_little_memory()
+    assert f"{key} = {value}: {key} is not finite at {place}" in done.stderr
+    assert used_little_memory()
 
 
 def test_function_is_accepted_if_finite_where_it_is_used():

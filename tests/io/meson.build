@@ -1,9 +1,6 @@
 # A locale with a decimal comma. localedef warns of the categories that it lacks.
-localedef = find_program('localedef', required: false)
-if localedef.found()
-  run_command(localedef, '-c', '-f', files('locale/charmap'), '-i', files('locale/comma'),
-              meson.current_build_dir() / 'comma', check: false)
-endif
+run_command('localedef', '-c', '-f', files('locale/charmap'), '-i', files('locale/comma'),
+            meson.current_build_dir() / 'comma', check: false)
 
 io_test_deps = [arkbolt_dep, arkbolt_io_dep, cmocka_dep, math_dep, dependency('netcdf'),
                 dependency('threads')]

@@ -1,6 +1,6 @@
 /* From an input to the module's structs. */
-#include "io/problem/doubts.h"
 #include "io/problem/method_file.h"
+#include "io/problem/plausibility.h"
 
 #include <math.h>
 
@@ -9,7 +9,7 @@ typedef struct builder {
   arkbolt_error *error;
   scope names;
   key_values values;
-  workshop shop;
+  coefficient_set functions;
   device physical; /* of a device file */
 } builder;
 
@@ -37,19 +37,19 @@ static arkbolt_status build_function(builder *work, int index) {
     if (is_word)
       return ARKBOLT_OK;
   }
-  const arkbolt_status status = coefficient_create(&work->shop, index, work->error);
+  const arkbolt_status status = coefficient_create(&work->functions, index, work->error);
   if (status == ARKBOLT_OK) {
-    const arkbolt_function function = coefficient_function(work->shop.made[index]);
+    const arkbolt_function function = coefficient_function(work->functions.of_key[index]);
     memcpy(base + entry->offset, &function, sizeof function);
-  } else if (!work->names.blamed && is_name_start(*text)) {
+  } else if (!work->names.located && is_name_start(*text)) {
     suggest_words(entry, text, work->error);
   }
-  return scope_blame(&work->names, index, status, work->error);
+  return scope_locate_key(&work->names, index, status, work->error);
 }
 
 static arkbolt_status check_steadiness(const builder *work) {
   for (int i = 0; i < KEY_COUNT && isinf(work->values.settings.end); i++)
-    if (work->shop.made[i] && work->shop.made[i]->uses & USES_T)
+    if (work->functions.of_key[i] && work->functions.of_key[i]->uses & USES_T)
       return REFUSE_VALUE(work->input, i, work->error,
                           "depends on t, so there is no steady state; remove t, or give time.end "
                           "a time instead of steady");
@@ -62,53 +62,46 @@ static arkbolt_status build_numbers(builder *work) {
     if (entry && (entry->kind == KEY_FUNCTION || entry->kind == KEY_METHOD))
       continue;
     double value = 0;
-    const arkbolt_status status = scope_value(&work->names, i, &value, work->error);
-    if (status != ARKBOLT_OK)
-      return status;
+    TRY(scope_value(&work->names, i, &value, work->error));
     if (entry)
       key_put(entry, &work->values, value);
   }
   return ARKBOLT_OK;
 }
 
-/* Reads the numbers and the [device] section. What it allocates goes to `keeper`. */
-static arkbolt_status start_building(builder *work, const arkbolt_input *input, keepsake **keeper,
+/* Reads the numbers and the [device] section. What it allocates goes to `memory`. */
+static arkbolt_status start_building(builder *work, const arkbolt_input *input, arena **memory,
                                      arkbolt_error *error) {
   work->input = input;
   work->error = error;
-  work->shop = (workshop){.input = input, .names = &work->names, .keeper = keeper};
+  work->functions = (coefficient_set){.input = input, .names = &work->names, .memory = memory};
   work->physical.units = scaled_units();
   scope_init(&work->names, input);
-  arkbolt_status status = input_check_presence(input, error);
-  if (status == ARKBOLT_OK)
-    status = build_numbers(work);
-  work->shop.x_min = work->values.problem.x_min;
-  work->shop.x_max =
+  TRY(input_check_presence(input, error));
+  TRY(build_numbers(work));
+  work->functions.x_min = work->values.problem.x_min;
+  work->functions.x_max =
       input_is_device(input) ? work->values.device.length : work->values.problem.x_max;
-  if (status == ARKBOLT_OK && input_is_device(input))
-    status = device_create(&work->shop, &work->values.device, &work->physical, error);
-  return status;
+  if (input_is_device(input))
+    TRY(device_create(&work->functions, &work->values.device, &work->physical, error));
+  return ARKBOLT_OK;
 }
 
-static arkbolt_status build_problem(builder *work, doubt_list *doubts) {
-  arkbolt_status status = ARKBOLT_OK;
-  for (int i = 0; status == ARKBOLT_OK && i < KEY_COUNT; i++)
+static arkbolt_status build_problem(builder *work, warning_list *warnings) {
+  for (int i = 0; i < KEY_COUNT; i++)
     if (key_at(i)->kind == KEY_FUNCTION && !key_has(i, KEY_DEVICE) && input_value(work->input, i))
-      status = build_function(work, i);
-  if (status == ARKBOLT_OK)
-    status = check_steadiness(work);
-  if (status != ARKBOLT_OK)
-    return status;
-  doubt_tables(&work->shop, doubts);
+      TRY(build_function(work, i));
+  TRY(check_steadiness(work));
+  warn_of_table_ranges(&work->functions, warnings);
   if (work->physical.units.is_device) {
-    doubt_units(&work->shop, &work->physical, work->values.settings.end, doubts);
-    device_scale(&work->shop, &work->physical, &work->values);
+    warn_of_units(&work->functions, &work->physical, work->values.settings.end, warnings);
+    device_scale(&work->functions, &work->physical, &work->values);
   } else {
-    doubt_contacts(&work->shop, &work->values.problem, doubts);
+    warn_of_contacts(&work->functions, &work->values.problem, warnings);
   }
   input_choose_velocities(work->input, &work->values.problem);
-  return coefficients_breakpoints(&work->shop, work->physical.units.x.scale, &work->values.problem,
-                                  work->error);
+  return coefficients_breakpoints(&work->functions, work->physical.units.x.scale,
+                                  &work->values.problem, work->error);
 }
 
 static arkbolt_status build_method(const arkbolt_input *input, const arkbolt_api *api,
@@ -123,25 +116,21 @@ static arkbolt_status build_method(const arkbolt_input *input, const arkbolt_api
     status = method_parse(api, input_contents(input, index), name, method, error);
   else if (!name && status != ARKBOLT_OK && value_looks_like_path(value))
     status = REFUSE(error, "", "to read a table, write file:%s", text_excerpt(value).text);
-  return input_blame(input, index, status, error);
+  return input_locate_key(input, index, status, error);
 }
 
 arkbolt_status arkbolt_input_problem(arkbolt_input *input, const arkbolt_api *api,
                                      arkbolt_problem *problem, arkbolt_settings *settings,
                                      arkbolt_method **method, arkbolt_error *error) {
   *method = NULL;
-  input->doubts.count = 0;
+  input->warnings.count = 0;
   builder work = {
       .values = {.problem = arkbolt_default_problem(), .settings = arkbolt_default_settings()}};
   sized_copy(&work.values.problem, problem);
   sized_copy(&work.values.settings, settings);
-  arkbolt_status status = start_building(&work, input, &input->lent, error);
-  if (status == ARKBOLT_OK)
-    status = build_problem(&work, &input->doubts);
-  if (status == ARKBOLT_OK)
-    status = build_method(input, api, method, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(start_building(&work, input, &input->memory, error));
+  TRY(build_problem(&work, &input->warnings));
+  TRY(build_method(input, api, method, error));
   input->units = work.physical.units;
   if (input->units.is_device)
     device_remarks(&work.physical, input->remarks);
@@ -158,10 +147,10 @@ arkbolt_status arkbolt_input_units(const arkbolt_input *input, arkbolt_units *un
   arkbolt_status status = ARKBOLT_OK;
   if (!input->units.size && input_is_device(input)) {
     builder work = {0};
-    keepsake *scratch = NULL;
+    arena *scratch = NULL;
     status = start_building(&work, input, &scratch, error);
     found = work.physical.units;
-    keepsakes_free(&scratch);
+    arena_free(&scratch);
   }
   if (status == ARKBOLT_OK)
     sized_copy(units, &found);
@@ -169,5 +158,5 @@ arkbolt_status arkbolt_input_units(const arkbolt_input *input, arkbolt_units *un
 }
 
 const arkbolt_warning *arkbolt_input_warning(const arkbolt_input *input, int index) {
-  return index >= 0 && index < input->doubts.count ? &input->doubts.warnings[index] : NULL;
+  return index >= 0 && index < input->warnings.count ? &input->warnings.items[index] : NULL;
 }

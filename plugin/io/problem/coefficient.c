@@ -10,64 +10,59 @@ static void destroy_coefficient(void *data) {
   free(self->by_doping.entries);
 }
 
-coefficient *coefficient_blank(workshop *shop, int index) {
-  coefficient *const self = keepsake_add(shop->keeper, sizeof *self, destroy_coefficient);
+coefficient *coefficient_blank(coefficient_set *set, int index) {
+  coefficient *const self = arena_allocate(set->memory, sizeof *self, destroy_coefficient);
   if (self) {
     self->scale = UNSCALED;
     self->takes = key_at(index)->variables;
   }
-  shop->made[index] = self;
+  set->of_key[index] = self;
   return self;
 }
 
-static arkbolt_status read_table(const workshop *shop, int index, coefficient *self,
+static arkbolt_status read_table(const coefficient_set *set, int index, coefficient *self,
                                  arkbolt_error *error) {
   const key *const entry = key_at(index);
-  const assignment *const slot = &shop->input->assignments[index];
+  const assignment *const slot = &set->input->assignments[index];
   if (!(entry->variables & USES_X))
     return REFUSE(error, "", "only a function of x can be a table; write an expression");
-  arkbolt_status status = input_load(shop->input, index, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(input_load(set->input, index, error));
   const snippet name = text_excerpt(value_file_name(slot->value));
   const table_request request = {.name = name.text, .quantity = strchr(entry->name, '.') + 1};
   const char *const units[2] = {LENGTH_UNIT, entry->unit};
   self->source = attachment_share(slot->attached);
   self->uses = USES_X;
-  status = attachment_table(self->source, &request, input_is_device(shop->input) ? units : NULL,
-                            &self->rows, error);
-  return status == ARKBOLT_OK
-             ? table_cover(self->rows, name.text, shop->x_min, shop->x_max, &self->span, error)
-             : status;
+  TRY(attachment_table(self->source, &request, input_is_device(set->input) ? units : NULL,
+                       &self->rows, error));
+  return table_cover(self->rows, name.text, set->x_min, set->x_max, &self->span, error);
 }
 
-static arkbolt_status read_formula(const workshop *shop, int index, coefficient *self,
+static arkbolt_status read_formula(const coefficient_set *set, int index, coefficient *self,
                                    arkbolt_error *error) {
-  if (input_has_unit(shop->input, index))
-    return scope_quantity(shop->names, index, &self->constant, error);
-  const arkbolt_status status =
-      expression_create(input_value(shop->input, index), key_at(index)->variables,
-                        &shop->names->constants, &self->formula, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  if (input_has_unit(set->input, index))
+    return scope_quantity(set->names, index, &self->constant, error);
+  TRY(expression_create(input_value(set->input, index), key_at(index)->variables,
+                        &set->names->constants, &self->formula, error));
   self->uses = expression_uses(self->formula);
+  self->constant = expression_at(self->formula, &(arkbolt_point){0}, 0);
+  if (self->uses == USES_T && !isfinite(self->constant))
+    return REFUSE(error, "", "%s is not finite at t = 0", key_at(index)->name);
   if (self->uses)
     return ARKBOLT_OK;
-  self->constant = expression_at(self->formula, &(arkbolt_point){0}, 0);
   expression_destroy(self->formula);
   self->formula = NULL;
   return isfinite(self->constant) ? ARKBOLT_OK : REFUSE(error, "", "the value is not finite");
 }
 
-arkbolt_status coefficient_create(workshop *shop, int index, arkbolt_error *error) {
-  coefficient *const self = coefficient_blank(shop, index);
+arkbolt_status coefficient_create(coefficient_set *set, int index, arkbolt_error *error) {
+  coefficient *const self = coefficient_blank(set, index);
   if (!self)
     return NO_MEMORY(error);
-  const char *const text = input_value(shop->input, index);
+  const char *const text = input_value(set->input, index);
   if (value_file_name(text))
-    return read_table(shop, index, self, error);
-  const arkbolt_status status = read_formula(shop, index, self, error);
-  if (status != ARKBOLT_OK && !shop->names->blamed && key_at(index)->variables & USES_X &&
+    return read_table(set, index, self, error);
+  const arkbolt_status status = read_formula(set, index, self, error);
+  if (status != ARKBOLT_OK && !set->names->located && key_at(index)->variables & USES_X &&
       value_looks_like_path(text))
     return REFUSE(error, "", "to read a table, write file:%s", text_excerpt(text).text);
   return status;
@@ -92,30 +87,27 @@ double coefficient_at(const coefficient *self, const arkbolt_point *at) {
 }
 
 /* A mobility that follows the field is read at the same places in every evaluation. */
-static double remembered_at(coefficient *self, const arkbolt_point *at) {
+static double cached_at(coefficient *self, const arkbolt_point *at) {
   if (!(self->uses & USES_DOPING))
     return value_with(self, at, 0);
-  const memo_entry *const known = memo_find(&self->by_doping, at->x);
-  return value_with(
-      self, at, known ? known->value : memo_note(&self->by_doping, at->x, by_doping_at(self, at)));
+  const cache_entry *const known = cache_find(&self->by_doping, at->x);
+  return value_with(self, at,
+                    known ? known->value
+                          : cache_store(&self->by_doping, at->x, by_doping_at(self, at)));
 }
 
 static double evaluate_scaled(const arkbolt_point *at, void *data) {
   coefficient *const self = data;
   const rescaling *const scale = &self->scale;
-  /* A host built for the release passes a point that ends before the field. */
-  const arkbolt_point physical = {at->x * scale->x,
-                                  at->v,
-                                  at->w,
-                                  at->t * scale->t,
-                                  at->density * scale->density,
-                                  self->uses & USES_FIELD ? at->field * scale->field : 0};
-  const double value = remembered_at(self, &physical);
+  const arkbolt_point physical = {
+      at->x * scale->x,        at->v, at->w, at->t * scale->t, at->density * scale->density,
+      at->field * scale->field};
+  const double value = cached_at(self, &physical);
   if (self->is_unsigned && value < 0)
     return NAN;
   if (scale->is_reciprocal)
     return scale->factor / value;
-  return scale->offset != 0 ? scale->factor * value + scale->offset : scale->factor * value;
+  return scale->factor * value + scale->offset;
 }
 
 /* The module has no bit for w, so a kernel ignores v only if it uses neither velocity. */
@@ -136,8 +128,8 @@ arkbolt_function coefficient_function(coefficient *self) {
                             ignored_arguments(self->takes, 0)};
 }
 
-static const table_span *data_span(const workshop *shop, int index) {
-  const coefficient *const self = shop->made[index];
+static const table_span *data_span(const coefficient_set *set, int index) {
+  const coefficient *const self = set->of_key[index];
   return self && self->rows && index != key_find("grid.spacing") ? &self->span : NULL;
 }
 
@@ -146,21 +138,21 @@ static int ascending(const void *first, const void *second) {
   return (a > b) - (a < b);
 }
 
-arkbolt_status coefficients_breakpoints(workshop *shop, double x_unit, arkbolt_problem *problem,
-                                        arkbolt_error *error) {
+arkbolt_status coefficients_breakpoints(coefficient_set *set, double x_unit,
+                                        arkbolt_problem *problem, arkbolt_error *error) {
   size_t room = 0, count = 0, tables = 0;
   for (int i = 0; i < KEY_COUNT; i++)
-    if (data_span(shop, i))
-      room += data_span(shop, i)->count, tables++;
+    if (data_span(set, i))
+      room += data_span(set, i)->count, tables++;
   if (!room)
     return ARKBOLT_OK;
-  double *const points = keepsake_add(shop->keeper, room * sizeof *points, NULL);
+  double *const points = arena_allocate(set->memory, room * sizeof *points, NULL);
   if (!points)
     return NO_MEMORY(error);
   for (int i = 0; i < KEY_COUNT; i++) {
-    const table_span *const span = data_span(shop, i);
+    const table_span *const span = data_span(set, i);
     for (size_t k = 0; span && k < span->count; k++)
-      if (span->x[k] > shop->x_min && span->x[k] < shop->x_max)
+      if (span->x[k] > set->x_min && span->x[k] < set->x_max)
         points[count++] = span->x[k] / x_unit;
   }
   if (tables > 1)

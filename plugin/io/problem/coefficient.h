@@ -2,9 +2,9 @@
 #ifndef ARKBOLT_IO_PROBLEM_COEFFICIENT_H
 #define ARKBOLT_IO_PROBLEM_COEFFICIENT_H
 
+#include "io/problem/cache.h"
 #include "io/problem/input.h"
 #include "io/problem/materials.h"
-#include "io/problem/memo.h"
 #include "io/text/table_span.h"
 
 /* How a function in the file's units becomes one in the model's. */
@@ -26,25 +26,25 @@ typedef struct coefficient {
   double constant;
   unsigned takes, uses;             /* USES_ bits */
   const struct coefficient *doping; /* where `uses` has it */
-  memo by_doping;                   /* what follows from it alone */
+  cache by_doping;                  /* what follows from it alone */
   int is_unsigned;                  /* a negative value reaches the model as NaN */
   rescaling scale;
 } coefficient;
 
-/* What the keys' coefficients are made with. Their memory goes to `keeper`. */
-typedef struct workshop {
+/* What the keys' coefficients are made with. Their memory goes to `memory`. */
+typedef struct coefficient_set {
   const arkbolt_input *input;
   scope *names;
-  keepsake **keeper;
-  double x_min, x_max;          /* which tables must cover, in the file's units */
-  coefficient *made[KEY_COUNT]; /* NULL for a key that has none */
-} workshop;
+  arena **memory;
+  double x_min, x_max;            /* which tables must cover, in the file's units */
+  coefficient *of_key[KEY_COUNT]; /* NULL for a key that has none */
+} coefficient_set;
 
 /* The constant 0, for the caller to change; NULL if memory runs out. */
-coefficient *coefficient_blank(workshop *shop, int index);
+coefficient *coefficient_blank(coefficient_set *set, int index);
 
-/* Makes shop->made[index] from the key's value. The message does not name the key. */
-arkbolt_status coefficient_create(workshop *shop, int index, arkbolt_error *error);
+/* Makes set->of_key[index] from the key's value. The message does not name the key. */
+arkbolt_status coefficient_create(coefficient_set *set, int index, arkbolt_error *error);
 
 /* The value at a point, both in the file's units. */
 double coefficient_at(const coefficient *self, const arkbolt_point *at);
@@ -52,7 +52,7 @@ double coefficient_at(const coefficient *self, const arkbolt_point *at);
 arkbolt_function coefficient_function(coefficient *self);
 
 /* Gives the problem the rows of all tables but the mesh's, in the model's x. */
-arkbolt_status coefficients_breakpoints(workshop *shop, double x_unit, arkbolt_problem *problem,
-                                        arkbolt_error *error);
+arkbolt_status coefficients_breakpoints(coefficient_set *set, double x_unit,
+                                        arkbolt_problem *problem, arkbolt_error *error);
 
 #endif

@@ -4,6 +4,20 @@
 #include <math.h>
 #include <stdlib.h>
 
+const char *method_name(const arkbolt_api *api, const arkbolt_model *model) {
+  arkbolt_settings settings = arkbolt_default_settings();
+  api->model_settings(model, &settings);
+  arkbolt_method_info info = {.size = sizeof info};
+  api->method_describe(settings.method, &info);
+  return info.name;
+}
+
+const char *splitting_name(const arkbolt_api *api, const arkbolt_model *model) {
+  arkbolt_settings settings = arkbolt_default_settings();
+  api->model_settings(model, &settings);
+  return key_at(key_find("time.implicit"))->words[settings.splitting];
+}
+
 static int lies_in(const key *entry, size_t start, size_t size) {
   return entry->offset >= start && entry->offset < start + size;
 }
@@ -23,11 +37,8 @@ static snippet model_choice(const arkbolt_input *input, int index, const arkbolt
     api->model_problem(model, &values.problem);
   else
     return choice;
-  if (entry->kind == KEY_METHOD) {
-    arkbolt_method_info info = {.size = sizeof info};
-    api->method_describe(values.settings.method, &info);
-    return text_excerpt(info.name);
-  }
+  if (entry->kind == KEY_METHOD)
+    return text_excerpt(method_name(api, model));
   double value = key_get(entry, &values);
   if (entry->kind == KEY_CHOICE)
     return text_spells(entry->words[(int)value], "auto") ? choice
@@ -201,7 +212,7 @@ arkbolt_status arkbolt_input_text(arkbolt_input *input, const arkbolt_api *api,
     const arkbolt_status status =
         value && value_file_name(value) ? input_load(input, i, error) : ARKBOLT_OK;
     if (status != ARKBOLT_OK)
-      return input_blame(input, i, status, error);
+      return input_locate_key(input, i, status, error);
   }
   size_t size = 0;
   FILE *const out = open_memstream(text, &size);

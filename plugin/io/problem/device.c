@@ -20,19 +20,26 @@ enum { DOPING_INTERVALS = 10000, MOBILITY_INTERVALS = 100 };
 #define SMALLEST_SCALE 1e-100
 #define LARGEST_SCALE 1e100
 
-#define REFUSE_KEY(shop, name, error, ...)                                                         \
-  REFUSE_VALUE((shop)->input, key_find(name), error, __VA_ARGS__)
+#define REFUSE_KEY(set, name, error, ...)                                                          \
+  REFUSE_VALUE((set)->input, key_find(name), error, __VA_ARGS__)
+
+/* Adds the place to a refusal. */
+static arkbolt_status refused_at(double x, arkbolt_status status, arkbolt_error *error) {
+  if (error)
+    error->place[0] = x;
+  return status;
+}
 
 static double at_x(const coefficient *function, double x) {
   return coefficient_at(function, &(arkbolt_point){.x = x});
 }
 
-static arkbolt_status create(workshop *shop, const char *name, coefficient **made,
+static arkbolt_status create(coefficient_set *set, const char *name, coefficient **made,
                              arkbolt_error *error) {
   const int index = key_find(name);
-  const arkbolt_status status = coefficient_create(shop, index, error);
-  *made = shop->made[index];
-  return scope_blame(shop->names, index, status, error);
+  const arkbolt_status status = coefficient_create(set, index, error);
+  *made = set->of_key[index];
+  return scope_locate_key(set->names, index, status, error);
 }
 
 /* Where the doping is searched: a table at its rows, and an expression at even steps. */
@@ -40,8 +47,8 @@ static size_t count_samples(const coefficient *doping) {
   return doping->rows ? doping->span.count : doping->uses ? DOPING_INTERVALS + 1 : 1;
 }
 
-static arkbolt_status survey_doping(const workshop *shop, device *self, double *lightest_x,
-                                    arkbolt_error *error) {
+static arkbolt_status check_doping(const coefficient_set *set, device *self, double *lightest_x,
+                                   arkbolt_error *error) {
   const coefficient *const doping = self->doping;
   const double length = self->keys.length;
   double least = INFINITY;
@@ -50,33 +57,36 @@ static arkbolt_status survey_doping(const workshop *shop, device *self, double *
     const double x = fmin(fmax(place, 0), length);
     const double value = doping->rows && x == place ? doping->span.values[i] : at_x(doping, x);
     if (!isfinite(value))
-      return REFUSE_KEY(shop, "device.doping", error, "is not finite at x = %.6g um", x);
+      return refused_at(
+          x, REFUSE_KEY(set, "device.doping", error, "is not finite at x = %.6g um", x), error);
     if (value < 0)
-      return REFUSE_KEY(shop, "device.doping", error, "is %.6g at x = %.6g um: " NO_ACCEPTORS,
-                        value, x);
+      return refused_at(x,
+                        REFUSE_KEY(set, "device.doping", error,
+                                   "is %.6g at x = %.6g um: " NO_ACCEPTORS, value, x),
+                        error);
     self->most_doping = fmax(self->most_doping, value);
     if (value < least)
       least = value, *lightest_x = x;
   }
   if (doping->rows && names_acceptors(doping->rows->labels[VALUE_COLUMN].name.text))
-    return REFUSE_KEY(shop, "device.doping", error, "its column is called \"%s\": " NO_ACCEPTORS,
+    return REFUSE_KEY(set, "device.doping", error, "its column is called \"%s\": " NO_ACCEPTORS,
                       doping->rows->labels[VALUE_COLUMN].name.text);
   return ARKBOLT_OK;
 }
 
-static arkbolt_status create_law(workshop *shop, device *self, arkbolt_error *error) {
+static arkbolt_status create_law(coefficient_set *set, device *self, arkbolt_error *error) {
   const material *const substance = material_at(self->keys.material);
   const double temperature = self->keys.temperature;
   if (temperature < substance->coldest || temperature > substance->hottest)
-    return REFUSE_KEY(shop, "device.temperature", error,
+    return REFUSE_KEY(set, "device.temperature", error,
                       "the built-in mobility of %s holds from %g to %g K; give device.mobility for "
                       "%g K%s",
                       substance->name, substance->coldest, substance->hottest, temperature,
-                      input_has_unit(shop->input, key_find("device.temperature"))
+                      input_has_unit(set->input, key_find("device.temperature"))
                           ? ""
                           : ", or a unit such as degC if kelvins were not meant");
-  mobility_law *const law = keepsake_add(shop->keeper, sizeof *law, NULL);
-  self->mobility = coefficient_blank(shop, key_find("device.mobility"));
+  mobility_law *const law = arena_allocate(set->memory, sizeof *law, NULL);
+  self->mobility = coefficient_blank(set, key_find("device.mobility"));
   if (!law || !self->mobility)
     return NO_MEMORY(error);
   *law = material_mobility(substance, temperature);
@@ -85,36 +95,35 @@ static arkbolt_status create_law(workshop *shop, device *self, arkbolt_error *er
   return ARKBOLT_OK;
 }
 
-static arkbolt_status find_mobility(workshop *shop, device *self, double lightest_x,
+static arkbolt_status find_mobility(coefficient_set *set, device *self, double lightest_x,
                                     arkbolt_error *error) {
-  const arkbolt_status status =
-      text_spells(input_value(shop->input, key_find("device.mobility")), "auto")
-          ? create_law(shop, self, error)
-          : create(shop, "device.mobility", &self->mobility, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(text_spells(input_value(set->input, key_find("device.mobility")), "auto")
+          ? create_law(set, self, error)
+          : create(set, "device.mobility", &self->mobility, error));
   self->mobility->doping = self->doping;
   for (int i = -1; i <= MOBILITY_INTERVALS; i++) {
     const double x = i < 0 ? lightest_x : self->keys.length * i / MOBILITY_INTERVALS;
     const double value = at_x(self->mobility, x);
     if (!(value > 0) || isinf(value))
-      return REFUSE_KEY(shop, "device.mobility", error,
-                        "must be positive and finite, but is %g at x = %.6g um in no field", value,
-                        x);
+      return refused_at(
+          x,
+          REFUSE_KEY(set, "device.mobility", error,
+                     "must be positive and finite, but is %g at x = %.6g um in no field", value, x),
+          error);
   }
   self->unit_mobility = at_x(self->mobility, lightest_x);
   return ARKBOLT_OK;
 }
 
 /* An ohmic contact emits its doping, and a Schottky contact states * exp(-barrier/kT). */
-static arkbolt_status find_contact(const workshop *shop, device *self, int side,
+static arkbolt_status find_contact(const coefficient_set *set, device *self, int side,
                                    arkbolt_error *error) {
   const char *const barrier = side ? "device.right_barrier" : "device.left_barrier";
-  if (!input_value(shop->input, key_find(barrier))) {
+  if (!input_value(set->input, key_find(barrier))) {
     self->contacts[side] = at_x(self->doping, side * self->keys.length);
     return self->contacts[side] > 0
                ? ARKBOLT_OK
-               : REFUSE_KEY(shop, "device.doping", error,
+               : REFUSE_KEY(set, "device.doping", error,
                             "is 0 at the %s contact, so an ohmic contact would emit nothing; dope "
                             "that end, or give %s",
                             side ? "right" : "left", barrier);
@@ -122,7 +131,7 @@ static arkbolt_status find_contact(const workshop *shop, device *self, int side,
   const double height = self->keys.barriers[side] * CHARGE / (BOLTZMANN * self->keys.temperature);
   self->contacts[side] = self->keys.states * exp(-height);
   if (!(self->contacts[side] > SMALLEST_SCALE && self->contacts[side] < LARGEST_SCALE))
-    return REFUSE_KEY(shop, barrier, error,
+    return REFUSE_KEY(set, barrier, error,
                       "the barrier is %.3g kT, beyond what can be computed; is it in eV?", height);
   return ARKBOLT_OK;
 }
@@ -159,7 +168,8 @@ static void find_scales(device *self) {
                                 .distribution = {density / (speed / CM), "cm-4 s"}};
 }
 
-static arkbolt_status check_scales(const workshop *shop, const device *self, arkbolt_error *error) {
+static arkbolt_status check_scales(const coefficient_set *set, const device *self,
+                                   arkbolt_error *error) {
   const double scales[] = {self->epsilon,           self->gamma,
                            self->units.time.scale,  self->units.density.scale,
                            self->units.field.scale, self->units.flux.scale};
@@ -168,31 +178,25 @@ static arkbolt_status check_scales(const workshop *shop, const device *self, ark
       return REFUSE(error, "",
                     "%s: the device is beyond what can be computed: its mean free path is %.3g and "
                     "its Debye length %.3g times its length; check the units of its values",
-                    shop->input->name, self->epsilon, sqrt(self->gamma / 2));
+                    set->input->name, self->epsilon, sqrt(self->gamma / 2));
   return ARKBOLT_OK;
 }
 
-arkbolt_status device_create(workshop *shop, const device_keys *keys, device *made,
+arkbolt_status device_create(coefficient_set *set, const device_keys *keys, device *made,
                              arkbolt_error *error) {
   *made = (device){.keys = *keys};
   if (keys->states == 0)
     made->keys.states = material_states(material_at(keys->material), keys->temperature);
   double lightest_x = 0;
-  arkbolt_status status = create(shop, "device.doping", &made->doping, error);
-  if (status == ARKBOLT_OK)
-    status = survey_doping(shop, made, &lightest_x, error);
-  if (status == ARKBOLT_OK)
-    status = find_mobility(shop, made, lightest_x, error);
-  for (int side = 0; side < 2 && status == ARKBOLT_OK; side++)
-    status = find_contact(shop, made, side, error);
-  if (status == ARKBOLT_OK)
-    status = create(shop, "device.voltage", &made->voltage, error);
-  if (status == ARKBOLT_OK)
-    status = create(shop, "device.generation", &made->generation, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(create(set, "device.doping", &made->doping, error));
+  TRY(check_doping(set, made, &lightest_x, error));
+  TRY(find_mobility(set, made, lightest_x, error));
+  for (int side = 0; side < 2; side++)
+    TRY(find_contact(set, made, side, error));
+  TRY(create(set, "device.voltage", &made->voltage, error));
+  TRY(create(set, "device.generation", &made->generation, error));
   find_scales(made);
-  return check_scales(shop, made, error);
+  return check_scales(set, made, error);
 }
 
 static arkbolt_function scaled(coefficient *function, const arkbolt_units *units, double factor) {
@@ -204,7 +208,7 @@ static arkbolt_function scaled(coefficient *function, const arkbolt_units *units
   return coefficient_function(function);
 }
 
-void device_scale(const workshop *shop, const device *made, key_values *values) {
+void device_scale(const coefficient_set *set, const device *made, key_values *values) {
   const arkbolt_units *const units = &made->units;
   const double density = units->density.scale;
   arkbolt_problem *const problem = &values->problem;
@@ -225,7 +229,7 @@ void device_scale(const workshop *shop, const device *made, key_values *values) 
   problem->left = problem->right = ARKBOLT_BOUNDARY_INFLOW;
   problem->left_inflow = (arkbolt_function){.constant = made->contacts[0] / density};
   problem->right_inflow = (arkbolt_function){.constant = made->contacts[1] / density};
-  coefficient *const spacing = shop->made[key_find("grid.spacing")];
+  coefficient *const spacing = set->of_key[key_find("grid.spacing")];
   if (spacing)
     problem->spacing = scaled(spacing, units, 1);
   if (isinf(values->settings.end)) /* the search for the steady state starts from the doping */

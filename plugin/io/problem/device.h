@@ -17,11 +17,11 @@ typedef struct device {
 } device;
 
 /* Checks the section, whose numbers are in `keys`, and finds its scales. */
-arkbolt_status device_create(workshop *shop, const device_keys *keys, device *made,
+arkbolt_status device_create(coefficient_set *set, const device_keys *keys, device *made,
                              arkbolt_error *error);
 
 /* Fills the model's part of the problem, and scales the times of the settings. */
-void device_scale(const workshop *shop, const device *made, key_values *values);
+void device_scale(const coefficient_set *set, const device *made, key_values *values);
 
 void device_remarks(const device *made, remark remarks[REMARK_COUNT]);
 

@@ -33,7 +33,7 @@ void arkbolt_input_destroy(arkbolt_input *input) {
     return;
   for (int i = 0; i < input->count; i++)
     input_unset(&input->assignments[i]);
-  keepsakes_free(&input->lent);
+  arena_free(&input->memory);
   free(input->name);
   free(input);
 }
@@ -118,9 +118,7 @@ arkbolt_status input_find_or_add(arkbolt_input *input, const char *name, int *in
     return input_refuse_unknown(input, name, error);
   snippet lower = text_excerpt(name);
   text_lower(lower.text);
-  const arkbolt_status status = expression_check_name(lower.text + strlen(CONSTANT_PREFIX), error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(expression_check_name(lower.text + strlen(CONSTANT_PREFIX), error));
   if (input->count == MAX_ASSIGNMENTS)
     return REFUSE(error, "", "there are more constants than the limit of %d", MAX_CONSTANTS);
   *index = input->count++;

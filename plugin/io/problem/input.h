@@ -2,8 +2,8 @@
 #ifndef ARKBOLT_IO_PROBLEM_INPUT_H
 #define ARKBOLT_IO_PROBLEM_INPUT_H
 
+#include "io/problem/arena.h"
 #include "io/problem/attachment.h"
-#include "io/problem/keepsake.h"
 #include "io/problem/keys.h"
 #include "io/text/units.h"
 
@@ -11,7 +11,7 @@
 
 #define CONSTANT_PREFIX "constants."
 
-enum { MAX_CONSTANTS = 256, MAX_ASSIGNMENTS = KEY_COUNT + MAX_CONSTANTS, MAX_DOUBTS = 8 };
+enum { MAX_CONSTANTS = 256, MAX_ASSIGNMENTS = KEY_COUNT + MAX_CONSTANTS, MAX_WARNINGS = 8 };
 
 typedef struct assignment {
   char key[sizeof CONSTANT_PREFIX + NAME_MAX_BYTES];
@@ -26,11 +26,11 @@ typedef struct assignment {
   const char *unit; /* that a constant's number was converted to, or NULL */
 } assignment;
 
-typedef struct doubt_list {
+typedef struct warning_list {
   int count;
-  arkbolt_warning warnings[MAX_DOUBTS];
-  char messages[MAX_DOUBTS][sizeof((arkbolt_error *)0)->message];
-} doubt_list;
+  arkbolt_warning items[MAX_WARNINGS];
+  char messages[MAX_WARNINGS][sizeof((arkbolt_error *)0)->message];
+} warning_list;
 
 /* What follows from a key of a device. */
 typedef struct remark {
@@ -46,8 +46,8 @@ struct arkbolt_input {
   int count;
   assignment assignments[MAX_ASSIGNMENTS]; /* the keys in their order, then the constants */
   /* From arkbolt_input_problem(). */
-  keepsake *lent; /* the data behind the functions that it handed out */
-  doubt_list doubts;
+  arena *memory; /* the data behind the functions that it handed out */
+  warning_list warnings;
   remark remarks[REMARK_COUNT];
   arkbolt_units units; /* zero once a layer has outdated them */
 };
@@ -105,20 +105,21 @@ const char *input_contents(const arkbolt_input *input, int index);
 int input_reads(const arkbolt_input *input, file_identity file);
 
 /* Puts the file, line, key and value before the error's message, and returns `status`. */
-arkbolt_status input_blame(const arkbolt_input *input, int index, arkbolt_status status,
-                           arkbolt_error *error);
-
-/* Whether the message starts with the input's name. */
-int input_has_located(const arkbolt_input *input, const char *message);
+arkbolt_status input_locate_key(const arkbolt_input *input, int index, arkbolt_status status,
+                                arkbolt_error *error);
 
 #define REFUSE_VALUE(input, index, error, ...)                                                     \
-  (input_blame(input, index, REFUSE(error, "", __VA_ARGS__), error), ARKBOLT_BAD_INPUT)
+  (input_locate_key(input, index, REFUSE(error, "", __VA_ARGS__), error), ARKBOLT_BAD_INPUT)
+
+/* The names of the model's pair and splitting. */
+const char *method_name(const arkbolt_api *api, const arkbolt_model *model);
+const char *splitting_name(const arkbolt_api *api, const arkbolt_model *model);
 
 /* The constants of an input, each evaluated when it is first needed. */
 typedef struct scope {
   const arkbolt_input *input;
   constant_source constants;
-  int blamed; /* the error already names the constant at fault */
+  int located; /* the error already names the constant at fault */
   enum { UNSEEN, IN_PROGRESS, KNOWN } states[MAX_ASSIGNMENTS];
   double values[MAX_ASSIGNMENTS];
   unit_reader *units; /* NULL: each conversion loads its own */
@@ -126,9 +127,9 @@ typedef struct scope {
 
 void scope_init(scope *names, const arkbolt_input *input);
 
-/* input_blame(), unless a constant has taken the blame. */
-arkbolt_status scope_blame(const scope *names, int index, arkbolt_status status,
-                           arkbolt_error *error);
+/* input_locate_key(), unless a constant is at fault. */
+arkbolt_status scope_locate_key(const scope *names, int index, arkbolt_status status,
+                                arkbolt_error *error);
 
 /* The checked value of a constant, a number, a switch or a choice. */
 arkbolt_status scope_value(scope *names, int index, double *value, arkbolt_error *error);

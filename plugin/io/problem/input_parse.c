@@ -1,10 +1,6 @@
-/* Reads a problem file with inih.
- *
- * inih cuts long lines and takes indented ones as continuations. Its switches for that are global
- * and so belong to the host: instead it is fed trimmed lines, whose values wait here. */
+/* Reads a problem file: [sections], key = value, and the tables that it holds. */
 #include "io/problem/input.h"
 
-#include <ini.h>
 #include <stdlib.h>
 
 enum { LONGEST_SECTION = 48, LONGEST_KEY = 100 };
@@ -12,11 +8,11 @@ enum { LONGEST_SECTION = 48, LONGEST_KEY = 100 };
 typedef struct reader {
   arkbolt_input *input;
   arkbolt_error *error;
-  arkbolt_status status;
+  const char *section;
   char *cursor;
   int line;
-  char *value;    /* of the line that inih is parsing */
-  int value_line; /* of the last value */
+  char *value; /* the last one */
+  int value_line;
 } reader;
 
 static void cut_comment(char *value) {
@@ -60,7 +56,7 @@ static arkbolt_status read_inline(reader *in, const char *name) {
   return contents ? ARKBOLT_OK : NO_MEMORY(in->error);
 }
 
-static arkbolt_status prepare_section(reader *in, char *line, char *out, size_t size) {
+static arkbolt_status read_section(reader *in, char *line) {
   line[strcspn(line, ";#")] = '\0';
   line = text_trim(line);
   char *const end = strchr(line, ']');
@@ -68,9 +64,8 @@ static arkbolt_status prepare_section(reader *in, char *line, char *out, size_t 
     return REFUSE(in->error, "", "\"%s\": expected a [section] alone on its line",
                   text_excerpt(line).text);
   *end = '\0';
-  char *const name = text_unquote(line + 1);
-  snprintf(out, size, "[%s]", name);
-  const char *const inlined = text_after(name, "inline ");
+  in->section = text_unquote(line + 1);
+  const char *const inlined = text_after(in->section, "inline ");
   return inlined ? read_inline(in, inlined) : ARKBOLT_OK;
 }
 
@@ -86,46 +81,9 @@ static int continues_value(const reader *in, const char *line, size_t length) {
          *line == ':';
 }
 
-static arkbolt_status prepare_pair(reader *in, char *line, char *out, size_t size) {
-  const size_t length = strcspn(line, "=:;#");
-  if (continues_value(in, line, length))
-    return REFUSE(in->error, "",
-                  "\"%s\": expected key = value; a value cannot continue on the next line, so join "
-                  "this to line %d, or name parts of it in [constants]",
-                  text_excerpt(line).text, in->value_line);
-  if ((line[length] != '=' && line[length] != ':') || !length || length > EXPRESSION_MAX_BYTES)
-    return REFUSE(in->error, "", "\"%s\": expected key = value, a [section] or a comment",
-                  text_excerpt(line).text);
-  line[length] = '\0';
-  cut_comment(line + length + 1);
-  in->value = text_trim(line + length + 1);
-  in->value_line = in->line;
-  const char *const name = text_unquote(line);
-  snprintf(out, size, "%s%.*s=", *name && *name != '[' ? "" : "?", LONGEST_KEY, name);
-  return ARKBOLT_OK;
-}
-
-/* An ini_reader. */
-static char *next_line(char *out, int size, void *data) {
-  reader *const in = data;
-  for (char *line; in->status == ARKBOLT_OK && (line = text_next_line(&in->cursor));) {
-    in->line++;
-    line = text_trim(line);
-    if (!*line || *line == ';' || *line == '#')
-      continue;
-    in->status = (*line == '[' ? prepare_section : prepare_pair)(in, line, out, (size_t)size);
-    if (in->status == ARKBOLT_OK)
-      return out;
-    error_prefix(in->error, "%s:%d: ", in->input->name, in->line);
-  }
-  return NULL;
-}
-
 static arkbolt_status store(reader *in, const char *name) {
   int index = 0;
-  const arkbolt_status status = input_find_or_add(in->input, name, &index, in->error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(input_find_or_add(in->input, name, &index, in->error));
   const assignment *const slots = in->input->assignments;
   if (slots[index].value)
     return REFUSE(in->error, slots[index].key, "repeated key; line %d already sets it to %s",
@@ -143,36 +101,56 @@ static arkbolt_status store(reader *in, const char *name) {
   return stored;
 }
 
-/* An ini_handler. */
-static int take_pair(void *data, const char *section, const char *key_name, const char *value) {
-  (void)value;
-  reader *const in = data;
-  char name[LONGEST_SECTION + LONGEST_KEY + 4];
-  snprintf(name, sizeof name, "%s%s%s", section, *section ? "." : "", key_name);
+static arkbolt_status read_pair(reader *in, char *line) {
+  const size_t length = strcspn(line, "=:;#");
+  if (continues_value(in, line, length))
+    return REFUSE(in->error, "",
+                  "\"%s\": expected key = value; a value cannot continue on the next line, so join "
+                  "this to line %d, or name parts of it in [constants]",
+                  text_excerpt(line).text, in->value_line);
+  if ((line[length] != '=' && line[length] != ':') || !length || length > EXPRESSION_MAX_BYTES)
+    return REFUSE(in->error, "", "\"%s\": expected key = value, a [section] or a comment",
+                  text_excerpt(line).text);
+  line[length] = '\0';
+  cut_comment(line + length + 1);
+  in->value = text_trim(line + length + 1);
+  in->value_line = in->line;
+  char name[LONGEST_SECTION + LONGEST_KEY + 2];
+  snprintf(name, sizeof name, "%s%s%s", in->section, *in->section ? "." : "", text_unquote(line));
   const snippet shown = text_excerpt(in->value);
-  in->status = store(in, name);
-  if (in->status != ARKBOLT_OK)
-    error_prefix(in->error, "%s:%d: %s = %s: ", in->input->name, in->line, text_excerpt(name).text,
-                 shown.text);
-  return in->status == ARKBOLT_OK;
+  const arkbolt_status status = store(in, name);
+  if (status != ARKBOLT_OK)
+    error_prefix(in->error, "%s = %s: ", text_excerpt(name).text, shown.text);
+  return status;
+}
+
+static arkbolt_status read_lines(reader *in) {
+  for (char *line; (line = text_next_line(&in->cursor));) {
+    in->line++;
+    line = text_trim(line);
+    if (!*line || *line == ';' || *line == '#')
+      continue;
+    const arkbolt_status status = *line == '[' ? read_section(in, line) : read_pair(in, line);
+    if (status != ARKBOLT_OK) {
+      error_at_line(in->error, in->input->name, in->line);
+      return status;
+    }
+  }
+  input_settle(in->input);
+  return ARKBOLT_OK;
 }
 
 /* Takes over `text`, which is decoded. */
 static arkbolt_status parse(char *text, const char *name, arkbolt_input **input,
                             arkbolt_error *error) {
-  reader in = {.input = input_create(name), .error = error, .cursor = text};
-  if (!in.input)
-    in.status = NO_MEMORY(error);
-  else if (ini_parse_stream(next_line, &in, take_pair, &in) != 0 && in.status == ARKBOLT_OK)
-    in.status = REFUSE(error, "", "%s: this is not an INI file", name);
+  reader in = {.input = input_create(name), .error = error, .section = "", .cursor = text};
+  const arkbolt_status status = in.input ? read_lines(&in) : NO_MEMORY(error);
   free(text);
-  if (in.status != ARKBOLT_OK) {
+  if (status == ARKBOLT_OK)
+    *input = in.input;
+  else
     arkbolt_input_destroy(in.input);
-    return in.status;
-  }
-  input_settle(in.input);
-  *input = in.input;
-  return ARKBOLT_OK;
+  return status;
 }
 
 arkbolt_status arkbolt_input_read(const char *path, arkbolt_input **input, arkbolt_error *error) {

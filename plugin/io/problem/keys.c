@@ -84,6 +84,8 @@ static const key keys[] = {
     {"grid.v_max", "auto", KEY_REAL, OPTIONAL | KEY_PINNED, .offset = PROBLEM(v_max)},
     {"grid.tolerance", "1e-2", KEY_REAL, KEY_POSITIVE | KEY_OFF | KEY_HARMLESS,
      .offset = offsetof(key_values, tolerance), .in_device = "1e-3"},
+    {"grid.budget", "1e11", KEY_REAL, KEY_POSITIVE | KEY_HARMLESS,
+     .offset = offsetof(key_values, budget)},
     {"grid.order", "auto", KEY_INT, OPTIONAL | KEY_PINNED, .offset = SETTING(order), .limit = 5},
 
     {"time.end", NULL, KEY_REAL, KEY_REQUIRED | KEY_POSITIVE | KEY_STEADY | KEY_HARMLESS,

@@ -25,7 +25,7 @@ typedef struct key_values {
   arkbolt_problem problem;
   arkbolt_settings settings;
   int snapshots, distribution;
-  double tolerance;
+  double tolerance, budget;
   device_keys device;
 } key_values;
 
@@ -68,7 +68,7 @@ typedef struct key {
   const char *in_device;    /* the default in a device file, if that is another */
 } key;
 
-enum { KEY_COUNT = 58 };
+enum { KEY_COUNT = 59 };
 
 const key *key_at(int index);
 

@@ -1,6 +1,6 @@
 #include "io/problem/method_file.h"
 
-#include "io/problem/method_sheet.h"
+#include "io/problem/method_cells.h"
 #include "io/text/expression.h"
 
 #include <math.h>
@@ -66,14 +66,11 @@ static arkbolt_status define_constant(reader *in, const char *name, char *text) 
     return MISTAKE(in, "the constant %s is repeated", name);
   if (in->constant_count == MAX_CONSTANTS)
     return MISTAKE(in, "there are more constants than the limit of %d", MAX_CONSTANTS);
-  arkbolt_status status = expression_check_name(name, in->error);
-  if (status == ARKBOLT_OK)
-    status = evaluate(in, text, &value);
-  if (status == ARKBOLT_OK) {
-    snprintf(in->constants[in->constant_count].name, NAME_MAX_BYTES + 1, "%s", name);
-    in->constants[in->constant_count++].value = value;
-  }
-  return status;
+  TRY(expression_check_name(name, in->error));
+  TRY(evaluate(in, text, &value));
+  snprintf(in->constants[in->constant_count].name, NAME_MAX_BYTES + 1, "%s", name);
+  in->constants[in->constant_count++].value = value;
+  return ARKBOLT_OK;
 }
 
 /* Whether a space parts two entries: "1 -g" is two, but "1 - g" and "1 / 2" are one. */
@@ -115,9 +112,7 @@ static arkbolt_status read_row(reader *in, char *text, row *out) {
     *end = '\0';
     if (out->count == MAX_STAGES)
       return MISTAKE(in, "the row has more entries than the limit of %d stages", MAX_STAGES);
-    const arkbolt_status status = evaluate(in, entry, &out->entries[out->count++]);
-    if (status != ARKBOLT_OK)
-      return status;
+    TRY(evaluate(in, entry, &out->entries[out->count++]));
   }
   return ARKBOLT_OK;
 }
@@ -209,15 +204,15 @@ static arkbolt_status check_half(reader *in, const half *table, const char *name
     return MISTAKE(in, "the %s table has no matrix", name);
   if (!table->vectors[WEIGHTS].line)
     return MISTAKE(in, "the %s table lacks its weights, a row \"b = ...\"", name);
-  const arkbolt_status status = check_matrix(in, table, name);
-  for (int i = 0; status == ARKBOLT_OK && i < VECTOR_KINDS; i++) {
+  TRY(check_matrix(in, table, name));
+  for (int i = 0; i < VECTOR_KINDS; i++) {
     const row *const vector = &table->vectors[i];
     in->line = vector->line;
     if (vector->line && vector->count != table->stages)
       return MISTAKE(in, "%s has %d entries, but the %s matrix has %d stages", vector_names[i],
                      vector->count, name, table->stages);
   }
-  return status;
+  return ARKBOLT_OK;
 }
 
 static const double *given(const half *table, int kind) {
@@ -251,7 +246,7 @@ static arkbolt_status create_pair(reader *in, const arkbolt_api *api, const char
   return api->method_create(&pair, method, in->error);
 }
 
-/* `separator` is that of a sheet's cells, or 0. */
+/* `separator` is that of a spreadsheet's cells, or 0. */
 static arkbolt_status parse_as(const arkbolt_api *api, const char *text, char separator,
                                const char *name, arkbolt_method **method, arkbolt_error *error) {
   reader *const in = calloc(1, sizeof *in);
@@ -266,14 +261,15 @@ static arkbolt_status parse_as(const arkbolt_api *api, const char *text, char se
   char *cursor = copy;
   for (char *line; status == ARKBOLT_OK && (line = text_next_line(&cursor));) {
     in->line++;
-    status = read_line(in, separator ? sheet_plain_line(line, separator, !in->current) : line);
+    status =
+        read_line(in, separator ? method_cells_plain_line(line, separator, !in->current) : line);
   }
   for (int i = 0; status == ARKBOLT_OK && i < 2; i++)
     status = check_half(in, &in->halves[i], half_names[i]);
   if (status == ARKBOLT_OK)
     status = create_pair(in, api, name, method);
   if (status != ARKBOLT_OK && in->line)
-    error_prefix(error, "%s:%d: ", name, in->line);
+    error_at_line(error, name, in->line);
   else if (status != ARKBOLT_OK)
     error_prefix(error, "%s: ", name);
   free(copy);
@@ -285,7 +281,7 @@ static arkbolt_status parse_as(const arkbolt_api *api, const char *text, char se
 arkbolt_status method_parse(const arkbolt_api *api, const char *text, const char *name,
                             arkbolt_method **method, arkbolt_error *error) {
   *method = NULL;
-  const char separator = sheet_separator(text);
+  const char separator = method_cells_separator(text);
   const arkbolt_status status = parse_as(api, text, separator, name, method, error);
   if (status == ARKBOLT_BAD_INPUT && separator &&
       parse_as(api, text, 0, name, method, NULL) == ARKBOLT_OK)

@@ -16,11 +16,8 @@ static arkbolt_status apply(arkbolt_input *input, const char *origin, char *text
   if (!*value && input_find(input, name) < 0)
     return input_refuse_unknown(input, name, error);
   int index = 0;
-  arkbolt_status status = input_find_or_add(input, name, &index, error);
-  if (status == ARKBOLT_OK)
-    status = input_assign(input, index, value, origin, 0, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(input_find_or_add(input, name, &index, error));
+  TRY(input_assign(input, index, value, origin, 0, error));
   input->assignments[index].is_new |= index >= known;
   touched[index] = 1;
   for (int i = KEY_COUNT; index >= KEY_COUNT && i < input->count; i++)

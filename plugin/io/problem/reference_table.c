@@ -5,7 +5,7 @@
 static arkbolt_status check_column(const table *rows, const char *name, const char *quantity,
                                    arkbolt_error *error) {
   if (rows->has_bad_start)
-    return REFUSE(error, "", "%s has a damaged first row%s", name, rows->doubt);
+    return REFUSE(error, "", "%s has a damaged first row%s", name, rows->bad_row);
   if (columns_name_other(&rows->labels[VALUE_COLUMN], quantity))
     return REFUSE(error, "", "%s has a column \"%s\", but none called %s", name,
                   rows->labels[VALUE_COLUMN].name.text, quantity);

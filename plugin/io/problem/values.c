@@ -6,9 +6,9 @@
 /* Lets a count be a product such as 0.07*100. */
 #define WHOLE_TOLERANCE 1e-14
 
-arkbolt_status scope_blame(const scope *names, int index, arkbolt_status status,
-                           arkbolt_error *error) {
-  return names->blamed ? status : input_blame(names->input, index, status, error);
+arkbolt_status scope_locate_key(const scope *names, int index, arkbolt_status status,
+                                arkbolt_error *error) {
+  return names->located ? status : input_locate_key(names->input, index, status, error);
 }
 
 static int find_constant_index(const arkbolt_input *input, const char *name) {
@@ -97,8 +97,8 @@ static arkbolt_status constant_value(scope *names, int index, double *value, ark
     names->states[index] = KNOWN;
   }
   *value = names->values[index];
-  scope_blame(names, index, status, error);
-  names->blamed |= status != ARKBOLT_OK;
+  scope_locate_key(names, index, status, error);
+  names->located |= status != ARKBOLT_OK;
   return status;
 }
 
@@ -124,7 +124,7 @@ void input_settle(arkbolt_input *input) {
     if (!slot->is_settled && input_has_unit(input, i))
       slot->is_settled = convert(&names, i, &slot->number, &slot->unit, NULL) == ARKBOLT_OK;
   }
-  for (int i = KEY_COUNT; i < input->count && !names.blamed; i++) {
+  for (int i = KEY_COUNT; i < input->count && !names.located; i++) {
     assignment *const slot = &input->assignments[i];
     double value = 0;
     slot->is_settled = slot->value && constant_value(&names, i, &value, NULL) == ARKBOLT_OK;
@@ -195,15 +195,13 @@ arkbolt_status scope_value(scope *names, int index, double *value, arkbolt_error
   const arkbolt_status status = entry->kind == KEY_CHOICE || entry->kind == KEY_SWITCH
                                     ? choice_value(entry, text, value, error)
                                     : number_value(names, index, text, value, error);
-  return scope_blame(names, index, status, error);
+  return scope_locate_key(names, index, status, error);
 }
 
 arkbolt_status arkbolt_input_number(const arkbolt_input *input, const char *key_name, double *value,
                                     arkbolt_error *error) {
   int index = 0;
-  const arkbolt_status status = input_require(input, key_name, &index, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(input_require(input, key_name, &index, error));
   if (index < KEY_COUNT && key_at(index)->kind == KEY_CHOICE)
     return REFUSE_VALUE(input, index, error, "this key is not a number");
   scope names;
@@ -217,7 +215,7 @@ arkbolt_status arkbolt_input_evaluate(const arkbolt_input *input, const char *te
   scope_init(&names, input);
   const arkbolt_status status =
       expression_value(text, input ? &names.constants : NULL, value, error);
-  if (status != ARKBOLT_OK && !names.blamed)
+  if (status != ARKBOLT_OK && !names.located)
     error_prefix(error, "\"%s\": ", text_excerpt(text).text);
   return status;
 }
@@ -263,9 +261,7 @@ int input_uses_constant(const arkbolt_input *input, int index) {
 arkbolt_status arkbolt_input_can_vary(const arkbolt_input *input, const char *key_name, int *whole,
                                       arkbolt_error *error) {
   int index = 0;
-  const arkbolt_status status = input_require(input, key_name, &index, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(input_require(input, key_name, &index, error));
   const key_kind kind = index < KEY_COUNT ? key_at(index)->kind : KEY_REAL;
   if (whole)
     *whole = kind == KEY_INT || kind == KEY_LONG;

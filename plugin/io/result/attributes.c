@@ -65,17 +65,3 @@ void warnings_add(dataset *file, const arkbolt_warning *warning, const char *pre
               warning->message);
   warnings_write(file, &lines);
 }
-
-const char *method_name(const arkbolt_api *api, const arkbolt_model *model) {
-  arkbolt_settings settings = arkbolt_default_settings();
-  api->model_settings(model, &settings);
-  arkbolt_method_info info = {.size = sizeof info};
-  api->method_describe(settings.method, &info);
-  return info.name;
-}
-
-const char *splitting_name(const arkbolt_api *api, const arkbolt_model *model) {
-  arkbolt_settings settings = arkbolt_default_settings();
-  api->model_settings(model, &settings);
-  return key_at(key_find("time.implicit"))->words[settings.splitting];
-}

@@ -29,8 +29,4 @@ void warnings_write(dataset *file, const warning_lines *lines);
 /* Adds a warning, with `prefix` before its message, unless one of its name is there. */
 void warnings_add(dataset *file, const arkbolt_warning *warning, const char *prefix);
 
-/* The names of the model's pair and splitting. */
-const char *method_name(const arkbolt_api *api, const arkbolt_model *model);
-const char *splitting_name(const arkbolt_api *api, const arkbolt_model *model);
-
 #endif

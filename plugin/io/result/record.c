@@ -145,10 +145,8 @@ static arkbolt_status capture_field(record *data, field which, const source *fro
                                     N_Vector state, arkbolt_error *error) {
   double *const values = data->values[which];
   const size_t length = record_length(data, which);
-  const arkbolt_status status = from->api->get(
-      from->model, (arkbolt_quantity)fields[which].quantity, t, state, values, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(from->api->get(from->model, (arkbolt_quantity)fields[which].quantity, t, state, values,
+                     error));
   if (which == FIELD_X_BOUNDS) /* from the faces to a pair for each cell, in place */
     for (size_t k = length - 1; k > 0; k--)
       values[k] = values[(k + 1) / 2];
@@ -166,11 +164,10 @@ static arkbolt_status capture_field(record *data, field which, const source *fro
 
 static arkbolt_status capture_fields(record *data, field_set set, const source *from, double t,
                                      N_Vector state, arkbolt_error *error) {
-  arkbolt_status status = ARKBOLT_OK;
-  for (field i = 0; status == ARKBOLT_OK && i < FIELD_COUNT; i++)
+  for (field i = 0; i < FIELD_COUNT; i++)
     if (field_in(set, i) && data->values[i] && fields[i].quantity != NO_QUANTITY)
-      status = capture_field(data, i, from, t, state, error);
-  return status;
+      TRY(capture_field(data, i, from, t, state, error));
+  return ARKBOLT_OK;
 }
 
 arkbolt_status record_capture_grid(record *data, const source *from, arkbolt_error *error) {

@@ -25,8 +25,8 @@ static arkbolt_status check_count(const dataset *file, field axis_field, size_t 
 }
 
 static arkbolt_status check_counts(const dataset *file, grid_size grid, arkbolt_error *error) {
-  const arkbolt_status status = check_count(file, FIELD_X, grid.cells, error);
-  return status == ARKBOLT_OK ? check_count(file, FIELD_V, grid.velocities, error) : status;
+  TRY(check_count(file, FIELD_X, grid.cells, error));
+  return check_count(file, FIELD_V, grid.velocities, error);
 }
 
 static arkbolt_status compare_axis(const record *ours, const record *theirs, field which,
@@ -236,19 +236,12 @@ static arkbolt_status load(arkbolt_restart *restart, arkbolt_input *input, const
                            record *data, arkbolt_error *error) {
   const grid_size grid = grid_size_of(from->api, from->model);
   restart->places = (layout){.file = restart->file.id, .fixed = FIELDS_PER_RUN};
-  arkbolt_status status = check_grid(restart, from, error);
-  if (status == ARKBOLT_OK)
-    status = find_fields(restart, grid, error);
-  if (status == ARKBOLT_OK)
-    status = record_create(data, grid, restart->places.held & FIELDS_PER_RECORD, error);
-  if (status == ARKBOLT_OK)
-    status = verify_records(restart, data, error);
-  if (status == ARKBOLT_OK)
-    status = check_end(from, *data->values[FIELD_TIME], error);
-  if (status == ARKBOLT_OK)
-    status = find_factors(restart, from, data, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(check_grid(restart, from, error));
+  TRY(find_fields(restart, grid, error));
+  TRY(record_create(data, grid, restart->places.held & FIELDS_PER_RECORD, error));
+  TRY(verify_records(restart, data, error));
+  TRY(check_end(from, *data->values[FIELD_TIME], error));
+  TRY(find_factors(restart, from, data, error));
   rescale_checkpoint(restart, data);
   read_verdict(restart, grid);
   return note_changes(restart, input, from, error);
@@ -257,13 +250,10 @@ static arkbolt_status load(arkbolt_restart *restart, arkbolt_input *input, const
 arkbolt_status arkbolt_restart_check(const char *path, const arkbolt_input *input,
                                      arkbolt_error *error) {
   double counts[2] = {0};
-  arkbolt_status status = arkbolt_input_number(input, "grid.cells", &counts[0], error);
-  if (status == ARKBOLT_OK)
-    status = arkbolt_input_number(input, "grid.velocities", &counts[1], error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(arkbolt_input_number(input, "grid.cells", &counts[0], error));
+  TRY(arkbolt_input_number(input, "grid.velocities", &counts[1], error));
   dataset file;
-  status = stored_open(path, "run", &file, error);
+  arkbolt_status status = stored_open(path, "run", &file, error);
   if (status == ARKBOLT_OK) {
     status = check_counts(&file, (grid_size){(size_t)counts[0], (size_t)counts[1]}, error);
     (void)dataset_close(&file, NULL);

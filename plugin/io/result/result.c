@@ -131,15 +131,12 @@ static arkbolt_status take_input(arkbolt_result *result, arkbolt_input *input,
   source *const from = &result->from;
   field_set set = 0;
   double end = 0;
-  arkbolt_status status = arkbolt_input_units(input, &from->units, error);
-  if (status == ARKBOLT_OK)
-    status = arkbolt_input_number(input, "time.end", &end, error);
+  TRY(arkbolt_input_units(input, &from->units, error));
+  TRY(arkbolt_input_number(input, "time.end", &end, error));
   result->steady = isinf(end);
-  if (status == ARKBOLT_OK)
-    status = fields_of_input(input, from->units.is_device, &set, error);
-  if (status == ARKBOLT_OK)
-    status = record_create(&result->data, grid_size_of(from->api, from->model), set, error);
-  return status == ARKBOLT_OK ? record_capture_grid(&result->data, from, error) : status;
+  TRY(fields_of_input(input, from->units.is_device, &set, error));
+  TRY(record_create(&result->data, grid_size_of(from->api, from->model), set, error));
+  return record_capture_grid(&result->data, from, error);
 }
 
 arkbolt_status arkbolt_result_create(const char *path, arkbolt_input *input, const arkbolt_api *api,

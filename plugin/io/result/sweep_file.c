@@ -1,40 +1,16 @@
 /* The file of a sweep: the last record of each case. */
-#include "io/result/sweep_resume.h"
+#include "io/result/sweep_store.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-enum { MAX_CASES = 1000000, MAX_UNKNOWNS = 200000000 };
+enum { MAX_CASES = 1000000 };
 
 static int varies(const arkbolt_sweep *sweep, const char *prefix) {
   int found = 0;
   for (int k = 0; k < sweep->cases.key_count; k++)
     found |= text_after(sweep->cases.keys[k], prefix) != NULL;
   return found;
-}
-
-/* The room for the grids that the keys name, if they differ. A case with a bad grid will fail. */
-static grid_size measure_grids(arkbolt_sweep *sweep) {
-  static const char *const keys[] = {"grid.cells", "grid.velocities", "grid.x_min", "grid.x_max"};
-  const grid_size least = {1, 1};
-  const size_t count =
-      varies(sweep, "grid.") || varies(sweep, CONSTANT_PREFIX) ? sweep->cases.count : 0;
-  grid_size room = least;
-  double first[COUNT(keys)] = {0};
-  for (size_t i = 0, seen = 0; i < count; i++) {
-    double grid[COUNT(keys)] = {0};
-    int valid = sweep_select(sweep, i, NULL) == ARKBOLT_OK;
-    for (int k = 0; k < COUNT(keys); k++)
-      valid &= arkbolt_input_number(sweep->input, keys[k], &grid[k], NULL) == ARKBOLT_OK;
-    if (!valid || grid[0] * grid[1] > MAX_UNKNOWNS)
-      continue;
-    if (!seen++)
-      memcpy(first, grid, sizeof grid);
-    for (int k = 0; k < COUNT(keys); k++)
-      sweep->grids_differ |= grid[k] != first[k];
-    room = grid_size_larger(room, (grid_size){(size_t)grid[0], (size_t)grid[1]});
-  }
-  return sweep->grids_differ ? room : least;
 }
 
 /* The first case that has units: a device's value may be one that its problem refuses. */
@@ -60,13 +36,11 @@ static arkbolt_status check_plan(const arkbolt_input *input, const arkbolt_sweep
     return REFUSE(error, "", "a sweep has 1 to %d cases, not %d", MAX_CASES, plan->count);
   if (plan->key_count < 1 || plan->key_count > ARKBOLT_SWEEP_KEYS)
     return REFUSE(error, "", "a sweep varies one or two keys, not %d", plan->key_count);
-  arkbolt_status status = ARKBOLT_OK;
-  for (int k = 0; status == ARKBOLT_OK && k < plan->key_count; k++)
-    status = arkbolt_input_can_vary(input, plan->keys[k], NULL, error);
-  if (status == ARKBOLT_OK && plan->key_count > 1 &&
-      input_find(input, plan->keys[0]) == input_find(input, plan->keys[1]))
+  for (int k = 0; k < plan->key_count; k++)
+    TRY(arkbolt_input_can_vary(input, plan->keys[k], NULL, error));
+  if (plan->key_count > 1 && input_find(input, plan->keys[0]) == input_find(input, plan->keys[1]))
     return REFUSE(error, "", "a sweep cannot vary %s twice", plan->keys[0]);
-  return status;
+  return ARKBOLT_OK;
 }
 
 /* The keys are spelt as an input spells them, and the sweep owns them. */
@@ -88,27 +62,24 @@ static arkbolt_status take_plan(arkbolt_sweep *sweep, const arkbolt_input *input
 
 static arkbolt_status open_sweep(arkbolt_sweep *sweep, const char *path, const char *restart,
                                  arkbolt_error *error) {
-  const sweep_shape shape = {measure_grids(sweep), 0};
-  arkbolt_status status = choose_described(sweep, error);
-  if (status == ARKBOLT_OK)
-    status = sweep_begin_file(sweep, path, shape, &sweep->file, &sweep->layout, error);
-  if (status == ARKBOLT_OK && restart)
-    status = sweep_resume(sweep, restart, error);
-  return status == ARKBOLT_OK ? dataset_sync(&sweep->file, sweep->has_case, error) : status;
+  const sweep_shape shape = {{1, 1}, 0};
+  TRY(choose_described(sweep, error));
+  TRY(sweep_begin_file(sweep, path, shape, &sweep->file, &sweep->layout, error));
+  if (restart)
+    TRY(sweep_resume(sweep, restart, error));
+  return dataset_sync(&sweep->file, sweep->has_case, error);
 }
 
 arkbolt_status arkbolt_sweep_begin(const char *path, arkbolt_input *input, const arkbolt_api *api,
                                    const arkbolt_sweep_plan *plan, arkbolt_sweep **sweep,
                                    arkbolt_error *error) {
   *sweep = NULL;
-  arkbolt_status status = check_plan(input, plan, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(check_plan(input, plan, error));
   arkbolt_sweep *const created = calloc(1, sizeof *created);
   if (!created)
     return NO_MEMORY(error);
   created->api = api;
-  status = take_plan(created, input, plan, error);
+  arkbolt_status status = take_plan(created, input, plan, error);
   if (status == ARKBOLT_OK)
     status = open_sweep(created, path, plan->restart, error);
   if (status == ARKBOLT_OK)
@@ -160,13 +131,11 @@ static warning_names describe_case(arkbolt_sweep *sweep, size_t position, const 
 
 static arkbolt_status capture_case(arkbolt_sweep *sweep, size_t position, source *from,
                                    record *data, arkbolt_error *error) {
-  arkbolt_status status = sweep_select(sweep, position, error);
-  if (status == ARKBOLT_OK)
-    status = arkbolt_input_units(sweep->input, &from->units, error);
-  if (status == ARKBOLT_OK)
-    status = record_create(data, grid_size_of(from->api, from->model),
-                           sweep->fields & ~FIELDS_RESTART, error);
-  return status == ARKBOLT_OK ? record_capture_grid(data, from, error) : status;
+  TRY(sweep_select(sweep, position, error));
+  TRY(arkbolt_input_units(sweep->input, &from->units, error));
+  TRY(record_create(data, grid_size_of(from->api, from->model), sweep->fields & ~FIELDS_RESTART,
+                    error));
+  return record_capture_grid(data, from, error);
 }
 
 static arkbolt_status mark_failed(arkbolt_sweep *sweep, size_t position, arkbolt_error *error) {

@@ -84,11 +84,8 @@ arkbolt_status sweep_layout_define(sweep_layout *self, dataset *file, sweep_shap
   *self = (sweep_layout){.shape = shape};
   field_set set = 0;
   arkbolt_units units = {.size = sizeof units};
-  arkbolt_status status = arkbolt_input_units(input, &units, error);
-  if (status == ARKBOLT_OK)
-    status = fields_of_input(input, units.is_device, &set, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(arkbolt_input_units(input, &units, error));
+  TRY(fields_of_input(input, units.is_device, &set, error));
   dataset_padded_label(file, "method", "", NAME_LIST_BYTES);
   dataset_padded_label(file, "implicit", "", NAME_LIST_BYTES);
   const int along = dataset_dimension(file, "case", NC_UNLIMITED);

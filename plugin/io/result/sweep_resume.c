@@ -1,6 +1,6 @@
-#include "io/result/sweep_resume.h"
-
+/* Goes on with an earlier sweep. */
 #include "io/result/stored.h"
+#include "io/result/sweep_store.h"
 
 #include <stdlib.h>
 
@@ -79,10 +79,8 @@ static arkbolt_status take_cases(arkbolt_sweep *sweep, const dataset *file, arkb
 
 arkbolt_status sweep_resume(arkbolt_sweep *sweep, const char *path, arkbolt_error *error) {
   dataset file;
-  arkbolt_status status = arkbolt_file_check(path, error);
-  if (status != ARKBOLT_OK)
-    return status;
-  status = stored_open(path, "sweep", &file, error);
+  TRY(arkbolt_file_check(path, error));
+  arkbolt_status status = stored_open(path, "sweep", &file, error);
   if (status == ARKBOLT_OK) {
     status = take_cases(sweep, &file, error);
     (void)dataset_close(&file, NULL);

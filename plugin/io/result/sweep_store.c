@@ -22,12 +22,9 @@ void sweep_name_solvers(const arkbolt_sweep *sweep, dataset *file) {
 
 arkbolt_status sweep_begin_file(arkbolt_sweep *sweep, const char *path, sweep_shape shape,
                                 dataset *file, sweep_layout *layout, arkbolt_error *error) {
-  arkbolt_status status = sweep_select(sweep, sweep->described, error);
-  if (status == ARKBOLT_OK)
-    status = dataset_of_results(file, path, "sweep", sweep->input, sweep->api, NULL, error);
-  return status == ARKBOLT_OK
-             ? sweep_layout_define(layout, file, shape, &sweep->cases, sweep->input, error)
-             : status;
+  TRY(sweep_select(sweep, sweep->described, error));
+  TRY(dataset_of_results(file, path, "sweep", sweep->input, sweep->api, NULL, error));
+  return sweep_layout_define(layout, file, shape, &sweep->cases, sweep->input, error);
 }
 
 static int copy_cases(const arkbolt_sweep *sweep, const sweep_layout *to) {
@@ -84,9 +81,7 @@ static int same_grid(const record *first, const record *second) {
 
 static arkbolt_status share_grid(arkbolt_sweep *sweep, const record *data, arkbolt_error *error) {
   record_free(&sweep->grid);
-  const arkbolt_status status = record_create(&sweep->grid, data->grid, FIELDS_GRID, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(record_create(&sweep->grid, data->grid, FIELDS_GRID, error));
   for (field i = FIELD_X; i <= FIELD_V_WEIGHT; i++)
     memcpy(sweep->grid.values[i], data->values[i], record_length(data, i) * sizeof(double));
   return move_to_file(sweep, (sweep_shape){data->grid, 1}, error);
@@ -94,7 +89,7 @@ static arkbolt_status share_grid(arkbolt_sweep *sweep, const record *data, arkbo
 
 static arkbolt_status make_room(arkbolt_sweep *sweep, const record *data, arkbolt_error *error) {
   const sweep_shape now = sweep->layout.shape;
-  if (!sweep->has_case && !sweep->grids_differ)
+  if (!sweep->has_case)
     return share_grid(sweep, data, error);
   const grid_size room = grid_size_larger(now.room, data->grid);
   const int fits = now.shared
@@ -105,9 +100,7 @@ static arkbolt_status make_room(arkbolt_sweep *sweep, const record *data, arkbol
 
 arkbolt_status sweep_store(arkbolt_sweep *sweep, size_t position, const record *data,
                            const warning_names *names, arkbolt_error *error) {
-  const arkbolt_status status = make_room(sweep, data, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(make_room(sweep, data, error));
   dataset *const file = &sweep->file;
   dataset_ok(file, case_write(&sweep->layout, position, data, names));
   dataset_ok(file, nc_sync(file->id)); /* the data reach the file before their mark */

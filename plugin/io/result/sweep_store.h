@@ -16,7 +16,6 @@ struct arkbolt_sweep {
   field_set fields;
   size_t described; /* the case that the stored problem states */
   int has_case;     /* a complete one */
-  int grids_differ; /* by the keys alone */
   record grid;      /* of a shared layout */
   char methods[NAME_LIST_BYTES], splittings[NAME_LIST_BYTES];
 };
@@ -37,5 +36,8 @@ void sweep_name_solvers(const arkbolt_sweep *sweep, dataset *file);
 /* Writes a case, marks it complete and syncs the file. */
 arkbolt_status sweep_store(arkbolt_sweep *sweep, size_t position, const record *data,
                            const warning_names *names, arkbolt_error *error);
+
+/* Stores the complete cases of the file at `path`, and its warnings, in a sweep that has none. */
+arkbolt_status sweep_resume(arkbolt_sweep *sweep, const char *path, arkbolt_error *error);
 
 #endif

@@ -262,8 +262,8 @@ static arkbolt_status read_line(reader *in, const char *line) {
     keep_heading(in, line);
   const char *const second = start + strcspn(start, ",;\t");
   if ((is_digit(start[strspn(start, "\"+-.")]) || is_digit(second[strspn(second, ",;\t \"+-.")])) &&
-      !*in->rows->doubt)
-    snprintf(in->rows->doubt, sizeof in->rows->doubt,
+      !*in->rows->bad_row)
+    snprintf(in->rows->bad_row, sizeof in->rows->bad_row,
              "; line %d, \"%s\", is not two finite numbers", in->line, text_excerpt(start).text);
   return ARKBOLT_OK;
 }
@@ -282,10 +282,10 @@ static arkbolt_status check_whole(const reader *in) {
                   name, in->wide_line, in->wide_row.text, in->request->quantity);
   if (in->heading_count > MAX_HEADINGS)
     return REFUSE(in->error, "", "%s has no row of numbers within the limit of %d headings%s", name,
-                  MAX_HEADINGS, in->rows->doubt);
+                  MAX_HEADINGS, in->rows->bad_row);
   if (!in->direction)
     return REFUSE(in->error, "", "%s needs at least two rows of two columns, x and the %s%s", name,
-                  in->request->quantity, in->rows->doubt);
+                  in->request->quantity, in->rows->bad_row);
   return ARKBOLT_OK;
 }
 

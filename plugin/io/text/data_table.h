@@ -11,7 +11,7 @@ typedef struct table {
   double *columns[2]; /* x ascends; a repeated x is a jump */
   column_label labels[2];
   int has_bad_start; /* a heading's first cell is a number */
-  char doubt[256];   /* about a heading that starts as a row does; "" if there is none */
+  char bad_row[256]; /* about a heading that starts as a row does; "" if there is none */
 } table;
 
 typedef struct table_request {

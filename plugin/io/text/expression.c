@@ -100,9 +100,7 @@ arkbolt_status expression_value(const char *text, const constant_source *constan
   const size_t length = text_scan_number(text, value);
   if (!length || text[length]) {
     expression *formula = NULL;
-    const arkbolt_status status = expression_create(text, 0, constants, &formula, error);
-    if (status != ARKBOLT_OK)
-      return status;
+    TRY(expression_create(text, 0, constants, &formula, error));
     *value = mupEval(formula->parser);
     expression_destroy(formula);
   }

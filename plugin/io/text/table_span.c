@@ -47,7 +47,7 @@ arkbolt_status table_cover(const table *rows, const char *name, double x_min, do
   if (x[first] > x_min + slack || x[last] < x_max - slack)
     return REFUSE(error, "", "%s runs from x = %s to %s and does not cover the domain, %s to %s%s",
                   name, text_number(x[first]).text, text_number(x[last]).text,
-                  text_number(x_min).text, text_number(x_max).text, rows->doubt);
+                  text_number(x_min).text, text_number(x_max).text, rows->bad_row);
   while (first + 1 < last && x[first + 1] <= x_min)
     first++;
   while (first + 1 < last && x[last - 1] >= x_max)

@@ -230,6 +230,13 @@ void error_prefix(arkbolt_error *error, const char *format, ...) {
   va_end(arguments);
   text_append(message, sizeof message, "%s", error->message);
   memcpy(error->message, message, sizeof message);
+  error->line = error->line ? error->line : -1;
+}
+
+void error_at_line(arkbolt_error *error, const char *name, int line) {
+  error_prefix(error, "%s:%d: ", name, line);
+  if (error)
+    error->line = line;
 }
 
 void text_append(char *text, size_t size, const char *format, ...) {

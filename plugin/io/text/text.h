@@ -101,9 +101,11 @@ snippet text_number(double value);
 /* The start of a user's text, safe to print. */
 snippet text_excerpt(const char *text);
 
-/* Puts text before the error's message. */
+/* Puts the error's origin before its message, and marks it as located. */
 __attribute__((format(printf, 2, 3))) void error_prefix(arkbolt_error *error, const char *format,
                                                         ...);
+
+void error_at_line(arkbolt_error *error, const char *name, int line);
 
 /* Adds to a string in a buffer of `size` bytes, as far as it fits. */
 __attribute__((format(printf, 3, 4))) void text_append(char *text, size_t size, const char *format,

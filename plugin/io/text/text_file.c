@@ -27,7 +27,7 @@ static arkbolt_status read_all(int file, char **text, arkbolt_error *error) {
     if (got < 0 && errno != EINTR) {
       const snippet cause = text_errno(errno);
       free(bytes);
-      return REFUSE(error, "", "cannot read the file: %s", cause.text);
+      return BAD_FILE(error, "cannot read the file: %s", cause.text);
     }
     size += got > 0 ? (size_t)got : 0;
   }
@@ -42,11 +42,11 @@ arkbolt_status text_read(const char *path, char **text, file_identity *identity,
   /* O_NONBLOCK, until it is open: a named pipe without a writer would wait for ever. */
   const int file = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
   if (file < 0)
-    return REFUSE(error, "", "cannot open the file: %s", text_errno(errno).text);
+    return BAD_FILE(error, "cannot open the file: %s", text_errno(errno).text);
   struct stat facts;
   arkbolt_status status = ARKBOLT_OK;
   if (fstat(file, &facts) != 0 || fcntl(file, F_SETFL, 0) != 0)
-    status = REFUSE(error, "", "cannot read the file: %s", text_errno(errno).text);
+    status = BAD_FILE(error, "cannot read the file: %s", text_errno(errno).text);
   else if (facts.st_size > TEXT_MAX_BYTES)
     status = text_refuse_size(error);
   else

@@ -181,12 +181,8 @@ static arkbolt_status scan_name(scanner *scan) {
     return emit_value(scan, name[0] == 'e' ? M_E : M_PI);
   int found = 0;
   double value = 0;
-  if (scan->constants) {
-    const arkbolt_status status =
-        scan->constants->find(scan->constants->data, name, &found, &value, scan->error);
-    if (status != ARKBOLT_OK)
-      return status;
-  }
+  if (scan->constants)
+    TRY(scan->constants->find(scan->constants->data, name, &found, &value, scan->error));
   for (int i = 0; i < VARIABLE_SLOTS; i++) {
     if (!(scan->variables >> i & 1) || strcmp(name, variable_names[i]) != 0)
       continue;
@@ -311,11 +307,8 @@ static arkbolt_status scan_operator(scanner *scan) {
 }
 
 static arkbolt_status scan_all(scanner *scan) {
-  for (skip_spaces(scan); *scan->at || scan->wants_operand; skip_spaces(scan)) {
-    const arkbolt_status status = scan->wants_operand ? scan_operand(scan) : scan_operator(scan);
-    if (status != ARKBOLT_OK)
-      return status;
-  }
+  for (skip_spaces(scan); *scan->at || scan->wants_operand; skip_spaces(scan))
+    TRY(scan->wants_operand ? scan_operand(scan) : scan_operator(scan));
   return scan->depth ? MISTAKE(scan, "a \"(\" lacks its closing parenthesis") : end_argument(scan);
 }
 

@@ -45,7 +45,7 @@ arguments) sources+=("$host"/support/{arguments,cases,range,support}.c) ;;
 method | problem) sources+=("$root"/plugin/tables/*.c) ;;
 esac
 
-read -ra libraries <<<"$(pkg-config --cflags --libs inih muparser netcdf udunits zlib)"
+read -ra libraries <<<"$(pkg-config --cflags --libs muparser netcdf udunits zlib)"
 clang -std=c11 -D_XOPEN_SOURCE=700 -g -O1 -fsanitize=fuzzer,address,undefined \
   -fno-sanitize-recover=all -I"$root/include" -I"$root/plugin" "${sources[@]}" \
   "${libraries[@]}" -lsundials_arkode -lm -o fuzzer

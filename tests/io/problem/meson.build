@@ -1,5 +1,5 @@
 io_tests += {
   'device': files('test_device.c'),
-  'doubts': files('test_doubts.c'),
+  'plausibility': files('test_plausibility.c'),
   'keys': files('test_keys.c'),
 }

@@ -122,11 +122,11 @@ static void times_sources_and_contacts(void **state) {
   assert_true(problem.start == ARKBOLT_START_EQUILIBRIUM && !problem.graded);
   assert_string_equal(arkbolt_input_key_unit(input, "time.end"), "ps");
 
-  arkbolt_error raised = {"collision.rate", "collision.rate is bad at x = 0.25, t = 0. Mend it"};
-  for (int i = 0; i < 2; i++)
-    arkbolt_input_locate(input, &raised);
-  assert_string_equal(raised.message, "p.ini:4: device.mobility = 1000: device.mobility is bad at "
-                                      "x = 0.5 um, t = 0 ps. Mend it");
+  arkbolt_error raised = {.key = "collision.rate", .message = "bad at x = 0.25 um"};
+  arkbolt_input_locate(input, &raised);
+  assert_string_equal(raised.message, "p.ini:4: device.mobility = 1000: bad at x = 0.25 um");
+  assert_string_equal(raised.key, "device.mobility");
+  assert_int_equal(raised.line, 4);
   arkbolt_input_destroy(input);
 }
 

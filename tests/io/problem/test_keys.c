@@ -156,14 +156,38 @@ static void what_a_sweep_can_vary(void **state) {
 static void module_errors_are_located_once(void **state) {
   (void)state;
   arkbolt_input *const input = parse(BASE);
-  arkbolt_error raised = {"time.end", "too late"};
+  arkbolt_error raised = {.key = "time.end", .message = "too late"};
   arkbolt_input_locate(input, &raised);
   arkbolt_input_locate(input, &raised);
   assert_string_equal(raised.message, "p.ini:4: time.end = 1: too late");
-  raised = (arkbolt_error){"grid.cells", "too few"};
+  raised = (arkbolt_error){.key = "grid.cells", .message = "too few"};
   arkbolt_input_locate(input, &raised);
   assert_string_equal(raised.message, "p.ini (default): grid.cells = 100: too few");
   arkbolt_input_destroy(input);
+}
+
+static void errors_are_data(void **state) {
+  (void)state;
+  static const struct {
+    const char *text, *key;
+    arkbolt_code code;
+    int line;
+    double x;
+  } cases[] = {
+      {BASE "end = 2\n", "time.end", ARKBOLT_CODE_INPUT, 5, NAN},
+      {BASE "[field]\npotential = file:absent.csv\n", "field.potential", ARKBOLT_CODE_FILE, 6, NAN},
+      {BASE "[field]\npotential = log(1 - x)\n", "field.potential", ARKBOLT_CODE_NOT_FINITE, 6, 1},
+      {"[time]\nend = 1\n[device]\nlength = 2\ndoping = 1e16/(2 - x)\n", "device.doping",
+       ARKBOLT_CODE_INPUT, 5, 2},
+      {"[model]\nepsilon = 1\n", "time.end", ARKBOLT_CODE_INPUT, -1, NAN},
+  };
+  for (int i = 0; i < COUNT(cases); i++) {
+    assert_int_equal(build_text(cases[i].text), ARKBOLT_BAD_INPUT);
+    assert_string_equal(error.key, cases[i].key);
+    assert_int_equal(error.code, cases[i].code);
+    assert_int_equal(error.line, cases[i].line);
+    assert_true(isnan(cases[i].x) ? isnan(error.place[0]) : error.place[0] == cases[i].x);
+  }
 }
 
 static arkbolt_entry entry_of(const run *made, const char *key) {
@@ -331,6 +355,7 @@ int main(void) {
       cmocka_unit_test(copies_serve_threads),
       cmocka_unit_test(what_a_sweep_can_vary),
       cmocka_unit_test(module_errors_are_located_once),
+      cmocka_unit_test(errors_are_data),
       cmocka_unit_test(entries_tell_origins_and_choices),
       cmocka_unit_test(the_stored_problem_stands_alone),
       cmocka_unit_test(copies_share_their_tables),

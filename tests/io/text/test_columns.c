@@ -85,7 +85,7 @@ static void a_device_reads_the_units(void **state) {
   assert_refused(sample(DEVICE, "x,acceptors\n0,1e16\n1,1e16\n", &value), "no holes");
 }
 
-static void doubtful_rows_are_refused(void **state) {
+static void ambiguous_rows_are_refused(void **state) {
   (void)state;
   static const char *const cases[][2] = {
       {"0,1\n#REF!,2\n1,4\n", "t.csv:2: \"#REF!,2\": a spreadsheet"},
@@ -143,7 +143,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(columns_are_picked_by_name),
       cmocka_unit_test(a_device_reads_the_units),
-      cmocka_unit_test(doubtful_rows_are_refused),
+      cmocka_unit_test(ambiguous_rows_are_refused),
       cmocka_unit_test(references_take_the_same_reader),
   };
   return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);

@@ -182,12 +182,11 @@ static void functions_get_their_arguments(void **state) {
   arkbolt_input_destroy(input);
 }
 
-/* The build compiles a locale with a decimal comma, if the system has localedef. */
+/* The build compiles a locale with a decimal comma. */
 static void the_locale_is_ignored(void **state) {
   (void)state;
   const char *const folder = getenv("TEST_LOCALES");
-  if (!folder || setenv("LOCPATH", folder, 1) || !setlocale(LC_NUMERIC, "comma"))
-    skip();
+  assert_true(folder && setenv("LOCPATH", folder, 1) == 0 && setlocale(LC_NUMERIC, "comma"));
   assert_string_equal(localeconv()->decimal_point, ",");
   arkbolt_input *const input = parse("[constants]\na = 1.5/4\n");
   arkbolt_entry entry = {.size = sizeof entry};

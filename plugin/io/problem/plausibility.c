@@ -1,4 +1,4 @@
-#include "io/problem/doubts.h"
+#include "io/problem/plausibility.h"
 
 #include "base/function.h"
 
@@ -10,36 +10,37 @@
 /* The smallest slip of a unit, angstroms for nanometres, leaves a tenth of a table in use. */
 #define SUSPECT_TABLE_SHARE 0.1001
 
-__attribute__((format(printf, 5, 6))) static void add_doubt(const workshop *shop,
-                                                            doubt_list *doubts, const char *name,
-                                                            int index, const char *format, ...) {
-  if (doubts->count == MAX_DOUBTS)
+__attribute__((format(printf, 5, 6))) static void add_warning(const coefficient_set *set,
+                                                              warning_list *warnings,
+                                                              const char *name, int index,
+                                                              const char *format, ...) {
+  if (warnings->count == MAX_WARNINGS)
     return;
-  arkbolt_error doubt;
+  arkbolt_error located;
   va_list arguments;
   va_start(arguments, format);
-  vsnprintf(doubt.message, sizeof doubt.message, format, arguments);
+  vsnprintf(located.message, sizeof located.message, format, arguments);
   va_end(arguments);
-  input_blame(shop->input, index, ARKBOLT_BAD_INPUT, &doubt);
-  char *const message = doubts->messages[doubts->count];
-  memcpy(message, doubt.message, sizeof doubt.message);
-  doubts->warnings[doubts->count++] = (arkbolt_warning){name, message};
+  input_locate_key(set->input, index, ARKBOLT_BAD_INPUT, &located);
+  char *const message = warnings->messages[warnings->count];
+  memcpy(message, located.message, sizeof located.message);
+  warnings->items[warnings->count++] = (arkbolt_warning){name, message};
 }
 
-void doubt_tables(const workshop *shop, doubt_list *doubts) {
-  const int is_device = input_is_device(shop->input);
+void warn_of_table_ranges(const coefficient_set *set, warning_list *warnings) {
+  const int is_device = input_is_device(set->input);
   for (int i = 0; i < KEY_COUNT; i++) {
-    const table *const rows = shop->made[i] ? shop->made[i]->rows : NULL;
+    const table *const rows = set->of_key[i] ? set->of_key[i]->rows : NULL;
     if (!rows || (is_device && rows->labels[X_COLUMN].unit_is_stated))
       continue;
     const double first = rows->columns[X_COLUMN][0],
                  last = rows->columns[X_COLUMN][rows->count - 1];
-    if (shop->x_max - shop->x_min <= SUSPECT_TABLE_SHARE * (last - first))
-      add_doubt(
-          shop, doubts, "table-range", i,
+    if (set->x_max - set->x_min <= SUSPECT_TABLE_SHARE * (last - first))
+      add_warning(
+          set, warnings, "table-range", i,
           "the table runs from x = %g to %g, and the domain uses only %g to %g of it; is its x "
           "in another unit? %s",
-          first, last, shop->x_min, shop->x_max,
+          first, last, set->x_min, set->x_max,
           is_device ? "State the unit in its header, as in x (nm) or x (um)"
                     : "A scaled file reads no units, so scale x, or cut the table to the domain");
   }
@@ -49,10 +50,11 @@ static int differ(double first, double second) {
   return fabs(first - second) > DENSITY_MISMATCH * fmax(fabs(first), fabs(second));
 }
 
-void doubt_contacts(const workshop *shop, const arkbolt_problem *problem, doubt_list *doubts) {
+void warn_of_contacts(const coefficient_set *set, const arkbolt_problem *problem,
+                      warning_list *warnings) {
   if (!(problem->gamma > 0))
     return;
-  const assignment *const slots = shop->input->assignments;
+  const assignment *const slots = set->input->assignments;
   const arkbolt_function *const inflows[2] = {&problem->left_inflow, &problem->right_inflow};
   int fixed = 0, ohmic = 0;
   for (int side = 0; side < 2; side++) {
@@ -68,17 +70,18 @@ void doubt_contacts(const workshop *shop, const arkbolt_problem *problem, doubt_
     fixed += inflows[side]->constant > 0;
     ohmic += matches;
     if (!matches && !slots[index].value)
-      add_doubt(shop, doubts, "contact-density", index,
-                "this contact emits the default density, but the doping beside it is %.6g; for an "
-                "ohmic contact set %s = %.6g, or set it to 1 if that is meant",
-                doping, slots[index].key, doping);
+      add_warning(
+          set, warnings, "contact-density", index,
+          "this contact emits the default density, but the doping beside it is %.6g; for an "
+          "ohmic contact set %s = %.6g, or set it to 1 if that is meant",
+          doping, slots[index].key, doping);
   }
   const int bias = key_find("poisson.bias");
   const double left = inflows[0]->constant, right = inflows[1]->constant;
   if (fixed == 2 && differ(left, right) && function_is_zero(&problem->bias) &&
       (ohmic == 2 || !slots[bias].value))
-    add_doubt(
-        shop, doubts, "built-in-potential", bias,
+    add_warning(
+        set, warnings, "built-in-potential", bias,
         "poisson.bias includes the built-in potential, so with contacts of density %.6g and %.6g "
         "a bias of 0 drives a current; no applied voltage is poisson.bias = log(right/left)/2 = "
         "%.6g. A [device] section adds it for you",
@@ -99,24 +102,25 @@ static int lone_constant(const arkbolt_input *input, int index, const char *unit
 /* The other units hold cm and s. A length in um that meets neither x nor another length stays in
  * the value, and so does such a time in ps. In a generation that uses the density, it may be a
  * lifetime. */
-static void doubt_arithmetic(const workshop *shop, int index, doubt_list *doubts) {
+static void warn_of_arithmetic(const coefficient_set *set, int index, warning_list *warnings) {
   const char *const units[] = {LENGTH_UNIT, TIME_UNIT}, *const own = key_at(index)->unit;
-  const unsigned uses = shop->made[index] ? shop->made[index]->uses : 0;
+  const unsigned uses = set->of_key[index] ? set->of_key[index]->uses : 0;
   for (int is_time = 0; is_time < COUNT(units) && own && strcmp(own, LENGTH_UNIT) != 0; is_time++) {
     const int recombines = is_time && uses & USES_DENSITY;
-    const int culprit = lone_constant(shop->input, index, units[is_time], recombines);
+    const int culprit = lone_constant(set->input, index, units[is_time], recombines);
     if (culprit >= 0 && (recombines || !(uses & (is_time ? USES_T : USES_X))))
-      add_doubt(
-          shop, doubts, "suspect-unit", index,
+      add_warning(
+          set, warnings, "suspect-unit", index,
           "%s stands for a number in %s, and arithmetic converts no units; if %s, write it as "
           "a plain number in %s",
-          shop->input->assignments[culprit].key, units[is_time],
+          set->input->assignments[culprit].key, units[is_time],
           is_time ? "it is a lifetime or divides a rate" : "it meets a field or a density",
           is_time ? "s" : "cm");
   }
 }
 
-void doubt_units(const workshop *shop, const device *made, double end, doubt_list *doubts) {
+void warn_of_units(const coefficient_set *set, const device *made, double end,
+                   warning_list *warnings) {
   const device_keys *const keys = &made->keys;
   const double volts = fabs(coefficient_at(made->voltage, &(arkbolt_point){0}));
   /* Each range holds all real devices, and leaves out the same number in the unit that is named. */
@@ -139,26 +143,26 @@ void doubt_units(const workshop *shop, const device *made, double end, doubt_lis
                 {"time.end", end, 1e-4, INFINITY, "s", ""}};
   for (int i = 0; i < KEY_COUNT; i++)
     if (key_has(i, KEY_DEVICE))
-      doubt_arithmetic(shop, i, doubts);
+      warn_of_arithmetic(set, i, warnings);
   for (int i = 0; i < COUNT(ranges); i++) {
     const int index = key_find(ranges[i].key), small = ranges[i].value < ranges[i].least;
-    const table *const rows = shop->made[index] ? shop->made[index]->rows : NULL;
+    const table *const rows = set->of_key[index] ? set->of_key[index]->rows : NULL;
     const int is_stated =
-        input_has_unit(shop->input, index) || (rows && rows->labels[VALUE_COLUMN].unit_is_stated);
-    const char *const text = shop->input->assignments[index].value;
+        input_has_unit(set->input, index) || (rows && rows->labels[VALUE_COLUMN].unit_is_stated);
+    const char *const text = set->input->assignments[index].value;
     if (!text || text_spells(text, "auto") || !(small || ranges[i].value > ranges[i].most))
       continue;
     const char *const unit = key_at(index)->unit;
     /* A cold lattice is real enough once its unit is stated. */
     if (is_stated && index != key_find("device.temperature"))
-      add_doubt(shop, doubts, "suspect-unit", index,
-                "%g %s is too %s for a real device; is its unit right?", ranges[i].value, unit,
-                small ? "small" : "large");
+      add_warning(set, warnings, "suspect-unit", index,
+                  "%g %s is too %s for a real device; is its unit right?", ranges[i].value, unit,
+                  small ? "small" : "large");
     else if (!is_stated)
-      add_doubt(shop, doubts, "suspect-unit", index, "%g%s%s is unusually %s; is it in %s? %s",
-                ranges[i].value, unit ? " " : "", unit ? unit : "", small ? "small" : "large",
-                small ? ranges[i].if_small : ranges[i].if_large,
-                unit ? "A plain number or a table's header may carry its unit"
-                     : "This key is relative to the vacuum's");
+      add_warning(set, warnings, "suspect-unit", index, "%g%s%s is unusually %s; is it in %s? %s",
+                  ranges[i].value, unit ? " " : "", unit ? unit : "", small ? "small" : "large",
+                  small ? ranges[i].if_small : ranges[i].if_large,
+                  unit ? "A plain number or a table's header may carry its unit"
+                       : "This key is relative to the vacuum's");
   }
 }

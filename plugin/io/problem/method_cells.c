@@ -1,4 +1,4 @@
-#include "io/problem/method_sheet.h"
+#include "io/problem/method_cells.h"
 
 #include "io/text/text.h"
 
@@ -7,9 +7,9 @@ static int starts_entry(const char *text) {
   return is_digit(*text) || (*text && strchr(";+.(", *text)) || text_minus(text);
 }
 
-/* A padded heading gives a sheet away, and so do a name in a cell of its own, a quoted cell, and a
- * semicolon before a number. */
-char sheet_separator(const char *text) {
+/* A padded heading gives a spreadsheet away, and so do a name in a cell of its own, a quoted cell,
+ * and a semicolon before a number. */
+char method_cells_separator(const char *text) {
   char found = 0;
   for (const char *line = text; *line; line += *line == '\n') {
     const size_t length = strcspn(line, "#\n"), first = strcspn(line, ",;\t#\n");
@@ -44,7 +44,7 @@ static void convert_cells(char *line, char separator) {
   *out = '\0';
 }
 
-char *sheet_plain_line(char *line, char separator, int before_tables) {
+char *method_cells_plain_line(char *line, char separator, int before_tables) {
   if (text_after(line, "sep=") || (line[0] == ';' && line[1] == ' '))
     *line = '\0';
   convert_cells(line, separator);

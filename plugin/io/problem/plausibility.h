@@ -1,0 +1,14 @@
+/* Warnings about an input that is valid, but probably not what its author meant. */
+#ifndef ARKBOLT_IO_PROBLEM_PLAUSIBILITY_H
+#define ARKBOLT_IO_PROBLEM_PLAUSIBILITY_H
+
+#include "io/problem/device.h"
+
+/* Each adds to the list. */
+void warn_of_table_ranges(const coefficient_set *set, warning_list *warnings);
+void warn_of_contacts(const coefficient_set *set, const arkbolt_problem *problem,
+                      warning_list *warnings);
+void warn_of_units(const coefficient_set *set, const device *made, double end,
+                   warning_list *warnings);
+
+#endif
