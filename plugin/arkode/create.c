@@ -55,7 +55,6 @@ static arkbolt_status build(arkbolt_model *model, const arkbolt_problem *problem
     return status;
   warn_of_unstable_settings(&model->solve, settings, &model->warnings);
   diagnose_data(system, &model->warnings);
-  diagnose_kernel(system, &model->warnings);
   return ARKBOLT_OK;
 }
 

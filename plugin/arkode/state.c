@@ -116,9 +116,7 @@ arkbolt_status arkbolt_steady(arkbolt_model *model, double t, N_Vector state,
                                              model_progress(model), data, &report);
   model->steady.iterations += report.iterations;
   model->steady.residual = report.residual;
-  return found && diagnose_steady_flux(&model->system, &model->warnings, t, data)
-             ? ARKBOLT_OK
-             : model_failure(model, error);
+  return found ? ARKBOLT_OK : model_failure(model, error);
 }
 
 static void check_tolerance(arkbolt_model *model, const double *state) {

@@ -69,9 +69,10 @@ def test_an_experiment_keeps_the_defaults_and_warns():
 
 
 def test_a_measurement_clears_the_rules_of_thumb():
-    bar = ROOT / "tests/faults/long-bar.ini"
-    assert "debye-length" in solve(bar, {"grid.tolerance": "off"})["warnings"]
-    assert solve(bar)["warnings"] == ""
+    layer = write("layer.ini", "model.epsilon = 1e-7\ntime.end = steady\ngrid.cells = 100\n"
+                               "model.source = 50*(x > 0.515)*(x < 0.5339)\n")
+    assert "unresolved-" in solve(layer, {"grid.tolerance": "off"})["warnings"]
+    assert solve(layer)["warnings"] == ""
 
 
 @pytest.mark.parametrize("problem, keys", [

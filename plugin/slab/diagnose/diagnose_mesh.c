@@ -1,54 +1,18 @@
 #include "slab/diagnose/diagnostics.h"
 
+#include "base/wording.h"
 #include <math.h>
 
 /* Each of these marks where the density or the flux is about 1% off, on equal cells. */
 static const double MEAN_ROUGHNESS = 0.08, PEAK_ROUGHNESS = 0.5; /* fourth differences over f */
 static const double CELL_DROP = 0.75;                            /* of the potential */
-static const double KINK_DROP = 0.01;   /* a field's jump times the width; a fifth of it is error */
 static const double WALL_MISFIT = 0.15; /* of the rise over the first half cell */
-
-/* A change of the field this many times that beside it is a jump. */
-static const double SUDDEN = 10;
 
 /* A misfit under these shares of the slip and of the inflow is the wall layer's own. */
 static const double SLIP_MISFIT = 0.3, LEAST_MISFIT = 3e-3;
 
-/* A junction: the doping falls by this factor from one cell to the next. Its charge spreads over
- * about so many Debye lengths. */
-static const double JUNCTION_FALL = 2, CHARGED_LENGTHS = 3;
-
-static double debye_length(const System *system, double density) {
-  return sqrt(system->problem.gamma / (2 * density));
-}
-
-static void check_debye_length(const System *system, const Census *census, Warnings *warnings) {
-  const Mesh *mesh = &system->scheme.mesh;
-  const double length = debye_length(system, census->densest);
-  if (length < mesh->dx)
-    warn(warnings, "debye-length",
-         "the Debye length, %.2g, is shorter than a cell, %.2g. Raise grid.cells to %.0f", length,
-         mesh->dx, ceil(2 * mesh->length / length));
-}
-
-/* A graded mesh may be coarse everywhere else. */
-static void check_junctions(const System *system, Warnings *warnings) {
-  const Mesh *mesh = &system->scheme.mesh;
-  for (int face = 1; face < mesh->cells; face++) {
-    const double *doping = system->doping + face - 1;
-    const int dense = doping[1] > doping[0];
-    const double length = debye_length(system, doping[dense]);
-    const double width = mesh->width[face - 1 + dense];
-    if (doping[dense] > JUNCTION_FALL * doping[!dense] && CHARGED_LENGTHS * length < width)
-      warn(warnings, "debye-length",
-           "the Debye length, %.2g, is shorter than the cell at the junction at x = %.4g, %.2g. "
-           "Raise grid.cells, or lower grid.spacing there",
-           length, mesh_face(mesh, face), width);
-  }
-}
-
 /* Fourth differences of the density estimate what the mesh misses. */
-static void check_resolution(const System *system, const Census *census, const double *state,
+static void check_resolution(const System *system, const Norms *norms, const double *state,
                              Warnings *warnings) {
   const Mesh *mesh = &system->scheme.mesh;
   const ptrdiff_t step = system->cell_size;
@@ -61,12 +25,12 @@ static void check_resolution(const System *system, const Census *census, const d
     worst_cell = rough > worst ? i : worst_cell;
     worst = rough > worst ? rough : worst;
   }
-  if ((sum > MEAN_ROUGHNESS * census->total || worst > PEAK_ROUGHNESS * census->largest) &&
-      census->largest > NEGLIGIBLE * data_scale(system))
+  if ((sum > MEAN_ROUGHNESS * norms->total || worst > PEAK_ROUGHNESS * norms->largest) &&
+      norms->largest > NEGLIGIBLE * data_scale(system))
     warn(warnings, "unresolved-density",
-         "the density varies from cell to cell near x = %.4g, so the mesh does not resolve it. "
+         "the density varies from cell to cell near x = %s, so the mesh does not resolve it. "
          "Raise grid.cells",
-         mesh_centre(mesh, worst_cell));
+         X_TEXT(&system->problem, mesh_centre(mesh, worst_cell)));
 }
 
 /* Where electrons drift down a field, the density does not follow exp(2 potential). The piecewise
@@ -85,35 +49,15 @@ static void check_field_resolution(const System *system, const double *state, Wa
   }
   if (drop > CELL_DROP)
     warn(warnings, "unresolved-field",
-         "the potential changes by %.2g across one cell, so the density may change by a factor of "
+         "the potential changes by %.2g kT/q across one cell, so the density may change by a "
+         "factor of "
          "%.2g there. Raise grid.cells",
-         drop, exp(2 * drop));
-}
-
-static void check_field_jump(const System *system, Warnings *warnings) {
-  const Mesh *mesh = &system->scheme.mesh;
-  const int cells = mesh->cells, margin = mesh_is_periodic(mesh) ? 0 : 2;
-  const double *field = system->field.mean;
-  for (int i = margin; i < cells - margin; i++) {
-    double near[5];
-    for (int j = 0; j < 5; j++)
-      near[j] = field[(i + j - 2 + cells) % cells];
-    const double jump = fabs(near[3] - near[1]);
-    if (jump * mesh_width(mesh, i) > KINK_DROP &&
-        jump > SUDDEN * (fabs(near[1] - near[0]) + fabs(near[4] - near[3]))) {
-      warn(warnings, "field-jump",
-           "the field jumps by %.3g near x = %.4g, which lowers the order to 1. Smooth the "
-           "potential, or raise grid.cells%s",
-           jump, mesh_centre(mesh, i),
-           margin ? "" : ". Periodic ends need the same field at both, and so no net charge");
-      return;
-    }
-  }
+         2 * drop, exp(2 * drop));
 }
 
 /* The inflow condition holds weakly, so a layer that the mesh misses shows as its misfit. The
  * extrapolation to the wall takes equal cells. */
-static void check_wall(const System *system, const Census *census, const double *state, int side,
+static void check_wall(const System *system, const Norms *norms, const double *state, int side,
                        double t, Warnings *warnings) {
   static const double to_wall[] = {25. / 12, -23. / 12, 13. / 12, -3. / 12};
   const Scheme *scheme = &system->scheme;
@@ -134,29 +78,23 @@ static void check_wall(const System *system, const Census *census, const double 
   }
   const double misfit = fabs(inflow - at_wall - (side == LEFT ? slip : -slip));
   const double rise = fabs(first[0] - inflow);
-  const double scale = data_scale(system) > 0 ? data_scale(system) : census->largest;
+  const double scale = data_scale(system) > 0 ? data_scale(system) : norms->largest;
   if (scheme->stencil->order > 1 && !scheme->grading &&
       misfit > WALL_MISFIT * rise + SLIP_MISFIT * fabs(slip) &&
       misfit > LEAST_MISFIT * fmax(fabs(inflow), fabs(first[0])) && rise > NEGLIGIBLE * scale)
     warn(warnings, "unresolved-wall",
-         "at t = %g the density has a layer at the %s wall that the mesh does not resolve, so that "
+         "at t = %s the density has a layer at the %s wall that the mesh does not resolve, so that "
          "record's flux is in doubt. Raise grid.cells",
-         t, side == LEFT ? "left" : "right");
+         T_TEXT(&system->problem, t), side == LEFT ? "left" : "right");
 }
 
-void diagnose_mesh(const System *system, const Census *census, const double *state, double t,
+void diagnose_mesh(const System *system, const Norms *norms, const double *state, double t,
                    bool evolved, Warnings *warnings) {
-  if (system_has_poisson(system) && mesh_is_graded(&system->scheme.mesh))
-    check_junctions(system, warnings);
-  else if (system_has_poisson(system))
-    check_debye_length(system, census, warnings);
-  check_resolution(system, census, state, warnings);
+  check_resolution(system, norms, state, warnings);
   /* The field of the initial charge is gone within a dielectric time. */
-  if (evolved || !system_has_poisson(system)) {
+  if (evolved || !system_has_poisson(system))
     check_field_resolution(system, state, warnings);
-    check_field_jump(system, warnings);
-  }
   for (int side = LEFT; side <= RIGHT; side++)
     if (evolved && is_diffusive(system) && system->scheme.mesh.end[side] == ARKBOLT_BOUNDARY_INFLOW)
-      check_wall(system, census, state, side, t, warnings);
+      check_wall(system, norms, state, side, t, warnings);
 }

@@ -26,10 +26,6 @@ static const double POISSON_DEPTH = 10;
 /* Nodal values up to this multiple of the density can still have sound moments. */
 static const double SOUND_MOMENTS = 1e4;
 
-/* The ends' steady fluxes agree to this unless round-off rules, out of equilibrium by the second.
- */
-static const double FLUX_MISMATCH = 0.01, OUT_OF_EQUILIBRIUM = 1e-6;
-
 /* Beyond this eps |E| / lambda, a Gauss rule has growing modes in a uniform field. */
 static double field_limit(const System *system) {
   return system->rule.speeds <= 8 ? 0.25 : 0.15;
@@ -46,11 +42,11 @@ static double top_share(const Rule *rule, const double *even, const double *odd)
   return fabs(top_even) + fabs(top_odd);
 }
 
-static Census take_census(const System *system, const double *state) {
+static Norms norms_of(const System *system, const double *state) {
   const Rule *rule = &system->rule;
   const Mesh *mesh = &system->scheme.mesh;
   const double least_share = system->collision.slowest_rate / system->collision.mean_rate;
-  Census census = {0};
+  Norms norms = {0};
   for (int i = 0; i < mesh->cells; i++) {
     const double *cell = state + (ptrdiff_t)i * system->cell_size;
     const double width = relative_width(mesh, i);
@@ -63,29 +59,28 @@ static Census take_census(const System *system, const double *state) {
       size += rule->weight[k] * (fabs(even[k] + odd[k]) + fabs(even[k] - odd[k])) / 2;
     }
     const double negative = (size - cell[0]) / 2;
-    census.total += width * size;
-    census.density_total += width * fabs(cell[0]);
-    census.density_negative += width * (fabs(cell[0]) - cell[0]) / 2;
-    census.negative += width * negative;
-    census.largest = size > census.largest ? size : census.largest;
-    census.densest = cell[0] > census.densest ? cell[0] : census.densest;
-    if (negative > census.most_negative) {
-      census.most_negative = negative;
-      census.most_negative_cell = i;
+    norms.total += width * size;
+    norms.density_total += width * fabs(cell[0]);
+    norms.density_negative += width * (fabs(cell[0]) - cell[0]) / 2;
+    norms.negative += width * negative;
+    norms.largest = size > norms.largest ? size : norms.largest;
+    if (negative > norms.most_negative) {
+      norms.most_negative = negative;
+      norms.most_negative_cell = i;
     }
     const double strength =
         fabs(system->field.mean[i]) * system_free_path_in(system, i) / field_limit(system);
     if (rule_is_piecewise(rule))
-      census.at_top_speed += width * top_share(rule, even, odd);
+      norms.at_top_speed += width * top_share(rule, even, odd);
     else if (strength > least_share)
-      *(strength > 1 ? &census.top_mode : &census.tail_mode) += width * top_share(rule, even, odd);
+      *(strength > 1 ? &norms.top_mode : &norms.tail_mode) += width * top_share(rule, even, odd);
   }
-  return census;
+  return norms;
 }
 
 double negative_share(const System *system, const double *state) {
-  const Census census = take_census(system, state);
-  return census.total > 0 ? census.negative / census.total : 0;
+  const Norms norms = norms_of(system, state);
+  return norms.total > 0 ? norms.negative / norms.total : 0;
 }
 
 /* Whether the equation keeps f positive: the data are, and the source is where nothing is left. */
@@ -115,17 +110,17 @@ static double field_strength(const System *system) {
 
 /* The top mode's share of f is about the error that the rule makes, and less in a stronger field.
  */
-static bool field_is_too_strong(const System *system, const Census *census) {
-  return census->top_mode * sqrt(fmax(1, field_strength(system))) > TOP_MODE_SHARE * census->total;
+static bool field_is_too_strong(const System *system, const Norms *norms) {
+  return norms->top_mode * sqrt(fmax(1, field_strength(system))) > TOP_MODE_SHARE * norms->total;
 }
 
 /* Under `transport` no step is unstable, and the speeds that collide least feel the field most. */
-static const char *remedy(const System *system, const Census *census) {
+static const char *remedy(const System *system, const Norms *norms) {
   const double slowest = system->collision.slowest_rate / system->collision.mean_rate;
   if (system->scheme.form != FLUX_LINEAR)
-    return field_is_too_strong(system, census) ? "Shorten the step; if that does not help, the "
-                                                 "field is too strong for the velocity rule"
-                                               : "Shorten the step, or refine the mesh";
+    return field_is_too_strong(system, norms) ? "Shorten the step; if that does not help, the "
+                                                "field is too strong for the velocity rule"
+                                              : "Shorten the step, or refine the mesh";
   if (rule_is_piecewise(&system->rule))
     return "Raise grid.cells and grid.velocities, or shorten the step";
   return field_strength(system) > field_limit(system) * slowest
@@ -134,71 +129,71 @@ static const char *remedy(const System *system, const Census *census) {
 }
 
 /* A strong field spoils the nodal values long before the moments, and has a warning of its own. */
-static bool check_blow_up(System *system, const Census *census, double t) {
-  if (!isfinite(census->total)) {
+static bool check_blow_up(System *system, const Norms *norms, double t) {
+  if (!isfinite(norms->total)) {
     report_error(&system->fault, ARKBOLT_CODE_NOT_FINITE, "",
                  "the solution is not finite at t = %s", T_TEXT(&system->problem, t));
     report_where(&system->fault, &system->problem, NAN, t);
     return false;
   }
   const double share =
-      field_is_too_strong(system, census) && census->total < SOUND_MOMENTS * census->density_total
-          ? census->density_negative / census->density_total
-          : census->negative / census->total;
-  const bool matters = census->largest > NEGLIGIBLE * data_scale(system);
+      field_is_too_strong(system, norms) && norms->total < SOUND_MOMENTS * norms->density_total
+          ? norms->density_negative / norms->density_total
+          : norms->negative / norms->total;
+  const bool matters = norms->largest > NEGLIGIBLE * data_scale(system);
   if (!(share > BLOWN_UP) || !matters ||
       (!stays_positive(system, t) &&
-       census->largest <= OUTGROWN * size_bound(system, t, POISSON_DEPTH)))
+       norms->largest <= OUTGROWN * size_bound(system, t, POISSON_DEPTH)))
     return true;
   report_error(
       &system->fault, ARKBOLT_CODE_UNSTABLE, "",
       "the solution is unstable: at t = %s, %.0f%% of it is negative and f/M reaches %.3g. %s",
-      T_TEXT(&system->problem, t), 100 * share, census->largest, remedy(system, census));
+      T_TEXT(&system->problem, t), 100 * share, norms->largest, remedy(system, norms));
   report_where(&system->fault, &system->problem,
-               mesh_centre(&system->scheme.mesh, census->most_negative_cell), t);
+               mesh_centre(&system->scheme.mesh, norms->most_negative_cell), t);
   return false;
 }
 
 /* Whether f is far beyond what its data can explain. */
-static bool has_run_away(const System *system, const Census *census, double t) {
-  return !(census->largest <= RUN_AWAY * size_bound(system, t, 0));
+static bool has_run_away(const System *system, const Norms *norms, double t) {
+  return !(norms->largest <= RUN_AWAY * size_bound(system, t, 0));
 }
 
 bool diagnose_runaway(System *system, double t, const double *state) {
   if (!system_update(system, TERMS_SPATIAL, t, state))
     return false;
-  const Census census = take_census(system, state);
-  return !has_run_away(system, &census, t) || check_blow_up(system, &census, t);
+  const Norms norms = norms_of(system, state);
+  return !has_run_away(system, &norms, t) || check_blow_up(system, &norms, t);
 }
 
-static void check_velocities(const System *system, const Census *census, Warnings *warnings) {
+static void check_velocities(const System *system, const Norms *norms, Warnings *warnings) {
   const Mesh *mesh = &system->scheme.mesh;
-  if (field_is_too_strong(system, census))
+  if (field_is_too_strong(system, norms))
     warn(warnings, "strong-field",
          "the field is too strong for the velocity rule: eps |E| / lambda reaches %.2g, beyond "
          "%.2g, and the highest velocity mode holds %.2g of f. Set grid.rule = piecewise",
-         field_strength(system), field_limit(system), census->top_mode / census->total);
-  if (census->tail_mode > TAIL_MODE_SHARE * census->total)
+         field_strength(system), field_limit(system), norms->top_mode / norms->total);
+  if (norms->tail_mode > TAIL_MODE_SHARE * norms->total)
     warn(warnings, "strong-field",
          "the field is too strong for the velocity rule at the speeds that rarely collide: the "
          "highest velocity mode holds %.2g of f. Set grid.rule = piecewise",
-         census->tail_mode / census->total);
-  if (census->at_top_speed > TOP_SPEED_SHARE * census->total &&
-      census->largest > NEGLIGIBLE * data_scale(system))
+         norms->tail_mode / norms->total);
+  if (norms->at_top_speed > TOP_SPEED_SHARE * norms->total &&
+      norms->largest > NEGLIGIBLE * data_scale(system))
     warn(warnings, "strong-field",
          "%.2g of f lies just under the top speed, %.3g, which holds it back. Raise grid.v_max",
-         census->at_top_speed / census->total, system->problem.v_max);
+         norms->at_top_speed / norms->total, system->problem.v_max);
   const double ripple = rule_is_piecewise(&system->rule) ? BEAM_RIPPLE : STENCIL_RIPPLE;
-  if (census->most_negative > ripple * census->largest &&
-      census->most_negative > NEGLIGIBLE / 10 * data_scale(system))
+  if (norms->most_negative > ripple * norms->largest &&
+      norms->most_negative > NEGLIGIBLE / 10 * data_scale(system))
     warn(warnings, "negative-f",
          "f is negative near x = %s, by %.2g of its largest size; it is never clipped. Unless "
          "the data are negative, refine the mesh, the velocities or the step",
-         X_TEXT(&system->problem, mesh_centre(mesh, census->most_negative_cell)),
-         census->most_negative / census->largest);
+         X_TEXT(&system->problem, mesh_centre(mesh, norms->most_negative_cell)),
+         norms->most_negative / norms->largest);
 }
 
-/* The current over a barrier is set where f is smallest, which the census hardly sees. */
+/* The current over a barrier is set where f is smallest, which the sums over f hardly see. */
 static void check_barrier(const System *system, Warnings *warnings) {
   double least = INFINITY, greatest = -INFINITY;
   for (int face = 0; face <= system->problem.cells; face++) {
@@ -212,36 +207,16 @@ static void check_barrier(const System *system, Warnings *warnings) {
          field_strength(system), greatest - least);
 }
 
-/* In equilibrium the inflows go as exp(2 potential), and the flux is rightly 0. */
-bool diagnose_steady_flux(System *system, Warnings *warnings, double t, const double *state) {
-  const Scheme *scheme = &system->scheme;
-  if (scheme->mesh.end[LEFT] != ARKBOLT_BOUNDARY_INFLOW ||
-      scheme->mesh.end[RIGHT] != ARKBOLT_BOUNDARY_INFLOW || system->implicit_terms & TERM_SOURCE)
-    return true;
-  double flux[2] = {0};
-  if (!system_end_flux(system, t, state, flux))
-    return false;
-  const double drop = system->field.potential[scheme->mesh.cells] - system->field.potential[0];
-  const double left = rule_mean(&system->rule, scheme->wall[LEFT].inflow) * exp(2 * drop);
-  const double right = rule_mean(&system->rule, scheme->wall[RIGHT].inflow);
-  if (fabs(left - right) > OUT_OF_EQUILIBRIUM * fabs(right) &&
-      fabs(flux[LEFT] - flux[RIGHT]) > FLUX_MISMATCH * fabs(flux[LEFT]))
-    warn(warnings, "flux-round-off",
-         "the steady flux is lost in round-off: it is %.2g at the left end and %.2g at the right",
-         flux[LEFT], flux[RIGHT]);
-  return true;
-}
-
 bool diagnose_state(System *system, Warnings *warnings, double t, const double *state,
                     bool evolved) {
   if (!system_update(system, TERMS_SPATIAL, t, state))
     return false;
-  const Census census = take_census(system, state);
-  const bool sound = check_blow_up(system, &census, t);
-  if (sound || (isfinite(census.total) && !has_run_away(system, &census, t))) {
+  const Norms norms = norms_of(system, state);
+  const bool sound = check_blow_up(system, &norms, t);
+  if (sound || (isfinite(norms.total) && !has_run_away(system, &norms, t))) {
     diagnose_data(system, warnings);
-    check_velocities(system, &census, warnings);
-    diagnose_mesh(system, &census, state, t, evolved, warnings);
+    check_velocities(system, &norms, warnings);
+    diagnose_mesh(system, &norms, state, t, evolved, warnings);
     if (evolved && (t == 0 || fabs(t) > 2 * system->problem.epsilon * system->scheme.mesh.length))
       check_barrier(system, warnings);
   }

@@ -14,22 +14,18 @@ static inline double relative_width(const Mesh *mesh, int cell) {
 }
 
 /* One pass over a state. Sizes of f are means of f/M under the rule's weights. */
-typedef struct Census {
+typedef struct Norms {
   double total, negative;        /* sums over the cells of |f| and of its negative part */
   double largest, most_negative; /* the same, in the worst cell */
   int most_negative_cell;
   double top_mode;     /* where the field is beyond the rule's limit */
   double tail_mode;    /* the same, where it is so only for the speeds that collide least */
   double at_top_speed; /* in the top element of the piecewise rule */
-  double densest;
   double density_total, density_negative;
-} Census;
+} Norms;
 
 /* What the data alone show, as last sampled. */
 void diagnose_data(const System *system, Warnings *warnings);
-
-/* Compares the kernel with itself on a finer rule. It is dear, so it runs once. */
-void diagnose_kernel(const System *system, Warnings *warnings);
 
 /* False, with the reason in the system's fault, for a state that is not finite or has blown up. */
 bool diagnose_state(System *system, Warnings *warnings, double t, const double *state,
@@ -39,11 +35,8 @@ bool diagnose_state(System *system, Warnings *warnings, double t, const double *
 bool diagnose_runaway(System *system, double t, const double *state);
 
 /* Whether the mesh resolves a state, and its field. */
-void diagnose_mesh(const System *system, const Census *census, const double *state, double t,
+void diagnose_mesh(const System *system, const Norms *norms, const double *state, double t,
                    bool evolved, Warnings *warnings);
-
-/* Whether a steady state's flux stands above round-off. */
-bool diagnose_steady_flux(System *system, Warnings *warnings, double t, const double *state);
 
 /* The mean free path is a small share of the domain. */
 bool is_diffusive(const System *system);

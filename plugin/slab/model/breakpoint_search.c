@@ -35,7 +35,7 @@ bool breakpoint_search_function(BreakpointSearch *search, const arkbolt_problem 
   return scan(search, problem, function, (arkbolt_point){.t = t}, &seen);
 }
 
-static bool scout_source(BreakpointSearch *search, const arkbolt_problem *problem) {
+static bool scan_source(BreakpointSearch *search, const arkbolt_problem *problem) {
   const arkbolt_function *source = &problem->source;
   const bool timed = function_uses(source, ARKBOLT_ARG_T) && function_uses(source, ARKBOLT_ARG_X);
   double features = 0;
@@ -62,7 +62,7 @@ bool breakpoint_search_create(BreakpointSearch *search, const arkbolt_problem *p
                 breakpoint_search_function(search, problem, &problem->doping, 0) &&
                 breakpoint_search_function(search, problem, &problem->rate, 0) &&
                 breakpoint_search_function(search, problem, &problem->potential, 0) &&
-                scout_source(search, problem);
+                scan_source(search, problem);
   for (int pass = 0; pass < passes_of(search, &problem->initial, ARKBOLT_ARG_V) && stored; pass++) {
     Scan seen;
     stored =

@@ -18,7 +18,7 @@ static const double SERIES_RANGE = 1e-9, LARGEST_EXPONENT = 700;
 static const double LONGEST_FALL = 5;
 
 typedef struct Newton {
-  DriftDiffusion *sketch;
+  DriftDiffusion *guess;
   double bias;
   bool at_rest; /* the density is Boltzmann's, of this amplitude: */
   double amplitude;
@@ -37,30 +37,29 @@ typedef struct Conductance {
 } Conductance;
 
 /* The diffusivity over the distance. */
-static double face_scale(const DriftDiffusion *sketch, int face, double distance, double rise) {
-  const arkbolt_point at = {.x = mesh_face(sketch->mesh, face), .field = fabs(rise) / distance};
-  const double rate = function_at(&sketch->problem->rate, &at);
-  return sketch->diffusivity / (distance * (rate > 0 && isfinite(rate) ? rate : 1));
+static double face_scale(const DriftDiffusion *guess, int face, double distance, double rise) {
+  const arkbolt_point at = {.x = mesh_face(guess->mesh, face), .field = fabs(rise) / distance};
+  const double rate = function_at(&guess->problem->rate, &at);
+  return guess->diffusivity / (distance * (rate > 0 && isfinite(rate) ? rate : 1));
 }
 
 /* A contact gives (its density - that at the wall) / (sqrt(pi) eps), in series with the half cell.
  */
-static Conductance conductance(const DriftDiffusion *sketch, int face, double scale, double rise) {
-  const Mesh *mesh = sketch->mesh;
+static Conductance conductance(const DriftDiffusion *guess, int face, double scale, double rise) {
+  const Mesh *mesh = guess->mesh;
   const double least = scale * bernoulli(2 * fabs(rise));
   const Conductance inner = {least + scale * (fabs(rise) + rise),
                              least + scale * (fabs(rise) - rise)};
   if (face > 0 && face < mesh->cells)
     return inner;
-  const double contact = mesh->end[face > 0] == ARKBOLT_BOUNDARY_INFLOW
-                             ? M_2_SQRTPI / 2 / sketch->problem->epsilon
-                             : 0;
+  const double contact =
+      mesh->end[face > 0] == ARKBOLT_BOUNDARY_INFLOW ? M_2_SQRTPI / 2 / guess->problem->epsilon : 0;
   const double share = contact / (contact + (face == 0 ? inner.forward : inner.backward));
   return (Conductance){share * inner.forward, share * inner.backward};
 }
 
 static void add_entry(const Newton *newton, int row, int column, double value) {
-  const int order = 2 * newton->sketch->mesh->cells;
+  const int order = 2 * newton->guess->mesh->cells;
   if (row >= 0 && row < order && column >= 0 && column < order)
     newton->band[(ptrdiff_t)column * BAND_HEIGHT + 2 * SIDE_BANDS + row - column] += value;
 }
@@ -71,7 +70,7 @@ static void add_crossing(const Newton *newton, int face, int equation, double va
   for (int cell = face - 1; cell <= face; cell++) {
     const double sign = cell < face ? 1 : -1;
     const int row = 2 * cell + equation;
-    if (cell < 0 || cell >= newton->sketch->mesh->cells)
+    if (cell < 0 || cell >= newton->guess->mesh->cells)
       continue;
     newton->change[row] -= sign * value;
     add_entry(newton, row, 2 * face - 2, -sign * by_rise);
@@ -82,31 +81,31 @@ static void add_crossing(const Newton *newton, int face, int equation, double va
 }
 
 static void add_face(const Newton *newton, int face) {
-  DriftDiffusion *sketch = newton->sketch;
-  const Mesh *mesh = sketch->mesh;
+  DriftDiffusion *guess = newton->guess;
+  const Mesh *mesh = guess->mesh;
   const bool first = face == 0, last = face == mesh->cells;
   const double distance = (last ? mesh->x_max : mesh_centre(mesh, face)) -
                           (first ? mesh->x_min : mesh_centre(mesh, face - 1));
   const double rise =
-      (last ? newton->bias : sketch->potential[face]) - (first ? 0 : sketch->potential[face - 1]);
-  const double gamma = sketch->problem->gamma;
+      (last ? newton->bias : guess->potential[face]) - (first ? 0 : guess->potential[face - 1]);
+  const double gamma = guess->problem->gamma;
   add_crossing(newton, face, 0, -gamma * rise / distance, -gamma / distance, 0, 0);
   if (newton->at_rest)
     return;
-  const double left = first ? sketch->inflow[LEFT] : sketch->density[face - 1];
-  const double right = last ? sketch->inflow[RIGHT] : sketch->density[face];
+  const double left = first ? guess->inflow[LEFT] : guess->density[face - 1];
+  const double right = last ? guess->inflow[RIGHT] : guess->density[face];
   const double step = 1e-6 * (fabs(rise) + distance / mesh->length);
   /* Where the velocity saturates the flux hardly answers the field, and Newton's method would
    * overshoot. So it takes the rate for fixed. */
-  const double scale = face_scale(sketch, face, distance, rise);
-  const Conductance here = conductance(sketch, face, scale, rise);
-  const Conductance near = conductance(sketch, face, scale, rise + step);
+  const double scale = face_scale(guess, face, distance, rise);
+  const Conductance here = conductance(guess, face, scale, rise);
+  const Conductance near = conductance(guess, face, scale, rise + step);
   const double flux = here.forward * left - here.backward * right;
   const double by_rise =
       ((near.forward - here.forward) * left - (near.backward - here.backward) * right) / step;
   add_crossing(newton, face, 1, flux, by_rise, here.forward * left, -here.backward * right);
   if (face == mesh->cells / 2)
-    sketch->flux = flux;
+    guess->flux = flux;
 }
 
 /* Densities span many decades, and pivoting needs rows of one size. */
@@ -124,16 +123,16 @@ static void equilibrate(const Newton *newton, int order) {
 }
 
 static bool find_change(const Newton *newton) {
-  const DriftDiffusion *sketch = newton->sketch;
-  const int cells = sketch->mesh->cells, order = 2 * cells;
+  const DriftDiffusion *guess = newton->guess;
+  const int cells = guess->mesh->cells, order = 2 * cells;
   array_zero(newton->band, (ptrdiff_t)order * BAND_HEIGHT);
   array_zero(newton->change, order);
   for (int face = 0; face <= cells; face++)
     add_face(newton, face);
   for (int i = 0; i < cells; i++) {
-    const double width = mesh_width(sketch->mesh, i);
-    newton->change[2 * (ptrdiff_t)i] -= width * (sketch->density[i] - sketch->doping[i]);
-    add_entry(newton, 2 * i, 2 * i + 1, width * sketch->density[i]);
+    const double width = mesh_width(guess->mesh, i);
+    newton->change[2 * (ptrdiff_t)i] -= width * (guess->density[i] - guess->doping[i]);
+    add_entry(newton, 2 * i, 2 * i + 1, width * guess->density[i]);
     add_entry(newton, 2 * i + 1, 2 * i + 1, newton->at_rest);
     add_entry(newton, 2 * i + 1, 2 * i, -2 * newton->at_rest);
   }
@@ -149,21 +148,21 @@ static bool find_change(const Newton *newton) {
  * potential rises only logarithmically, since the density follows it. */
 static int converge(const Newton *newton, int limit) {
   static const double TOLERANCE = 0.03;
-  const DriftDiffusion *sketch = newton->sketch;
+  const DriftDiffusion *guess = newton->guess;
   for (int count = 1; count <= limit && find_change(newton); count++) {
     double worst = 0;
-    for (ptrdiff_t i = 0; i < sketch->mesh->cells; i++) {
+    for (ptrdiff_t i = 0; i < guess->mesh->cells; i++) {
       const double rise = newton->change[2 * i], growth = newton->change[2 * i + 1];
-      const double before = sketch->density[i];
+      const double before = guess->density[i];
       if (newton->at_rest) {
         const double empty = fmax(0, -0.5 * log(before / newton->amplitude));
-        sketch->potential[i] += rise > empty ? empty + 0.5 * log1p(2 * (rise - empty)) : rise;
-        sketch->density[i] = newton->amplitude * exp(2 * sketch->potential[i]);
+        guess->potential[i] += rise > empty ? empty + 0.5 * log1p(2 * (rise - empty)) : rise;
+        guess->density[i] = newton->amplitude * exp(2 * guess->potential[i]);
       } else {
-        sketch->potential[i] += rise;
-        sketch->density[i] *= growth > 0 ? 1 + growth : exp(fmax(growth, -LONGEST_FALL));
+        guess->potential[i] += rise;
+        guess->density[i] *= growth > 0 ? 1 + growth : exp(fmax(growth, -LONGEST_FALL));
       }
-      sketch->density[i] = fmax(sketch->density[i], LEAST_DENSITY);
+      guess->density[i] = fmax(guess->density[i], LEAST_DENSITY);
       worst = fabs(rise) + fabs(growth) <= worst ? worst : fabs(rise) + fabs(growth);
     }
     if (!isfinite(worst))
@@ -174,26 +173,26 @@ static int converge(const Newton *newton, int limit) {
   return 0;
 }
 
-double drift_diffusion_rest_bias(const DriftDiffusion *sketch, double bias) {
-  return sketch->inflow[LEFT] > 0 && sketch->inflow[RIGHT] > 0
-             ? 0.5 * log(sketch->inflow[RIGHT] / sketch->inflow[LEFT])
+double drift_diffusion_rest_bias(const DriftDiffusion *guess, double bias) {
+  return guess->inflow[LEFT] > 0 && guess->inflow[RIGHT] > 0
+             ? 0.5 * log(guess->inflow[RIGHT] / guess->inflow[LEFT])
              : bias;
 }
 
 /* From neutrality, with the amplitude of whichever end emits. */
 static bool come_to_rest(Newton *newton, double bias) {
   enum { MAX_ITERATIONS = 200 };
-  const DriftDiffusion *sketch = newton->sketch;
+  const DriftDiffusion *guess = newton->guess;
   newton->at_rest = true;
-  newton->bias = drift_diffusion_rest_bias(sketch, bias);
-  newton->amplitude = sketch->inflow[LEFT] > 0 ? sketch->inflow[LEFT]
-                                               : sketch->inflow[RIGHT] * exp(-2 * newton->bias);
+  newton->bias = drift_diffusion_rest_bias(guess, bias);
+  newton->amplitude =
+      guess->inflow[LEFT] > 0 ? guess->inflow[LEFT] : guess->inflow[RIGHT] * exp(-2 * newton->bias);
   if (!(newton->amplitude > 0 && isfinite(newton->amplitude)))
     return false;
-  for (int i = 0; i < sketch->mesh->cells; i++) {
-    sketch->density[i] =
-        fmax(sketch->doping[i], UNDOPED * fmax(sketch->inflow[LEFT], sketch->inflow[RIGHT]));
-    sketch->potential[i] = 0.5 * log(sketch->density[i] / newton->amplitude);
+  for (int i = 0; i < guess->mesh->cells; i++) {
+    guess->density[i] =
+        fmax(guess->doping[i], UNDOPED * fmax(guess->inflow[LEFT], guess->inflow[RIGHT]));
+    guess->potential[i] = 0.5 * log(guess->density[i] / newton->amplitude);
   }
   const bool converged = converge(newton, MAX_ITERATIONS) > 0;
   newton->at_rest = false;
@@ -202,15 +201,15 @@ static bool come_to_rest(Newton *newton, double bias) {
 
 static bool walk(Newton *newton, double bias, double *saved) {
   enum { MAX_STEPS = 150, STEP_ITERATIONS = 16, EASY = 6 };
-  const DriftDiffusion *sketch = newton->sketch;
-  const ptrdiff_t cells = sketch->mesh->cells;
-  const bool open = sketch->mesh->end[LEFT] == sketch->mesh->end[RIGHT];
+  const DriftDiffusion *guess = newton->guess;
+  const ptrdiff_t cells = guess->mesh->cells;
+  const bool open = guess->mesh->end[LEFT] == guess->mesh->end[RIGHT];
   if (!come_to_rest(newton, open ? 0 : bias))
     return false;
   double reached = newton->bias, step = 4;
   for (int steps = 0; steps < MAX_STEPS && open; steps++) {
-    array_copy(saved, sketch->potential, cells);
-    array_copy(saved + cells, sketch->density, cells);
+    array_copy(saved, guess->potential, cells);
+    array_copy(saved + cells, guess->density, cells);
     newton->bias =
         fabs(bias - reached) <= 1.3 * step ? bias : reached + copysign(step, bias - reached);
     const int count = converge(newton, STEP_ITERATIONS);
@@ -219,18 +218,18 @@ static bool walk(Newton *newton, double bias, double *saved) {
     step *= count == 0 ? 0.25 : count <= EASY ? 3 : 1.5;
     reached = count > 0 ? newton->bias : reached;
     if (count == 0) {
-      array_copy(sketch->potential, saved, cells);
-      array_copy(sketch->density, saved + cells, cells);
+      array_copy(guess->potential, saved, cells);
+      array_copy(guess->density, saved + cells, cells);
     }
   }
   return !open;
 }
 
-bool drift_diffusion_solve(DriftDiffusion *sketch, double bias) {
-  const ptrdiff_t order = 2 * (ptrdiff_t)sketch->mesh->cells;
+bool drift_diffusion_solve(DriftDiffusion *guess, double bias) {
+  const ptrdiff_t order = 2 * (ptrdiff_t)guess->mesh->cells;
   double *memory = array_reserve((BAND_HEIGHT + 2) * order);
-  Newton newton = {.sketch = sketch, .band = memory, .pivots = calloc((size_t)order, sizeof(int))};
-  sketch->flux = 0;
+  Newton newton = {.guess = guess, .band = memory, .pivots = calloc((size_t)order, sizeof(int))};
+  guess->flux = 0;
   bool solved = memory && newton.pivots;
   if (solved) {
     newton.change = memory + BAND_HEIGHT * order;

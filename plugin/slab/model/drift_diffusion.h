@@ -20,10 +20,10 @@ typedef struct DriftDiffusion {
 } DriftDiffusion;
 
 /* The bias at which no current flows. */
-double drift_diffusion_rest_bias(const DriftDiffusion *sketch, double bias);
+double drift_diffusion_rest_bias(const DriftDiffusion *guess, double bias);
 
-/* Walks from equilibrium to the bias. False if it falls short, which leaves the last state that it
- * reached, or if memory runs out. */
-bool drift_diffusion_solve(DriftDiffusion *sketch, double bias);
+/* Continues from equilibrium to the bias. False if it falls short, which leaves the last state that
+ * it reached, or if memory runs out. */
+bool drift_diffusion_solve(DriftDiffusion *guess, double bias);
 
 #endif

@@ -20,7 +20,7 @@ static const double THERMAL_TOP = 4.5, DRIFT_LENGTHS = 14, GREATEST_TOP = 200;
 /* The first element's width where the velocities are open, and the most where only v_max is. */
 static const double FIRST_ELEMENT = 1.1, WIDEST_ELEMENT = 2.5;
 
-/* An outline is drawn on cells this much narrower than those that it asks for. */
+/* The monitor is sampled on cells this much narrower than those that it asks for. */
 static const double TRIAL_WIDTH = 0.7;
 
 /* A ring whose potential drops by less than this share of its range is level. */
@@ -92,8 +92,8 @@ static void next_faces(const SpacingTable *table, Mesh *mesh, double *face, doub
   mesh->cells = cells;
 }
 
-/* Draws the outline on ever better meshes, until they resolve what it asks for. */
-static bool refine(Monitor *outline, SpacingTable *table, const arkbolt_problem *problem,
+/* Samples the monitor on ever better meshes, until they resolve what it asks for. */
+static bool refine(Monitor *monitor, SpacingTable *table, const arkbolt_problem *problem,
                    const BreakpointSearch *search) {
   static const double RESOLVED = 2.5; /* a width times the need */
   double face[MAX_KNOTS], width[MAX_KNOTS];
@@ -107,17 +107,17 @@ static bool refine(Monitor *outline, SpacingTable *table, const arkbolt_problem 
   mesh.face = face;
   mesh.width = width;
   for (int pass = 1;; pass++) {
-    if (!monitor_sample(outline, problem, search, &mesh))
+    if (!monitor_sample(monitor, problem, search, &mesh))
       return false;
     table->count = mesh.cells + 1;
     array_copy(table->x, face, table->count);
     double worst = 0;
     for (int i = 0; i < mesh.cells; i++)
-      worst = fmax(worst, width[i] * fmax(outline->need[i], outline->need[i + 1]));
+      worst = fmax(worst, width[i] * fmax(monitor->need[i], monitor->need[i + 1]));
     if (pass == MAX_PASSES || (pass > 1 && worst < RESOLVED))
       return true;
-    if (fill_widths(table, outline->need, TRIAL_WIDTH, mesh_is_periodic(&mesh)) > MOST_CELLS)
-      fit_to_cells(table, outline->need, MOST_CELLS, mesh_is_periodic(&mesh));
+    if (fill_widths(table, monitor->need, TRIAL_WIDTH, mesh_is_periodic(&mesh)) > MOST_CELLS)
+      fit_to_cells(table, monitor->need, MOST_CELLS, mesh_is_periodic(&mesh));
     next_faces(table, &mesh, face, width);
   }
 }
@@ -150,31 +150,31 @@ static double speed_after_fall(double start, double range, double drift, int vel
 /* The least of what collisions, the run's length and the potential's range allow. On a ring, and
  * in a closed box that is shaken, an electron can fall through that range again and again. */
 static double top_speed(const arkbolt_problem *problem, const BreakpointSearch *search,
-                        const Monitor *outline) {
+                        const Monitor *monitor) {
   const double start = data_reach(problem, search);
   const double slowest = problem->floor + (problem->kernel == ARKBOLT_KERNEL_RTA);
   double top = GREATEST_TOP;
-  if (slowest > 0 || outline->drift == 0)
-    top = fmin(top, start + (outline->drift > 0 ? DRIFT_LENGTHS * outline->drift / slowest : 0));
+  if (slowest > 0 || monitor->drift == 0)
+    top = fmin(top, start + (monitor->drift > 0 ? DRIFT_LENGTHS * monitor->drift / slowest : 0));
   if (search->horizon > 0 && problem->start != ARKBOLT_START_STEADY)
-    top = fmin(top, start + outline->strongest * search->horizon / problem->epsilon);
+    top = fmin(top, start + monitor->strongest * search->horizon / problem->epsilon);
   const bool closed =
       problem->left != ARKBOLT_BOUNDARY_INFLOW && problem->right != ARKBOLT_BOUNDARY_INFLOW;
   const bool shaken = search->horizon > 0 && (function_uses(&problem->potential, ARKBOLT_ARG_T) ||
                                               function_uses(&problem->bias, ARKBOLT_ARG_T));
   const bool downhill =
-      problem->left == ARKBOLT_BOUNDARY_PERIODIC && outline->drop > LEVEL * outline->range;
+      problem->left == ARKBOLT_BOUNDARY_PERIODIC && monitor->drop > LEVEL * monitor->range;
   if (!(downhill || (closed && shaken)) || top == GREATEST_TOP)
     top =
-        fmin(top, speed_after_fall(start, outline->range * (downhill || shaken ? DRIFT_LENGTHS : 1),
-                                   outline->drift / slowest, problem->velocities));
+        fmin(top, speed_after_fall(start, monitor->range * (downhill || shaken ? DRIFT_LENGTHS : 1),
+                                   monitor->drift / slowest, problem->velocities));
   return top;
 }
 
 static void choose_velocities(arkbolt_problem *problem, const BreakpointSearch *search,
-                              const Monitor *outline) {
+                              const Monitor *monitor) {
   if (problem->v_max == 0) {
-    double top = top_speed(problem, search, outline);
+    double top = top_speed(problem, search, monitor);
     while (top > THERMAL_TOP && 2 * piecewise_speeds(top, WIDEST_ELEMENT) >
                                     (problem->velocities ? problem->velocities : 2 * MAX_SPEEDS))
       top *= LOWERING;
@@ -189,14 +189,14 @@ arkbolt_status first_grids(arkbolt_problem *problem, const BreakpointSearch *sea
   const bool piecewise = problem->rule == ARKBOLT_RULE_PIECEWISE;
   const bool periodic = problem->left == ARKBOLT_BOUNDARY_PERIODIC;
   double need[MAX_KNOTS] = {0};
-  Monitor outline = {.need = need};
+  Monitor monitor = {.need = need};
   if (problem->graded || (piecewise && problem->v_max == 0)) {
     *table = calloc(1, sizeof **table);
-    if (!*table || !refine(&outline, *table, problem, search))
+    if (!*table || !refine(&monitor, *table, problem, search))
       return NO_MEMORY(error);
   }
   if (piecewise)
-    choose_velocities(problem, search, &outline);
+    choose_velocities(problem, search, &monitor);
   problem->velocities = problem->velocities ? problem->velocities : PLAIN_VELOCITIES;
   if (!problem->graded) {
     problem->cells = problem->cells ? problem->cells : PLAIN_CELLS;

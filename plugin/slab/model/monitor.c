@@ -25,20 +25,21 @@ static const double DEPLETED_SHARE = 0.1;
 
 enum { TIMES = 65 };
 
-typedef struct Drawing {
-  Monitor *outline;
+/* The data and the drift-diffusion guess on one trial mesh. */
+typedef struct Trial {
+  Monitor *monitor;
   const arkbolt_problem *problem;
   const Mesh *mesh;
   double horizon;
   double *doping, *potential, *density, *values;
-} Drawing;
+} Trial;
 
 static double gap(const Mesh *mesh, int face) {
   return mesh_centre(mesh, face) - mesh_centre(mesh, face - 1);
 }
 
-static void ask(const Drawing *drawing, int face, double cells) {
-  drawing->outline->need[face] = fmax(drawing->outline->need[face], cells);
+static void ask(const Trial *trial, int face, double cells) {
+  trial->monitor->need[face] = fmax(trial->monitor->need[face], cells);
 }
 
 static double resting_rate(const arkbolt_problem *problem, double x, double field) {
@@ -46,130 +47,130 @@ static double resting_rate(const arkbolt_problem *problem, double x, double fiel
   return rate > 0 && isfinite(rate) ? rate : 1;
 }
 
-static double sample_means(const Drawing *drawing, const arkbolt_function *function,
-                           arkbolt_point at, double *means) {
+static double sample_means(const Trial *trial, const arkbolt_function *function, arkbolt_point at,
+                           double *means) {
   Survey survey = survey_begin();
   double largest = 0;
-  for (int i = 0; i < drawing->mesh->cells; i++) {
-    means[i] = cell_mean(function, drawing->mesh, i, at, NULL, &survey);
+  for (int i = 0; i < trial->mesh->cells; i++) {
+    means[i] = cell_mean(function, trial->mesh, i, at, NULL, &survey);
     largest = fmax(largest, fabs(means[i]));
   }
   return largest;
 }
 
-static void follow_data(const Drawing *drawing, const arkbolt_function *function, double t) {
+static void follow_data(const Trial *trial, const arkbolt_function *function, double t) {
   if (!function_uses(function, ARKBOLT_ARG_X))
     return;
-  const Mesh *mesh = drawing->mesh;
-  const double *u = drawing->values;
+  const Mesh *mesh = trial->mesh;
+  const double *u = trial->values;
   const double size = sample_means(
-      drawing, function, (arkbolt_point){.v = 0.618, .t = t, .density = 0.707}, drawing->values);
+      trial, function, (arkbolt_point){.v = 0.618, .t = t, .density = 0.707}, trial->values);
   for (int face = 1; face < mesh->cells && size > 0; face++)
-    ask(drawing, face,
+    ask(trial, face,
         fmin(PER_RANGE * fabs(u[face] - u[face - 1]) / (size * gap(mesh, face)),
              MOST_FOR_DATA / mesh->length));
 }
 
 /* The potential is at the centres, and `ends` at the walls. */
-static void note_field(const Drawing *drawing, const double ends[2]) {
-  const Mesh *mesh = drawing->mesh;
-  const double *potential = drawing->potential;
-  Monitor *outline = drawing->outline;
+static void note_field(const Trial *trial, const double ends[2]) {
+  const Mesh *mesh = trial->mesh;
+  const double *potential = trial->potential;
+  Monitor *monitor = trial->monitor;
   double least = fmin(ends[LEFT], ends[RIGHT]), greatest = fmax(ends[LEFT], ends[RIGHT]);
   for (int face = 1; face < mesh->cells; face++) {
     const double field = fabs(potential[face] - potential[face - 1]) / gap(mesh, face);
     least = fmin(least, potential[face]);
     greatest = fmax(greatest, potential[face]);
-    outline->strongest = fmax(outline->strongest, field);
-    outline->drift =
-        fmax(outline->drift, drawing->problem->epsilon * field /
-                                 resting_rate(drawing->problem, mesh_face(mesh, face), field));
+    monitor->strongest = fmax(monitor->strongest, field);
+    monitor->drift =
+        fmax(monitor->drift, trial->problem->epsilon * field /
+                                 resting_rate(trial->problem, mesh_face(mesh, face), field));
   }
-  outline->range = fmax(outline->range, greatest - least);
-  outline->drop = fmax(outline->drop, fabs(ends[RIGHT] - ends[LEFT]));
+  monitor->range = fmax(monitor->range, greatest - least);
+  monitor->drop = fmax(monitor->drop, fabs(ends[RIGHT] - ends[LEFT]));
 }
 
 /* Where the field outruns the collisions, electrons that start at a wall or on a barrier speed up,
  * and the density falls as the root of the energy gained. Drift-diffusion does not show that. */
-static void follow_fall(const Drawing *drawing, const double ends[2], int from) {
+static void follow_fall(const Trial *trial, const double ends[2], int from) {
   static const double PER_ENERGY_FACTOR = 5, THERMAL_ENERGY = 0.3;
-  const Mesh *mesh = drawing->mesh;
+  const Mesh *mesh = trial->mesh;
   const int step = from == LEFT ? 1 : -1, first = from == LEFT ? 0 : mesh->cells - 1;
   double energy = 0, last = ends[from], last_x = from == LEFT ? mesh->x_min : mesh->x_max;
   for (int i = first; i >= 0 && i < mesh->cells; i += step) {
     const int face = i + (from == RIGHT);
-    const double gain = drawing->potential[i] - last;
+    const double gain = trial->potential[i] - last;
     const double field = fmax(gain, 0) / fabs(mesh_centre(mesh, i) - last_x);
-    const double drift = drawing->problem->epsilon * field /
-                         resting_rate(drawing->problem, mesh_face(mesh, face), field);
-    ask(drawing, face,
+    const double drift = trial->problem->epsilon * field /
+                         resting_rate(trial->problem, mesh_face(mesh, face), field);
+    ask(trial, face,
         PER_ENERGY_FACTOR * fmin(drift, 1) * field / (THERMAL_ENERGY + energy + fmax(gain, 0) / 2));
     energy = fmax(energy + gain, 0);
-    last = drawing->potential[i];
+    last = trial->potential[i];
     last_x = mesh_centre(mesh, i);
   }
 }
 
 /* A layer matters as far as the flow, 1 for a wall that only absorbs, disturbs the Maxwellian. */
-static void follow_wall(const Drawing *drawing, int side, double flow) {
-  const Mesh *mesh = drawing->mesh;
+static void follow_wall(const Trial *trial, int side, double flow) {
+  const Mesh *mesh = trial->mesh;
   const int face = side == LEFT ? 0 : mesh->cells;
   const double path =
-      drawing->problem->epsilon / resting_rate(drawing->problem, mesh_face(mesh, face), 0);
+      trial->problem->epsilon / resting_rate(trial->problem, mesh_face(mesh, face), 0);
   if (mesh->end[side] == ARKBOLT_BOUNDARY_INFLOW && path > THINNEST_LAYER * mesh->length)
-    ask(drawing, face, PER_LAYER * sqrt(fmin(flow, 1)) / fmin(path, mesh->length / PER_LAYER));
+    ask(trial, face, PER_LAYER * sqrt(fmin(flow, 1)) / fmin(path, mesh->length / PER_LAYER));
 }
 
-static void follow_prescribed(const Drawing *drawing, double t) {
-  const Mesh *mesh = drawing->mesh;
-  const arkbolt_function *function = &drawing->problem->potential;
-  const double *u = drawing->potential;
-  sample_means(drawing, function, (arkbolt_point){.t = t}, drawing->potential);
+static void follow_prescribed(const Trial *trial, double t) {
+  const Mesh *mesh = trial->mesh;
+  const arkbolt_function *function = &trial->problem->potential;
+  const double *u = trial->potential;
+  sample_means(trial, function, (arkbolt_point){.t = t}, trial->potential);
   const double ends[2] = {function_at(function, &(arkbolt_point){.x = mesh->x_min, .t = t}),
                           function_at(function, &(arkbolt_point){.x = mesh->x_max, .t = t})};
-  note_field(drawing, ends);
+  note_field(trial, ends);
   for (int i = 1; i + 1 < mesh->cells; i++) {
     const double behind = (u[i] - u[i - 1]) / gap(mesh, i),
                  ahead = (u[i + 1] - u[i]) / gap(mesh, i + 1);
     const double wanted =
         PER_FACTOR * 2 * fabs(ahead) + PER_BEND * sqrt(fabs(ahead - behind) / mesh_width(mesh, i));
-    ask(drawing, i, fmin(wanted, MOST_FOR_DATA / mesh->length));
+    ask(trial, i, fmin(wanted, MOST_FOR_DATA / mesh->length));
   }
 }
 
-static double emitted(const Drawing *drawing, int side, double t) {
-  const arkbolt_problem *problem = drawing->problem;
+static double emitted(const Trial *trial, int side, double t) {
+  const arkbolt_problem *problem = trial->problem;
   const double value = function_at(side == LEFT ? &problem->left_inflow : &problem->right_inflow,
                                    &(arkbolt_point){.v = 0.618, .t = t});
-  return drawing->mesh->end[side] == ARKBOLT_BOUNDARY_INFLOW && value > 0 && isfinite(value) ? value
-                                                                                             : 0;
+  return trial->mesh->end[side] == ARKBOLT_BOUNDARY_INFLOW && value > 0 && isfinite(value) ? value
+                                                                                           : 0;
 }
 
-/* With no contact to sketch from, the ends emit their doping. */
-static DriftDiffusion sketch_at(const Drawing *drawing, double t) {
-  DriftDiffusion sketch = {drawing->problem,
-                           drawing->mesh,
-                           drawing->doping,
-                           {emitted(drawing, LEFT, t), emitted(drawing, RIGHT, t)},
-                           0.5 / (1 + drawing->problem->floor),
-                           drawing->potential,
-                           drawing->density,
-                           0};
-  if (sketch.inflow[LEFT] == 0 && sketch.inflow[RIGHT] == 0)
-    sketch.inflow[LEFT] = fmax(drawing->doping[0], UNDOPED);
-  return sketch;
+/* With no contact, the ends emit their doping. */
+static DriftDiffusion guess_at(const Trial *trial, double t) {
+  DriftDiffusion guess = {trial->problem,
+                          trial->mesh,
+                          trial->doping,
+                          {emitted(trial, LEFT, t), emitted(trial, RIGHT, t)},
+                          0.5 / (1 + trial->problem->floor),
+                          trial->potential,
+                          trial->density,
+                          0};
+  if (guess.inflow[LEFT] == 0 && guess.inflow[RIGHT] == 0)
+    guess.inflow[LEFT] = fmax(trial->doping[0], UNDOPED);
+  return guess;
 }
 
-static void follow_sketch(const Drawing *drawing, double t, double bias) {
-  const Mesh *mesh = drawing->mesh;
-  const double *density = drawing->density, gamma = drawing->problem->gamma;
-  DriftDiffusion sketch = sketch_at(drawing, t);
-  (void)drift_diffusion_solve(&sketch, bias);
-  note_field(drawing, (double[]){0, bias});
-  const double least = fmin(sketch.inflow[LEFT], sketch.inflow[RIGHT]);
+static void follow_guess(const Trial *trial, double t, double bias) {
+  const Mesh *mesh = trial->mesh;
+  const double *density = trial->density, gamma = trial->problem->gamma;
+  DriftDiffusion guess = guess_at(trial, t);
+  (void)drift_diffusion_solve(&guess, bias);
+  note_field(trial, (double[]){0, bias});
+  const double least = fmin(guess.inflow[LEFT], guess.inflow[RIGHT]);
   const double floor =
       least > 0 ? NEGLIGIBLE * least
-                : NEGLIGIBLE * NEGLIGIBLE * fmax(sketch.inflow[LEFT], sketch.inflow[RIGHT]);
+                : NEGLIGIBLE * NEGLIGIBLE * fmax(guess.inflow[LEFT], guess.inflow[RIGHT]);
   for (int face = 0; face <= mesh->cells; face++) {
     const int inner = face == 0 ? 1 : face == mesh->cells ? face - 1 : face;
     const double factors = fabs(log((density[inner] + floor) / (density[inner - 1] + floor)));
@@ -177,81 +178,79 @@ static void follow_sketch(const Drawing *drawing, double t, double bias) {
     for (int i = face > 0 ? face - 1 : 0; i <= face && i < mesh->cells; i++) {
       /* A depleted parabola needs no cells, but its edges do. */
       const double depletion =
-          fmin(1, sqrt(sqrt(density[i] / fmax(drawing->doping[i], floor))) + DEPLETED_SHARE);
-      charge = fmax(charge, depletion * depletion * fabs(density[i] - drawing->doping[i]));
+          fmin(1, sqrt(sqrt(density[i] / fmax(trial->doping[i], floor))) + DEPLETED_SHARE);
+      charge = fmax(charge, depletion * depletion * fabs(density[i] - trial->doping[i]));
     }
-    ask(drawing, face,
-        PER_FACTOR * factors / gap(mesh, inner) + PER_BEND * sqrt(2 * charge / gamma));
+    ask(trial, face, PER_FACTOR * factors / gap(mesh, inner) + PER_BEND * sqrt(2 * charge / gamma));
   }
   for (int side = LEFT; side <= RIGHT; side++) {
-    follow_fall(drawing, (double[]){0, bias}, side);
+    follow_fall(trial, (double[]){0, bias}, side);
     /* A current that changes charges the last Debye length before a contact. */
-    if (drawing->horizon > 0 && sketch.inflow[side] > 0)
-      ask(drawing, side == LEFT ? 0 : mesh->cells,
-          PER_BEND * sqrt(2 * sketch.inflow[side] / gamma));
-    follow_wall(drawing, side,
-                drawing->problem->epsilon * fabs(sketch.flux) * sqrt(M_PI) /
+    if (trial->horizon > 0 && guess.inflow[side] > 0)
+      ask(trial, side == LEFT ? 0 : mesh->cells, PER_BEND * sqrt(2 * guess.inflow[side] / gamma));
+    follow_wall(trial, side,
+                trial->problem->epsilon * fabs(guess.flux) * sqrt(M_PI) /
                     density[side == LEFT ? 0 : mesh->cells - 1]);
   }
 }
 
 /* The edge of a depletion layer moves with the bias, so a run in time sees several. */
-static void follow_poisson(const Drawing *drawing) {
-  const arkbolt_problem *problem = drawing->problem;
-  sample_means(drawing, &problem->doping, (arkbolt_point){0}, drawing->doping);
+static void follow_poisson(const Trial *trial) {
+  const arkbolt_problem *problem = trial->problem;
+  sample_means(trial, &problem->doping, (arkbolt_point){0}, trial->doping);
   double least = INFINITY, greatest = -INFINITY;
-  for (int i = 0; i < (drawing->horizon > 0 ? TIMES : 1); i++) {
-    const arkbolt_point at = {.t = drawing->horizon * pow((double)i / (TIMES - 1), 1.1)};
+  for (int i = 0; i < (trial->horizon > 0 ? TIMES : 1); i++) {
+    const arkbolt_point at = {.t = trial->horizon * pow((double)i / (TIMES - 1), 1.1)};
     const double bias = function_at(&problem->bias, &at);
     least = isfinite(bias) ? fmin(least, bias) : least;
     greatest = isfinite(bias) ? fmax(greatest, bias) : greatest;
   }
   if (least > greatest)
     return;
-  if (drawing->horizon > 0 && problem->start != ARKBOLT_START_STEADY) {
-    const DriftDiffusion sketch = sketch_at(drawing, 0);
-    greatest = fmax(greatest, drift_diffusion_rest_bias(&sketch, least));
-    least = fmin(least, drift_diffusion_rest_bias(&sketch, least));
+  if (trial->horizon > 0 && problem->start != ARKBOLT_START_STEADY) {
+    const DriftDiffusion guess = guess_at(trial, 0);
+    greatest = fmax(greatest, drift_diffusion_rest_bias(&guess, least));
+    least = fmin(least, drift_diffusion_rest_bias(&guess, least));
   }
   const int steps = greatest > least ? 3 : 0;
   for (int i = 0; i <= steps; i++)
-    follow_sketch(drawing, 0, i == 0 ? least : least + (greatest - least) * i / steps);
+    follow_guess(trial, 0, i == 0 ? least : least + (greatest - least) * i / steps);
 }
 
-static void draw(const Drawing *drawing, bool steady) {
+static void follow_all(const Trial *trial, bool steady) {
   static const double SHARES[] = {0, 0.146, 0.382, 0.618, 0.854, 1};
-  const arkbolt_problem *problem = drawing->problem;
-  for (size_t i = 0; i < (drawing->horizon > 0 ? sizeof SHARES / sizeof *SHARES : 1); i++) {
+  const arkbolt_problem *problem = trial->problem;
+  for (size_t i = 0; i < (trial->horizon > 0 ? sizeof SHARES / sizeof *SHARES : 1); i++) {
     if (i == 0 || function_uses(&problem->source, ARKBOLT_ARG_T))
-      follow_data(drawing, &problem->source, SHARES[i] * drawing->horizon);
+      follow_data(trial, &problem->source, SHARES[i] * trial->horizon);
     if (function_uses(&problem->potential, ARKBOLT_ARG_X) &&
         (i == 0 || function_uses(&problem->potential, ARKBOLT_ARG_T)))
-      follow_prescribed(drawing, SHARES[i] * drawing->horizon);
+      follow_prescribed(trial, SHARES[i] * trial->horizon);
   }
-  follow_data(drawing, &problem->rate, 0);
+  follow_data(trial, &problem->rate, 0);
   if (!steady && problem->start == ARKBOLT_START_INITIAL)
-    follow_data(drawing, &problem->initial, 0);
+    follow_data(trial, &problem->initial, 0);
   if (problem->gamma > 0)
-    follow_poisson(drawing);
+    follow_poisson(trial);
   for (int side = LEFT; side <= RIGHT; side++)
     if (problem->gamma == 0 ||
         function_uses(side == LEFT ? &problem->left_inflow : &problem->right_inflow, ARKBOLT_ARG_V))
-      follow_wall(drawing, side, 1);
+      follow_wall(trial, side, 1);
 }
 
-bool monitor_sample(Monitor *outline, const arkbolt_problem *problem,
+bool monitor_sample(Monitor *monitor, const arkbolt_problem *problem,
                     const BreakpointSearch *search, const Mesh *mesh) {
   const ptrdiff_t cells = mesh->cells;
   double *memory = array_create(4 * cells);
   if (!memory)
     return false;
-  *outline = (Monitor){.need = outline->need};
-  array_zero(outline->need, cells + 1);
-  draw(&(Drawing){outline, problem, mesh, search->horizon, memory, memory + cells,
-                  memory + 2 * cells, memory + 3 * cells},
-       search->steady);
+  *monitor = (Monitor){.need = monitor->need};
+  array_zero(monitor->need, cells + 1);
+  follow_all(&(Trial){monitor, problem, mesh, search->horizon, memory, memory + cells,
+                      memory + 2 * cells, memory + 3 * cells},
+             search->steady);
   for (int face = 0; face <= cells; face++)
-    outline->need[face] += PER_DOMAIN / mesh->length;
+    monitor->need[face] += PER_DOMAIN / mesh->length;
   free(memory);
   return true;
 }

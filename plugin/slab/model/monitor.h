@@ -1,4 +1,5 @@
-/* What the data and a sketch show of a solution before it is solved. */
+/* The monitor function of a graded mesh: the cells that the data and a drift-diffusion guess ask
+ * for, before anything is solved. */
 #ifndef ARKBOLT_SLAB_MODEL_MONITOR_H
 #define ARKBOLT_SLAB_MODEL_MONITOR_H
 
@@ -13,8 +14,8 @@ typedef struct Monitor {
   double drift;     /* the largest eps |E| / rate */
 } Monitor;
 
-/* Fills an outline, whose `need` the caller provides. False if memory runs out. */
-bool monitor_sample(Monitor *outline, const arkbolt_problem *problem,
+/* Fills a monitor, whose `need` the caller provides. False if memory runs out. */
+bool monitor_sample(Monitor *monitor, const arkbolt_problem *problem,
                     const BreakpointSearch *search, const Mesh *mesh);
 
 #endif

@@ -69,7 +69,7 @@ static double integrate(Integral *integral, double a, double b, double at_a, dou
   return first + integrate(integral, middle, b, at_middle, at_b, depth + 1);
 }
 
-/* One panel from each landmark in the cell to the next. */
+/* One panel from each breakpoint in the cell to the next. */
 static double integrate_cell(Integral *integral, const Breakpoints *marks) {
   double sum = 0, from = 0, at_from = integrand(integral, 0);
   size_t mark = marks ? breakpoints_after(marks, integral->left) : 0;
@@ -96,17 +96,13 @@ double cell_moment(const arkbolt_function *function, const Mesh *mesh, int cell)
   return integral.survey.least == integral.survey.greatest ? 0 : moment;
 }
 
-static void merge(Survey *survey, const Survey *cell, double x) {
+static void merge(Survey *survey, const Survey *cell) {
   if (cell->not_finite && !survey->not_finite) {
     survey->not_finite = true;
     survey->culprit = cell->culprit;
   }
   survey->least = fmin(survey->least, cell->least);
   survey->greatest = fmax(survey->greatest, cell->greatest);
-  if (cell->greatest - cell->least > survey->steepest) {
-    survey->steepest = cell->greatest - cell->least;
-    survey->steepest_x = x;
-  }
 }
 
 double cell_mean(const arkbolt_function *function, const Mesh *mesh, int cell, arkbolt_point at,
@@ -127,7 +123,7 @@ double cell_mean(const arkbolt_function *function, const Mesh *mesh, int cell, a
   } else {
     mean = integrand(&integral, 0.5);
   }
-  merge(survey, &integral.survey, mesh_centre(mesh, cell));
+  merge(survey, &integral.survey);
   return integral.survey.least == integral.survey.greatest ? integral.survey.least : mean;
 }
 

@@ -13,8 +13,7 @@ typedef struct Parabola {
 /* What a function did at the points where it was sampled. */
 typedef struct Survey {
   double least, greatest;
-  double steepest, steepest_x; /* the largest range within one cell, and that cell's centre */
-  double size;                 /* of a function of v: its largest mean size under M. Otherwise 0. */
+  double size; /* of a function of v: its largest mean size under M. Otherwise 0. */
   bool not_finite;
   arkbolt_point culprit; /* where it was not finite */
 } Survey;

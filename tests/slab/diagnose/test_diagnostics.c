@@ -3,16 +3,11 @@
 
 FUNCTION(steep, X, 12 * x);
 FUNCTION(slope, X, 6 * x);
-FUNCTION(forward, V, 0.05 + exp(-50 * (v - w) * (v - w)));
-FUNCTION(parabola, X, pow(x, 2));
 FUNCTION(low_barrier, X, -3 * pow(sin(M_PI * x), 2));
-FUNCTION(high_barrier, X, -22 * pow(sin(M_PI * x), 2));
 FUNCTION(gentle, X, 0.2 * x);
 FUNCTION(dip, X, 0.9 + cos(2 * M_PI * x));
 FUNCTION(swell, X, 1.1 + cos(2 * M_PI * x));
 FUNCTION(beam, V, v);
-FUNCTION(stair, X, x < 0.41 ? 2 : 1);
-FUNCTION(ramp, X, 1.5 - 0.5 * tanh((x - 0.41) / 0.1));
 FUNCTION(ripple, X, 2 + sin(40 * x));
 
 typedef struct Setup {
@@ -32,17 +27,6 @@ static void negative_f(Setup *setup, bool raise) {
   setup->problem.initial = raise ? dip : swell;
 }
 
-static void no_diffusion_limit(Setup *setup, bool raise) {
-  setup->problem.kernel = ARKBOLT_KERNEL_EPI;
-  setup->problem.floor = raise ? 0 : 0.2;
-}
-
-static void unresolved_kernel(Setup *setup, bool raise) {
-  setup->problem.kernel = ARKBOLT_KERNEL_FUNCTION;
-  setup->problem.sigma = forward;
-  setup->problem.velocities = raise ? 16 : 96;
-}
-
 static void runaway_speeds(Setup *setup, bool raise) {
   setup->problem.epsilon = 0.005;
   setup->problem.potential = slope;
@@ -57,15 +41,6 @@ static void inflow_layer(Setup *setup, bool raise) {
   setup->problem.epsilon = raise ? 1e-3 : 0.2;
 }
 
-static void debye_length(Setup *setup, bool raise) {
-  setup->problem.doping.constant = 1;
-  setup->problem.gamma = raise ? 1e-4 : 1e-2;
-}
-
-static void unresolved_jump(Setup *setup, bool raise) {
-  setup->problem.potential = raise ? stair : ramp;
-}
-
 static void unresolved_density(Setup *setup, bool raise) {
   setup->problem.initial = ripple;
   setup->problem.cells = raise ? 20 : 200;
@@ -77,36 +52,17 @@ static void unresolved_field(Setup *setup, bool raise) {
   setup->problem.cells = raise ? 10 : 50;
 }
 
-static void field_jump(Setup *setup, bool raise) {
-  setup->problem.left = setup->problem.right = ARKBOLT_BOUNDARY_PERIODIC;
-  setup->problem.potential = raise ? parabola : swell;
-}
-
 static void unresolved_wall(Setup *setup, bool raise) {
   setup->problem.left_inflow.constant = 2;
   setup->settings.end = raise ? 1e-4 : 0.02;
 }
 
-static void flux_round_off(Setup *setup, bool raise) {
+static void ballistic_barrier(Setup *setup, bool raise) {
   setup->problem.left_inflow.constant = 2;
-  setup->problem.potential = raise ? high_barrier : low_barrier;
+  setup->problem.potential = low_barrier;
   setup->problem.cells = 200;
   setup->settings.end = INFINITY;
-}
-
-static void ballistic_barrier(Setup *setup, bool raise) {
-  flux_round_off(setup, false);
   setup->problem.epsilon = raise ? 1 : 0.01;
-}
-
-static void two_velocities(Setup *setup, bool raise) {
-  setup->problem.velocities = 2;
-  setup->problem.rule = raise ? ARKBOLT_RULE_HALF_RANGE : ARKBOLT_RULE_HERMITE;
-}
-
-static void numerical_diffusion(Setup *setup, bool raise) {
-  setup->settings.order = 1;
-  setup->settings.splitting = raise ? ARKBOLT_SPLITTING_RELAXATION : ARKBOLT_SPLITTING_DIFFUSION;
 }
 
 static void loose_atol(Setup *setup, bool raise) {
@@ -221,19 +177,11 @@ int main(void) {
       DIAGNOSTIC("strong-field", strong_field),
       DIAGNOSTIC("strong-field", runaway_speeds),
       DIAGNOSTIC("negative-f", negative_f),
-      DIAGNOSTIC("no-diffusion-limit", no_diffusion_limit),
-      DIAGNOSTIC("unresolved-kernel", unresolved_kernel),
       DIAGNOSTIC("inflow-layer", inflow_layer),
-      DIAGNOSTIC("debye-length", debye_length),
-      DIAGNOSTIC("unresolved-jump", unresolved_jump),
       DIAGNOSTIC("unresolved-density", unresolved_density),
       DIAGNOSTIC("unresolved-field", unresolved_field),
-      DIAGNOSTIC("field-jump", field_jump),
       DIAGNOSTIC("unresolved-wall", unresolved_wall),
-      DIAGNOSTIC("flux-round-off", flux_round_off),
       DIAGNOSTIC("strong-field", ballistic_barrier),
-      DIAGNOSTIC("unresolved-kernel", two_velocities),
-      DIAGNOSTIC("numerical-diffusion", numerical_diffusion),
       DIAGNOSTIC("loose-atol", loose_atol),
       DIAGNOSTIC("unstable-step", unstable_step),
       DIAGNOSTIC("unstable-band", unstable_band),
