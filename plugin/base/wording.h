@@ -25,20 +25,20 @@ static inline Phrase with_unit(arkbolt_unit unit, double value) {
 #define T_TEXT(problem, t) (with_unit((problem)->time_unit, t).text)
 
 /* The key of [device] that stands for a scaled one, or that key itself. */
-static inline const char *device_key(const char *key) {
+static inline const char *device_key(const char *name) {
   static const char *const pairs[][2] = {{"poisson.doping", "device.doping"},
                                          {"initial.density", "device.doping"},
                                          {"poisson.bias", "device.voltage"},
                                          {"collision.rate", "device.mobility"},
                                          {"model.source", "device.generation"}};
   for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++)
-    if (strcmp(key, pairs[i][0]) == 0)
+    if (strcmp(name, pairs[i][0]) == 0)
       return pairs[i][1];
-  return key;
+  return name;
 }
 
-static inline const char *key_text(const arkbolt_problem *problem, const char *key) {
-  return problem->x_unit.text ? device_key(key) : key;
+static inline const char *key_text(const arkbolt_problem *problem, const char *name) {
+  return problem->x_unit.text ? device_key(name) : name;
 }
 
 /* Adds a place and a time, in the model's units, to an error that is filled. Either may be NaN. */

@@ -145,7 +145,7 @@ void input_settle(arkbolt_input *input);
 /* Marks the constants that a value names, and those that they name in turn. */
 void input_mark_constants(const arkbolt_input *input, int index, char *is_used);
 
-/* Whether another value names the constant. */
+/* Whether a key depends on the constant. */
 int input_uses_constant(const arkbolt_input *input, int index);
 
 #endif

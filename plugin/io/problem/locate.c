@@ -1,7 +1,6 @@
 /* Says where in an input a fault lies. */
-#include "io/problem/input.h"
-
 #include "base/wording.h"
+#include "io/problem/input.h"
 
 arkbolt_status input_locate_key(const arkbolt_input *input, int index, arkbolt_status status,
                                 arkbolt_error *error) {

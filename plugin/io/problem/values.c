@@ -249,13 +249,10 @@ void input_mark_constants(const arkbolt_input *input, int index, char *is_used) 
 }
 
 int input_uses_constant(const arkbolt_input *input, int index) {
-  const char *const name = input->assignments[index].key + strlen(CONSTANT_PREFIX);
-  for (int i = 0; i < input->count; i++) {
-    const char *const value = input->assignments[i].value;
-    if (i != index && value && !value_file_name(value) && mentions(value, name))
-      return 1;
-  }
-  return 0;
+  char is_used[MAX_ASSIGNMENTS] = {0};
+  for (int i = 0; i < KEY_COUNT; i++)
+    input_mark_constants(input, i, is_used);
+  return is_used[index];
 }
 
 arkbolt_status arkbolt_input_can_vary(const arkbolt_input *input, const char *key_name, int *whole,

@@ -69,12 +69,11 @@ static arkbolt_status lay_out(arkbolt_result *result, arkbolt_error *error) {
 }
 
 /* Claims the record's room first, so that a full disk leaves the file whole and closable. */
-static void reserve_record(arkbolt_result *result) {
+static bool reserve_record(arkbolt_result *result) {
   int code = EINTR;
   while (code == EINTR)
     code = posix_fallocate(result->file.disk.descriptor, result->file.size, result->record_size);
-  if (code != EINVAL && code != EOPNOTSUPP)
-    dataset_ok(&result->file, code);
+  return code == EINVAL || code == EOPNOTSUPP || dataset_ok(&result->file, code);
 }
 
 /* nc_sync() writes the count of records after their data, so a reader never sees half of one. */
@@ -84,18 +83,12 @@ static arkbolt_status append(arkbolt_result *result, arkbolt_error *error) {
   *data->values[FIELD_CHECKSUM] = record_checksum(data, FIELDS_BASIC);
   *data->values[FIELD_MOMENTS_CHECKSUM] = record_checksum(data, FIELDS_MOMENTS);
   *data->values[FIELD_CHECKPOINT_CHECKSUM] = record_checksum(data, ONE_FIELD(FIELD_CHECKPOINT));
-  if (!file->code)
-    reserve_record(result);
   const field_set in_slots = slotted(result);
-  if (!file->code)
-    dataset_ok(file,
-               layout_write(&result->places, file->records, data, FIELDS_PER_RECORD & ~in_slots));
-  if (!file->code)
-    dataset_ok(file,
-               layout_write(&result->places, file->records % CHECKPOINT_SLOTS, data, in_slots));
-  if (!file->code)
-    dataset_ok(file, nc_sync(file->id));
-  if (!file->code) {
+  const layout *const places = &result->places;
+  if (!file->code && reserve_record(result) &&
+      dataset_ok(file, layout_write(places, file->records, data, FIELDS_PER_RECORD & ~in_slots)) &&
+      dataset_ok(file, layout_write(places, file->records % CHECKPOINT_SLOTS, data, in_slots)) &&
+      dataset_ok(file, nc_sync(file->id))) {
     file->records++;
     file->size += result->record_size;
   }

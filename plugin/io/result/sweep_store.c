@@ -21,10 +21,10 @@ void sweep_name_solvers(const arkbolt_sweep *sweep, dataset *file) {
 }
 
 arkbolt_status sweep_begin_file(arkbolt_sweep *sweep, const char *path, sweep_shape shape,
-                                dataset *file, sweep_layout *layout, arkbolt_error *error) {
+                                dataset *file, sweep_layout *created, arkbolt_error *error) {
   TRY(sweep_select(sweep, sweep->described, error));
   TRY(dataset_of_results(file, path, "sweep", sweep->input, sweep->api, NULL, error));
-  return sweep_layout_define(layout, file, shape, &sweep->cases, sweep->input, error);
+  return sweep_layout_define(created, file, shape, &sweep->cases, sweep->input, error);
 }
 
 static int copy_cases(const arkbolt_sweep *sweep, const sweep_layout *to) {
@@ -48,12 +48,12 @@ static int copy_cases(const arkbolt_sweep *sweep, const sweep_layout *to) {
 /* A shared layout gets its grid at once, since a coordinate may have no gap. */
 static arkbolt_status move_to_file(arkbolt_sweep *sweep, sweep_shape shape, arkbolt_error *error) {
   dataset file = {0};
-  sweep_layout layout;
-  arkbolt_status status = sweep_begin_file(sweep, sweep->file.path, shape, &file, &layout, error);
+  sweep_layout created;
+  arkbolt_status status = sweep_begin_file(sweep, sweep->file.path, shape, &file, &created, error);
   if (status == ARKBOLT_OK) {
     if (shape.shared)
-      dataset_ok(&file, layout_write(&layout.places, 0, &sweep->grid, FIELDS_GRID));
-    dataset_ok(&file, copy_cases(sweep, &layout));
+      dataset_ok(&file, layout_write(&created.places, 0, &sweep->grid, FIELDS_GRID));
+    dataset_ok(&file, copy_cases(sweep, &created));
     const warning_lines warnings = warnings_read(&sweep->file);
     warnings_write(&file, &warnings);
     sweep_name_solvers(sweep, &file);
@@ -67,7 +67,7 @@ static arkbolt_status move_to_file(arkbolt_sweep *sweep, sweep_shape shape, arkb
   }
   (void)dataset_discard(&sweep->file, NULL);
   sweep->file = file;
-  sweep->layout = layout;
+  sweep->layout = created;
   return ARKBOLT_OK;
 }
 

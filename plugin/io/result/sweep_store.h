@@ -28,7 +28,7 @@ arkbolt_status sweep_select(arkbolt_sweep *sweep, size_t position, arkbolt_error
 
 /* Creates a file with no case run. The caller closes it whatever the status. */
 arkbolt_status sweep_begin_file(arkbolt_sweep *sweep, const char *path, sweep_shape shape,
-                                dataset *file, sweep_layout *layout, arkbolt_error *error);
+                                dataset *file, sweep_layout *created, arkbolt_error *error);
 
 /* Stores the sweep's lists of methods and splittings. */
 void sweep_name_solvers(const arkbolt_sweep *sweep, dataset *file);
