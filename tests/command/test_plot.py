@@ -1,5 +1,6 @@
 """arkbolt plot. An SVG picture shows its words."""
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -144,6 +145,25 @@ def test_extreme_values_are_drawn():
     with netCDF4.Dataset("steps.nc", "a") as file:
         file["step_size"][:5] = [1e-299, 1e-249, 1e249, 1e299, float("inf")]
     assert "step size" in words_of("steps.nc")
+
+
+def test_vanishing_distribution_is_drawn():
+    assert "f(x, v)" in words_of(fixture_with(f=1e-310), "--show", "f")
+
+
+def test_stability_map_has_the_limits_of_the_header():
+    header = (HERE.parents[1] / "include/arkbolt/stability.h").read_text()
+    slow, harmless = (float(re.search(rf"define ARKBOLT_{name} (\S+)", header)[1])
+                      for name in ["CLEARLY_UNSTABLE", "HARMLESS_TRANSIENT"])
+    arkbolt("stability", WELL, "--eps", "1,0.1", "--step", "1e-5", "-o", "map.nc",
+            keys={"grid.cells": 8})
+    for factor, verdicts in [(1, {"stable", "radius up to 1.01"}),
+                             (1.001, {"stable, but fragile", "radius up to 2"})]:
+        with netCDF4.Dataset("map.nc", "a") as file:
+            file["radius"][:], file["rough"][:] = [1, factor * slow], 1
+            file["transient"][:] = factor * harmless
+        drawn = words_of("map.nc").split("\n")
+        assert {word for word in drawn if word.startswith(("stable", "radius"))} == verdicts
 
 
 def test_user_s_text_stays_text():

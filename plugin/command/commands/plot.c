@@ -6,7 +6,6 @@
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -35,13 +34,13 @@ static arkbolt_status add_items(list *words, const char *flag, const char *text,
   return status;
 }
 
-static arkbolt_status python_words(const arguments *given, const char *format, list *words,
+static arkbolt_status python_words(const arguments *given, const char *output, list *words,
                                    arkbolt_error *error) {
   const char *python = getenv("ARKBOLT_PYTHON");
   list_add(words, text_format("%s", python && *python ? python : "/usr/bin/python3"));
   list_add(words, text_format("-BE")); /* PYTHONPATH may name the current directory */
   list_add(words, script_path());
-  list_add(words, text_format("--format=%s", format));
+  list_add(words, text_format("--output=%s", output));
   if (given->value[OPTION_LOG])
     list_add(words, text_format("--log"));
   if (given->value[OPTION_SIZE])
@@ -59,64 +58,69 @@ static arkbolt_status python_words(const arguments *given, const char *format, l
   return ARKBOLT_OK;
 }
 
-/* Runs Python with `drawn` as its standard output. Its exit statuses are the command's. */
-static arkbolt_status draw(char *const *words, FILE *drawn, arkbolt_error *error) {
+/* Runs a program, and collects its standard output. Returns 0 or an errno. */
+static int run(char *const *words, FILE *collected, int *ending) {
+  int ends[2];
   posix_spawn_file_actions_t actions;
+  if (!collected || pipe(ends) != 0 || posix_spawn_file_actions_init(&actions) != 0)
+    return errno;
   pid_t child = 0;
-  int ending = 0;
-  (void)posix_spawn_file_actions_init(&actions);
-  int cause = posix_spawn_file_actions_adddup2(&actions, fileno(drawn), STDOUT_FILENO);
-  cause = cause ? cause : posix_spawnp(&child, words[0], &actions, NULL, words, environ);
+  (void)posix_spawn_file_actions_addclose(&actions, ends[0]);
+  (void)posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+  const int cause = posix_spawnp(&child, words[0], &actions, NULL, words, environ);
   (void)posix_spawn_file_actions_destroy(&actions);
-  if (cause || waitpid(child, &ending, 0) != child)
+  (void)close(ends[1]);
+  char block[BUFSIZ];
+  for (ssize_t count = 0; (count = read(ends[0], block, sizeof block)) > 0;)
+    (void)fwrite(block, 1, (size_t)count, collected);
+  (void)close(ends[0]);
+  if (cause)
+    return cause;
+  return waitpid(child, ending, 0) == child && !fflush(collected) && !ferror(collected) ? 0 : errno;
+}
+
+/* The script has the command's exit statuses, and writes either the picture or a message. */
+static arkbolt_status draw(char *const *words, char **drawn, size_t *size, arkbolt_error *error) {
+  int ending = 0;
+  FILE *collected = open_memstream(drawn, size);
+  const int cause = run(words, collected, &ending);
+  if (collected)
+    (void)fclose(collected);
+  if (cause)
     return FAIL(error,
                 "cannot run %s: %s; pictures need Python with matplotlib and netCDF4: on Debian, "
                 "install python3-matplotlib and python3-netcdf4, or name one in ARKBOLT_PYTHON",
-                words[0], strerror(cause ? cause : errno));
-  rewind(drawn);
-  if (ending == 0)
-    return ARKBOLT_OK;
-  char message[sizeof error->message] = "";
-  const int status = WIFEXITED(ending) ? WEXITSTATUS(ending) : 0;
-  if ((status != 1 && status != 2) || !fread(message, 1, sizeof message - 1, drawn))
+                words[0], strerror(cause));
+  if (!WIFEXITED(ending) || *size == 0)
     return FAIL(error, "%s could not draw the picture", words[0]);
-  return status == 2 ? REFUSE(error, "%s", message) : FAIL(error, "%s", message);
+  if (WEXITSTATUS(ending) == 2)
+    return REFUSE(error, "%s", *drawn);
+  return ending ? FAIL(error, "%s", *drawn) : ARKBOLT_OK;
 }
 
-static arkbolt_status copy(FILE *drawn, const char *path, arkbolt_error *error) {
+static arkbolt_status save(const job *task, const char *path, const char *drawn, size_t size,
+                           arkbolt_error *error) {
+  TRY(path_check_picture(task, path, error));
   output_file file = output_open(path);
-  char block[BUFSIZ];
-  for (size_t count = 0; file.stream && (count = fread(block, 1, sizeof block, drawn)) > 0;)
-    (void)fwrite(block, 1, count, file.stream);
+  if (file.stream)
+    (void)fwrite(drawn, 1, size, file.stream);
   return output_close(&file, error);
-}
-
-static arkbolt_status plot_to(const job *task, const char *output, arkbolt_error *error) {
-  const char *ending = path_extension(output);
-  if (strcasecmp(ending, ".png") != 0 && strcasecmp(ending, ".svg") != 0 &&
-      strcasecmp(ending, ".pdf") != 0)
-    return REFUSE(error, "%s: a picture's name must end in .png, .svg or .pdf", output);
-  FILE *drawn = tmpfile();
-  if (!drawn)
-    return FAIL(error, "cannot write a temporary file for %s: %s", output, strerror(errno));
-  list words = {0};
-  arkbolt_status status = python_words(task->arguments, ending + 1, &words, error);
-  if (status == ARKBOLT_OK)
-    status = draw(words.items, drawn, error);
-  if (status == ARKBOLT_OK)
-    status = path_check_picture(task, output, error);
-  if (status == ARKBOLT_OK)
-    status = copy(drawn, output, error);
-  list_clear(&words);
-  (void)fclose(drawn);
-  return status;
 }
 
 static arkbolt_status perform_plot(const job *task, arkbolt_error *error) {
   char *output = path_of_output(task, ".png");
-  const arkbolt_status status = plot_to(task, output, error);
+  list words = {0};
+  char *drawn = NULL;
+  size_t size = 0;
+  arkbolt_status status = python_words(task->arguments, output, &words, error);
+  if (status == ARKBOLT_OK)
+    status = draw(words.items, &drawn, &size, error);
+  if (status == ARKBOLT_OK)
+    status = save(task, output, drawn, size, error);
   if (status == ARKBOLT_OK && !task->quiet)
     emit(stdout, "output: %s\n", output);
+  list_clear(&words);
+  free(drawn);
   free(output);
   return status;
 }

@@ -4,7 +4,7 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 from matplotlib.colors import LogNorm, Normalize
 
-from .page import Page, Panel, Scale, look
+from .page import LARGEST, Page, Panel, Scale, look
 from .records import VOLTAGES, Records, Snapshot, Trace
 from .result import Array, BadInput, Result
 
@@ -131,9 +131,9 @@ def distribution(page: Page, at: Snapshot, log: bool) -> None:
     left, right = at.result.record("x_bounds", at.row, 2).flat[[0, 2 * len(x) - 1]]
     image = resampled(x, resampled(v, f.T, low, high, 160).T, left, right, 400).T
     unit = at.result.unit
-    colours = Scale("f(x, v)", unit("f"), log and f.max() > 0)
+    colours = Scale("f(x, v)", unit("f"), log and f.max() > 1 / LARGEST)
     if colours.log:
-        image = np.maximum(image, faintest[faintest > 0].min())
+        image = np.maximum(image, max(faintest[faintest > 0].min(), 1 / LARGEST))
     norm = (LogNorm if colours.log else Normalize)(*colours.limits([image.min(), image.max()], 0))
     axes = Panel(page, Scale("x", unit("x")), Scale("v", unit("v")), at.label).axes
     axes.set(xlim=(left, right), ylim=(low, high))
