@@ -97,10 +97,11 @@ def picture(results: list[Result], *, show: list[str], labels: list[str], log: b
 
 
 def render(figure: Any, ending: str) -> bytes:
-    """In an SVG the words stay text, and a PDF has the TrueType fonts that journals ask for."""
-    figure.get_layout_engine().execute(figure)
-    figure.set_layout_engine(None)  # or savefig would draw it twice
+    """In an SVG the words stay text, and a PDF has the TrueType fonts that journals ask for.
+    Hinting would make a raised 8 look like a 5."""
     stream = io.BytesIO()
-    with rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}):
+    with rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "text.hinting": "no_hinting"}):
+        figure.get_layout_engine().execute(figure)
+        figure.set_layout_engine(None)  # or savefig would draw it twice
         figure.savefig(stream, format=ending)
     return stream.getvalue()
