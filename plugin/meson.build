@@ -1,9 +1,12 @@
 # The module. Each folder uses only those before it.
 kernel_sources = []
-subdir('slab')
 subdir('tables')
+subdir('core')
+subdir('nonlinear')
 subdir('stability')
-subdir('arkode')
+subdir('slab')
+subdir('integrate')
+subdir('model')
 subdir('measure')
 module_deps += [dependency('superlu', include_type: 'system'), dependency('lapack')]
 

@@ -18,4 +18,21 @@ static inline bool function_is_zero(const arkbolt_function *function) {
   return !function->evaluate && function->constant == 0;
 }
 
+static inline bool problem_has_inflow(const arkbolt_problem *problem) {
+  return problem->left == ARKBOLT_BOUNDARY_INFLOW || problem->right == ARKBOLT_BOUNDARY_INFLOW;
+}
+
+static inline bool inflow_depends_on_time(const arkbolt_problem *problem) {
+  return (problem->left == ARKBOLT_BOUNDARY_INFLOW &&
+          function_uses(&problem->left_inflow, ARKBOLT_ARG_T)) ||
+         (problem->right == ARKBOLT_BOUNDARY_INFLOW &&
+          function_uses(&problem->right_inflow, ARKBOLT_ARG_T));
+}
+
+static inline bool problem_depends_on_time(const arkbolt_problem *problem) {
+  return inflow_depends_on_time(problem) || function_uses(&problem->source, ARKBOLT_ARG_T) ||
+         function_uses(&problem->potential, ARKBOLT_ARG_T) ||
+         function_uses(&problem->bias, ARKBOLT_ARG_T);
+}
+
 #endif

@@ -3,7 +3,7 @@
 #include "base/function.h"
 #include "base/report.h"
 #include "measure/widths.h"
-#include "slab/solve/two_rules.h"
+#include "slab/solve/coarse_rule.h"
 #include <arkbolt/sundials_compat.h>
 #include <math.h>
 #include <stdlib.h>
@@ -52,7 +52,7 @@ static double band_width(const Setup *setup) {
 
 static bool has_two_rules(const Setup *setup) {
   return setup->settings.end == INFINITY &&
-         two_rules_apply(&setup->problem, setup->settings.solver);
+         two_grid_applies(&setup->problem, setup->settings.solver);
 }
 
 static double expected_steps(const Subject *subject, const arkbolt_settings *settings) {

@@ -1,6 +1,6 @@
 /* The estimate that hosts can ask for. */
-#include "arkode/model.h"
 #include "base/report.h"
+#include "integrate/model.h"
 #include "measure/estimate.h"
 #include <math.h>
 
@@ -48,7 +48,7 @@ arkbolt_status arkbolt_steady_error(arkbolt_model *model, double t, N_Vector sta
     return REFUSE(error, "", "give a model, and set the size of the arkbolt_accuracy");
   Trace trace = {0};
   const Subject subject = {.api = &steady_api,
-                           .context = model->context,
+                           .context = model->on->like->sunctx,
                            .model = model,
                            .setup = steady_setup(model),
                            .steady = true,

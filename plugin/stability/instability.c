@@ -1,8 +1,6 @@
 #include "stability/instability.h"
 
-#include "base/function.h"
-#include "slab/solve/steady.h"
-#include "stability/fourier.h"
+#include "nonlinear/operating_point.h"
 #include "stability/radius.h"
 #include <math.h>
 #include <stdio.h>
@@ -51,17 +49,17 @@ typedef struct Advice {
 } Advice;
 
 static double steps_of_run(const FixedRun *run) {
-  return run->settings->end > 0 ? run->settings->end / run->step : USUAL_STEPS;
+  return run->on->settings->end > 0 ? run->on->settings->end / run->step : USUAL_STEPS;
 }
 
 /* The radius is NaN if the step cannot be analysed. The run will then say why. */
 static arkbolt_radius examine(const Inquiry *inquiry, double step) {
-  System *system = inquiry->run->solve->system;
-  const arkbolt_error fault = system->fault;
+  Discretisation *on = inquiry->run->on;
+  const arkbolt_error fault = *on->fault;
   arkbolt_radius found = {.size = sizeof found, .most_steps = inquiry->most_steps};
   if (!radius_find(&inquiry->about, step, &found))
     found.radius = NAN;
-  system->fault = fault;
+  *on->fault = fault;
   if (inquiry->swings && found.rough > ARKBOLT_CLEARLY_UNSTABLE)
     found.radius = fmax(found.radius, found.rough);
   return found;
@@ -107,12 +105,6 @@ static bool equation_grows(const Inquiry *inquiry, double radius) {
   return true;
 }
 
-/* Generation that feeds on the density, or a drift that falls as the field rises. */
-static bool growth_may_be_real(const System *system) {
-  return system_source_uses_density(system) ||
-         (system_has_poisson(system) && function_uses(&system->problem.rate, ARKBOLT_ARG_FIELD));
-}
-
 static bool default_pair_is_stable(const Inquiry *inquiry) {
   Inquiry other = *inquiry;
   arkbolt_method *method = NULL;
@@ -133,8 +125,8 @@ static Advice advise(const Inquiry *inquiry) {
   if (stable > 0)
     (void)snprintf(step, sizeof step, "A step %.2g times as long, %.2g, is stable",
                    stable / run->step, stable);
-  const bool transport = run->settings->splitting != ARKBOLT_SPLITTING_TRANSPORT &&
-                         fourier_is_a_stable(inquiry->about.method);
+  const bool transport = run->on->settings->splitting != ARKBOLT_SPLITTING_TRANSPORT &&
+                         method_is_a_stable(inquiry->about.method);
   Advice advice;
   (void)snprintf(advice.text, sizeof advice.text, "%s%s%s", step,
                  default_pair_is_stable(inquiry)
@@ -146,15 +138,15 @@ static Advice advise(const Inquiry *inquiry) {
 
 static void report_instability(const Inquiry *inquiry, arkbolt_radius found) {
   const FixedRun *run = inquiry->run;
-  const System *system = run->solve->system;
+  const Discretisation *on = run->on;
   const bool own = found.radius > 1 && equation_grows(inquiry, found.radius);
-  if (own && growth_may_be_real(system))
+  if (own && on->traits.may_amplify)
     return;
   char effect[100];
   if (found.radius > 1)
     (void)snprintf(effect, sizeof effect, "each multiplies a %sdisturbance%s by %.4g",
                    found.radius == found.rough ? "rough " : "",
-                   system_is_linear(system) ? "" : inquiry->state_name, found.radius);
+                   on->traits.linear ? "" : inquiry->state_name, found.radius);
   else
     (void)snprintf(effect, sizeof effect, "a disturbance grows %.0e times before it leaves",
                    found.transient);
@@ -162,27 +154,26 @@ static void report_instability(const Inquiry *inquiry, arkbolt_radius found) {
       own ? (Advice){"No step helps, as the discrete equation itself grows: change time.implicit, "
                      "grid.rule or grid.cells"}
           : advise(inquiry);
-  warn(run->warnings, "unstable-step", "steps of %.3g are unstable with %.40s: %s. %s", run->step,
-       inquiry->about.method->info.name, effect, advice.text);
+  warn(&run->on->warnings, "unstable-step", "steps of %.3g are unstable with %.40s: %s. %s",
+       run->step, inquiry->about.method->info.name, effect, advice.text);
 }
 
-static Inquiry inquiry_of(const FixedRun *run, double t, const double *state, double steps) {
-  const double size = (double)run->solve->system->size;
+static Inquiry inquiry_of(const FixedRun *run, double t, N_Vector state, double steps) {
+  const double size = (double)N_VGetLength(run->on->like);
   const double earned = fmin(steps / RUN_STEPS_PER_LOOK, MOST_WORK / size);
   const double look = fmax(fmax(LEAST_LOOK, FREE_WORK / size), earned);
   return (Inquiry){.run = run,
-                   .about = {run->solve, run->settings->method, t, state,
+                   .about = {run->on, run->on->settings->method, t, state,
                              size >= MANY_UNKNOWNS ? FEW_VECTORS : 0},
                    .state_name = " of the state",
                    .most_steps = (long)fmin(look, MOST_LOOK)};
 }
 
-/* A first look is too short to follow a rough disturbance, but Fourier's limit is safe for one. */
+/* A first look is too short to follow a rough disturbance, but the discretisation's own limit is
+ * safe for one. */
 static bool is_suspect(const Inquiry *inquiry) {
   const FixedRun *run = inquiry->run;
-  const System *system = run->solve->system;
-  if (linear_step_can_roughen(system) &&
-      run->step > fourier_rough_limit(system, run->settings->method, run->settings->splitting))
+  if (run->step > linear_step_rough_limit(run->on))
     return true;
   const arkbolt_radius found = examine(inquiry, inquiry->run->step);
   return found.radius > 1 || found.transient > HARMLESS_GROWTH;
@@ -196,66 +187,40 @@ static void settle(Inquiry *inquiry) {
     report_instability(inquiry, found);
 }
 
-/* The initial charge is gone within a dielectric time, and its field with it. */
-static void neutralise(const System *system, double *state) {
-  array_zero(state, system->size);
-  for (ptrdiff_t i = 0; i < system->problem.cells; i++)
-    state[i * system->cell_size] = system->doping[i];
-}
-
-/* Replaces the state by the steady one of the `transport` splitting, or leaves it. */
-static bool find_steady_state(const FixedRun *run, double *state) {
-  System *system = run->solve->system;
-  const arkbolt_settings *settings = run->settings;
-  const arkbolt_error fault = system->fault;
-  const long evaluations = system->implicit_evals;
-  SolveContext context = *run->solve;
-  Factors factors;
-  SteadyReport report = {0};
-  system_split(system, ARKBOLT_SPLITTING_TRANSPORT, ARKBOLT_TREATMENT_IMPLICIT, settings->beta);
-  const bool found = factors_create(&factors, &context, whole_part(system)) &&
-                     steady_solve(&factors, 0, (Progress){0}, state, &report);
-  factors_destroy(&factors);
-  system_split(system, settings->splitting, settings->treatment, settings->beta);
-  system_expect_step(system, settings->step);
-  system->implicit_evals = evaluations;
-  system->fault = fault;
-  return found;
-}
-
 bool instability_is_possible(const FixedRun *run) {
-  return run->solve->system->explicit_terms || !fourier_is_a_stable(run->settings->method);
+  return run->on->traits.has_side[EXPLICIT] || !method_is_a_stable(run->on->settings->method);
 }
 
 /* A steady solve is worth its cost on a small grid, and before a long run. */
 static bool steady_state_is_cheap(const FixedRun *run) {
-  const System *system = run->solve->system;
-  const double work = (double)system->size * system->cell_size * system->cell_size;
+  const double work = (double)N_VGetLength(run->on->like) * pow(run->on->traits.setup_cost, 2);
   return work <= FREE_FACTORS || steps_of_run(run) >= LONG_RUN;
 }
 
-void instability_before_run(const FixedRun *run) {
-  System *system = run->solve->system;
-  double *state = instability_is_possible(run) ? array_reserve(system->size) : NULL;
+void instability_before_run(const FixedRun *run, N_Vector start) {
+  Discretisation *on = run->on;
+  N_Vector state = N_VClone(start);
   if (!state)
     return;
+  /* The initial charge is gone within a dielectric time, and its field with it. */
+  const bool neutral = on->traits.self_consistent;
   Inquiry inquiry = inquiry_of(run, 0, state, steps_of_run(run));
-  inquiry.state_name = system_has_poisson(system) ? " of the doping" : " of the initial state";
-  if (system_has_poisson(system))
-    neutralise(system, state);
+  inquiry.state_name = neutral ? " of the doping" : " of the initial state";
+  if (neutral)
+    on->ops->stability->neutral_state(on, state);
   else
-    system_initial_state(system, state);
-  if (!system_is_linear(system) && (steady_state_is_cheap(run) || is_suspect(&inquiry)) &&
-      find_steady_state(run, state))
+    vector_copy(state, start);
+  if (!on->traits.linear && (steady_state_is_cheap(run) || is_suspect(&inquiry)) &&
+      !operating_point_find(on, false, state, NULL))
     inquiry.state_name = " of the steady state";
   if (is_suspect(&inquiry))
     settle(&inquiry);
-  system_initial_state(system, state);
-  (void)system_update(system, ~0U, 0, state);
-  free(state);
+  if (!on->traits.linear && on->traits.has_side[EXPLICIT]) /* the field is the start's again */
+    (void)on->ops->rate(on, EXPLICIT, 0, start, state);
+  N_VDestroy(state);
 }
 
-void instability_in_run(const FixedRun *run, double t, const double *state, long steps_taken,
+void instability_in_run(const FixedRun *run, double t, N_Vector state, long steps_taken,
                         bool rough) {
   Inquiry inquiry = inquiry_of(run, t, state, (double)steps_taken * RUN_STEPS_PER_LOOK / 2);
   inquiry.swings = rough;

@@ -1,8 +1,6 @@
 #include "stability/krylov.h"
 
-#include "base/machine.h"
 #include <math.h>
-#include <stdint.h>
 
 /* LAPACK's real Schur form, its eigenvectors and its reordering. The trailing arguments are the
  * lengths of the strings. */
@@ -44,59 +42,35 @@ typedef struct Krylov {
   const KrylovTask *task;
   int vectors, filled, power, products;
   double unit;
-  double *basis;
+  N_Vector basis[HEIGHT], rotated[MOST];
   double projected[MOST][HEIGHT];
   double schur[MOST][HEIGHT], rotation[MOST][HEIGHT], eigenvectors[MOST][HEIGHT];
   double real[MOST], imaginary[MOST], modulus[MOST], residual[MOST];
   double work[WORK];
 } Krylov;
 
-static double *basis_vector(const Krylov *krylov, int index) {
-  return krylov->basis + index * padded(krylov->task->size);
-}
-
-static void add_multiple(double *restrict to, double factor, const double *restrict from,
-                         ptrdiff_t size) {
-#pragma omp simd
-  for (ptrdiff_t i = 0; i < size; i++)
-    to[i] += factor * from[i];
-}
-
 /* Returns the norm that it had. */
-static double normalise(double *vector, ptrdiff_t size) {
-  const double norm = sqrt(array_dot(vector, vector, size));
-  const double factor = norm > 0 ? 1 / norm : 0;
-#pragma omp simd
-  for (ptrdiff_t i = 0; i < size; i++)
-    vector[i] *= factor;
+static double normalise(N_Vector vector) {
+  const double norm = sqrt(N_VDotProd(vector, vector));
+  N_VScale(norm > 0 ? 1 / norm : 0, vector, vector);
   return norm;
 }
 
 /* Multiplies a unit vector, normalises it, and gives its gain. */
-static bool multiply_once(Krylov *krylov, double *vector, double *gain) {
+static bool multiply_once(Krylov *krylov, N_Vector vector, double *gain) {
   krylov->products++;
   if (!krylov->task->multiply(krylov->task->context, vector))
     return false;
-  *gain = normalise(vector, krylov->task->size);
+  *gain = normalise(vector);
   return true;
-}
-
-static void fill_pseudo_randomly(double *vector, ptrdiff_t size) {
-  uint64_t seed = 1;
-  for (ptrdiff_t i = 0; i < size; i++) {
-    seed = seed * 6364136223846793005U + 1442695040888963407U; /* Knuth's */
-    vector[i] = ldexp((double)(seed >> 11), -52) - 1;
-  }
-  normalise(vector, size);
 }
 
 /* One Arnoldi step, with Gram-Schmidt done twice. *left is the share of the product that is new. */
 static bool extend_basis(Krylov *krylov, double *left) {
-  const ptrdiff_t size = krylov->task->size;
   const int last = krylov->filled++;
-  double *next = basis_vector(krylov, last + 1), *column = krylov->projected[last];
-  double length = 1;
-  array_copy(next, basis_vector(krylov, last), size);
+  N_Vector next = krylov->basis[last + 1];
+  double *column = krylov->projected[last], length = 1;
+  vector_copy(next, krylov->basis[last]);
   for (int count = 0; count < krylov->power && length > 0; count++) {
     double gain = 0;
     if (!multiply_once(krylov, next, &gain))
@@ -106,12 +80,12 @@ static bool extend_basis(Krylov *krylov, double *left) {
   array_zero(column, HEIGHT);
   for (int pass = 0; pass < 2; pass++) {
     for (int i = 0; i <= last; i++) {
-      const double part = array_dot(basis_vector(krylov, i), next, size);
-      add_multiple(next, -part, basis_vector(krylov, i), size);
+      const double part = N_VDotProd(krylov->basis[i], next);
+      N_VLinearSum(1, next, -part, krylov->basis[i], next);
       column[i] += length * part;
     }
   }
-  *left = normalise(next, size);
+  *left = normalise(next);
   column[last + 1] = length * *left;
   return true;
 }
@@ -168,18 +142,15 @@ static bool judge_ritz_values(const Krylov *krylov, Spectrum *spectrum) {
 
 /* The first `kept` vectors of the basis become those of the basis times the rotation. */
 static void rotate_basis(Krylov *krylov, int kept) {
-  enum { CHUNK = 64 };
-  double rotated[MOST][CHUNK];
-  for (ptrdiff_t from = 0; from < krylov->task->size; from += CHUNK) {
-    const ptrdiff_t count = from + CHUNK < krylov->task->size ? CHUNK : krylov->task->size - from;
-    for (int j = 0; j < kept; j++) {
-      array_zero(rotated[j], count);
-      for (int i = 0; i < krylov->filled; i++)
-        add_multiple(rotated[j], krylov->rotation[j][i], basis_vector(krylov, i) + from, count);
-    }
-    for (int j = 0; j < kept; j++)
-      array_copy(basis_vector(krylov, j) + from, rotated[j], count);
-  }
+  for (int j = 0; j < kept; j++)
+    vector_sum(krylov->filled, krylov->rotation[j], krylov->basis, krylov->rotated[j]);
+  for (int j = 0; j < kept; j++)
+    vector_copy(krylov->basis[j], krylov->rotated[j]);
+}
+
+/* Of a full basis: a third, and the other half of a complex pair. */
+static int most_kept(int vectors) {
+  return vectors / 3 + 1;
 }
 
 /* Keeps the Schur vectors of the larger Ritz values. False if LAPACK cannot tell them apart. */
@@ -191,10 +162,10 @@ static bool shrink_basis(Krylov *krylov) {
   dtrsen_("N", "V", select, &n, krylov->schur[0], &height, krylov->rotation[0], &height,
           krylov->real, krylov->imaginary, &kept, NULL, NULL, krylov->work, &work_size, &integer,
           &one, &info, 1, 1);
-  if (info || kept >= n)
+  if (info || kept >= n || kept > most_kept(n))
     return false;
   rotate_basis(krylov, kept);
-  array_copy(basis_vector(krylov, kept), basis_vector(krylov, n), krylov->task->size);
+  vector_copy(krylov->basis[kept], krylov->basis[n]);
   const double outside = krylov->projected[n - 1][n];
   for (int j = 0; j < kept; j++) {
     array_zero(krylov->projected[j], HEIGHT);
@@ -213,8 +184,8 @@ static bool can_raise_power(const Krylov *krylov) {
 /* Begins again at a higher power, from the sum of the vectors that were kept. */
 static void raise_power(Krylov *krylov, double radius) {
   for (int j = 1; j <= krylov->filled; j++)
-    add_multiple(krylov->basis, 1, basis_vector(krylov, j), krylov->task->size);
-  normalise(krylov->basis, krylov->task->size);
+    N_VLinearSum(1, krylov->basis[0], 1, krylov->basis[j], krylov->basis[0]);
+  normalise(krylov->basis[0]);
   krylov->filled = 0;
   krylov->unit = radius;
   krylov->power *= can_raise_power(krylov) ? POWER_FACTOR : 1;
@@ -244,10 +215,11 @@ static bool follow_start(Krylov *krylov, Spectrum *spectrum) {
   const int least = SETTLING_PRODUCTS + (followed < krylov->vectors ? followed : krylov->vectors);
   const int most = SETTLING_PRODUCTS + followed;
   double gain = 1, rise = 1;
-  fill_pseudo_randomly(krylov->basis, krylov->task->size);
+  vector_copy(krylov->basis[0], krylov->task->start);
+  normalise(krylov->basis[0]);
   spectrum->transient = 1;
   while (gain > 0 && rise < BOUNDLESS && krylov->products < (gain > 1 ? most : least)) {
-    if (!multiply_once(krylov, krylov->basis, &gain))
+    if (!multiply_once(krylov, krylov->basis[0], &gain))
       return false;
     rise = krylov->products > SETTLING_PRODUCTS ? fmax(1, rise * gain) : 1;
     spectrum->transient = fmax(spectrum->transient, fmin(rise, BOUNDLESS));
@@ -258,37 +230,39 @@ static bool follow_start(Krylov *krylov, Spectrum *spectrum) {
 KrylovStatus krylov_radius(const KrylovTask *task, Spectrum *spectrum) {
   *spectrum = (Spectrum){0};
   Krylov *krylov = calloc(1, sizeof *krylov);
-  double *basis = array_create((task->vectors + 1) * padded(task->size));
+  if (!krylov)
+    return KRYLOV_NO_MEMORY;
+  krylov->task = task;
+  krylov->vectors = (int)fmin(task->vectors, (double)N_VGetLength(task->start));
+  krylov->power = 1;
+  krylov->unit = 1;
   KrylovStatus status = KRYLOV_NO_MEMORY;
-  if (krylov && basis) {
-    krylov->task = task;
-    krylov->vectors = task->vectors < task->size ? task->vectors : (int)task->size;
-    krylov->power = 1;
-    krylov->unit = 1;
-    krylov->basis = basis;
+  if (vectors_clone(task->start, krylov->vectors + 1, krylov->basis) &&
+      vectors_clone(task->start, most_kept(krylov->vectors), krylov->rotated))
     status =
         follow_start(krylov, spectrum) && search(krylov, spectrum) ? KRYLOV_OK : KRYLOV_STOPPED;
-    spectrum->products = krylov->products;
-  }
-  free(basis);
+  spectrum->products = krylov->products;
+  vectors_destroy(HEIGHT, krylov->basis);
+  vectors_destroy(MOST, krylov->rotated);
   free(krylov);
   return status;
 }
 
 KrylovStatus krylov_gain(const KrylovTask *task, double *gain) {
-  double *vector = array_create(padded(task->size));
+  N_Vector vector = N_VClone(task->start);
   if (!vector)
     return KRYLOV_NO_MEMORY;
   const int counted = task->most_products / 2;
   bool going = true;
   double growth = 0;
-  fill_pseudo_randomly(vector, task->size);
+  vector_copy(vector, task->start);
+  normalise(vector);
   for (int left = task->most_products; left > 0 && going; left--) {
     going = task->multiply(task->context, vector);
-    const double norm = normalise(vector, task->size);
+    const double norm = normalise(vector);
     growth += left <= counted ? log(norm) : 0;
   }
-  free(vector);
+  N_VDestroy(vector);
   *gain = exp(growth / counted);
   return going ? KRYLOV_OK : KRYLOV_STOPPED;
 }

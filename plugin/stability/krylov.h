@@ -4,14 +4,13 @@
 #ifndef ARKBOLT_STABILITY_KRYLOV_H
 #define ARKBOLT_STABILITY_KRYLOV_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "core/vector.h"
 
 enum { KRYLOV_MOST_VECTORS = 48 };
 
 typedef struct KrylovTask {
-  ptrdiff_t size;
-  bool (*multiply)(void *context, double *vector); /* in place; false ends the search */
+  N_Vector start;                                   /* a pseudo-random one */
+  bool (*multiply)(void *context, N_Vector vector); /* in place; false ends the search */
   void *context;
   int vectors; /* of the basis */
   int most_products;
@@ -31,7 +30,6 @@ typedef enum KrylovStatus { KRYLOV_OK, KRYLOV_NO_MEMORY, KRYLOV_STOPPED } Krylov
  * the vector, if they are homogeneous. */
 KrylovStatus krylov_gain(const KrylovTask *task, double *gain);
 
-/* In both, the start is pseudo-random and always the same. */
 KrylovStatus krylov_radius(const KrylovTask *task, Spectrum *spectrum);
 
 #endif

@@ -1,17 +1,8 @@
 #include "stability/linear_step.h"
 
-#include "base/report.h"
-#include "slab/diagnose/diagnostics.h"
-#include <math.h>
-
-enum { EXPLICIT, IMPLICIT, SIDES };
-
 /* A nonlinear rate is differenced over this share of the state, which balances the error of the
  * difference with its round-off. */
 static const double NONLINEAR_AMPLITUDE = 1e-7;
-
-/* With a floor this far above its smoothness indicators, WENO takes its linear weights. */
-static const double LINEAR_WEIGHTS = 1e30;
 
 /* Beside this multiple of the amplitude, the state and the inflows are nothing. */
 static const double DWARFING = 1e16;
@@ -20,141 +11,97 @@ static const double DWARFING = 1e16;
 static const double STAGE_TOLERANCE = 1e-8;
 enum { STAGE_ITERATIONS = 200 };
 
-bool linear_step_can_roughen(const System *system) {
-  return system->scheme.form == FLUX_WENO && system->scheme.stencil->order > 1;
+double linear_step_rough_limit(const Discretisation *on) {
+  return on->ops->stability->rough_limit ? on->ops->stability->rough_limit(on) : NAN;
 }
 
-static unsigned terms_of(const System *system, int side) {
-  return side == EXPLICIT ? system->explicit_terms : system->implicit_terms;
+static bool has_side(const LinearStep *linear, Side side) {
+  return linear->about.on->traits.has_side[side];
 }
 
-static ARKodeButcherTable table_of(const arkbolt_method *method, int side) {
+static ARKodeButcherTable table_of(const arkbolt_method *method, Side side) {
   return side == EXPLICIT ? method->explicit_table : method->implicit_table;
 }
 
-static double size_of(const LinearStep *linear, const double *disturbance) {
-  return arrays_norm(&linear->context.arrays, disturbance, linear->scale);
-}
-
-/* The norm of f. Where a cell spans many free paths, the odd part counts as much more, since its
- * divergence changes the density as much as a disturbance of the density itself does. */
-static void set_scale(const System *system, double *scale) {
-  const Mesh *mesh = &system->scheme.mesh;
-  for (int cell = 0; cell < mesh->cells; cell++, scale += system->cell_size) {
-    const double odd = fmax(1, mesh_width(mesh, cell) / system_free_path_in(system, cell));
-    for (int k = 0; k < system->cell_size; k++)
-      scale[k] = system->norm_scale[k] * (k < system->rule.speeds ? 1 : odd);
-  }
+static double size_of(const LinearStep *linear, N_Vector disturbance) {
+  return N_VWrmsNorm(disturbance, linear->scale);
 }
 
 static bool allocate_vectors(LinearStep *linear) {
-  double **singles[] = {&linear->scale,
-                        &linear->state_rate[EXPLICIT],
-                        &linear->state_rate[IMPLICIT],
-                        &linear->start,
-                        &linear->stage,
-                        &linear->known,
-                        &linear->shifted,
-                        &linear->flux_rate};
-  const int count = (int)(sizeof singles / sizeof *singles);
+  N_Vector like = linear->about.on->like;
+  N_Vector *singles[] = {&linear->scale, &linear->start,   &linear->stage,
+                         &linear->known, &linear->shifted, &linear->work};
   const int stages = linear->about.method->info.stages;
-  const ptrdiff_t length = padded(linear->context.system->size + 1);
-  double *next = linear->memory = array_reserve((count + SIDES * stages) * length);
-  if (!next)
-    return false;
-  for (int i = 0; i < count; i++, next += length)
-    *singles[i] = next;
-  for (int i = 0; i < SIDES * stages; i++, next += length)
-    linear->stage_rate[i / stages][i % stages] = next;
-  return true;
+  for (size_t i = 0; i < sizeof singles / sizeof *singles; i++)
+    if (!vectors_clone(like, 1, singles[i]))
+      return false;
+  return vectors_clone(like, SIDES, linear->state_rate) &&
+         vectors_clone(like, stages, linear->stage_rate[EXPLICIT]) &&
+         vectors_clone(like, stages, linear->stage_rate[IMPLICIT]);
 }
 
 static double amplitude_of(const LinearStep *linear) {
-  const System *system = linear->context.system;
-  const double size = fmax(size_of(linear, linear->about.state), data_scale(system));
-  const bool affine = system_is_linear(system);
-  return (size > 0 ? size : 1) * (affine ? 1 : NONLINEAR_AMPLITUDE);
+  const Discretisation *on = linear->about.on;
+  const double size = fmax(size_of(linear, linear->about.state), on->ops->data_scale(on));
+  return (size > 0 ? size : 1) * (on->traits.linear ? 1 : NONLINEAR_AMPLITUDE);
 }
 
 bool linear_step_create(LinearStep *linear, const Linearisation *about, double step) {
-  System *system = about->solve->system;
-  *linear = (LinearStep){
-      .about = *about,
-      .step = step,
-      .context = *about->solve,
-      .saved = {system->scheme.stiffness, system->scheme.quiet, system->implicit_evals}};
-  if (!allocate_vectors(linear)) {
-    report_error(&system->fault, ARKBOLT_CODE_MEMORY, "",
-                 "out of memory for the stability analysis");
-    return false;
-  }
-  system->scheme.quiet = LINEAR_WEIGHTS;
-  system_expect_step(system, step);
-  set_scale(system, linear->scale);
+  Discretisation *on = about->on;
+  *linear = (LinearStep){.about = *about, .step = step, .counts = on->counts};
+  if (on->ops->stability->hold)
+    on->ops->stability->hold(on, step);
+  if (!allocate_vectors(linear))
+    return !NO_MEMORY(on->fault);
+  on->ops->stability->scale(on, linear->scale);
   linear->amplitude = amplitude_of(linear);
-  for (int side = EXPLICIT; side < SIDES; side++)
-    if (terms_of(system, side) && !system_rate(system, terms_of(system, side), about->t,
-                                               about->state, linear->state_rate[side]))
+  for (Side side = EXPLICIT; side < SIDES; side++)
+    if (!evaluate_side(on, side, about->t, about->state, linear->state_rate[side]))
       return false;
-  return !system->implicit_terms || stage_solver_create(&linear->solver, &linear->context, 0);
+  return !has_side(linear, IMPLICIT) || stage_solver_create(&linear->solver, on, 0);
 }
 
 void linear_step_destroy(LinearStep *linear) {
-  System *system = linear->context.system;
-  const arkbolt_error fault = system->fault;
+  Discretisation *on = linear->about.on;
+  const arkbolt_error fault = *on->fault;
   stage_solver_destroy(&linear->solver);
-  free(linear->memory);
-  system->scheme.stiffness = linear->saved.stiffness;
-  system->scheme.quiet = linear->saved.quiet;
-  system->implicit_evals = linear->saved.implicit_evals;
-  (void)system_update(system, ~0U, linear->about.t, linear->about.state);
-  system->fault = fault;
+  vectors_destroy(6, (N_Vector[]){linear->scale, linear->start, linear->stage, linear->known,
+                                  linear->shifted, linear->work});
+  vectors_destroy(SIDES, linear->state_rate);
+  for (Side side = EXPLICIT; side < SIDES; side++)
+    vectors_destroy(METHOD_MAX_STAGES, linear->stage_rate[side]);
+  if (on->ops->stability->release)
+    on->ops->stability->release(on, linear->about.t, linear->about.state);
+  on->counts = linear->counts;
+  *on->fault = fault;
 }
 
 /* rate = J stage */
-static bool differentiate(LinearStep *linear, int side, double *rate) {
-  System *system = linear->context.system;
-  const Arrays *arrays = &linear->context.arrays;
+static bool differentiate(LinearStep *linear, Side side, N_Vector rate) {
   const double size = size_of(linear, linear->stage);
   const double shift = size > 0 ? linear->amplitude / size : 1;
-  arrays_add(arrays, linear->about.state, shift, linear->stage, linear->shifted);
-  if (!system_rate(system, terms_of(system, side), linear->about.t, linear->shifted, rate))
+  N_VLinearSum(1, linear->about.state, shift, linear->stage, linear->shifted);
+  if (!evaluate_side(linear->about.on, side, linear->about.t, linear->shifted, rate))
     return false;
-  arrays_add(arrays, rate, -1, linear->state_rate[side], rate);
-  arrays_combine(arrays, &(Sum){1, {1 / shift}, {rate}}, rate);
+  N_VLinearSum(1, rate, -1, linear->state_rate[side], rate);
+  N_VScale(1 / shift, rate, rate);
   return true;
 }
 
-/* Exchanges the linear weights in `rate` for those of a disturbance that dwarfs the state. The flux
- * is then homogeneous in it, and the data drop out. */
-static bool roughen(LinearStep *linear, double *rate) {
-  System *system = linear->context.system;
-  const Arrays *arrays = &linear->context.arrays;
+/* A limited flux is homogeneous in a disturbance that dwarfs the state, and the data drop out. */
+static bool roughen(LinearStep *linear, N_Vector rate) {
+  Discretisation *on = linear->about.on;
   const double size = size_of(linear, linear->stage);
   const double shift = size > 0 ? DWARFING * linear->amplitude / size : 1;
-  Scheme scheme = system->scheme;
-  const Evaluation flux = {.scheme = &scheme,
-                           .terms = TERM_UPWIND_FLUX,
-                           .state = linear->shifted,
-                           .rate = linear->flux_rate};
-  arrays_combine(arrays, &(Sum){1, {shift}, {linear->stage}}, linear->shifted);
-  if (!system_evaluate(system, &flux))
-    return false;
-  arrays_add(arrays, rate, -1 / shift, linear->flux_rate, rate);
-  scheme.quiet = linear->saved.quiet;
-  if (!system_evaluate(system, &flux))
-    return false;
-  arrays_add(arrays, rate, 1 / shift, linear->flux_rate, rate);
-  return true;
+  N_VScale(shift, linear->stage, linear->shifted);
+  return on->ops->stability->add_limiting(on, linear->shifted, 1 / shift, linear->work, rate);
 }
 
 /* Replaces `stage` by (I - gamma J)^-1 stage, whose size should be near `size`, and gives J times
  * that. It is the run's stage solve, with the state's own rate taken out. */
-static bool solve_stage(LinearStep *linear, double gamma, double size, double *rate) {
-  const Arrays *arrays = &linear->context.arrays;
+static bool solve_stage(LinearStep *linear, double gamma, double size, N_Vector rate) {
   const double shift = linear->amplitude / size;
-  const Sum known = {2, {shift, -gamma}, {linear->stage, linear->state_rate[IMPLICIT]}};
-  arrays_combine(arrays, &known, linear->known);
+  N_VLinearSum(shift, linear->stage, -gamma, linear->state_rate[IMPLICIT], linear->known);
   const Stage stage = {.t = linear->about.t,
                        .norm_scale = 1 / linear->amplitude,
                        .gamma = gamma,
@@ -164,14 +111,13 @@ static bool solve_stage(LinearStep *linear, double gamma, double size, double *r
                        .tolerance = STAGE_TOLERANCE,
                        .max_iterations = STAGE_ITERATIONS,
                        .correction = linear->shifted,
-                       .iterate = linear->flux_rate,
+                       .iterate = linear->work,
                        .change = rate};
   stage_solver_begin(&linear->solver);
   if (!stage_solve(&linear->solver, &stage))
     return false;
-  const Sum deduced = {2, {1 / (shift * gamma), -1 / gamma}, {linear->shifted, linear->stage}};
-  arrays_combine(arrays, &deduced, rate);
-  arrays_combine(arrays, &(Sum){1, {1 / shift}, {linear->shifted}}, linear->stage);
+  N_VLinearSum(1 / (shift * gamma), linear->shifted, -1 / gamma, linear->stage, rate);
+  N_VScale(1 / shift, linear->shifted, linear->stage);
   return true;
 }
 
@@ -182,34 +128,33 @@ static double coefficient(ARKodeButcherTable table, int row, int column) {
   return row <= last ? table->A[row][column] : table->b[column] - table->A[last][column];
 }
 
-static bool rate_is_used(const LinearStep *linear, int side, int column) {
+static bool rate_is_used(const LinearStep *linear, Side side, int column) {
   ARKodeButcherTable table = table_of(linear->about.method, side);
   bool used = false;
   for (int row = column + 1; row <= table->stages; row++)
     used = used || coefficient(table, row, column) != 0;
-  return used && terms_of(linear->context.system, side);
+  return used && has_side(linear, side);
 }
 
 static void add_earlier_rates(LinearStep *linear, int row) {
-  for (int side = EXPLICIT; side < SIDES; side++) {
-    for (int column = 0; column < row && terms_of(linear->context.system, side); column++) {
+  for (Side side = EXPLICIT; side < SIDES; side++) {
+    for (int column = 0; column < row && has_side(linear, side); column++) {
       const double weight = coefficient(table_of(linear->about.method, side), row, column);
       if (weight != 0)
-        arrays_add(&linear->context.arrays, linear->stage, linear->step * weight,
-                   linear->stage_rate[side][column], linear->stage);
+        N_VLinearSum(1, linear->stage, linear->step * weight, linear->stage_rate[side][column],
+                     linear->stage);
     }
   }
 }
 
 static bool take_stage(LinearStep *linear, int row, double size) {
-  const System *system = linear->context.system;
   const double gamma = linear->step * linear->about.method->implicit_table->A[row][row];
-  const bool solved = gamma != 0 && system->implicit_terms;
-  array_copy(linear->stage, linear->start, system->size);
+  const bool solved = gamma != 0 && has_side(linear, IMPLICIT);
+  vector_copy(linear->stage, linear->start);
   add_earlier_rates(linear, row);
   if (solved && !solve_stage(linear, gamma, size, linear->stage_rate[IMPLICIT][row]))
     return false;
-  for (int side = EXPLICIT; side < (solved ? IMPLICIT : SIDES); side++)
+  for (Side side = EXPLICIT; side < (solved ? IMPLICIT : SIDES); side++)
     if (rate_is_used(linear, side, row) &&
         !differentiate(linear, side, linear->stage_rate[side][row]))
       return false;
@@ -217,11 +162,9 @@ static bool take_stage(LinearStep *linear, int row, double size) {
          roughen(linear, linear->stage_rate[EXPLICIT][row]);
 }
 
-bool linear_step_apply(LinearStep *linear, double *disturbance) {
-  const ptrdiff_t count = linear->context.system->size;
+bool linear_step_apply(LinearStep *linear, N_Vector disturbance) {
   const int stages = linear->about.method->info.stages;
-  for (ptrdiff_t i = 0; i < count; i++)
-    linear->start[i] = disturbance[i] / linear->scale[i];
+  N_VDiv(disturbance, linear->scale, linear->start);
   double size = size_of(linear, linear->start);
   for (int row = 0; row < stages; row++) {
     if (!take_stage(linear, row, size))
@@ -229,7 +172,6 @@ bool linear_step_apply(LinearStep *linear, double *disturbance) {
     size = fmax(size, size_of(linear, linear->stage));
   }
   add_earlier_rates(linear, stages);
-  for (ptrdiff_t i = 0; i < count; i++)
-    disturbance[i] = linear->stage[i] * linear->scale[i];
+  N_VProd(linear->stage, linear->scale, disturbance);
   return true;
 }

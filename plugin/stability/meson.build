@@ -1,9 +1,7 @@
 module_sources += files(
-  'fourier.c',
+  'instability.c',
   'krylov.c',
   'linear_step.c',
   'radius.c',
-  'risks.c',
-  'instability.c',
   'watch.c',
 )

@@ -5,8 +5,8 @@
 #include "stability/linear_step.h"
 #include <arkbolt/stability.h>
 
-/* Fills all but the size and most_steps, which it reads. False with the reason in the system's
- * fault. The system is left as it was, with its data brought to the time and state. */
+/* Fills all but the size and most_steps, which it reads. False with the reason in the fault.
+ * The discretisation is left as it was, with its data brought to the time and state. */
 bool radius_find(const Linearisation *about, double step, arkbolt_radius *result);
 
 #endif

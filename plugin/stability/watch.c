@@ -1,9 +1,8 @@
 #include "stability/watch.h"
 
-#include "base/report.h"
+#include "base/function.h"
+#include "base/wording.h"
 #include "stability/instability.h"
-#include "stability/risks.h"
-#include "tables/method.h"
 #include <math.h>
 
 enum { STATES_PER_BEND = 3 };
@@ -20,48 +19,48 @@ static const double VISIBLE_SHARE = 1e-3, RUINOUS_SHARE = 0.5;
  * steps themselves keep it up if it has not halved in so many of them. */
 enum { CHATTER_STEPS = 48 };
 
-void watch_restart(Watch *watch) {
-  watch_destroy(watch);
+static void swing_clear(Swing *swing) {
+  vectors_destroy(3, (N_Vector[]){swing->now, swing->last, swing->increment});
+  *swing = (Swing){0};
 }
 
 void watch_destroy(Watch *watch) {
-  free(watch->swing.last);
+  swing_clear(&watch->swing);
   *watch = (Watch){0};
 }
 
-static bool swing_prepare(Swing *swing, const System *system, int unknowns) {
-  if (swing->unknowns == unknowns)
-    return true;
-  const ptrdiff_t count = (ptrdiff_t)system->problem.cells * unknowns;
-  free(swing->last);
-  *swing = (Swing){.last = array_create(2 * count), .calmest = INFINITY};
-  if (!swing->last)
+/* False if memory runs out. */
+static bool swing_observe(Swing *swing, const Discretisation *on, N_Vector state,
+                          bool density_only) {
+  if (swing->density_only != density_only)
+    swing_clear(swing);
+  swing->density_only = density_only;
+  if (!on->ops->stability->observe(on, state, density_only, &swing->now))
     return false;
-  swing->increment = swing->last + count;
-  swing->unknowns = unknowns;
+  if (swing->last && swing->increment)
+    return true;
+  swing->last = N_VClone(swing->now);
+  swing->increment = N_VClone(swing->now);
+  swing->calmest = INFINITY;
+  if (!swing->last || !swing->increment)
+    return false;
+  N_VConst(0, swing->last);
+  N_VConst(0, swing->increment);
   return true;
 }
 
-static void swing_record(Swing *swing, const System *system, const double *state) {
-  double size = 0, bend = 0, pace = 0;
-  ptrdiff_t at = 0;
-  for (ptrdiff_t cell = 0; cell < system->size; cell += system->cell_size) {
-    for (int k = 0; k < swing->unknowns; k++, at++) {
-      const double value = system->norm_scale[k] * state[cell + k];
-      const double increment = value - swing->last[at];
-      const double change = fabs(increment - swing->increment[at]);
-      size = fabs(value) > size ? fabs(value) : size;
-      bend = change > bend ? change : bend;
-      pace = fabs(increment) > pace ? fabs(increment) : pace;
-      swing->last[at] = value;
-      swing->increment[at] = increment;
-    }
-  }
-  swing->size = size;
-  swing->pace = pace;
-  swing->bend = ++swing->recorded < STATES_PER_BEND ? 0 : bend;
+static void swing_record(Swing *swing) {
+  N_Vector now = swing->now, increment = swing->last, bend = swing->increment;
+  N_VLinearSum(-1, increment, 1, now, increment);
+  N_VLinearSum(-1, bend, 1, increment, bend);
+  swing->size = N_VMaxNorm(now);
+  swing->pace = N_VMaxNorm(increment);
+  swing->bend = ++swing->recorded < STATES_PER_BEND ? 0 : N_VMaxNorm(bend);
   if (swing->recorded >= STATES_PER_BEND)
-    swing->calmest = fmin(swing->calmest, bend);
+    swing->calmest = fmin(swing->calmest, swing->bend);
+  swing->last = now;
+  swing->increment = increment;
+  swing->now = bend;
 }
 
 static bool swing_exceeds(const Swing *swing, double share) {
@@ -80,37 +79,34 @@ static bool swing_chatters(Swing *swing) {
 }
 
 /* Until an instability is expected, the density alone is watched, which costs next to nothing. */
-bool watch_follow(Watch *watch, SolveContext *solve, const arkbolt_settings *settings,
-                  Warnings *warnings, double t, double step, const double *state) {
-  System *system = solve->system;
+bool watch_follow(Watch *watch, Discretisation *on, double t, double step, N_Vector state) {
   Swing *swing = &watch->swing;
-  const FixedRun run = {solve, settings, warnings, step};
-  const bool expected = instability_is_expected(warnings);
+  const FixedRun run = {on, step};
+  const bool expected = instability_is_expected(&on->warnings);
   if (watch->steps++ == 0)
     watch->idle = !expected && !instability_is_possible(&run);
   if (watch->idle)
     return true;
-  if (!swing_prepare(swing, system, expected ? system->cell_size : 1)) {
-    report_error(&system->fault, ARKBOLT_CODE_MEMORY, "", "out of memory");
-    return false;
-  }
-  swing_record(swing, system, state);
+  if (!swing_observe(swing, on, state, !expected))
+    return !NO_MEMORY(on->fault);
+  swing_record(swing);
   const bool visible = swing_exceeds(swing, VISIBLE_SHARE);
   if (!expected && watch->steps >= watch->next_inquiry[visible] &&
       swing_exceeds(swing, SUSPECT_SHARE)) {
     watch->next_inquiry[visible] = 2 * watch->steps;
     instability_in_run(&run, t, state, watch->steps, visible);
   }
-  if (swing_chatters(swing) && !system_depends_on_time(system))
-    warn(warnings, "unstable-step",
+  if (swing_chatters(swing) && !problem_depends_on_time(on->problem))
+    warn(&on->warnings, "unstable-step",
          "steps of %.3g with %.40s keep up a swing of %.2g of the solution from step to step. "
          "Shorten them, or choose another time.method",
-         step, settings->method->info.name, swing->bend / swing->size);
+         step, on->settings->method->info.name, swing->bend / swing->size);
   if (!expected || !visible)
     return true;
   report_error(
-      &system->fault, ARKBOLT_CODE_UNSTABLE, "",
-      "the solution is unstable: at t = %g it swings by %.2g of its size from step to step", t,
-      swing->bend / swing->size);
+      on->fault, ARKBOLT_CODE_UNSTABLE, "",
+      "the solution is unstable: at t = %s it swings by %.2g of its size from step to step",
+      T_TEXT(on->problem, t), swing->bend / swing->size);
+  report_where(on->fault, on->problem, NAN, t);
   return false;
 }

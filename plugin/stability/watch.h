@@ -3,14 +3,13 @@
 #ifndef ARKBOLT_STABILITY_WATCH_H
 #define ARKBOLT_STABILITY_WATCH_H
 
-#include "slab/diagnose/warnings.h"
-#include "slab/solve/factors.h"
+#include "core/stability_operations.h"
 
-/* The second differences of the leading unknowns of each cell. */
+/* The second differences of the density, or of all unknowns. */
 typedef struct Swing {
-  int unknowns;
+  bool density_only;
   long recorded;
-  double *last, *increment;
+  N_Vector now, last, increment;
   double size, bend, calmest; /* largest values on the scale of f; the least bend so far */
   double pace;                /* the largest increment */
   int rough_steps;            /* in a row, whose bend rivals their pace */
@@ -25,13 +24,11 @@ typedef struct Watch {
   long next_inquiry[2]; /* into a faint swing, and into a visible one */
 } Watch;
 
-/* After anything that breaks the sequence of steps. */
-void watch_restart(Watch *watch);
+/* Also after anything that breaks the sequence of steps. */
 void watch_destroy(Watch *watch);
 
 /* Follows a fixed step that has reached the state at t, and may raise `unstable-step`. False, with
- * the reason in the system's fault, once an instability that was warned of has shown. */
-bool watch_follow(Watch *watch, SolveContext *solve, const arkbolt_settings *settings,
-                  Warnings *warnings, double t, double step, const double *state);
+ * the reason in the fault, once an instability that was warned of has shown. */
+bool watch_follow(Watch *watch, Discretisation *on, double t, double step, N_Vector state);
 
 #endif

@@ -13,7 +13,6 @@ static const Ranking UNDER_TRANSPORT = {
     {"ark436l2sa", "fourth order needs few steps and few factorizations"},
     {"ark437l2sa", "its small error allows the longest steps at a tight tolerance"}};
 
-/* It also gives ARKODE room for the stages of linear_table.h. */
 static const PairChoice FOR_LINEAR = {
     "ark437l2sa", "a linear stage is one solve, so the pair with the longest steps wins"};
 

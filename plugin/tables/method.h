@@ -6,6 +6,7 @@
 
 #include <arkbolt/method.h>
 #include <complex.h>
+#include <stdbool.h>
 
 enum { METHOD_MAX_STAGES = 32, METHOD_NAME_SIZE = 256 };
 
@@ -24,6 +25,9 @@ arkbolt_method *method_copy(const arkbolt_method *method);
 /* The factor by which one step multiplies y, for y' = (z_explicit + z_implicit) y / h. */
 double complex method_amplification(const arkbolt_method *method, double complex z_explicit,
                                     double complex z_implicit);
+
+/* Whether the implicit half damps every decaying mode at every step, as far as samples show. */
+bool method_is_a_stable(const arkbolt_method *method);
 
 /* Whether two rows of coefficients agree to the tolerance. */
 int method_rows_agree(const sunrealtype *first, const sunrealtype *second, int stages);

@@ -194,3 +194,17 @@ double complex method_amplification(const arkbolt_method *method, double complex
   return last + z_explicit * beyond_last_stage(explicit_table, stage) +
          z_implicit * beyond_last_stage(implicit_table, stage);
 }
+
+/* With no pole on the left, the largest amplification there is on the imaginary axis. */
+bool method_is_a_stable(const arkbolt_method *method) {
+  enum { SAMPLES_PER_OCTAVE = 4, LOWEST_OCTAVE = -6, HIGHEST_OCTAVE = 20 };
+  for (int i = 0; i < method->info.stages; i++)
+    if (method->implicit_table->A[i][i] < 0)
+      return false;
+  for (int i = LOWEST_OCTAVE * SAMPLES_PER_OCTAVE; i <= HIGHEST_OCTAVE * SAMPLES_PER_OCTAVE; i++) {
+    const double frequency = exp2((double)i / SAMPLES_PER_OCTAVE);
+    if (cabs(method_amplification(method, 0, I * frequency)) > 1 + METHOD_TOLERANCE)
+      return false;
+  }
+  return true;
+}

@@ -28,6 +28,8 @@ Run run_create(const arkbolt_problem *problem, arkbolt_settings settings, const 
   if (arkbolt_model_create(problem, &settings, run.context, &run.model, &run.error))
     fail_msg("%s", run.error.message);
   arkbolt_method_destroy(tables);
+  run.slab = slab_of(run.model->on);
+  run.system = &run.slab->system;
   run.state = arkbolt_state_create(run.model);
   run.data = N_VGetArrayPointer(run.state);
   run.size = N_VGetLength(run.state);
@@ -50,12 +52,12 @@ void run_attach(Run *run) {
 
 arkbolt_status run_finish(Run *run) {
   double t = 0;
-  if (run->model->settings.end == INFINITY) {
+  if (run->model->choices.settings.end == INFINITY) {
     const arkbolt_status status = arkbolt_steady(run->model, 0, run->state, &run->error);
     return status ? status : arkbolt_diagnose(run->model, 0, run->state, &run->error);
   }
   run_attach(run);
-  return arkbolt_advance(run->model, run->model->settings.end, run->state, &t, &run->error);
+  return arkbolt_advance(run->model, run->model->choices.settings.end, run->state, &t, &run->error);
 }
 
 Run solved(const arkbolt_problem *problem, arkbolt_settings settings, const char *method) {
@@ -66,7 +68,7 @@ Run solved(const arkbolt_problem *problem, arkbolt_settings settings, const char
 }
 
 double density_of(const Run *run, int cell) {
-  return run->data[cell * run->model->system.cell_size];
+  return run->data[cell * run->system->cell_size];
 }
 
 bool has_warning(const Run *run, const char *name) {
@@ -78,7 +80,7 @@ bool has_warning(const Run *run, const char *name) {
 }
 
 double state_distance(const Run *a, const Run *b) {
-  const System *system = &a->model->system;
+  const System *system = a->system;
   double most = 0;
   for (ptrdiff_t i = 0; i < a->size; i++) {
     const double gap = system->norm_scale[i % system->cell_size] * fabs(a->data[i] - b->data[i]);

@@ -2,8 +2,10 @@
 #ifndef TESTS_BASE_FIXTURES_H
 #define TESTS_BASE_FIXTURES_H
 
-#include "arkode/model.h"
 #include "base/sample.h"
+#include "integrate/model.h"
+#include "slab/diagnose/diagnostics.h"
+#include "slab/solve/direct.h"
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -35,6 +37,8 @@ enum {
 typedef struct Run {
   SUNContext context;
   arkbolt_model *model;
+  Slab *slab;
+  System *system;
   N_Vector state;
   double *data;
   ptrdiff_t size;

@@ -9,7 +9,8 @@ typedef struct Rotations {
 } Rotations;
 
 /* Blocks of two, with the eigenvalues modulus exp(+-i angle). */
-static bool rotate(void *context, double *vector) {
+static bool rotate(void *context, N_Vector values) {
+  double *vector = vector_data(values);
   const Rotations *blocks = context;
   for (ptrdiff_t i = 0; i < SIZE / 2; i++) {
     const double a = vector[2 * i], b = vector[2 * i + 1], angle = blocks->angle[i];
@@ -19,10 +20,22 @@ static bool rotate(void *context, double *vector) {
   return true;
 }
 
-static Spectrum spectrum_of(bool (*multiply)(void *, double *), void *context) {
-  const KrylovTask task = {SIZE, multiply, context, 40, 3000, 1e-8};
+static KrylovStatus search(bool (*multiply)(void *, N_Vector), void *matrix, Spectrum *found) {
+  SUNContext context = NULL;
+  assert_int_equal(arkbolt_context_create(&context), 0);
+  N_Vector like = vector_create_empty(&(Arrays){&array_kernels_2, SIZE, 1}, context);
+  const KrylovTask task = {N_VClone(like), multiply, matrix, 40, 3000, 1e-8};
+  fill_randomly(vector_data(task.start), SIZE, 1);
+  const KrylovStatus status = krylov_radius(&task, found);
+  N_VDestroy(task.start);
+  N_VDestroy(like);
+  SUNContext_Free(&context);
+  return status;
+}
+
+static Spectrum spectrum_of(bool (*multiply)(void *, N_Vector), void *matrix) {
   Spectrum found;
-  assert_int_equal(krylov_radius(&task, &found), KRYLOV_OK);
+  assert_int_equal(search(multiply, matrix, &found), KRYLOV_OK);
   return found;
 }
 
@@ -39,8 +52,9 @@ static void finds_the_largest_of_a_cluster(void **unused) {
 }
 
 /* Each entry moves on by one place, grows by a fifth, and leaves after 50. */
-static bool shift(void *unused, double *vector) {
+static bool shift(void *unused, N_Vector values) {
   (void)unused;
+  double *vector = vector_data(values);
   for (int i = SIZE - 1; i >= 0; i--)
     vector[i] = i % 50 ? 1.2 * vector[i - 1] : 0;
   return true;
@@ -53,17 +67,16 @@ static void reports_growth_that_passes(void **unused) {
   assert_true(found.transient > 100 && found.transient < pow(1.2, 49));
 }
 
-static bool give_up(void *unused, double *vector) {
+static bool give_up(void *unused, N_Vector vector) {
   (void)unused;
-  vector[0] = NAN;
+  N_VConst(NAN, vector);
   return false;
 }
 
 static void stops_when_a_product_fails(void **unused) {
   (void)unused;
   Spectrum found;
-  assert_int_equal(krylov_radius(&(KrylovTask){SIZE, give_up, NULL, 40, 3000, 1e-8}, &found),
-                   KRYLOV_STOPPED);
+  assert_int_equal(search(give_up, NULL, &found), KRYLOV_STOPPED);
 }
 
 int main(void) {

@@ -96,7 +96,7 @@ static void start_from(Run *run, const Run *steady) {
 /* In the even part of f/M as well as in f. WENO can hold an unstable mode of the fastest speed at a
  * percent of its own f, which is less than the disturbance. */
 static double distance_at_any_speed(const Run *a, const Run *b) {
-  const System *system = &a->model->system;
+  const System *system = a->system;
   double most = state_distance(a, b);
   for (ptrdiff_t cell = 0; cell < a->size; cell += system->cell_size)
     for (int k = 0; k < system->rule.speeds; k++) {
@@ -110,7 +110,7 @@ static double distance_at_any_speed(const Run *a, const Run *b) {
 /* The largest distance of two runs over the first, which is a random disturbance of the density.
  * ARKODE is called directly, so nothing watches the run. */
 static double growth_in_long_run(Run *calm, Run *disturbed, double step) {
-  const System *system = &calm->model->system;
+  const System *system = calm->system;
   double noise[64], t = 0, growth = 1;
   fill_randomly(noise, system->problem.cells, 3);
   for (ptrdiff_t i = 0; i < system->problem.cells; i++)

@@ -1,5 +1,3 @@
-module_tests += {'linear-table': files('test_linear_table.c')}
-
 # Built from the sources, since the module does not export its private functions.
 test('methods', executable(
   'test_methods',

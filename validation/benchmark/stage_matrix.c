@@ -1,6 +1,7 @@
 #include "stage_matrix.h"
 
-#include "arkode/model.h"
+#include "integrate/model.h"
+#include "slab/solve/factors.h"
 
 static void store_entry(void *context, ptrdiff_t row, ptrdiff_t column, double value) {
   StageMatrix *matrix = context;
@@ -10,7 +11,7 @@ static void store_entry(void *context, ptrdiff_t row, ptrdiff_t column, double v
 }
 
 bool stage_matrix_create(StageMatrix *matrix, const Run *run) {
-  System *system = &run->model->system;
+  System *system = system_of(run->model->on);
   Jacobian *jacobian = &matrix->jacobian;
   if (!jacobian_create(jacobian, system, whole_part(system)))
     return false;

@@ -2,7 +2,7 @@
 #ifndef ARKBOLT_SLAB_DIAGNOSE_DIAGNOSTICS_H
 #define ARKBOLT_SLAB_DIAGNOSE_DIAGNOSTICS_H
 
-#include "slab/diagnose/warnings.h"
+#include "core/warnings.h"
 #include "slab/model/system.h"
 
 /* A share of the data's size under which a state is only what is left of them. */

@@ -2,5 +2,4 @@ module_sources += files(
   'diagnose_data.c',
   'diagnose_mesh.c',
   'diagnose_state.c',
-  'warnings.c',
 )

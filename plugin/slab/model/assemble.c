@@ -40,7 +40,7 @@ static bool sample_first(System *system, const double *state) {
     return true;
   const arkbolt_error fault = system->fault;
   const double later = system->search.horizon > 0 ? system->search.horizon : 1;
-  if (system_depends_on_time(system) && system_update(system, ~0U, later, state))
+  if (problem_depends_on_time(&system->problem) && system_update(system, ~0U, later, state))
     return true;
   system->fault = fault;
   return false;
@@ -207,10 +207,9 @@ static bool reread_rate(System *system, bool *changed) {
 }
 
 /* A function that ignores t has promised to stay as it is. */
-bool system_reread(System *system, double t, bool *matrix_changed) {
+bool system_reread(System *system, bool *matrix_changed) {
   const arkbolt_problem *problem = &system->problem;
-  (void)t;
-  if (system_inflow_depends_on_time(system))
+  if (inflow_depends_on_time(&system->problem))
     system->inflow_time = NAN;
   if (function_uses(&problem->source, ARKBOLT_ARG_T))
     system->source_time = NAN;

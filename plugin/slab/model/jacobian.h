@@ -4,17 +4,13 @@
 #ifndef ARKBOLT_SLAB_MODEL_JACOBIAN_H
 #define ARKBOLT_SLAB_MODEL_JACOBIAN_H
 
+#include "core/preconditioner.h"
 #include "slab/model/system.h"
 
 /* The unknowns of a cell that a Jacobian covers. PART_COUPLED adds the potential at the cell's
  * right face, with Poisson's equation as its row. PART_FLIGHT covers all, but writes no rows: it
  * holds only the fluxes' responses and the coefficients. */
 typedef enum Part { PART_EVEN, PART_ODD, PART_ALL, PART_COUPLED, PART_FLIGHT } Part;
-
-/* The matrix shift I - scale J. */
-typedef struct Pencil {
-  double shift, scale;
-} Pencil;
 
 /* Where all cells are alike there are MAX_REACH kinds of row at each wall, and the interior's. */
 enum { ROW_KINDS = 2 * MAX_REACH + 1, INTERIOR_KIND = MAX_REACH };

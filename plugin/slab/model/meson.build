@@ -8,7 +8,6 @@ module_sources += files(
   'jacobian.c',
   'monitor.c',
   'blocks.c',
-  'pulses.c',
   'rate.c',
   'response.c',
   'sample.c',

@@ -24,7 +24,7 @@ static bool update_field(System *system, double t, const double *state) {
 bool system_update(System *system, unsigned terms, double t, const double *state) {
   const arkbolt_problem *problem = &system->problem;
   if (terms & TERMS_SPATIAL &&
-      stale(system->inflow_time, t, system_inflow_depends_on_time(system)) &&
+      stale(system->inflow_time, t, inflow_depends_on_time(&system->problem)) &&
       !stamp(&system->inflow_time, t, sample_inflow(system, t)))
     return false;
   if ((terms & TERMS_SPATIAL || (terms & TERMS_COLLISION && system->rate.uses_field)) &&

@@ -40,7 +40,6 @@ typedef struct System {
   const BalanceKernels *balancer;
   int threads;
   double *scratch;
-  long explicit_evals, implicit_evals;
   arkbolt_error fault; /* why the last call that returned false failed */
 } System;
 
@@ -59,7 +58,7 @@ void system_destroy(System *system);
 
 /* Reads anew the host's functions, which may have changed since the last call that stepped or
  * solved. Factors of a matrix that changed no longer match. */
-bool system_reread(System *system, double t, bool *matrix_changed);
+bool system_reread(System *system, bool *matrix_changed);
 
 /* In splitting.c. Sets the scheme's one_sided, from the sampled field. */
 void system_choose_walls(System *system);
@@ -120,8 +119,6 @@ static inline bool system_has_poisson(const System *system) {
 bool system_has_field(const System *system);
 bool system_field_varies(const System *system);
 bool system_source_uses_density(const System *system);
-bool system_inflow_depends_on_time(const System *system);
-bool system_depends_on_time(const System *system);
 
 /* Whether the rates are affine in the state, but for WENO's weights, with no term of a host's; and
  * whether they also ignore t. */
@@ -147,9 +144,6 @@ double system_fastest_rate(const System *system);
 
 /* The time in which the density crosses the domain, by diffusion or in flight. */
 double system_transit_time(const System *system);
-
-/* In pulses.c: the longest step, up to end/128, that passes over no pulse of the data. */
-double system_pulse_step(const System *system, double end);
 
 /* In check_problem.c. A problem that is `open` may leave its cells and velocities 0. */
 arkbolt_status problem_check(const arkbolt_problem *problem, bool open, arkbolt_error *error);

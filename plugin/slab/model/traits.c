@@ -16,28 +16,13 @@ bool system_source_uses_density(const System *system) {
   return function_uses(&system->problem.source, ARKBOLT_ARG_DENSITY);
 }
 
-bool system_inflow_depends_on_time(const System *system) {
-  const arkbolt_problem *problem = &system->problem;
-  return (problem->left == ARKBOLT_BOUNDARY_INFLOW &&
-          function_uses(&problem->left_inflow, ARKBOLT_ARG_T)) ||
-         (problem->right == ARKBOLT_BOUNDARY_INFLOW &&
-          function_uses(&problem->right_inflow, ARKBOLT_ARG_T));
-}
-
-bool system_depends_on_time(const System *system) {
-  const arkbolt_problem *problem = &system->problem;
-  return system_inflow_depends_on_time(system) || function_uses(&problem->source, ARKBOLT_ARG_T) ||
-         function_uses(&problem->potential, ARKBOLT_ARG_T) ||
-         function_uses(&problem->bias, ARKBOLT_ARG_T);
-}
-
 bool system_is_linear(const System *system) {
   return !system_has_poisson(system) && !system_source_uses_density(system) &&
          !system->problem.flux && !system->problem.collide;
 }
 
 bool system_is_linear_and_constant(const System *system) {
-  return system_is_linear(system) && !system_depends_on_time(system);
+  return system_is_linear(system) && !problem_depends_on_time(&system->problem);
 }
 
 bool system_keeps_positive(const System *system, double t) {

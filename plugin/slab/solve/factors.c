@@ -1,10 +1,7 @@
 #include "slab/solve/factors.h"
 
-#include "base/report.h"
+#include "base/wording.h"
 #include <math.h>
-
-/* Equal steps differ in their last digits. */
-static const double SAME_STEP = 1e-9;
 
 /* The relative error of a solve that is all in floats: at least the first, and the second
  * times the square of the cells that a stage diffuses across. */
@@ -22,25 +19,18 @@ Part whole_part(const System *system) {
                                                                                 : PART_ALL;
 }
 
-bool factors_create(Factors *factors, SolveContext *context, Part part) {
-  *factors = (Factors){.context = context};
-  bool created = jacobian_create(&factors->jacobian, context->system, part);
-  if (created && context->solver == ARKBOLT_SOLVER_SUPERLU && part != PART_ODD) {
+bool factors_create(Factors *factors, Slab *slab, Part part) {
+  *factors = (Factors){.slab = slab};
+  bool created = jacobian_create(&factors->jacobian, &slab->system, part);
+  if (created && slab->base.settings->solver == ARKBOLT_SOLVER_SUPERLU && part != PART_ODD) {
     factors->sparse = sparse_create(&factors->jacobian);
     created = factors->sparse != NULL;
   } else if (created) {
     created = band_create(&factors->band, &factors->jacobian);
   }
-  if (!created) {
+  if (!created)
     factors_destroy(factors);
-    report_error(&context->system->fault, ARKBOLT_CODE_MEMORY, "",
-                 "out of memory for the stage matrix");
-  }
   return created;
-}
-
-bool factors_keep_whole(Factors *factors, SolveContext *context) {
-  return factors->context || factors_create(factors, context, whole_part(context->system));
 }
 
 void factors_destroy(Factors *factors) {
@@ -50,21 +40,13 @@ void factors_destroy(Factors *factors) {
   *factors = (Factors){0};
 }
 
-bool factors_match(const Factors *factors, Pencil pencil) {
-  return factors->valid && factors->stiffness == factors->context->system->scheme.stiffness &&
-         factors->version == factors->context->system->version &&
-         pencil.shift == factors->pencil.shift &&
-         fabs(pencil.scale - factors->pencil.scale) <= SAME_STEP * fabs(pencil.scale);
-}
-
 bool factors_fall_back(Factors *factors) {
-  if (factors->sparse || !sparse_fits(factors->context->system))
+  if (factors->sparse || !sparse_fits(&factors->slab->system))
     return false;
   factors->sparse = sparse_create(&factors->jacobian);
   if (!factors->sparse)
     return false;
   band_destroy(&factors->band);
-  factors->valid = false;
   return true;
 }
 
@@ -75,7 +57,7 @@ static double magnification(const System *system, Pencil pencil) {
 
 /* Equal rows settle in doubles, which saves more. */
 static Precision precision_for(const Factors *factors, Pencil pencil) {
-  const System *system = factors->context->system;
+  const System *system = &factors->slab->system;
   if (factors->float_error == 0)
     return IN_DOUBLES;
   const bool suffice = LEAST_FLOAT_ERROR + FLOAT_CANCELLATION * magnification(system, pencil) <=
@@ -93,36 +75,37 @@ static bool factor(Factors *factors, Pencil pencil, bool *out_of_memory) {
   }
   factors->band.precision = precision_for(factors, pencil);
   factors->band.sameness =
-      SAMENESS_SHARE * factors->float_error / (1 + magnification(factors->context->system, pencil));
-  return band_factor(&factors->band, factors->context->arrays.kernels, &factors->jacobian, pencil);
+      SAMENESS_SHARE * factors->float_error / (1 + magnification(&factors->slab->system, pencil));
+  return band_factor(&factors->band, &factors->slab->kernels, &factors->jacobian, pencil);
 }
 
 bool factors_update(Factors *factors, Pencil pencil, double t, const double *state) {
-  System *system = factors->context->system;
-  factors->valid = false;
+  System *system = &factors->slab->system;
   if (!jacobian_update(&factors->jacobian, t, state))
     return false;
-  factors->context->factorizations += factors->jacobian.part != PART_ODD;
-  factors->pencil = pencil;
+  factors->slab->base.counts.factorizations += factors->jacobian.part != PART_ODD;
   factors->stiffness = system->scheme.stiffness;
   factors->version = system->version;
   bool out_of_memory = false;
-  factors->valid = factor(factors, pencil, &out_of_memory);
+  const bool factored = factor(factors, pencil, &out_of_memory);
   if (out_of_memory)
     report_error(&system->fault, ARKBOLT_CODE_MEMORY, "time.solver",
                  "out of memory for SuperLU's factors: use the banded solver, or a smaller grid");
-  else if (!factors->valid)
+  if (!factored && !out_of_memory) {
     report_error(&system->fault, ARKBOLT_CODE_NOT_FINITE, "",
-                 "the stage matrix is singular or not finite at t = %g", t);
-  return factors->valid;
+                 "the stage matrix is singular or not finite at t = %s",
+                 T_TEXT(&system->problem, t));
+    report_where(&system->fault, &system->problem, NAN, t);
+  }
+  return factored;
 }
 
 void factors_solve(Factors *factors, double *vector) {
-  const System *system = factors->context->system;
+  const System *system = &factors->slab->system;
   const Slice slice = {vector, system->problem.cells, system->cell_size, factors->jacobian.first,
                        factors->jacobian.unknowns};
   if (factors->sparse)
     sparse_solve(factors->sparse, &slice);
   else
-    band_solve(&factors->band, factors->context->arrays.kernels, &slice);
+    band_solve(&factors->band, &factors->slab->kernels, &slice);
 }

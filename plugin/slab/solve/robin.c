@@ -11,13 +11,15 @@ bool robin_is_needed(const System *system) {
 bool robin_create(Robin *robin, const System *system) {
   robin->response[LEFT] = array_reserve(system->size);
   robin->response[RIGHT] = array_reserve(system->size);
-  return field_create(&robin->field, system->problem.cells) && robin->response[LEFT] &&
-         robin->response[RIGHT];
+  robin->zeros = array_create(system->size);
+  return robin->zeros && field_create(&robin->field, system->problem.cells) &&
+         robin->response[LEFT] && robin->response[RIGHT];
 }
 
 void robin_destroy(Robin *robin) {
   free(robin->response[LEFT]);
   free(robin->response[RIGHT]);
+  free(robin->zeros);
   field_destroy(&robin->field);
 }
 
@@ -40,20 +42,19 @@ static ptrdiff_t extent(const System *system, const double *response, int side) 
   return count;
 }
 
-void robin_prepare(Robin *robin, Factors *even, double *work) {
-  System *system = even->context->system;
+void robin_prepare(Robin *robin, Factors *even, double gamma) {
+  System *system = &even->slab->system;
   Scheme scheme = system->scheme;
-  array_zero(work, system->size);
   Wall wall[2] = {system->wall[LEFT], system->wall[RIGHT]};
   array_zero(wall[LEFT].inflow, MAX_SPEEDS);
   array_zero(wall[RIGHT].inflow, MAX_SPEEDS);
   scheme.wall = wall;
   scheme.collide = NULL;
   for (int side = LEFT; side <= RIGHT; side++) {
-    wall[side].field = even->pencil.scale;
+    wall[side].field = gamma;
     wall[1 - side].field = 0;
-    system_evaluate(system,
-                    &(Evaluation){&scheme, TERM_DIFFUSION, work, robin->response[side], NULL});
+    system_evaluate(
+        system, &(Evaluation){&scheme, TERM_DIFFUSION, robin->zeros, robin->response[side], NULL});
     factors_solve(even, robin->response[side]);
     robin->extent[side] = extent(system, robin->response[side], side);
     double field[2];
@@ -64,17 +65,17 @@ void robin_prepare(Robin *robin, Factors *even, double *work) {
 }
 
 /* The wall fields change by e = direct + feedback e. */
-void robin_correct(Robin *robin, const SolveContext *context, double *change) {
+void robin_correct(Robin *robin, const Slab *slab, double *change) {
   double direct[2];
-  wall_fields(robin, context->system, change, direct);
+  wall_fields(robin, &slab->system, change, direct);
   const double a = 1 - robin->feedback[LEFT][LEFT], b = robin->feedback[LEFT][RIGHT];
   const double c = robin->feedback[RIGHT][LEFT], d = 1 - robin->feedback[RIGHT][RIGHT];
   const double determinant = a * d - b * c;
   const double field[2] = {(d * direct[LEFT] + b * direct[RIGHT]) / determinant,
                            (c * direct[LEFT] + a * direct[RIGHT]) / determinant};
   for (int side = LEFT; side <= RIGHT; side++) {
-    const ptrdiff_t from = side == LEFT ? 0 : context->system->size - robin->extent[side];
+    const ptrdiff_t from = side == LEFT ? 0 : slab->system.size - robin->extent[side];
     const Sum sum = {2, {1, field[side]}, {change, robin->response[side]}};
-    context->arrays.kernels->combine(&sum, change, from, from + robin->extent[side]);
+    slab->arrays.kernels->combine(&sum, change, from, from + robin->extent[side]);
   }
 }

@@ -9,6 +9,7 @@ typedef struct Robin {
   double *response[2];   /* of the stage to a unit field at each wall */
   ptrdiff_t extent[2];   /* of each response from its wall, in unknowns */
   double feedback[2][2]; /* [wall][response]: the field that a response makes */
+  double *zeros;         /* a state */
   Field field;
 } Robin;
 
@@ -19,9 +20,9 @@ bool robin_create(Robin *robin, const System *system);
 void robin_destroy(Robin *robin);
 
 /* Finds the responses for the factors and the present inflow. */
-void robin_prepare(Robin *robin, Factors *even, double *work);
+void robin_prepare(Robin *robin, Factors *even, double gamma);
 
 /* Adds the effect of the wall fields that a change of the even part brings about. */
-void robin_correct(Robin *robin, const SolveContext *context, double *change);
+void robin_correct(Robin *robin, const Slab *slab, double *change);
 
 #endif

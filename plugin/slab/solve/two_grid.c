@@ -1,8 +1,10 @@
 #include "slab/solve/two_grid.h"
 
-#include "base/report.h"
+#include "nonlinear/anderson.h"
+#include "nonlinear/steady.h"
+#include "slab/solve/coarse_rule.h"
+#include "slab/solve/direct.h"
 #include "slab/solve/lines.h"
-#include "slab/solve/two_rules.h"
 #include "slab/velocity/remap.h"
 #include <float.h>
 #include <math.h>
@@ -20,45 +22,42 @@ enum { PATIENCE = 25, PATIENCE_AT_NOISE = 4 };
 /* Each costs two copies of the state, and more save no iterations. */
 enum { COMBINED_STEPS = 10 };
 
+enum { STATE, CHANGE, TRIAL, RATE, FINE_VECTORS, COARSE_VECTORS = TRIAL };
+
 struct TwoGrid {
-  System coarse;
-  SolveContext context;
-  Factors factors;
-  Remap remap; /* from the coarse rule */
+  Slab coarse; /* first: see struct_create() */
+  Slab *fine;
+  Preconditioner *direct; /* on the coarse rule */
+  Remap remap;            /* from it */
   Lines lines;
   Anderson anderson;
-  double *coarse_state, *coarse_change;
-  double *state, *change, *trial, *rate;
+  N_Vector on_fine[FINE_VECTORS], on_coarse[COARSE_VECTORS];
 };
 
-static bool build(TwoGrid *grids, const SolveContext *context) {
-  System *fine = context->system, *coarse = &grids->coarse;
+static bool build(TwoGrid *grids, Slab *slab) {
+  System *fine = &slab->system, *coarse = &grids->coarse.system;
+  const Discretisation *base = &slab->base;
   arkbolt_problem problem = fine->problem;
-  problem.velocities = two_rules_coarse_velocities(&problem);
+  problem.velocities = two_grid_coarse_velocities(&problem);
   const SystemOptions options = {fine->scheme.stencil->order, fine->simd, fine->threads,
                                  &fine->search};
+  grids->fine = slab;
   if (system_create(coarse, &problem, &options, NULL))
     return false;
   system_split(coarse, ARKBOLT_SPLITTING_TRANSPORT, ARKBOLT_TREATMENT_IMPLICIT, 0);
   coarse->scheme.stiffness = fine->scheme.stiffness;
-  grids->context = (SolveContext){
-      coarse, {context->arrays.kernels, coarse->size, coarse->threads}, context->solver, 0};
-  const ptrdiff_t room = padded(fine->size);
-  grids->state = array_reserve(4 * room + 2 * padded(coarse->size));
-  if (!grids->state)
+  if (!slab_connect(&grids->coarse, base->ops, base->settings, base->like->sunctx))
     return false;
-  grids->change = grids->state + room;
-  grids->trial = grids->change + room;
-  grids->rate = grids->trial + room;
-  grids->coarse_state = grids->rate + room;
-  grids->coarse_change = grids->coarse_state + padded(coarse->size);
-  if (!factors_create(&grids->factors, &grids->context, whole_part(coarse)))
+  grids->direct = direct_create(&grids->coarse.base, false, 0);
+  if (!grids->direct)
     return false;
   /* Factors that are stored in floats cost nothing where Newton's method iterates anyway. */
-  grids->factors.float_error = jacobian_is_constant(&grids->factors.jacobian) ? 0 : FLT_EPSILON;
-  return remap_create(&grids->remap, &coarse->rule, &fine->rule) &&
-         lines_create(&grids->lines, fine, context->arrays.kernels) &&
-         anderson_create(&grids->anderson, &context->arrays, COMBINED_STEPS);
+  grids->direct->error = grids->direct->constant ? 0 : FLT_EPSILON;
+  return vectors_clone(base->like, FINE_VECTORS, grids->on_fine) &&
+         vectors_clone(grids->coarse.base.like, COARSE_VECTORS, grids->on_coarse) &&
+         remap_create(&grids->remap, &coarse->rule, &fine->rule) &&
+         lines_create(&grids->lines, fine, &slab->kernels) &&
+         anderson_create(&grids->anderson, base->like, COMBINED_STEPS);
 }
 
 void two_grid_destroy(TwoGrid *two_grid) {
@@ -67,59 +66,65 @@ void two_grid_destroy(TwoGrid *two_grid) {
   anderson_destroy(&two_grid->anderson);
   lines_destroy(&two_grid->lines);
   remap_destroy(&two_grid->remap);
-  factors_destroy(&two_grid->factors);
-  system_destroy(&two_grid->coarse);
-  free(two_grid->state);
+  preconditioner_destroy(two_grid->direct);
+  vectors_destroy(FINE_VECTORS, two_grid->on_fine);
+  vectors_destroy(COARSE_VECTORS, two_grid->on_coarse);
+  slab_release(&two_grid->coarse);
   free(two_grid);
 }
 
-static System *fine_system(const TwoGrid *grids) {
-  return grids->lines.jacobian.system;
+static void coarsen(const TwoGrid *grids, N_Vector fine, N_Vector coarse) {
+  const System *few = &grids->coarse.system;
+  for (ptrdiff_t i = 0; i < few->problem.cells; i++)
+    remap_back(&grids->remap, vector_data(fine) + i * grids->fine->system.cell_size,
+               vector_data(coarse) + i * few->cell_size);
 }
 
-static void coarsen(const TwoGrid *grids, const double *fine, double *coarse) {
-  for (ptrdiff_t i = 0; i < grids->coarse.problem.cells; i++)
-    remap_back(&grids->remap, fine + i * fine_system(grids)->cell_size,
-               coarse + i * grids->coarse.cell_size);
-}
-
-static void add_refined(const TwoGrid *grids, const double *coarse, double *fine) {
-  const int size = fine_system(grids)->cell_size;
-  for (ptrdiff_t i = 0; i < grids->coarse.problem.cells; i++) {
+static void add_refined(const TwoGrid *grids, N_Vector coarse, N_Vector fine) {
+  const System *few = &grids->coarse.system;
+  const int size = grids->fine->system.cell_size;
+  double *sum = vector_data(fine);
+  for (ptrdiff_t i = 0; i < few->problem.cells; i++) {
     double cell[2 * MAX_SPEEDS];
-    remap_cell(&grids->remap, coarse + i * grids->coarse.cell_size, cell);
+    remap_cell(&grids->remap, vector_data(coarse) + i * few->cell_size, cell);
     for (int k = 0; k < size; k++)
-      fine[i * size + k] += cell[k];
+      sum[i * size + k] += cell[k];
   }
 }
 
-static bool solve_coarse(TwoGrid *grids, double t, Progress progress, const double *guess,
-                         SteadyReport *report) {
+static bool solve_coarse(TwoGrid *grids, double t, N_Vector guess, SteadyReport *report) {
+  Discretisation *coarse = &grids->coarse.base, *fine = &grids->fine->base;
   bool changed = false;
-  coarsen(grids, guess, grids->coarse_state);
-  if (!system_reread(&grids->coarse, t, &changed) ||
-      !steady_approach(&grids->factors, t, progress, grids->coarse_state, report))
+  coarsen(grids, guess, grids->on_coarse[STATE]);
+  const bool found = reread_data(coarse, &changed) &&
+                     steady_approach(coarse, grids->direct, t, grids->on_coarse[STATE], report);
+  fine->counts.factorizations += coarse->counts.factorizations;
+  coarse->counts.factorizations = 0;
+  if (!found) {
+    *fine->fault = *coarse->fault;
     return false;
-  array_zero(grids->state, fine_system(grids)->size);
-  add_refined(grids, grids->coarse_state, grids->state);
+  }
+  N_VConst(0, grids->on_fine[STATE]);
+  add_refined(grids, grids->on_coarse[STATE], grids->on_fine[STATE]);
   return true;
 }
 
 static bool find_change(TwoGrid *grids, double t) {
-  System *system = fine_system(grids);
-  system->implicit_evals += 2;
-  if (!system_rate(system, system->implicit_terms, t, grids->state, grids->change))
+  Slab *fine = grids->fine;
+  N_Vector *vector = grids->on_fine;
+  if (!evaluate_side(&fine->base, IMPLICIT, t, vector[STATE], vector[CHANGE]))
     return false;
-  lines_solve(&grids->lines, grids->change);
+  double *change = vector_data(vector[CHANGE]);
+  lines_solve(&grids->lines, change);
   /* The lines know nothing of the charge, so the density is left to the coarse rule. */
-  for (ptrdiff_t i = 0; i < system->size; i += system->cell_size)
-    grids->change[i] = 0;
-  arrays_add(grids->anderson.arrays, grids->state, 1, grids->change, grids->trial);
-  if (!system_rate(system, system->implicit_terms, t, grids->trial, grids->rate))
+  for (ptrdiff_t i = 0; i < fine->system.size; i += fine->system.cell_size)
+    change[i] = 0;
+  N_VLinearSum(1, vector[STATE], 1, vector[CHANGE], vector[TRIAL]);
+  if (!evaluate_side(&fine->base, IMPLICIT, t, vector[TRIAL], vector[RATE]))
     return false;
-  coarsen(grids, grids->rate, grids->coarse_change);
-  factors_solve(&grids->factors, grids->coarse_change);
-  add_refined(grids, grids->coarse_change, grids->change);
+  coarsen(grids, vector[RATE], grids->on_coarse[CHANGE]);
+  grids->direct->ops->solve(grids->direct, 0, grids->on_coarse[CHANGE]);
+  add_refined(grids, grids->on_coarse[CHANGE], vector[CHANGE]);
   return true;
 }
 
@@ -133,70 +138,49 @@ static bool resolves_current(System *system, double t, const double *state, doub
   return step < fmax(CURRENT_TOLERANCE * drift, ROUND_OFF);
 }
 
-static bool iterate(TwoGrid *grids, double t, Progress progress, SteadyReport *report) {
-  System *system = fine_system(grids);
-  const bool positive = system_keeps_positive(system, t);
-  if (!lines_update(&grids->lines, t, grids->state))
+static bool iterate(TwoGrid *grids, double t, SteadyReport *report) {
+  Discretisation *fine = &grids->fine->base;
+  System *system = system_of(fine);
+  N_Vector state = grids->on_fine[STATE], change = grids->on_fine[CHANGE];
+  const bool positive = grids->fine->steady.positive = system_keeps_positive(system, t);
+  if (!lines_update(&grids->lines, t, vector_data(state)))
     return false;
   anderson_restart(&grids->anderson);
-  change_weights(system, positive, grids->state, grids->anderson.weights);
+  fine->ops->steady->relative_weights(fine, state, grids->anderson.weights);
   double least = INFINITY;
   for (int idle = 0; idle < PATIENCE; idle++) {
-    report->halted =
-        progress_stops(&progress, fmin(fmax(log(least) / log(TOLERANCE), 0), 1), system);
+    report->halted = steady_is_stopped(fine, fmin(fmax(log(least) / log(TOLERANCE), 0), 1));
     report->iterations++;
     if (report->halted || !find_change(grids, t))
       return false;
-    const double step = change_size(system, positive, grids->state, grids->change).local;
+    const double step = fine->ops->steady->measure(fine, state, change).local;
     if (!isfinite(step))
       return false;
-    const bool done = (step < TOLERANCE && resolves_current(system, t, grids->state, step)) ||
+    const bool done = (step < TOLERANCE && resolves_current(system, t, vector_data(state), step)) ||
                       (step < NOISE && idle >= PATIENCE_AT_NOISE);
     /* The last step too: a plain one amplifies the round-off beside a wall. */
-    anderson_improve(&grids->anderson, grids->change);
-    arrays_add(grids->anderson.arrays, grids->state, 1, grids->change, grids->state);
+    anderson_improve(&grids->anderson, change);
+    N_VLinearSum(1, state, 1, change, state);
     report->residual = step;
     if (done)
-      return !positive || system_least_density(system, grids->state) >= 0;
+      return !positive || system_least_density(system, vector_data(state)) >= 0;
     idle = step < least / 2 ? -1 : idle;
     least = idle < 0 ? step : least;
   }
   return false;
 }
 
-static bool two_grid_solve(TwoGrid **two_grid, SolveContext *context, double t, Progress progress,
-                           double *state, SteadyReport *report) {
-  *report = (SteadyReport){0};
-  if (!two_rules_apply(&context->system->problem, context->solver))
+bool two_grid_solve(Discretisation *self, double t, N_Vector state, SteadyReport *report) {
+  Slab *slab = slab_of(self);
+  if (!two_grid_applies(self->problem, self->settings->solver))
     return false;
-  TwoGrid *grids = *two_grid ? *two_grid : struct_create(sizeof *grids);
-  const bool found = grids && (*two_grid || build(grids, context)) &&
-                     solve_coarse(grids, t, progress, state, report) &&
-                     iterate(grids, t, progress, report);
-  if (grids) {
-    context->factorizations += grids->context.factorizations;
-    grids->context.factorizations = 0;
-  }
-  if (grids && grids->coarse.fault.message[0] && report->halted)
-    context->system->fault = grids->coarse.fault;
+  TwoGrid *grids = slab->two_grid ? slab->two_grid : struct_create(sizeof *grids);
+  const bool found = grids && (slab->two_grid || build(grids, slab)) &&
+                     solve_coarse(grids, t, state, report) && iterate(grids, t, report);
   if (found)
-    array_copy(state, grids->state, context->system->size);
+    vector_copy(state, grids->on_fine[STATE]);
   else
     two_grid_destroy(grids);
-  *two_grid = found ? grids : NULL;
-  return found;
-}
-
-bool two_grid_or_dense_solve(TwoGrid **two_grid, Factors *dense, SolveContext *context, double t,
-                             Progress progress, double *state, SteadyReport *report) {
-  if (two_grid_solve(two_grid, context, t, progress, state, report))
-    return true;
-  if (report->halted)
-    return false;
-  const long spent = report->iterations;
-  *report = (SteadyReport){0};
-  const bool found =
-      factors_keep_whole(dense, context) && steady_solve(dense, t, progress, state, report);
-  report->iterations += spent;
+  slab->two_grid = found ? grids : NULL;
   return found;
 }

@@ -4,14 +4,10 @@
 #ifndef ARKBOLT_SLAB_SOLVE_TWO_GRID_H
 #define ARKBOLT_SLAB_SOLVE_TWO_GRID_H
 
-#include "slab/solve/steady.h"
+#include "slab/solve/slab.h"
 
-typedef struct TwoGrid TwoGrid;
-
-/* As steady_solve, on two rules where they serve, and else with dense blocks. It keeps what serves
- * the next call in `*two_grid` and `dense`, which start as zeros. */
-bool two_grid_or_dense_solve(TwoGrid **two_grid, Factors *dense, SolveContext *context, double t,
-                             Progress progress, double *state, SteadyReport *report);
+/* The `shortcut` of the steady operations. */
+bool two_grid_solve(Discretisation *self, double t, N_Vector state, SteadyReport *report);
 void two_grid_destroy(TwoGrid *two_grid);
 
 #endif

@@ -8,7 +8,7 @@ static double scalar_of(const Run *run, arkbolt_quantity quantity) {
 }
 
 static double mean_flux(const Run *run) {
-  const Mesh *mesh = &run->model->system.scheme.mesh;
+  const Mesh *mesh = &run->system->scheme.mesh;
   double flux[200];
   assert_int_equal(arkbolt_get(run->model, ARKBOLT_FLUX, 0, run->state, flux, NULL), ARKBOLT_OK);
   return mesh_integral(mesh, flux, 1);

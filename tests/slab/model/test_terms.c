@@ -94,7 +94,7 @@ static void results_do_not_depend_on_the_threads(void **unused) {
   Run one = solved(&problem, settings, NULL);
   settings.threads = 3;
   Run three = solved(&problem, settings, NULL);
-  assert_int_equal(three.model->system.threads, 3);
+  assert_int_equal(three.system->threads, 3);
   assert_memory_equal(one.data, three.data, (size_t)one.size * sizeof(double));
   run_destroy(&one);
   run_destroy(&three);
@@ -138,7 +138,7 @@ static void newton_sees_the_field(void **unused) {
     arkbolt_settings settings = settings_of(ARKBOLT_SPLITTING_TRANSPORT, 1, 1e-2);
     settings.order = 5 - 2 * (variant / 3 % 3);
     Run run = run_create(&problem, settings, NULL), other = run_create(&problem, settings, NULL);
-    System *system = &run.model->system;
+    System *system = run.system;
     double change[23 * 40], ahead[23 * 40], behind[23 * 40];
     fill_randomly(change, run.size, 5);
     const double step = 1e-6, gamma = 1e-2;
@@ -148,11 +148,13 @@ static void newton_sees_the_field(void **unused) {
       assert_true(
           system_rate(system, system->implicit_terms, 0, other.data, sign > 0 ? ahead : behind));
     }
-    Factors *factors = model_whole_factors(run.model);
-    assert_true(factors_update(factors, (Pencil){1, gamma}, 0, run.data));
+    Factors factors;
+    assert_true(factors_create(&factors, run.slab, whole_part(system)));
+    assert_true(factors_update(&factors, (Pencil){1, gamma}, 0, run.data));
     for (ptrdiff_t i = 0; i < run.size; i++)
       other.data[i] = change[i] - gamma * (ahead[i] - behind[i]) / (2 * step);
-    factors_solve(factors, other.data);
+    factors_solve(&factors, other.data);
+    factors_destroy(&factors);
     array_copy(run.data, change, run.size);
     /* Wider stencils reach one face beyond the band, whose small part in the balance is left out.
      */

@@ -44,8 +44,8 @@ static void the_band_and_superlu_agree(void **unused) {
     settings.solver = ARKBOLT_SOLVER_BANDED;
     settings.simd = simd_available(variant % 17 % 5) ? variant % 17 % 5 : ARKBOLT_SIMD_AUTO;
     Run band = solved(&problem, settings, NULL);
-    assert_non_null(sparse.model->stages.factors[0].sparse);
-    assert_null(band.model->stages.factors[0].sparse);
+    assert_non_null(direct_of(sparse.model->stages.linear)->factors[0].sparse);
+    assert_null(direct_of(band.model->stages.linear)->factors[0].sparse);
     assert_near(state_distance(&band, &sparse), 0, 1e-9);
     run_destroy(&sparse);
     run_destroy(&band);
@@ -69,7 +69,7 @@ static void the_bands_shortcuts_keep_the_tolerance(void **unused) {
     Run band = solved(&problem, settings, NULL);
     settings.solver = ARKBOLT_SOLVER_SUPERLU;
     Run sparse = solved(&problem, settings, NULL);
-    const Band *factors = &band.model->stages.factors[0].band;
+    const Band *factors = &direct_of(band.model->stages.linear)->factors[0].band;
     assert_true(factors->precision != IN_DOUBLES);
     assert_int_equal(factors->repeats > 0, uniform);
     assert_near(state_distance(&band, &sparse), 0, 1e-7);
@@ -93,9 +93,8 @@ static double *random_solution(Run *run, Factors *factors, double step, double s
 
 static double *superlu_solution(Run *run, double step) {
   Factors factors;
-  SolveContext context = run->model->solve;
-  context.solver = ARKBOLT_SOLVER_SUPERLU;
-  assert_true(factors_create(&factors, &context, whole_part(&run->model->system)));
+  assert_true(factors_create(&factors, run->slab, whole_part(run->system)));
+  assert_true(factors_fall_back(&factors));
   double *solution = random_solution(run, &factors, step, 1);
   factors_destroy(&factors);
   return solution;
@@ -134,7 +133,7 @@ static void every_precision_solves_any_block_at_any_scale(void **unused) {
       continue;
     Run run = run_create(&problem, settings, NULL);
     Factors factors;
-    assert_true(factors_create(&factors, &run.model->solve, whole_part(&run.model->system)));
+    assert_true(factors_create(&factors, run.slab, whole_part(run.system)));
     double *exact = superlu_solution(&run, step);
     for (int i = 0; i < COUNT(cases); i++) {
       factors.float_error = cases[i].float_error;
@@ -160,7 +159,7 @@ static void a_level_field_shares_its_rows_within_the_allowed_error(void **unused
     problem.potential = potentials[variant % 3];
     Run run = run_create(&problem, settings_of(ARKBOLT_SPLITTING_TRANSPORT, 1, 0), NULL);
     Factors factors;
-    assert_true(factors_create(&factors, &run.model->solve, PART_ALL));
+    assert_true(factors_create(&factors, run.slab, PART_ALL));
     double *exact = superlu_solution(&run, steps[variant / 9]);
     for (int i = 0; i < COUNT(allowed); i++) {
       factors.float_error = allowed[i];
@@ -192,7 +191,7 @@ static void a_block_with_a_border_agrees_with_superlu(void **unused) {
     settings.solver = ARKBOLT_SOLVER_BANDED;
     if (simd_available(settings.simd)) {
       Run band = solved(&problem, settings, NULL);
-      assert_null(band.model->stages.factors[0].sparse);
+      assert_null(direct_of(band.model->stages.linear)->factors[0].sparse);
       assert_near(state_distance(&band, &sparse), 0, 1e-10);
       run_destroy(&band);
     }
@@ -211,7 +210,7 @@ static void settled_factors_are_exact(void **unused) {
     Run band = solved(&problem, settings, NULL);
     settings.solver = ARKBOLT_SOLVER_SUPERLU;
     Run sparse = solved(&problem, settings, NULL);
-    assert_true(band.model->stages.factors[0].band.repeats > 0);
+    assert_true(direct_of(band.model->stages.linear)->factors[0].band.repeats > 0);
     assert_near(state_distance(&band, &sparse), 0, 1e-12);
     run_destroy(&sparse);
     run_destroy(&band);

@@ -39,16 +39,16 @@ static void random_diodes_are_found_positive_and_conserving(void **unused) {
                                      copysign(pow(20, 1 + r[4]), r[0]));
     problem.rate = saturating;
     Run run = steady(&problem);
-    assert_true(system_least_density(&run.model->system, run.data) > 0);
+    assert_true(system_least_density(run.system, run.data) > 0);
     assert_int_equal(arkbolt_get(run.model, ARKBOLT_FACE_FLUX, 0, run.state, flux, NULL), 0);
     assert_true(flux[0] * r[0] > 0);
-    for (int face = 1; face <= run.model->system.problem.cells; face++)
+    for (int face = 1; face <= run.system->problem.cells; face++)
       assert_near(flux[face] / flux[0], 1, 1e-6);
     run_destroy(&run);
   }
 }
 
-static void two_rules_find_the_state_of_the_direct_solver(void **unused) {
+static void two_grids_find_the_state_of_the_direct_solver(void **unused) {
   (void)unused;
   Diode diode = {0.01, 0.5};
   arkbolt_problem problem = device(&diode, 0.06, 1e-3, 15);
@@ -56,11 +56,15 @@ static void two_rules_find_the_state_of_the_direct_solver(void **unused) {
   problem.velocities = 128;
   problem.rate = saturating;
   Run fast = steady(&problem);
-  assert_non_null(fast.model->two_grid);
+  assert_non_null(fast.slab->two_grid);
   Run direct = run_create(&problem, settings_of(ARKBOLT_SPLITTING_AUTO, INFINITY, 0), NULL);
-  SteadyReport report;
-  assert_true(
-      steady_solve(model_whole_factors(direct.model), 0, (Progress){0}, direct.data, &report));
+  SteadyOperations without_shortcut = *direct.model->on->ops->steady;
+  Operations ops = *direct.model->on->ops;
+  without_shortcut.shortcut = NULL;
+  ops.steady = &without_shortcut;
+  direct.model->on->ops = &ops;
+  assert_int_equal(run_finish(&direct), ARKBOLT_OK);
+  assert_null(direct.slab->two_grid);
   assert_near(state_distance(&fast, &direct), 0, 1e-9);
   run_destroy(&fast);
   run_destroy(&direct);
@@ -85,7 +89,7 @@ static void a_run_starts_from_the_operating_point_or_from_rest(void **unused) {
   Run rest = run_create(&problem, in_time, NULL);
   double flux[601];
   assert_int_equal(arkbolt_get(rest.model, ARKBOLT_FLUX, 0, rest.state, flux, NULL), 0);
-  assert_near(flux[rest.model->system.problem.cells / 2], 0, 1e-6 * end_flux(&start));
+  assert_near(flux[rest.system->problem.cells / 2], 0, 1e-6 * end_flux(&start));
   run_destroy(&start);
   run_destroy(&later);
   run_destroy(&rest);
@@ -104,7 +108,7 @@ static void a_top_speed_that_holds_electrons_back_is_a_warning(void **unused) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(random_diodes_are_found_positive_and_conserving),
-      cmocka_unit_test(two_rules_find_the_state_of_the_direct_solver),
+      cmocka_unit_test(two_grids_find_the_state_of_the_direct_solver),
       cmocka_unit_test(a_run_starts_from_the_operating_point_or_from_rest),
       cmocka_unit_test(a_top_speed_that_holds_electrons_back_is_a_warning),
   };

@@ -63,8 +63,8 @@ static void check_collisions(const Run *run, arkbolt_kernel kernel) {
   assert_int_equal(arkbolt_get(run->model, ARKBOLT_V, 0, NULL, v, NULL), 0);
   assert_int_equal(arkbolt_get(run->model, ARKBOLT_V_WEIGHT, 0, NULL, weight, NULL), 0);
   assert_int_equal(arkbolt_set(run->model, ARKBOLT_DISTRIBUTION, f, run->state, NULL), 0);
-  assert_true(system_rate(&run->model->system, TERM_EVEN_COLLISION | TERM_ODD_COLLISION, 0,
-                          run->data, N_VGetArrayPointer(result)));
+  assert_true(system_rate(run->system, TERM_EVEN_COLLISION | TERM_ODD_COLLISION, 0, run->data,
+                          N_VGetArrayPointer(result)));
   assert_int_equal(arkbolt_get(run->model, ARKBOLT_DISTRIBUTION, 0, result, rate, NULL), 0);
   for (int i = 0; i < N; i++) {
     double expected = 0;
@@ -98,7 +98,7 @@ static void the_wall_layer_gives_the_slip_of_kramers_problem(void **unused) {
   arkbolt_problem problem = problem_at(1, 6);
   problem.velocities = 32;
   Run run = run_create(&problem, arkbolt_default_settings(), NULL);
-  const System *system = &run.model->system;
+  const System *system = run.system;
   double slip = 0;
   for (int k = 0; k < system->rule.speeds; k++)
     slip += system->scheme.milne[k] * system->rule.speed[k];

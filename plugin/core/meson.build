@@ -1,0 +1,8 @@
+module_sources += files(
+  'arrays.c',
+  'choices.c',
+  'pulses.c',
+  'vector.c',
+  'warnings.c',
+)
+kernel_sources += files('array_kernels.c')

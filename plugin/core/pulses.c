@@ -1,0 +1,207 @@
+#include "core/pulses.h"
+
+#include "base/function.h"
+#include "base/machine.h"
+#include <math.h>
+
+/* A function of x or v is followed at so many fixed places, and at as many where it changes most.
+ * Those are sought among so many scattered points at each time. */
+enum { PLACES = 7, SCATTERED = 4 * PLACES, MAX_SERIES = 1 + 4 * 2 * PLACES };
+
+/* The scattered speeds reach so far that M is 1e-11. */
+static const double SCATTERED_SPEED = 5;
+
+/* With no pulse in sight, a run of known length still takes this many steps. */
+enum { FEWEST_STEPS = 128 };
+
+/* A stage sees a pulse unless more than this share of the data's range hides between two. */
+static const double UNSEEN_SHARE = 0.2;
+
+/* Data that vary by less than this share of their size are constant but for round-off. */
+static const double FLAT_SHARE = 1e-9;
+
+/* One function of time at one place. */
+typedef struct Series {
+  const arkbolt_function *function;
+  arkbolt_point at;
+} Series;
+
+typedef struct SeriesList {
+  int count;
+  Series list[MAX_SERIES];
+} SeriesList;
+
+static void add_series(SeriesList *all, const arkbolt_problem *problem,
+                       const arkbolt_function *function, bool in_space) {
+  if (!function_uses(function, ARKBOLT_ARG_T))
+    return;
+  const double off_centre = 0.47; /* symmetric data often vanish in the middle */
+  const int places = in_space && function_uses(function, ARKBOLT_ARG_X) ? PLACES : 1;
+  for (int place = 0; place < places; place++) {
+    const double x =
+        problem->x_min + (problem->x_max - problem->x_min) * (place + off_centre) / places;
+    all->list[all->count++] = (Series){function, {.x = in_space ? x : 0, .v = 1, .density = 1}};
+  }
+}
+
+static SeriesList series_of(const arkbolt_problem *problem) {
+  SeriesList all = {0};
+  add_series(&all, problem, &problem->bias, false);
+  if (problem->left == ARKBOLT_BOUNDARY_INFLOW)
+    add_series(&all, problem, &problem->left_inflow, false);
+  if (problem->right == ARKBOLT_BOUNDARY_INFLOW)
+    add_series(&all, problem, &problem->right_inflow, false);
+  add_series(&all, problem, &problem->source, true);
+  add_series(&all, problem, &problem->potential, true);
+  return all;
+}
+
+static double series_at(Series series, double t) {
+  series.at.t = t;
+  return function_at(series.function, &series.at);
+}
+
+/* A pulse may be as narrow in x or v as in t, and pass between the fixed places. Multiples of the
+ * plastic number's powers scatter points evenly over a square; each seventh of it keeps the point
+ * at which the function has changed most. */
+static void add_scattered(SeriesList *all, const arkbolt_problem *problem,
+                          const arkbolt_function *function, unsigned takes, PulseSpan interval) {
+  static const double ALONG = 0.7548776662466927, ACROSS = 0.5698402909980532;
+  const bool in_x = function_uses(function, takes & ARKBOLT_ARG_X);
+  const bool in_v = function_uses(function, takes & ARKBOLT_ARG_V);
+  if (!function_uses(function, ARKBOLT_ARG_T) || !(in_x || in_v))
+    return;
+  Series best[PLACES];
+  double most[PLACES] = {0}, along = 0, across = 0;
+  const int times = (int)lround((interval.last - interval.first) / interval.step);
+  for (int i = SCATTERED; i < (times + 1) * SCATTERED; i++) {
+    along += along < 1 - ALONG ? ALONG : ALONG - 1;
+    across += across < 1 - ACROSS ? ACROSS : ACROSS - 1;
+    const double x = problem->x_min + (problem->x_max - problem->x_min) * along;
+    const double v = SCATTERED_SPEED * (takes & ARKBOLT_ARG_X ? 2 * across - 1 : across);
+    const Series series = {function, {.x = in_x ? x : 0, .v = in_v ? v : 1, .density = 1}};
+    const int sample = i / SCATTERED, part = (int)(PLACES * (in_x ? along : across)) % PLACES;
+    double change = fabs(series_at(series, interval.first + sample * interval.step) -
+                         series_at(series, interval.first));
+    change *= change > most[part] && in_v ? exp(-v * v) : 1;
+    if (change > most[part] && isfinite(change)) {
+      most[part] = change;
+      best[part] = series;
+    }
+  }
+  for (int part = 0; part < PLACES; part++)
+    if (most[part] > 0)
+      all->list[all->count++] = best[part];
+}
+
+static SeriesList series_over(const arkbolt_problem *problem, PulseSpan interval) {
+  SeriesList all = series_of(problem);
+  if (problem->left == ARKBOLT_BOUNDARY_INFLOW)
+    add_scattered(&all, problem, &problem->left_inflow, ARKBOLT_ARG_V, interval);
+  if (problem->right == ARKBOLT_BOUNDARY_INFLOW)
+    add_scattered(&all, problem, &problem->right_inflow, ARKBOLT_ARG_V, interval);
+  add_scattered(&all, problem, &problem->source, ARKBOLT_ARG_X | ARKBOLT_ARG_V, interval);
+  add_scattered(&all, problem, &problem->potential, ARKBOLT_ARG_X, interval);
+  return all;
+}
+
+/* Fills values[0..samples] and gives their range, 0 if they are flat. */
+static double sample_series(Series series, double from, double to, int samples, double *values) {
+  double least = INFINITY, greatest = -INFINITY;
+  for (int i = 0; i <= samples; i++) {
+    values[i] = series_at(series, from + (to - from) * i / samples);
+    if (isfinite(values[i])) {
+      least = values[i] < least ? values[i] : least;
+      greatest = values[i] > greatest ? values[i] : greatest;
+    }
+  }
+  return greatest - least > FLAT_SHARE * fabs(greatest) ? greatest - least : 0;
+}
+
+/* Samples, from first to last; empty if first > last. */
+typedef struct Span {
+  int first, last;
+} Span;
+
+/* The samples that stand out by more than `height` from both of two that lie a stride apart. */
+static Span hidden_samples(const double *values, int samples, int stride, double height) {
+  Span span = {samples + 1, -1};
+  for (int i = 0, half = stride / 2; i <= samples; i++) {
+    const double rise = values[i] - values[i < half ? 0 : i - half];
+    const double fall = values[i] - values[i + half > samples ? samples : i + half];
+    if ((rise > height && fall > height) || (rise < -height && fall < -height))
+      span = (Span){i < span.first ? i : span.first, i};
+  }
+  return span;
+}
+
+static void widen(PulseSpan *span, PulseSpan part) {
+  if (span->step > 0)
+    part = (PulseSpan){fmin(span->first, part.first), fmax(span->last, part.last), part.step};
+  *span = part;
+}
+
+Pulses pulses_find(const arkbolt_problem *problem, double from, double to, int samples) {
+  const double spacing = (to - from) / samples;
+  Pulses pulses = {.from = from, .to = to};
+  double *values = array_reserve(samples + 1);
+  if (!values) {
+    pulses.spans[0] = (PulseSpan){from, to, spacing};
+    return pulses;
+  }
+  const SeriesList all = series_over(problem, (PulseSpan){from, to, spacing});
+  for (int i = 0; i < all.count; i++) {
+    const double range = sample_series(all.list[i], from, to, samples, values);
+    for (int scale = 0, stride = 2; range > 0 && stride <= samples; scale++, stride *= 2) {
+      const Span span = hidden_samples(values, samples, stride, UNSEEN_SHARE * range);
+      if (span.first <= span.last)
+        widen(&pulses.spans[scale],
+              (PulseSpan){from + spacing * (span.first - stride),
+                          from + spacing * (span.last + stride), spacing * stride / 2});
+    }
+  }
+  free(values);
+  return pulses;
+}
+
+double pulses_step_limit(const Pulses *pulses, double t) {
+  double limit = INFINITY;
+  for (const PulseSpan *span = pulses->spans; span < pulses->spans + PULSE_SCALES; span++)
+    if (span->step > 0 && t < span->last)
+      limit = fmin(limit, fmax(span->step, span->first - t));
+  return limit;
+}
+
+double pulses_longest_step(const arkbolt_problem *problem, double end) {
+  const Pulses pulses = pulses_find(problem, 0, end, PULSE_SAMPLES);
+  double step = end / FEWEST_STEPS;
+  for (int scale = 0; scale < PULSE_SCALES; scale++)
+    if (pulses.spans[scale].step > 0)
+      step = fmin(step, pulses.spans[scale].step);
+  return step;
+}
+
+/* A potential is in thermal units, so its change is the density's relative one. */
+double data_swing(const arkbolt_problem *problem, double from, double to, double density) {
+  const SeriesList all = series_of(problem);
+  double values[FEWEST_STEPS + 1], swing = 0;
+  for (int i = 0; i < all.count; i++) {
+    const arkbolt_function *function = all.list[i].function;
+    const double range = sample_series(all.list[i], from, to, FEWEST_STEPS, values);
+    if (function == &problem->bias || function == &problem->potential)
+      swing = fmax(swing, range);
+    else if (range > 0)
+      swing = fmax(swing, range * (function == &problem->source ? to - from : 1) / density);
+  }
+  return swing;
+}
+
+double data_signature(const arkbolt_problem *problem, double t) {
+  const SeriesList all = series_of(problem);
+  double sum = 0;
+  for (int i = 0; i < all.count; i++) {
+    const double value = series_at(all.list[i], t);
+    sum += isfinite(value) ? value * sqrt(i + M_PI) : 0; /* no two changes cancel */
+  }
+  return sum;
+}

@@ -1,0 +1,35 @@
+/* What the data do in time. An error estimate sees them only at its stages, so short pulses are
+ * looked for beforehand. */
+#ifndef ARKBOLT_CORE_PULSES_H
+#define ARKBOLT_CORE_PULSES_H
+
+#include <arkbolt/problem.h>
+
+/* The most samples that an interval is searched with. */
+enum { PULSE_SCALES = 13, PULSE_SAMPLES = 1 << PULSE_SCALES };
+
+/* The part of an interval in which a step of more than this size could miss a pulse. */
+typedef struct PulseSpan {
+  double first, last, step;
+} PulseSpan;
+
+typedef struct Pulses {
+  double from, to;
+  PulseSpan spans[PULSE_SCALES]; /* by steps that double; all 0 where nothing can be missed */
+} Pulses;
+
+Pulses pulses_find(const arkbolt_problem *problem, double from, double to, int samples);
+
+/* The longest step from t that passes over no pulse; INFINITY if none lies ahead. */
+double pulses_step_limit(const Pulses *pulses, double t);
+
+/* The longest step of a run from 0, up to end/128, that passes over no pulse. */
+double pulses_longest_step(const arkbolt_problem *problem, double end);
+
+/* The largest change of the data in an interval, as a share of a density of this size. */
+double data_swing(const arkbolt_problem *problem, double from, double to, double density);
+
+/* A number that changes if a host's function does, at this time. */
+double data_signature(const arkbolt_problem *problem, double t);
+
+#endif

@@ -1,0 +1,81 @@
+/* What the search for a steady state asks of a discretisation. Every term is implicit. */
+#ifndef ARKBOLT_CORE_STEADY_OPERATIONS_H
+#define ARKBOLT_CORE_STEADY_OPERATIONS_H
+
+#include "core/discretisation.h"
+
+/* A change over the state: in the whole, and in the worst cell. NaN if there is one. */
+typedef struct Change {
+  double whole, local;
+} Change;
+
+/* What one solve is like. */
+typedef struct SteadyTraits {
+  Change noise;       /* below which round-off may stall the iteration */
+  double least_shift; /* that keeps the matrix regular */
+  bool direct;        /* Newton's method solves it from any start, or nothing does */
+  bool has_guess;     /* `guess` can make a start, */
+  bool needs_guess;   /* and the given one is of no use */
+  bool beyond_reach;  /* if that start fails, so will all others */
+  double bias;        /* its distance from that of rest, in units of 2 kT/q; 0: none to go */
+} SteadyTraits;
+
+typedef struct Update {
+  double potential; /* the largest change that the whole step would make, in units of 2 kT/q */
+  bool limited;     /* another step was taken */
+} Update;
+
+typedef enum Soundness { SOUND, NEGATIVE, UNSOUND } Soundness;
+
+typedef struct SteadyReport {
+  long iterations;
+  double residual; /* the largest rate, relative to the terms that make it up */
+  bool halted;     /* no other method would help */
+  bool negative;   /* a solution was refused for its negative density */
+  double reached;  /* the share of the bias at which continuation fell short, or NaN */
+} SteadyReport;
+
+typedef struct SteadyOperations {
+  /* Prepares a solve from this guess. False if there can be no steady state. */
+  bool (*begin)(Discretisation *self, const Preconditioner *solver, double t, N_Vector guess,
+                SteadyTraits *traits);
+  /* The largest value of f. */
+  double (*size)(const Discretisation *self, N_Vector vector);
+  Change (*measure)(const Discretisation *self, N_Vector state, N_Vector change);
+  /* The factors that make each unknown of a change relative in that sense. */
+  void (*relative_weights)(const Discretisation *self, N_Vector state, N_Vector weights);
+  /* Adds a change to the state at which the rate was last evaluated, or what is safe of it. */
+  Update (*update)(Discretisation *self, N_Vector state, N_Vector change);
+  /* Of a solution that the solver was set up near. */
+  double (*residual)(Discretisation *self, Preconditioner *solver, double t, N_Vector state,
+                     N_Vector work);
+
+  /* The rest may be NULL, unless the traits call for them. */
+
+  /* Takes out of a change what would break a law of conservation. */
+  void (*conserve)(Discretisation *self, N_Vector state, N_Vector change);
+  /* A rough solution at the present bias. */
+  void (*guess)(Discretisation *self, double t, N_Vector state);
+  /* The bias that drives no current, or else that of time t. */
+  double (*rest_bias)(const Discretisation *self, double t);
+  /* Applies this share of the way from the bias of rest to that of time t. */
+  void (*set_bias)(Discretisation *self, double t, double share);
+  /* Whether a solution has kept the sign of its start; a nonlinear problem has spurious roots. */
+  bool (*keeps_sign)(const Discretisation *self, N_Vector start, N_Vector state);
+  Soundness (*judge)(Discretisation *self, Preconditioner *solver, N_Vector state, N_Vector work);
+  /* Replaces the fault of a search that has failed by one that names a cause and a remedy. */
+  void (*explain)(Discretisation *self, const SteadyTraits *traits, const SteadyReport *report);
+  /* A faster method that is tried first. It leaves the guess if it fails. */
+  bool (*shortcut)(Discretisation *self, double t, N_Vector state, SteadyReport *report);
+} SteadyOperations;
+
+/* Tells the host the share that is done. If it stops the solve, the fault says so. */
+static inline bool steady_is_stopped(Discretisation *self, double done) {
+  const arkbolt_settings *settings = self->settings;
+  if (!settings->progress || !settings->progress(done, settings->progress_data))
+    return false;
+  report_error(self->fault, ARKBOLT_CODE_STOPPED, "", "the steady solve was stopped");
+  return true;
+}
+
+#endif

@@ -1,0 +1,16 @@
+module_sources += files(
+  'attach.c',
+  'callbacks.c',
+  'drive.c',
+  'faint.c',
+  'hooks.c',
+  'inquire.c',
+  'linear.c',
+  'nonlinear.c',
+  'plan.c',
+  'run_state.c',
+  'stand_in.c',
+  'start.c',
+  'step.c',
+  'tally.c',
+)

@@ -1,0 +1,18 @@
+/* A model on any table of operations. */
+#ifndef ARKBOLT_MODEL_CREATE_H
+#define ARKBOLT_MODEL_CREATE_H
+
+#include "integrate/model.h"
+
+/* In discretisations.c: the table that serves a problem. */
+const Operations *operations_for(const arkbolt_problem *problem);
+
+/* As arkbolt_model_create(), for structs of this version that are both given. */
+arkbolt_status model_create_with(const Operations *ops, const arkbolt_problem *problem,
+                                 const arkbolt_settings *settings, SUNContext context,
+                                 arkbolt_model **model, arkbolt_error *error);
+
+/* In check_settings.c. */
+arkbolt_status settings_check(const arkbolt_settings *settings, arkbolt_error *error);
+
+#endif

@@ -1,0 +1,10 @@
+module_sources += files(
+  'anderson.c',
+  'continuation.c',
+  'least_squares.c',
+  'newton.c',
+  'operating_point.c',
+  'stage.c',
+  'stage_predictor.c',
+  'steady.c',
+)

@@ -1,0 +1,144 @@
+#include "nonlinear/newton.h"
+
+/* Factors serve while each step is under this share of the last, and the state moves little: as a
+ * share of each cell, and in its potential. */
+static const double CONTRACTION = 0.5, NEAR = 0.5, NEAR_POTENTIAL = 1;
+
+/* Steps this small are nearly linear, so the last few can be combined. */
+static const double COMBINABLE = 0.1;
+enum { COMBINED_STEPS = 6 };
+
+static const double STALLED = 0.8; /* a step over the last */
+
+bool newton_create(Newton *newton, Discretisation *on, Preconditioner *linear, double t,
+                   N_Vector guess) {
+  *newton = (Newton){.on = on,
+                     .ops = on->ops->steady,
+                     .linear = linear,
+                     .t = t,
+                     .anchor = N_VClone(on->like),
+                     .state = N_VClone(on->like),
+                     .change = N_VClone(on->like),
+                     .least_growth = INFINITY,
+                     .report = {.residual = NAN, .reached = NAN}};
+  if (!newton->anchor || !newton->state || !newton->change ||
+      !anderson_create(&newton->anderson, on->like, COMBINED_STEPS))
+    return !NO_MEMORY(on->fault);
+  vector_copy(newton->anchor, guess);
+  return newton->ops->begin(on, linear, t, guess, &newton->traits);
+}
+
+void newton_destroy(Newton *newton) {
+  N_VDestroy(newton->anchor);
+  N_VDestroy(newton->state);
+  N_VDestroy(newton->change);
+  anderson_destroy(&newton->anderson);
+}
+
+/* Returns the largest change of the potential that the full step makes. */
+static double take_step(Newton *newton) {
+  const Update update = newton->ops->update(newton->on, newton->state, newton->change);
+  if (update.limited)
+    anderson_restart(&newton->anderson);
+  return update.potential;
+}
+
+void newton_predict(Newton *newton, N_Vector last, double step, N_Vector slope) {
+  vector_copy(newton->state, last);
+  if (evaluate_side(newton->on, IMPLICIT, newton->t, last, newton->change)) {
+    N_VScale(step, slope, newton->change);
+    (void)take_step(newton);
+  }
+  vector_copy(newton->anchor, newton->state);
+}
+
+static bool may_go_on(Newton *newton) {
+  newton->report.halted = steady_is_stopped(newton->on, newton->done);
+  return !newton->report.halted;
+}
+
+static bool find_change(Newton *newton, double shift) {
+  newton->report.iterations++;
+  if (!evaluate_side(newton->on, IMPLICIT, newton->t, newton->state, newton->change)) {
+    /* At the start it is the data's fault; later, that of a wild state. */
+    newton->report.halted = newton->report.iterations == 1;
+    return false;
+  }
+  if (shift > 0)
+    vector_sum(3, (double[]){1, shift, -shift},
+               (N_Vector[]){newton->change, newton->anchor, newton->state}, newton->change);
+  newton->linear->ops->solve(newton->linear, 0, newton->change);
+  if (newton->on->traits.conserves_mass)
+    newton->ops->conserve(newton->on, newton->state, newton->change);
+  return true;
+}
+
+static bool refactor(Newton *newton, Pencil pencil) {
+  if (!preconditioner_setup(newton->linear, pencil, newton->t, newton->state)) {
+    newton->report.halted = newton->on->fault->code == ARKBOLT_CODE_MEMORY;
+    return false;
+  }
+  newton->least_growth = fmin(newton->least_growth, newton->linear->growth);
+  newton->most_growth = fmax(newton->most_growth, newton->linear->growth);
+  return true;
+}
+
+static bool is_noise(const Newton *newton, Change step) {
+  return step.whole < newton->traits.noise.whole && step.local < newton->traits.noise.local;
+}
+
+/* Factors that are old, or of a Jacobian with errors of its own, leave a few slow modes. */
+static void combine_steps(Newton *newton, Change step, bool same_factors) {
+  Anderson *anderson = &newton->anderson;
+  if (!same_factors || step.local > COMBINABLE)
+    anderson_restart(anderson);
+  if (step.local > COMBINABLE)
+    return;
+  if (anderson->seen == 0)
+    newton->ops->relative_weights(newton->on, newton->state, anderson->weights);
+  anderson_improve(anderson, newton->change);
+}
+
+int newton_solve(Newton *newton, double shift, double tolerance, int limit) {
+  enum { ITERATIONS_PER_FACTORS = 40, LEARNING_STEPS = 3 };
+  static const double MOVED_SOURCE = 1e-5; /* a step after which its slope is read again */
+  const bool constant = newton->linear->constant;
+  const Pencil pencil = {fmax(shift, newton->traits.least_shift), 1};
+  vector_copy(newton->state, newton->anchor);
+  /* The factors of an earlier solve get a try. A source's slope must be seen at every state. */
+  const bool watched = newton->linear->reactive;
+  bool stale = !preconditioner_matches(newton->linear, pencil) || watched, proven = constant;
+  Change last = {INFINITY, INFINITY};
+  for (int made = 0, uses = 0; may_go_on(newton); uses++) {
+    const bool fresh = stale;
+    if (stale && (made++ == limit || !refactor(newton, pencil)))
+      return 0;
+    uses = fresh ? 0 : uses;
+    if (!find_change(newton, shift))
+      return 0;
+    const Change step = newton->ops->measure(newton->on, newton->state, newton->change);
+    const double ratio = step.local / last.local;
+    const bool noise = is_noise(newton, step);
+    if (noise && ratio > STALLED && step.whole > STALLED * last.whole && (proven || fresh))
+      return made + 1;
+    if (!isfinite(step.whole) && (fresh || constant))
+      return 0;
+    if (constant && !(step.whole < 2 * last.whole && uses < ITERATIONS_PER_FACTORS))
+      return 0;
+    stale = !constant && !fresh && !(ratio < 1 && step.local < NEAR) && !(noise && proven);
+    if (stale)
+      continue;
+    if (!constant && step.local > tolerance)
+      combine_steps(newton, step, uses > 0);
+    const double moved = take_step(newton);
+    if (step.local <= tolerance)
+      return made + 1;
+    proven = constant || (!fresh && (proven || (ratio > 0 && ratio < CONTRACTION)));
+    const bool learning = newton->anderson.seen > 0 && newton->anderson.seen <= LEARNING_STEPS;
+    const bool slow = !fresh && ratio > CONTRACTION && !learning && !(proven && noise);
+    stale = !constant && (slow || step.local > NEAR || moved > NEAR_POTENTIAL ||
+                          uses == ITERATIONS_PER_FACTORS || (watched && step.whole > MOVED_SOURCE));
+    last = step;
+  }
+  return 0;
+}

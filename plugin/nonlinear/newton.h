@@ -1,0 +1,34 @@
+/* Newton's method for a steady state, or for an implicit Euler step towards one. */
+#ifndef ARKBOLT_NONLINEAR_NEWTON_H
+#define ARKBOLT_NONLINEAR_NEWTON_H
+
+#include "core/steady_operations.h"
+#include "nonlinear/anderson.h"
+
+typedef struct Newton {
+  Discretisation *on;
+  const SteadyOperations *ops;
+  Preconditioner *linear;
+  SteadyTraits traits;
+  double t;
+  double done;     /* the share of the whole solve, as far as the caller can tell */
+  N_Vector anchor; /* where an iteration starts */
+  N_Vector state, change;
+  Anderson anderson;
+  double least_growth, most_growth; /* that the source has shown */
+  SteadyReport report;
+} Newton;
+
+/* Anchors it at the guess. Destroy it whatever this returns. */
+bool newton_create(Newton *newton, Discretisation *on, Preconditioner *linear, double t,
+                   N_Vector guess);
+void newton_destroy(Newton *newton);
+
+/* Solves shift (state - anchor) = f(state) from the anchor, to a relative tolerance. Returns the
+ * set-ups that it needed, plus 1; or 0 if it does not converge within `limit` of them. */
+int newton_solve(Newton *newton, double shift, double tolerance, int limit);
+
+/* Anchors it at last + step slope, or at what is safe of that. */
+void newton_predict(Newton *newton, N_Vector last, double step, N_Vector slope);
+
+#endif

@@ -1,0 +1,17 @@
+/* The steady state, by Newton's method from ever more careful starts: the given one, the
+ * discretisation's own guess, continuation from the bias of rest, and steps in pseudo-time. */
+#ifndef ARKBOLT_NONLINEAR_STEADY_H
+#define ARKBOLT_NONLINEAR_STEADY_H
+
+#include "core/steady_operations.h"
+
+/* Replaces the guess, or leaves it and returns false with the reason in the fault. *linear is NULL
+ * at first, and is kept for the next call; the caller destroys it. */
+bool steady_solve(Discretisation *on, Preconditioner **linear, double t, N_Vector state,
+                  SteadyReport *report);
+
+/* The same to a few digits and with no residual, as the start of another iteration. */
+bool steady_approach(Discretisation *on, Preconditioner *linear, double t, N_Vector state,
+                     SteadyReport *report);
+
+#endif

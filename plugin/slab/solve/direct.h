@@ -1,0 +1,20 @@
+/* The slab's preconditioner, which is a direct solver. Under `relaxation` and `diffusion` the even
+ * part of a stage does not see the odd one, so the two are solved in turn. */
+#ifndef ARKBOLT_SLAB_SOLVE_DIRECT_H
+#define ARKBOLT_SLAB_SOLVE_DIRECT_H
+
+#include "slab/solve/robin.h"
+
+typedef struct Direct {
+  Preconditioner base;
+  Factors factors[2];
+  Robin robin;
+} Direct;
+
+static inline Direct *direct_of(const Preconditioner *base) {
+  return (Direct *)base;
+}
+
+Preconditioner *direct_create(Discretisation *self, bool for_stages, double slack);
+
+#endif

@@ -1,0 +1,13 @@
+module_sources += files(
+  'choose.c',
+  'disturbance.c',
+  'fourier.c',
+  'host_matrix.c',
+  'newton_step.c',
+  'quantities.c',
+  'resources.c',
+  'risks.c',
+  'steady_state.c',
+  'stepping.c',
+  'table.c',
+)

@@ -1,0 +1,185 @@
+/* What can be read from a state, and what sets one. */
+#include "slab/table/entries.h"
+
+#include "slab/model/current.h"
+#include <math.h>
+
+size_t slab_count(const Discretisation *self, arkbolt_quantity quantity) {
+  const System *system = system_of(self);
+  const size_t cells = (size_t)system->problem.cells;
+  switch (quantity) {
+  case ARKBOLT_X:
+  case ARKBOLT_DENSITY:
+  case ARKBOLT_FLUX:
+  case ARKBOLT_POTENTIAL:
+  case ARKBOLT_FIELD:
+  case ARKBOLT_VELOCITY:
+  case ARKBOLT_TEMPERATURE:
+  case ARKBOLT_DOPING:
+    return cells;
+  case ARKBOLT_X_FACES:
+  case ARKBOLT_FACE_FLUX:
+    return cells + 1;
+  case ARKBOLT_V:
+  case ARKBOLT_V_WEIGHT:
+    return (size_t)system->cell_size;
+  case ARKBOLT_DISTRIBUTION:
+  case ARKBOLT_CHECKPOINT:
+    return (size_t)system->size;
+  case ARKBOLT_MASS:
+  case ARKBOLT_FLUX_LEFT:
+  case ARKBOLT_FLUX_RIGHT:
+  case ARKBOLT_CURRENT:
+    return 1;
+  }
+  return 0;
+}
+
+static void get_coordinate(const System *system, arkbolt_quantity quantity, double *values) {
+  const Mesh *mesh = &system->scheme.mesh;
+  const Rule *rule = &system->rule;
+  if (quantity == ARKBOLT_X || quantity == ARKBOLT_X_FACES) {
+    for (int i = 0; i < mesh->cells + (quantity == ARKBOLT_X_FACES); i++)
+      values[i] = quantity == ARKBOLT_X ? mesh_centre(mesh, i) : mesh_face(mesh, i);
+    return;
+  }
+  for (int k = 0; k < rule->speeds; k++) {
+    const double weight = rule->weight[k] / 2 / rule->maxwellian[k];
+    values[rule->speeds + k] = quantity == ARKBOLT_V ? rule->speed[k] : weight;
+    values[rule->speeds - 1 - k] = quantity == ARKBOLT_V ? -rule->speed[k] : weight;
+  }
+}
+
+static void get_distribution(const System *system, const double *state, double *values) {
+  const int speeds = system->rule.speeds;
+  Row even, odd;
+  for (ptrdiff_t i = 0; i < system->size; i += system->cell_size) {
+    system_even_part(system, state + i, even);
+    system_odd_part(system, state + i, odd);
+    for (int k = 0; k < speeds; k++) {
+      const double shift = system->problem.epsilon * odd[k];
+      values[i + speeds + k] = system->rule.maxwellian[k] * (even[k] + shift);
+      values[i + speeds - 1 - k] = system->rule.maxwellian[k] * (even[k] - shift);
+    }
+  }
+}
+
+static double cell_flux(const System *system, const double *cell) {
+  const Rule *rule = &system->rule;
+  Row odd;
+  system_odd_part(system, cell, odd);
+  double flux = 0;
+  for (int k = 0; k < rule->speeds; k++)
+    flux += rule->weight[k] * rule->speed[k] * odd[k];
+  return flux;
+}
+
+/* An empty cell counts as at rest. */
+static double cell_velocity(const System *system, const double *cell) {
+  return cell[0] != 0 ? system->problem.epsilon * cell_flux(system, cell) / cell[0] : 0;
+}
+
+static double cell_temperature(const System *system, const double *cell) {
+  const Rule *rule = &system->rule;
+  Row even;
+  system_even_part(system, cell, even);
+  double energy = 0;
+  for (int k = 0; k < rule->speeds; k++)
+    energy += rule->weight[k] * rule->speed[k] * rule->speed[k] * even[k];
+  const double velocity = cell_velocity(system, cell);
+  return cell[0] != 0 ? 2 * (energy / cell[0] - velocity * velocity) : 1;
+}
+
+static double cell_value(const System *system, arkbolt_quantity quantity, const double *state,
+                         int index) {
+  const double *cell = state + (ptrdiff_t)index * system->cell_size;
+  switch (quantity) {
+  case ARKBOLT_POTENTIAL:
+    return field_mean_potential(&system->field, &system->scheme.mesh, index);
+  case ARKBOLT_FIELD:
+    return system->field.mean[index];
+  case ARKBOLT_FLUX:
+    return cell_flux(system, cell);
+  case ARKBOLT_VELOCITY:
+    return cell_velocity(system, cell);
+  case ARKBOLT_TEMPERATURE:
+    return cell_temperature(system, cell);
+  default:
+    return cell[0];
+  }
+}
+
+static bool get_end_flux(System *system, bool steady, int side, double t, const double *state,
+                         double *flux) {
+  double ends[2] = {0};
+  if (!(steady ? system_steady_flux(system, t, state, system->face_flux)
+               : system_end_flux(system, t, state, ends)))
+    return false;
+  *flux = steady ? system->face_flux[side == LEFT ? 0 : system->problem.cells] : ends[side];
+  return true;
+}
+
+static bool get_from_state(System *system, bool steady, arkbolt_quantity quantity, double t,
+                           const double *state, double *values) {
+  switch (quantity) {
+  case ARKBOLT_CHECKPOINT:
+    array_copy(values, state, system->size);
+    return true;
+  case ARKBOLT_DISTRIBUTION:
+    get_distribution(system, state, values);
+    return true;
+  case ARKBOLT_MASS:
+    *values = mesh_integral(&system->scheme.mesh, state, system->cell_size);
+    return true;
+  case ARKBOLT_FLUX_LEFT:
+  case ARKBOLT_FLUX_RIGHT:
+    return get_end_flux(system, steady, quantity == ARKBOLT_FLUX_LEFT ? LEFT : RIGHT, t, state,
+                        values);
+  case ARKBOLT_FACE_FLUX:
+    return (steady ? system_steady_flux : system_face_flux)(system, t, state, values);
+  case ARKBOLT_CURRENT:
+    return system_current(system, t, state, steady, values);
+  default:
+    if ((quantity == ARKBOLT_POTENTIAL || quantity == ARKBOLT_FIELD) &&
+        !system_update(system, TERMS_FORCE, t, state))
+      return false;
+    for (int i = 0; i < system->problem.cells; i++)
+      values[i] = cell_value(system, quantity, state, i);
+    return true;
+  }
+}
+
+bool slab_get(Discretisation *self, arkbolt_quantity quantity, double t, N_Vector state,
+              double *values) {
+  System *system = system_of(self);
+  if (state)
+    return get_from_state(system, settings_are_steady(self->settings), quantity, t,
+                          vector_data(state), values);
+  if (quantity == ARKBOLT_DOPING)
+    array_copy(values, system->doping, system->problem.cells);
+  else
+    get_coordinate(system, quantity, values);
+  return true;
+}
+
+static void set_distribution(const System *system, const double *values, double *state) {
+  const int speeds = system->rule.speeds;
+  const double *maxwellian = system->rule.maxwellian;
+  Row forward, backward;
+  for (ptrdiff_t i = 0; i < system->size; i += system->cell_size) {
+    for (int k = 0; k < speeds; k++) {
+      forward[k] = values[i + speeds + k] / maxwellian[k];
+      backward[k] = values[i + speeds - 1 - k] / maxwellian[k];
+    }
+    system_pack(system, forward, backward, state + i);
+  }
+}
+
+void slab_set(Discretisation *self, arkbolt_quantity quantity, const double *values,
+              N_Vector state) {
+  const System *system = system_of(self);
+  if (quantity == ARKBOLT_CHECKPOINT)
+    memmove(vector_data(state), values, (size_t)system->size * sizeof *values);
+  else
+    set_distribution(system, values, vector_data(state));
+}

@@ -1,0 +1,256 @@
+/* What the slab knows of its steady states: where to start, and which roots are sound. */
+#include "slab/table/entries.h"
+
+#include "base/function.h"
+#include "base/wording.h"
+#include "slab/model/drift_diffusion.h"
+#include "slab/solve/direct.h"
+#include "slab/solve/two_grid.h"
+
+/* Steps stall at round-off below these: in the whole, which a deep well of a linear problem
+ * amplifies by its Boltzmann factor, and in any one cell of a device. */
+static const double NOISE = 1e-8, LINEAR_NOISE = 1e-4, LOCAL_NOISE = 1e-5;
+
+/* The share of the largest density that may be negative: a stencil's ripple beside an empty region
+ * in a linear problem, and round-off in the others. */
+static const double RIPPLE = 1e-6, ROUND_OFF = 1e-15;
+
+/* Behind contacts that emit less than this share of the doping, the leak that fixes the charge can
+ * be smaller than the round-off of the fluxes within. */
+static const double CUT_OFF = 1e-10;
+
+/* A source sums to zero within the error of its cell means: of their sum, and of its peak. */
+static const double BALANCED = 1e-8, MEAN_ROUND_OFF = 1e-13;
+
+static DriftDiffusion drift_diffusion_of(const System *system) {
+  DriftDiffusion rough = {.problem = &system->problem,
+                          .mesh = &system->scheme.mesh,
+                          .doping = system->doping,
+                          .diffusivity = system->collision.diffusivity * system->rate.typical};
+  for (int side = LEFT; side <= RIGHT; side++)
+    if (rough.mesh->end[side] == ARKBOLT_BOUNDARY_INFLOW)
+      rough.inflow[side] = fmax(rule_mean(&system->rule, system->wall[side].inflow), 0);
+  return rough;
+}
+
+static double bias_at(const arkbolt_function *bias, double t) {
+  return function_at(bias, &(arkbolt_point){.t = t});
+}
+
+static double rest_bias(const Discretisation *self, double t) {
+  const DriftDiffusion rough = drift_diffusion_of(system_of(self));
+  return drift_diffusion_rest_bias(&rough, bias_at(&self->problem->bias, t));
+}
+
+static void set_bias(Discretisation *self, double t, double share) {
+  arkbolt_function *bias = &system_of(self)->problem.bias;
+  *bias = slab_of(self)->steady.bias;
+  const double rest = rest_bias(self, t), full = bias_at(bias, t);
+  if (share != 1)
+    *bias = (arkbolt_function){.constant = rest + share * (full - rest)};
+}
+
+/* One that falls short of the bias still leaves a start with no stray charge. */
+static void guess(Discretisation *self, double t, N_Vector state) {
+  const System *system = system_of(self);
+  const Field *work = &slab_of(self)->steady.varied;
+  DriftDiffusion rough = drift_diffusion_of(system);
+  rough.density = work->mean;
+  rough.potential = work->potential;
+  array_zero(rough.density, system->problem.cells);
+  (void)drift_diffusion_solve(&rough, bias_at(&system->problem.bias, t));
+  N_VConst(0, state);
+  for (ptrdiff_t i = 0; i < system->problem.cells; i++)
+    vector_data(state)[i * system->cell_size] = rough.density[i];
+}
+
+/* Between closed ends, a source that ignores the density must sum to zero. */
+static bool source_is_balanced(const System *system, arkbolt_error *error) {
+  const Mesh *mesh = &system->scheme.mesh;
+  const double net = mesh_integral(mesh, system->source, system->scheme.source_stride);
+  double gross = 0;
+  for (int i = 0; i < mesh->cells; i++)
+    gross +=
+        mesh_width(mesh, i) * fabs(system->source[(ptrdiff_t)i * system->scheme.source_stride]);
+  const double peak = fmax(fabs(system->source_survey.least), fabs(system->source_survey.greatest));
+  if (fabs(net) <= BALANCED * gross + MEAN_ROUND_OFF * peak * mesh->length)
+    return true;
+  report_error(error, ARKBOLT_CODE_CONVERGENCE, "",
+               "there is no steady state: no particle crosses the ends, and the source changes the "
+               "mass at the rate %g",
+               net);
+  return false;
+}
+
+static bool is_maxwellian(const System *system, const double *state) {
+  for (ptrdiff_t i = 0; i < system->size; i++)
+    if (state[i] != 0 && i % system->cell_size != 0)
+      return false;
+  return true;
+}
+
+static SteadyTraits traits_of(const Discretisation *self, bool constant, double t,
+                              const double *start) {
+  const System *system = system_of(self);
+  const Mesh *mesh = &system->scheme.mesh;
+  const Traits *own = &self->traits;
+  const DriftDiffusion rough = drift_diffusion_of(system);
+  const double emitted = fmax(rough.inflow[LEFT], rough.inflow[RIGHT]);
+  const bool has_guess = own->self_consistent && emitted > 0;
+  const double closed_shift = 1e-11 * mesh->cells * mesh->cells / system_transit_time(system);
+  return (SteadyTraits){
+      .noise = {constant && !own->conserves_mass ? LINEAR_NOISE : NOISE,
+                own->self_consistent ? LOCAL_NOISE : INFINITY},
+      .least_shift = mesh_has_inflow(mesh) ? 0 : closed_shift,
+      .direct = constant && !own->conserves_mass && own->linear,
+      .has_guess = has_guess,
+      /* The charge of a start that ignores the doping makes a field that no iteration can follow.
+       */
+      .needs_guess = has_guess && !own->reacts && is_maxwellian(system, start),
+      .beyond_reach =
+          has_guess && !own->reacts && emitted < CUT_OFF * system->doping_survey.greatest,
+      .bias = has_guess ? fabs(bias_at(&system->problem.bias, t) - rest_bias(self, t)) : 0};
+}
+
+static bool begin(Discretisation *self, const Preconditioner *solver, double t, N_Vector start,
+                  SteadyTraits *traits) {
+  System *system = system_of(self);
+  const Mesh *mesh = &system->scheme.mesh;
+  const double *state = vector_data(start);
+  SteadyState *steady = &slab_of(self)->steady;
+  if (!system_update(system, system->implicit_terms, t, state) ||
+      (self->traits.conserves_mass && !source_is_balanced(system, self->fault)))
+    return false;
+  field_destroy(&steady->varied);
+  *steady = (SteadyState){
+      .positive = system_keeps_positive(system, t) &&
+                  (mesh_has_inflow(mesh) || system_is_mostly_positive(system, state)),
+      .linear = solver->constant || !(self->traits.self_consistent || self->traits.reacts),
+      .mass = mesh_integral(mesh, state, system->cell_size),
+      .first_size = system_largest(system, state),
+      .bias = system->problem.bias};
+  *traits = traits_of(self, solver->constant, t, state);
+  return !self->traits.self_consistent || field_create(&steady->varied, mesh->cells) ||
+         !NO_MEMORY(self->fault);
+}
+
+static double size(const Discretisation *self, N_Vector vector) {
+  return system_largest(system_of(self), vector_data(vector));
+}
+
+static bool keeps_sign(const Discretisation *self, N_Vector start, N_Vector state) {
+  const System *system = system_of(self);
+  return slab_of(self)->steady.linear || !system_is_mostly_positive(system, vector_data(start)) ||
+         system_is_mostly_positive(system, vector_data(state));
+}
+
+/* A stable state answers a uniform extra source with more density everywhere. */
+static bool is_stable(const System *system, Preconditioner *solver, N_Vector work) {
+  if (solver->growth == 0)
+    return true;
+  N_VConst(0, work);
+  for (ptrdiff_t i = 0; i < system->size; i += system->cell_size)
+    vector_data(work)[i] = 1;
+  solver->ops->solve(solver, 0, work);
+  return system_is_mostly_positive(system, vector_data(work));
+}
+
+static Soundness judge(Discretisation *self, Preconditioner *solver, N_Vector solution,
+                       N_Vector work) {
+  const System *system = system_of(self);
+  SteadyState *steady = &slab_of(self)->steady;
+  const double *state = vector_data(solution);
+  if (!is_stable(system, solver, work))
+    return UNSOUND;
+  ptrdiff_t lowest = 0;
+  for (ptrdiff_t i = 0; i < system->size; i += system->cell_size)
+    lowest = state[i] < state[lowest] ? i : lowest;
+  const double largest = fmax(system_largest(system, state), RIPPLE * steady->first_size);
+  if (!steady->positive ||
+      state[lowest] >= -(system_has_poisson(system) ? ROUND_OFF : RIPPLE) * largest)
+    return SOUND;
+  steady->lowest = state[lowest];
+  steady->lowest_x = mesh_centre(&system->scheme.mesh, (int)(lowest / system->cell_size));
+  return NEGATIVE;
+}
+
+/* Per kind of equation: the largest rate over the largest sum of absolute terms. */
+static double residual(Discretisation *self, Preconditioner *solver, double t, N_Vector solution,
+                       N_Vector work) {
+  System *system = system_of(self);
+  Jacobian *jacobian = &direct_of(solver)->factors[0].jacobian;
+  const double *state = vector_data(solution);
+  double *rate = vector_data(work);
+  if (!system_rate(system, system->implicit_terms, t, state, rate) ||
+      !jacobian_update(jacobian, t, state))
+    return NAN;
+  const double scale = system_largest(system, state);
+  double worst = 0;
+  for (int cell = 0; cell < system->problem.cells && scale > 0; cell++) {
+    jacobian_row(jacobian, (Pencil){0, 1}, cell, jacobian->row);
+    double terms[2 * MAX_SPEEDS] = {0};
+    for (int column = 0; column < (2 * jacobian->reach + 1) * jacobian->size; column++) {
+      const int j = column % jacobian->size;
+      if (j == jacobian->unknowns)
+        continue;
+      const double typical = scale / system->rule.size[j % system->rule.speeds] /
+                             (j < system->rule.speeds ? 1 : system->scheme.mesh.length);
+      for (int i = 0; i < jacobian->unknowns; i++)
+        terms[i] += fabs(jacobian->row[column * jacobian->height + i]) * typical;
+    }
+    for (int i = 0; i < jacobian->unknowns; i++)
+      worst = fmax(worst, fabs(rate[(ptrdiff_t)cell * system->cell_size + i]) / terms[i]);
+  }
+  return worst;
+}
+
+static void explain(Discretisation *self, const SteadyTraits *traits, const SteadyReport *report) {
+  const System *system = system_of(self);
+  const SteadyState *steady = &slab_of(self)->steady;
+  const arkbolt_problem *problem = self->problem;
+  const char *rule = !system_has_field(system) ? ""
+                     : rule_is_piecewise(&system->rule)
+                         ? "; in a strong field, raise grid.velocities too"
+                         : "; in a strong field, set grid.rule = piecewise";
+  if (traits->beyond_reach) {
+    report_error(self->fault, ARKBOLT_CODE_CONVERGENCE, "time.end",
+                 "the contacts emit under %g of the doping, so how many electrons stay between "
+                 "them is lost in round-off. Lower a barrier, or run to a finite time.end from "
+                 "the doping",
+                 CUT_OFF);
+  } else if (report->negative) {
+    report_error(self->fault, ARKBOLT_CODE_UNRESOLVED, "grid.cells",
+                 "the steady state on these grids has the negative density %.2g at x = %s, which "
+                 "the mesh does not resolve. Set grid.spacing = auto, or raise grid.cells%s",
+                 steady->lowest, X_TEXT(problem, steady->lowest_x), rule);
+    report_where(self->fault, problem, steady->lowest_x, NAN);
+  } else if (traits->direct) {
+    report_error(self->fault, ARKBOLT_CODE_CONVERGENCE, "",
+                 "the steady state is lost in round-off, as in a well deeper than about 15: run to "
+                 "a finite time.end");
+  } else if (!isnan(report->reached)) {
+    report_error(self->fault, ARKBOLT_CODE_UNRESOLVED, "grid.cells",
+                 "the steady states on these grids end %.0f%% of the way to %s. Set grid.spacing = "
+                 "auto, or raise grid.cells%s. If the device oscillates, run to a finite time.end",
+                 100 * report->reached, key_text(problem, "poisson.bias"), rule);
+  } else {
+    report_error(self->fault, self->fault->code, "", "%s%s", self->fault->message, rule);
+  }
+}
+
+const SteadyOperations slab_steady_operations = {
+    .begin = begin,
+    .size = size,
+    .measure = slab_measure,
+    .relative_weights = slab_relative_weights,
+    .update = slab_update,
+    .residual = residual,
+    .conserve = slab_conserve,
+    .guess = guess,
+    .rest_bias = rest_bias,
+    .set_bias = set_bias,
+    .keeps_sign = keeps_sign,
+    .judge = judge,
+    .explain = explain,
+    .shortcut = two_grid_solve,
+};

@@ -1,0 +1,151 @@
+#include "slab/table/table.h"
+
+#include "slab/diagnose/diagnostics.h"
+#include "slab/model/transfer.h"
+#include "slab/solve/direct.h"
+#include "slab/solve/two_grid.h"
+#include "slab/table/entries.h"
+#include "slab/table/fourier.h"
+#include "slab/table/resources.h"
+
+/* A state with more of a negative part is meant to have both signs; less is a ripple. */
+static const double SIGNED_SHARE = 0.01;
+
+static arkbolt_status create_system(Slab *slab, const arkbolt_problem *problem,
+                                    const arkbolt_settings *settings, arkbolt_error *error) {
+  arkbolt_status status = problem_check(problem, true, error);
+  if (!status)
+    status = resources_check(problem, settings, error);
+  if (status)
+    return status;
+  BreakpointSearch search;
+  const SystemOptions options = {settings->order, settings->simd, settings->threads, &search};
+  status =
+      breakpoint_search_create(&search, problem, settings->end) ? ARKBOLT_OK : NO_MEMORY(error);
+  arkbolt_problem resolved = *problem;
+  if (!status)
+    status = first_grids(&resolved, &search, &slab->spacing, error);
+  if (!status)
+    status = system_create(&slab->system, &resolved, &options, error);
+  breakpoint_search_destroy(&search);
+  return status;
+}
+
+static arkbolt_status create(const arkbolt_problem *problem, Choices *choices, SUNContext context,
+                             Discretisation **created, arkbolt_error *error) {
+  Slab *slab = struct_create(sizeof *slab);
+  if (!slab)
+    return NO_MEMORY(error);
+  *created = &slab->base;
+  slab->base.ops = &slab_operations;
+  slab_choose_order(choices);
+  arkbolt_status status = create_system(slab, problem, &choices->settings, error);
+  if (!status)
+    status = slab_choose_splitting(slab, choices, error);
+  if (!status && !slab_connect(slab, &slab_operations, &choices->settings, context))
+    status = NO_MEMORY(error);
+  return status;
+}
+
+static void destroy(Discretisation *self) {
+  Slab *slab = slab_of(self);
+  two_grid_destroy(slab->two_grid);
+  slab_release(slab);
+  free(slab);
+}
+
+static N_Vector view(const Discretisation *self, N_Vector vector, View *room) {
+  return vector_view(self->like, vector, room);
+}
+
+static void initial_state(const Discretisation *self, N_Vector state) {
+  system_initial_state(system_of(self), vector_data(state));
+}
+
+static bool rate(Discretisation *self, Side side, double t, N_Vector state, N_Vector result) {
+  System *system = system_of(self);
+  return system_rate(system, side == EXPLICIT ? system->explicit_terms : system->implicit_terms, t,
+                     vector_data(state), vector_data(result));
+}
+
+static double scale_of_data(const Discretisation *self) {
+  return data_scale(system_of(self));
+}
+
+static bool transfer(const Discretisation *from, N_Vector old, Discretisation *self,
+                     N_Vector state) {
+  return system_transfer(system_of(from), vector_data(old), system_of(self), vector_data(state)) ||
+         !NO_MEMORY(self->fault);
+}
+
+static bool reread(Discretisation *self, bool *matrix_changed) {
+  return system_reread(system_of(self), matrix_changed);
+}
+
+static void note_start(Discretisation *self, N_Vector start, bool replaces_initial) {
+  System *system = system_of(self);
+  const double *state = vector_data(start);
+  Survey *survey = &system->initial_survey;
+  if (replaces_initial) {
+    *survey = survey_begin();
+    (void)system_update(system, TERMS_SPATIAL, 0, state); /* a failure shows again in the run */
+  }
+  const bool signed_data = negative_share(system, state) > SIGNED_SHARE;
+  for (ptrdiff_t i = 0; i < system->size; i += system->cell_size) {
+    survey->greatest = fmax(survey->greatest, state[i]);
+    survey->size = survey->size > 0 ? fmax(survey->size, fabs(state[i])) : 0;
+    survey->least = signed_data ? fmin(survey->least, -fabs(state[i])) : survey->least;
+  }
+}
+
+static bool examine(Discretisation *self, Occasion occasion, double t, N_Vector state) {
+  System *system = system_of(self);
+  switch (occasion) {
+  case BEFORE_RUN:
+    slab_warn_of_risks(slab_of(self));
+    diagnose_data(system, &self->warnings);
+    return true;
+  case BETWEEN_STEPS:
+    return diagnose_runaway(system, t, vector_data(state));
+  default:
+    return diagnose_state(system, &self->warnings, t, vector_data(state), occasion == AT_RECORD);
+  }
+}
+
+static void expect_step(Discretisation *self, double step) {
+  system_expect_step(system_of(self), step);
+}
+
+static double stable_step(Discretisation *self, double t, N_Vector state) {
+  return fourier_step_limit(system_of(self), self->settings->method, self->settings->splitting,
+                            slab_of(self)->wave_limit, t, vector_data(state));
+}
+
+const Operations slab_operations = {
+    .create = create,
+    .destroy = destroy,
+    .view = view,
+    .initial_state = initial_state,
+    .rate = rate,
+    .error_weights = slab_error_weights,
+    .data_scale = scale_of_data,
+    .time_scales = slab_time_scales,
+    .preconditioner = direct_create,
+    .count = slab_count,
+    .get = slab_get,
+    .set = slab_set,
+    .transfer = transfer,
+    .steady = &slab_steady_operations,
+    .stability = &slab_stability_operations,
+    .reread = reread,
+    .note_start = note_start,
+    .diagnose = examine,
+    .expect_step = expect_step,
+    .stable_step = stable_step,
+    .initial_layer = slab_initial_layer,
+    .scale_kinetic = slab_scale_kinetic,
+    .departure = slab_departure,
+    .sample = slab_sample,
+    .jacobian_create = slab_jacobian_create,
+    .jacobian = slab_jacobian,
+};

@@ -1,0 +1,1 @@
+module_tests += {'toy': files('test_toy.c', 'toy.c')}

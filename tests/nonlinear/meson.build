@@ -1,0 +1,1 @@
+module_tests += {'stage-predictor': files('test_stage_predictor.c')}
