@@ -5,9 +5,6 @@
 #include "base/tolerance.h"
 #include <math.h>
 
-/* The square of a size must fit a double, and a tolerance must lie above round-off. */
-static const double LARGEST = 1e100;
-
 enum { MAX_THREADS = 1024, MAX_GAIN = 100 /* useful ones are near 1 */ };
 
 static arkbolt_status check_choices(const arkbolt_settings *settings, arkbolt_error *error) {
@@ -46,7 +43,8 @@ static arkbolt_status check_sizes(const arkbolt_settings *settings, arkbolt_erro
                {"time.max_step", settings->max_step},
                {"time.max_steps", (double)settings->max_steps}};
   for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++)
-    if (sizes[i].value != 0 && !(sizes[i].value >= 1 / LARGEST && sizes[i].value <= LARGEST))
+    if (sizes[i].value != 0 &&
+        !(sizes[i].value >= SMALLEST_SIZE && sizes[i].value <= 1 / SMALLEST_SIZE))
       return REFUSE(error, sizes[i].key, "%s must be positive, from 1e-100 to 1e100", sizes[i].key);
   return ARKBOLT_OK;
 }

@@ -10,11 +10,14 @@
  * step, where it only stops Newton's iteration. */
 static const double LEAST_ATOL_SHARE = 1e-14, FIXED_ATOL_SHARE = 1e-6;
 
-static void choose_limits(arkbolt_model *model) {
+/* The default atol is meant for data of size 1, so it shrinks with smaller ones. */
+static void choose_limits(arkbolt_model *model, bool is_atol_given) {
   arkbolt_settings *settings = &model->choices.settings;
   const Discretisation *on = model->on;
   const bool adaptive = settings_adapt(settings);
   const double scale = on->ops->data_scale(on);
+  if (!is_atol_given && scale > 0)
+    settings->atol = fmax(settings->atol * fmin(1, scale), SMALLEST_SIZE);
   model->absolute_tolerance = adaptive || scale == 0
                                   ? fmax(settings->atol, LEAST_ATOL_SHARE * scale)
                                   : FIXED_ATOL_SHARE * scale;
@@ -70,7 +73,7 @@ arkbolt_status model_create_with(const Operations *ops, const arkbolt_problem *p
   if (!status)
     status = ops->create(problem, &created->choices, context, &created->on, error);
   if (!status) {
-    choose_limits(created);
+    choose_limits(created, settings->atol > 0);
     status = find_start(created, error);
   }
   if (status)

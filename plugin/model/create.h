@@ -12,6 +12,9 @@ arkbolt_status model_create_with(const Operations *ops, const arkbolt_problem *p
                                  const arkbolt_settings *settings, SUNContext context,
                                  arkbolt_model **model, arkbolt_error *error);
 
+/* Of any setting that is a size; its square must fit a double. */
+#define SMALLEST_SIZE 1e-100
+
 /* In check_settings.c. */
 arkbolt_status settings_check(const arkbolt_settings *settings, arkbolt_error *error);
 

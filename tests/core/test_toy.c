@@ -2,6 +2,7 @@
 #include "base/fixtures.h"
 #include "core/toy.h"
 #include "model/create.h"
+#include <arkbolt/stability.h>
 
 FUNCTION(arch, X, sin(M_PI *x));
 

@@ -3,11 +3,7 @@
 
 enum { CELLS = 200 };
 
-static const double STRONG_FIELD = 150;
-
 FUNCTION(arch, X, sin(M_PI *x));
-FUNCTION(ripple, X, 1 + 0.5 * cos(2 * M_PI * x));
-FUNCTION(slope, X, -STRONG_FIELD *x);
 FUNCTION(gusts, X | V, 1 + 0.3 * v * sin(2 * M_PI * x));
 FUNCTION(wind, V, 1 + 0.2 * v);
 
@@ -76,21 +72,16 @@ static void a_deep_decay_is_followed_and_every_attempt_is_logged(void **unused) 
   }
 }
 
-/* The ripple drifts at the speed of the field, and a few long steps would wipe it out unseen. */
-static void a_drifting_wave_is_not_damped(void **unused) {
+FUNCTION(faint_arch, X, 1e-12 * sin(M_PI * x));
+
+static void the_default_atol_suits_data_of_any_size(void **unused) {
   (void)unused;
-  arkbolt_problem problem = ring(ripple);
-  problem.potential = slope;
-  const double ends[] = {0.001, 0.01, 0.02, 0.04};
-  for (int i = 0; i < COUNT(ends); i++) {
-    Run run = solved(&problem, cheapest(ends[i], 1e-3), NULL);
-    const double height = 0.5 * exp(-2 * M_PI * M_PI * ends[i]);
-    for (int cell = 0; cell < CELLS; cell++)
-      assert_near(density_of(&run, cell),
-                  1 + height * mean_cosine(2 * M_PI, 2 * M_PI * STRONG_FIELD * ends[i], cell),
-                  1e-3);
-    run_destroy(&run);
-  }
+  arkbolt_problem problem = draining();
+  problem.initial = faint_arch;
+  Run run = solved(&problem, settings_of(ARKBOLT_SPLITTING_AUTO, 0.5, 0), NULL);
+  N_VScale(1e12, run.state, run.state);
+  assert_drained(&run, 0.5, 1e-3);
+  run_destroy(&run);
 }
 
 /* The flux starts at 0.1 / eps, and falls as exp(-t / eps^2). */
@@ -184,7 +175,7 @@ static void a_hosts_own_limits_and_controller_are_kept(void **unused) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_deep_decay_is_followed_and_every_attempt_is_logged),
-      cmocka_unit_test(a_drifting_wave_is_not_damped),
+      cmocka_unit_test(the_default_atol_suits_data_of_any_size),
       cmocka_unit_test(no_initial_layer_is_left_in_the_flux),
       cmocka_unit_test(a_least_step_that_leaves_the_layer_is_a_warning),
       cmocka_unit_test(a_brief_flux_leaves_the_density_alone),

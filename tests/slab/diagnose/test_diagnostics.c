@@ -65,12 +65,6 @@ static void ballistic_barrier(Setup *setup, bool raise) {
   setup->problem.epsilon = raise ? 1 : 0.01;
 }
 
-static void loose_atol(Setup *setup, bool raise) {
-  setup->problem.initial.constant = 1e-9;
-  setup->problem.left_inflow.constant = setup->problem.right_inflow.constant = 1e-9;
-  setup->settings.atol = raise ? 0 : 1e-17;
-}
-
 static void unstable_step(Setup *setup, bool raise) {
   setup->problem.epsilon = 1;
   setup->settings.end = 0.05;
@@ -182,7 +176,6 @@ int main(void) {
       DIAGNOSTIC("unresolved-field", unresolved_field),
       DIAGNOSTIC("unresolved-wall", unresolved_wall),
       DIAGNOSTIC("strong-field", ballistic_barrier),
-      DIAGNOSTIC("loose-atol", loose_atol),
       DIAGNOSTIC("unstable-step", unstable_step),
       DIAGNOSTIC("unstable-band", unstable_band),
       DIAGNOSTIC("kinetic-walls", kinetic_walls),
