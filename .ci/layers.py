@@ -12,42 +12,54 @@ from typing import Iterator, Mapping
 
 ROOT = Path(__file__).resolve().parents[1]
 
-# Folders of plugin/, each list from the lowest up.
-BELOW = ["base", "core", "tables", "nonlinear", "stability", "materials"]
-DISCRETISATIONS = {
-    "slab": ["slab/velocity", "slab/space", "slab/model", "slab/diagnose", "slab/solve", "slab"],
-    "ordinates": ["ordinates"],
-}
+# Folders of plugin/, from the lowest up. Within one, the subfolders rank as its meson.build lists
+# them, and its own files come last.
+BELOW = ["base", "tables", "core", "nonlinear", "stability", "materials"]
+DISCRETISATIONS = ["slab", "ordinates"]
 ABOVE = ["integrate", "model", "analysis"]
-LIBRARY = ["io/text", "io/problem", "io/result", "driver"]
-COMMAND = ["command/support", "command/commands", "command"]
+STACKS = [*(BELOW + [name] for name in DISCRETISATIONS), BELOW + ABOVE,
+          ["base", "io", "driver"], ["base", "command"]]
 CONSTRUCTOR = "model/discretisations.c"  # the one file outside a discretisation that sees it
-
-STACKS = [*(BELOW + folders for folders in DISCRETISATIONS.values()), BELOW + ABOVE,
-          ["base", *LIBRARY], ["base", *COMMAND]]
-ALLOWED = {folder: stack[:place + 1] for stack in STACKS for place, folder in enumerate(stack)}
+SHARED = {"command": ["io/result/dataset.h"]}  # both programs compile the one set of NetCDF calls
 
 
-def includes(text: str) -> list[str]:
-    """The private headers. Those in angle brackets are private if they start as a layer does."""
+def ranked_folders(layer: str) -> list[str]:
+    listing = ROOT / "plugin" / layer / "meson.build"
+    text = listing.read_text(encoding="utf-8") if listing.exists() else ""
+    return [*(f"{layer}/{name}" for name in re.findall(r"^subdir\('(\w+)'\)", text, re.M)), layer]
+
+
+def allowed_folders() -> dict[str, list[str]]:
+    """For each folder, those whose headers it may include."""
+    stacks = [[folder for layer in stack for folder in ranked_folders(layer)] for stack in STACKS]
+    return {folder: stack[:place + 1] for stack in stacks for place, folder in enumerate(stack)}
+
+
+def layer_of(path: str) -> str:
+    return path.split("/")[0]
+
+
+def private_includes(text: str) -> list[str]:
+    """Those in quotes, and those in angle brackets that start with a layer."""
     found = re.findall(r'^\s*#\s*include\s*(["<])(.*?)[">]', text, re.MULTILINE)
     return [header for mark, header in found
-            if mark == '"' or header.split("/")[0] in {name.split("/")[0] for name in ALLOWED}]
+            if mark == '"' or any(layer_of(header) in stack for stack in STACKS)]
 
 
 def forbidden_includes(sources: Mapping[str, str]) -> Iterator[str]:
     """From each file's text, by its path under plugin/."""
+    allowed = allowed_folders()
     for name, text in sources.items():
         folder = str(PurePath(name).parent)
-        if folder not in ALLOWED:
+        if folder not in allowed:
             yield f"{name}: its folder is in no layer"
             continue
-        for header in includes(text):
-            part = header.split("/")[0]
-            if part in DISCRETISATIONS and folder not in DISCRETISATIONS[part]:
+        for header in private_includes(text):
+            if layer_of(header) in DISCRETISATIONS and layer_of(header) != layer_of(name):
                 if name != CONSTRUCTOR:
-                    yield f"{name}: {header} is private to {part}/"
-            elif str(PurePath(header).parent) not in ALLOWED[folder]:
+                    yield f"{name}: {header} is private to {layer_of(header)}/"
+            elif not (str(PurePath(header).parent) in allowed[folder]
+                      or header in SHARED.get(layer_of(name), [])):
                 yield f"{name}: {header} is not in its layer or below"
 
 

@@ -17,14 +17,16 @@ def faults(name, include):
     ("slab/space/a.c", "slab/velocity/rule.h"), ("slab/solve/a.c", "nonlinear/newton.h"),
     ("analysis/a.c", "model/model.h"), ("driver/a.c", "io/result/writer.h"),
     ("command/commands/a.c", "base/report.h"), ("model/discretisations.c", "slab/slab.h"),
-    ("model/discretisations.c", "ordinates/ordinates.h")])
+    ("model/discretisations.c", "ordinates/ordinates.h"),
+    ("command/commands/a.c", "io/result/dataset.h")])
 def test_an_include_may_point_down(name, header):
     assert faults(name, f'"{header}"') == []
 
 
 @pytest.mark.parametrize("name, header", [
     ("slab/space/a.c", "slab/model/system.h"), ("slab/solve/a.c", "integrate/step.h"),
-    ("core/a.h", "tables/method.h"), ("io/text/a.c", "io/problem/keys.h"),
+    ("tables/a.h", "core/vector.h"), ("io/text/a.c", "io/problem/keys.h"),
+    ("command/commands/a.c", "io/result/restart.h"),
     ("driver/a.c", "analysis/estimate.h"), ("command/commands/a.c", "driver/search.h"),
     ("model/discretisations.c", "analysis/estimate.h"), ("model/a.c", "../slab/model/system.h")])
 def test_an_include_may_not_point_up_or_into_another_binary(name, header):
