@@ -31,6 +31,11 @@ def distance(values, reference):
     return np.abs(values - reference).sum() / np.abs(reference).sum()
 
 
+def assert_draws(command, folder):
+    run(command, "plot", SOURCE / "tests/command/format-1-device.nc", "-o", folder / "drawn.png")
+    assert (folder / "drawn.png").read_bytes().startswith(b"\x89PNG")
+
+
 class Installation:
     def __init__(self, prefix, work, cflags=()):
         self.prefix, self.work, self.cflags = prefix, work, list(cflags)

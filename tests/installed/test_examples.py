@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from installation import EXAMPLES, SOURCE, STRICT, Installation, distance, run, table
+from installation import EXAMPLES, SOURCE, STRICT, Installation, assert_draws, distance, run, table
 
 TOLERANCE = 1e-5  # the default time.rtol
 TIGHT = ["time.rtol=1e-8", "grid.tolerance=off"]  # on the grids that a host gets
@@ -133,6 +133,10 @@ def test_a_changed_callback_is_obeyed(installed, term, old, new, assignment):
                                "time.implicit=transport", "output.snapshots=1")["density"]
     assert distance(table(program, term), expected) < 1e-7
     assert distance(table(program), expected) > 1e-5
+
+
+def test_a_moved_installation_draws(installed):
+    assert_draws(installed.prefix / "bin/arkbolt", installed.work)
 
 
 def cmake(installed, source, status=0):

@@ -1,4 +1,4 @@
-"""From a git URL to a release archive, and from there to an installation and a subproject."""
+"""From a git URL to a release archive, and from there to a subproject and an installation."""
 import json
 import os
 import shutil
@@ -6,9 +6,10 @@ import shutil
 import numpy as np
 import pytest
 
-from installation import EXAMPLES, SOURCE, Installation, distance, run, table
+from installation import EXAMPLES, SOURCE, Installation, assert_draws, distance, run, table
 
 SUNDIALS = "sundials_prefix=" + os.environ.get("ARKBOLT_SUNDIALS_PREFIX", "")
+UNMEASURED = "grid.tolerance=off"  # this build is not optimised
 
 
 @pytest.fixture(scope="module")
@@ -38,44 +39,64 @@ def test_the_archive_holds_what_a_clone_does(archive, tmp_path):
     run("diff", "-r", "--exclude=.git", "--exclude=build", clone, unpack(archive, tmp_path / "tar"))
 
 
-def test_the_installation_stands_alone(archive, tmp_path):
-    source, prefix = unpack(archive, tmp_path / "source"), tmp_path / "prefix"
-    run("meson", "setup", "build", f"--prefix={prefix}", "--buildtype=plain", "-Dtests=disabled",
-        f"-D{SUNDIALS}", cwd=source)
-    run("meson", "install", "-C", "build", cwd=source)
-    shutil.rmtree(source)
+def configure(host, folder, *options):
+    return run("meson", "setup", "--force-fallback-for=arkbolt", f"-Darkbolt:{SUNDIALS}", folder,
+               *options, cwd=host)
 
-    installed = Installation(prefix, tmp_path)
+
+@pytest.fixture(scope="module")
+def host(archive, tmp_path_factory):
+    """A project with the archive as its subproject. Its one build serves every test here."""
+    folder = tmp_path_factory.mktemp("host")
+    unpack(archive, folder / "subprojects/arkbolt")
+    shutil.copy(EXAMPLES / "1_attach.c", folder)
+    (folder / "meson.build").write_text("""project('host', 'c')
+executable('host', '1_attach.c', dependencies: [
+  dependency('arkbolt'), meson.get_compiler('c').find_library('m')])
+dependency('arkbolt-io')
+""")
+    prefix = folder.with_name("prefix")
+    done = configure(folder, "build", "--buildtype=plain", f"--prefix={prefix}")
+    assert "times slower" in done.stdout
+    run("meson", "install", "-C", "build", cwd=folder)
+    return folder
+
+
+@pytest.fixture
+def installed(host, tmp_path):
+    """With the sources and their build out of reach."""
+    hidden = host.rename(host.with_name("hidden"))
+    yield Installation(host.with_name("prefix"), tmp_path)
+    hidden.rename(host)
+
+
+def test_a_subproject_is_optimised_in_a_debug_build(host):
+    configure(host, "debug")
+    for unit in json.loads((host / "debug/compile_commands.json").read_text()):
+        level = [word for word in unit["command"].split() if word.startswith("-O")][-1]
+        assert level == ("-O2" if "subprojects" in unit["file"] else "-O0"), unit["file"]
+
+
+def test_use_as_a_subproject(host, tmp_path):
+    assert run("meson", "introspect", "--tests", "build", cwd=host).stdout.strip() == "[]"
+    density = table(host / "build/host")
+    assert density.max() > 1.5  # electrons gather in the well, which is symmetric
+    assert distance(density, density[::-1]) < 1e-9
+    assert_draws(host / "build/subprojects/arkbolt/plugin/command/arkbolt", tmp_path)
+
+
+def test_the_installation_stands_alone(installed):
+    prefix = installed.prefix
     version = installed.pkg_config("--modversion", "arkbolt")[0]
     assert version in run(prefix / "bin/arkbolt", "--version").stdout
     assert (prefix / "share/man/man1/arkbolt.1").is_file()
 
-    density = installed.solve(prefix / "share/arkbolt/problems/diode.ini")["density"]
+    density = installed.solve(prefix / "share/arkbolt/problems/diode.ini", UNMEASURED)["density"]
     lines = (SOURCE / "validation/reference/diode.csv").read_text().splitlines()
     reference = np.genfromtxt([line for line in lines if line[0] != "#"], delimiter=",", names=True)
     assert distance(density, reference["density"].reshape(len(density), -1).mean(axis=1)) < 1e-3
 
     examples = prefix / "share/doc/arkbolt/examples"
-    well = installed.solve(examples / "well.ini")["density"]
+    well = installed.solve(examples / "well.ini", UNMEASURED)["density"]
     assert distance(table(installed.compile(examples / "1_attach.c")), well) < 1e-5
-
-
-def test_use_as_a_subproject(archive, tmp_path):
-    unpack(archive, tmp_path / "subprojects/arkbolt")
-    shutil.copy(EXAMPLES / "1_attach.c", tmp_path)
-    (tmp_path / "meson.build").write_text("""project('host', 'c')
-executable('host', '1_attach.c', dependencies: [
-  dependency('arkbolt'), meson.get_compiler('c').find_library('m')])
-dependency('arkbolt-io')
-""")
-    setup = ["meson", "setup", "--force-fallback-for=arkbolt", f"-Darkbolt:{SUNDIALS}"]
-    run(*setup, "debug", cwd=tmp_path)
-    for unit in json.loads((tmp_path / "debug/compile_commands.json").read_text()):
-        level = [word for word in unit["command"].split() if word.startswith("-O")][-1]
-        assert level == ("-O2" if "subprojects" in unit["file"] else "-O0"), unit["file"]
-    assert "times slower" in run(*setup, "build", "--buildtype=plain", cwd=tmp_path).stdout
-    run("ninja", "-C", "build", "host", cwd=tmp_path)
-    assert run("meson", "introspect", "--tests", "build", cwd=tmp_path).stdout.strip() == "[]"
-    density = table(tmp_path / "build/host")
-    assert density.max() > 1.5  # electrons gather in the well, which is symmetric
-    assert distance(density, density[::-1]) < 1e-9
+    assert_draws(prefix / "bin/arkbolt", installed.work)
