@@ -32,6 +32,10 @@ FURTHER = {
     "unequal-contacts": abrupt(0.9, (2e18, 4e15, 6e16), (0.15, 0.6), -0.8),
     "double-channel": abrupt(1.2, (1e18, 1e16, 3e17, 1e15, 1e18), (0.1, 0.4, 0.6, 1.1), 2)}
 DEVICES = {**SHIPPED, **FURTHER}
+# What doc/tutorial.md quotes.
+TUTORIAL = {"low-voltage": replace(SILICON, voltage=0.05),
+            "doped-channel": abrupt(0.6, (5e17, 1e16, 5e17), (0.1, 0.5), 1.5)}
+STORED = {**DEVICES, **TUTORIAL}
 
 
 @dataclass(frozen=True)

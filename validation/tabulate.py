@@ -36,7 +36,7 @@ def main() -> None:
         if name == "devices":
             kept = devices.stored() if options.stale else {}
             devices.write({key: kept.get(key) or devices.compute(diode)
-                           for key, diode in devices.DEVICES.items()})
+                           for key, diode in devices.STORED.items()})
             print(name, flush=True)
             continue
         if options.stale and (name in PAPER or known[name].is_current()):

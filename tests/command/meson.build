@@ -1,6 +1,6 @@
 command_python = import('python').find_installation(
   fs.exists('/usr/bin/python3') ? '/usr/bin/python3' : 'python3',
-  modules: ['pytest', 'numpy', 'netCDF4', 'xarray'],
+  modules: ['pytest', 'numpy', 'scipy', 'netCDF4', 'xarray', 'matplotlib'],
   required: get_option('tests'),
 )
 if command_python.found()
@@ -10,6 +10,8 @@ if command_python.found()
     meson.current_source_dir(),
     check: true,
   ).stdout().split()
+  longest_first = {'tolerance': 30, 'estimate': 8, 'studies': 8, 'manual': 5, 'stability': 5,
+                   'long_runs': 5}
   foreach name : command_tests
     if get_option('b_sanitize') != 'none' and name in ['manual', 'resources']
       continue # the one reaches no other code; the other limits the addresses that a sanitizer needs
@@ -21,7 +23,7 @@ if command_python.found()
       env: {'ARKBOLT': arkbolt_exe.full_path(), 'ARKBOLT_SANITIZE': get_option('b_sanitize')},
       depends: [arkbolt_exe, arkbolt_lib],
       suite: name in ['devices', 'estimate', 'tolerance'] ? 'accuracy' : 'command',
-      priority: name in ['tolerance', 'studies', 'stability', 'long_runs'] ? 5 : 0, # the long ones
+      priority: longest_first.get(name, 0),
       timeout: 300,
     )
   endforeach

@@ -2,16 +2,21 @@
 import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from driver import COMMAND, ROOT, read
+
+sys.path.append(str(ROOT / "validation"))
+import devices  # noqa: E402
 
 
 def follow(page):
     os.symlink(ROOT / "problems", "problems")
     blocks = re.findall(r"^```sh\n(.*?)^```", (ROOT / "doc" / page).read_text(), re.M | re.S)
     blocks = [block for block in blocks if "./quickstart" not in block]
+    assert blocks
     os.symlink(Path(COMMAND).parent, "build")
     path = f"{Path(COMMAND).parent}:{os.environ['PATH']}"
     done = subprocess.run(["sh", "-ec", "".join(blocks)], capture_output=True, text=True,
@@ -20,15 +25,31 @@ def follow(page):
     return done
 
 
+def true_current(name):
+    """In A/cm2, by the independent solver."""
+    return devices.stored()[name].flux * devices.STORED[name].units().current
+
+
+def number_in(text, pattern):
+    return float(re.search(pattern, " ".join(text.split()))[1].replace(",", ""))
+
+
 def test_tutorial_says_what_happens():
-    done = follow("tutorial.md")
-    assert read("my-diode.nc")["current"][-1] == pytest.approx(23900, abs=50)
+    done, page = follow("tutorial.md"), (ROOT / "doc/tutorial.md").read_text()
+    current = {name: read(f"{name}.nc")["current"][-1]
+               for name in ("my-diode", "fine", "measured", "switch")}
+    path = 600 * devices.SILICON.units().epsilon
+    for found, right, quote in [
+            (current["my-diode"], true_current("silicon-diode"), r"the current, ([\d,]+) A"),
+            (current["measured"], true_current("doped-channel"), r"carries ([\d,]+) A"),
+            (float(done.stdout.split()[-1]), 0.05 / true_current("low-voltage"), r"(\S+) Ω"),
+            (number_in(done.stdout, r"mean free path of (\S+) nm"), path, r"path, (\S+) nm")]:
+        assert found == pytest.approx(right, rel=2e-3)
+        assert number_in(page, quote) == pytest.approx(right, rel=5e-3)  # it is rounded
     assert read("fine.nc")["error_flux"] < 1e-4
-    assert read("measured.nc")["current"][-1] == pytest.approx(35200, abs=50)
-    assert read("switch.nc")["current"][-1] == pytest.approx(read("curve.nc")["current"][10],
-                                                             rel=1e-2)
-    assert "mean free path of 36.8" in done.stdout and "warning" not in done.stderr
-    assert done.stdout.split()[-1] == "4.26e-05"
+    assert current["fine"] == pytest.approx(true_current("silicon-diode"), rel=2e-4)
+    assert current["switch"] == pytest.approx(read("curve.nc")["current"][10], rel=1e-2)
+    assert "warning" not in done.stderr
 
 
 @pytest.mark.parametrize("page, last_output", [
