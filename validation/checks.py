@@ -29,6 +29,7 @@ Row = dict[str, Union[Bounded, str]]
 class Check:
     name: str
     measure: Callable[[Arkbolt], Row]
+    long: bool = False  # too long for a test: only validate.py runs it
 
 
 @dataclass(frozen=True)

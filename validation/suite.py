@@ -1,4 +1,4 @@
-"""Every table of checks. validate.py prints them, and tests/validation runs each row as a test."""
+"""Every table of checks. validate.py prints them, and tests/validation runs the short rows."""
 from studies import (closed, currents, defaults, drift_diffusion, flows, hard_cases, order, paper,
                      splittings, textbook)
 

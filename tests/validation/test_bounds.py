@@ -1,10 +1,11 @@
-"""Each row of each table in validation/studies keeps its bounds."""
+"""Each row of each table in validation/studies keeps its bounds, but for the long ones."""
 import pytest
 
 from checks import Bounded, misses
 from suite import TABLES
 
-CHECKS = {f"{table.name}: {check.name}": check for table in TABLES for check in table.checks}
+CHECKS = {f"{table.name}: {check.name}": check for table in TABLES for check in table.checks
+          if not check.long}
 
 
 @pytest.mark.parametrize("name", CHECKS)

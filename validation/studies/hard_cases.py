@@ -50,6 +50,8 @@ def micron_diode(volts: float) -> Problem:
 
 
 UNIFORM_FIELD: Problem = {"model.epsilon": 1, "field.potential": "2*x", **PERIODIC, "time.end": 3}
+# A minute's search. tests/command/test_tolerance.py holds it to the same bounds, at the default
+# tolerance.
 SWITCHED_DIODE: Problem = {**PAPER_DIODE, "model.epsilon": 0.015}
 CASES = {
     # By reference/device.py.
@@ -100,4 +102,5 @@ def measure(case: Case, arkbolt: Arkbolt) -> Row:
 
 
 TABLES = [Table("hard-cases", "Fields, barriers and junctions, at a tolerance of 5e-3",
-                [Check(name, partial(measure, case)) for name, case in CASES.items()])]
+                [Check(name, partial(measure, case), long=case.problem is SWITCHED_DIODE)
+                 for name, case in CASES.items()])]
