@@ -14,7 +14,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 # Folders of plugin/, from the lowest up. Within one, the subfolders rank as its meson.build lists
 # them, and its own files come last.
-BELOW = ["base", "tables", "core", "nonlinear", "stability", "materials"]
+BELOW = ["base", "tables", "core", "nonlinear", "stability", "mesh", "materials"]
 DISCRETISATIONS = ["slab", "ordinates"]
 ABOVE = ["integrate", "model", "analysis"]
 STACKS = [*(BELOW + [name] for name in DISCRETISATIONS), BELOW + ABOVE,

@@ -2,6 +2,8 @@ module_sources += files(
   'arrays.c',
   'choices.c',
   'pulses.c',
+  'slope.c',
+  'spacing.c',
   'vector.c',
   'warnings.c',
 )

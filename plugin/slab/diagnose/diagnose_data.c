@@ -9,25 +9,26 @@ static const double DIFFUSIVE = 0.05;
 /* An inflow this near a Maxwellian, beside the data's size, makes no layer that matters. */
 static const double MAXWELLIAN_SPREAD = 2e-3;
 
-static double survey_extreme(const Survey *survey) {
-  return survey->least <= survey->greatest ? fmax(fabs(survey->least), fabs(survey->greatest)) : 0;
+static double largest_value(const Extrema *extrema) {
+  return extrema->least <= extrema->greatest ? fmax(fabs(extrema->least), fabs(extrema->greatest))
+                                             : 0;
 }
 
-static double survey_size(const Survey *survey) {
-  return survey->size > 0 ? survey->size : survey_extreme(survey);
+static double largest_size(const Extrema *extrema) {
+  return extrema->size > 0 ? extrema->size : largest_value(extrema);
 }
 
-static double largest_of_data(const System *system, double (*measure)(const Survey *)) {
-  return fmax(measure(&system->doping_survey),
-              fmax(measure(&system->initial_survey), measure(&system->inflow_survey)));
+static double largest_of_data(const System *system, double (*measure)(const Extrema *)) {
+  return fmax(measure(&system->doping_extrema),
+              fmax(measure(&system->initial_extrema), measure(&system->inflow_extrema)));
 }
 
 double data_scale(const System *system) {
-  return largest_of_data(system, survey_size);
+  return largest_of_data(system, largest_size);
 }
 
 double data_extreme(const System *system) {
-  return largest_of_data(system, survey_extreme);
+  return largest_of_data(system, largest_value);
 }
 
 bool is_diffusive(const System *system) {

@@ -85,19 +85,19 @@ double negative_share(const System *system, const double *state) {
 
 /* Whether the equation keeps f positive: the data are, and the source is where nothing is left. */
 static bool stays_positive(const System *system, double t) {
-  return !(system->initial_survey.least < 0) && system_keeps_positive(system, t);
+  return !(system->initial_extrema.least < 0) && system_keeps_positive(system, t);
 }
 
 /* The maximum principle: f/M exp(-2 potential) grows by the source alone. */
 static double size_bound(const System *system, double t, double poisson_depth) {
-  const Survey *source = &system->source_survey;
+  const Extrema *source = &system->source_extrema;
   const double length = system->scheme.mesh.length;
   const double transit =
       length * length / system->collision.diffusivity + 10 * system->problem.epsilon * length;
   const double fed = source->least <= source->greatest
                          ? fmax(fabs(source->least), fabs(source->greatest)) * (fabs(t) + transit)
                          : 0;
-  const Survey *potential = &system->potential_survey;
+  const Extrema *potential = &system->potential_extrema;
   const double depth =
       system_has_poisson(system) ? poisson_depth : fmax(0, potential->greatest - potential->least);
   return (data_extreme(system) + fed) * exp(2 * depth);

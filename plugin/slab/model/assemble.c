@@ -48,7 +48,7 @@ static bool sample_first(System *system, const double *state) {
 
 static arkbolt_status sample_all(System *system, arkbolt_error *error) {
   system->field_time = system->inflow_time = system->source_time = NAN;
-  system->source_survey = system->inflow_survey = system->potential_survey = survey_begin();
+  system->source_extrema = system->inflow_extrema = system->potential_extrema = extrema_empty();
   system->source_is_rough = is_rough_in_v(&system->search, &system->problem, &system->rule,
                                           &system->problem.source, true);
   double *state = array_reserve(system->size);
@@ -111,7 +111,7 @@ static arkbolt_status set_grids(System *system, const SystemOptions *options,
     system->norm_scale[k] = k == 0 ? 1 : rule->size[k];
     system->norm_scale[rule->speeds + k] = problem->epsilon * rule->size[k];
   }
-  scheme->mesh.marks = &system->search.marks;
+  scheme->mesh.breakpoints = &system->search.breakpoints;
   const arkbolt_status status =
       grading_create(&system->grading, &scheme->mesh, problem, scheme->stencil, error);
   scheme->grading = mesh_is_graded(&scheme->mesh) ? &system->grading : NULL;

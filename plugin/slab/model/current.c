@@ -1,49 +1,11 @@
 #include "slab/model/current.h"
 
-#include "base/function.h"
 #include "base/report.h"
+#include "core/slope.h"
 #include <math.h>
 
 /* A flux keeps its own value where round-off is under this share of it. */
 static const double VISIBLE_NOISE = 1e-6;
-
-/* A difference of third order, from t towards t + 3 step. */
-static double one_sided_slope(const arkbolt_function *function, double t, double step) {
-  static const double weight[] = {18, -9, 2};
-  const double here = function_at(function, &(arkbolt_point){.t = t});
-  double sum = 0;
-  for (int j = 0; j < 3; j++)
-    sum += weight[j] * (function_at(function, &(arkbolt_point){.t = t + (j + 1) * step}) - here);
-  return sum / (6 * step);
-}
-
-/* Shortens the step until two differences agree to `SETTLED` or to round-off. At a jump they never
- * do, and the answer is NaN. */
-static double settled_slope(const arkbolt_function *function, double t, double step) {
-  enum { MAX_TRIALS = 12 };
-  static const double SETTLED = 1e-8, ROUND_OFF = 1e-14;
-  const double size = fabs(function_at(function, &(arkbolt_point){.t = t}));
-  double slope = one_sided_slope(function, t, step);
-  for (int trial = 0; trial < MAX_TRIALS; trial++) {
-    step /= M_E; /* no period divides two of the steps */
-    const double finer = one_sided_slope(function, t, step);
-    if (fabs(finer - slope) <= SETTLED * fabs(finer) + ROUND_OFF * size / fabs(step))
-      return finer;
-    slope = finer;
-  }
-  return NAN;
-}
-
-/* The slope with which the bias arrived at t, or else the one with which it leaves. */
-static double bias_slope(const System *system, double t) {
-  const arkbolt_function *bias = &system->problem.bias;
-  if (!function_uses(bias, ARKBOLT_ARG_T))
-    return 0;
-  const double step = t != 0 ? 1e-3 * fabs(t) : 1e-6 * system_transit_time(system);
-  const double before = settled_slope(bias, t, -step);
-  const double slope = isfinite(before) ? before : settled_slope(bias, t, step);
-  return isfinite(slope) ? slope : 0;
-}
 
 /* Round-off in the flux goes as the density over the cell's width, so it is least at this face. */
 static int quietest_face(const System *system, const double *state) {
@@ -108,7 +70,7 @@ static bool add_displacement(System *system, double t, const double *flux, doubl
                          (fed ? system->source[(ptrdiff_t)i * system->scheme.source_stride] : 0);
   if (created) {
     field_solve(&rate, mesh, system->problem.gamma, system->density, 1, NULL,
-                bias_slope(system, t));
+                function_slope(&system->problem.bias, t, system_transit_time(system)));
     *current -= system->problem.gamma * rate.at_face[mesh->cells];
   }
   field_destroy(&rate);

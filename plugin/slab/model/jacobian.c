@@ -57,11 +57,11 @@ bool jacobian_create(Jacobian *jacobian, System *system, Part part) {
   jacobian->height = padded(jacobian->size);
   jacobian->block_entries = jacobian->height * jacobian->size;
   jacobian->row_entries = jacobian_blocks(jacobian) * jacobian->block_entries;
-  return allocate(jacobian) && jacobian_probe(jacobian);
+  return allocate(jacobian) && jacobian_read_responses(jacobian);
 }
 
 void jacobian_destroy(Jacobian *jacobian) {
-  probes_destroy(&jacobian->probes);
+  responses_destroy(&jacobian->responses);
   for (int c = 0; c < COEFFICIENTS; c++)
     free(jacobian->mean[c]);
   free(jacobian->by_mean);
@@ -114,7 +114,7 @@ bool jacobian_update(Jacobian *jacobian, double t, const double *state) {
   System *system = jacobian->system;
   const Scheme *scheme = &system->scheme;
   if ((jacobian->stiffness != scheme->stiffness || jacobian->version != system->version) &&
-      !jacobian_probe(jacobian)) {
+      !jacobian_read_responses(jacobian)) {
     report_error(&system->fault, ARKBOLT_CODE_MEMORY, "", "out of memory for the Jacobian");
     return false;
   }

@@ -29,7 +29,7 @@ typedef struct BalanceSlopes {
 } BalanceSlopes;
 
 /* What does not change with the state. A response is a cell's rates, `padded` long. */
-typedef struct Probes {
+typedef struct Responses {
   int kinds;
   ptrdiff_t padded;
   /* [kind][block][parity]: the response of the fluxes to f/M = 1 in that part. They keep the speeds
@@ -39,7 +39,7 @@ typedef struct Probes {
   double *correction;           /* [kind][CORRECTIONS] */
   double *matrix[COEFFICIENTS]; /* blocks; NULL for a term that is absent */
   double *interior; /* NULL, or the fluxes' whole row of INTERIOR_KIND, where that is small */
-} Probes;
+} Responses;
 
 /* A cell's share of the linearisation. The pointers may be NULL. */
 typedef struct Linearised {
@@ -60,9 +60,9 @@ typedef struct Jacobian {
   int first, unknowns; /* the part's place in a cell of the state */
   int size, reach;     /* of a block, and in cells */
   ptrdiff_t height, block_entries, row_entries;
-  double stiffness; /* at which the probes were made, and the system's version */
+  double stiffness; /* at which the responses were read, and the system's version */
   long version;
-  Probes probes;
+  Responses responses;
 
   /* Copies from the last update, so that the rows outlive the system's next evaluation. */
   double *mean[COEFFICIENTS], *tilt[COEFFICIENTS];
@@ -129,15 +129,15 @@ static inline int jacobian_row_kind(const Jacobian *jacobian, int cell) {
 }
 
 /* A response of `flux` or `layer`. */
-static inline double *jacobian_response(const Jacobian *jacobian, double *responses, int kind,
+static inline double *jacobian_response(const Jacobian *jacobian, double *array, int kind,
                                         int block, int parity) {
-  return responses + (((ptrdiff_t)kind * jacobian_blocks(jacobian) + block) * 2 + parity) *
-                         jacobian->probes.padded;
+  return array + (((ptrdiff_t)kind * jacobian_blocks(jacobian) + block) * 2 + parity) *
+                     jacobian->responses.padded;
 }
 
 static inline double *jacobian_rise(const Jacobian *jacobian, int kind, int block) {
-  return jacobian->probes.rise +
-         ((ptrdiff_t)kind * jacobian_blocks(jacobian) + block) * jacobian->probes.padded;
+  return jacobian->responses.rise +
+         ((ptrdiff_t)kind * jacobian_blocks(jacobian) + block) * jacobian->responses.padded;
 }
 
 /* Cells of one colour are so far apart that no row holds two of them, on a ring too. */
@@ -157,8 +157,8 @@ void jacobian_visit(const Jacobian *jacobian, Pencil pencil, Visitor *visit, voi
 ptrdiff_t jacobian_entries(const Jacobian *jacobian);
 
 /* In blocks.c. False if memory runs out. */
-bool jacobian_probe(Jacobian *jacobian);
-void probes_destroy(Probes *probes);
+bool jacobian_read_responses(Jacobian *jacobian);
+void responses_destroy(Responses *responses);
 
 /* In response.c: how the rates follow the field, and how the balance follows both. The system must
  * be up to date. */

@@ -62,21 +62,17 @@ static void place(Placing *placing, double from, double to, int depth) {
 /* A breakpoint in a thin layer is the end of two pieces, which both see it. */
 static bool place_nodes(Rate *rate, const Mesh *mesh, double strong_field) {
   Placing placing = {.rate = rate, .strong_field = strong_field};
-  size_t mark = mesh->marks ? breakpoints_after(mesh->marks, mesh->x_min) : 0;
   for (int i = 0; i < mesh->cells; i++) {
     placing.centre = mesh_centre(mesh, i);
     placing.width = mesh_width(mesh, i);
     placing.cell_start = rate->first_node[i] = placing.count;
-    double from = -0.5;
-    for (;
-         mesh->marks && mark < mesh->marks->count && mesh->marks->x[mark] < mesh_face(mesh, i + 1);
-         mark++) {
-      const double to = (mesh->marks->x[mark] - placing.centre) / placing.width;
-      if (to > from)
-        place(&placing, from, to, 0);
-      from = fmax(from, to);
+    const double right = mesh_face(mesh, i + 1);
+    for (double x = mesh_face(mesh, i), from = -0.5; x < right;) {
+      x = breakpoints_next(mesh->breakpoints, x, right);
+      const double to = x < right ? (x - placing.centre) / placing.width : 0.5;
+      place(&placing, from, to, 0);
+      from = to;
     }
-    place(&placing, from, 0.5, 0);
   }
   rate->first_node[mesh->cells] = placing.count;
   return !placing.out_of_memory;

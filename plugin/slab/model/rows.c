@@ -1,4 +1,4 @@
-/* A row of the stage matrix, from the probes. Compiled once for each vector width. */
+/* A row of the stage matrix, from the responses. Compiled once for each vector width. */
 #include "slab/model/jacobian.h"
 
 #include "base/lanes.h"
@@ -63,8 +63,8 @@ static void add_layer(const Jacobian *jacobian, double factor, int side, double 
   const ptrdiff_t height = jacobian->height;
   for (int b = 0; b < jacobian_blocks(jacobian); b++) {
     double *block = row + b * jacobian->block_entries;
-    const double *even = jacobian_response(jacobian, jacobian->probes.layer, side, b, EVEN);
-    const double *odd = jacobian_response(jacobian, jacobian->probes.layer, side, b, ODD);
+    const double *even = jacobian_response(jacobian, jacobian->responses.layer, side, b, EVEN);
+    const double *odd = jacobian_response(jacobian, jacobian->responses.layer, side, b, ODD);
     for (int j = 0; j < rule->speeds; j++) {
       add_scaled(block + j * height,
                  factor * (j == 0 ? 1 : (milne[j] - rule->weight[j]) * rule->per_unit[j]), even,
@@ -76,17 +76,17 @@ static void add_layer(const Jacobian *jacobian, double factor, int side, double 
 }
 
 static void write_fluxes(const Jacobian *jacobian, double factor, int kind, double *row) {
-  const Probes *probes = &jacobian->probes;
+  const Responses *responses = &jacobian->responses;
   array_zero(row, jacobian->row_entries);
-  for (int b = 0; b < jacobian_blocks(jacobian) && probes->flux; b++) {
+  for (int b = 0; b < jacobian_blocks(jacobian) && responses->flux; b++) {
     double *block = row + b * jacobian->block_entries;
     add_even_coupling(jacobian, block, factor,
-                      jacobian_response(jacobian, probes->flux, kind, b, EVEN));
+                      jacobian_response(jacobian, responses->flux, kind, b, EVEN));
     if (jacobian->part != PART_EVEN)
       add_odd_coupling(jacobian, block, factor,
-                       jacobian_response(jacobian, probes->flux, kind, b, ODD));
+                       jacobian_response(jacobian, responses->flux, kind, b, ODD));
   }
-  if (probes->layer && (kind == 0 || kind == probes->kinds - 1))
+  if (responses->layer && (kind == 0 || kind == responses->kinds - 1))
     add_layer(jacobian, factor, kind == 0 ? LEFT : RIGHT, row);
 }
 
@@ -128,7 +128,7 @@ static void add_product(const Jacobian *jacobian, int kind, const double *matrix
     if (of_odd != 0 && jacobian->unknowns > rule->speeds)
       add_scaled(block + half, tilt * of_odd, matrix + half, half);
     if (jacobian->system->scheme.form == FLUX_DRIFT && jacobian->part != PART_ODD &&
-        (kind == 0 || kind == jacobian->probes.kinds - 1))
+        (kind == 0 || kind == jacobian->responses.kinds - 1))
       add_rise_by_speed(jacobian, block, tilt, matrix, rise);
   }
 }
@@ -148,27 +148,27 @@ static void add_by_field(const Jacobian *jacobian, int cell, int b, double facto
     add_cell(right_face - jacobian->block_entries, factor, vector, jacobian->unknowns);
 }
 
-INLINE Lanes corrected(const Probes *probes, const double *slope, const double *response) {
+INLINE Lanes corrected(const Responses *responses, const double *slope, const double *response) {
   Lanes sum = splat(0);
   for (int q = 0; q < CORRECTIONS; q++)
-    sum += slope[q] * load(response + q * probes->padded);
+    sum += slope[q] * load(response + q * responses->padded);
   return sum;
 }
 
 static void add_balance(const Jacobian *jacobian, double factor, int cell,
                         const BalanceSlopes *slopes, double *row) {
-  const Probes *probes = &jacobian->probes;
-  const double *response = probes->correction + (ptrdiff_t)jacobian_row_kind(jacobian, cell) *
-                                                    CORRECTIONS * probes->padded;
+  const Responses *responses = &jacobian->responses;
+  const double *response = responses->correction + (ptrdiff_t)jacobian_row_kind(jacobian, cell) *
+                                                       CORRECTIONS * responses->padded;
   for (int b = 0; b < jacobian_blocks(jacobian); b++) {
     for (ptrdiff_t i = 0; i < jacobian->height; i += LANES)
       accumulate(row + b * jacobian->block_entries + i,
-                 factor * corrected(probes, slopes[b].by_density, response + i));
+                 factor * corrected(responses, slopes[b].by_density, response + i));
     if (jacobian->part != PART_COUPLED)
       continue;
     _Alignas(64) double by_field[2 * MAX_SPEEDS + WIDEST_LANES];
     for (ptrdiff_t i = 0; i < jacobian->height; i += LANES)
-      store(by_field + i, corrected(probes, slopes[b].by_field, response + i));
+      store(by_field + i, corrected(responses, slopes[b].by_field, response + i));
     add_by_field(jacobian, cell, b, factor, by_field, row);
   }
 }
@@ -206,19 +206,19 @@ static void add_source_slope(const Jacobian *jacobian, double factor, const doub
 static void write_row(const Jacobian *jacobian, Pencil pencil, int cell,
                       const Linearised *linearised, double *row) {
   const System *system = jacobian->system;
-  const Probes *probes = &jacobian->probes;
+  const Responses *responses = &jacobian->responses;
   const int kind = jacobian_row_kind(jacobian, cell);
   const double factor = -pencil.scale;
-  if (probes->interior && kind == INTERIOR_KIND) {
-    const double *fluxes = probes->interior;
+  if (responses->interior && kind == INTERIOR_KIND) {
+    const double *fluxes = responses->interior;
     for (ptrdiff_t i = 0, count = jacobian->row_entries; i < count; i += LANES)
       store(row + i, factor * load(fluxes + i));
   } else {
     write_fluxes(jacobian, factor, kind, row);
   }
   for (int c = 0; c < COEFFICIENTS; c++)
-    if (probes->matrix[c])
-      add_product(jacobian, kind, probes->matrix[c], factor * linearised->mean[c],
+    if (responses->matrix[c])
+      add_product(jacobian, kind, responses->matrix[c], factor * linearised->mean[c],
                   factor * linearised->tilt[c], row);
   double *centre = row + jacobian->reach * jacobian->block_entries;
   for (int i = 0; i < jacobian->unknowns; i++)

@@ -9,12 +9,12 @@
 /* A profile whose mass is under this share of its size has a negative part that is no ripple. */
 static const double ONE_SIGNED = 0.8;
 
-static bool all_finite(System *system, const Survey *survey, const arkbolt_function *function,
+static bool all_finite(System *system, const Extrema *extrema, const arkbolt_function *function,
                        unsigned arguments, const char *key) {
-  if (!survey->not_finite)
+  if (!extrema->not_finite)
     return true;
   const arkbolt_problem *problem = &system->problem;
-  const arkbolt_point *at = &survey->culprit;
+  const arkbolt_point *at = &extrema->culprit;
   const bool in_x = function_uses(function, arguments & ARKBOLT_ARG_X);
   const bool in_t = function_uses(function, arguments & ARKBOLT_ARG_T);
   const arkbolt_unit scaled = {0};
@@ -47,19 +47,19 @@ typedef struct Sampling {
   int cell; /* -1 at a wall */
   double t;
   const Parabola *density;
-  Survey *survey;
+  Extrema *extrema;
 } Sampling;
 
 static double sample_at(double v, void *context) {
   const Sampling *sampling = context;
   const arkbolt_point at = {.v = v, .t = sampling->t};
   if (sampling->cell < 0)
-    return survey_at(sampling->survey, sampling->function, &at);
+    return sampled_value(sampling->extrema, sampling->function, &at);
   return cell_mean(sampling->function, &sampling->system->scheme.mesh, sampling->cell, at,
-                   sampling->density, sampling->survey);
+                   sampling->density, sampling->extrema);
 }
 
-/* The survey sees the nodes alone: far beyond them f/M is no measure of f. */
+/* The extrema are of the nodes alone: far beyond them f/M is no measure of f. */
 static void sample_speeds(Sampling sampling, bool rough, double *forward, double *backward) {
   const Rule *rule = &sampling.system->rule;
   for (int k = 0; k < rule->speeds; k++) {
@@ -67,8 +67,8 @@ static void sample_speeds(Sampling sampling, bool rough, double *forward, double
     if (backward)
       backward[k] = sample_at(-rule->speed[k], &sampling);
   }
-  Survey *survey = sampling.survey, unseen = survey_begin();
-  sampling.survey = &unseen;
+  Extrema *extrema = sampling.extrema, unseen = extrema_empty();
+  sampling.extrema = &unseen;
   const Profile profile = {sample_at, &sampling, !backward};
   if (rough && (backward || !profile_is_resolved(rule, &profile)))
     profile_project(rule, &profile, forward, backward);
@@ -78,10 +78,10 @@ static void sample_speeds(Sampling sampling, bool rough, double *forward, double
     size += rule->weight[k] * (fabs(forward[k]) + fabs(mirrored[k])) / 2;
     mass += rule->weight[k] * (forward[k] + mirrored[k]) / 2;
   }
-  survey->size = fmax(survey->size, size);
+  extrema->size = fmax(extrema->size, size);
   /* A rule that is too short for the initial data keeps their moments only with both signs. */
-  if (survey == &sampling.system->initial_survey && mass < ONE_SIGNED * size)
-    survey->least = fmin(survey->least, -size);
+  if (extrema == &sampling.system->initial_extrema && mass < ONE_SIGNED * size)
+    extrema->least = fmin(extrema->least, -size);
 }
 
 /* One value, or `stride` with the odd part times `odd_scale`. */
@@ -103,26 +103,26 @@ bool sample_initial(System *system) {
   const int stride = system->initial_stride;
   const bool rough =
       is_rough_in_v(&system->search, &system->problem, &system->rule, initial, false);
-  Survey *survey = &system->initial_survey;
-  *survey = survey_begin();
-  for (int i = 0; i < system->scheme.mesh.cells && !survey->not_finite; i++) {
+  Extrema *extrema = &system->initial_extrema;
+  *extrema = extrema_empty();
+  for (int i = 0; i < system->scheme.mesh.cells && !extrema->not_finite; i++) {
     double *cell = system->initial + (ptrdiff_t)i * stride;
     if (i > 0 && !function_uses(initial, ARKBOLT_ARG_X))
       array_copy(cell, system->initial, stride);
     else
-      sample_cell((Sampling){system, initial, i, 0, NULL, survey}, stride, rough, 1, cell);
+      sample_cell((Sampling){system, initial, i, 0, NULL, extrema}, stride, rough, 1, cell);
   }
-  return all_finite(system, survey, initial, ARKBOLT_ARG_X | ARKBOLT_ARG_V, "initial.density");
+  return all_finite(system, extrema, initial, ARKBOLT_ARG_X | ARKBOLT_ARG_V, "initial.density");
 }
 
 bool sample_doping(System *system) {
   const arkbolt_function *doping = &system->problem.doping;
   const Mesh *mesh = &system->scheme.mesh;
-  Survey *survey = &system->doping_survey;
-  *survey = survey_begin();
-  for (int i = 0; i < mesh->cells && !survey->not_finite; i++)
-    system->doping[i] = cell_mean(doping, mesh, i, (arkbolt_point){0}, NULL, survey);
-  if (!all_finite(system, survey, doping, ARKBOLT_ARG_X, "poisson.doping"))
+  Extrema *extrema = &system->doping_extrema;
+  *extrema = extrema_empty();
+  for (int i = 0; i < mesh->cells && !extrema->not_finite; i++)
+    system->doping[i] = cell_mean(doping, mesh, i, (arkbolt_point){0}, NULL, extrema);
+  if (!all_finite(system, extrema, doping, ARKBOLT_ARG_X, "poisson.doping"))
     return false;
   if (!function_uses(doping, ARKBOLT_ARG_X) ||
       field_know_doping(&system->field, mesh, system->problem.gamma, doping, system->doping))
@@ -164,9 +164,9 @@ static void sample_source_cells(System *system, double t, const double *state, d
   const int stride = system->scheme.source_stride;
   const bool uses_density = system_source_uses_density(system);
   const bool varies = uses_density || function_uses(source, ARKBOLT_ARG_X);
-  Survey *survey = &system->source_survey;
-  survey->not_finite = false;
-  for (int i = 0; i < mesh->cells && !survey->not_finite; i++) {
+  Extrema *extrema = &system->source_extrema;
+  extrema->not_finite = false;
+  for (int i = 0; i < mesh->cells && !extrema->not_finite; i++) {
     double *cell = values + (ptrdiff_t)i * stride;
     if (i > 0 && !varies) {
       array_copy(cell, values, stride);
@@ -177,7 +177,7 @@ static void sample_source_cells(System *system, double t, const double *state, d
       density = density_parabola(mesh, state, system->cell_size, i);
       density.mean += shift;
     }
-    sample_cell((Sampling){system, source, i, t, uses_density ? &density : NULL, survey}, stride,
+    sample_cell((Sampling){system, source, i, t, uses_density ? &density : NULL, extrema}, stride,
                 system->source_is_rough, system->problem.epsilon, cell);
   }
 }
@@ -195,7 +195,7 @@ bool sample_source(System *system, double t, const double *state, double shift, 
   }
   if (with_v && values == system->source)
     extrapolate_odd_source(system);
-  return all_finite(system, &system->source_survey, &system->problem.source, ~0U, "model.source");
+  return all_finite(system, &system->source_extrema, &system->problem.source, ~0U, "model.source");
 }
 
 static bool sample_wall(System *system, int side, double t) {
@@ -204,12 +204,12 @@ static bool sample_wall(System *system, int side, double t) {
   const Rule *rule = &system->rule;
   Wall *wall = &system->wall[side];
   Row force;
-  system->inflow_survey.not_finite = false;
-  sample_speeds((Sampling){system, inflow, -1, t, NULL, &system->inflow_survey},
+  system->inflow_extrema.not_finite = false;
+  sample_speeds((Sampling){system, inflow, -1, t, NULL, &system->inflow_extrema},
                 function_uses(inflow, ARKBOLT_ARG_V), wall->inflow, NULL);
   rule_force_on_even(rule, wall->inflow, force);
   rule_multiply(rule, system->collision.mobility, force, wall->drift);
-  return all_finite(system, &system->inflow_survey, inflow, ARKBOLT_ARG_V | ARKBOLT_ARG_T,
+  return all_finite(system, &system->inflow_extrema, inflow, ARKBOLT_ARG_V | ARKBOLT_ARG_T,
                     side == LEFT ? "boundary.left" : "boundary.right");
 }
 
@@ -250,9 +250,9 @@ static bool host_poisson(System *system, double t, const double *state, double b
 
 static bool solve_poisson(System *system, double t, const double *state) {
   const arkbolt_problem *problem = &system->problem;
-  Survey survey = survey_begin();
-  const double bias = survey_at(&survey, &problem->bias, &(arkbolt_point){.t = t});
-  if (!all_finite(system, &survey, &problem->bias, ARKBOLT_ARG_T, "poisson.bias"))
+  Extrema extrema = extrema_empty();
+  const double bias = sampled_value(&extrema, &problem->bias, &(arkbolt_point){.t = t});
+  if (!all_finite(system, &extrema, &problem->bias, ARKBOLT_ARG_T, "poisson.bias"))
     return false;
   if (problem->poisson)
     return host_poisson(system, t, state, bias);
@@ -263,9 +263,9 @@ static bool solve_poisson(System *system, double t, const double *state) {
 
 static bool prescribe(System *system, double t) {
   const arkbolt_function *potential = &system->problem.potential;
-  system->potential_survey = survey_begin();
-  field_prescribe(&system->field, &system->scheme.mesh, potential, t, &system->potential_survey);
-  return all_finite(system, &system->potential_survey, potential, ARKBOLT_ARG_X | ARKBOLT_ARG_T,
+  system->potential_extrema = extrema_empty();
+  field_prescribe(&system->field, &system->scheme.mesh, potential, t, &system->potential_extrema);
+  return all_finite(system, &system->potential_extrema, potential, ARKBOLT_ARG_X | ARKBOLT_ARG_T,
                     "field.potential");
 }
 

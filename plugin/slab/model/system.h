@@ -3,8 +3,8 @@
 #define ARKBOLT_SLAB_MODEL_SYSTEM_H
 
 #include "slab/model/balance.h"
-#include "slab/model/breakpoint_search.h"
 #include "slab/model/rate.h"
+#include "slab/model/roughness.h"
 #include "slab/velocity/nodal.h"
 
 typedef struct System {
@@ -33,7 +33,7 @@ typedef struct System {
   double field_time, inflow_time, source_time; /* of the samples */
   double kernel_sum;                           /* tells whether a host's kernel has changed */
   long version; /* counts the changes of data that a Jacobian takes for constant */
-  Survey initial_survey, doping_survey, potential_survey, source_survey, inflow_survey;
+  Extrema initial_extrema, doping_extrema, potential_extrema, source_extrema, inflow_extrema;
 
   arkbolt_simd simd;
   const ModelKernels *kernels;

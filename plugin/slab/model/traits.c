@@ -26,19 +26,19 @@ bool system_is_linear_and_constant(const System *system) {
 }
 
 bool system_keeps_positive(const System *system, double t) {
-  if (system->inflow_survey.least < 0)
+  if (system->inflow_extrema.least < 0)
     return false;
   if (!system_source_uses_density(system))
-    return !(system->source_survey.least < 0);
+    return !(system->source_extrema.least < 0);
   const int speeds =
       function_uses(&system->problem.source, ARKBOLT_ARG_V) ? system->rule.speeds : 1;
-  Survey survey = survey_begin();
-  for (int i = 0; i < system->problem.cells && !(survey.least < 0); i++)
+  Extrema extrema = extrema_empty();
+  for (int i = 0; i < system->problem.cells && !(extrema.least < 0); i++)
     for (int k = 0; k < 2 * speeds; k++)
       (void)cell_mean(&system->problem.source, &system->scheme.mesh, i,
                       (arkbolt_point){.v = (k % 2 ? -1 : 1) * system->rule.speed[k / 2], .t = t},
-                      NULL, &survey);
-  return survey.least >= 0 && !survey.not_finite;
+                      NULL, &extrema);
+  return extrema.least >= 0 && !extrema.not_finite;
 }
 
 static double extreme_rate(const System *system, double (*pick)(double, double)) {

@@ -29,13 +29,17 @@ static double follow_doping(const System *from, const double *old, int cell, dou
   const double charge = old[(ptrdiff_t)cell * from->cell_size] - doping;
   if (!system_has_poisson(from) || 2 * doping * width * width < from->problem.gamma)
     return NAN;
-  Survey survey = survey_begin();
-  (void)cell_mean(&from->problem.doping, mesh, cell, (arkbolt_point){0}, NULL, &survey);
-  if (!(fabs(charge) < NEUTRAL * survey.least))
+  Extrema extrema = extrema_empty();
+  (void)cell_mean(&from->problem.doping, mesh, cell, (arkbolt_point){0}, NULL, &extrema);
+  if (!(fabs(charge) < NEUTRAL * extrema.least))
     return NAN;
-  const Mesh part = {
-      .cells = 1, .x_min = a, .x_max = b, .length = b - a, .dx = b - a, .marks = mesh->marks};
-  return charge + cell_mean(&from->problem.doping, &part, 0, (arkbolt_point){0}, NULL, &survey);
+  const Mesh part = {.cells = 1,
+                     .x_min = a,
+                     .x_max = b,
+                     .length = b - a,
+                     .dx = b - a,
+                     .breakpoints = mesh->breakpoints};
+  return charge + cell_mean(&from->problem.doping, &part, 0, (arkbolt_point){0}, NULL, &extrema);
 }
 
 /* Adds `weight` times the mean from a to b, which lie in one old cell. */

@@ -75,7 +75,7 @@ typedef struct Flight {
 static void read_flight(const Jacobian *jacobian, int cell, Flight *flight) {
   for (int b = 0; b < jacobian_blocks(jacobian); b++) {
     for (int part = EVEN; part <= ODD; part++) {
-      const double *response = jacobian_response(jacobian, jacobian->probes.flux,
+      const double *response = jacobian_response(jacobian, jacobian->responses.flux,
                                                  jacobian_row_kind(jacobian, cell), b, part);
       system_even_part(jacobian->system, response, flight->even[b][part]);
       system_odd_part(jacobian->system, response, flight->odd[b][part]);

@@ -9,7 +9,7 @@
 typedef struct Coupling Coupling;
 
 typedef struct Lines {
-  Jacobian jacobian; /* for its probes of the fluxes, and its copy of the field */
+  Jacobian jacobian; /* for its responses of the fluxes, and its copy of the field */
   const SolveKernels *kernels;
   int elements;
   Band *bands;              /* [element] */

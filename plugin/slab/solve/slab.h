@@ -25,8 +25,8 @@ typedef struct Slab {
   Discretisation base;
   Arrays arrays;
   SolveKernels kernels;
-  SpacingTable *spacing; /* NULL, or what a spacing that it chose reads */
-  double wave_limit;     /* the largest stable step without a field, under none and relaxation */
+  FirstMesh *spacing; /* NULL, or what a spacing that it chose reads */
+  double wave_limit;  /* the largest stable step without a field, under none and relaxation */
   double held_stiffness, held_quiet; /* the scheme's own, while it is linearised */
   SteadyState steady;
   TwoGrid *two_grid; /* these two are created on first use */

@@ -25,30 +25,30 @@ void field_destroy(Field *field) {
 
 /* A one-sided difference of fourth order, inside the cell beside the wall. */
 static double wall_field(const arkbolt_function *potential, double x, double step, double t,
-                         Survey *survey) {
+                         Extrema *extrema) {
   static const double weight[] = {48, -36, 16, -3};
-  const double at_wall = survey_at(survey, potential, &(arkbolt_point){.x = x, .t = t});
+  const double at_wall = sampled_value(extrema, potential, &(arkbolt_point){.x = x, .t = t});
   double sum = 0;
   for (int j = 0; j < 4; j++) {
     const arkbolt_point at = {.x = x + (j + 1) * step, .t = t};
-    sum += weight[j] * (survey_at(survey, potential, &at) - at_wall);
+    sum += weight[j] * (sampled_value(extrema, potential, &at) - at_wall);
   }
   return -sum / (12 * step);
 }
 
 void field_prescribe(Field *field, const Mesh *mesh, const arkbolt_function *potential, double t,
-                     Survey *survey) {
+                     Extrema *extrema) {
   double *face = field->potential;
   for (int i = 0; i <= mesh->cells; i++)
-    face[i] = survey_at(survey, potential, &(arkbolt_point){.x = mesh_face(mesh, i), .t = t});
+    face[i] = sampled_value(extrema, potential, &(arkbolt_point){.x = mesh_face(mesh, i), .t = t});
   for (int i = 0; i < mesh->cells; i++) {
-    const double mean = cell_mean(potential, mesh, i, (arkbolt_point){.t = t}, NULL, survey);
+    const double mean = cell_mean(potential, mesh, i, (arkbolt_point){.t = t}, NULL, extrema);
     field->mean[i] = (face[i] - face[i + 1]) / mesh_width(mesh, i);
     field->tilt[i] = (mean - (face[i] + face[i + 1]) / 2) / mesh_width(mesh, i);
   }
-  field->at_face[0] = wall_field(potential, mesh->x_min, mesh_width(mesh, 0) / 4, t, survey);
+  field->at_face[0] = wall_field(potential, mesh->x_min, mesh_width(mesh, 0) / 4, t, extrema);
   field->at_face[mesh->cells] =
-      wall_field(potential, mesh->x_max, -mesh_width(mesh, mesh->cells - 1) / 4, t, survey);
+      wall_field(potential, mesh->x_max, -mesh_width(mesh, mesh->cells - 1) / 4, t, extrema);
 }
 
 INLINE double fitted_slope(const Mesh *mesh, const double *values, int cell) {

@@ -2,7 +2,7 @@
 #ifndef ARKBOLT_SLAB_SPACE_FIELD_H
 #define ARKBOLT_SLAB_SPACE_FIELD_H
 
-#include "slab/space/average.h"
+#include "mesh/average.h"
 
 /* To fourth order, the cell mean of E u is mean u + tilt (the rise of u across the cell). */
 typedef struct Field {
@@ -19,7 +19,7 @@ bool field_create(Field *field, int cells);
 void field_destroy(Field *field);
 
 void field_prescribe(Field *field, const Mesh *mesh, const arkbolt_function *potential, double t,
-                     Survey *survey);
+                     Extrema *extrema);
 
 /* Lets field_solve() see where in a cell the doping lies, so that a junction costs no order. In a
  * cell wider than the Debye length the density follows the doping, and this fades out. False if

@@ -3,6 +3,7 @@
 #include "base/function.h"
 #include "base/machine.h"
 #include "base/wording.h"
+#include "mesh/faces.h"
 #include <math.h>
 
 /* Of neighbouring widths. Beyond it the stencils' weights grow, and their error with them. */

@@ -2,7 +2,7 @@
 #ifndef ARKBOLT_SLAB_SPACE_GRADING_H
 #define ARKBOLT_SLAB_SPACE_GRADING_H
 
-#include "slab/space/mesh.h"
+#include "mesh/mesh.h"
 #include "slab/space/stencil.h"
 #include <arkbolt/status.h>
 
@@ -22,9 +22,5 @@ typedef struct Grading {
 arkbolt_status grading_create(Grading *grading, Mesh *mesh, const arkbolt_problem *problem,
                               const Stencil *stencil, arkbolt_error *error);
 void grading_destroy(Grading *grading);
-
-/* In faces.c: fills the cells + 1 faces. */
-arkbolt_status faces_place(const Mesh *mesh, const arkbolt_problem *problem, double *face,
-                           arkbolt_error *error);
 
 #endif

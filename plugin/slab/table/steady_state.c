@@ -3,7 +3,7 @@
 
 #include "base/function.h"
 #include "base/wording.h"
-#include "slab/model/drift_diffusion.h"
+#include "mesh/drift_diffusion.h"
 #include "slab/solve/direct.h"
 #include "slab/solve/two_grid.h"
 
@@ -72,7 +72,8 @@ static bool source_is_balanced(const System *system, arkbolt_error *error) {
   for (int i = 0; i < mesh->cells; i++)
     gross +=
         mesh_width(mesh, i) * fabs(system->source[(ptrdiff_t)i * system->scheme.source_stride]);
-  const double peak = fmax(fabs(system->source_survey.least), fabs(system->source_survey.greatest));
+  const double peak =
+      fmax(fabs(system->source_extrema.least), fabs(system->source_extrema.greatest));
   if (fabs(net) <= BALANCED * gross + MEAN_ROUND_OFF * peak * mesh->length)
     return true;
   report_error(error, ARKBOLT_CODE_CONVERGENCE, "",
@@ -108,7 +109,7 @@ static SteadyTraits traits_of(const Discretisation *self, bool constant, double 
        */
       .needs_guess = has_guess && !own->reacts && is_maxwellian(system, start),
       .beyond_reach =
-          has_guess && !own->reacts && emitted < CUT_OFF * system->doping_survey.greatest,
+          has_guess && !own->reacts && emitted < CUT_OFF * system->doping_extrema.greatest,
       .bias = has_guess ? fabs(bias_at(&system->problem.bias, t) - rest_bias(self, t)) : 0};
 }
 

@@ -85,16 +85,16 @@ static bool reread(Discretisation *self, bool *matrix_changed) {
 static void note_start(Discretisation *self, N_Vector start, bool replaces_initial) {
   System *system = system_of(self);
   const double *state = vector_data(start);
-  Survey *survey = &system->initial_survey;
+  Extrema *extrema = &system->initial_extrema;
   if (replaces_initial) {
-    *survey = survey_begin();
+    *extrema = extrema_empty();
     (void)system_update(system, TERMS_SPATIAL, 0, state); /* a failure shows again in the run */
   }
   const bool signed_data = negative_share(system, state) > SIGNED_SHARE;
   for (ptrdiff_t i = 0; i < system->size; i += system->cell_size) {
-    survey->greatest = fmax(survey->greatest, state[i]);
-    survey->size = survey->size > 0 ? fmax(survey->size, fabs(state[i])) : 0;
-    survey->least = signed_data ? fmin(survey->least, -fabs(state[i])) : survey->least;
+    extrema->greatest = fmax(extrema->greatest, state[i]);
+    extrema->size = extrema->size > 0 ? fmax(extrema->size, fabs(state[i])) : 0;
+    extrema->least = signed_data ? fmin(extrema->least, -fabs(state[i])) : extrema->least;
   }
 }
 

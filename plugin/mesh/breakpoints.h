@@ -1,7 +1,7 @@
 /* Places where the data have a jump, a kink or a thin layer. Quadrature starts its panels there, so
  * it cannot step over one. */
-#ifndef ARKBOLT_SLAB_SPACE_BREAKPOINTS_H
-#define ARKBOLT_SLAB_SPACE_BREAKPOINTS_H
+#ifndef ARKBOLT_MESH_BREAKPOINTS_H
+#define ARKBOLT_MESH_BREAKPOINTS_H
 
 #include <arkbolt/problem.h>
 #include <stdbool.h>
@@ -18,15 +18,15 @@ typedef struct Scan {
 } Scan;
 
 /* Both return false if memory runs out. */
-bool breakpoints_add(Breakpoints *marks, const double *x, size_t count);
+bool breakpoints_add(Breakpoints *breakpoints, const double *x, size_t count);
 
 /* Searches the domain at the other arguments of `at`, for layers down to 1e-4 of its length. */
-bool breakpoints_scan(Breakpoints *marks, const arkbolt_function *function, double x_min,
+bool breakpoints_scan(Breakpoints *breakpoints, const arkbolt_function *function, double x_min,
                       double x_max, arkbolt_point at, Scan *scan);
 
-/* The index of the first one beyond x. */
-size_t breakpoints_after(const Breakpoints *marks, double x);
+/* The first one beyond x, or the limit if that is less. The breakpoints may be NULL. */
+double breakpoints_next(const Breakpoints *breakpoints, double x, double limit);
 
-void breakpoints_destroy(Breakpoints *marks);
+void breakpoints_destroy(Breakpoints *breakpoints);
 
 #endif

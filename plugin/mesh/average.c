@@ -1,4 +1,4 @@
-#include "slab/space/average.h"
+#include "mesh/average.h"
 
 #include "base/function.h"
 #include <math.h>
@@ -16,23 +16,23 @@ typedef struct Integral {
   double tolerance;
   int splits;
   bool moment; /* weigh with the distance from the centre */
-  Survey survey;
+  Extrema extrema;
 } Integral;
 
-Survey survey_begin(void) {
-  return (Survey){.least = INFINITY, .greatest = -INFINITY};
+Extrema extrema_empty(void) {
+  return (Extrema){.least = INFINITY, .greatest = -INFINITY};
 }
 
-double survey_at(Survey *survey, const arkbolt_function *function, const arkbolt_point *at) {
+double sampled_value(Extrema *extrema, const arkbolt_function *function, const arkbolt_point *at) {
   const double value = function_at(function, at);
   if (!isfinite(value)) {
-    if (!survey->not_finite)
-      survey->culprit = *at;
-    survey->not_finite = true;
+    if (!extrema->not_finite)
+      extrema->culprit = *at;
+    extrema->not_finite = true;
     return 0;
   }
-  survey->least = value < survey->least ? value : survey->least;
-  survey->greatest = value > survey->greatest ? value : survey->greatest;
+  extrema->least = value < extrema->least ? value : extrema->least;
+  extrema->greatest = value > extrema->greatest ? value : extrema->greatest;
   return value;
 }
 
@@ -45,7 +45,7 @@ static double integrand(Integral *integral, double position) {
     integral->at.density =
         density->mean + density->slope * s + density->curvature * (s * s - 1. / 12);
   }
-  return survey_at(&integral->survey, integral->function, &integral->at) *
+  return sampled_value(&integral->extrema, integral->function, &integral->at) *
          (integral->moment ? position - 0.5 : 1);
 }
 
@@ -61,22 +61,20 @@ static double integrate(Integral *integral, double a, double b, double at_a, dou
   const double coarse = half * (at_a + at_b + 5 * at_inner) / 6;
   const double fine =
       half * (77 * (at_a + at_b) + 432 * at_outer + 625 * at_inner + 672 * at_middle) / 1470;
-  const double size = fmax(fabs(integral->survey.least), fabs(integral->survey.greatest));
+  const double size = fmax(fabs(integral->extrema.least), fabs(integral->extrema.greatest));
   if (fabs(fine - coarse) <= fmax(integral->tolerance, CELL_ERROR * size) || depth == MAX_DEPTH ||
-      integral->survey.not_finite || ++integral->splits > MAX_SPLITS)
+      integral->extrema.not_finite || ++integral->splits > MAX_SPLITS)
     return fine;
   const double first = integrate(integral, a, middle, at_a, at_middle, depth + 1);
   return first + integrate(integral, middle, b, at_middle, at_b, depth + 1);
 }
 
 /* One panel from each breakpoint in the cell to the next. */
-static double integrate_cell(Integral *integral, const Breakpoints *marks) {
+static double integrate_cell(Integral *integral, const Breakpoints *breakpoints) {
   double sum = 0, from = 0, at_from = integrand(integral, 0);
-  size_t mark = marks ? breakpoints_after(marks, integral->left) : 0;
-  while (from < 1) {
-    const bool inside = marks && mark < marks->count && marks->x[mark] < integral->right;
-    const double to =
-        inside ? (marks->x[mark++] - integral->left) / (integral->right - integral->left) : 1;
+  for (double x = integral->left; x < integral->right;) {
+    x = breakpoints_next(breakpoints, x, integral->right);
+    const double to = (x - integral->left) / (integral->right - integral->left);
     const double at_to = integrand(integral, to);
     integral->splits = 0;
     sum += integrate(integral, from, to, at_from, at_to, 0);
@@ -91,40 +89,40 @@ double cell_moment(const arkbolt_function *function, const Mesh *mesh, int cell)
                        .left = mesh_face(mesh, cell),
                        .right = mesh_face(mesh, cell + 1),
                        .moment = true,
-                       .survey = survey_begin()};
-  const double moment = integrate_cell(&integral, mesh->marks);
-  return integral.survey.least == integral.survey.greatest ? 0 : moment;
+                       .extrema = extrema_empty()};
+  const double moment = integrate_cell(&integral, mesh->breakpoints);
+  return integral.extrema.least == integral.extrema.greatest ? 0 : moment;
 }
 
-static void merge(Survey *survey, const Survey *cell) {
-  if (cell->not_finite && !survey->not_finite) {
-    survey->not_finite = true;
-    survey->culprit = cell->culprit;
+static void merge(Extrema *extrema, const Extrema *cell) {
+  if (cell->not_finite && !extrema->not_finite) {
+    extrema->not_finite = true;
+    extrema->culprit = cell->culprit;
   }
-  survey->least = fmin(survey->least, cell->least);
-  survey->greatest = fmax(survey->greatest, cell->greatest);
+  extrema->least = fmin(extrema->least, cell->least);
+  extrema->greatest = fmax(extrema->greatest, cell->greatest);
 }
 
 double cell_mean(const arkbolt_function *function, const Mesh *mesh, int cell, arkbolt_point at,
-                 const Parabola *density, Survey *survey) {
+                 const Parabola *density, Extrema *extrema) {
   Integral integral = {.function = function,
                        .density = density,
                        .at = at,
                        .left = mesh_face(mesh, cell),
                        .right = mesh_face(mesh, cell + 1),
                        .tolerance = 1e-30,
-                       .survey = survey_begin()};
+                       .extrema = extrema_empty()};
   double mean = 0;
   if (function_uses(function, ARKBOLT_ARG_X)) {
-    mean = integrate_cell(&integral, mesh->marks);
+    mean = integrate_cell(&integral, mesh->breakpoints);
   } else if (density) {
     mean =
         (integrand(&integral, 0.5 - sqrt(1. / 12)) + integrand(&integral, 0.5 + sqrt(1. / 12))) / 2;
   } else {
     mean = integrand(&integral, 0.5);
   }
-  merge(survey, &integral.survey);
-  return integral.survey.least == integral.survey.greatest ? integral.survey.least : mean;
+  merge(extrema, &integral.extrema);
+  return integral.extrema.least == integral.extrema.greatest ? integral.extrema.least : mean;
 }
 
 Parabola density_parabola(const Mesh *mesh, const double *density, ptrdiff_t stride, int cell) {

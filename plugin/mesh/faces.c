@@ -1,6 +1,6 @@
 /* Faces at equal steps of the integral of 1/spacing. The spacing is taken as linear on panels that
  * are halved until it is. */
-#include "slab/space/grading.h"
+#include "mesh/faces.h"
 
 #include "base/function.h"
 #include "base/wording.h"
@@ -61,15 +61,11 @@ static void cross(Quadrature *sum, Knot from, Knot to, int depth) {
 
 static void cross_domain(Quadrature *sum, const Mesh *mesh) {
   Knot from = knot_at(sum, mesh->x_min);
-  size_t mark = mesh->marks ? breakpoints_after(mesh->marks, from.x) : 0;
   for (int panel = 1; panel <= FIRST_PANELS && !sum->failed;) {
-    double x =
+    const double end =
         panel == FIRST_PANELS ? mesh->x_max : mesh->x_min + mesh->length * panel / FIRST_PANELS;
-    if (mesh->marks && mark < mesh->marks->count && mesh->marks->x[mark] < x)
-      x = mesh->marks->x[mark++];
-    else
-      panel++;
-    const Knot to = knot_at(sum, x);
+    const Knot to = knot_at(sum, breakpoints_next(mesh->breakpoints, from.x, end));
+    panel += to.x == end;
     cross(sum, from, to, 0);
     from = to;
   }

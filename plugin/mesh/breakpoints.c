@@ -1,4 +1,4 @@
-#include "slab/space/breakpoints.h"
+#include "mesh/breakpoints.h"
 
 #include "base/function.h"
 #include "base/machine.h"
@@ -11,16 +11,16 @@ enum { SAMPLES = 10009 };
  * quadrature sees on any mesh. */
 static const double LEAST_FOURTH_DIFFERENCE = 1e-7;
 
-static bool append(Breakpoints *marks, double x) {
-  if (marks->count == marks->capacity) {
-    const size_t capacity = 2 * marks->capacity + 16;
-    double *grown = realloc(marks->x, capacity * sizeof *grown);
+static bool append(Breakpoints *breakpoints, double x) {
+  if (breakpoints->count == breakpoints->capacity) {
+    const size_t capacity = 2 * breakpoints->capacity + 16;
+    double *grown = realloc(breakpoints->x, capacity * sizeof *grown);
     if (!grown)
       return false;
-    marks->x = grown;
-    marks->capacity = capacity;
+    breakpoints->x = grown;
+    breakpoints->capacity = capacity;
   }
-  marks->x[marks->count++] = x;
+  breakpoints->x[breakpoints->count++] = x;
   return true;
 }
 
@@ -29,25 +29,25 @@ static int ascending(const void *a, const void *b) {
   return (first > second) - (first < second);
 }
 
-static void put_in_order(Breakpoints *marks) {
+static void put_in_order(Breakpoints *breakpoints) {
   size_t sorted = 1;
-  while (sorted < marks->count && marks->x[sorted - 1] < marks->x[sorted])
+  while (sorted < breakpoints->count && breakpoints->x[sorted - 1] < breakpoints->x[sorted])
     sorted++;
-  if (sorted >= marks->count)
+  if (sorted >= breakpoints->count)
     return;
-  qsort(marks->x, marks->count, sizeof *marks->x, ascending);
+  qsort(breakpoints->x, breakpoints->count, sizeof *breakpoints->x, ascending);
   size_t kept = 1;
-  for (size_t i = 1; i < marks->count; i++)
-    if (marks->x[i] > marks->x[kept - 1])
-      marks->x[kept++] = marks->x[i];
-  marks->count = kept;
+  for (size_t i = 1; i < breakpoints->count; i++)
+    if (breakpoints->x[i] > breakpoints->x[kept - 1])
+      breakpoints->x[kept++] = breakpoints->x[i];
+  breakpoints->count = kept;
 }
 
-bool breakpoints_add(Breakpoints *marks, const double *x, size_t count) {
+bool breakpoints_add(Breakpoints *breakpoints, const double *x, size_t count) {
   for (size_t i = 0; i < count; i++)
-    if (isfinite(x[i]) && !append(marks, x[i]))
+    if (isfinite(x[i]) && !append(breakpoints, x[i]))
       return false;
-  put_in_order(marks);
+  put_in_order(breakpoints);
   return true;
 }
 
@@ -70,7 +70,7 @@ static bool is_peak(const double *values, int i, double overall) {
          here >= fourth_difference(values, i - 1) && here >= fourth_difference(values, i + 1);
 }
 
-bool breakpoints_scan(Breakpoints *marks, const arkbolt_function *function, double x_min,
+bool breakpoints_scan(Breakpoints *breakpoints, const arkbolt_function *function, double x_min,
                       double x_max, arkbolt_point at, Scan *scan) {
   double *values = array_reserve(SAMPLES);
   if (!values)
@@ -89,26 +89,27 @@ bool breakpoints_scan(Breakpoints *marks, const arkbolt_function *function, doub
       continue;
     scan->features += i + 1;
     for (int j = i > 0 ? i - 1 : 0; j <= i + 1 && j < SAMPLES && stored; j++)
-      stored = append(marks, x_min + (j + 0.499) * step);
+      stored = append(breakpoints, x_min + (j + 0.499) * step);
   }
   free(values);
-  put_in_order(marks);
+  put_in_order(breakpoints);
   return stored;
 }
 
-size_t breakpoints_after(const Breakpoints *marks, double x) {
-  size_t low = 0, high = marks->count;
+double breakpoints_next(const Breakpoints *breakpoints, double x, double limit) {
+  const size_t count = breakpoints ? breakpoints->count : 0;
+  size_t low = 0, high = count;
   while (low < high) {
     const size_t middle = (low + high) / 2;
-    if (marks->x[middle] > x)
+    if (breakpoints->x[middle] > x)
       high = middle;
     else
       low = middle + 1;
   }
-  return low;
+  return low < count && breakpoints->x[low] < limit ? breakpoints->x[low] : limit;
 }
 
-void breakpoints_destroy(Breakpoints *marks) {
-  free(marks->x);
-  *marks = (Breakpoints){0};
+void breakpoints_destroy(Breakpoints *breakpoints) {
+  free(breakpoints->x);
+  *breakpoints = (Breakpoints){0};
 }

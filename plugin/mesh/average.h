@@ -1,9 +1,9 @@
 /* Cell means of the user's functions, by adaptive quadrature: a jump inside a cell costs no
  * accuracy. */
-#ifndef ARKBOLT_SLAB_SPACE_AVERAGE_H
-#define ARKBOLT_SLAB_SPACE_AVERAGE_H
+#ifndef ARKBOLT_MESH_AVERAGE_H
+#define ARKBOLT_MESH_AVERAGE_H
 
-#include "slab/space/mesh.h"
+#include "mesh/mesh.h"
 
 /* density + slope s + curvature (s^2 - 1/12), for s from -1/2 to 1/2 across the cell. */
 typedef struct Parabola {
@@ -11,21 +11,21 @@ typedef struct Parabola {
 } Parabola;
 
 /* What a function did at the points where it was sampled. */
-typedef struct Survey {
+typedef struct Extrema {
   double least, greatest;
   double size; /* of a function of v: its largest mean size under M. Otherwise 0. */
   bool not_finite;
   arkbolt_point culprit; /* where it was not finite */
-} Survey;
+} Extrema;
 
-Survey survey_begin(void);
+Extrema extrema_empty(void);
 
-/* The value at a point, noted in the survey. */
-double survey_at(Survey *survey, const arkbolt_function *function, const arkbolt_point *at);
+/* The value at a point, noted among the extrema. */
+double sampled_value(Extrema *extrema, const arkbolt_function *function, const arkbolt_point *at);
 
 /* The mean over a cell, at the v and t of `at`. The density may be NULL. */
 double cell_mean(const arkbolt_function *function, const Mesh *mesh, int cell, arkbolt_point at,
-                 const Parabola *density, Survey *survey);
+                 const Parabola *density, Extrema *extrema);
 
 /* The mean of s times a function of x alone. */
 double cell_moment(const arkbolt_function *function, const Mesh *mesh, int cell);

@@ -1,9 +1,9 @@
-#include "slab/model/monitor.h"
+#include "mesh/monitor.h"
 
 #include "base/function.h"
 #include "base/machine.h"
-#include "slab/model/drift_diffusion.h"
-#include "slab/space/average.h"
+#include "mesh/average.h"
+#include "mesh/drift_diffusion.h"
 #include <math.h>
 
 /* Cells for a current good to about 1e-3: across the domain, for each factor e of the density, for
@@ -49,10 +49,10 @@ static double resting_rate(const arkbolt_problem *problem, double x, double fiel
 
 static double sample_means(const Trial *trial, const arkbolt_function *function, arkbolt_point at,
                            double *means) {
-  Survey survey = survey_begin();
+  Extrema extrema = extrema_empty();
   double largest = 0;
   for (int i = 0; i < trial->mesh->cells; i++) {
-    means[i] = cell_mean(function, trial->mesh, i, at, NULL, &survey);
+    means[i] = cell_mean(function, trial->mesh, i, at, NULL, &extrema);
     largest = fmax(largest, fabs(means[i]));
   }
   return largest;

@@ -1,8 +1,8 @@
 /* A mesh of equal or graded cells. Face i is the left face of cell i. */
-#ifndef ARKBOLT_SLAB_SPACE_MESH_H
-#define ARKBOLT_SLAB_SPACE_MESH_H
+#ifndef ARKBOLT_MESH_MESH_H
+#define ARKBOLT_MESH_MESH_H
 
-#include "slab/space/breakpoints.h"
+#include "mesh/breakpoints.h"
 
 enum { LEFT, RIGHT };
 
@@ -19,7 +19,7 @@ typedef struct Mesh {
   arkbolt_boundary end[2];
   const double *face, *width;               /* NULL for equal cells */
   const double *slope_behind, *slope_ahead; /* the same */
-  const Breakpoints *marks;                 /* may be NULL */
+  const Breakpoints *breakpoints;           /* may be NULL */
 } Mesh;
 
 /* Equal cells. */

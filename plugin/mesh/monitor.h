@@ -1,10 +1,10 @@
 /* The monitor function of a graded mesh: the cells that the data and a drift-diffusion guess ask
  * for, before anything is solved. */
-#ifndef ARKBOLT_SLAB_MODEL_MONITOR_H
-#define ARKBOLT_SLAB_MODEL_MONITOR_H
+#ifndef ARKBOLT_MESH_MONITOR_H
+#define ARKBOLT_MESH_MONITOR_H
 
-#include "slab/model/breakpoint_search.h"
-#include "slab/space/mesh.h"
+#include "mesh/breakpoint_search.h"
+#include "mesh/mesh.h"
 
 typedef struct Monitor {
   double *need;     /* [cells + 1]: the cells per unit length that each face asks for */

@@ -1,8 +1,9 @@
-#include "slab/model/drift_diffusion.h"
+#include "mesh/drift_diffusion.h"
 
 #include "base/function.h"
 #include "base/lapack.h"
 #include "base/machine.h"
+#include "nonlinear/continuation.h"
 #include <math.h>
 
 /* Unknowns alternate: a cell's potential, then the relative change of its density. */
@@ -24,6 +25,8 @@ typedef struct Newton {
   double amplitude;
   double *band, *change;
   int *pivots;
+  double *saved; /* the last solution: its potentials, then its densities */
+  int steps;
 } Newton;
 
 static double bernoulli(double x) {
@@ -199,30 +202,34 @@ static bool come_to_rest(Newton *newton, double bias) {
   return converged;
 }
 
-static bool walk(Newton *newton, double bias, double *saved) {
+static Effort solve_at_bias(void *data, double reached, double bias) {
   enum { MAX_STEPS = 150, STEP_ITERATIONS = 16, EASY = 6 };
+  Newton *newton = data;
   const DriftDiffusion *guess = newton->guess;
   const ptrdiff_t cells = guess->mesh->cells;
-  const bool open = guess->mesh->end[LEFT] == guess->mesh->end[RIGHT];
-  if (!come_to_rest(newton, open ? 0 : bias))
-    return false;
-  double reached = newton->bias, step = 4;
-  for (int steps = 0; steps < MAX_STEPS && open; steps++) {
-    array_copy(saved, guess->potential, cells);
-    array_copy(saved + cells, guess->density, cells);
-    newton->bias =
-        fabs(bias - reached) <= 1.3 * step ? bias : reached + copysign(step, bias - reached);
-    const int count = converge(newton, STEP_ITERATIONS);
-    if (count > 0 && newton->bias == bias)
-      return true;
-    step *= count == 0 ? 0.25 : count <= EASY ? 3 : 1.5;
-    reached = count > 0 ? newton->bias : reached;
-    if (count == 0) {
-      array_copy(guess->potential, saved, cells);
-      array_copy(guess->density, saved + cells, cells);
-    }
-  }
-  return !open;
+  (void)reached;
+  if (newton->steps++ == MAX_STEPS)
+    return EFFORT_ABANDONED;
+  array_copy(newton->saved, guess->potential, cells);
+  array_copy(newton->saved + cells, guess->density, cells);
+  newton->bias = bias;
+  const int count = converge(newton, STEP_ITERATIONS);
+  if (count > 0)
+    return count <= EASY ? EFFORT_EASY : EFFORT_HARD;
+  array_copy(guess->potential, newton->saved, cells);
+  array_copy(guess->density, newton->saved + cells, cells);
+  return EFFORT_FAILED;
+}
+
+/* No current passes an end that reflects, so the state of rest is then the solution. */
+static bool continue_to(Newton *newton, double bias) {
+  static const double FIRST_STEP = 4;
+  const Mesh *mesh = newton->guess->mesh;
+  if (mesh->end[LEFT] != mesh->end[RIGHT])
+    return come_to_rest(newton, bias);
+  return come_to_rest(newton, 0) &&
+         continuation_follow(
+             &(Continuation){newton->bias, bias, FIRST_STEP, 0, solve_at_bias, newton}) == bias;
 }
 
 bool drift_diffusion_solve(DriftDiffusion *guess, double bias) {
@@ -233,7 +240,8 @@ bool drift_diffusion_solve(DriftDiffusion *guess, double bias) {
   bool solved = memory && newton.pivots;
   if (solved) {
     newton.change = memory + BAND_HEIGHT * order;
-    solved = walk(&newton, bias, newton.change + order);
+    newton.saved = newton.change + order;
+    solved = continue_to(&newton, bias);
   }
   free(memory);
   free(newton.pivots);

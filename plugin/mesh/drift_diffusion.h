@@ -1,10 +1,10 @@
 /* A rough steady state between two contacts, from drift and diffusion alone, by Scharfetter and
  * Gummel's scheme of second order. It shows where a mesh needs cells, and starts Newton's method.
  */
-#ifndef ARKBOLT_SLAB_MODEL_DRIFT_DIFFUSION_H
-#define ARKBOLT_SLAB_MODEL_DRIFT_DIFFUSION_H
+#ifndef ARKBOLT_MESH_DRIFT_DIFFUSION_H
+#define ARKBOLT_MESH_DRIFT_DIFFUSION_H
 
-#include "slab/space/mesh.h"
+#include "mesh/mesh.h"
 
 /* An undoped end or layer has this share of a full density, so that it has a logarithm. */
 #define UNDOPED 1e-9

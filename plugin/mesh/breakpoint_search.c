@@ -1,0 +1,105 @@
+#include "mesh/breakpoint_search.h"
+
+#include "base/function.h"
+#include <math.h>
+
+/* The other arguments of a scan in x. None is round, where a factor might vanish. */
+enum { PASSES = 3 };
+static const double PASS_TIME[PASSES] = {0, 0.382, 0.854}; /* of the horizon */
+static const double PASS_SPEED[PASSES] = {0.618, -1.73, 2.41};
+static const double PASS_DENSITY[PASSES] = {0.707, 1.62, 0.236};
+
+arkbolt_point breakpoint_search_point(const BreakpointSearch *search, int pass) {
+  return (arkbolt_point){
+      .t = PASS_TIME[pass] * search->horizon, .v = PASS_SPEED[pass], .density = PASS_DENSITY[pass]};
+}
+
+int breakpoint_search_passes(const BreakpointSearch *search, const arkbolt_function *function,
+                             unsigned arguments) {
+  return function_uses(function, arguments & (search->horizon > 0 ? ~0U : ~(unsigned)ARKBOLT_ARG_T))
+             ? PASSES
+             : 1;
+}
+
+static bool scan(BreakpointSearch *search, const arkbolt_problem *problem,
+                 const arkbolt_function *function, arkbolt_point at, Scan *seen) {
+  *seen = (Scan){0};
+  return !function_uses(function, ARKBOLT_ARG_X) ||
+         breakpoints_scan(&search->breakpoints, function, problem->x_min, problem->x_max, at, seen);
+}
+
+bool breakpoint_search_function(BreakpointSearch *search, const arkbolt_problem *problem,
+                                const arkbolt_function *function, double t) {
+  Scan seen;
+  return scan(search, problem, function, (arkbolt_point){.t = t}, &seen);
+}
+
+static bool scan_source(BreakpointSearch *search, const arkbolt_problem *problem) {
+  const arkbolt_function *source = &problem->source;
+  const bool timed = function_uses(source, ARKBOLT_ARG_T) && function_uses(source, ARKBOLT_ARG_X);
+  double features = 0;
+  search->source_silent = timed;
+  for (int pass = 0; pass < breakpoint_search_passes(
+                                search, source, ~(unsigned)(ARKBOLT_ARG_X | ARKBOLT_ARG_FIELD));
+       pass++) {
+    Scan seen;
+    if (!scan(search, problem, source, breakpoint_search_point(search, pass), &seen))
+      return false;
+    search->source_silent &= seen.silent;
+    /* With no horizon, nothing shows that a layer stays where it is. */
+    search->source_moves |= timed && seen.features != 0 &&
+                            (search->horizon == 0 || (features != 0 && seen.features != features));
+    features = seen.features != 0 ? seen.features : features;
+  }
+  return true;
+}
+
+bool breakpoint_search_create(BreakpointSearch *search, const arkbolt_problem *problem,
+                              double horizon) {
+  *search =
+      (BreakpointSearch){.horizon = isfinite(horizon) ? horizon : 0, .steady = horizon == INFINITY};
+  bool stored =
+      breakpoints_add(&search->breakpoints, problem->breakpoints, problem->breakpoint_count) &&
+      breakpoint_search_function(search, problem, &problem->doping, 0) &&
+      breakpoint_search_function(search, problem, &problem->rate, 0) &&
+      breakpoint_search_function(search, problem, &problem->potential, 0) &&
+      scan_source(search, problem);
+  for (int pass = 0;
+       pass < breakpoint_search_passes(search, &problem->initial, ARKBOLT_ARG_V) && stored;
+       pass++) {
+    Scan seen;
+    stored =
+        scan(search, problem, &problem->initial, (arkbolt_point){.v = PASS_SPEED[pass]}, &seen);
+  }
+  return stored &&
+         breakpoints_add(&search->fixed, search->breakpoints.x, search->breakpoints.count);
+}
+
+bool breakpoint_search_copy(BreakpointSearch *search, const BreakpointSearch *original) {
+  *search = *original;
+  search->breakpoints = search->fixed = (Breakpoints){0};
+  return breakpoints_add(&search->breakpoints, original->breakpoints.x,
+                         original->breakpoints.count) &&
+         breakpoints_add(&search->fixed, original->fixed.x, original->fixed.count);
+}
+
+bool breakpoint_search_follow_source(BreakpointSearch *search, const arkbolt_problem *problem,
+                                     double t) {
+  if (!search->source_moves && !search->source_silent)
+    return true;
+  arkbolt_point at = breakpoint_search_point(search, 0);
+  at.t = t;
+  Scan seen;
+  search->breakpoints.count = 0;
+  if (!breakpoints_add(&search->breakpoints, search->fixed.x, search->fixed.count) ||
+      !scan(search, problem, &problem->source, at, &seen))
+    return false;
+  search->source_moves |= seen.features != 0;
+  search->source_silent &= seen.silent;
+  return true;
+}
+
+void breakpoint_search_destroy(BreakpointSearch *search) {
+  breakpoints_destroy(&search->breakpoints);
+  breakpoints_destroy(&search->fixed);
+}

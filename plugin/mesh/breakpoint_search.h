@@ -1,0 +1,31 @@
+/* A search of the data, before they are sampled, for what cells would miss. */
+#ifndef ARKBOLT_MESH_BREAKPOINT_SEARCH_H
+#define ARKBOLT_MESH_BREAKPOINT_SEARCH_H
+
+#include "mesh/breakpoints.h"
+
+typedef struct BreakpointSearch {
+  Breakpoints breakpoints;
+  Breakpoints fixed; /* without those of the source's last scan */
+  double horizon;    /* of the run; 0 if there is none, or it is not known */
+  bool steady;
+  bool source_moves;  /* its layers have to be found anew at each time */
+  bool source_silent; /* so far it has been 0 wherever it was scanned */
+} BreakpointSearch;
+
+/* Finds the breakpoints of every function of x. These return false if memory runs out. */
+bool breakpoint_search_create(BreakpointSearch *search, const arkbolt_problem *problem,
+                              double horizon);
+bool breakpoint_search_copy(BreakpointSearch *search, const BreakpointSearch *original);
+bool breakpoint_search_function(BreakpointSearch *search, const arkbolt_problem *problem,
+                                const arkbolt_function *function, double t);
+bool breakpoint_search_follow_source(BreakpointSearch *search, const arkbolt_problem *problem,
+                                     double t);
+void breakpoint_search_destroy(BreakpointSearch *search);
+
+/* How many scans a function of these other arguments takes, and their values in one. */
+int breakpoint_search_passes(const BreakpointSearch *search, const arkbolt_function *function,
+                             unsigned arguments);
+arkbolt_point breakpoint_search_point(const BreakpointSearch *search, int pass);
+
+#endif

@@ -1,0 +1,23 @@
+/* The spacing of grid.spacing = auto, before anything is solved. */
+#ifndef ARKBOLT_MESH_FIRST_MESH_H
+#define ARKBOLT_MESH_FIRST_MESH_H
+
+#include "core/spacing.h"
+#include "mesh/monitor.h"
+
+enum { MAX_KNOTS = 1025 };
+
+typedef struct FirstMesh {
+  Monitor monitor;
+  Spacing spacing;
+  double x[MAX_KNOTS], width[MAX_KNOTS], need[MAX_KNOTS]; /* the arrays of those two */
+} FirstMesh;
+
+/* Samples the monitor. NULL if memory runs out; free() releases it. */
+FirstMesh *first_mesh_create(const arkbolt_problem *problem, const BreakpointSearch *search);
+
+/* Sets the problem's spacing, which then reads the mesh, and its cells if they are open: this share
+ * of those that the monitor asks for. `growth` is as in Spacing. */
+void first_mesh_apply(FirstMesh *mesh, double share, double growth, arkbolt_problem *problem);
+
+#endif
