@@ -8,7 +8,8 @@ subdir('mesh')
 subdir('slab')
 subdir('integrate')
 subdir('model')
-subdir('measure')
+subdir('analysis')
+subdir('driver')
 module_deps += [dependency('superlu', include_type: 'system'), dependency('lapack')]
 
 module_args = ['-fno-math-errno']

@@ -7,7 +7,7 @@ subdir('slab')
 subdir('tables')
 subdir('stability')
 subdir('integrate')
-subdir('measure')
+subdir('analysis')
 
 # These link the module's private functions.
 module_fixtures = static_library('fixtures', 'base/fixtures.c', include_directories: test_include,

@@ -3,6 +3,7 @@
 #define ARKBOLT_PLUGIN_H
 
 #include <arkbolt/arkode.h>
+#include <arkbolt/solve.h>
 #include <arkbolt/stability.h>
 
 #ifdef __cplusplus
@@ -68,6 +69,17 @@ typedef struct arkbolt_api {
                                  arkbolt_error *);
   arkbolt_status (*transfer)(const arkbolt_model *, N_Vector, arkbolt_model *, N_Vector,
                              arkbolt_error *);
+
+  arkbolt_status (*solve)(const arkbolt_problem *, const arkbolt_settings *,
+                          const arkbolt_solve_options *, arkbolt_solution **, arkbolt_error *);
+  void (*solution_destroy)(arkbolt_solution *);
+  arkbolt_status (*solution_create)(const arkbolt_problem *, const arkbolt_settings *,
+                                    const arkbolt_solve_options *, arkbolt_solution **,
+                                    arkbolt_error *);
+  arkbolt_status (*solution_compute)(arkbolt_solution *, arkbolt_error *);
+  arkbolt_status (*solution_resume)(arkbolt_solution *, double, double, double, arkbolt_error *);
+  arkbolt_status (*solution_follow)(arkbolt_solution *, double, arkbolt_error *);
+  const arkbolt_choice *const *(*solution_grids)(arkbolt_solution *);
 } arkbolt_api;
 
 static inline arkbolt_host arkbolt_this_host(void) {

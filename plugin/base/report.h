@@ -30,6 +30,14 @@ report_error(arkbolt_error *error, arkbolt_code code, const char *key, const cha
 #define FAIL(error, code, ...) (report_error(error, code, "", __VA_ARGS__), ARKBOLT_FAILED)
 #define NO_MEMORY(error) ((arkbolt_status)FAIL(error, ARKBOLT_CODE_MEMORY, "out of memory"))
 
+/* Returns from a function that holds nothing to release. */
+#define TRY(call)                                                                                  \
+  do {                                                                                             \
+    const arkbolt_status tried = (call);                                                           \
+    if (tried != ARKBOLT_OK)                                                                       \
+      return tried;                                                                                \
+  } while (0)
+
 /* Copies the members that two versions of a size-prefixed struct share, apart from the size. */
 static inline void sized_copy(void *to, const void *from) {
   const size_t to_size = *(const size_t *)to;

@@ -11,7 +11,6 @@ endif
 
 host_sources = []
 subdir('support')
-subdir('simulation')
 subdir('study')
 subdir('commands')
 

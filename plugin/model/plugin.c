@@ -43,6 +43,13 @@ static const arkbolt_api api = {
     .model_attempt = arkbolt_model_attempt,
     .steady_error = arkbolt_steady_error,
     .transfer = arkbolt_transfer,
+    .solve = arkbolt_solve,
+    .solution_destroy = arkbolt_solution_destroy,
+    .solution_create = arkbolt_solution_create,
+    .solution_compute = arkbolt_solution_compute,
+    .solution_resume = arkbolt_solution_resume,
+    .solution_follow = arkbolt_solution_follow,
+    .solution_grids = arkbolt_solution_grids,
 };
 
 static arkbolt_status check_host(const arkbolt_host *host, arkbolt_error *error) {

@@ -74,7 +74,7 @@ CASES = {name: (FAULTS / f"{name}.ini", {}, miss, bound) for name, miss, bound i
 CASES |= {f"diode-{epsilon}": (DIODE, STEADY_DIODE | {"model.epsilon": epsilon}, flux_is(flux),
                                0.02)
           for epsilon, flux in [(0.1, 0.84726), (0.3, 0.4329), (1, 0.1540)]}
-CASES["diode-in-time"] = (DIODE, OPEN | {"model.epsilon": 0.015}, both_ends, 0.02)
+CASES["diode-in-time"] = (DIODE, OPEN | {"model.epsilon": 0.015}, both_ends, 0.01)
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -84,6 +84,7 @@ def test_open_grids_give_the_right_value_with_no_warning(name):
     assert warnings == "" and result["warnings"] == ""
     assert miss(result) < bound
     assert max(result["error_density"], result["error_flux"]) <= 1e-2
+    assert name != "diode-in-time" or result["density"][-1].min() >= 0
 
 
 @pytest.mark.parametrize("name", CASES)

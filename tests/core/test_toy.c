@@ -2,6 +2,7 @@
 #include "base/fixtures.h"
 #include "core/toy.h"
 #include "model/create.h"
+#include <arkbolt/solve.h>
 #include <arkbolt/stability.h>
 
 FUNCTION(arch, X, sin(M_PI *x));
@@ -89,11 +90,72 @@ static void its_step_has_the_known_radius(void **unused) {
   run_destroy(&run);
 }
 
+typedef struct Posed {
+  arkbolt_problem problem;
+  arkbolt_settings settings;
+} Posed;
+
+static arkbolt_status create_toy(const arkbolt_choice *const *choices, SUNContext context,
+                                 arkbolt_model **model, void *data, arkbolt_error *error) {
+  Posed posed = *(Posed *)data;
+  for (; *choices; choices++)
+    if (strcmp((*choices)->key, "grid.cells") == 0)
+      posed.problem.cells = (int)(*choices)->number;
+    else
+      *(strcmp((*choices)->key, "time.rtol") ? &posed.settings.atol : &posed.settings.rtol) =
+          (*choices)->number;
+  return model_create_with(&toy_operations, &posed.problem, &posed.settings, context, model, error);
+}
+
+static int is_not_the_spacing(const char *key, void *data) {
+  (void)data;
+  return strcmp(key, "grid.spacing") != 0;
+}
+
+/* The estimate of the flux's error meets the tolerance, and is near the error. */
+static void check_solved(Posed posed, double (*exact_flux)(double x), double largest) {
+  arkbolt_solve_options options = arkbolt_default_solve_options();
+  options.tolerance = 1e-3;
+  options.records = 1;
+  options.is_open = is_not_the_spacing;
+  options.create = create_toy;
+  options.data = &posed;
+  arkbolt_solution *found = NULL;
+  assert_int_equal(arkbolt_solve(NULL, NULL, &options, &found, NULL), ARKBOLT_OK);
+  const int cells = (int)arkbolt_count(found->model, ARKBOLT_DENSITY);
+  double flux[TOY_MOST_CELLS + 1], worst = 0;
+  assert_int_equal(arkbolt_get(found->model, ARKBOLT_FACE_FLUX, 0, found->state, flux, NULL), 0);
+  for (int i = 0; i <= cells; i++)
+    worst = fmax(worst, fabs(flux[i] - exact_flux((double)i / cells)) / largest);
+  assert_true(cells > posed.problem.cells && found->error_flux <= 1e-3 && !found->miss);
+  /* Parts of opposite signs may cancel, and the estimate takes no credit for that. */
+  assert_true(found->error_flux > 0.8 * worst && found->error_flux < 4 * worst);
+  arkbolt_solution_destroy(found);
+}
+
+static double reacting_flux(double x) {
+  return 2 / pow(1 + x, 3);
+}
+
+static double draining_flux(double x) {
+  return -M_PI * exp(-0.1 * M_PI * M_PI) * cos(M_PI * x);
+}
+
+static void it_is_estimated_and_refined(void **unused) {
+  (void)unused;
+  check_solved((Posed){reacting(6), settings_of(ARKBOLT_SPLITTING_AUTO, INFINITY, 0)},
+               reacting_flux, reacting_flux(0));
+  Posed in_time = {draining(6), settings_of(ARKBOLT_SPLITTING_AUTO, 0.1, 0)};
+  in_time.settings.rtol = 0.03;
+  check_solved(in_time, draining_flux, draining_flux(1));
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(it_is_stepped),
       cmocka_unit_test(its_steady_state_is_found_and_is_where_steps_end),
       cmocka_unit_test(its_step_has_the_known_radius),
+      cmocka_unit_test(it_is_estimated_and_refined),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

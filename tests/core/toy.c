@@ -3,6 +3,7 @@
 #include "base/function.h"
 #include "core/stability_operations.h"
 #include "core/steady_operations.h"
+#include "core/x_axis.h"
 #include <nvector/nvector_manyvector.h>
 
 typedef struct Toy {
@@ -245,6 +246,28 @@ static bool observe(const Discretisation *self, N_Vector state, bool density_onl
 
 static const StabilityOperations stability = {.scale = scale, .noise = noise, .observe = observe};
 
+static void apply(const Revision *revision, Setup *setup) {
+  x_axis_apply(revision, &setup->problem);
+}
+
+static Cost cost(const Setup *setup) {
+  const double cells = setup->problem.cells;
+  return (Cost){cells, cells, cells, cells, 10 * cells, 100 * cells};
+}
+
+static const Refinement refinement = {
+    .layout = {.dimensions = 1,
+               .faces = {ARKBOLT_X_FACES},
+               .field_count = 3,
+               .fields = {{"density", ARKBOLT_DENSITY, NORM_INTEGRAL, CELL_MEANS, 0},
+                          {"flux", ARKBOLT_FACE_FLUX, NORM_LARGEST, FACE_VALUES, 0},
+                          {"potential", ARKBOLT_POTENTIAL, NORM_NONE, CELL_MEANS, 0}}},
+    .axis_count = 1,
+    .axes = {X_AXIS},
+    .apply = apply,
+    .cost = cost,
+    .keep_grids = x_axis_keep};
+
 const Operations toy_operations = {.create = create,
                                    .destroy = destroy,
                                    .view = view,
@@ -259,4 +282,5 @@ const Operations toy_operations = {.create = create,
                                    .set = set,
                                    .transfer = transfer,
                                    .steady = &steady,
-                                   .stability = &stability};
+                                   .stability = &stability,
+                                   .refinement = &refinement};

@@ -1,6 +1,5 @@
 /* arkbolt check: the settings that `run` would use, and where they come from. */
-#include "command/simulation/search.h"
-#include "command/simulation/summary.h"
+#include "command/support/summary.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -8,7 +7,10 @@
 enum { KEY_WIDTH = 22, VALUE_WIDTH = 16 };
 
 /* A check is waited for, so it leaves a longer search to `run`. */
-enum { CHECK_SECONDS = 5, MOST_UNKNOWNS = 50000 };
+static const double CHECK_BUDGET = 5e9;
+
+/* A solve within this is set up and examines its initial data, but takes no step. */
+static const double NO_WORK = 1;
 
 /* key = result ; origin: what was given, and below it the model's reason. */
 static void print_entry(const arkbolt_entry *entry) {
@@ -31,21 +33,16 @@ static void print_entry(const arkbolt_entry *entry) {
   free(given);
 }
 
+static bool would_search(const simulation *sim) {
+  return sim->solution->has_open_grids && setting_number(sim->input, "grid.tolerance") > 0;
+}
+
 /* Makes the search of `run`, where it is short. Returns whether *sim is now its outcome. */
-static bool choose(simulation *sim) {
-  if (sim->tolerance == 0 || !search_has_grids(sim) ||
-      (double)sim->problem.cells * sim->problem.velocities > MOST_UNKNOWNS)
-    return false;
+static bool search(const job *task, simulation *sim) {
   simulation trial;
-  arkbolt_error failure = {0};
-  const double deadline = probe_clock() + CHECK_SECONDS;
-  bool found = simulation_copy(sim, &trial, &failure) == ARKBOLT_OK;
-  trial.controls->deadline = deadline;
-  budget limits = search_budget();
-  limits.seconds = CHECK_SECONDS;
-  found = found && simulation_build(&trial, &failure) == ARKBOLT_OK &&
-          search_from(&trial, limits, &failure) == ARKBOLT_OK && probe_clock() < deadline &&
-          !isnan(trial.error_density);
+  const bool found = simulation_create_quick(task, CHECK_BUDGET, &trial, NULL) == ARKBOLT_OK &&
+                     simulation_solve(&trial, NULL) == ARKBOLT_OK &&
+                     !trial.solution->is_cut_short && !trial.solution->unmeasured;
   simulation_destroy(found ? sim : &trial);
   if (found)
     *sim = trial;
@@ -60,21 +57,21 @@ static void print_entries(const simulation *sim, bool is_measured) {
     char *errors = summary_errors(sim);
     emit(stdout, "; the error on these grids: %s\n", errors);
     free(errors);
-  } else if (sim->tolerance > 0 && search_has_grids(sim)) {
+  } else if (would_search(sim)) {
     emit(stdout, "; these grids are a first choice, which `arkbolt run` measures and may refine\n");
   }
   (void)fflush(stdout);
 }
 
 static arkbolt_status examine(const job *task, simulation *sim, arkbolt_error *error) {
-  TRY(simulation_read(task, NULL, NULL, sim, error));
-  TRY(simulation_build(sim, error));
-  TRY(simulation_attach(sim, error));
-  const bool is_measured = choose(sim);
+  TRY(simulation_create_quick(task, NO_WORK, sim, error));
+  const arkbolt_status status = simulation_solve(sim, error);
+  if (status != ARKBOLT_OK && error->code != ARKBOLT_CODE_LIMIT)
+    return status;
+  const bool is_measured = would_search(sim) && search(task, sim);
   if (!task->quiet)
     print_entries(sim, is_measured);
-  /* A steady problem's initial state is only a guess. */
-  return sim->steady || is_measured ? ARKBOLT_OK : simulation_diagnose(sim, error);
+  return ARKBOLT_OK;
 }
 
 static arkbolt_status perform_check(const job *task, arkbolt_error *error) {

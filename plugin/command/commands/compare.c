@@ -10,8 +10,8 @@
 
 enum { SPLITTINGS = 4 };
 
-/* One interruption would outweigh a run shorter than this, so it is timed several times. */
-static const double ENOUGH_SECONDS = 0.05;
+/* One interruption would outweigh a run of less work, so it is timed several times. */
+static const double ENOUGH_WORK = 5e7;
 enum { MOST_TIMINGS = 5 };
 
 static const char *const DEFAULT_TOLERANCES = "1e-3,1e-4,1e-5,1e-6";
@@ -119,8 +119,7 @@ static trial run_once(comparison *self, entry row) {
 
 static trial run_timed(comparison *self, entry row) {
   trial run = run_once(self, row);
-  for (int runs = 1; !run.failure && runs < MOST_TIMINGS && runs * run.seconds < ENOUGH_SECONDS;
-       runs++) {
+  for (int runs = 1; !run.failure && runs < MOST_TIMINGS && runs * run.work < ENOUGH_WORK; runs++) {
     trial again = run_once(self, row);
     run.seconds = again.failure ? run.seconds : fmin(run.seconds, again.seconds);
     trial_clear(&again);
@@ -149,7 +148,8 @@ static arkbolt_status add_row(comparison *self, entry row, arkbolt_error *error)
   errors found = {NAN, NAN};
   arkbolt_status status = run.failure ? ARKBOLT_OK : measure(self, &run, &found, error);
   if (stop_requested()) {
-    status = FAIL(error, "interrupted after %d of %d runs", base->finished, base->planned);
+    status = FAIL(error, ARKBOLT_CODE_STOPPED, "interrupted after %d of %d runs", base->finished,
+                  base->planned);
   } else {
     record(base, row, &run, found);
     self->sated = run.totals.steps > LONG_RUN && found.density < SMALL_ERROR;
@@ -228,7 +228,8 @@ static arkbolt_status add_rows(comparison *self, arkbolt_error *error) {
              text_format("%d long runs at tighter tolerances are left out, as the error was under "
                          "%g before them. --rtol runs all that it lists.",
                          self->left_out, SMALL_ERROR));
-  return base->succeeded > 0 ? ARKBOLT_OK : FAIL(error, "every run failed");
+  return base->succeeded > 0 ? ARKBOLT_OK
+                             : FAIL(error, ARKBOLT_CODE_CONVERGENCE, "every run failed");
 }
 
 /* Accepts the problem apart from its method and steps, which the rows replace. */
@@ -259,11 +260,12 @@ static arkbolt_status read_lists(comparison *self, arkbolt_error *error) {
                    error));
   for (int i = 0; i < self->tolerances.count; i++)
     if (self->tolerances.values[i] >= 1)
-      return REFUSE(error, "--rtol %g: must be below 1", self->tolerances.values[i]);
+      return REFUSE(error, "", "--rtol %g: must be below 1", self->tolerances.values[i]);
   double end = 0;
   TRY(arkbolt_input_number(task->input, "time.end", &end, error));
   if (isinf(end))
-    return REFUSE(error, "%s: time.end = steady takes no time steps to compare; set an end time",
+    return REFUSE(error, "",
+                  "%s: time.end = steady takes no time steps to compare; set an end time",
                   task->path);
   return ARKBOLT_OK;
 }

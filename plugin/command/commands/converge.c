@@ -1,4 +1,5 @@
 /* arkbolt converge: the observed order as the step, the mesh or the velocities are refined. */
+#include "base/tolerance.h"
 #include "command/study/reference.h"
 #include "command/study/shortfall.h"
 
@@ -51,8 +52,8 @@ static bool has_own_step(const job *task) {
 /* Builds the first mesh with the file's own step or cfl, or else with cfl 0.5. It has the last
  * level's velocities, whose fastest sets that step. An epsilon or velocities of 0 are the file's.
  */
-static arkbolt_status probe(const refinement *self, const ladder *line, rung at, simulation *sim,
-                            arkbolt_error *error) {
+static arkbolt_status build_first(const refinement *self, const ladder *line, rung at,
+                                  simulation *sim, arkbolt_error *error) {
   const job *task = self->base.task;
   list overrides = {0};
   if (line->method)
@@ -145,7 +146,7 @@ static arkbolt_status add_series(refinement *self, ladder *line, double epsilon,
   study *base = &self->base;
   simulation sim;
   const rung finest = rung_at(self, epsilon, NAN, self->levels - 1);
-  const bool possible = probe(self, line, finest, &sim, error) == ARKBOLT_OK;
+  const bool possible = build_first(self, line, finest, &sim, error) == ARKBOLT_OK;
   const double step = possible ? first_step(self, line, &sim) : NAN;
   if (possible)
     ladder_describe(line, &sim);
@@ -166,7 +167,8 @@ static arkbolt_status add_series(refinement *self, ladder *line, double epsilon,
   for (int level = 0; level < self->levels; level++)
     trial_clear(&line->runs[level]);
   if (done < self->levels)
-    return FAIL(error, "interrupted after %d of %d runs", base->finished, base->planned);
+    return FAIL(error, ARKBOLT_CODE_STOPPED, "interrupted after %d of %d runs", base->finished,
+                base->planned);
   return ARKBOLT_OK;
 }
 
@@ -183,7 +185,9 @@ static arkbolt_status add_all_series(refinement *self, arkbolt_error *error) {
                        .levels = self->levels};
         TRY(add_series(self, &line, self->epsilons.values[e], error));
       }
-  return self->orders > 0 ? ARKBOLT_OK : FAIL(error, "too few runs succeeded to give an order");
+  return self->orders > 0
+             ? ARKBOLT_OK
+             : FAIL(error, ARKBOLT_CODE_CONVERGENCE, "too few runs succeeded to give an order");
 }
 
 static arkbolt_status read_options(refinement *self, arkbolt_error *error) {
@@ -196,17 +200,18 @@ static arkbolt_status read_options(refinement *self, arkbolt_error *error) {
                        .space = !strcasecmp(what, "space") || !strcasecmp(what, "both"),
                        .velocity = !strcasecmp(what, "velocity")};
   if (!self->in.time && !self->in.space && !self->in.velocity)
-    return REFUSE(error, "--in '%s': must be time, space, both or velocity", what);
+    return REFUSE(error, "", "--in '%s': must be time, space, both or velocity", what);
   if (self->in.time && self->steady)
-    return REFUSE(
-        error, "--in %s: time.end = steady takes no time steps; use --in space or velocity", what);
+    return REFUSE(error, "",
+                  "--in %s: time.end = steady takes no time steps; use --in space or velocity",
+                  what);
   self->levels = DEFAULT_LEVELS;
   if (given[OPTION_LEVELS])
     TRY(parse_count("--levels", given[OPTION_LEVELS], given[OPTION_REFERENCE] ? 2 : LEAST_LEVELS,
                     MOST_LEVELS, &self->levels, error));
   TRY(study_epsilons(&self->base, NULL, &self->epsilons, error));
   if (self->epsilons.count > 1 && given[OPTION_REFERENCE])
-    return REFUSE(error, "--reference holds for one epsilon, but --eps lists several");
+    return REFUSE(error, "", "--reference holds for one epsilon, but --eps lists several");
   return ARKBOLT_OK;
 }
 
@@ -224,7 +229,7 @@ static arkbolt_status fit_velocities(refinement *self, arkbolt_rule rule, arkbol
   self->velocities = room < self->velocities ? room : self->velocities;
   if (self->velocities >= 2 * grain)
     return ARKBOLT_OK;
-  return REFUSE(error, "--levels %d: doubling that often passes the rule's %d velocities",
+  return REFUSE(error, "", "--levels %d: doubling that often passes the rule's %d velocities",
                 self->levels, most);
 }
 
@@ -237,7 +242,7 @@ static arkbolt_status adopt_grids(refinement *self, const simulation *sim, arkbo
   if (self->epsilons.count == 0)
     self->epsilons.values[self->epsilons.count++] = problem.epsilon;
   if (self->in.space && ldexp(self->cells, self->levels - 1) > MOST_CELLS)
-    return REFUSE(error, "%d levels from %d cells are too many", self->levels, self->cells);
+    return REFUSE(error, "", "%d levels from %d cells are too many", self->levels, self->cells);
   if (self->in.velocity)
     TRY(fit_velocities(self, problem.rule, error));
   const int finest = rung_at(self, 0, NAN, self->levels - 1).cells;
@@ -253,7 +258,7 @@ static arkbolt_status examine(refinement *self, arkbolt_error *error) {
   arkbolt_status status = ARKBOLT_OK;
   for (int i = 0; status == ARKBOLT_OK && (i == 0 || i < self->epsilons.count); i++) {
     simulation sim;
-    status = probe(self, &line, (rung){.epsilon = self->epsilons.values[i]}, &sim, error);
+    status = build_first(self, &line, (rung){.epsilon = self->epsilons.values[i]}, &sim, error);
     if (status == ARKBOLT_OK && i == 0)
       status = adopt_grids(self, &sim, error);
     simulation_destroy(&sim);

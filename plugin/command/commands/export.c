@@ -126,8 +126,9 @@ static arkbolt_status check_not_a_table_of(const dataset *file, const char *path
   free(mention);
   free(problem);
   if (named)
-    return REFUSE(error, "%s is an input table of %s and would be overwritten; name another output",
-                  path, file->path);
+    return REFUSE(error, "",
+                  "%s is an input table of %s and would be overwritten; name another output", path,
+                  file->path);
   return ARKBOLT_OK;
 }
 
@@ -150,7 +151,7 @@ static arkbolt_status write_table(const job *task, const selection *chosen, bool
   const char *mark = dataset_has(file, "density") ? "flux" : columns[chosen->width - 1].name;
   arkbolt_status status = dataset_status(file, error);
   if (status == ARKBOLT_OK && rows.filled == 0)
-    status = REFUSE(error, "%s holds no complete case to export", file->path);
+    status = REFUSE(error, "", "%s holds no complete case to export", file->path);
   if (status == ARKBOLT_OK)
     status = check_not_a_table_of(file, output, error);
   if (status == ARKBOLT_OK)
@@ -188,7 +189,7 @@ static arkbolt_status export_file(const job *task, dataset *file, const char *ou
     select_all(&chosen);
   arkbolt_status status = dataset_status(file, error);
   if (status == ARKBOLT_OK && (!chosen.records || !chosen.width))
-    status = REFUSE(error, "%s holds no record to export", file->path);
+    status = REFUSE(error, "", "%s holds no record to export", file->path);
   if (status == ARKBOLT_OK)
     status = write_table(task, &chosen, profiles, output, error);
   if (status == ARKBOLT_OK)

@@ -20,10 +20,11 @@ static arkbolt_status find_command(const char *name, const command **found, arkb
       *found = commands[i];
       return ARKBOLT_OK;
     }
-  explain(error, "unknown command '%s'; the commands are %s", name, commands[0]->name);
+  report_error(error, ARKBOLT_CODE_INPUT, "", "unknown command '%s'; the commands are %s", name,
+               commands[0]->name);
   for (int i = 1; i < LENGTH(commands); i++)
-    explain(error, "%s%s%s", error->message, i + 1 < LENGTH(commands) ? ", " : " and ",
-            commands[i]->name);
+    report_error(error, ARKBOLT_CODE_INPUT, "", "%s%s%s", error->message,
+                 i + 1 < LENGTH(commands) ? ", " : " and ", commands[i]->name);
   return ARKBOLT_BAD_INPUT;
 }
 
@@ -43,9 +44,9 @@ static arkbolt_status perform(const command *chosen, const arguments *parsed,
   job task = {.arguments = parsed, .quiet = parsed->value[OPTION_QUIET] != NULL};
   if (chosen->operands != METHOD_NAMES) {
     if (parsed->operands.count == 0)
-      return REFUSE(error, "no file is given; see 'arkbolt %s --help'", chosen->name);
+      return REFUSE(error, "", "no file is given; see 'arkbolt %s --help'", chosen->name);
     if (parsed->operands.count > 1 && chosen->operands != RESULT_FILES)
-      return REFUSE(error, "unexpected argument '%s'; see 'arkbolt %s --help'",
+      return REFUSE(error, "", "unexpected argument '%s'; see 'arkbolt %s --help'",
                     parsed->operands.items[1], chosen->name);
     task.path = parsed->operands.items[0];
   }
@@ -100,7 +101,7 @@ static arkbolt_status dispatch(int count, char *const *words, arkbolt_error *err
   if (count < 1) {
     help_overview(stderr, commands, LENGTH(commands));
     emit(stderr, "\n");
-    return REFUSE(error, "no command is given");
+    return REFUSE(error, "", "no command is given");
   }
   if (!strcmp(words[0], "--version"))
     return print_version(error);
@@ -119,7 +120,8 @@ static arkbolt_status dispatch(int count, char *const *words, arkbolt_error *err
   arguments parsed;
   arkbolt_status status = arguments_parse(count - 1, words + 1, chosen->options, &parsed, error);
   if (status != ARKBOLT_OK)
-    explain(error, "%s; see 'arkbolt %s --help'", error->message, chosen->name);
+    report_error(error, ARKBOLT_CODE_INPUT, "", "%s; see 'arkbolt %s --help'", error->message,
+                 chosen->name);
   else if (parsed.value[OPTION_HELP])
     help_command(chosen);
   else
@@ -147,7 +149,8 @@ int main(int argc, char **argv) {
   arkbolt_status status = dispatch(argc - 1, argv + 1, &error);
   errno = EIO;
   if ((fflush(stdout) != 0 || ferror(stdout)) && status == ARKBOLT_OK)
-    status = FAIL(&error, "cannot write to standard output: %s", strerror(errno));
+    status =
+        FAIL(&error, ARKBOLT_CODE_FILE, "cannot write to standard output: %s", strerror(errno));
   if (status != ARKBOLT_OK)
     tell("error", "%s", error.message);
   return (int)status;

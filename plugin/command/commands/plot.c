@@ -87,15 +87,15 @@ static arkbolt_status draw(char *const *words, char **drawn, size_t *size, arkbo
   if (collected)
     (void)fclose(collected);
   if (cause)
-    return FAIL(error,
+    return FAIL(error, ARKBOLT_CODE_FILE,
                 "cannot run %s: %s; pictures need Python with matplotlib and netCDF4: on Debian, "
                 "install python3-matplotlib and python3-netcdf4, or name one in ARKBOLT_PYTHON",
                 words[0], strerror(cause));
   if (!WIFEXITED(ending) || *size == 0)
-    return FAIL(error, "%s could not draw the picture", words[0]);
+    return FAIL(error, ARKBOLT_CODE_FILE, "%s could not draw the picture", words[0]);
   if (WEXITSTATUS(ending) == 2)
-    return REFUSE(error, "%s", *drawn);
-  return ending ? FAIL(error, "%s", *drawn) : ARKBOLT_OK;
+    return REFUSE(error, "", "%s", *drawn);
+  return ending ? FAIL(error, ARKBOLT_CODE_FILE, "%s", *drawn) : ARKBOLT_OK;
 }
 
 static arkbolt_status save(const job *task, const char *path, const char *drawn, size_t size,

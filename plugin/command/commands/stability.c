@@ -268,8 +268,10 @@ static arkbolt_status report(survey *self, arkbolt_error *error) {
   }
   table_clear(&ranges);
   if (stop_requested())
-    return FAIL(error, "interrupted after %d steps were analysed", base->succeeded);
-  return base->succeeded > 0 ? ARKBOLT_OK : FAIL(error, "no step could be analysed");
+    return FAIL(error, ARKBOLT_CODE_STOPPED, "interrupted after %d steps were analysed",
+                base->succeeded);
+  return base->succeeded > 0 ? ARKBOLT_OK
+                             : FAIL(error, ARKBOLT_CODE_CONVERGENCE, "no step could be analysed");
 }
 
 static arkbolt_status perform_stability(const job *task, arkbolt_error *error) {

@@ -1,7 +1,7 @@
 host_sources += files(
+  'distance.c',
   'ladder.c',
   'numbers.c',
-  'profile.c',
   'reference.c',
   'scan.c',
   'shortfall.c',
@@ -10,3 +10,4 @@ host_sources += files(
   'trial.c',
   'tight_run.c',
 )
+host_sources += profile_source

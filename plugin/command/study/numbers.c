@@ -26,9 +26,9 @@ static arkbolt_status read_positive(const job *task, option which, const char *t
   if (has_unit)
     TRY(read_as_step(task, text, value, error));
   else if (arkbolt_input_evaluate(task->input, text, value, error) != ARKBOLT_OK)
-    return REFUSE(error, "%s: %s", option_name(which), error->message);
+    return REFUSE(error, "", "%s: %s", option_name(which), error->message);
   return *value > 0 ? ARKBOLT_OK
-                    : REFUSE(error, "%s '%s': must be positive", option_name(which), text);
+                    : REFUSE(error, "", "%s '%s': must be positive", option_name(which), text);
 }
 
 /* So that a range of decades has 0.001, and not its neighbour. */
@@ -45,7 +45,7 @@ static arkbolt_status read_item(const job *task, option which, char *item, numbe
   char *second = strchr(item, '?') ? NULL : strchr(item, ':');
   char *third = second ? strchr(second + 1, ':') : NULL;
   if (second && !third)
-    return REFUSE(error, "%s '%s': a range is FROM:TO:COUNT", flag, item);
+    return REFUSE(error, "", "%s '%s': a range is FROM:TO:COUNT", flag, item);
   double from = 0, to = 0;
   int count = 1;
   if (third) {
@@ -55,7 +55,7 @@ static arkbolt_status read_item(const job *task, option which, char *item, numbe
   }
   TRY(read_positive(task, which, item, &from, error));
   if (found->count + count > MOST_NUMBERS)
-    return REFUSE(error, "%s has more than %d values", flag, MOST_NUMBERS);
+    return REFUSE(error, "", "%s has more than %d values", flag, MOST_NUMBERS);
   found->values[found->count++] = from;
   for (int i = 1; i < count; i++)
     found->values[found->count++] = without_round_off(from * pow(to / from, i / (count - 1.)));

@@ -1,6 +1,7 @@
 #include "command/study/reference.h"
 
-#include "command/support/dataset.h"
+#include "base/tolerance.h"
+#include "command/support/variables.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -33,7 +34,7 @@ static arkbolt_status find_record(dataset *file, const simulation *sim, double e
   TRY(dataset_status(file, error));
   if (*record < records)
     return ARKBOLT_OK;
-  return REFUSE(error, "the reference %s has no record at time.end = %s", file->path,
+  return REFUSE(error, "", "the reference %s has no record at time.end = %s", file->path,
                 sim->steady ? "steady" : numeral_of(end).text);
 }
 
@@ -58,19 +59,19 @@ static double *read_faces(dataset *file, size_t cells, arkbolt_unit unit) {
 }
 
 /* A density between the faces, or a flux on them. */
-static profile read_profile(dataset *file, const arkbolt_units *units, size_t record, bool flux) {
+static Profile read_profile(dataset *file, const arkbolt_units *units, size_t record, bool flux) {
   const size_t cells = dataset_extent(file, "x", 0), count = cells + flux;
   double *values = dataset_row(file, flux ? "face_flux" : "density", record, count);
   for (size_t i = 0; i < count; i++)
     (void)dataset_ok(file, isfinite(values[i]) ? NC_NOERR : NC_ERANGE);
-  return (profile){(int)count, flux, read_faces(file, cells, units->x),
+  return (Profile){(int)count, flux, read_faces(file, cells, units->x),
                    scaled(values, count, flux ? units->flux : units->density)};
 }
 
 static arkbolt_status read_record(dataset *file, const simulation *sim, solution *found,
                                   arkbolt_error *error) {
   if (!dataset_has(file, "density") || dataset_has(file, "parameter"))
-    return REFUSE(error, "the reference %s is not the result of 'arkbolt run'", file->path);
+    return REFUSE(error, "", "the reference %s is not the result of 'arkbolt run'", file->path);
   arkbolt_units units = {.size = sizeof units};
   double epsilon = 0, end = 0;
   size_t record = 0;
@@ -99,7 +100,7 @@ static arkbolt_status read_result(const char *path, const simulation *sim, solut
 }
 
 /* Points may stop one spacing short of each end, as cell centres do, and may go past it. */
-static arkbolt_status check_domain(const char *path, const simulation *sim, const profile *shape,
+static arkbolt_status check_domain(const char *path, const simulation *sim, const Profile *shape,
                                    arkbolt_error *error) {
   arkbolt_problem problem = arkbolt_default_problem();
   arkbolt_units units = {.size = sizeof units};
@@ -114,12 +115,12 @@ static arkbolt_status check_domain(const char *path, const simulation *sim, cons
                     : fabs(x[0] - low) <= slack && fabs(x[last] - high) <= slack;
   if (covers)
     return ARKBOLT_OK;
-  return REFUSE(error, "the reference %s covers x from %g to %g, but the domain is %g to %g", path,
-                x[0] * unit, x[last] * unit, low * unit, high * unit);
+  return REFUSE(error, "", "the reference %s covers x from %g to %g, but the domain is %g to %g",
+                path, x[0] * unit, x[last] * unit, low * unit, high * unit);
 }
 
 static arkbolt_status read_points(const char *path, const simulation *sim, const char *text,
-                                  const char *quantity, profile *shape, arkbolt_error *error) {
+                                  const char *quantity, Profile *shape, arkbolt_error *error) {
   size_t count = 0;
   TRY(arkbolt_input_table(sim->input, text, path, quantity, &count, &shape->x, &shape->values,
                           error));
@@ -127,7 +128,7 @@ static arkbolt_status read_points(const char *path, const simulation *sim, const
   shape->count = (int)count;
   for (int i = 1; i < shape->count; i++)
     if (shape->x[i] <= shape->x[i - 1])
-      return REFUSE(error, "%s: x must rise or fall throughout, but does not at x = %g", path,
+      return REFUSE(error, "", "%s: x must rise or fall throughout, but does not at x = %g", path,
                     shape->x[i]);
   return ARKBOLT_OK;
 }
@@ -139,8 +140,8 @@ static arkbolt_status read_table(const char *path, const simulation *sim, soluti
   TRY(arkbolt_text_read(path, &text, error));
   arkbolt_status status = read_points(path, sim, text, "density", &found->density, error);
   if (status == ARKBOLT_OK && found->density.count < LEAST_POINTS)
-    status = REFUSE(error, "%s is neither a result nor a table of %d or more rows x,density", path,
-                    LEAST_POINTS);
+    status = REFUSE(error, "", "%s is neither a result nor a table of %d or more rows x,density",
+                    path, LEAST_POINTS);
   if (status == ARKBOLT_OK)
     status = read_points(path, sim, text, "flux", &found->flux, error);
   free(text);
@@ -161,10 +162,10 @@ static bool is_netcdf(const char *path) {
 arkbolt_status reference_read(const char *path, const simulation *sim, int cells, solution *found,
                               arkbolt_error *error) {
   *found = (solution){0};
-  const profile *shape = &found->density;
+  const Profile *shape = &found->density;
   TRY(is_netcdf(path) ? read_result(path, sim, found, error) : read_table(path, sim, found, error));
   if (!shape->points && shape->count < cells)
-    return REFUSE(error, "the reference %s has %d cells; it needs at least the study's %d", path,
-                  shape->count, cells);
+    return REFUSE(error, "", "the reference %s has %d cells; it needs at least the study's %d",
+                  path, shape->count, cells);
   return check_domain(path, sim, shape, error);
 }

@@ -45,7 +45,7 @@ static void find_steady_state(scanner *self, double step) {
   if (simulation_create(task, "stability", &overrides, &self->steady, &ignored) != ARKBOLT_OK ||
       simulation_solve(&self->steady, &ignored) != ARKBOLT_OK)
     simulation_destroy(&self->steady);
-  self->line->about = self->steady.state ? "steady state" : "initial state";
+  self->line->about = self->steady.solution ? "steady state" : "initial state";
   list_clear(&overrides);
 }
 
@@ -57,7 +57,8 @@ static arkbolt_status prepare(scanner *self, double step, arkbolt_error *error) 
   TRY(status);
   const simulation *sim = &self->sim;
   arkbolt_radius glance = {.size = sizeof glance, .most_steps = 1};
-  (void)sim->api->step_radius(sim->model, 0, sim->state, sim->settings.step, &glance, NULL);
+  (void)sim->api->step_radius(sim->model, 0, sim->solution->state, sim->settings.step, &glance,
+                              NULL);
   if (glance.linearised)
     find_steady_state(self, step);
   return ARKBOLT_OK;
@@ -79,7 +80,7 @@ static sample failed_sample(double step, const arkbolt_error *error) {
 static sample sample_at(const scanner *self, double step) {
   sample taken = {.step = step,
                   .found = {.size = sizeof taken.found, .most_steps = self->most_steps}};
-  N_Vector state = self->steady.state ? self->steady.state : self->sim.state;
+  N_Vector state = (self->steady.solution ? &self->steady : &self->sim)->solution->state;
   arkbolt_error error;
   const arkbolt_status status = self->sim.api->step_radius(
       self->sim.model, 0, state, step / self->base->units.time.scale, &taken.found, &error);

@@ -112,7 +112,7 @@ static char *explain_steps(const inquiry *self) {
 
 /* The widest cell at an inflow wall, or 0. */
 static double wall_cell(const inquiry *self) {
-  const profile *mesh = &self->middle->density;
+  const Profile *mesh = &self->middle->density;
   return fmax(self->line->inflow[0] ? mesh->x[1] - mesh->x[0] : 0,
               self->line->inflow[1] ? mesh->x[mesh->count] - mesh->x[mesh->count - 1] : 0);
 }
@@ -147,7 +147,7 @@ static char *explain_wall_layer(const inquiry *self) {
 
 static char *explain_mesh(const inquiry *self) {
   const ladder *line = self->line;
-  const profile *mesh = &self->middle->density;
+  const Profile *mesh = &self->middle->density;
   const hotspot worst =
       profile_hotspot(mesh, &self->fine->density, (mesh->count + LOCAL_PART - 1) / LOCAL_PART);
   const int near = mesh->count / LOCAL_PART / 2;

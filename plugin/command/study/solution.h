@@ -2,12 +2,12 @@
 #ifndef ARKBOLT_COMMAND_STUDY_SOLUTION_H
 #define ARKBOLT_COMMAND_STUDY_SOLUTION_H
 
-#include "command/simulation/simulation.h"
-#include "command/study/profile.h"
+#include "command/study/distance.h"
+#include "command/support/simulation.h"
 
 /* Zero is no solution. The flux is point values, which a reference may lack. */
 typedef struct solution {
-  profile density, flux;
+  Profile density, flux;
 } solution;
 
 solution solution_of(const simulation *sim);

@@ -1,12 +1,14 @@
 #include "command/study/study.h"
 
-#include "command/simulation/search.h"
 #include "command/support/paths.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+
+/* A study only needs its grids roughly, and is waited for. */
+static const double STUDY_BUDGET = 1e10;
 
 const char *method_path(const char *method) {
   static const char prefix[] = "file:";
@@ -38,7 +40,7 @@ static arkbolt_status read_splittings(study *self, const char *text, arkbolt_err
     for (int k = 0; k < LENGTH(names); k++)
       known = known || !strcasecmp(self->splittings.items[i], names[k]);
     if (!known)
-      return REFUSE(error,
+      return REFUSE(error, "",
                     "--implicit '%s': must be auto, none, relaxation, diffusion or transport",
                     self->splittings.items[i]);
   }
@@ -91,20 +93,39 @@ arkbolt_status study_epsilons(const study *self, const char *fallback, numbers *
                               arkbolt_error *error) {
   const job *task = self->task;
   if (self->units.is_device && task->arguments->value[OPTION_EPS])
-    return REFUSE(error, "--eps: a device's mean free path follows from its mobility and length. "
-                         "Change those with --set");
+    return REFUSE(error, "",
+                  "--eps: a device's mean free path follows from its mobility and length. "
+                  "Change those with --set");
   TRY(numbers_read(task, OPTION_EPS, fallback, found, error));
   for (int i = 0; i < found->count; i++)
     TRY(check_epsilon(task, found->values[i], error));
   return ARKBOLT_OK;
 }
 
+/* A search that fails leaves the first choice. */
+static arkbolt_status search_grids(const job *task, simulation *sim, arkbolt_error *error) {
+  TRY(simulation_create_quick(task, STUDY_BUDGET, sim, error));
+  if (!sim->solution->has_open_grids)
+    return ARKBOLT_OK;
+  if (setting_number(task->input, "grid.tolerance") > 0)
+    (void)simulation_solve(sim, NULL);
+  if (stop_requested())
+    return FAIL(error, ARKBOLT_CODE_STOPPED, "interrupted");
+  return arkbolt_simulation_name_grids(sim->run, task->input, error);
+}
+
 arkbolt_status study_name_grids(study *self, arkbolt_error *error) {
-  bool equal_cells = false;
+  static const char *const equal_cells[] = {"grid.spacing=1"}; /* as `diffusion` needs */
+  arkbolt_input *input = self->task->input;
   for (int i = 0; i < self->splittings.count; i++)
-    equal_cells = equal_cells || !strcasecmp(self->splittings.items[i], "diffusion");
+    if (!strcasecmp(self->splittings.items[i], "diffusion") &&
+        arkbolt_input_is_open(input, "grid.spacing"))
+      TRY(arkbolt_input_set(input, "chosen", 1, equal_cells, error));
   progress_note(&self->bar, "choosing the grids...");
-  return search_name_grids(self->task, equal_cells, error);
+  simulation sim;
+  const arkbolt_status status = search_grids(self->task, &sim, error);
+  simulation_destroy(&sim);
+  return status;
 }
 
 void study_avoid_auto(study *self) {
@@ -120,10 +141,8 @@ double study_plain_step(const study *self, const char *splitting) {
   const job *task = self->task;
   const bool stepped =
       setting_is_given(task->input, "time.step") || setting_is_given(task->input, "time.cfl");
-  double end = 0, records = 1;
-  (void)arkbolt_input_number(task->input, "time.end", &end, NULL);
-  (void)arkbolt_input_number(task->input, "output.snapshots", &records, NULL);
-  records = fmax(1, records);
+  const double end = setting_number(task->input, "time.end");
+  const double records = fmax(1, setting_number(task->input, "output.snapshots"));
   double step = end / (records * ceil(PLAIN_STEPS / records));
   if (!stepped && (!strcasecmp(splitting, "transport") || !strcasecmp(splitting, "auto")))
     return step;

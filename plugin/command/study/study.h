@@ -2,10 +2,10 @@
 #ifndef ARKBOLT_COMMAND_STUDY_STUDY_H
 #define ARKBOLT_COMMAND_STUDY_STUDY_H
 
-#include "command/simulation/simulation.h"
 #include "command/study/numbers.h"
 #include "command/support/progress.h"
 #include "command/support/report_table.h"
+#include "command/support/simulation.h"
 
 enum { MOST_COLUMNS = 32 };
 

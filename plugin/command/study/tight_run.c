@@ -36,7 +36,8 @@ arkbolt_status tight_run_compute(study *base, tight_run_order asked, tight_run *
     const double rtol = rung > 0 ? made->rtol / TIGHTENING : made->rtol;
     trial run = run_tight(base, asked, rtol);
     if (run.failure) {
-      explain(error, "the reference run under %s failed: %s", asked.splitting, run.failure);
+      report_error(error, ARKBOLT_CODE_CONVERGENCE, "", "the reference run under %s failed: %s",
+                   asked.splitting, run.failure);
       trial_clear(&run);
       return rung > 1 && !stop_requested() ? ARKBOLT_OK : ARKBOLT_FAILED;
     }

@@ -11,8 +11,9 @@ static arkbolt_status solve_within_budget(simulation *sim, arkbolt_error *error)
   const arkbolt_settings *settings = &sim->settings;
   const double steps = settings->step > 0 && !sim->steady ? settings->end / settings->step : 0;
   if (settings->max_steps > 0 && steps > (double)settings->max_steps + 0.5)
-    return FAIL(error, "it would take %.3g steps; raise time.max_steps from %ld to allow that",
-                steps, settings->max_steps);
+    return FAIL(error, ARKBOLT_CODE_LIMIT,
+                "it would take %.3g steps; raise time.max_steps from %ld to allow that", steps,
+                settings->max_steps);
   return simulation_solve(sim, error);
 }
 
@@ -38,8 +39,9 @@ static trial solve(study *base, simulation *sim, const char *method) {
   if (!sim->steady && sim->settings.step == 0)
     run.controller = text_format("%s", simulation_setting(sim, "time.controller", &entry));
   run.warnings = simulation_warning_names(sim);
-  run.totals = simulation_statistics(sim);
-  run.seconds = sim->seconds;
+  run.totals = *sim->solution->statistics;
+  run.seconds = sim->solution->wall_seconds;
+  run.work = sim->solution->work;
   if (!base->muted)
     simulation_warn(sim, run.method, &base->told);
   return run;

@@ -9,7 +9,7 @@ typedef struct trial {
   char *method, *implicit, *controller; /* as resolved, if the run got that far */
   char *warnings, *failure;
   arkbolt_statistics totals;
-  double seconds;
+  double seconds, work;
   solution result; /* none if it failed */
 } trial;
 

@@ -68,9 +68,9 @@ arkbolt_status list_split(list *items, const char *flag, const char *text, arkbo
     while (length > 0 && isspace((unsigned char)at[length - 1]))
       length--;
     if (length == 0)
-      return REFUSE(error, "%s '%s': the list has an empty item", flag, text);
+      return REFUSE(error, "", "%s '%s': the list has an empty item", flag, text);
     if (items->count == MOST_ITEMS)
-      return REFUSE(error, "%s: a list has at most %d items", flag, MOST_ITEMS);
+      return REFUSE(error, "", "%s: a list has at most %d items", flag, MOST_ITEMS);
     list_add(items, text_format("%.*s", length, at));
     at = *end ? end + 1 : NULL;
   }
@@ -108,14 +108,14 @@ static arkbolt_status store_option(const option_use *use, const char *value, arg
   const char *name = options[which].name;
   if (!use->value) {
     parsed->value[which] = "";
-    return value ? REFUSE(error, "%s takes no value", name) : ARKBOLT_OK;
+    return value ? REFUSE(error, "", "%s takes no value", name) : ARKBOLT_OK;
   }
   if (!value || (!*value && which != OPTION_TITLE))
-    return REFUSE(error, "%s needs a value", name);
+    return REFUSE(error, "", "%s needs a value", name);
   if (use->repeats)
     list_add(&parsed->values[which], text_format("%s", value));
   else if (parsed->value[which])
-    return REFUSE(error, "%s is given twice", name);
+    return REFUSE(error, "", "%s is given twice", name);
   parsed->value[which] = value;
   return ARKBOLT_OK;
 }
@@ -134,7 +134,7 @@ arkbolt_status arguments_parse(int count, char *const *words, const option_use *
       const char *value = NULL;
       const option_use *use = find_use(allowed, find_option(word, &value));
       if (!use)
-        return REFUSE(error, "unknown option '%s'", word);
+        return REFUSE(error, "", "unknown option '%s'", word);
       if (!value && use->value && i + 1 < count && strncmp(words[i + 1], "--", 2) != 0)
         value = words[++i];
       TRY(store_option(use, value, parsed, error));
@@ -154,7 +154,8 @@ arkbolt_status parse_count(const char *what, const char *text, int least, int mo
   char *end = NULL;
   const long value = strtol(text, &end, 10);
   if (end == text || *end || value < least || value > most)
-    return REFUSE(error, "%s '%s': must be a whole number from %d to %d", what, text, least, most);
+    return REFUSE(error, "", "%s '%s': must be a whole number from %d to %d", what, text, least,
+                  most);
   *count = (int)value;
   return ARKBOLT_OK;
 }

@@ -1,42 +1,18 @@
 #include "command/support/cases.h"
 
-int cases_stride(const cases *self, int key) {
-  return key ? self->varied[0].count : 1;
-}
-
 double cases_value(const cases *self, int index, int key) {
-  return self->varied[key].values[index / cases_stride(self, key) % self->varied[key].count];
-}
-
-list cases_overrides(const cases *self, int index, int left_out) {
-  list overrides = {0};
-  for (int key = 0; key < self->key_count; key++)
-    if (key != left_out)
-      list_add(&overrides, text_format("%s=%s", self->varied[key].key,
-                                       numeral_of(cases_value(self, index, key)).text));
-  return overrides;
-}
-
-char *cases_subject(const cases *self, int index) {
-  const range *varied = self->varied;
-  if (self->key_count == 1)
-    return text_format("%s = %.10g", varied[0].key, cases_value(self, index, 0));
-  return text_format("%s = %.10g, %s = %.10g", varied[0].key, cases_value(self, index, 0),
-                     varied[1].key, cases_value(self, index, 1));
-}
-
-int cases_key_of_curves(const cases *self) {
-  const char *second = self->key_count > 1 ? self->varied[1].key : "";
-  return !strcmp(second, "device.voltage") || !strcmp(second, "poisson.bias");
+  const int stride = key ? self->varied[0].count : 1;
+  return self->varied[key].values[index / stride % self->varied[key].count];
 }
 
 arkbolt_status cases_read(const job *task, cases *self, arkbolt_error *error) {
   const arguments *given = task->arguments;
   const list *texts = &given->values[OPTION_VARY];
   if (texts->count == 0)
-    return REFUSE(error, "--vary KEY=FROM:TO:COUNT is missing; see 'arkbolt sweep --help'");
+    return REFUSE(error, "", "--vary KEY=FROM:TO:COUNT is missing; see 'arkbolt sweep --help'");
   if (texts->count > ARKBOLT_SWEEP_KEYS)
-    return REFUSE(error, "--vary is given %d times; a sweep varies one or two keys", texts->count);
+    return REFUSE(error, "", "--vary is given %d times; a sweep varies one or two keys",
+                  texts->count);
   bool all_lists = true;
   self->count = 1;
   for (int key = 0; key < texts->count; key++) {
@@ -46,13 +22,13 @@ arkbolt_status cases_read(const job *task, cases *self, arkbolt_error *error) {
   }
   self->key_count = texts->count;
   if (self->key_count > 1 && !strcmp(self->varied[0].key, self->varied[1].key))
-    return REFUSE(error, "--vary names %s twice; give all its values in one list",
+    return REFUSE(error, "", "--vary names %s twice; give all its values in one list",
                   self->varied[0].key);
-  if (self->count > MOST_CASES)
-    return REFUSE(error, "--vary: the two keys make %d cases, and a sweep has at most %d",
-                  self->count, MOST_CASES);
+  if (self->count > ARKBOLT_SWEEP_CASES)
+    return REFUSE(error, "", "--vary: the two keys make %d cases, and a sweep has at most %d",
+                  self->count, ARKBOLT_SWEEP_CASES);
   if (all_lists && given->value[OPTION_LOG])
-    return REFUSE(error, "--log spaces a range FROM:TO:COUNT, and --vary gives a list");
+    return REFUSE(error, "", "--log spaces a range FROM:TO:COUNT, and --vary gives a list");
   return ARKBOLT_OK;
 }
 

@@ -14,17 +14,6 @@ typedef struct cases {
 arkbolt_status cases_read(const job *task, cases *self, arkbolt_error *error);
 void cases_clear(cases *self);
 
-/* How far apart two cases lie that differ by one step in a key. */
-int cases_stride(const cases *self, int key);
 double cases_value(const cases *self, int index, int key);
-
-/* The key along which one steady state best predicts the next. */
-int cases_key_of_curves(const cases *self);
-
-/* The assignments of a case, but for that of the key `left_out`, which may be -1. */
-list cases_overrides(const cases *self, int index, int left_out);
-
-/* A case as a message names it. The caller frees it. */
-char *cases_subject(const cases *self, int index);
 
 #endif

@@ -81,7 +81,7 @@ arkbolt_status claim_path(const char *path, arkbolt_error *error) {
   if (!holder)
     return ARKBOLT_OK; /* the folder stays open, and so holds the lock */
   (void)close(folder);
-  return REFUSE(error,
+  return REFUSE(error, "",
                 "%s is being written by another arkbolt (process %ld); wait for it, or name "
                 "another output with -o",
                 path, (long)holder);

@@ -2,7 +2,6 @@ host_sources += files(
   'arguments.c',
   'cases.c',
   'claim.c',
-  'dataset.c',
   'help.c',
   'module.c',
   'output.c',
@@ -10,6 +9,9 @@ host_sources += files(
   'progress.c',
   'range.c',
   'report_table.c',
+  'simulation.c',
+  'summary.c',
   'support.c',
+  'variables.c',
 )
 host_sources += draft_source + dataset_source

@@ -34,5 +34,6 @@ arkbolt_status output_close(output_file *file, arkbolt_error *error) {
     cause = draft_publish(&file->disk);
   (void)draft_close(&file->disk); /* nothing was written through it */
   const char *name = strcmp(file->path, "-") ? file->path : "to standard output";
-  return cause ? FAIL(error, "cannot write %s: %s", name, strerror(cause)) : ARKBOLT_OK;
+  return cause ? FAIL(error, ARKBOLT_CODE_FILE, "cannot write %s: %s", name, strerror(cause))
+               : ARKBOLT_OK;
 }

@@ -60,7 +60,7 @@ bool path_same(const char *first, const char *second) {
 arkbolt_status path_check_apart(const char *path, const char *other, const char *role,
                                 arkbolt_error *error) {
   if (path_same(path, other))
-    return REFUSE(error, "%s is %s and would be overwritten; name another output", path, role);
+    return REFUSE(error, "", "%s is %s and would be overwritten; name another output", path, role);
   return ARKBOLT_OK;
 }
 
@@ -95,7 +95,8 @@ static arkbolt_status check_writable(const char *path, arkbolt_error *error) {
   } else if (access(path, W_OK) != 0) {
     cause = errno;
   }
-  return cause ? FAIL(error, "cannot write %s: %s", path, strerror(cause)) : ARKBOLT_OK;
+  return cause ? FAIL(error, ARKBOLT_CODE_FILE, "cannot write %s: %s", path, strerror(cause))
+               : ARKBOLT_OK;
 }
 
 static arkbolt_status check_inputs(const job *task, const char *path, arkbolt_error *error) {
@@ -153,7 +154,7 @@ arkbolt_status path_check_output(const job *task, const char *path, arkbolt_erro
   TRY(check_inputs(task, path, error));
   const opening old = opening_of(path);
   if (ends_in(path, ENDINGS(".ini", ".csv", ".tsv", ".txt", PICTURE_ENDINGS)))
-    return REFUSE(error,
+    return REFUSE(error, "",
                   "%s: this output is NetCDF%s; end its name in .nc. 'arkbolt export' makes a "
                   "table of it, and 'arkbolt plot' a picture",
                   path, *old.text ? ", and the file would be overwritten" : "");
@@ -162,7 +163,8 @@ arkbolt_status path_check_output(const job *task, const char *path, arkbolt_erro
       *old.text && !is_netcdf(&old) && !(target && ends_in(target, ENDINGS(".nc")));
   free(target);
   if (foreign)
-    return REFUSE(error, "%s is not a result and would be overwritten; name another output", path);
+    return REFUSE(error, "", "%s is not a result and would be overwritten; name another output",
+                  path);
   return claim_writable(path, error);
 }
 
@@ -178,12 +180,12 @@ arkbolt_status path_check_table(const job *task, const char *path, const char *c
   TRY(check_inputs(task, path, error));
   opening old = opening_of(path);
   if (is_netcdf(&old) || ends_in(path, ENDINGS(".ini", ".nc", PICTURE_ENDINGS)))
-    return REFUSE(error, "%s: this output is a table%s; end its name in .csv", path,
+    return REFUSE(error, "", "%s: this output is a table%s; end its name in .csv", path,
                   *old.text ? ", and the file would be overwritten" : "");
   const bool has_numbers = strpbrk(old.text, "0123456789") || (unsigned char)*old.text > 0x7f;
   old.text[strcspn(old.text, "\n")] = '\0';
   if (column && has_numbers && !strstr(old.text, column))
-    return REFUSE(error,
+    return REFUSE(error, "",
                   "%s is a table that this command did not write, and would be overwritten; name "
                   "another output with -o",
                   path);

@@ -23,17 +23,17 @@ static double value_at(double from, double to, int i, int last, bool logarithmic
 static arkbolt_status fill(range *varied, double from, double to, bool logarithmic, bool whole,
                            arkbolt_error *error) {
   if (logarithmic && !(from > 0 && to > 0) && !(from < 0 && to < 0))
-    return REFUSE(error, "--log needs FROM and TO of one sign, and neither 0");
+    return REFUSE(error, "", "--log needs FROM and TO of one sign, and neither 0");
   if (varied->count == 1 && from != to)
-    return REFUSE(error, "one case cannot reach from %g to %g", from, to);
+    return REFUSE(error, "", "one case cannot reach from %g to %g", from, to);
   varied->values = allocate((size_t)varied->count, sizeof *varied->values);
   for (int i = 0; i < varied->count; i++) {
     double value = value_at(from, to, i, varied->count - 1, logarithmic);
     if (whole && logarithmic && i > 0 && i + 1 < varied->count)
       value = round(value);
     if (whole && value != round(value))
-      return REFUSE(error, "%s takes whole numbers, but case %d would be %g", varied->key, i + 1,
-                    value);
+      return REFUSE(error, "", "%s takes whole numbers, but case %d would be %g", varied->key,
+                    i + 1, value);
     varied->values[i] = value;
   }
   return ARKBOLT_OK;
@@ -62,7 +62,7 @@ static arkbolt_status read_value(const job *task, const char *key, const char *t
   free(assignment);
   arkbolt_input_destroy(copy);
   if (status == ARKBOLT_OK && !isfinite(*value))
-    return REFUSE(error, "'%s' is not a number", text);
+    return REFUSE(error, "", "'%s' is not a number", text);
   return status;
 }
 
@@ -76,7 +76,7 @@ static arkbolt_status parse_list(const job *task, const char *text, bool whole, 
   for (int i = 0; status == ARKBOLT_OK && i < items.count; i++) {
     status = read_value(task, varied->key, items.items[i], &varied->values[i], error);
     if (status == ARKBOLT_OK && whole && varied->values[i] != round(varied->values[i]))
-      status = REFUSE(error, "%s takes whole numbers, not %s", varied->key, items.items[i]);
+      status = REFUSE(error, "", "%s takes whole numbers, not %s", varied->key, items.items[i]);
   }
   list_clear(&items);
   return status;
@@ -88,8 +88,9 @@ static arkbolt_status parse(const job *task, char *text, range *varied, arkbolt_
   char *count_text = cut(to_text, ':');
   const char *spacing = cut(count_text, ':');
   if (!from_text || (to_text && !count_text) || (spacing && strcmp(spacing, "log") != 0))
-    return REFUSE(error, "write KEY=FROM:TO:COUNT, KEY=FROM:TO:COUNT:log or KEY=A,B,C, such as "
-                         "device.voltage=0:2:41");
+    return REFUSE(error, "",
+                  "write KEY=FROM:TO:COUNT, KEY=FROM:TO:COUNT:log or KEY=A,B,C, such as "
+                  "device.voltage=0:2:41");
   varied->key = allocate(strlen(text) + 1, 1);
   for (char *key = varied->key; *text; text++)
     if (*text != ' ')
@@ -102,7 +103,7 @@ static arkbolt_status parse(const job *task, char *text, range *varied, arkbolt_
   double to = 0;
   TRY(read_value(task, varied->key, from_text, &from, error));
   TRY(read_value(task, varied->key, to_text, &to, error));
-  TRY(parse_count("COUNT", count_text, 1, MOST_CASES, &varied->count, error));
+  TRY(parse_count("COUNT", count_text, 1, ARKBOLT_SWEEP_CASES, &varied->count, error));
   return fill(varied, from, to, spacing || task->arguments->value[OPTION_LOG], whole, error);
 }
 
@@ -112,7 +113,7 @@ arkbolt_status range_read(const job *task, const char *given, range *varied, ark
   const arkbolt_status status = parse(task, text, varied, error);
   free(text);
   if (status != ARKBOLT_OK)
-    explain(error, "--vary %s: %s", given, error->message);
+    report_error(error, ARKBOLT_CODE_INPUT, "", "--vary %s: %s", given, error->message);
   return status;
 }
 

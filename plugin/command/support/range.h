@@ -4,8 +4,6 @@
 
 #include "command/support/commands.h"
 
-enum { MOST_CASES = 10000 };
-
 typedef struct range {
   char *key; /* in lower case */
   int count;

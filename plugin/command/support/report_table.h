@@ -2,7 +2,7 @@
 #ifndef ARKBOLT_COMMAND_SUPPORT_REPORT_TABLE_H
 #define ARKBOLT_COMMAND_SUPPORT_REPORT_TABLE_H
 
-#include "command/support/dataset.h"
+#include "command/support/variables.h"
 
 /* How a column is printed. Files hold numbers in full. */
 typedef enum column_style {

@@ -7,15 +7,6 @@
 #include <time.h>
 #include <unistd.h>
 
-void explain(arkbolt_error *error, const char *format, ...) {
-  arkbolt_error fresh = {0}; /* an argument may be the old message */
-  va_list arguments;
-  va_start(arguments, format);
-  (void)vsnprintf(fresh.message, sizeof fresh.message, format, arguments);
-  va_end(arguments);
-  *error = fresh;
-}
-
 void tell(const char *level, const char *format, ...) {
   char line[2048];
   va_list arguments;

@@ -2,26 +2,13 @@
 #ifndef ARKBOLT_COMMAND_SUPPORT_SUPPORT_H
 #define ARKBOLT_COMMAND_SUPPORT_SUPPORT_H
 
-#include <arkbolt/status.h>
+#include "base/report.h"
+
 #include <stdbool.h>
 #include <stdio.h>
 
 #define LENGTH(array) ((int)(sizeof(array) / sizeof((array)[0])))
 #define PRINTF_LIKE(position) __attribute__((format(printf, (position), (position) + 1)))
-
-PRINTF_LIKE(2) void explain(arkbolt_error *error, const char *format, ...);
-
-/* Both fill the error and give the status to return. */
-#define REFUSE(error, ...) (explain(error, __VA_ARGS__), ARKBOLT_BAD_INPUT)
-#define FAIL(error, ...) (explain(error, __VA_ARGS__), ARKBOLT_FAILED)
-
-/* Returns from a function that holds nothing to release. */
-#define TRY(call)                                                                                  \
-  do {                                                                                             \
-    const arkbolt_status tried = (call);                                                           \
-    if (tried != ARKBOLT_OK)                                                                       \
-      return tried;                                                                                \
-  } while (0)
 
 /* One line on standard error: "arkbolt: LEVEL: text". It replaces a progress bar. */
 PRINTF_LIKE(2) void tell(const char *level, const char *format, ...);

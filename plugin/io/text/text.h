@@ -9,14 +9,6 @@
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
-/* Returns from a function that holds nothing to release. */
-#define TRY(call)                                                                                  \
-  do {                                                                                             \
-    const arkbolt_status tried = (call);                                                           \
-    if (tried != ARKBOLT_OK)                                                                       \
-      return tried;                                                                                \
-  } while (0)
-
 enum {
   TEXT_MAX_MEBIBYTES = 64,
   TEXT_MAX_BYTES = TEXT_MAX_MEBIBYTES << 20,

@@ -1,6 +1,7 @@
 #include "slab/table/table.h"
 
 #include "slab/diagnose/diagnostics.h"
+#include "slab/grids/grids.h"
 #include "slab/model/transfer.h"
 #include "slab/solve/direct.h"
 #include "slab/solve/two_grid.h"
@@ -137,6 +138,7 @@ const Operations slab_operations = {
     .transfer = transfer,
     .steady = &slab_steady_operations,
     .stability = &slab_stability_operations,
+    .refinement = &slab_refinement,
     .reread = reread,
     .note_start = note_start,
     .diagnose = examine,

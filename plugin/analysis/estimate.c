@@ -1,0 +1,271 @@
+/* Each part of the error is the difference between two runs that differ along one axis. */
+#include "analysis/estimate.h"
+
+#include "analysis/variants.h"
+
+/* A run that is twice as fine keeps 2^-order of the error, so the difference falls short by that:
+ * this makes up for an order of 2.3. */
+static const double SAFETY = 1.25;
+
+/* Steps that err by less than this share of the tolerance do not blur the other parts. */
+static const double HARMLESS_STEPS = 0.25;
+
+/* A step's error may be this share of the error that the tolerance allows the signal. */
+static const double STEP_SHARE = 0.01;
+
+/* Between these, the distance from a scheme of another kind may be the latter's own error. */
+static const double LEAST_DOUBTFUL = 1e-5, MOST_DOUBTFUL = 0.05;
+
+/* From coarser meshes the error is taken to fall by a factor within these at each halving. */
+static const double LEAST_FALL = 2, MOST_FALL = 16;
+
+/* No order explains this fall: the two finer meshes agree by luck, and the coarser two serve. */
+static const double LUCKY_FALL = 100;
+
+/* Of the work that is left, the steps get the first share. Each axis gets an equal one of the rest,
+ * less what a second try may need. */
+static const double STEPS_SHARE = 0.25, MESH_SHARE = 0.9, LAST_SHARE = 0.55;
+
+/* A relative error at which a run has lost its signal. */
+static const double LOST = 0.5;
+
+/* A run in time that takes more moves to half the mesh, as long as that still has ample cells. */
+static const double DEAR_WORK = 2e9;
+
+enum {
+  AMPLE_CELLS = 150,
+  DEEPEST_LEVEL = 20 /* which brings the largest mesh down to ten cells */
+};
+
+typedef struct Estimator {
+  Variants variants;
+  const Subject *subject;
+  int dimensions, axes;
+  ErrorNorm norm;
+  double tolerance;
+  Stepping stepping;               /* of the runs that measure the grids */
+  Trace differences[MAX_AXES + 1]; /* the steps come last */
+} Estimator;
+
+static Variant along(int axis, int grade, Stepping stepping) {
+  Variant variant = {.stepping = stepping};
+  variant.grades[axis] = grade;
+  return variant;
+}
+
+/* With the cells halved `level` times along every axis of the mesh. */
+static Variant coarsened(const Estimator *self, Variant variant, int level) {
+  for (int axis = 0; axis < self->dimensions; axis++)
+    variant.grades[axis] = -level;
+  return variant;
+}
+
+/* Compares on the finest mesh that fits, from `level` down, and returns its level; or -1. The
+ * momenta and the steps err much alike on any mesh. */
+static int compare_somewhere(Estimator *self, Variant a, Variant b, int level, double factor,
+                             Trace *difference) {
+  for (; level <= DEEPEST_LEVEL; level++) {
+    a = coarsened(self, a, level);
+    b = coarsened(self, b, level);
+    const bool can_be_spared = !self->subject->steady &&
+                               self->subject->trace.cells[0] >> (level + 1) >= AMPLE_CELLS &&
+                               variant_work(&self->variants, b) > DEAR_WORK;
+    if (!can_be_spared && variants_compare(&self->variants, a, b, factor, difference))
+      return level;
+  }
+  return -1;
+}
+
+static double size_of(const Estimator *self, const Trace *difference) {
+  return errors_worst(error_norm_apply(&self->norm, difference));
+}
+
+static void measure_steps(Estimator *self) {
+  const arkbolt_settings *own = &self->subject->setup.settings;
+  arkbolt_method_info method = {.size = sizeof method};
+  arkbolt_method_describe(own->method, &method);
+  const double fall = ldexp(1, method.order); /* at half a fixed step */
+  const Variant run = {0}, tight = {.stepping = STEPPING_TIGHT};
+  const Variant loose = {.stepping = STEPPING_LOOSE};
+  Trace *difference = &self->differences[self->axes];
+  variants_allot(&self->variants, STEPS_SHARE);
+  /* Longer steps are cheaper, and err at least twice as much as the run's. */
+  if (compare_somewhere(self, run, tight, 0, own->step > 0 ? fall / (fall - 1) : 1, difference) < 0)
+    (void)compare_somewhere(self, loose, run, 0, own->step > 0 ? 1 / (fall - 1) : 1, difference);
+  if (self->stepping == STEPPING_OWN &&
+      size_of(self, difference) > HARMLESS_STEPS * self->tolerance)
+    self->stepping = STEPPING_TIGHT;
+}
+
+/* With the errors e, r^k e and r^(k+1) e of the run and of the levels k and k + 1. */
+static bool extrapolate_mesh(Estimator *self, int axis, int level) {
+  const Variant coarse = along(axis, -level, STEPPING_OWN);
+  Trace outer = {0}, *inner = &self->differences[axis];
+  const bool found =
+      variants_compare(&self->variants, along(axis, -level - 1, STEPPING_OWN), coarse, 1, &outer) &&
+      variants_compare(&self->variants, coarse, (Variant){0}, 1, inner);
+  const double seen = size_of(self, &outer) / size_of(self, inner);
+  if (found && seen > LUCKY_FALL) {
+    trace_add(&outer, &outer, pow(LEAST_FALL, -level) / (LEAST_FALL - 1) - 1);
+    trace_clear(inner);
+    *inner = outer;
+    return true;
+  }
+  if (found)
+    trace_add(inner, inner, 1 / (pow(fmin(fmax(seen, LEAST_FALL), MOST_FALL), level) - 1) - 1);
+  trace_clear(&outer);
+  return found;
+}
+
+static void measure_mesh(Estimator *self, int axis) {
+  Trace *difference = &self->differences[axis], *steps = &self->differences[self->axes];
+  variants_allot(&self->variants, MESH_SHARE / (self->axes - axis));
+  if (!variants_compare(&self->variants, (Variant){0}, along(axis, 1, self->stepping), 1,
+                        difference)) {
+    for (int level = 1; level < DEEPEST_LEVEL && !extrapolate_mesh(self, axis, level);)
+      level++;
+    return;
+  }
+  if (self->stepping == STEPPING_OWN || self->subject->steady)
+    return;
+  /* The finer run has tighter steps too, so the difference holds the run's error in time. */
+  if (trace_has_mesh_of(steps, difference))
+    trace_add(difference, steps, -1);
+  else if (!steps->count)
+    (void)trace_subtract(difference, difference, 0, steps);
+}
+
+/* Whether the other run's own error may be what was measured, and would spoil the estimate. */
+static bool is_doubtful(const Estimator *self, int axis) {
+  const double found = size_of(self, &self->differences[axis]);
+  double others = NAN;
+  for (int part = 0; part <= self->axes; part++)
+    others = part == axis ? others : fmax(others, size_of(self, &self->differences[part]));
+  return found < MOST_DOUBTFUL && found > fmin(LEAST_DOUBTFUL, self->tolerance / 2) &&
+         found > others;
+}
+
+/* A mesh so coarse that it loses the solution cannot show what the momenta do to it. */
+static bool shows_the_run(const Estimator *self, Variant coarse) {
+  const Trace *found = variant_trace(&self->variants, coarse);
+  Trace distance = {0};
+  const bool is_near = found && trace_subtract(found, &self->subject->trace, 1, &distance) &&
+                       size_of(self, &distance) < LOST;
+  trace_clear(&distance);
+  return is_near;
+}
+
+static int compare_momenta(Estimator *self, int axis, int grade, Stepping stepping, int level) {
+  return compare_somewhere(self, (Variant){.stepping = stepping}, along(axis, grade, stepping),
+                           level, 1, &self->differences[axis]);
+}
+
+static void measure_momenta(Estimator *self, int axis) {
+  Variants *variants = &self->variants;
+  Stepping stepping = self->stepping;
+  const bool has_finer = variants_prepare(variants, axis, 1);
+  variants_allot(variants, LAST_SHARE / (self->axes - axis));
+  int level = has_finer ? compare_momenta(self, axis, 1, stepping, 0) : -1;
+  variants_allot(variants, 1.0 / (self->axes - axis));
+  if (level < 0 && has_finer && !variants->failure.code && !self->subject->steady) {
+    stepping = STEPPING_BRISK;
+    level = compare_momenta(self, axis, 1, stepping, 0);
+  }
+  if (level > 0 && !shows_the_run(self, coarsened(self, (Variant){.stepping = stepping}, level)))
+    trace_clear(&self->differences[axis]);
+  else if (level < 0 && !variants->failure.code && variants_prepare(variants, axis, -1))
+    (void)compare_momenta(self, axis, -1, stepping, 0);
+  else if (level >= 0 && is_doubtful(self, axis) && variants_prepare(variants, axis, 2))
+    (void)compare_momenta(self, axis, 2, stepping, level);
+}
+
+/* Parts on one mesh add with their signs, but no luck brings the sum below one of them. */
+static void add_up(Estimator *self, Estimate *estimate) {
+  Trace *sum = &self->differences[0];
+  Errors apart = {{0}}, largest = {{0}};
+  estimate->part_count = self->axes + !self->subject->steady;
+  for (int part = 0; part < estimate->part_count; part++) {
+    const Trace *term = &self->differences[part];
+    Errors *errors = &estimate->parts[part];
+    *errors = error_norm_apply(&self->norm, term);
+    const bool is_added = trace_has_mesh_of(term, sum);
+    if (is_added && term != sum)
+      trace_add(sum, term, 1);
+    for (int field = 0; field < MAX_FIELDS; field++) {
+      errors->of[field] *= SAFETY;
+      apart.of[field] += is_added ? 0 : errors->of[field];
+      largest.of[field] = fmax(largest.of[field], errors->of[field]);
+    }
+  }
+  const Errors together = error_norm_apply(&self->norm, sum);
+  if (isnan(errors_worst(together) + errors_worst(apart)))
+    return;
+  for (int field = 0; field < MAX_FIELDS; field++)
+    estimate->total.of[field] =
+        fmax(SAFETY * together.of[field] + apart.of[field], largest.of[field]);
+}
+
+static Estimate conclude(Estimator *self) {
+  Estimate estimate = estimate_none();
+  add_up(self, &estimate);
+  const FieldScale *flux = &self->norm.scales[TRACED_FLUX];
+  const double error = estimate.total.of[TRACED_FLUX];
+  estimate.flux_is_zero = flux->size <= flux->faintest && !(error > self->tolerance);
+  estimate.flux_is_noise = self->subject->steady && flux->size > flux->faintest &&
+                           error > self->tolerance && fmin(error, 1) * flux->size < flux->round_off;
+  estimate.is_rough = self->variants.is_rough;
+  if (!estimate_is_whole(&estimate))
+    estimate.failure = self->variants.failure;
+  return estimate;
+}
+
+Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowance allowance) {
+  const Refinement *refinement = run->refinement;
+  Estimator self = {.variants = {.run = run,
+                                 .seed = seed,
+                                 .bytes = allowance.bytes,
+                                 .limit = run->meter->spent + allowance.work},
+                    .subject = &run->subject,
+                    .dimensions = refinement->layout.dimensions,
+                    .axes = refinement->axis_count,
+                    .norm = error_norm_of(&run->subject.trace, run->subject.steady),
+                    .tolerance = tolerance,
+                    .stepping = steps_are_standard(run) ? STEPPING_OWN : STEPPING_STANDARD};
+  if (refinement->complete_norm)
+    refinement->complete_norm(&run->subject, &self.norm);
+  self.variants.signal = STEP_SHARE * tolerance * self.norm.contrast;
+  if (!run->subject.steady)
+    measure_steps(&self);
+  for (int axis = 0; axis < self.axes; axis++)
+    (axis < self.dimensions ? measure_mesh : measure_momenta)(&self, axis);
+  const Estimate estimate = conclude(&self);
+  variants_clear(&self.variants);
+  for (int part = 0; part <= self.axes; part++)
+    trace_clear(&self.differences[part]);
+  return estimate;
+}
+
+Estimate estimate_none(void) {
+  return (Estimate){.total = errors_unknown()};
+}
+
+Errors estimate_known(const Estimate *estimate) {
+  if (estimate_is_whole(estimate))
+    return estimate->total;
+  Errors sum = {{0}};
+  for (int part = 0; part < estimate->part_count; part++)
+    for (int field = 0; field < MAX_FIELDS; field++)
+      sum.of[field] += fmax(0, estimate->parts[part].of[field]);
+  return sum;
+}
+
+int estimate_culprit(const Estimate *estimate) {
+  int culprit = 0;
+  double largest = 0;
+  for (int part = 0; part < estimate->part_count; part++)
+    if (errors_worst(estimate->parts[part]) > largest) {
+      culprit = part;
+      largest = errors_worst(estimate->parts[part]);
+    }
+  return culprit;
+}

@@ -1,0 +1,11 @@
+module_sources += files(
+  'estimate.c',
+  'pass.c',
+  'predictor.c',
+  'search.c',
+  'solve.c',
+  'steady_error.c',
+  'steps.c',
+  'variants.c',
+  'verdict.c',
+)

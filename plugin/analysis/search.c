@@ -1,0 +1,226 @@
+#include "analysis/search.h"
+
+#include "analysis/steps.h"
+#include "base/report.h"
+#include <stdlib.h>
+
+/* The limits beside the budget: see doc/accuracy.md. */
+static const double SEARCH_BYTES = 2e9;
+enum { MOST_ROUNDS = 10, MOST_FAILURES = 3, MOST_STALLS = 2 };
+
+/* On a named mesh, measuring takes at most the run's own work and memory, or these. */
+static const double SPARE_WORK = 8e8, SPARE_BYTES = 2e8;
+static const double OWN_SHARE = 0.9;   /* a margin for the step in which a run meets its limit */
+static const double LEAST_BYTES = 2e7; /* about what the libraries take before any run */
+
+/* A part is refined if it takes more than the first share of the tolerance, to reach the second. */
+static const double TOO_LARGE = 0.4, AIM = 0.3;
+
+/* A round has stalled if it leaves more than this share of the error. One that is still gross has
+ * not yet begun to fall, and does not count. */
+static const double STALLED = 0.8, GROSS_ERROR = 0.1;
+
+static arkbolt_status create_model(const Task *task, const Pass *like, Pass *pass,
+                                   arkbolt_error *error) {
+  const arkbolt_solve_options *options = &task->options;
+  arkbolt_model **model = &pass->subject.model;
+  if (options->create)
+    return options->create(revision_list(&pass->revision), options->context, model, options->data,
+                           error);
+  Setup setup = task->given;
+  if (like)
+    like->refinement->apply(&pass->revision, &setup);
+  steps_apply(&pass->revision, &setup.settings);
+  return arkbolt_model_create(&setup.problem, &setup.settings, options->context, model, error);
+}
+
+static arkbolt_status open_pass(Task *task, const Pass *like, const Revision *revision, Pass *pass,
+                                arkbolt_error *error) {
+  *pass = (Pass){.subject = {.is_open = task->options.is_open, .data = task->options.data},
+                 .meter = &task->meter};
+  if (!revision_add(&pass->revision, revision))
+    return NO_MEMORY(error);
+  TRY(create_model(task, like, pass, error));
+  return pass_open(pass, error);
+}
+
+arkbolt_status candidate_create(Task *task, const Pass *like, const Revision *revision,
+                                Candidate **created, arkbolt_error *error) {
+  Candidate *self = *created = calloc(1, sizeof *self);
+  if (!self)
+    return NO_MEMORY(error);
+  self->estimate = estimate_none();
+  Pass *pass = &self->pass;
+  Revision pinned = {0};
+  arkbolt_status status = open_pass(task, like, revision, pass, error);
+  if (!status && task->options.create && pass->refinement->pin_grids &&
+      revision_add(&pinned, revision) && pass->refinement->pin_grids(&pass->subject, &pinned)) {
+    pass_close(pass);
+    status = open_pass(task, NULL, &pinned, pass, error);
+  }
+  revision_clear(&pinned);
+  if (status) {
+    candidate_destroy(self);
+    *created = NULL;
+  }
+  return status;
+}
+
+void candidate_destroy(Candidate *candidate) {
+  if (candidate)
+    pass_close(&candidate->pass);
+  free(candidate);
+}
+
+static bool is_open_axis(const Pass *pass, int index) {
+  const char *const *keys = axis_at(pass->refinement, index)->keys;
+  for (int i = 0; i < AXIS_KEYS && keys[i]; i++)
+    if (is_open(&pass->subject, keys[i]))
+      return true;
+  return false;
+}
+
+bool has_open_grids(const Pass *pass) {
+  for (int axis = 0; axis < pass->refinement->axis_count; axis++)
+    if (is_open_axis(pass, axis))
+      return true;
+  return false;
+}
+
+const char *named_mesh_key(const Pass *pass) {
+  for (int axis = 0; axis < pass->refinement->layout.dimensions; axis++)
+    if (!is_open(&pass->subject, pass->refinement->axes[axis].keys[0]))
+      return pass->refinement->axes[axis].keys[0];
+  return NULL;
+}
+
+typedef struct Search {
+  Task *task;
+  double limit; /* of the meter */
+  int rounds, failures, stalls;
+} Search;
+
+static void measure(const Search *self, Candidate *candidate) {
+  const Pass *run = &candidate->pass;
+  const double tolerance = self->task->options.tolerance, own = OWN_SHARE * run->work;
+  const Allowance modest = {fmax(own, fmin(SPARE_WORK, self->task->options.budget)),
+                            fmax(run->cost.bytes, own > SPARE_WORK ? LEAST_BYTES : SPARE_BYTES)};
+  const Allowance ample = {fmax(modest.work, (self->limit - run->meter->spent) / 2),
+                           fmax(modest.bytes, SEARCH_BYTES)};
+  const bool is_named = self->rounds == 0 && named_mesh_key(run);
+  N_Vector seed = run->subject.steady ? run->state : run->seed;
+  Estimate *found = &candidate->estimate;
+  *found = estimate_error(run, seed, tolerance, is_named ? modest : ample);
+  /* A miss starts a search for the grids that are open, which must not rest on a guess. */
+  const bool is_guess = found->is_rough || (!estimate_is_whole(found) && !found->failure.code);
+  if (is_named && is_guess && !estimate_meets(found, tolerance) && has_open_grids(run))
+    *found = estimate_error(run, seed, tolerance, ample);
+}
+
+static bool refine(const Candidate *last, double tolerance, Revision *revision) {
+  const Pass *run = &last->pass;
+  const Estimate *estimate = &last->estimate;
+  if (estimate->flux_is_noise)
+    return false;
+  double goal = tolerance; /* beside the error of a named axis, finer grids would be wasted */
+  for (int part = 0; part < estimate->part_count; part++)
+    goal = is_open_axis(run, part) ? goal : fmax(goal, errors_worst(estimate->parts[part]));
+  bool changed = false;
+  for (int part = 0; part < estimate->part_count; part++) {
+    const double error = errors_worst(estimate->parts[part]);
+    if (error > TOO_LARGE * goal || (part == estimate_culprit(estimate) && error > 0))
+      changed |= axis_at(run->refinement, part)->refine(&run->subject, error, AIM * goal, revision);
+  }
+  for (int part = 0; !changed && part < estimate->part_count; part++)
+    changed = isnan(errors_worst(estimate->parts[part])) &&
+              axis_at(run->refinement, part)->refine(&run->subject, NAN, AIM * goal, revision);
+  return changed;
+}
+
+/* In time, a failure is the mesh's fault only if the model has doubted the mesh. */
+static bool rescue(const Pass *run, Revision *revision) {
+  bool mesh_is_blamed = run->subject.steady;
+  const arkbolt_warning *warning = NULL;
+  for (int i = 0; (warning = arkbolt_model_warning(run->subject.model, i)); i++) {
+    const RuleOfThumb *rule = pass_rule_of_thumb(run, warning);
+    mesh_is_blamed = mesh_is_blamed || (rule && rule->blames_mesh);
+  }
+  return run->refinement->rescue &&
+         run->refinement->rescue(&run->subject, mesh_is_blamed, revision);
+}
+
+/* Other grids cannot help where the user's own limit, or the machine's, was met. */
+static bool wants_more(const Candidate *last, double tolerance) {
+  if (last->status == ARKBOLT_OK)
+    return !estimate_meets(&last->estimate, tolerance);
+  const arkbolt_code code = last->error.code;
+  return last->status == ARKBOLT_FAILED && code != ARKBOLT_CODE_LIMIT &&
+         code != ARKBOLT_CODE_MEMORY && strncmp(last->error.key, "time.", strlen("time.")) != 0;
+}
+
+/* Solves and measures a finer candidate. NULL if there is none within the limits. */
+static Candidate *try_next(Search *self, const Candidate *last) {
+  Task *task = self->task;
+  const bool is_solved = last->status == ARKBOLT_OK;
+  Revision revision = {0};
+  Candidate *next = NULL;
+  if (revision_add(&revision, &last->pass.revision) &&
+      (is_solved ? refine(last, task->options.tolerance, &revision)
+                 : rescue(&last->pass, &revision)))
+    (void)candidate_create(task, &last->pass, &revision, &next, NULL);
+  revision_clear(&revision);
+  if (!next || next->pass.cost.bytes > SEARCH_BYTES) {
+    candidate_destroy(next);
+    return NULL;
+  }
+  if (is_solved)
+    pass_guess(&next->pass, &last->pass);
+  next->pass.limit = self->limit;
+  const Schedule schedule = {.records = task->options.records, .is_traced = true};
+  next->status = pass_run(&next->pass, &schedule, &next->error);
+  task->is_cut_short = next->status && strcmp(next->error.key, "grid.budget") == 0;
+  if (next->status && (task->meter.stopped || task->is_cut_short)) {
+    candidate_destroy(next);
+    return NULL;
+  }
+  self->rounds++;
+  if (next->status == ARKBOLT_OK)
+    measure(self, next);
+  return next;
+}
+
+/* What is known of the error, by which the runs are ranked. */
+static double score(const Candidate *candidate) {
+  if (candidate->status != ARKBOLT_OK)
+    return INFINITY;
+  const double worst = errors_worst(estimate_known(&candidate->estimate));
+  return estimate_is_whole(&candidate->estimate) ? worst : worst + 1;
+}
+
+Candidate *search_from(Task *task, Candidate *first) {
+  const arkbolt_solve_options *options = &task->options;
+  Search self = {task, (options->is_quick ? 0 : task->meter.spent) + options->budget, 0, 0, 0};
+  if (first->status == ARKBOLT_OK)
+    measure(&self, first);
+  Candidate *best = first, *last = first;
+  while (wants_more(last, options->tolerance) && !task->meter.stopped &&
+         self.rounds < MOST_ROUNDS && self.failures < MOST_FAILURES && self.stalls < MOST_STALLS) {
+    Candidate *next = try_next(&self, last);
+    if (!next)
+      break;
+    self.failures += next->status != ARKBOLT_OK;
+    self.stalls += score(next) < GROSS_ERROR && score(next) > STALLED * score(best);
+    if (last != best && last != first)
+      candidate_destroy(last);
+    last = next;
+    /* Of two failures, that on the finer grids is the likelier to name the real cause. */
+    if (score(next) < score(best) || best->status != ARKBOLT_OK) {
+      if (best != first)
+        candidate_destroy(best);
+      best = next;
+    }
+  }
+  if (last != best && last != first)
+    candidate_destroy(last);
+  return best;
+}

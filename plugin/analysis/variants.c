@@ -1,0 +1,120 @@
+#include "analysis/variants.h"
+
+#include "base/report.h"
+#include "model/create.h"
+
+/* A run that was misjudged may take this multiple of its share, and leaves some for a coarser. */
+static const double OVERRUN = 1.5;
+
+void variants_clear(Variants *all) {
+  for (int i = 0; i < all->count; i++)
+    trace_clear(&all->traces[i]);
+  for (int axis = 0; axis < MAX_AXES; axis++)
+    for (int grade = -1; grade <= HIGHEST_GRADE; grade++)
+      revision_clear(&all->choices[axis][grade + 1]);
+}
+
+bool variants_prepare(Variants *all, int axis, int grade) {
+  return all->run->refinement->axes[axis].vary(&all->run->subject, grade,
+                                               &all->choices[axis][grade + 1]);
+}
+
+void variants_allot(Variants *all, double share_of_rest) {
+  all->share = share_of_rest * (all->limit - all->run->meter->spent);
+}
+
+/* The set-up reads the revision. */
+static bool set_up(const Variants *all, Variant variant, Revision *revision, Setup *setup) {
+  const Refinement *refinement = all->run->refinement;
+  for (int axis = 0; axis < refinement->axis_count; axis++) {
+    const int grade = variant.grades[axis];
+    if (grade && !(axis < refinement->layout.dimensions
+                       ? refinement->axes[axis].vary(&all->run->subject, grade, revision)
+                       : revision_add(revision, &all->choices[axis][grade + 1])))
+      return false;
+  }
+  *setup =
+      (Setup){all->run->subject.setup.problem, steps_vary(all->run, variant.stepping, all->signal)};
+  if (all->seed)
+    setup->problem.start = ARKBOLT_START_INITIAL;
+  refinement->apply(revision, setup);
+  return true;
+}
+
+const Trace *variant_trace(const Variants *all, Variant variant) {
+  if (memcmp(&variant, &(Variant){0}, sizeof variant) == 0)
+    return &all->run->subject.trace;
+  for (int i = 0; i < all->count; i++)
+    if (memcmp(&variant, &all->solved[i], sizeof variant) == 0)
+      return &all->traces[i];
+  return NULL;
+}
+
+double variant_work(const Variants *all, Variant variant) {
+  const Trace *known = variant_trace(all, variant);
+  if (known)
+    return known->count ? 0 : INFINITY;
+  Revision revision = {0};
+  Setup setup;
+  double work = INFINITY;
+  if (set_up(all, variant, &revision, &setup)) {
+    const Cost cost = all->run->refinement->cost(&setup);
+    if (cost.bytes <= all->bytes)
+      work = all->run->subject.steady ? cost.steady : steps_work(all->run, &setup.settings, &cost);
+  }
+  revision_clear(&revision);
+  return work;
+}
+
+static arkbolt_status run_variant(const Variants *all, Variant variant, Pass *pass,
+                                  arkbolt_error *error) {
+  const Subject *own = &all->run->subject;
+  Setup setup;
+  if (!set_up(all, variant, &pass->revision, &setup))
+    return NO_MEMORY(error);
+  TRY(model_create_with(own->model->on->ops, &setup.problem, &setup.settings,
+                        own->model->on->like->sunctx, &pass->subject.model, error));
+  TRY(pass_open(pass, error));
+  if (all->seed)
+    TRY(arkbolt_transfer(own->model, all->seed, pass->subject.model, pass->state, error));
+  pass->t = own->trace.snapshots[0].t;
+  pass->limit = fmin(all->limit, pass->meter->spent + OVERRUN * all->share);
+  return pass_run(pass, &(Schedule){.like = &own->trace, .is_traced = true}, error);
+}
+
+/* NULL if it fails. */
+static const Trace *solve(Variants *all, Variant variant) {
+  const Trace *known = variant_trace(all, variant);
+  if (known || all->count == MOST_VARIANTS)
+    return known && known->count ? known : NULL;
+  bool is_coarser = false;
+  for (int axis = 0; axis < all->run->refinement->layout.dimensions; axis++)
+    is_coarser = is_coarser || variant.grades[axis] < 0;
+  all->is_rough |= is_coarser;
+  all->solved[all->count] = variant;
+  Trace *trace = &all->traces[all->count++];
+  Pass pass = {.meter = all->run->meter};
+  arkbolt_error error = {0};
+  if (run_variant(all, variant, &pass, &error) == ARKBOLT_OK) {
+    *trace = pass.subject.trace;
+    pass.subject.trace = (Trace){0};
+  } else if (!is_coarser && !pass.meter->stopped && strcmp(error.key, "grid.budget") != 0) {
+    all->failure = error;
+  }
+  pass_close(&pass);
+  return trace->count ? trace : NULL;
+}
+
+bool variants_compare(Variants *all, Variant a, Variant b, double factor, Trace *difference) {
+  const Meter *meter = all->run->meter;
+  const double work = variant_work(all, a) + variant_work(all, b);
+  if (meter->stopped || !isfinite(work) || work > fmin(all->share, all->limit - meter->spent))
+    return false;
+  const Trace *first = solve(all, a), *second = first ? solve(all, b) : NULL;
+  Trace found;
+  if (!second || !trace_subtract(first, second, factor, &found))
+    return false;
+  trace_clear(difference);
+  *difference = found;
+  return true;
+}

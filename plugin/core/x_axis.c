@@ -1,0 +1,133 @@
+#include "core/x_axis.h"
+
+#include "base/equilibrium.h"
+#include "core/remesh.h"
+
+static const Convergence OF_CELLS = {3, 1.3, 3};
+
+/* The share of the terms that cancel in a flux that is noise. */
+static const double ROUND_OFF = 1e-14;
+
+enum { MOST_CELLS = 20000 };
+
+static MeshAxis mesh_along_x(const Subject *subject) {
+  const arkbolt_problem *problem = &subject->setup.problem;
+  return (MeshAxis){.run = &subject->trace,
+                    .periodic = problem->left == ARKBOLT_BOUNDARY_PERIODIC,
+                    .spacing = &problem->spacing,
+                    .cells_key = "grid.cells",
+                    .spacing_key = "grid.spacing"};
+}
+
+bool x_axis_vary(const Subject *subject, int grade, Revision *revision) {
+  const MeshAxis mesh = mesh_along_x(subject);
+  return remesh_scale(&mesh, grade, revision);
+}
+
+bool x_axis_refine(const Subject *subject, double error, double aim, Revision *revision) {
+  if (isnan(error))
+    return false;
+  const MeshAxis mesh = mesh_along_x(subject);
+  int cells = subject->setup.problem.cells;
+  const bool may_add = is_open(subject, "grid.cells") && cells < MOST_CELLS;
+  const bool may_move = is_open(subject, "grid.spacing");
+  if (may_add)
+    cells = (int)fmin(MOST_CELLS, ceil(cells * factor_for(OF_CELLS, error, aim)));
+  if (may_move)
+    cells = remesh(&mesh, cells, may_add, revision);
+  return cells > 0 &&
+         (may_add ? choose_number(revision, "grid.cells", fmin(MOST_CELLS, cells)) : may_move);
+}
+
+Sentence x_axis_remedy(const Subject *subject) {
+  return sentence("the mesh of %d cells is to blame: raise grid.cells%s",
+                  subject->setup.problem.cells,
+                  is_open(subject, "grid.cells") ? "" : ", or set it to auto");
+}
+
+void x_axis_apply(const Revision *revision, arkbolt_problem *problem) {
+  const arkbolt_choice *spacing = revision_find(revision, "grid.spacing");
+  problem->cells = (int)revision_number(revision, "grid.cells", problem->cells);
+  if (!spacing)
+    return;
+  problem->graded = spacing->word != NULL;
+  problem->spacing = spacing->count ? choice_function(spacing) : (arkbolt_function){.constant = 1};
+}
+
+bool x_axis_keep(const Subject *subject, double share, Revision *revision) {
+  const MeshAxis mesh = mesh_along_x(subject);
+  const arkbolt_choice *spacing = revision_find(revision, "grid.spacing");
+  if (is_open(subject, "grid.cells"))
+    choose_number(revision, "grid.cells", ceil(share * subject->setup.problem.cells));
+  return !is_open(subject, "grid.spacing") || (spacing && spacing->count) ||
+         remesh_keep(&mesh, revision);
+}
+
+/* A mesh that followed the data would move under a restart at another voltage. */
+bool x_axis_pin(const Subject *subject, Revision *revision) {
+  const arkbolt_choice *spacing = revision_find(revision, "grid.spacing");
+  return subject->setup.problem.spacing.evaluate && is_open(subject, "grid.spacing") &&
+         !(spacing && spacing->count) && x_axis_keep(subject, 1, revision);
+}
+
+bool x_axis_grade(const Subject *subject, Revision *revision) {
+  if (subject->setup.problem.spacing.evaluate || !is_open(subject, "grid.spacing"))
+    return false;
+  if (is_open(subject, "grid.cells"))
+    choose_word(revision, "grid.cells", "auto");
+  return choose_word(revision, "grid.spacing", "auto");
+}
+
+bool x_axis_double(const Subject *subject, Revision *revision) {
+  return is_open(subject, "grid.cells") &&
+         choose_number(revision, "grid.cells", 2 * subject->setup.problem.cells);
+}
+
+bool x_axis_is_closed(const Setup *setup) {
+  return setup->problem.left != ARKBOLT_BOUNDARY_INFLOW &&
+         setup->problem.right != ARKBOLT_BOUNDARY_INFLOW;
+}
+
+typedef struct Extent {
+  double least, most; /* of |density| */
+  double resistance;  /* the integral of 1 / |density| */
+  double conductance; /* the largest |density| / (width + eps) of a cell */
+} Extent;
+
+static Extent extent_of(const Trace *run, int index, double epsilon) {
+  Extent extent = {.least = INFINITY};
+  for (int i = 0; i < run->cells[0]; i++) {
+    const double density = fabs(run->snapshots[index].values[TRACED_DENSITY][i]);
+    const double width = run->faces[0][i + 1] - run->faces[0][i];
+    extent.least = fmin(extent.least, density);
+    extent.most = fmax(extent.most, density);
+    extent.resistance += width / density;
+    extent.conductance = fmax(extent.conductance, density / (width + epsilon));
+  }
+  return extent;
+}
+
+void x_axis_complete_norm(const Subject *subject, ErrorNorm *norm) {
+  const Trace *run = &subject->trace;
+  const double epsilon = subject->setup.problem.epsilon;
+  FieldScale *flux = &norm->scales[TRACED_FLUX];
+  double most = 0, contrast = 0;
+  for (int k = 0; k < run->count; k++) {
+    const Extent extent = extent_of(run, k, epsilon);
+    const double signal =
+        fmax(extent.most - extent.least, epsilon * trace_largest(run, k, TRACED_FLUX));
+    most = fmax(most, extent.most);
+    contrast = extent.most > 0 ? fmax(contrast, signal / extent.most) : contrast;
+    flux->round_off = fmax(flux->round_off, ROUND_OFF * extent.conductance);
+    flux->natural = fmax(flux->natural, 1 / (extent.resistance + epsilon / extent.least));
+  }
+  norm->contrast = contrast > FAINTEST_SHARE ? fmin(1, contrast) : 1;
+  flux->faintest = FAINTEST_SHARE * flux->natural;
+  if (subject->steady && problem_is_at_rest(&subject->setup.problem, run->snapshots[0].t)) {
+    flux->faintest = INFINITY;
+    flux->natural = most / (trace_volume(run) + epsilon);
+  } else if (!subject->steady && flux->round_off > flux->faintest) {
+    flux->faintest = flux->round_off;
+    flux->natural = flux->round_off / FAINTEST_SHARE;
+  }
+}

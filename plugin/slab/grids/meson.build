@@ -1,0 +1,1 @@
+module_sources += files('grids.c', 'velocity_axis.c')

@@ -1,1 +1,0 @@
-module_tests += {'estimate': files('test_estimate.c')}
