@@ -12,14 +12,20 @@ if command_python.found()
   ).stdout().split()
   longest_first = {'tolerance': 30, 'estimate': 8, 'studies': 8, 'manual': 5, 'stability': 5,
                    'long_runs': 5}
+  # Long computations of the kinds that their neighbours also make, which the sanitizers are spared.
+  long_repeats = {'stability': 'radius_warning_and_run_agree',
+                  'studies': 'default_comparison_of_the_diode or plot_marks_failed_rows'}
+  sanitized_run = get_option('b_sanitize') != 'none'
   foreach name : command_tests
-    if get_option('b_sanitize') != 'none' and name in ['manual', 'resources']
-      continue # the one reaches no other code; the other limits the addresses that a sanitizer needs
+    if sanitized_run and name in ['manual', 'plot', 'resources']
+      continue # the first two add little C; the last limits the addresses that a sanitizer needs
     endif
+    sample = sanitized_run and name in long_repeats ? ['-k', 'not (' + long_repeats[name] + ')'] : []
     test(
       'command-' + name,
       command_python,
-      args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('test_@0@.py'.format(name))],
+      args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', sample,
+             files('test_@0@.py'.format(name))],
       env: {'ARKBOLT': arkbolt_exe.full_path(), 'ARKBOLT_SANITIZE': get_option('b_sanitize')},
       depends: [arkbolt_exe, arkbolt_lib],
       suite: name in ['devices', 'estimate', 'tolerance'] ? 'accuracy' : 'command',
