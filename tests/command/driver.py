@@ -17,8 +17,6 @@ DIODE = ROOT / "problems/diode.ini"
 WELL = ROOT / "problems/well-kinetic.ini"
 STEADY = {"time.end": "steady"}
 ENDLESS = {"time.step": 1e-6, "time.end": 1000, "time.max_steps": 2e9, "output.snapshots": 1}
-
-# A measurement has a limit of time, so on a slow machine it may refine one run and not its twin.
 UNMEASURED = {"grid.tolerance": "off"}
 SANITIZED = os.environ.get("ARKBOLT_SANITIZE", "none") != "none"  # a slow repeat of the tests
 

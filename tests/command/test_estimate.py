@@ -1,9 +1,12 @@
 """The estimate of the error, the warning that follows from it, and what is said of the choices."""
+import os
 import re
+import subprocess
 
 import numpy as np
 import pytest
-from driver import ROOT, WAVE, arkbolt, read, relative_l1, solve, wave_means, write
+from driver import (ROOT, WAVE, arkbolt, read, records, relative_l1, solve, started, wait_until,
+                    wave_means, write)
 
 DEVICE = ROOT / "problems/silicon-diode.ini"
 BARRIER = ROOT / "tests/faults/low-barrier.ini"
@@ -87,7 +90,8 @@ def test_a_flux_of_zero_is_no_miss(problem, keys):
 
 
 @pytest.mark.parametrize("problem, keys", [
-    (BARRIER, {}), (DEVICE, {}), (ROOT / "tests/faults/strong-uniform-field.ini", {})])
+    (BARRIER, {}), (DEVICE, {}),
+    (BARRIER, {"time.end": 0.2, "output.snapshots": 1, "grid.tolerance": 0.03})])
 def test_the_stored_problem_repeats_the_run_and_check_tells_its_grids(problem, keys):
     first = solve(problem, keys)
     again = solve(write("stored.ini", first["problem"]), output="again.nc")
@@ -121,6 +125,39 @@ def test_a_restart_inherits_the_error():
     first = solve(problem, keys, output="first.nc")
     later = solve(problem, keys | {"time.end": 0.0501}, "--restart", "first.nc")
     assert later["error_density"] >= first["error_density"] > 1e-5
+
+
+@pytest.mark.parametrize("end", [0.05, 0.0501])
+def test_a_run_killed_in_its_search_is_not_continued_into_a_small_error(end):
+    problem = write("wave.ini", OPEN_WAVE)
+    with started("run", problem, keys={"grid.tolerance": 1e-11}) as process:
+        wait_until(process, lambda: records("wave.nc") == 11)
+    assert np.isnan(read("wave.nc")["error_flux"])
+    later = solve(problem, {"time.end": end}, "--restart", "wave.nc")
+    assert np.isnan(later["error_density"]) and np.isnan(later["error_flux"])
+    assert "the run that this one continues has no estimate" in later["warnings"]
+
+
+def test_a_search_that_reaches_its_budget_is_the_same_on_a_busy_core():
+    problem = write("wave.ini", OPEN_WAVE)
+    keys = {"grid.tolerance": 1e-9, "grid.budget": 5e8, "output.snapshots": 2}
+    idle = solve(problem, keys)
+    assert "The search reached grid.budget" in idle["warnings"] and len(idle["x"]) > 100
+
+    def on_one_core():
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+
+    loops = [subprocess.Popen(["sh", "-c", "while :; do :; done"], preexec_fn=on_one_core)
+             for _ in range(2)]
+    try:
+        arkbolt("run", problem, "-o", "busy.nc", keys=keys, preexec_fn=on_one_core)
+    finally:
+        for loop in loops:
+            loop.kill()
+            loop.wait()
+    busy = read("busy.nc")
+    for name in idle.keys() - {"wall_seconds"}:
+        np.testing.assert_array_equal(busy[name], idle[name], name)
 
 
 def test_a_sweep_of_the_voltage_bounds_every_point():

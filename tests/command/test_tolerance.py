@@ -76,6 +76,10 @@ CASES |= {f"diode-{epsilon}": (DIODE, STEADY_DIODE | {"model.epsilon": epsilon},
           for epsilon, flux in [(0.1, 0.84726), (0.3, 0.4329), (1, 0.1540)]}
 CASES["diode-in-time"] = (DIODE, OPEN | {"model.epsilon": 0.015}, both_ends, 0.01)
 
+# Sixteen Gauss velocities cannot hold their fields.
+UNSOLVED_ON_NAMED_GRIDS = ["strong-uniform-field", "uniform-start", "sharp-steps", "diode-0.3",
+                           "diode-1", "diode-in-time"]
+
 
 @pytest.mark.parametrize("name", CASES)
 def test_open_grids_give_the_right_value_with_no_warning(name):
@@ -90,13 +94,13 @@ def test_open_grids_give_the_right_value_with_no_warning(name):
 @pytest.mark.parametrize("name", CASES)
 def test_named_grids_are_kept_and_never_miss_in_silence(name):
     problem, keys, miss, bound = CASES[name]
-    done = arkbolt("run", problem, "-o", "out.nc", keys=keys | NAMED, status=None)
-    if done.returncode == 0:
-        result = read("out.nc")
-        assert (len(result["x"]), len(result["v"])) == (100, 16)
-        assert miss(result) < bound or "[inaccurate]" in done.stderr
-    else:
-        assert done.returncode == 1 and "error" in done.stderr
+    if name in UNSOLVED_ON_NAMED_GRIDS:
+        done = arkbolt("run", problem, keys=keys | NAMED, status=1)
+        assert "grid.rule = piecewise" in done.stderr.splitlines()[-1]
+        return
+    result, warnings = run(problem, keys | NAMED)
+    assert (len(result["x"]), len(result["v"])) == (100, 16)
+    assert miss(result) < bound or "[inaccurate]" in warnings
 
 
 @pytest.mark.parametrize("name, tolerance", [(name, 1e-3) for name in DEVICES] +

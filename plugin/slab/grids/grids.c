@@ -7,13 +7,13 @@
 
 /* Work for each unknown, fitted to the seconds of a processor of about 3 GHz with AVX2. */
 static const double EVALUATION = 4;      /* of one side */
-static const double BAND_SOLVE = 0.8;    /* times the band's width */
-static const double BAND_FACTORS = 1;    /* times its square */
+static const double BAND_SOLVE = 1.5;    /* times the band's width */
+static const double BAND_FACTORS = 0.5;  /* times its square */
 static const double TWO_GRID = 3000;     /* a steady solve on two rules */
 static const double STEP_OVERHEAD = 2e4; /* of a step on any grid */
 
 enum {
-  STEADY_FACTORS = 2, /* from a guess on other grids */
+  STEADY_FACTORS = 3, /* from a guess on other grids */
   STEADY_SOLVES = 16,
   BAND_BLOCKS = 8,       /* dense blocks of a cell's factors */
   STATE_COPIES = 30,     /* that a run holds */
@@ -47,6 +47,7 @@ static Cost cost_of(const Setup *setup) {
       cost_on(setup, has_two_grids ? two_grid_coarse_velocities(problem) : problem->velocities);
   if (has_two_grids) {
     cost.steady = unknowns * TWO_GRID;
+    cost.implicit_eval = cost.steady / STEADY_SOLVES;
     cost.bytes = sizeof(double) * unknowns * (STATE_COPIES + TWO_GRID_COPIES);
   }
   if (problem->cells < FEWEST_CELLS)
