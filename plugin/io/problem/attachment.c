@@ -3,11 +3,12 @@
 #include "io/text/table_span.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 struct attachment {
+  atomic_int users;
   pthread_mutex_t lock; /* guards the rest; a pointer that is set never changes */
-  int users;
   char *text;
   file_identity file;
   table *tables[2]; /* as written, and with its units converted */
@@ -23,21 +24,14 @@ attachment *attachment_create(void) {
   return fresh;
 }
 
-static int add_users(attachment *shared, int change) {
-  pthread_mutex_lock(&shared->lock);
-  const int users = shared->users += change;
-  pthread_mutex_unlock(&shared->lock);
-  return users;
-}
-
 attachment *attachment_share(attachment *shared) {
   if (shared)
-    add_users(shared, 1);
+    shared->users++;
   return shared;
 }
 
 void attachment_release(attachment *shared) {
-  if (!shared || add_users(shared, -1) > 0)
+  if (!shared || --shared->users > 0)
     return;
   pthread_mutex_destroy(&shared->lock);
   table_destroy(shared->tables[0]);

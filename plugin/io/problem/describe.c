@@ -207,13 +207,9 @@ static int count_lines(const char *text) {
 arkbolt_status arkbolt_input_text(arkbolt_input *input, const arkbolt_api *api,
                                   const arkbolt_model *model, char **text, arkbolt_error *error) {
   *text = NULL;
-  for (int i = 0; i < KEY_COUNT; i++) {
-    const char *const value = input->assignments[i].value;
-    const arkbolt_status status =
-        value && value_file_name(value) ? input_load(input, i, error) : ARKBOLT_OK;
-    if (status != ARKBOLT_OK)
-      return input_locate_key(input, i, status, error);
-  }
+  for (int i = 0; i < KEY_COUNT; i++)
+    if (input->assignments[i].attached)
+      TRY(input_locate_key(input, i, input_load(input, i, error), error));
   size_t size = 0;
   FILE *const out = open_memstream(text, &size);
   if (!out)

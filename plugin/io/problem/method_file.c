@@ -296,11 +296,8 @@ arkbolt_status arkbolt_method_read(const arkbolt_api *api, const char *name,
   if (!path)
     return api->method_load(name, method, error);
   char *text = NULL;
-  arkbolt_status status = text_read(path, &text, NULL, error);
-  if (status == ARKBOLT_OK)
-    status = method_parse(api, text, path, method, error);
-  else
-    error_prefix(error, "%s: ", path);
+  TRY(arkbolt_text_read(path, &text, error));
+  const arkbolt_status status = method_parse(api, text, path, method, error);
   free(text);
   return status;
 }

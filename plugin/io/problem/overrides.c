@@ -87,17 +87,14 @@ arkbolt_status arkbolt_input_set_table(arkbolt_input *input, const char *origin,
                                        const char *key_name, size_t count, const double *x,
                                        const double *values, arkbolt_error *error) {
   int index = 0;
-  arkbolt_status status = input_require(input, key_name, &index, error);
-  if (status != ARKBOLT_OK)
-    return status;
+  TRY(input_require(input, key_name, &index, error));
   if (index >= KEY_COUNT || !(key_at(index)->variables & USES_X))
     return REFUSE_VALUE(input, index, error, "only a function of x can be a table");
   char *text = NULL, label[] = "inline:table";
   double length = 1;
   if (input_is_device(input))
-    status = arkbolt_input_number(input, "device.length", &length, error);
-  if (status == ARKBOLT_OK)
-    status = print_table(count, x, length, values, &text, error);
+    TRY(arkbolt_input_number(input, "device.length", &length, error));
+  arkbolt_status status = print_table(count, x, length, values, &text, error);
   if (status == ARKBOLT_OK)
     status = input_assign(input, index, label, origin ? origin : "override", 0, error);
   if (status == ARKBOLT_OK)

@@ -23,8 +23,7 @@ static arkbolt_status check_kind(const arkbolt_input *input, arkbolt_error *erro
 }
 
 arkbolt_status input_check_presence(const arkbolt_input *input, arkbolt_error *error) {
-  if (check_kind(input, error) != ARKBOLT_OK)
-    return ARKBOLT_BAD_INPUT;
+  TRY(check_kind(input, error));
   const int poisson = input_has_poisson(input);
   const int potential = key_find("field.potential");
   if (poisson && input->assignments[potential].value)

@@ -93,15 +93,11 @@ static arkbolt_status tidy(char *text, const char *end, arkbolt_error *error) {
   return ARKBOLT_OK;
 }
 
-arkbolt_status text_refuse_size(arkbolt_error *error) {
-  return REFUSE(error, "", "the file is larger than the limit of %d MiB", TEXT_MAX_MEBIBYTES);
-}
-
 arkbolt_status text_decode(const unsigned char *bytes, size_t size, char **text,
                            arkbolt_error *error) {
   *text = NULL;
   if (size > TEXT_MAX_BYTES)
-    return text_refuse_size(error);
+    return REFUSE(error, "", "the file is larger than the limit of %d MiB", TEXT_MAX_MEBIBYTES);
   const encoding from = detect(bytes, size);
   if (size % from.width)
     return REFUSE(error, "", "this is not a text file, or it ends in the middle of a character");

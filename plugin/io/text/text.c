@@ -155,10 +155,7 @@ void text_leave_c_locale(locale_t previous) {
 }
 
 static size_t count_digits(const char *text) {
-  size_t count = 0;
-  while (is_digit(text[count]))
-    count++;
-  return count;
+  return strspn(text, "0123456789");
 }
 
 size_t text_scan_number(const char *text, double *value) {

@@ -21,8 +21,6 @@ typedef struct file_identity {
   ino_t inode;
 } file_identity;
 
-arkbolt_status text_refuse_size(arkbolt_error *error);
-
 /* Gives UTF-8 with "\n" line ends, which the caller frees. */
 arkbolt_status text_decode(const unsigned char *bytes, size_t size, char **text,
                            arkbolt_error *error);

@@ -47,8 +47,6 @@ arkbolt_status text_read(const char *path, char **text, file_identity *identity,
   arkbolt_status status = ARKBOLT_OK;
   if (fstat(file, &facts) != 0 || fcntl(file, F_SETFL, 0) != 0)
     status = BAD_FILE(error, "cannot read the file: %s", text_errno(errno).text);
-  else if (facts.st_size > TEXT_MAX_BYTES)
-    status = text_refuse_size(error);
   else
     status = read_all(file, text, error);
   if (status == ARKBOLT_OK && identity)
