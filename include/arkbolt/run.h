@@ -34,6 +34,11 @@ typedef struct arkbolt_simulation {
   const arkbolt_solution *solution; /* NULL if no model could be made */
   arkbolt_verdict verdict;          /* the errors, and all warnings that stand */
   double start;                     /* the time at which it began */
+  const arkbolt_api *api;
+  /* Of the solution's model, with nothing left open. */
+  const arkbolt_problem *problem;
+  const arkbolt_settings *settings;
+  const arkbolt_units *units;
 } arkbolt_simulation;
 
 /* Solves an input to its grid.tolerance. The first solve writes its records as it goes, and a

@@ -2,17 +2,7 @@
 # Completion of arkbolt for bash. It needs nothing of the package bash-completion.
 
 _arkbolt_options() {
-  local solving="--output --set --quiet" study="--methods --implicit"
-  case $1 in
-    run) echo "$solving --restart --step-log" ;;
-    check) echo "--set --quiet" ;;
-    sweep) echo "$solving --vary --log --csv --restart" ;;
-    plot) echo "--output --show --log --size --title --labels --quiet" ;;
-    export) echo "--output --history --quiet" ;;
-    compare) echo "$solving $study --rtol --step --controllers --reference" ;;
-    converge) echo "$solving $study --in --eps --levels --reference" ;;
-    stability) echo "$solving $study --eps --step" ;;
-  esac
+  "$1" "$2" --help 2>/dev/null | sed -nE 's/^  (-., )?(--[a-z-]+).*/\2/p'
 }
 
 # _arkbolt_words TYPED WORDS [SUFFIX]: completes the last item of a list with commas.
@@ -72,7 +62,7 @@ _arkbolt() {
     *)
       case $command/$typed in
         help/*) _arkbolt_words "$typed" "$commands keys" ;;
-        "$command"/-*) _arkbolt_words "$typed" "$(_arkbolt_options "$command") --help" ;;
+        "$command"/-*) _arkbolt_words "$typed" "$(_arkbolt_options "$program" "$command") --help" ;;
         methods/*) _arkbolt_words "$typed" "$(_arkbolt_methods "$program")" ;;
         plot/* | export/*) _arkbolt_files "$typed" .nc ;;
         *) _arkbolt_files "$typed" .ini ;;

@@ -25,6 +25,9 @@ arkbolt_exe = executable(
   install_rpath: fs.is_absolute(libdir_from_bindir) ? libdir : '$ORIGIN' / libdir_from_bindir,
 )
 meson.override_find_program('arkbolt', arkbolt_exe)
-install_man('arkbolt.1')
+if meson.can_run_host_binaries()
+  custom_target(output: 'arkbolt.1', command: [arkbolt_exe, 'help', 'man-page'], capture: true,
+                install: true, install_dir: get_option('mandir') / 'man1')
+endif
 install_data('arkbolt.bash', rename: 'arkbolt',
              install_dir: get_option('datadir') / 'bash-completion' / 'completions')

@@ -1,5 +1,4 @@
 /* A run of an input to a result file. */
-#include "base/tolerance.h"
 #include "driver/simulate.h"
 #include "io/result/restart.h"
 #include "io/result/step_log.h"
@@ -25,9 +24,10 @@ static arkbolt_status open_files(Recorder *self, arkbolt_model *model, arkbolt_e
   const arkbolt_run_options *paths = &sim->options;
   self->has_reached_end = false;
   if (paths->step_log)
-    TRY(step_log_create(paths->step_log, sim->shown.input, sim->api, model, &self->log, error));
-  return paths->output ? arkbolt_result_create(paths->output, sim->shown.input, sim->api, model,
-                                               self->restart, &self->result, error)
+    TRY(step_log_create(paths->step_log, sim->shown.input, sim->shown.api, model, &self->log,
+                        error));
+  return paths->output ? arkbolt_result_create(paths->output, sim->shown.input, sim->shown.api,
+                                               model, self->restart, &self->result, error)
                        : ARKBOLT_OK;
 }
 
@@ -67,23 +67,17 @@ static arkbolt_status observe(arkbolt_event event, const arkbolt_solution *now, 
 static arkbolt_status resume(Recorder *self, const char *path, arkbolt_error *error) {
   Simulation *sim = self->sim;
   arkbolt_solution *solution = sim->solution;
-  arkbolt_units units = {.size = sizeof units};
   double t = 0;
-  TRY(arkbolt_input_units(sim->shown.input, &units, error));
-  TRY(arkbolt_restart_read(path, sim->shown.input, sim->api, solution->model, solution->state, &t,
-                           &self->restart, error));
-  if (t > self->end * (1 + SAME_TIME))
-    return REFUSE(error, "time.end",
-                  "%s has reached t = %.10g, past time.end = %.10g; set a later end", path,
-                  t * units.time.scale, self->end * units.time.scale);
+  TRY(arkbolt_restart_read(path, sim->shown.input, sim->shown.api, solution->model, solution->state,
+                           &t, &self->restart, error));
   const arkbolt_warning note = {"restart", arkbolt_restart_note(self->restart)};
   tell_warnings(&self->told, &sim->options.callbacks,
                 &(arkbolt_verdict){.warnings = &note, .warning_count = note.message != NULL}, NULL);
   if (isinf(self->end))
     return ARKBOLT_OK;
   sim->shown.start = t;
-  return sim->api->solution_resume(solution, t, self->restart->error_density,
-                                   self->restart->error_flux, error);
+  return sim->shown.api->solution_resume(solution, t, self->restart->error_density,
+                                         self->restart->error_flux, error);
 }
 
 /* The last of the input is accepted before the outputs are touched. */
@@ -99,9 +93,7 @@ static arkbolt_status prepare(Recorder *self, arkbolt_error *error) {
   const arkbolt_status status = simulation_build(sim, error);
   warn_early(self);
   TRY(status);
-  arkbolt_settings settings = arkbolt_default_settings();
-  sim->api->model_settings(sim->solution->model, &settings);
-  self->end = settings.end;
+  self->end = sim->shown.settings->end;
   if (sim->options.step_log && isinf(self->end))
     return REFUSE(error, "", "--step-log: a steady solve takes no time steps");
   return old ? resume(self, old, error) : ARKBOLT_OK;

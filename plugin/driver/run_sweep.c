@@ -195,13 +195,11 @@ static arkbolt_status run_cases(Sweeper *self, arkbolt_error *error) {
 static arkbolt_status accept_case(Sweeper *self, int index, arkbolt_error *error) {
   const arkbolt_run_options plain = {.size = sizeof plain, .is_plain = 1};
   arkbolt_simulation *sim = NULL;
-  double end = 0;
-  arkbolt_status status = create_case(self, index, &plain, &sim, error);
-  if (!status)
-    status = arkbolt_input_units(sim->input, &self->units, error);
-  if (!status)
-    status = arkbolt_input_number(sim->input, "time.end", &end, error);
-  self->steady = isinf(end);
+  const arkbolt_status status = create_case(self, index, &plain, &sim, error);
+  if (!status) {
+    self->units = *sim->units;
+    self->steady = isinf(sim->settings->end);
+  }
   arkbolt_simulation_destroy(sim);
   return status;
 }
@@ -259,7 +257,8 @@ static arkbolt_status prepare(Sweeper *self, const arkbolt_input *input, arkbolt
     count *= range->key && range->values ? fmax(0, range->count) : 0;
   }
   if (count < 1 || count > ARKBOLT_SWEEP_CASES)
-    return REFUSE(error, "", "a sweep has from 1 to %d cases, not %g", ARKBOLT_SWEEP_CASES, count);
+    return REFUSE(error, "", "the values make %g cases, and a sweep has from 1 to %d", count,
+                  ARKBOLT_SWEEP_CASES);
   self->count = (int)count;
   TRY(arkbolt_input_copy(input, &self->input, error));
   TRY(accept_problem(self, error));
@@ -270,7 +269,7 @@ arkbolt_status arkbolt_run_sweep(const arkbolt_input *input, const arkbolt_api *
                                  const arkbolt_sweep_options *options, arkbolt_error *error) {
   arkbolt_error unread;
   error = error ? error : &unread;
-  Sweeper self = {.api = api, .plan = options, .units.size = sizeof self.units};
+  Sweeper self = {.api = api, .plan = options};
   self.each =
       (arkbolt_run_options){.size = sizeof self.each, .callbacks = {must_stop, NULL, &self}};
   arkbolt_status status = prepare(&self, input, error);

@@ -56,21 +56,25 @@ static arkbolt_status create_model(const arkbolt_choice *const *choices, SUNCont
   self->built = built;
   TRY(arkbolt_input_copy(self->original, &built->input, error));
   TRY(name_choices(built->input, choices, error));
-  arkbolt_problem problem = arkbolt_default_problem();
-  arkbolt_settings settings = arkbolt_default_settings();
+  arkbolt_problem problem = built->problem = arkbolt_default_problem();
+  arkbolt_settings settings = built->settings = arkbolt_default_settings();
   arkbolt_method *method = NULL;
-  TRY(arkbolt_input_problem(built->input, self->api, &problem, &settings, &method, error));
+  TRY(arkbolt_input_problem(built->input, self->shown.api, &problem, &settings, &method, error));
   settings.progress = self->options.callbacks.progress;
   settings.progress_data = self->options.callbacks.data;
   if (self->bias_moves) {
     self->bias = function_at(&problem.bias, &(arkbolt_point){0});
     problem.bias = (arkbolt_function){moving_bias, self, 0, ~0U};
   }
-  const arkbolt_status status =
-      arkbolt_input_model(built->input, self->api, context, &problem, &settings, model, error);
-  self->api->method_destroy(method);
+  const arkbolt_status status = arkbolt_input_model(built->input, self->shown.api, context,
+                                                    &problem, &settings, model, error);
+  self->shown.api->method_destroy(method);
+  TRY(status);
   built->model = *model;
-  return status;
+  self->shown.api->model_problem(*model, &built->problem);
+  self->shown.api->model_settings(*model, &built->settings);
+  built->units.size = sizeof built->units;
+  return arkbolt_input_units(built->input, &built->units, error);
 }
 
 static int is_open(const char *key, void *data) {
@@ -79,24 +83,28 @@ static int is_open(const char *key, void *data) {
          arkbolt_input_is_open(self->original, key);
 }
 
-/* That of the solution's model, or the last that was tried. */
-static arkbolt_input *present_input(const Simulation *self) {
-  for (const Built *built = self->built; built; built = built->earlier)
-    if (built->input && (!self->solution || built->model == self->solution->model))
-      return built->input;
-  return self->original;
+/* That of the solution's model, or else the last that was tried; or NULL. */
+static const Built *present_build(const Simulation *self) {
+  const Built *built = self->built;
+  while (built && self->solution && built->model != self->solution->model)
+    built = built->earlier;
+  return built;
 }
 
 void simulation_show(Simulation *self, arkbolt_input *input, bool is_firm) {
   const arkbolt_solution *solution = self->shown.solution = self->solution;
   arkbolt_verdict *verdict = &self->shown.verdict;
   *verdict = (arkbolt_verdict){sizeof *verdict, NAN, NAN, self->warnings, 0, NULL};
-  self->shown.input = input ? input : present_input(self);
+  const Built *built = present_build(self);
+  self->shown.input = input ? input : built && built->input ? built->input : self->original;
   const arkbolt_warning *warning = NULL;
   while ((warning = arkbolt_input_warning(self->shown.input, verdict->warning_count)))
     self->warnings[verdict->warning_count++] = *warning;
-  if (!solution)
+  if (!solution || !built)
     return;
+  self->shown.problem = &built->problem;
+  self->shown.settings = &built->settings;
+  self->shown.units = &built->units;
   verdict->error_density = solution->error_density;
   verdict->error_flux = solution->error_flux;
   verdict->work = solution->statistics;
@@ -113,7 +121,7 @@ arkbolt_status simulation_begin(const arkbolt_input *input, const arkbolt_api *a
   Simulation *self = *created = calloc(1, sizeof *self);
   if (!self)
     return NO_MEMORY(error);
-  self->api = api;
+  self->shown.api = api;
   if (options)
     self->options = *options;
   self->solving = arkbolt_default_solve_options();
@@ -141,7 +149,7 @@ static void read_limits(Simulation *self) {
 arkbolt_status simulation_build(Simulation *self, arkbolt_error *error) {
   read_limits(self);
   const arkbolt_status status =
-      self->api->solution_create(NULL, NULL, &self->solving, &self->solution, error);
+      self->shown.api->solution_create(NULL, NULL, &self->solving, &self->solution, error);
   simulation_show(self, NULL, false);
   return status;
 }
@@ -149,7 +157,7 @@ arkbolt_status simulation_build(Simulation *self, arkbolt_error *error) {
 void simulation_free(Simulation *self) {
   if (!self)
     return;
-  self->api->solution_destroy(self->solution);
+  self->shown.api->solution_destroy(self->solution);
   while (self->built) {
     Built *built = self->built;
     self->built = built->earlier;
@@ -174,7 +182,7 @@ arkbolt_status arkbolt_simulation_create(const arkbolt_input *input, const arkbo
 
 arkbolt_status arkbolt_simulation_solve(arkbolt_simulation *simulation, arkbolt_error *error) {
   Simulation *self = (Simulation *)simulation;
-  const arkbolt_status status = self->api->solution_compute(self->solution, error);
+  const arkbolt_status status = self->shown.api->solution_compute(self->solution, error);
   simulation_show(self, NULL, false);
   if (status)
     arkbolt_input_locate(simulation->input, error);
@@ -188,7 +196,7 @@ void arkbolt_simulation_destroy(arkbolt_simulation *simulation) {
 arkbolt_status arkbolt_simulation_name_grids(const arkbolt_simulation *simulation,
                                              arkbolt_input *input, arkbolt_error *error) {
   const Simulation *self = (const Simulation *)simulation;
-  const arkbolt_choice *const *choices = self->api->solution_grids(self->solution);
+  const arkbolt_choice *const *choices = self->shown.api->solution_grids(self->solution);
   return choices ? name_choices(input, choices, error) : NO_MEMORY(error);
 }
 

@@ -15,11 +15,13 @@ typedef struct Built {
   struct Built *earlier;
   const arkbolt_model *model; /* it may be gone */
   arkbolt_input *input;
+  arkbolt_problem problem;
+  arkbolt_settings settings;
+  arkbolt_units units;
 } Built;
 
 typedef struct Simulation {
   arkbolt_simulation shown; /* first, so that the host's pointer is this one */
-  const arkbolt_api *api;
   arkbolt_input *original;
   arkbolt_run_options options;
   arkbolt_solve_options solving;

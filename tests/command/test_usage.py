@@ -30,7 +30,7 @@ def test_help_has_an_example_that_runs(command):
 
 
 def test_man_page_and_manual_name_every_option():
-    page = (ROOT / "plugin/command/arkbolt.1").read_text().replace("\\-", "-")
+    page = arkbolt("help", "man-page").stdout
     manual = (ROOT / "doc/command.md").read_text()
     for command in COMMANDS:
         for option in re.findall(r"--[a-z-]+", arkbolt(command, "--help").stdout):

@@ -38,20 +38,19 @@ static bool would_search(const simulation *sim) {
 }
 
 /* Makes the search of `run`, where it is short. Returns whether *sim is now its outcome. */
-static bool search(const job *task, simulation *sim) {
-  simulation trial;
-  const bool found = simulation_create_quick(task, CHECK_BUDGET, &trial, NULL) == ARKBOLT_OK &&
-                     simulation_solve(&trial, NULL) == ARKBOLT_OK &&
-                     !trial.solution->is_cut_short && !trial.solution->unmeasured;
-  simulation_destroy(found ? sim : &trial);
-  if (found)
-    *sim = trial;
+static bool search(const job *task, simulation **sim) {
+  simulation *trial = NULL;
+  const bool found = !simulation_create(task->api, task->input, CHECK_BUDGET, &trial, NULL) &&
+                     !arkbolt_simulation_solve(trial, NULL) && !trial->solution->is_cut_short &&
+                     !trial->solution->unmeasured;
+  arkbolt_simulation_destroy(found ? *sim : trial);
+  *sim = found ? trial : *sim;
   return found;
 }
 
 static void print_entries(const simulation *sim, bool is_measured) {
   arkbolt_entry entry = {.size = sizeof entry};
-  for (int i = 0; arkbolt_input_entry(sim->input, sim->api, sim->model, i, &entry); i++)
+  for (int i = 0; arkbolt_input_entry(sim->input, sim->api, sim->solution->model, i, &entry); i++)
     print_entry(&entry);
   if (is_measured) {
     char *errors = summary_errors(sim);
@@ -63,24 +62,24 @@ static void print_entries(const simulation *sim, bool is_measured) {
   (void)fflush(stdout);
 }
 
-static arkbolt_status examine(const job *task, simulation *sim, arkbolt_error *error) {
-  TRY(simulation_create_quick(task, NO_WORK, sim, error));
-  const arkbolt_status status = simulation_solve(sim, error);
+static arkbolt_status examine(const job *task, simulation **sim, arkbolt_error *error) {
+  TRY(simulation_create(task->api, task->input, NO_WORK, sim, error));
+  const arkbolt_status status = arkbolt_simulation_solve(*sim, error);
   if (status != ARKBOLT_OK && error->code != ARKBOLT_CODE_LIMIT)
     return status;
-  const bool is_measured = would_search(sim) && search(task, sim);
+  const bool is_measured = would_search(*sim) && search(task, sim);
   if (!task->quiet)
-    print_entries(sim, is_measured);
+    print_entries(*sim, is_measured);
   return ARKBOLT_OK;
 }
 
 static arkbolt_status perform_check(const job *task, arkbolt_error *error) {
-  simulation sim;
+  simulation *sim = NULL;
   const arkbolt_status status = examine(task, &sim, error);
   list told = {0};
-  simulation_warn(&sim, NULL, &told);
+  simulation_warn(sim, NULL, &told);
   list_clear(&told);
-  simulation_destroy(&sim);
+  arkbolt_simulation_destroy(sim);
   return status;
 }
 

@@ -28,47 +28,43 @@ enum { FALLBACK_STEPS = 4 };
 static const column columns[] = {
     {"method", COLUMN_TEXT, "IMEX pair"},
     {"implicit", COLUMN_TEXT, "splitting"},
+    {"controller", COLUMN_TEXT, "step controller"},
     {"rtol", COLUMN_BRIEF, "relative tolerance"},
     {"step", COLUMN_BRIEF, "fixed step"},
     ERROR_COLUMN,
-    TRIAL_COLUMNS,
     FLUX_ERROR_COLUMN,
-    {"controller", COLUMN_TEXT, "step controller"},
+    TRIAL_COLUMNS,
 };
 
 typedef struct own_reference {
   char *splitting; /* whose rows it measures */
-  char *note;
-  tight_run stick;
+  tight_run run;
   bool doubted;
 } own_reference;
 
 typedef struct comparison {
   study base;
-  numbers tolerances, steps;
+  range tolerances, steps;
   list controllers;
   int order;      /* of the reconstruction, the same in every run */
   solution given; /* by --reference */
+  char *reference_in_words;
   own_reference references[SPLITTINGS];
   bool sated;   /* the last row was long and accurate */
   int left_out; /* rows after such a one */
 } comparison;
 
-/* What one row runs. It has a tolerance or a step; the other is NaN. */
-typedef struct entry {
-  const char *method, *splitting, *controller;
-  double rtol, step;
-} entry;
-
 static arkbolt_status compute_reference(comparison *self, const char *splitting,
                                         own_reference *made, arkbolt_error *error) {
-  tight_run_order asked = {splitting, self->order, TIGHTEST_DEFAULT};
+  variation rows = {.splitting = splitting, .order = self->order, .rtol = TIGHTEST_DEFAULT};
   for (int i = 0; i < self->tolerances.count; i++)
-    asked.tightest = fmin(asked.tightest, self->tolerances.values[i]);
-  solution_clear(&made->stick.result);
-  TRY(tight_run_compute(&self->base, asked, &made->stick, error));
-  made->note = text_format("; at rtol %g under %s, good to %.0e", made->stick.rtol, splitting,
-                           made->stick.uncertainty.density);
+    rows.rtol = fmin(rows.rtol, self->tolerances.values[i]);
+  solution_clear(&made->run.result);
+  TRY(tight_run_compute(&self->base, rows, &made->run, error));
+  char *note = text_format("at rtol %g under %s, good to %.0e", made->run.rtol, splitting,
+                           made->run.uncertainty.density);
+  text_extend(&self->reference_in_words, "; ", note);
+  free(note);
   return ARKBOLT_OK;
 }
 
@@ -98,51 +94,41 @@ static arkbolt_status measure(comparison *self, const trial *run, errors *found,
   }
   own_reference *own = NULL;
   TRY(find_reference(self, run->implicit, &own, error));
-  *found = solution_errors(&run->result, &own->stick.result);
-  if (found->density < own->stick.uncertainty.density && !own->doubted) {
+  *found = solution_errors(&run->result, &own->run.result);
+  if (found->density < own->run.uncertainty.density && !own->doubted) {
     tell("warning", "under %s, an error below %.0e may be the reference's own", run->implicit,
-         own->stick.uncertainty.density);
+         own->run.uncertainty.density);
     own->doubted = true;
   }
   return ARKBOLT_OK;
 }
 
-static trial run_once(comparison *self, entry row) {
-  list overrides = {0};
-  list_add(&overrides, isnan(row.step) ? text_format("time.rtol=%s", numeral_of(row.rtol).text)
-                                       : text_format("time.step=%s", numeral_of(row.step).text));
-  list_add(&overrides, text_format("grid.order=%d", self->order));
-  if (row.controller)
-    list_add(&overrides, text_format("time.controller=%s", row.controller));
-  return trial_run(&self->base, row.method, row.splitting, &overrides);
-}
-
-static trial run_timed(comparison *self, entry row) {
-  trial run = run_once(self, row);
+static trial run_timed(comparison *self, variation row) {
+  trial run = trial_run(&self->base, row);
   for (int runs = 1; !run.failure && runs < MOST_TIMINGS && runs * run.work < ENOUGH_WORK; runs++) {
-    trial again = run_once(self, row);
+    trial again = trial_run(&self->base, row);
     run.seconds = again.failure ? run.seconds : fmin(run.seconds, again.seconds);
     trial_clear(&again);
   }
   return run;
 }
 
-static void record(study *base, entry row, const trial *run, errors found) {
+static void record(study *base, variation row, const trial *run, errors found) {
   table_text(&base->rows, run->method);
   table_text(&base->rows, run->implicit);
-  table_number(&base->rows, row.rtol);
-  table_number(&base->rows, row.step);
-  table_number(&base->rows, found.density);
-  char *subject = isnan(row.step) ? text_format("rtol %g", row.rtol)
-                                  : text_format("step %g%s", row.step, study_time_unit(base));
-  trial_add_columns(base, run, subject);
-  free(subject);
-  table_number(&base->rows, found.flux);
   const char *controller = run->controller ? run->controller : row.controller;
   table_text(&base->rows, controller ? controller : "");
+  table_number(&base->rows, row.rtol > 0 ? row.rtol : NAN);
+  table_number(&base->rows, row.step > 0 ? row.step : NAN);
+  table_number(&base->rows, found.density);
+  table_number(&base->rows, found.flux);
+  char *subject = row.rtol > 0 ? text_format("rtol %g", row.rtol)
+                               : text_format("step %g%s", row.step, study_time_unit(base));
+  trial_add_columns(base, run, subject);
+  free(subject);
 }
 
-static arkbolt_status add_row(comparison *self, entry row, arkbolt_error *error) {
+static arkbolt_status add_row(comparison *self, variation row, arkbolt_error *error) {
   study *base = &self->base;
   trial run = run_timed(self, row);
   errors found = {NAN, NAN};
@@ -179,35 +165,29 @@ static int adaptive_rows(const comparison *self, const char *method) {
   return can_adapt(self->base.task->api, method) ? controllers * self->tolerances.count : 0;
 }
 
-static arkbolt_status add_fallback_rows(comparison *self, entry row, arkbolt_error *error) {
-  const double first = study_plain_step(&self->base, row.splitting);
-  for (int i = 0; i < FALLBACK_STEPS; i++) {
-    row.step = ldexp(first, -i);
+static arkbolt_status add_series(comparison *self, const char *method, const char *splitting,
+                                 arkbolt_error *error) {
+  const range *tolerances = &self->tolerances;
+  const bool by_default = !self->base.task->arguments->value[OPTION_RTOL];
+  const variation series = {.method = method, .splitting = splitting, .order = self->order};
+  variation row = series;
+  for (int i = 0, count = adaptive_rows(self, method); i < count; i++) {
+    row.controller =
+        self->controllers.count ? self->controllers.items[i / tolerances->count] : NULL;
+    row.rtol = tolerances->values[i % tolerances->count];
+    const bool is_left_out = by_default && self->sated && i % tolerances->count > 0;
+    self->left_out += is_left_out;
+    self->base.planned -= is_left_out;
+    if (!is_left_out)
+      TRY(add_row(self, row, error));
+  }
+  row = series;
+  const double plain = falls_back(self, method) ? study_plain_step(&self->base, splitting) : 0;
+  for (int i = 0; i < (plain > 0 ? FALLBACK_STEPS : self->steps.count); i++) {
+    row.step = plain > 0 ? ldexp(plain, -i) : self->steps.values[i];
     TRY(add_row(self, row, error));
   }
   return ARKBOLT_OK;
-}
-
-static arkbolt_status add_series(comparison *self, const char *method, const char *splitting,
-                                 arkbolt_error *error) {
-  const numbers *tolerances = &self->tolerances;
-  const bool by_default = !self->base.task->arguments->value[OPTION_RTOL];
-  for (int i = 0, count = adaptive_rows(self, method); i < count; i++) {
-    const char *controller =
-        self->controllers.count > 0 ? self->controllers.items[i / tolerances->count] : NULL;
-    const double rtol = tolerances->values[i % tolerances->count];
-    if (by_default && self->sated && i % tolerances->count > 0) {
-      self->left_out++;
-      self->base.planned--;
-      continue;
-    }
-    TRY(add_row(self, (entry){method, splitting, controller, rtol, NAN}, error));
-  }
-  for (int i = 0; i < self->steps.count; i++)
-    TRY(add_row(self, (entry){method, splitting, NULL, NAN, self->steps.values[i]}, error));
-  if (!falls_back(self, method))
-    return ARKBOLT_OK;
-  return add_fallback_rows(self, (entry){method, splitting, NULL, NAN, NAN}, error);
 }
 
 static arkbolt_status add_rows(comparison *self, arkbolt_error *error) {
@@ -217,8 +197,8 @@ static arkbolt_status add_rows(comparison *self, arkbolt_error *error) {
     const int fixed = falls_back(self, method) ? FALLBACK_STEPS : self->steps.count;
     base->planned += base->splittings.count * (adaptive_rows(self, method) + fixed);
     if (fixed > 0 && self->tolerances.count > 0 && adaptive_rows(self, method) == 0)
-      list_add(&base->notes, text_format("%s has no embedding, so it ran at fixed steps only.",
-                                         method_path(method) ? method_path(method) : method));
+      list_add(&base->notes,
+               text_format("%s has no embedding, so it ran at fixed steps only.", method));
   }
   for (int s = 0; s < base->splittings.count; s++)
     for (int m = 0; m < base->methods.count; m++)
@@ -232,32 +212,14 @@ static arkbolt_status add_rows(comparison *self, arkbolt_error *error) {
                              : FAIL(error, ARKBOLT_CODE_CONVERGENCE, "every run failed");
 }
 
-/* Accepts the problem apart from its method and steps, which the rows replace. */
-static arkbolt_status examine(comparison *self, const char *controller, simulation *sim,
-                              arkbolt_error *error) {
-  const job *task = self->base.task;
-  list overrides = {0};
-  list_add(&overrides, text_format("time.method=bpr353"));
-  if (task->arguments->value[OPTION_IMPLICIT])
-    list_add(&overrides, text_format("time.implicit=auto"));
-  if (controller) {
-    list_add(&overrides, text_format("time.controller=%s", controller));
-    list_add(&overrides, text_format("time.rtol=%g", TIGHTEST_DEFAULT));
-  }
-  const arkbolt_status status =
-      simulation_create(task, controller ? "--controllers" : "compare", &overrides, sim, error);
-  list_clear(&overrides);
-  return status;
-}
-
 static arkbolt_status read_lists(comparison *self, arkbolt_error *error) {
   const job *task = self->base.task;
   const char *const *given = task->arguments->value;
   TRY(list_split(&self->controllers, "--controllers", given[OPTION_CONTROLLERS], error));
-  TRY(numbers_read(task, OPTION_STEP, NULL, &self->steps, error));
+  TRY(range_read_option(task, OPTION_STEP, "time.step", NULL, &self->steps, error));
   const bool adapts = self->steps.count == 0 || self->controllers.count > 0;
-  TRY(numbers_read(task, OPTION_RTOL, adapts ? DEFAULT_TOLERANCES : NULL, &self->tolerances,
-                   error));
+  TRY(range_read_option(task, OPTION_RTOL, "time.rtol", adapts ? DEFAULT_TOLERANCES : NULL,
+                        &self->tolerances, error));
   for (int i = 0; i < self->tolerances.count; i++)
     if (self->tolerances.values[i] >= 1)
       return REFUSE(error, "", "--rtol %g: must be below 1", self->tolerances.values[i]);
@@ -274,62 +236,51 @@ static arkbolt_status prepare(comparison *self, arkbolt_error *error) {
   study *base = &self->base;
   const job *task = base->task;
   TRY(read_lists(self, error));
-  TRY(study_begin(base, error));
-  for (int i = 0; !task->arguments->value[OPTION_METHODS] && task->api->method_name(i); i++)
-    list_add(&base->methods, text_format("%s", task->api->method_name(i)));
-  simulation sim;
+  TRY(study_begin(base, columns, LENGTH(columns), error));
+  if (!task->arguments->value[OPTION_METHODS]) {
+    list_clear(&base->methods);
+    for (int i = 0; task->api->method_name(i); i++)
+      list_add(&base->methods, text_format("%s", task->api->method_name(i)));
+  }
+  if (self->controllers.count == 0)
+    table_hide(&base->rows, "controller");
+  /* The problem must be sound but for what the rows replace. */
+  const variation any = {.method = "bpr353",
+                         .splitting = task->arguments->value[OPTION_IMPLICIT] ? "auto" : NULL};
   for (int i = 0; i < self->controllers.count; i++) {
-    const arkbolt_status status = examine(self, self->controllers.items[i], &sim, error);
-    simulation_destroy(&sim);
-    TRY(status);
+    variation controlled = any;
+    controlled.controller = self->controllers.items[i];
+    controlled.rtol = TIGHTEST_DEFAULT;
+    TRY(study_accept(base, controlled, error));
   }
   TRY(study_name_grids(base, error));
-  arkbolt_status status = examine(self, NULL, &sim, error);
+  simulation *sim = NULL;
   const char *path = task->arguments->value[OPTION_REFERENCE];
-  self->order = sim.settings.order;
+  arkbolt_status status = study_create(base, any, &sim, error);
+  self->order = status ? 0 : sim->settings->order;
+  self->reference_in_words = text_format("%s", path ? path : "bpr353 on the same mesh");
   if (status == ARKBOLT_OK && path)
-    status = reference_read(path, &sim, (int)task->api->count(sim.model, ARKBOLT_X), &self->given,
-                            error);
-  simulation_destroy(&sim);
+    status = reference_read(path, sim, sim->problem->cells, &self->given, error);
+  arkbolt_simulation_destroy(sim);
   return status;
 }
 
-static char *reference_in_words(const comparison *self) {
-  const char *path = self->base.task->arguments->value[OPTION_REFERENCE];
-  char *words = text_format("%s", path ? path : "bpr353 on the same mesh");
-  for (int i = 0; i < SPLITTINGS && self->references[i].note; i++) {
-    char *longer = text_format("%s%s", words, self->references[i].note);
-    free(words);
-    words = longer;
-  }
-  return words;
-}
-
 static arkbolt_status perform_compare(const job *task, arkbolt_error *error) {
-  comparison self = {.base = {.task = task,
-                              .kind = "compare",
-                              .rows = {.columns = columns, .width = LENGTH(columns)}}};
+  comparison self = {.base = {.task = task, .kind = "compare"}};
   arkbolt_status status = prepare(&self, error);
   if (status == ARKBOLT_OK)
     status = add_rows(&self, error);
-  const char *const shown[] = {"method",
-                               "implicit",
-                               self.controllers.count ? "controller" : "",
-                               "rtol",
-                               "step",
-                               "error",
-                               "error_flux",
-                               TRIAL_COLUMN_NAMES,
-                               NULL};
-  study_print_rows(&self.base, shown);
-  trial_note_reference(&self.base, reference_in_words(&self));
+  study_print(&self.base, &self.base.rows);
+  if (self.reference_in_words)
+    trial_note_reference(&self.base, self.reference_in_words);
   for (int i = 0; i < SPLITTINGS; i++) {
     free(self.references[i].splitting);
-    free(self.references[i].note);
-    solution_clear(&self.references[i].stick.result);
+    solution_clear(&self.references[i].run.result);
   }
   solution_clear(&self.given);
   list_clear(&self.controllers);
+  range_clear(&self.tolerances);
+  range_clear(&self.steps);
   return study_end(&self.base, status, error);
 }
 

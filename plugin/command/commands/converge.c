@@ -24,19 +24,19 @@ static const column columns[] = {
     {"implicit", COLUMN_TEXT, "splitting"},
     {"epsilon", COLUMN_BRIEF, "scaled mean free path"},
     {"cells", COLUMN_COUNT, "cells of the mesh"},
+    {"velocities", COLUMN_COUNT, "nodes of the velocity rule"},
     {"step", COLUMN_BRIEF, "fixed step"},
     ERROR_COLUMN,
     {"order", COLUMN_DECIMAL, "log2 of the previous level's error over this one's"},
-    TRIAL_COLUMNS,
-    {"velocities", COLUMN_COUNT, "nodes of the velocity rule"},
     FLUX_ERROR_COLUMN,
     {"order_flux", COLUMN_DECIMAL, "the order of error_flux"},
+    TRIAL_COLUMNS,
     {"explanation", COLUMN_REMARK, "why the last order of a series falls short"},
 };
 
 typedef struct refinement {
   study base;
-  numbers epsilons;
+  range epsilons;
   refined in;
   bool steady;
   int levels, cells, velocities; /* the last two of the first level */
@@ -45,35 +45,17 @@ typedef struct refinement {
   int orders; /* pairs of errors found */
 } refinement;
 
-static bool has_own_step(const job *task) {
-  return setting_is_given(task->input, "time.step") || setting_is_given(task->input, "time.cfl");
-}
-
-/* Builds the first mesh with the file's own step or cfl, or else with cfl 0.5. It has the last
- * level's velocities, whose fastest sets that step. An epsilon or velocities of 0 are the file's.
- */
-static arkbolt_status build_first(const refinement *self, const ladder *line, rung at,
-                                  simulation *sim, arkbolt_error *error) {
-  const job *task = self->base.task;
-  list overrides = {0};
-  if (line->method)
-    list_add(&overrides, text_format("time.method=%s", line->method));
-  list_add(&overrides, text_format("time.implicit=%s", line->splitting));
-  if (at.epsilon > 0 && !self->base.units.is_device)
-    list_add(&overrides, text_format("model.epsilon=%s", numeral_of(at.epsilon).text));
-  if (at.velocities > 0 && self->in.velocity)
-    list_add(&overrides, text_format("grid.velocities=%d", at.velocities));
-  if (!self->steady && !has_own_step(task))
-    list_add(&overrides, text_format("time.cfl=0.5"));
-  const arkbolt_status status = simulation_create(task, "converge", &overrides, sim, error);
-  list_clear(&overrides);
-  return status;
+/* The first mesh, with the file's own step or cfl, or else with cfl 0.5. */
+static arkbolt_status build_first(const refinement *self, variation changes, simulation **sim,
+                                  arkbolt_error *error) {
+  changes.cfl = self->steady || study_has_step(&self->base) ? 0 : 0.5;
+  return study_create(&self->base, changes, sim, error);
 }
 
 static bool is_graded(const simulation *sim) {
   double *faces = simulation_values(sim, ARKBOLT_X_FACES);
   bool graded = false;
-  for (size_t i = 2; i < sim->api->count(sim->model, ARKBOLT_X_FACES); i++)
+  for (size_t i = 2; i < sim->api->count(sim->solution->model, ARKBOLT_X_FACES); i++)
     graded = graded || fabs((faces[i] - faces[i - 1]) / (faces[1] - faces[0]) - 1) > EQUAL_WIDTHS;
   free(faces);
   return graded;
@@ -81,91 +63,101 @@ static bool is_graded(const simulation *sim) {
 
 /* The first level's, which fills the time with equal steps. The narrowest cell of a device or of a
  * graded mesh is no measure of its time scales. */
-static double first_step(const refinement *self, const ladder *line, const simulation *sim) {
+static double first_step(const refinement *self, const char *splitting, const simulation *sim) {
   const study *base = &self->base;
-  const bool by_cell = has_own_step(base->task) || !(base->units.is_device || is_graded(sim));
-  const double step = by_cell ? sim->settings.step * base->units.time.scale
-                              : study_plain_step(base, line->splitting);
-  return self->steady ? NAN : self->end / ceil(self->end / step * (1 - 10 * SAME_TIME));
+  const bool by_cell = study_has_step(base) || !(base->units.is_device || is_graded(sim));
+  const double step =
+      by_cell ? sim->settings->step * base->units.time.scale : study_plain_step(base, splitting);
+  return self->steady ? 0 : self->end / ceil(self->end / step * (1 - 10 * SAME_TIME));
+}
+
+static int cells_at(const refinement *self, int level) {
+  return self->cells << (self->in.space ? level : 0);
+}
+
+static int velocities_at(const refinement *self, int level) {
+  return self->velocities << (self->in.velocity ? level : 0);
 }
 
 /* Where the step is not refined, all levels take the same, whose error then cancels between them.
- * Against a reference it does not. */
-static rung rung_at(const refinement *self, double epsilon, double step, int level) {
+ * Against a reference it does not. Records would shorten the steps. */
+static variation level_of(const refinement *self, variation first, int level) {
   const int shared = (self->in.space ? self->levels - 1 : 0) +
                      (solution_exists(&self->reference) ? SPARE_HALVINGS : 0);
-  return (rung){.epsilon = epsilon,
-                .cells = self->cells << (self->in.space ? level : 0),
-                .velocities = self->velocities << (self->in.velocity ? level : 0),
-                .step = ldexp(step, self->in.time ? -level : -shared)};
+  first.cells = cells_at(self, level);
+  first.velocities = self->in.velocity ? velocities_at(self, level) : 0;
+  first.step = ldexp(first.step, self->in.time ? -level : -shared);
+  first.records = !self->steady;
+  return first;
 }
 
-static errors errors_at(const refinement *self, const ladder *line, int level) {
+static errors errors_at(const refinement *self, const series *line, int level) {
   const solution *reference = &self->reference;
   if (!solution_exists(reference) && level + 1 < self->levels)
     reference = &line->runs[level + 1].result;
   return level < 0 ? (errors){NAN, NAN} : solution_errors(&line->runs[level].result, reference);
 }
 
-static void add_row(refinement *self, const ladder *line, int level, const char *explanation) {
+static void add_row(refinement *self, const series *line, int level, const char *explanation) {
   table *rows = &self->base.rows;
   const trial *run = &line->runs[level];
-  const rung *at = &line->rungs[level];
+  const variation *at = &line->levels[level];
   const errors now = errors_at(self, line, level), before = errors_at(self, line, level - 1);
   self->orders += !isnan(now.density + before.density);
   table_text(rows, run->method);
   table_text(rows, run->implicit);
   table_number(rows, at->epsilon);
   table_number(rows, at->cells);
-  table_number(rows, at->step);
+  table_number(rows, velocities_at(self, level));
+  table_number(rows, at->step > 0 ? at->step : NAN);
   table_number(rows, now.density);
   table_number(rows, observed_order(before.density, now.density));
+  table_number(rows, now.flux);
+  table_number(rows, observed_order(before.flux, now.flux));
   char *subject = text_format("epsilon %g, level %d", at->epsilon, level + 1);
   trial_add_columns(&self->base, run, subject);
   free(subject);
-  table_number(rows, at->velocities);
-  table_number(rows, now.flux);
-  table_number(rows, observed_order(before.flux, now.flux));
   table_text(rows, explanation ? explanation : "");
 }
 
-static void add_rows(refinement *self, const ladder *line, int done) {
+static void add_rows(refinement *self, const series *line, int done) {
   study *base = &self->base;
-  char *explanation = done == self->levels ? shortfall_explain(line, base, &self->reference) : NULL;
+  char *explanation =
+      done == self->levels && line->first ? shortfall_explain(line, base, &self->reference) : NULL;
   const int explained = self->levels - (solution_exists(&self->reference) ? 1 : 2);
   for (int level = 0; level < done; level++)
     add_row(self, line, level, level == explained ? explanation : NULL);
   if (explanation)
-    list_add(&base->notes, text_format("%s, %s, eps = %g: %s", line->runs[0].method,
-                                       line->splitting, line->rungs[0].epsilon, explanation));
+    list_add(&base->notes,
+             text_format("%s, %s, eps = %g: %s", line->runs[0].method, line->levels[0].splitting,
+                         line->levels[0].epsilon, explanation));
   free(explanation);
 }
 
-static arkbolt_status add_series(refinement *self, ladder *line, double epsilon,
-                                 arkbolt_error *error) {
+/* The last level's fastest velocity sets the first step. A series that is refused fails in each of
+ * its rows. */
+static arkbolt_status add_series(refinement *self, variation first, arkbolt_error *error) {
   study *base = &self->base;
-  simulation sim;
-  const rung finest = rung_at(self, epsilon, NAN, self->levels - 1);
-  const bool possible = build_first(self, line, finest, &sim, error) == ARKBOLT_OK;
-  const double step = possible ? first_step(self, line, &sim) : NAN;
-  if (possible)
-    ladder_describe(line, &sim);
-  simulation_destroy(&sim);
-  const char *method = line->method ? line->method : setting_text(base->task->input, "time.method");
+  simulation *sim = NULL;
+  first.velocities = level_of(self, first, self->levels - 1).velocities;
+  const bool possible = build_first(self, first, &sim, NULL) == ARKBOLT_OK;
+  first.step = possible ? first_step(self, first.splitting, sim) : 0;
+  first.cfl = possible || self->steady || study_has_step(base) ? 0 : 0.5;
+  series line = {.in = self->in, .count = self->levels, .first = possible ? sim : NULL};
   int done = 0;
   for (; done < self->levels; done++) {
-    line->rungs[done] = rung_at(self, epsilon, step, done);
-    line->runs[done] = possible ? ladder_run(line, base, line->rungs[done])
-                                : trial_refused(method, line->splitting, error->message);
+    line.levels[done] = level_of(self, first, done);
+    line.runs[done] = trial_run(base, line.levels[done]);
     if (stop_requested())
       break;
     progress_show(&base->bar,
                   (base->finished + ldexp(self->levels, 2 * (done + 1 - self->levels))) /
                       base->planned);
   }
-  add_rows(self, line, done);
+  add_rows(self, &line, done);
   for (int level = 0; level < self->levels; level++)
-    trial_clear(&line->runs[level]);
+    trial_clear(&line.runs[level]);
+  arkbolt_simulation_destroy(sim);
   if (done < self->levels)
     return FAIL(error, ARKBOLT_CODE_STOPPED, "interrupted after %d of %d runs", base->finished,
                 base->planned);
@@ -174,17 +166,16 @@ static arkbolt_status add_series(refinement *self, ladder *line, double epsilon,
 
 static arkbolt_status add_all_series(refinement *self, arkbolt_error *error) {
   study *base = &self->base;
-  const int methods = base->methods.count > 0 ? base->methods.count : 1;
-  base->planned = base->splittings.count * methods * self->epsilons.count * self->levels;
+  base->planned =
+      base->splittings.count * base->methods.count * self->epsilons.count * self->levels;
   for (int s = 0; s < base->splittings.count; s++)
-    for (int m = 0; m < methods; m++)
-      for (int e = 0; e < self->epsilons.count; e++) {
-        ladder line = {.method = base->methods.count > 0 ? base->methods.items[m] : NULL,
-                       .splitting = base->splittings.items[s],
-                       .in = self->in,
-                       .levels = self->levels};
-        TRY(add_series(self, &line, self->epsilons.values[e], error));
-      }
+    for (int m = 0; m < base->methods.count; m++)
+      for (int e = 0; e < self->epsilons.count; e++)
+        TRY(add_series(self,
+                       (variation){.method = base->methods.items[m],
+                                   .splitting = base->splittings.items[s],
+                                   .epsilon = self->epsilons.values[e]},
+                       error));
   return self->orders > 0
              ? ARKBOLT_OK
              : FAIL(error, ARKBOLT_CODE_CONVERGENCE, "too few runs succeeded to give an order");
@@ -235,78 +226,55 @@ static arkbolt_status fit_velocities(refinement *self, arkbolt_rule rule, arkbol
 
 static arkbolt_status adopt_grids(refinement *self, const simulation *sim, arkbolt_error *error) {
   const char *path = self->base.task->arguments->value[OPTION_REFERENCE];
-  arkbolt_problem problem = arkbolt_default_problem();
-  sim->api->model_problem(sim->model, &problem);
-  self->cells = problem.cells;
-  self->velocities = problem.velocities;
+  self->cells = sim->problem->cells;
+  self->velocities = sim->problem->velocities;
   if (self->epsilons.count == 0)
-    self->epsilons.values[self->epsilons.count++] = problem.epsilon;
+    range_add(&self->epsilons, sim->problem->epsilon);
   if (self->in.space && ldexp(self->cells, self->levels - 1) > MOST_CELLS)
     return REFUSE(error, "", "%d levels from %d cells are too many", self->levels, self->cells);
   if (self->in.velocity)
-    TRY(fit_velocities(self, problem.rule, error));
-  const int finest = rung_at(self, 0, NAN, self->levels - 1).cells;
+    TRY(fit_velocities(self, sim->problem->rule, error));
+  const int finest = cells_at(self, self->levels - 1);
   return path ? reference_read(path, sim, finest, &self->reference, error) : ARKBOLT_OK;
 }
 
-/* Accepts the problem at each epsilon, apart from what a series replaces. */
-static arkbolt_status examine(refinement *self, arkbolt_error *error) {
-  const char *const *given = self->base.task->arguments->value;
-  const ladder line = {.method = given[OPTION_METHODS] ? "bpr353" : NULL,
-                       .splitting =
-                           given[OPTION_IMPLICIT] ? "transport" : self->base.splittings.items[0]};
-  arkbolt_status status = ARKBOLT_OK;
-  for (int i = 0; status == ARKBOLT_OK && (i == 0 || i < self->epsilons.count); i++) {
-    simulation sim;
-    status = build_first(self, &line, (rung){.epsilon = self->epsilons.values[i]}, &sim, error);
-    if (status == ARKBOLT_OK && i == 0)
-      status = adopt_grids(self, &sim, error);
-    simulation_destroy(&sim);
-  }
+/* The problem must be sound but for what a series replaces. */
+static arkbolt_status prepare(refinement *self, arkbolt_error *error) {
+  study *base = &self->base;
+  const char *const *given = base->task->arguments->value;
+  TRY(study_begin(base, columns, LENGTH(columns), error));
+  TRY(read_options(self, error));
+  table_hide(&base->rows, self->in.velocity ? "cells" : "velocities");
+  study_avoid_auto(base);
+  TRY(study_name_grids(base, error));
+  const variation any = {.method = given[OPTION_METHODS] ? "bpr353" : NULL,
+                         .splitting =
+                             given[OPTION_IMPLICIT] ? "transport" : base->splittings.items[0],
+                         .epsilon = self->epsilons.count ? self->epsilons.values[0] : 0};
+  simulation *sim = NULL;
+  arkbolt_status status = build_first(self, any, &sim, error);
+  if (status == ARKBOLT_OK)
+    status = adopt_grids(self, sim, error);
+  arkbolt_simulation_destroy(sim);
   return status;
 }
 
-static arkbolt_status prepare(refinement *self, arkbolt_error *error) {
-  TRY(study_begin(&self->base, error));
-  TRY(read_options(self, error));
-  study_avoid_auto(&self->base);
-  TRY(study_name_grids(&self->base, error));
-  return examine(self, error);
-}
-
-/* The difference of two levels does not show the error that they share. */
-static void note_what_stays(refinement *self) {
-  char *cells = self->in.space ? NULL : text_format("the %d cells", self->cells);
-  char *velocities = self->in.velocity ? NULL : text_format("the %d velocities", self->velocities);
-  list_add(&self->base.notes,
-           text_format("They leave out the error of %s%s%s%s, which all levels share.",
-                       cells ? cells : "", cells && velocities ? " and " : "",
-                       velocities ? velocities : "",
-                       self->in.velocity ? " and of the rule's kind" : ""));
-  free(velocities);
-  free(cells);
-}
-
 static arkbolt_status perform_converge(const job *task, arkbolt_error *error) {
-  refinement self = {.base = {.task = task,
-                              .kind = "converge",
-                              .rows = {.columns = columns, .width = LENGTH(columns)}}};
+  refinement self = {.base = {.task = task, .kind = "converge"}};
   arkbolt_status status = prepare(&self, error);
   if (status == ARKBOLT_OK) {
     const char *path = task->arguments->value[OPTION_REFERENCE];
     trial_note_reference(&self.base, text_format("%s", path ? path : "the next level"));
     if (!path)
-      note_what_stays(&self);
+      list_add(&self.base.notes,
+               text_format("They leave out the error of what is not refined, which all levels "
+                           "share: the first has %d cells and %d velocities.",
+                           self.cells, self.velocities));
     status = add_all_series(&self, error);
   }
-  const char *const shown[] = {"method",     "implicit",
-                               "epsilon",    self.in.velocity ? "velocities" : "cells",
-                               "step",       "error",
-                               "order",      "error_flux",
-                               "order_flux", TRIAL_COLUMN_NAMES,
-                               NULL};
-  study_print_rows(&self.base, shown);
+  study_print(&self.base, &self.base.rows);
   solution_clear(&self.reference);
+  range_clear(&self.epsilons);
   return study_end(&self.base, status, error);
 }
 
@@ -332,8 +300,8 @@ const command command_converge = {
     .summary = "observed order under refinement",
     .description =
         "Halves the step, the cell width or both, or doubles the velocities, level by level. It "
-        "reports the "
-        "observed order, and explains one that falls short. Lists are separated by commas.",
+        "reports the observed order, and explains one that falls short. Lists are separated by "
+        "commas.",
     .options = options,
     .example = "arkbolt converge problems/well-kinetic.ini --in time --eps 1,0.5 --levels 3",
     .perform = perform_converge,

@@ -1,6 +1,5 @@
 /* arkbolt: an ordinary ARKODE host that loads the module with dlopen. */
-#include "command/support/help.h"
-#include "command/support/module.h"
+#include "command/support/paths.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -96,8 +95,23 @@ static arkbolt_status print_keys(arkbolt_error *error) {
   return status;
 }
 
-static arkbolt_status dispatch(int count, char *const *words, arkbolt_error *error) {
+/* `topic` may be NULL. */
+static arkbolt_status print_help(const char *topic, arkbolt_error *error) {
   const command *chosen = NULL;
+  if (!topic) {
+    help_overview(stdout, commands, LENGTH(commands));
+  } else if (!strcmp(topic, "keys")) {
+    TRY(print_keys(error));
+  } else if (!strcmp(topic, "man-page")) {
+    help_man_page(commands, LENGTH(commands));
+  } else {
+    TRY(find_command(topic, &chosen, error));
+    help_command(chosen);
+  }
+  return ARKBOLT_OK;
+}
+
+static arkbolt_status dispatch(int count, char *const *words, arkbolt_error *error) {
   if (count < 1) {
     help_overview(stderr, commands, LENGTH(commands));
     emit(stderr, "\n");
@@ -105,17 +119,9 @@ static arkbolt_status dispatch(int count, char *const *words, arkbolt_error *err
   }
   if (!strcmp(words[0], "--version"))
     return print_version(error);
-  if (!strcmp(words[0], "--help") || !strcmp(words[0], "-h") || !strcmp(words[0], "help")) {
-    if (count > 1 && !strcmp(words[1], "keys"))
-      return print_keys(error);
-    if (count > 1)
-      TRY(find_command(words[1], &chosen, error));
-    if (chosen)
-      help_command(chosen);
-    else
-      help_overview(stdout, commands, LENGTH(commands));
-    return ARKBOLT_OK;
-  }
+  if (!strcmp(words[0], "--help") || !strcmp(words[0], "-h") || !strcmp(words[0], "help"))
+    return print_help(words[1], error);
+  const command *chosen = NULL;
   TRY(find_command(words[0], &chosen, error));
   arguments parsed;
   arkbolt_status status = arguments_parse(count - 1, words + 1, chosen->options, &parsed, error);

@@ -81,7 +81,9 @@ static arkbolt_status add_methods(const job *task, table *rows, arkbolt_error *e
 }
 
 static arkbolt_status perform_methods(const job *task, arkbolt_error *error) {
-  table rows = {.columns = columns, .width = LENGTH(columns)};
+  table rows = {0};
+  for (int i = 0; i < LENGTH(columns); i++)
+    table_column(&rows, columns[i], NULL);
   const arkbolt_status status = add_methods(task, &rows, error);
   if (status == ARKBOLT_OK) {
     table_print(&rows);

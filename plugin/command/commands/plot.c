@@ -11,19 +11,6 @@
 
 extern char **environ;
 
-/* The script that was installed or built with this command. The caller frees it. */
-static char *script_path(void) {
-  char *self = realpath("/proc/self/exe", NULL);
-  const int folder = self ? (int)(path_name(self) - self) : 0;
-  char *path = text_format("%.*s" LIBDIR_FROM_BINDIR "/arkbolt/python/draw.py",
-                           LIBDIR_FROM_BINDIR[0] == '/' ? 0 : folder, self ? self : "");
-  char *built = text_format("%.*s../python/draw.py", folder, self ? self : "");
-  const bool installed = !path_exists(built);
-  free(installed ? built : path);
-  free(self);
-  return installed ? path : built;
-}
-
 static arkbolt_status add_items(list *words, const char *flag, const char *text,
                                 arkbolt_error *error) {
   list items = {0};
@@ -39,7 +26,7 @@ static arkbolt_status python_words(const arguments *given, const char *output, l
   const char *python = getenv("ARKBOLT_PYTHON");
   list_add(words, text_format("%s", python && *python ? python : "/usr/bin/python3"));
   list_add(words, text_format("-BE")); /* PYTHONPATH may name the current directory */
-  list_add(words, script_path());
+  list_add(words, path_of_own("python/draw.py", "arkbolt/python/draw.py"));
   list_add(words, text_format("--output=%s", output));
   if (given->value[OPTION_LOG])
     list_add(words, text_format("--log"));

@@ -29,10 +29,9 @@ static arkbolt_status perform_run(const job *task, arkbolt_error *error) {
   if (status == ARKBOLT_OK)
     status = arkbolt_run(task->input, task->api, &options, &run, error);
   progress_hide(&bar);
-  simulation sim = simulation_of(task->api, run);
   if (status == ARKBOLT_OK && !task->quiet)
-    summary_print(&sim, options.restart ? NULL : task->input, output);
-  simulation_destroy(&sim);
+    summary_print(run, options.restart ? NULL : task->input, output);
+  arkbolt_simulation_destroy(run);
   free(output);
   return status;
 }

@@ -23,10 +23,10 @@ static const column columns[] = {
     {"epsilon", COLUMN_BRIEF, "scaled mean free path"},
     {"step", COLUMN_BRIEF, "fixed step"},
     {"radius", COLUMN_PRECISE, "spectral radius of one whole step"},
-    {"residual", COLUMN_SMALL, "residual of the eigenvector"},
+    {"residual", COLUMN_SMALL + COLUMN_HIDDEN, "residual of the eigenvector"},
     {"transient", COLUMN_BRIEF, "largest growth of a random disturbance that was seen"},
     {"rough", COLUMN_BRIEF, "growth in a step of a disturbance that is rough for WENO"},
-    {"about", COLUMN_TEXT, "the state about which a nonlinear problem is linearised"},
+    {"about", COLUMN_REMARK, "the state about which a nonlinear problem is linearised"},
     {"status", COLUMN_TEXT, "complete or failed"},
     {"message", COLUMN_REMARK, "why the analysis failed"},
 };
@@ -38,7 +38,7 @@ static const column range_columns[] = {
 
 typedef struct survey {
   study base;
-  numbers epsilons, steps;
+  range epsilons, steps;
   bool own_steps;        /* --step is given */
   double own_epsilon;    /* the file's */
   double file_step;      /* in its units; 0 if it has none */
@@ -49,28 +49,23 @@ typedef struct survey {
 } survey;
 
 /* Builds the problem as a run would, but for what the lists replace. */
-static arkbolt_status examine(survey *self, simulation *sim, arkbolt_error *error) {
-  const job *task = self->base.task;
-  const char *const *given = task->arguments->value;
-  list overrides = {0};
-  if (given[OPTION_METHODS])
-    list_add(&overrides, text_format("time.method=bpr353"));
-  if (given[OPTION_IMPLICIT])
-    list_add(&overrides, text_format("time.implicit=transport"));
-  const arkbolt_status status = simulation_create(task, "stability", &overrides, sim, error);
-  list_clear(&overrides);
-  TRY(status);
-  arkbolt_problem problem = arkbolt_default_problem();
-  task->api->model_problem(sim->model, &problem);
-  const double length = problem.x_max - problem.x_min;
-  self->own_epsilon = problem.epsilon;
-  self->cells = problem.cells;
-  self->velocities = problem.velocities;
-  self->end = sim->steady ? length * fmax(length, problem.epsilon) : sim->settings.end;
-  self->file_step = given[OPTION_IMPLICIT] ? 0 : sim->settings.step * self->base.units.time.scale;
+static arkbolt_status examine(survey *self, simulation **built, arkbolt_error *error) {
+  const char *const *given = self->base.task->arguments->value;
+  const variation any = {.method = given[OPTION_METHODS] ? "bpr353" : NULL,
+                         .splitting = given[OPTION_IMPLICIT] ? "transport" : NULL};
+  TRY(study_create(&self->base, any, built, error));
+  const simulation *sim = *built;
+  const arkbolt_problem *problem = sim->problem;
+  const double length = problem->x_max - problem->x_min;
+  self->own_epsilon = problem->epsilon;
+  self->cells = problem->cells;
+  self->velocities = problem->velocities;
+  self->end =
+      simulation_is_steady(sim) ? length * fmax(length, problem->epsilon) : sim->settings->end;
+  self->file_step = given[OPTION_IMPLICIT] ? 0 : sim->settings->step * self->base.units.time.scale;
   double *faces = simulation_values(sim, ARKBOLT_X_FACES);
   self->narrowest = length;
-  for (int i = 0; i < problem.cells; i++)
+  for (int i = 0; i < problem->cells; i++)
     self->narrowest = fmin(self->narrowest, faces[i + 1] - faces[i]);
   free(faces);
   return ARKBOLT_OK;
@@ -87,31 +82,30 @@ static void choose_steps(survey *self) {
       shortest = fmin(shortest, SHORTEST_SHARE * epsilon * epsilon);
   }
   const int first = (int)floor(log10(shortest * unit));
-  numbers *steps = &self->steps;
+  range *steps = &self->steps;
   do {
     char text[32];
     (void)snprintf(text, sizeof text, "%de%d", steps->count % STEPS_PER_DECADE ? 3 : 1,
                    first + steps->count / STEPS_PER_DECADE);
-    steps->values[steps->count] = strtod(text, NULL);
-  } while (steps->values[steps->count++] < self->end * unit && steps->count < MOST_NUMBERS - 1);
+    range_add(steps, strtod(text, NULL));
+  } while (steps->values[steps->count - 1] < self->end * unit);
   if (self->file_step > 0)
-    steps->values[steps->count++] = self->file_step;
+    range_add(steps, self->file_step);
 }
 
 /* The analysis is of a fixed step, and a scaled file gets the grids that one would run on. */
 static arkbolt_status name_grids(survey *self, arkbolt_error *error) {
   arkbolt_input *input = self->base.task->input;
-  const bool unstepped =
-      !setting_is_given(input, "time.step") && !setting_is_given(input, "time.cfl");
+  const bool unstepped = !study_has_step(&self->base);
   const char *const fixed[] = {"time.cfl=0.5"};
   const char *const unset[] = {"time.cfl="};
   const bool lent = unstepped && !self->base.units.is_device;
   if (lent)
     TRY(arkbolt_input_set(input, "stability", 1, fixed, error));
   TRY(study_name_grids(&self->base, error));
-  simulation sim;
+  simulation *sim = NULL;
   const arkbolt_status status = examine(self, &sim, error);
-  simulation_destroy(&sim);
+  arkbolt_simulation_destroy(sim);
   TRY(status);
   self->file_step = unstepped ? 0 : self->file_step;
   return lent ? arkbolt_input_set(input, "stability", 1, unset, error) : ARKBOLT_OK;
@@ -120,35 +114,34 @@ static arkbolt_status name_grids(survey *self, arkbolt_error *error) {
 static arkbolt_status prepare(survey *self, arkbolt_error *error) {
   study *base = &self->base;
   const job *task = base->task;
-  TRY(study_begin(base, error));
+  TRY(study_begin(base, columns, LENGTH(columns), error));
   study_avoid_auto(base);
   self->own_steps = task->arguments->value[OPTION_STEP] != NULL;
   const bool whole_map =
       !self->own_steps && !task->arguments->value[OPTION_EPS] && !base->units.is_device;
-  TRY(numbers_read(task, OPTION_STEP, NULL, &self->steps, error));
+  TRY(range_read_option(task, OPTION_STEP, "time.step", NULL, &self->steps, error));
   TRY(study_epsilons(base, whole_map ? DEFAULT_EPSILONS : NULL, &self->epsilons, error));
   TRY(name_grids(self, error));
   if (whole_map || self->epsilons.count == 0)
-    self->epsilons.values[self->epsilons.count++] = self->own_epsilon;
-  numbers_sort(&self->epsilons);
+    range_add(&self->epsilons, self->own_epsilon);
+  range_sort(&self->epsilons);
   if (!self->own_steps)
     choose_steps(self);
-  numbers_sort(&self->steps);
+  range_sort(&self->steps);
   return ARKBOLT_OK;
 }
 
 static void run_scans(survey *self) {
   study *base = &self->base;
-  const int methods = base->methods.count > 0 ? base->methods.count : 1;
+  const int methods = base->methods.count;
   self->scans = allocate((size_t)(base->splittings.count * methods * self->epsilons.count),
                          sizeof *self->scans);
   for (int s = 0; s < base->splittings.count; s++)
     for (int m = 0; m < methods; m++)
       for (int e = self->epsilons.count - 1; e >= 0; e--)
-        self->scans[self->count++] =
-            (scan){.method = base->methods.count > 0 ? base->methods.items[m] : NULL,
-                   .splitting = base->splittings.items[s],
-                   .epsilon = self->epsilons.values[e]};
+        self->scans[self->count++] = (scan){.of = {.method = base->methods.items[m],
+                                                   .splitting = base->splittings.items[s],
+                                                   .epsilon = self->epsilons.values[e]}};
 #pragma omp parallel for schedule(dynamic) if (self->count > 1)
   for (int i = 0; i < self->count; i++) {
     if (!stop_requested())
@@ -164,8 +157,8 @@ static int add_rows(table *rows, const scan *line) {
   for (int i = 0; i < line->count; i++) {
     const sample *at = &line->samples[i];
     table_text(rows, line->name);
-    table_text(rows, line->splitting);
-    table_number(rows, line->epsilon);
+    table_text(rows, line->of.splitting);
+    table_number(rows, line->of.epsilon);
     table_number(rows, at->step);
     table_number(rows, at->found.radius);
     table_number(rows, at->found.residual);
@@ -175,8 +168,8 @@ static int add_rows(table *rows, const scan *line) {
     table_text(rows, at->failure ? "failed" : "complete");
     table_text(rows, at->failure ? at->failure : "");
     if (at->failure && analysed == i)
-      tell("warning", "%s, %s, epsilon %g, step %g failed: %s", line->name, line->splitting,
-           line->epsilon, at->step, at->failure);
+      tell("warning", "%s, %s, epsilon %g, step %g failed: %s", line->name, line->of.splitting,
+           line->of.epsilon, at->step, at->failure);
     analysed += !at->failure;
   }
   return analysed;
@@ -190,23 +183,24 @@ static char mark_of(const sample *at) {
   return at->found.radius > ARKBOLT_CLEARLY_UNSTABLE ? '#' : '+';
 }
 
-static void add_ranges(table *ranges, const scan *line, const numbers *steps) {
-  char map[MOST_NUMBERS + 1] = "";
+static void add_ranges(table *ranges, const scan *line, const range *steps) {
+  char *map = allocate((size_t)steps->count + 1, 1);
   for (int i = 0, marked = 0; i < line->count && marked < steps->count; i++)
     if (line->samples[i].step == steps->values[marked])
       map[marked++] = mark_of(&line->samples[i]);
   char *words = scan_stable_ranges(line);
   table_text(ranges, line->name);
-  table_text(ranges, line->splitting);
-  table_number(ranges, line->epsilon);
+  table_text(ranges, line->of.splitting);
+  table_number(ranges, line->of.epsilon);
   table_text(ranges, map);
   table_text(ranges, words);
   table_text(ranges, line->about);
   free(words);
+  free(map);
 }
 
 static void note_file_step(survey *self, const scan *line) {
-  for (int i = 0; i < line->count && line->epsilon == self->own_epsilon; i++)
+  for (int i = 0; i < line->count && line->of.epsilon == self->own_epsilon; i++)
     if (line->samples[i].step == self->file_step && !line->samples[i].failure)
       list_add(&self->base.notes,
                text_format("At the file's own epsilon and step, %.4g%s, %s has the radius %.6g.",
@@ -216,13 +210,13 @@ static void note_file_step(survey *self, const scan *line) {
 
 static void add_notes(survey *self) {
   list *notes = &self->base.notes;
-  const numbers *steps = &self->steps;
+  const range *steps = &self->steps;
   list_add(notes, text_format("The map runs over the steps from %.4g to %.4g%s, on %d cells and %d "
                               "velocities.",
                               steps->values[0], steps->values[steps->count - 1],
                               study_time_unit(&self->base), self->cells, self->velocities));
-  list_add(notes, text_format("  . stable   o stable, but see `transient` or `rough`   + radius up "
-                              "to %g   # more   ? failed",
+  list_add(notes, text_format("Its marks: . stable; o stable, but see `transient` or `rough`; + "
+                              "radius up to %g; # more; ? failed",
                               ARKBOLT_CLEARLY_UNSTABLE));
   bool steady = false, initial = false;
   int unsettled = 0;
@@ -248,10 +242,10 @@ static void add_notes(survey *self) {
 }
 
 static arkbolt_status report(survey *self, arkbolt_error *error) {
-  static const char *const shown[] = {"method",    "implicit", "epsilon", "step", "radius",
-                                      "transient", "rough",    "status",  NULL};
   study *base = &self->base;
-  table ranges = {.columns = range_columns, .width = LENGTH(range_columns)};
+  table ranges = {0};
+  for (int i = 0; i < LENGTH(range_columns); i++)
+    table_column(&ranges, range_columns[i], NULL);
   progress_hide(&base->bar);
   for (int i = 0; i < self->count; i++)
     if (self->scans[i].count > 0) {
@@ -259,13 +253,9 @@ static arkbolt_status report(survey *self, arkbolt_error *error) {
       add_ranges(&ranges, &self->scans[i], &self->steps);
     }
   add_notes(self);
-  if (!base->task->quiet && ranges.filled > 0) {
-    if (self->own_steps) {
-      study_print_rows(base, shown);
-      emit(stdout, "\n");
-    }
-    table_print(&ranges);
-  }
+  if (self->own_steps)
+    study_print(base, &base->rows);
+  study_print(base, &ranges);
   table_clear(&ranges);
   if (stop_requested())
     return FAIL(error, ARKBOLT_CODE_STOPPED, "interrupted after %d steps were analysed",
@@ -275,9 +265,7 @@ static arkbolt_status report(survey *self, arkbolt_error *error) {
 }
 
 static arkbolt_status perform_stability(const job *task, arkbolt_error *error) {
-  survey self = {.base = {.task = task,
-                          .kind = "stability",
-                          .rows = {.columns = columns, .width = LENGTH(columns)}}};
+  survey self = {.base = {.task = task, .kind = "stability"}};
   arkbolt_status status = prepare(&self, error);
   if (status == ARKBOLT_OK) {
     run_scans(&self);
@@ -286,6 +274,8 @@ static arkbolt_status perform_stability(const job *task, arkbolt_error *error) {
   for (int i = 0; i < self.count; i++)
     scan_clear(&self.scans[i]);
   free(self.scans);
+  range_clear(&self.epsilons);
+  range_clear(&self.steps);
   return study_end(&self.base, status, error);
 }
 

@@ -1,7 +1,7 @@
 /* arkbolt sweep: one problem for many values of one key, or of two. */
-#include "command/support/cases.h"
 #include "command/support/paths.h"
 #include "command/support/progress.h"
+#include "command/support/range.h"
 #include "command/support/report_table.h"
 #include "command/support/simulation.h"
 
@@ -17,7 +17,8 @@ typedef struct sweep {
   progress bar; /* first, so that progress_report() takes a sweep */
   const job *task;
   char *output;
-  cases plan;
+  int key_count, count;
+  range varied[ARKBOLT_SWEEP_KEYS]; /* the first changes fastest from case to case */
   bool steady;
   arkbolt_units units;
   sweep_case *kept; /* NULL until the input is accepted */
@@ -28,7 +29,8 @@ static void begin(const arkbolt_units *units, int is_steady, void *data) {
   sweep *self = data;
   self->units = *units;
   self->steady = is_steady;
-  self->kept = allocate((size_t)self->plan.count, sizeof *self->kept);
+  self->count = self->varied[0].count * (self->key_count > 1 ? self->varied[1].count : 1);
+  self->kept = allocate((size_t)self->count, sizeof *self->kept);
 }
 
 static void keep_case(int index, const char *subject, const arkbolt_case *summary,
@@ -41,23 +43,39 @@ static void keep_case(int index, const char *subject, const arkbolt_case *summar
     tell("warning", "%s failed: %s", subject, failure->message);
 }
 
+static arkbolt_status read_ranges(sweep *self, arkbolt_error *error) {
+  const arguments *given = self->task->arguments;
+  const list *texts = &given->values[OPTION_VARY];
+  if (texts->count == 0)
+    return REFUSE(error, "", "--vary KEY=FROM:TO:COUNT is missing; see 'arkbolt sweep --help'");
+  if (texts->count > ARKBOLT_SWEEP_KEYS)
+    return REFUSE(error, "", "--vary is given %d times; a sweep varies one or two keys",
+                  texts->count);
+  for (; self->key_count < texts->count; self->key_count++)
+    TRY(range_read(self->task, texts->items[self->key_count], &self->varied[self->key_count],
+                   error));
+  if (given->value[OPTION_LOG] && self->varied[0].is_list && self->varied[texts->count - 1].is_list)
+    return REFUSE(error, "", "--log spaces a range FROM:TO:COUNT, and --vary gives a list");
+  return ARKBOLT_OK;
+}
+
 static arkbolt_status solve(sweep *self, arkbolt_error *error) {
   const job *task = self->task;
   const char *const *given = task->arguments->value;
-  TRY(cases_read(task, &self->plan, error));
+  TRY(read_ranges(self, error));
   TRY(path_check_apart(given[OPTION_CSV], self->output, "the result", error));
   TRY(path_check_output(task, self->output, error));
   TRY(path_check_table(task, given[OPTION_CSV], NULL, error));
   self->bar = progress_start(task->quiet);
   arkbolt_sweep_options options = {.size = sizeof options,
-                                   .key_count = self->plan.key_count,
+                                   .key_count = self->key_count,
                                    .output = self->output,
                                    .restart = given[OPTION_RESTART],
                                    .callbacks = {progress_report, print_warning, self},
                                    .begin = begin,
                                    .report = keep_case};
-  for (int key = 0; key < self->plan.key_count; key++) {
-    const range *varied = &self->plan.varied[key];
+  for (int key = 0; key < self->key_count; key++) {
+    const range *varied = &self->varied[key];
     options.varied[key] = (arkbolt_range){varied->key, varied->count, varied->values};
   }
   const arkbolt_status status = arkbolt_run_sweep(task->input, task->api, &options, error);
@@ -82,8 +100,8 @@ static void add_row(const sweep *self, table *rows, int index, int first) {
       found->current,      found->flux_left,     found->flux_right,
       found->mass,         found->steps,         self->steady ? found->residual : NAN,
       found->wall_seconds, found->error_density, found->error_flux};
-  for (int key = 0; key < self->plan.key_count; key++)
-    table_number(rows, cases_value(&self->plan, index, key));
+  for (int key = 0, rest = index; key < self->key_count; rest /= self->varied[key++].count)
+    table_number(rows, self->varied[key].values[rest % self->varied[key].count]);
   for (int i = first; i < LENGTH(results); i++)
     table_number(rows, kept->outcome == CASE_COMPLETE ? results[i] : NAN);
   table_text(rows, outcomes[kept->outcome]);
@@ -93,8 +111,8 @@ static void add_row(const sweep *self, table *rows, int index, int first) {
 
 static bool has_current(const sweep *self) {
   bool found = self->units.is_device || setting_is_given(self->task->input, "poisson.doping");
-  for (int key = 0; key < self->plan.key_count; key++)
-    found = found || !strncmp(self->plan.varied[key].key, "poisson.", strlen("poisson."));
+  for (int key = 0; key < self->key_count; key++)
+    found = found || !strncmp(self->varied[key].key, "poisson.", strlen("poisson."));
   return found;
 }
 
@@ -106,25 +124,20 @@ static arkbolt_status store_table(const sweep *self, const table *rows, arkbolt_
 }
 
 static arkbolt_status report(const sweep *self, bool is_stored, arkbolt_error *error) {
-  enum { MOST_COLUMNS = ARKBOLT_SWEEP_KEYS + LENGTH(result_columns), PARTICLE_COLUMNS = 0xe };
   const arkbolt_units *scales = &self->units;
-  const char *result_units[LENGTH(result_columns)] = {scales->current.text, scales->flux.text,
-                                                      scales->flux.text, scales->mass.text};
-  column columns[MOST_COLUMNS];
-  const char *units[MOST_COLUMNS];
-  table rows = {.columns = columns, .units = units};
-  for (; rows.width < self->plan.key_count; rows.width++) {
-    columns[rows.width] = (column){self->plan.varied[rows.width].key, COLUMN_PRECISE, NULL};
-    units[rows.width] = arkbolt_input_key_unit(self->task->input, columns[rows.width].name);
-  }
-  if (scales->is_device) /* its current says it all */
-    rows.unprinted = (unsigned)PARTICLE_COLUMNS << rows.width;
+  const char *units[LENGTH(result_columns)] = {scales->current.text, scales->flux.text,
+                                               scales->flux.text, scales->mass.text};
+  table rows = {0};
+  for (const range *varied = self->varied; varied < self->varied + self->key_count; varied++)
+    table_column(&rows, (column){varied->key, COLUMN_PRECISE, NULL},
+                 arkbolt_input_key_unit(self->task->input, varied->key));
   const int first = !has_current(self);
-  for (int i = first; i < LENGTH(result_columns); i++, rows.width++) {
-    columns[rows.width] = result_columns[i];
-    units[rows.width] = result_units[i];
+  for (int i = first; i < LENGTH(result_columns); i++) {
+    table_column(&rows, result_columns[i], units[i]);
+    if (scales->is_device && i > 0 && units[i]) /* its current says it all */
+      table_hide(&rows, result_columns[i].name);
   }
-  for (int i = 0; i < self->plan.count; i++)
+  for (int i = 0; i < self->count; i++)
     add_row(self, &rows, i, first);
   if (!self->task->quiet)
     table_print(&rows);
@@ -140,11 +153,12 @@ static arkbolt_status perform_sweep(const job *task, arkbolt_error *error) {
   arkbolt_status status = solve(&self, error);
   if (self.kept && report(&self, !status || error->code != ARKBOLT_CODE_FILE, error) != ARKBOLT_OK)
     status = ARKBOLT_FAILED;
-  for (int i = 0; self.kept && i < self.plan.count; i++)
+  for (int i = 0; self.kept && i < self.count; i++)
     free(self.kept[i].failure);
   free(self.kept);
   free(self.output);
-  cases_clear(&self.plan);
+  for (int key = 0; key < ARKBOLT_SWEEP_KEYS; key++)
+    range_clear(&self.varied[key]);
   return status;
 }
 

@@ -1,13 +1,10 @@
 host_sources += files(
-  'distance.c',
-  'ladder.c',
-  'numbers.c',
   'reference.c',
   'scan.c',
   'shortfall.c',
   'solution.c',
   'study.c',
-  'trial.c',
   'tight_run.c',
+  'trial.c',
 )
 host_sources += profile_source

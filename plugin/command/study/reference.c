@@ -1,15 +1,15 @@
 #include "command/study/reference.h"
 
 #include "base/tolerance.h"
+#include "command/support/paths.h"
 #include "command/support/variables.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
 /* A numeric key of the problem that a result stores; NaN if it cannot be had. */
 static double stored_number(const dataset *file, const char *key) {
-  char *problem = dataset_attribute(file, "problem");
+  char *problem = dataset_attribute(file, NC_GLOBAL, "problem");
   arkbolt_input *input = NULL;
   double value = NAN;
   if (arkbolt_input_parse(problem, file->path, &input, NULL) != ARKBOLT_OK ||
@@ -21,68 +21,53 @@ static double stored_number(const dataset *file, const char *key) {
 }
 
 /* The record at the simulation's end. */
-static arkbolt_status find_record(dataset *file, const simulation *sim, double end, size_t *record,
+static arkbolt_status find_record(dataset *file, const simulation *sim, size_t *record,
                                   arkbolt_error *error) {
-  const size_t records = dataset_extent(file, "time", 0);
-  const bool steady = dataset_is_steady(file);
-  double *times = dataset_numbers(file, "time", records);
-  *record = records;
+  const variable time = dataset_variable(file, "time");
+  const size_t records = *record = time.lengths[0];
+  const double end = setting_number(sim->input, "time.end");
+  double *times = dataset_values(file, time, 1, 0, records);
   for (size_t i = 0; i < records; i++)
-    if (sim->steady ? steady : fabs(times[i] - end) <= 10 * SAME_TIME * end)
+    if (isinf(end) ? dataset_is_steady(file) : fabs(times[i] - end) <= 10 * SAME_TIME * end)
       *record = i;
   free(times);
   TRY(dataset_status(file, error));
   if (*record < records)
     return ARKBOLT_OK;
   return REFUSE(error, "", "the reference %s has no record at time.end = %s", file->path,
-                sim->steady ? "steady" : numeral_of(end).text);
-}
-
-static double *scaled(double *values, size_t count, arkbolt_unit unit) {
-  for (size_t i = 0; i < count; i++)
-    values[i] /= unit.scale;
-  return values;
-}
-
-static double *read_faces(dataset *file, size_t cells, arkbolt_unit unit) {
-  double *bounds = dataset_numbers(file, "x_bounds", 2 * cells);
-  double *faces = allocate(cells + 1, sizeof *faces);
-  bool sound = cells > 0;
-  faces[0] = sound ? bounds[0] : 0;
-  for (size_t i = 0; i < cells; i++) {
-    faces[i + 1] = bounds[2 * i + 1];
-    sound = sound && faces[i + 1] > faces[i];
-  }
-  free(bounds);
-  (void)dataset_ok(file, sound ? NC_NOERR : NC_ERANGE);
-  return scaled(faces, cells + 1, unit);
+                isinf(end) ? "steady" : numeral_of(end).text);
 }
 
 /* A density between the faces, or a flux on them. */
 static Profile read_profile(dataset *file, const arkbolt_units *units, size_t record, bool flux) {
-  const size_t cells = dataset_extent(file, "x", 0), count = cells + flux;
-  double *values = dataset_row(file, flux ? "face_flux" : "density", record, count);
-  for (size_t i = 0; i < count; i++)
-    (void)dataset_ok(file, isfinite(values[i]) ? NC_NOERR : NC_ERANGE);
-  return (Profile){(int)count, flux, read_faces(file, cells, units->x),
-                   scaled(values, count, flux ? units->flux : units->density)};
+  const size_t cells = dataset_variable(file, "x").lengths[0], count = cells + flux;
+  const variable stored = dataset_variable(file, flux ? "face_flux" : "density");
+  double *values = dataset_values(file, stored, 1, record, count);
+  double *faces = dataset_values(file, dataset_variable(file, "x_bounds"), 2, 0, 2 * cells);
+  bool sound = cells > 0;
+  for (size_t i = 0; sound && i <= cells; i++) { /* from a pair for each cell, in place */
+    faces[i] = faces[i ? 2 * i - 1 : 0] / units->x.scale;
+    sound = i == 0 || faces[i] > faces[i - 1];
+  }
+  for (size_t i = 0; i < count; i++) {
+    values[i] /= flux ? units->flux.scale : units->density.scale;
+    sound = sound && isfinite(values[i]);
+  }
+  (void)dataset_ok(file, sound ? NC_NOERR : NC_ERANGE);
+  return (Profile){(int)count, flux, faces, values};
 }
 
 static arkbolt_status read_record(dataset *file, const simulation *sim, solution *found,
                                   arkbolt_error *error) {
-  if (!dataset_has(file, "density") || dataset_has(file, "parameter"))
+  if (dataset_variable(file, "density").id < 0 || dataset_variable(file, "parameter").id >= 0)
     return REFUSE(error, "", "the reference %s is not the result of 'arkbolt run'", file->path);
-  arkbolt_units units = {.size = sizeof units};
-  double epsilon = 0, end = 0;
   size_t record = 0;
-  TRY(arkbolt_input_units(sim->input, &units, error));
-  TRY(arkbolt_input_number(sim->input, "model.epsilon", &epsilon, error));
-  TRY(arkbolt_input_number(sim->input, "time.end", &end, error));
-  TRY(find_record(file, sim, end, &record, error));
-  found->density = read_profile(file, &units, record, false);
-  if (dataset_has(file, "face_flux"))
-    found->flux = read_profile(file, &units, record, true);
+  TRY(find_record(file, sim, &record, error));
+  found->density = read_profile(file, sim->units, record, false);
+  if (dataset_variable(file, "face_flux").id >= 0)
+    found->flux = read_profile(file, sim->units, record, true);
   const double stored = stored_number(file, "model.epsilon");
+  const double epsilon = setting_number(sim->input, "model.epsilon");
   if (stored != epsilon)
     tell("warning", "the reference %s is for model.epsilon = %g, not %g", file->path, stored,
          epsilon);
@@ -94,19 +79,14 @@ static arkbolt_status read_result(const char *path, const simulation *sim, solut
   dataset file;
   TRY(dataset_open(path, &file, error));
   const arkbolt_status status = read_record(&file, sim, found, error);
-  arkbolt_error ignored;
-  (void)dataset_close(&file, &ignored);
+  (void)dataset_close(&file, NULL);
   return status;
 }
 
 /* Points may stop one spacing short of each end, as cell centres do, and may go past it. */
 static arkbolt_status check_domain(const char *path, const simulation *sim, const Profile *shape,
                                    arkbolt_error *error) {
-  arkbolt_problem problem = arkbolt_default_problem();
-  arkbolt_units units = {.size = sizeof units};
-  sim->api->model_problem(sim->model, &problem);
-  TRY(arkbolt_input_units(sim->input, &units, error));
-  const double low = problem.x_min, high = problem.x_max, unit = units.x.scale;
+  const double low = sim->problem->x_min, high = sim->problem->x_max, unit = sim->units->x.scale;
   const double *x = shape->x;
   const int last = shape->count - shape->points;
   const double slack = 1e-9 * (high - low);
@@ -148,22 +128,12 @@ static arkbolt_status read_table(const char *path, const simulation *sim, soluti
   return status;
 }
 
-static bool is_netcdf(const char *path) {
-  struct stat found;
-  FILE *stream = stat(path, &found) == 0 && S_ISREG(found.st_mode) ? fopen(path, "r") : NULL;
-  if (!stream)
-    return false;
-  char magic[4] = "";
-  const bool whole = fread(magic, 1, sizeof magic, stream) == sizeof magic;
-  (void)fclose(stream);
-  return whole && ((!memcmp(magic, "CDF", 3) && magic[3] < ' ') || !memcmp(magic + 1, "HDF", 3));
-}
-
 arkbolt_status reference_read(const char *path, const simulation *sim, int cells, solution *found,
                               arkbolt_error *error) {
   *found = (solution){0};
   const Profile *shape = &found->density;
-  TRY(is_netcdf(path) ? read_result(path, sim, found, error) : read_table(path, sim, found, error));
+  TRY(path_is_netcdf(path) ? read_result(path, sim, found, error)
+                           : read_table(path, sim, found, error));
   if (!shape->points && shape->count < cells)
     return REFUSE(error, "", "the reference %s has %d cells; it needs at least the study's %d",
                   path, shape->count, cells);

@@ -18,49 +18,33 @@ typedef struct scanner {
   scan *line;
   const study *base;
   long most_steps;
-  simulation sim;
-  simulation steady; /* holds the state to linearise about, if it has one */
+  simulation *sim;
+  simulation *steady; /* holds the state to linearise about; or NULL */
 } scanner;
 
+static void find_steady_state(scanner *self, variation changes) {
+  changes.end = INFINITY;
+  changes.splitting = "transport";
+  changes.order = self->sim->settings->order;
+  if (study_create(self->base, changes, &self->steady, NULL) != ARKBOLT_OK ||
+      arkbolt_simulation_solve(self->steady, NULL) != ARKBOLT_OK) {
+    arkbolt_simulation_destroy(self->steady);
+    self->steady = NULL;
+  }
+  self->line->about = self->steady ? "steady state" : "initial state";
+}
+
 /* A run of one step, so that the model is the one that a fixed step gets. */
-static list overrides_of(const scanner *self, double step) {
-  list overrides = {0};
-  if (self->line->method)
-    list_add(&overrides, text_format("time.method=%s", self->line->method));
-  if (!self->base->units.is_device)
-    list_add(&overrides, text_format("model.epsilon=%s", numeral_of(self->line->epsilon).text));
-  list_add(&overrides, text_format("time.implicit=%s", self->line->splitting));
-  list_add(&overrides, text_format("time.step=%s", numeral_of(step).text));
-  list_add(&overrides, text_format("time.end=%s", numeral_of(step).text));
-  return overrides;
-}
-
-static void find_steady_state(scanner *self, double step) {
-  list overrides = overrides_of(self, step);
-  list_add(&overrides, text_format("time.end=steady"));
-  list_add(&overrides, text_format("time.implicit=transport"));
-  list_add(&overrides, text_format("grid.order=%d", self->sim.settings.order));
-  arkbolt_error ignored;
-  const job *task = self->base->task;
-  if (simulation_create(task, "stability", &overrides, &self->steady, &ignored) != ARKBOLT_OK ||
-      simulation_solve(&self->steady, &ignored) != ARKBOLT_OK)
-    simulation_destroy(&self->steady);
-  self->line->about = self->steady.solution ? "steady state" : "initial state";
-  list_clear(&overrides);
-}
-
 static arkbolt_status prepare(scanner *self, double step, arkbolt_error *error) {
-  list overrides = overrides_of(self, step);
-  const arkbolt_status status =
-      simulation_create(self->base->task, "stability", &overrides, &self->sim, error);
-  list_clear(&overrides);
-  TRY(status);
-  const simulation *sim = &self->sim;
+  variation changes = self->line->of;
+  changes.step = changes.end = step;
+  TRY(study_create(self->base, changes, &self->sim, error));
+  const arkbolt_solution *start = self->sim->solution;
   arkbolt_radius glance = {.size = sizeof glance, .most_steps = 1};
-  (void)sim->api->step_radius(sim->model, 0, sim->solution->state, sim->settings.step, &glance,
-                              NULL);
+  (void)self->sim->api->step_radius(start->model, 0, start->state, self->sim->settings->step,
+                                    &glance, NULL);
   if (glance.linearised)
-    find_steady_state(self, step);
+    find_steady_state(self, changes);
   return ARKBOLT_OK;
 }
 
@@ -80,10 +64,11 @@ static sample failed_sample(double step, const arkbolt_error *error) {
 static sample sample_at(const scanner *self, double step) {
   sample taken = {.step = step,
                   .found = {.size = sizeof taken.found, .most_steps = self->most_steps}};
-  N_Vector state = (self->steady.solution ? &self->steady : &self->sim)->solution->state;
+  N_Vector state = (self->steady ? self->steady : self->sim)->solution->state;
   arkbolt_error error;
-  const arkbolt_status status = self->sim.api->step_radius(
-      self->sim.model, 0, state, step / self->base->units.time.scale, &taken.found, &error);
+  const arkbolt_status status =
+      self->sim->api->step_radius(self->sim->solution->model, 0, state,
+                                  step / self->base->units.time.scale, &taken.found, &error);
   return status == ARKBOLT_OK ? taken : failed_sample(step, &error);
 }
 
@@ -123,35 +108,27 @@ static double own_growth(const scan *line) {
   return next < SAME_RATE * rate && rate < SAME_RATE * next ? next : 0;
 }
 
-static char *name_of(const scanner *self) {
-  const char *asked = self->line->method ? self->line->method
-                                         : setting_text(self->base->task->input, "time.method");
-  if (method_path(asked))
-    return text_format("%s", method_path(asked));
-  return text_format("%s", self->sim.model ? simulation_method(&self->sim) : asked);
-}
-
 static long affordable_steps(const simulation *sim, double factor) {
-  const double work = (double)sim->api->count(sim->model, ARKBOLT_X) *
-                      pow((double)sim->api->count(sim->model, ARKBOLT_V), 2);
+  const double work = (double)sim->api->count(sim->solution->model, ARKBOLT_X) *
+                      pow((double)sim->api->count(sim->solution->model, ARKBOLT_V), 2);
   return lround(fmin(USUAL_STEPS, factor * fmax(LEAST_STEPS, USUAL_STEPS * (USUAL_WORK / work))));
 }
 
-void scan_run(scan *self, const study *base, const numbers *steps, bool find_edges) {
+void scan_run(scan *self, const study *base, const range *steps, bool find_edges) {
   scanner work = {.line = self, .base = base};
   arkbolt_error error;
   self->about = "";
   const bool ready = prepare(&work, steps->values[0], &error) == ARKBOLT_OK;
-  self->name = name_of(&work);
-  work.most_steps = ready ? affordable_steps(&work.sim, find_edges ? 1 : LISTED_FACTOR) : 0;
+  self->name = study_method_name(base, self->of.method, work.sim);
+  work.most_steps = ready ? affordable_steps(work.sim, find_edges ? 1 : LISTED_FACTOR) : 0;
   for (int i = 0; i < steps->count && !stop_requested(); i++) {
     const double step = steps->values[i];
     insert(self, i, ready ? sample_at(&work, step) : failed_sample(step, &error));
   }
   if (find_edges && !(own_growth(self) > 0))
     narrow_edges(&work);
-  simulation_destroy(&work.steady);
-  simulation_destroy(&work.sim);
+  arkbolt_simulation_destroy(work.steady);
+  arkbolt_simulation_destroy(work.sim);
 }
 
 void scan_clear(scan *self) {
@@ -186,11 +163,9 @@ char *scan_stable_ranges(const scan *self) {
       continue;
     while (last + 1 < self->count && sample_is_stable(&self->samples[last + 1]))
       last++;
-    char *range = range_in_words(self, first, last);
-    char *longer = text_format("%s%s%s", words ? words : "", words ? "; " : "", range);
-    free(range);
-    free(words);
-    words = longer;
+    char *stable = range_in_words(self, first, last);
+    text_extend(&words, "; ", stable);
+    free(stable);
   }
   return words ? words : text_format("%s", analysed ? "none" : "failed");
 }

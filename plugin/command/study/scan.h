@@ -2,7 +2,6 @@
 #ifndef ARKBOLT_COMMAND_STUDY_SCAN_H
 #define ARKBOLT_COMMAND_STUDY_SCAN_H
 
-#include "command/study/numbers.h"
 #include "command/study/study.h"
 
 typedef struct sample {
@@ -11,11 +10,9 @@ typedef struct sample {
   char *failure; /* or NULL */
 } sample;
 
-/* Start with the first three members. */
+/* Start with the first member. */
 typedef struct scan {
-  const char *method; /* NULL: the file's */
-  const char *splitting;
-  double epsilon;
+  variation of;      /* the pair, the splitting and epsilon */
   char *name;        /* of the pair */
   const char *about; /* "steady state" or "initial state"; "" if the problem is linear */
   int count;
@@ -25,7 +22,7 @@ typedef struct scan {
 /* Samples ascending steps. With `find_edges` it adds samples on both sides of each change of
  * stability. A failure stays in its sample, and a request to stop leaves fewer. Scans may run at
  * the same time. */
-void scan_run(scan *self, const study *base, const numbers *steps, bool find_edges);
+void scan_run(scan *self, const study *base, const range *steps, bool find_edges);
 void scan_clear(scan *self);
 
 static inline bool sample_is_stable(const sample *at) {

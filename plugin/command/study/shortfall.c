@@ -23,11 +23,12 @@ static const double CELLS_PER_PATH = 2, NO_LAYER = 1e-9;
 
 /* The last three levels. */
 typedef struct inquiry {
-  const ladder *line;
+  const series *line;
   study *base;
-  const rung *rungs;
+  const variation *levels;
   const solution *coarse, *middle, *fine;
-  double order; /* of their differences */
+  double order;   /* of their differences */
+  bool inflow[2]; /* at each end */
 } inquiry;
 
 static double distance(const solution *result, const solution *reference) {
@@ -35,10 +36,10 @@ static double distance(const solution *result, const solution *reference) {
 }
 
 /* NaN if a run fails. */
-static double order_of_rungs(const ladder *line, study *base, const rung rungs[3]) {
+static double order_of(study *base, const variation levels[3]) {
   trial runs[3];
   for (int i = 0; i < 3; i++)
-    runs[i] = ladder_run(line, base, rungs[i]);
+    runs[i] = trial_run(base, levels[i]);
   const double order = observed_order(distance(&runs[0].result, &runs[1].result),
                                       distance(&runs[1].result, &runs[2].result));
   for (int i = 0; i < 3; i++)
@@ -50,9 +51,9 @@ static double order_of_rungs(const ladder *line, study *base, const rung rungs[3
 static bool step_is_to_blame(const inquiry *self) {
   if (!self->line->in.time || !self->line->in.space)
     return self->line->in.time;
-  rung between = self->rungs[1];
-  between.step = self->rungs[2].step;
-  trial run = ladder_run(self->line, self->base, between);
+  variation between = self->levels[1];
+  between.step = self->levels[2].step;
+  trial run = trial_run(self->base, between);
   const bool blamed = distance(self->middle, &run.result) > distance(&run.result, self->fine);
   trial_clear(&run);
   return blamed;
@@ -61,7 +62,7 @@ static bool step_is_to_blame(const inquiry *self) {
 /* The same steps on one periodic wave, so long that it changes by about its size in the run. */
 static double order_on_smooth_wave(const inquiry *self) {
   enum { WAVE_CELLS = 12 };
-  const double epsilon = self->rungs[0].epsilon, end = self->line->end;
+  const double epsilon = self->levels[0].epsilon, end = self->line->first->settings->end;
   const double length = 2 * M_PI * fmin(sqrt(end), end / epsilon);
   char *text = text_format("[initial]\ndensity = 2 + cos(2*pi*x/%.17g)\n"
                            "[boundary]\nleft = periodic\nright = periodic\n"
@@ -70,14 +71,17 @@ static double order_on_smooth_wave(const inquiry *self) {
   job task = *self->base->task;
   const char *own_method = setting_text(task.input, "time.method");
   study control = {.task = &task, .kind = self->base->kind, .muted = true};
-  const ladder line = {.method = self->line->method ? self->line->method : own_method,
-                       .splitting = self->line->splitting};
-  rung rungs[3];
+  variation levels[3];
   for (int i = 0; i < 3; i++)
-    rungs[i] = (rung){epsilon, WAVE_CELLS, 0, self->rungs[i].step / self->base->units.time.scale};
+    levels[i] = (variation){.method = self->levels[i].method ? self->levels[i].method : own_method,
+                            .splitting = self->levels[i].splitting,
+                            .epsilon = epsilon,
+                            .step = self->levels[i].step / self->base->units.time.scale,
+                            .cells = WAVE_CELLS,
+                            .records = 1};
   double order = NAN;
   if (arkbolt_input_parse(text, task.path, &task.input, NULL) == ARKBOLT_OK) {
-    order = order_of_rungs(&line, &control, rungs);
+    order = order_of(&control, levels);
     arkbolt_input_destroy(task.input);
   }
   free(text);
@@ -85,15 +89,14 @@ static double order_on_smooth_wave(const inquiry *self) {
 }
 
 static char *explain_steps(const inquiry *self) {
-  const ladder *line = self->line;
   const double smooth = order_on_smooth_wave(self);
-  const double epsilon = self->rungs[0].epsilon;
-  if (smooth < line->time_order - MARGIN)
+  const double epsilon = self->levels[0].epsilon;
+  if (smooth < simulation_method(self->line->first).order - MARGIN)
     return text_format("The method holds it down: on a smooth periodic wave these steps show the "
                        "order %.2f too. A pair can lose order where the collisions are stiff, and "
                        "the last step is %.2g eps^2.",
                        smooth,
-                       self->rungs[2].step / self->base->units.time.scale / pow(epsilon, 2));
+                       self->levels[2].step / self->base->units.time.scale / pow(epsilon, 2));
   char control[100] = "The step's error leads";
   if (!isnan(smooth))
     (void)snprintf(
@@ -104,7 +107,7 @@ static char *explain_steps(const inquiry *self) {
   return text_format("%s. %s the steps may still be long beside the problem's fastest change, or "
                      "its data may not be smooth in t.",
                      control,
-                     line->inflow[0] || line->inflow[1]
+                     self->inflow[0] || self->inflow[1]
                          ? "An inflow wall costs order in time where the initial data, the source "
                            "or the field do not fit its inflow. Also,"
                          : "Here");
@@ -113,24 +116,24 @@ static char *explain_steps(const inquiry *self) {
 /* The widest cell at an inflow wall, or 0. */
 static double wall_cell(const inquiry *self) {
   const Profile *mesh = &self->middle->density;
-  return fmax(self->line->inflow[0] ? mesh->x[1] - mesh->x[0] : 0,
-              self->line->inflow[1] ? mesh->x[mesh->count] - mesh->x[mesh->count - 1] : 0);
+  return fmax(self->inflow[0] ? mesh->x[1] - mesh->x[0] : 0,
+              self->inflow[1] ? mesh->x[mesh->count] - mesh->x[mesh->count - 1] : 0);
 }
 
 /* NULL if the mesh resolves the layer, or if a run without it is no better. */
 static char *explain_wall_layer(const inquiry *self) {
-  const double epsilon = self->rungs[0].epsilon, width = wall_cell(self);
+  const double epsilon = self->levels[0].epsilon, width = wall_cell(self);
   if (CELLS_PER_PATH * width <= epsilon || epsilon <= NO_LAYER)
     return NULL;
-  const char *splitting = self->line->splitting;
+  const char *splitting = self->levels[0].splitting;
   const bool any_epsilon = !self->base->units.is_device && (!strcasecmp(splitting, "transport") ||
                                                             !strcasecmp(splitting, "diffusion"));
-  rung thinner[3];
+  variation thinner[3];
   for (int i = 0; i < 3; i++) {
-    thinner[i] = self->rungs[i];
+    thinner[i] = self->levels[i];
     thinner[i].epsilon = NO_LAYER;
   }
-  const double order = any_epsilon ? order_of_rungs(self->line, self->base, thinner) : NAN;
+  const double order = any_epsilon ? order_of(self->base, thinner) : NAN;
   if (order < self->order + MARGIN)
     return NULL;
   char control[80] = "";
@@ -146,13 +149,12 @@ static char *explain_wall_layer(const inquiry *self) {
 }
 
 static char *explain_mesh(const inquiry *self) {
-  const ladder *line = self->line;
   const Profile *mesh = &self->middle->density;
   const hotspot worst =
-      profile_hotspot(mesh, &self->fine->density, (mesh->count + LOCAL_PART - 1) / LOCAL_PART);
+      solution_hotspot(self->middle, self->fine, (mesh->count + LOCAL_PART - 1) / LOCAL_PART);
   const int near = mesh->count / LOCAL_PART / 2;
-  const bool at_inflow = (worst.first <= near && line->inflow[0]) ||
-                         (worst.last >= mesh->count - 1 - near && line->inflow[1]);
+  const bool at_inflow = (worst.first <= near && self->inflow[0]) ||
+                         (worst.last >= mesh->count - 1 - near && self->inflow[1]);
   char *layer = explain_wall_layer(self);
   if (layer)
     return layer;
@@ -163,7 +165,7 @@ static char *explain_mesh(const inquiry *self) {
                        "do not resolve yet.",
                        100 * worst.share, mesh->x[worst.first] * unit,
                        mesh->x[worst.last + 1] * unit);
-  if (line->inflow[0] || line->inflow[1])
+  if (self->inflow[0] || self->inflow[1])
     return text_format(
         "The problem probably holds it down: beside an inflow wall f jumps at v = 0, "
         "and the wall sends a jump or a kink inwards unless its inflow fits the "
@@ -173,15 +175,17 @@ static char *explain_mesh(const inquiry *self) {
                      "--levels.");
 }
 
-static char *explain_differences(const ladder *line, study *base) {
-  const int first = line->levels - 3;
+static char *explain_differences(const series *line, study *base) {
+  const int first = line->count - 3;
   inquiry self = {line,
                   base,
-                  &line->rungs[first],
+                  &line->levels[first],
                   &line->runs[first].result,
                   &line->runs[first + 1].result,
                   &line->runs[first + 2].result,
-                  NAN};
+                  NAN,
+                  {line->first->problem->left == ARKBOLT_BOUNDARY_INFLOW,
+                   line->first->problem->right == ARKBOLT_BOUNDARY_INFLOW}};
   self.order = observed_order(distance(self.coarse, self.middle), distance(self.middle, self.fine));
   base->muted = true;
   char *why = step_is_to_blame(&self) ? explain_steps(&self) : explain_mesh(&self);
@@ -189,14 +193,17 @@ static char *explain_differences(const ladder *line, study *base) {
   return why;
 }
 
-static int expected_order(const ladder *line) {
-  if (line->in.time && line->in.space)
-    return line->time_order < line->space_order ? line->time_order : line->space_order;
-  return line->in.time ? line->time_order : line->space_order;
+/* The force term and Poisson's equation have the order 4, whatever the stencils. */
+static int expected_order(const series *line) {
+  const simulation *sim = line->first;
+  const bool has_field = sim->problem->gamma > 0 || sim->problem->potential.evaluate;
+  const double in_space = fmin(sim->settings->order, has_field ? 4 : INFINITY);
+  return (int)fmin(line->in.time ? (double)simulation_method(sim).order : INFINITY,
+                   line->in.space || !line->in.time ? in_space : INFINITY);
 }
 
-char *shortfall_explain(const ladder *line, study *base, const solution *reference) {
-  const int last = line->levels - 1, expected = expected_order(line);
+char *shortfall_explain(const series *line, study *base, const solution *reference) {
+  const int last = line->count - 1, expected = expected_order(line);
   const solution *fine = &line->runs[last].result, *middle = &line->runs[last - 1].result;
   const double change = distance(middle, fine);
   const double earlier = last > 1 ? distance(&line->runs[last - 2].result, middle) : NAN;

@@ -2,8 +2,8 @@
 #ifndef ARKBOLT_COMMAND_STUDY_SOLUTION_H
 #define ARKBOLT_COMMAND_STUDY_SOLUTION_H
 
-#include "command/study/distance.h"
 #include "command/support/simulation.h"
+#include "core/profile.h"
 
 /* Zero is no solution. The flux is point values, which a reference may lack. */
 typedef struct solution {
@@ -24,5 +24,14 @@ typedef struct errors {
 
 /* NaN for what either lacks, and for a flux that is zero but for round-off. */
 errors solution_errors(const solution *result, const solution *reference);
+
+/* A run of cells, and the share of the density's error that lies in it. */
+typedef struct hotspot {
+  int first, last;
+  double share;
+} hotspot;
+
+/* The run of `cells` cells that has the largest share. */
+hotspot solution_hotspot(const solution *result, const solution *reference, int cells);
 
 #endif

@@ -10,9 +10,64 @@
 /* A study only needs its grids roughly, and is waited for. */
 static const double STUDY_BUDGET = 1e10;
 
-const char *method_path(const char *method) {
+static void assign_text(list *assignments, const char *key, const char *value) {
+  if (value)
+    list_add(assignments, text_format("%s=%s", key, value));
+}
+
+static void assign(list *assignments, const char *key, double value) {
+  if (value > 0)
+    assign_text(assignments, key, isinf(value) ? "steady" : numeral_of(value).text);
+}
+
+arkbolt_status study_create(const study *self, variation changes, simulation **sim,
+                            arkbolt_error *error) {
+  arkbolt_input *input = NULL;
+  *sim = NULL;
+  TRY(arkbolt_input_copy(self->task->input, &input, error));
+  list set = {0};
+  for (const char *const *key = changes.unset; key && *key; key++)
+    assign_text(&set, *key, "");
+  assign_text(&set, "time.method", changes.method);
+  assign_text(&set, "time.implicit", changes.splitting);
+  assign_text(&set, "time.controller", changes.controller);
+  assign(&set, "model.epsilon", self->units.is_device ? 0 : changes.epsilon);
+  assign(&set, "time.step", changes.step);
+  assign(&set, "time.cfl", changes.cfl);
+  assign(&set, "time.rtol", changes.rtol);
+  assign(&set, "time.atol", changes.atol);
+  assign(&set, "time.end", changes.end);
+  assign(&set, "time.max_steps", changes.max_steps);
+  assign(&set, "grid.cells", changes.cells);
+  assign(&set, "grid.velocities", changes.velocities);
+  assign(&set, "grid.order", changes.order);
+  assign(&set, "output.snapshots", changes.records);
+  arkbolt_status status =
+      arkbolt_input_set(input, self->kind, set.count, (const char *const *)set.items, error);
+  if (status == ARKBOLT_OK)
+    status = simulation_create(self->task->api, input, 0, sim, error);
+  list_clear(&set);
+  arkbolt_input_destroy(input);
+  return status;
+}
+
+arkbolt_status study_accept(const study *self, variation changes, arkbolt_error *error) {
+  simulation *sim = NULL;
+  const arkbolt_status status = study_create(self, changes, &sim, error);
+  arkbolt_simulation_destroy(sim);
+  return status;
+}
+
+/* The path in a value "file:PATH" of time.method; NULL for a name. */
+static const char *method_path(const char *method) {
   static const char prefix[] = "file:";
-  return method && !strncmp(method, prefix, strlen(prefix)) ? method + strlen(prefix) : NULL;
+  return !strncmp(method, prefix, strlen(prefix)) ? method + strlen(prefix) : NULL;
+}
+
+char *study_method_name(const study *self, const char *method, const simulation *sim) {
+  const char *asked = method ? method : setting_text(self->task->input, "time.method");
+  const char *pair = sim && sim->solution ? simulation_method(sim).name : asked;
+  return text_format("%s", method_path(asked) ? method_path(asked) : pair);
 }
 
 static arkbolt_status read_methods(study *self, const char *text, arkbolt_error *error) {
@@ -47,15 +102,14 @@ static arkbolt_status read_splittings(study *self, const char *text, arkbolt_err
   return ARKBOLT_OK;
 }
 
-arkbolt_status study_begin(study *self, arkbolt_error *error) {
+arkbolt_status study_begin(study *self, const column *columns, int count, arkbolt_error *error) {
   const job *task = self->task;
   const char *const *given = task->arguments->value;
   self->units.size = sizeof self->units;
   TRY(arkbolt_input_units(task->input, &self->units, error));
-  for (int i = 0; i < self->rows.width && self->units.is_device; i++)
-    self->column_units[i] =
-        strcmp(self->rows.columns[i].name, "step") ? NULL : self->units.time.text;
-  self->rows.units = self->column_units;
+  for (int i = 0; i < count; i++)
+    table_column(&self->rows, columns[i],
+                 strcmp(columns[i].name, "step") ? NULL : self->units.time.text);
   char *ending = text_format("-%s.nc", self->kind);
   char *named = path_of_output(task, ending);
   const char *extension = path_extension(named);
@@ -67,6 +121,8 @@ arkbolt_status study_begin(study *self, arkbolt_error *error) {
   free(ending);
   if (given[OPTION_METHODS])
     TRY(read_methods(self, given[OPTION_METHODS], error));
+  else
+    list_add(&self->methods, NULL);
   if (given[OPTION_IMPLICIT])
     TRY(read_splittings(self, given[OPTION_IMPLICIT], error));
   else
@@ -77,41 +133,32 @@ arkbolt_status study_begin(study *self, arkbolt_error *error) {
   return ARKBOLT_OK;
 }
 
-static arkbolt_status check_epsilon(const job *task, double epsilon, arkbolt_error *error) {
-  list overrides = {0};
-  list_add(&overrides, text_format("model.epsilon=%s", numeral_of(epsilon).text));
-  list_add(&overrides, text_format("time.method=bpr353"));
-  list_add(&overrides, text_format("time.implicit=transport"));
-  simulation sim;
-  const arkbolt_status status = simulation_create(task, "--eps", &overrides, &sim, error);
-  simulation_destroy(&sim);
-  list_clear(&overrides);
-  return status;
-}
-
-arkbolt_status study_epsilons(const study *self, const char *fallback, numbers *found,
+arkbolt_status study_epsilons(const study *self, const char *fallback, range *found,
                               arkbolt_error *error) {
   const job *task = self->task;
   if (self->units.is_device && task->arguments->value[OPTION_EPS])
     return REFUSE(error, "",
                   "--eps: a device's mean free path follows from its mobility and length. "
                   "Change those with --set");
-  TRY(numbers_read(task, OPTION_EPS, fallback, found, error));
+  TRY(range_read_option(task, OPTION_EPS, "model.epsilon", fallback, found, error));
   for (int i = 0; i < found->count; i++)
-    TRY(check_epsilon(task, found->values[i], error));
+    TRY(study_accept(
+        self,
+        (variation){.method = "bpr353", .splitting = "transport", .epsilon = found->values[i]},
+        error));
   return ARKBOLT_OK;
 }
 
 /* A search that fails leaves the first choice. */
-static arkbolt_status search_grids(const job *task, simulation *sim, arkbolt_error *error) {
-  TRY(simulation_create_quick(task, STUDY_BUDGET, sim, error));
-  if (!sim->solution->has_open_grids)
+static arkbolt_status search_grids(const job *task, simulation **sim, arkbolt_error *error) {
+  TRY(simulation_create(task->api, task->input, STUDY_BUDGET, sim, error));
+  if (!(*sim)->solution->has_open_grids)
     return ARKBOLT_OK;
   if (setting_number(task->input, "grid.tolerance") > 0)
-    (void)simulation_solve(sim, NULL);
+    (void)arkbolt_simulation_solve(*sim, NULL);
   if (stop_requested())
     return FAIL(error, ARKBOLT_CODE_STOPPED, "interrupted");
-  return arkbolt_simulation_name_grids(sim->run, task->input, error);
+  return arkbolt_simulation_name_grids(*sim, task->input, error);
 }
 
 arkbolt_status study_name_grids(study *self, arkbolt_error *error) {
@@ -122,9 +169,9 @@ arkbolt_status study_name_grids(study *self, arkbolt_error *error) {
         arkbolt_input_is_open(input, "grid.spacing"))
       TRY(arkbolt_input_set(input, "chosen", 1, equal_cells, error));
   progress_note(&self->bar, "choosing the grids...");
-  simulation sim;
+  simulation *sim = NULL;
   const arkbolt_status status = search_grids(self->task, &sim, error);
-  simulation_destroy(&sim);
+  arkbolt_simulation_destroy(sim);
   return status;
 }
 
@@ -136,27 +183,25 @@ void study_avoid_auto(study *self) {
     }
 }
 
+bool study_has_step(const study *self) {
+  const arkbolt_input *input = self->task->input;
+  return setting_is_given(input, "time.step") || setting_is_given(input, "time.cfl");
+}
+
 double study_plain_step(const study *self, const char *splitting) {
   enum { PLAIN_STEPS = 16 };
   const job *task = self->task;
-  const bool stepped =
-      setting_is_given(task->input, "time.step") || setting_is_given(task->input, "time.cfl");
+  const bool stepped = study_has_step(self);
   const double end = setting_number(task->input, "time.end");
   const double records = fmax(1, setting_number(task->input, "output.snapshots"));
   double step = end / (records * ceil(PLAIN_STEPS / records));
   if (!stepped && (!strcasecmp(splitting, "transport") || !strcasecmp(splitting, "auto")))
     return step;
-  list overrides = {0};
-  list_add(&overrides, text_format("time.method=bpr353"));
-  list_add(&overrides, text_format("time.implicit=%s", splitting));
-  if (!stepped)
-    list_add(&overrides, text_format("time.cfl=0.5"));
-  simulation sim;
-  arkbolt_error ignored;
-  if (simulation_create(task, self->kind, &overrides, &sim, &ignored) == ARKBOLT_OK)
-    step = fmin(end, sim.settings.step * self->units.time.scale);
-  simulation_destroy(&sim);
-  list_clear(&overrides);
+  const variation fixed = {.method = "bpr353", .splitting = splitting, .cfl = stepped ? 0 : 0.5};
+  simulation *sim = NULL;
+  if (study_create(self, fixed, &sim, NULL) == ARKBOLT_OK)
+    step = fmin(end, sim->settings->step * self->units.time.scale);
+  arkbolt_simulation_destroy(sim);
   return step;
 }
 
@@ -164,31 +209,12 @@ const char *study_time_unit(const study *self) {
   return self->units.is_device ? " ps" : "";
 }
 
-void study_print_rows(study *self, const char *const *names) {
+void study_print(study *self, const table *rows) {
   progress_hide(&self->bar);
-  const table *rows = &self->rows;
   if (self->task->quiet || rows->filled == 0)
     return;
-  const int height = rows->filled / rows->width;
-  column *columns = allocate((size_t)rows->width, sizeof *columns);
-  int *source = allocate((size_t)rows->width, sizeof *source);
-  const char *units[MOST_COLUMNS] = {NULL};
-  table view = {
-      .columns = columns, .units = units, .cells = allocate((size_t)rows->filled, sizeof(cell))};
-  for (; *names; names++)
-    for (int index = 0; index < rows->width; index++)
-      if (!strcmp(rows->columns[index].name, *names)) {
-        columns[view.width] = rows->columns[index];
-        units[view.width] = self->column_units[index];
-        source[view.width++] = index;
-      }
-  for (int row = 0; row < height; row++)
-    for (int index = 0; index < view.width; index++)
-      view.cells[view.filled++] = rows->cells[row * rows->width + source[index]];
-  table_print(&view);
-  free(view.cells);
-  free(source);
-  free(columns);
+  table_print(rows);
+  emit(stdout, "\n");
 }
 
 static arkbolt_status store(study *self, arkbolt_outcome outcome, arkbolt_error *error) {
@@ -196,7 +222,7 @@ static arkbolt_status store(study *self, arkbolt_outcome outcome, arkbolt_error 
   TRY(arkbolt_input_text(self->task->input, self->task->api, NULL, &problem, error));
   dataset file = dataset_create(self->output, self->kind, problem);
   free(problem);
-  dataset_label(&file, NC_GLOBAL, "status", outcome_name(outcome));
+  dataset_set_outcome(&file, outcome);
   if (self->measured_against)
     dataset_label(&file, NC_GLOBAL, "reference", self->measured_against);
   table_write_netcdf(&self->rows, &file);
@@ -207,35 +233,17 @@ static arkbolt_status store(study *self, arkbolt_outcome outcome, arkbolt_error 
   return table_write_csv(&self->rows, self->csv, error);
 }
 
-static void print_wrapped(const char *text) {
-  enum { WIDTH = 100 };
-  for (const char *indent = ""; *text; indent = "  ") {
-    size_t length = strlen(text);
-    if (length > WIDTH) {
-      for (length = WIDTH; length > 0 && text[length] != ' ';)
-        length--;
-      length = length > 0 ? length : strcspn(text, " ") + (text[0] == ' ');
-    }
-    emit(stdout, "%s%.*s\n", indent, (int)length, text);
-    text += length + (text[length] == ' ');
-  }
-}
-
-static void print_notes(const study *self) {
-  emit(stdout, "\n");
-  for (int i = 0; i < self->notes.count; i++) {
-    char *printable = text_printable(self->notes.items[i]);
-    print_wrapped(printable);
-    free(printable);
-  }
-}
-
 arkbolt_status study_end(study *self, arkbolt_status status, arkbolt_error *error) {
   progress_hide(&self->bar);
   if (self->rows.filled > 0) {
-    if (!self->task->quiet)
-      print_notes(self);
-    if (store(self, outcome_of(status), error) != ARKBOLT_OK)
+    for (int i = 0; i < self->notes.count && !self->task->quiet; i++) {
+      char *printable = text_printable(self->notes.items[i]);
+      emit_wrapped(stdout, 0, 2, printable);
+      free(printable);
+    }
+    const arkbolt_outcome bad =
+        stop_requested() ? ARKBOLT_OUTCOME_INTERRUPTED : ARKBOLT_OUTCOME_FAILED;
+    if (store(self, status ? bad : ARKBOLT_OUTCOME_COMPLETE, error) != ARKBOLT_OK)
       status = ARKBOLT_FAILED;
     else if (!self->task->quiet && self->succeeded > 0)
       emit(stdout, "output: %s and %s\n", self->output, self->csv);

@@ -12,32 +12,38 @@ enum { MOST_TIGHTENINGS = 3 };
 enum { ENOUGH_STEPS = 2500 };
 
 /* Nothing that the file says about time steps holds for a reference. */
-static trial run_tight(study *base, tight_run_order asked, double rtol) {
-  static const char *const unset[] = {"time.controller", "time.k1",       "time.k2",
-                                      "time.k3",         "time.shaping",  "time.first_step",
-                                      "time.min_step",   "time.max_step", "collision.treatment",
-                                      "collision.beta"};
-  list overrides = {0};
-  for (int i = 0; i < LENGTH(unset); i++)
-    list_add(&overrides, text_format("%s=", unset[i]));
-  list_add(&overrides, text_format("time.rtol=%g", rtol));
-  list_add(&overrides, text_format("time.atol=%g", rtol * 1e-3 * base->units.density.scale));
-  list_add(&overrides, text_format("time.max_steps=1000000"));
-  list_add(&overrides, text_format("grid.order=%d", asked.order));
-  return trial_run(base, "bpr353", asked.splitting, &overrides);
+static trial run_tight(study *base, variation rows, double rtol) {
+  static const char *const unset[] = {"time.controller",
+                                      "time.k1",
+                                      "time.k2",
+                                      "time.k3",
+                                      "time.shaping",
+                                      "time.first_step",
+                                      "time.min_step",
+                                      "time.max_step",
+                                      "collision.treatment",
+                                      "collision.beta",
+                                      NULL};
+  return trial_run(base, (variation){.method = "bpr353",
+                                     .splitting = rows.splitting,
+                                     .order = rows.order,
+                                     .rtol = rtol,
+                                     .atol = rtol * 1e-3 * base->units.density.scale,
+                                     .max_steps = 1000000,
+                                     .unset = unset});
 }
 
-arkbolt_status tight_run_compute(study *base, tight_run_order asked, tight_run *made,
+arkbolt_status tight_run_compute(study *base, variation rows, tight_run *made,
                                  arkbolt_error *error) {
   progress_note(&base->bar, "computing the reference...");
-  *made = (tight_run){.rtol = fmax(asked.tightest, TIGHTENING * TIGHTEST_RTOL)};
+  *made = (tight_run){.rtol = fmax(rows.rtol, TIGHTENING * TIGHTEST_RTOL)};
   bool enough = false;
   for (int rung = 0; !enough; rung++) {
     const double rtol = rung > 0 ? made->rtol / TIGHTENING : made->rtol;
-    trial run = run_tight(base, asked, rtol);
+    trial run = run_tight(base, rows, rtol);
     if (run.failure) {
       report_error(error, ARKBOLT_CODE_CONVERGENCE, "", "the reference run under %s failed: %s",
-                   asked.splitting, run.failure);
+                   rows.splitting, run.failure);
       trial_clear(&run);
       return rung > 1 && !stop_requested() ? ARKBOLT_OK : ARKBOLT_FAILED;
     }

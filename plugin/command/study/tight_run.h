@@ -10,14 +10,9 @@ typedef struct tight_run {
   errors uncertainty; /* its distance from a run at ten times its tolerance */
 } tight_run;
 
-typedef struct tight_run_order {
-  const char *splitting;
-  int order;       /* grid.order */
-  double tightest; /* tolerance of the rows */
-} tight_run_order;
-
-/* Clear the result whatever the status. */
-arkbolt_status tight_run_compute(study *base, tight_run_order asked, tight_run *made,
+/* For rows with this splitting and order, and tolerances down to this rtol. Clear the result
+ * whatever the status. */
+arkbolt_status tight_run_compute(study *base, variation rows, tight_run *made,
                                  arkbolt_error *error);
 
 #endif

@@ -7,67 +7,47 @@
 /* Without time.max_steps, a run that needs more is a failed row, not a study that never ends. */
 enum { STEP_BUDGET = 200000 };
 
-static arkbolt_status solve_within_budget(simulation *sim, arkbolt_error *error) {
-  const arkbolt_settings *settings = &sim->settings;
-  const double steps = settings->step > 0 && !sim->steady ? settings->end / settings->step : 0;
+static arkbolt_status solve(study *base, simulation *sim, trial *run, arkbolt_error *error) {
+  const arkbolt_settings *settings = sim->settings;
+  arkbolt_entry entry;
+  const bool is_steady = simulation_is_steady(sim);
+  if (!is_steady && settings->step == 0)
+    run->controller = text_format("%s", simulation_setting(sim, "time.controller", &entry));
+  const double steps = settings->step > 0 && !is_steady ? settings->end / settings->step : 0;
   if (settings->max_steps > 0 && steps > (double)settings->max_steps + 0.5)
     return FAIL(error, ARKBOLT_CODE_LIMIT,
                 "it would take %.3g steps; raise time.max_steps from %ld to allow that", steps,
                 settings->max_steps);
-  return simulation_solve(sim, error);
+  const arkbolt_status status = arkbolt_simulation_solve(sim, error);
+  for (int i = 0; i < sim->verdict.warning_count; i++)
+    text_extend(&run->warnings, " ", sim->verdict.warnings[i].name);
+  if (!base->muted)
+    simulation_warn(sim, run->method, &base->told);
+  TRY(status);
+  run->result = solution_of(sim);
+  run->totals = *sim->solution->statistics;
+  run->seconds = sim->solution->wall_seconds;
+  run->work = sim->solution->work;
+  return ARKBOLT_OK;
 }
 
-static void limit_steps(const job *task, list *overrides) {
-  bool limited = setting_is_given(task->input, "time.max_steps");
-  for (int i = 0; i < overrides->count; i++)
-    limited = limited || strstr(overrides->items[i], "time.max_steps=") == overrides->items[i];
-  if (!limited)
-    list_add(overrides, text_format("time.max_steps=%d", STEP_BUDGET));
-}
-
-static trial solve(study *base, simulation *sim, const char *method) {
-  trial run = {0};
+trial trial_run(study *base, variation changes) {
+  if (!changes.max_steps && !setting_is_given(base->task->input, "time.max_steps"))
+    changes.max_steps = STEP_BUDGET;
+  simulation *sim = NULL;
   arkbolt_error error = {0};
   arkbolt_entry entry;
-  if (solve_within_budget(sim, &error) == ARKBOLT_OK)
-    run.result = solution_of(sim);
-  else
+  const bool is_built = study_create(base, changes, &sim, &error) == ARKBOLT_OK;
+  trial run = {.method = is_built && simulation_is_steady(sim)
+                             ? text_format("steady")
+                             : study_method_name(base, changes.method, sim),
+               .implicit =
+                   text_format("%s", is_built ? simulation_setting(sim, "time.implicit", &entry)
+                                              : changes.splitting)};
+  if (!is_built || solve(base, sim, &run, &error) != ARKBOLT_OK)
     run.failure = text_format("%s", error.message);
-  const char *name = method_path(method) ? method_path(method) : simulation_method(sim);
-  run.method = text_format("%s", sim->steady ? "steady" : name);
-  run.implicit = text_format("%s", simulation_setting(sim, "time.implicit", &entry));
-  if (!sim->steady && sim->settings.step == 0)
-    run.controller = text_format("%s", simulation_setting(sim, "time.controller", &entry));
-  run.warnings = simulation_warning_names(sim);
-  run.totals = *sim->solution->statistics;
-  run.seconds = sim->solution->wall_seconds;
-  run.work = sim->solution->work;
-  if (!base->muted)
-    simulation_warn(sim, run.method, &base->told);
+  arkbolt_simulation_destroy(sim);
   return run;
-}
-
-trial trial_run(study *base, const char *method, const char *splitting, list *overrides) {
-  const job *task = base->task;
-  if (method)
-    list_add(overrides, text_format("time.method=%s", method));
-  list_add(overrides, text_format("time.implicit=%s", splitting));
-  limit_steps(task, overrides);
-  simulation sim;
-  arkbolt_error error = {0};
-  const trial run = simulation_create(task, base->kind, overrides, &sim, &error) == ARKBOLT_OK
-                        ? solve(base, &sim, method)
-                        : trial_refused(method ? method : setting_text(task->input, "time.method"),
-                                        splitting, error.message);
-  simulation_destroy(&sim);
-  list_clear(overrides);
-  return run;
-}
-
-trial trial_refused(const char *method, const char *splitting, const char *cause) {
-  return (trial){.method = text_format("%s", method_path(method) ? method_path(method) : method),
-                 .implicit = text_format("%s", splitting),
-                 .failure = text_format("%s", cause)};
 }
 
 void trial_clear(trial *run) {

@@ -13,13 +13,8 @@ typedef struct trial {
   solution result; /* none if it failed */
 } trial;
 
-/* Runs the study's problem with a method (NULL: the file's), a splitting and further overrides,
- * which it clears. The trial holds a failure instead of reporting it. */
-trial trial_run(study *base, const char *method, const char *splitting, list *overrides);
-
-/* A trial that cannot start. */
-trial trial_refused(const char *method, const char *splitting, const char *cause);
-
+/* The trial holds a failure instead of reporting it. */
+trial trial_run(study *base, variation changes);
 void trial_clear(trial *run);
 
 #define TRIAL_COLUMNS                                                                              \
@@ -33,9 +28,6 @@ void trial_clear(trial *run);
       {"warnings", COLUMN_TEXT, "names of the warnings raised"}, {                                 \
     "message", COLUMN_REMARK, "why the run failed"                                                 \
   }
-#define TRIAL_COLUMN_NAMES                                                                         \
-  "steps", "rejected_steps", "explicit_evals", "implicit_evals", "factorizations", "seconds",      \
-      "status", "warnings"
 
 #define ERROR_COLUMN                                                                               \
   { "error", COLUMN_SMALL, "relative L1 error of the last density" }

@@ -3,7 +3,7 @@
  * behind, even after a kill. A folder takes only shared locks, so each command sets its own and
  * then looks for another's. */
 #define _GNU_SOURCE /* for the locks that belong to an open file */
-#include "command/support/claim.h"
+#include "command/support/paths.h"
 
 #include "base/draft.h"
 

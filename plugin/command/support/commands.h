@@ -37,6 +37,11 @@ typedef struct command {
 extern const command command_run, command_check, command_methods, command_compare, command_converge,
     command_stability, command_sweep, command_plot, command_export;
 
+/* The text of --help and of the man page, from what the commands declare. */
+void help_overview(FILE *stream, const command *const *commands, int count);
+void help_command(const command *chosen);
+void help_man_page(const command *const *commands, int count);
+
 /* A method as the command line names it, NAME, file:PATH or PATH, as a value of time.method. The
  * caller frees it. */
 char *method_value(const arkbolt_api *api, const char *word);

@@ -1,25 +1,9 @@
-#include "command/support/help.h"
+#include "command/support/commands.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { LINE_WIDTH = 80, TERM_WIDTH = 23 }; /* a term's column, with its indent */
-
-/* Prints `text` in lines that begin at the column `indent`, where the cursor already stands. */
-static void print_wrapped(FILE *stream, int indent, const char *text) {
-  for (int column = indent; *text;) {
-    const int length = (int)strcspn(text, " ");
-    if (column > indent && column + 1 + length > LINE_WIDTH) {
-      emit(stream, "\n%*s", indent, "");
-      column = indent;
-    }
-    const bool spaced = column > indent;
-    emit(stream, "%s%.*s", spaced ? " " : "", length, text);
-    column += spaced + length;
-    text += length + (text[length] == ' ');
-  }
-  emit(stream, "\n");
-}
+enum { TERM_WIDTH = 23 }; /* a term's column, with its indent */
 
 /* Takes over `term`. */
 static void print_definition(FILE *stream, char *term, const char *text) {
@@ -27,8 +11,14 @@ static void print_definition(FILE *stream, char *term, const char *text) {
     emit(stream, "  %-*s", TERM_WIDTH - 2, term);
   else
     emit(stream, "  %s\n%*s", term, TERM_WIDTH, "");
-  print_wrapped(stream, TERM_WIDTH, text);
+  emit_wrapped(stream, TERM_WIDTH, TERM_WIDTH, text);
   free(term);
+}
+
+static char *option_term(const option_use *use) {
+  const char *letter = option_letter(use->which);
+  return text_format("%s%s%s%s%s", letter ? letter : "", letter ? ", " : "",
+                     option_name(use->which), use->value ? " " : "", use->value ? use->value : "");
 }
 
 void help_overview(FILE *stream, const command *const *commands, int count) {
@@ -52,21 +42,35 @@ void help_overview(FILE *stream, const command *const *commands, int count) {
 
 void help_command(const command *chosen) {
   emit(stdout, "Usage: arkbolt %s %s\n\n", chosen->name, chosen->usage);
-  print_wrapped(stdout, 0, chosen->description);
+  emit_wrapped(stdout, 0, 0, chosen->description);
   if (chosen->options)
     emit(stdout, "\nOptions:\n");
-  for (const option_use *use = chosen->options; use && use->help; use++) {
-    const char *letter = option_letter(use->which);
-    print_definition(stdout,
-                     text_format("%s%s%s%s%s", letter ? letter : "", letter ? ", " : "",
-                                 option_name(use->which), use->value ? " " : "",
-                                 use->value ? use->value : ""),
-                     use->help);
-  }
+  for (const option_use *use = chosen->options; use && use->help; use++)
+    print_definition(stdout, option_term(use), use->help);
   emit(stdout, "\nExample:\n");
   for (const char *line = chosen->example; *line;) {
     const int length = (int)strcspn(line, "\n");
     emit(stdout, "  %.*s\n", length, line);
     line += length + (line[length] == '\n');
   }
+}
+
+void help_man_page(const command *const *commands, int count) {
+  emit(stdout, ".TH ARKBOLT 1\n.SH NAME\narkbolt \\- solve the semiconductor Boltzmann-Poisson "
+               "equation at any mean free path\n.SH COMMANDS\n");
+  for (int i = 0; i < count; i++) {
+    const command *one = commands[i];
+    emit(stdout, ".SS arkbolt %s %s\n%s\n", one->name, one->usage, one->description);
+    for (const option_use *use = one->options; use && use->help; use++) {
+      char *term = option_term(use);
+      emit(stdout, ".TP\n.B %s\n%s\n", term, use->help);
+      free(term);
+    }
+    emit(stdout, ".PP\n.EX\n%s\n.EE\n", one->example);
+  }
+  emit(stdout, ".SH EXIT STATUS\n0 done, 1 the run failed or was interrupted, 2 bad input.\n"
+               ".SH ENVIRONMENT\nARKBOLT_MODULE names another module, ARKBOLT_PYTHON the Python "
+               "that draws, and OMP_NUM_THREADS the most threads.\n"
+               ".SH SEE ALSO\nUnder the installation's prefix, share/doc/arkbolt holds the manual "
+               "and share/arkbolt/problems the examples.\n");
 }

@@ -1,6 +1,5 @@
 host_sources += files(
   'arguments.c',
-  'cases.c',
   'claim.c',
   'help.c',
   'module.c',

@@ -1,36 +1,9 @@
-#include "command/support/module.h"
+#include "command/support/paths.h"
 
 #include <dlfcn.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #define MODULE_NAME "libarkbolt.so.1"
-
-/* The module in a folder given from the command's own, or NULL. */
-static char *beside_command(const char *folder) {
-  char *self = realpath("/proc/self/exe", NULL);
-  char *slash = self ? strrchr(self, '/') : NULL;
-  char *path = NULL;
-  if (slash) {
-    slash[1] = '\0';
-    path = text_format("%s%s/" MODULE_NAME, folder[0] == '/' ? "" : self, folder);
-  }
-  free(self);
-  if (path && access(path, F_OK) == 0)
-    return path;
-  free(path);
-  return NULL;
-}
-
-static char *module_path(void) {
-  const char *named = getenv("ARKBOLT_MODULE");
-  if (named && *named)
-    return text_format("%s", named);
-  char *path = beside_command(LIBDIR_FROM_BINDIR);
-  if (!path)
-    path = beside_command(".."); /* the build tree */
-  return path ? path : text_format("%s", MODULE_NAME);
-}
 
 static arkbolt_status open_module(const char *path, const arkbolt_api **api, arkbolt_error *error) {
   void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
@@ -54,8 +27,10 @@ static arkbolt_status open_module(const char *path, const arkbolt_api **api, ark
 }
 
 arkbolt_status module_load(const arkbolt_api **api, arkbolt_error *error) {
-  char *path = module_path();
-  const arkbolt_status status = open_module(path, api, error);
-  free(path);
+  const char *named = getenv("ARKBOLT_MODULE");
+  char *own = path_of_own(MODULE_NAME, MODULE_NAME);
+  const char *usual = path_exists(own) ? own : MODULE_NAME;
+  const arkbolt_status status = open_module(named && *named ? named : usual, api, error);
+  free(own);
   return status;
 }

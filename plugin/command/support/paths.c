@@ -1,6 +1,5 @@
 #include "command/support/paths.h"
 
-#include "command/support/claim.h"
 #include "command/support/output.h"
 
 #include <errno.h>
@@ -38,6 +37,19 @@ bool path_exists(const char *path) {
   return access(path, F_OK) == 0;
 }
 
+char *path_of_own(const char *built, const char *installed) {
+  char *self = realpath("/proc/self/exe", NULL);
+  const int folder = self ? (int)(path_name(self) - self) : 0;
+  char *path = text_format("%.*s../%s", folder, self ? self : "", built);
+  if (!path_exists(path)) {
+    free(path);
+    path = text_format("%.*s" LIBDIR_FROM_BINDIR "/%s", LIBDIR_FROM_BINDIR[0] == '/' ? 0 : folder,
+                       self ? self : "", installed);
+  }
+  free(self);
+  return path;
+}
+
 static bool same_node(const char *first, const char *second) {
   struct stat one;
   struct stat two;
@@ -45,7 +57,8 @@ static bool same_node(const char *first, const char *second) {
          one.st_ino == two.st_ino;
 }
 
-bool path_same(const char *first, const char *second) {
+/* Whether two paths lead to one file, which need not exist yet. */
+static bool path_same(const char *first, const char *second) {
   if (!first || !second)
     return false;
   char *first_folder = path_beside(first, ".");
@@ -135,8 +148,10 @@ static opening opening_of(const char *path) {
   return start;
 }
 
-static bool is_netcdf(const opening *start) {
-  return !strncmp(start->text, "CDF\002", 4);
+bool path_is_netcdf(const char *path) {
+  const opening start = opening_of(path);
+  return (!strncmp(start.text, "CDF", 3) && start.text[3] < ' ') ||
+         !strncmp(start.text, "\211HDF", 4);
 }
 
 static bool ends_in(const char *path, const char *const *endings) {
@@ -160,7 +175,7 @@ arkbolt_status path_check_output(const job *task, const char *path, arkbolt_erro
                   path, *old.text ? ", and the file would be overwritten" : "");
   char *target = realpath(path, NULL); /* a link's name says nothing of the file behind it */
   const bool foreign =
-      *old.text && !is_netcdf(&old) && !(target && ends_in(target, ENDINGS(".nc")));
+      *old.text && !path_is_netcdf(path) && !(target && ends_in(target, ENDINGS(".nc")));
   free(target);
   if (foreign)
     return REFUSE(error, "", "%s is not a result and would be overwritten; name another output",
@@ -179,7 +194,7 @@ arkbolt_status path_check_table(const job *task, const char *path, const char *c
     return ARKBOLT_OK;
   TRY(check_inputs(task, path, error));
   opening old = opening_of(path);
-  if (is_netcdf(&old) || ends_in(path, ENDINGS(".ini", ".nc", PICTURE_ENDINGS)))
+  if (path_is_netcdf(path) || ends_in(path, ENDINGS(".ini", ".nc", PICTURE_ENDINGS)))
     return REFUSE(error, "", "%s: this output is a table%s; end its name in .csv", path,
                   *old.text ? ", and the file would be overwritten" : "");
   const bool has_numbers = strpbrk(old.text, "0123456789") || (unsigned char)*old.text > 0x7f;

@@ -7,6 +7,13 @@
 /* What follows the last slash. */
 const char *path_name(const char *path);
 
+/* A file that was built or installed with this command, from its place in the build tree's plugin/
+ * and in the installation's folder of libraries. The caller frees it. */
+char *path_of_own(const char *built, const char *installed);
+
+/* Loads the file that ARKBOLT_MODULE names, or else the command's own module, for good. */
+arkbolt_status module_load(const arkbolt_api **api, arkbolt_error *error);
+
 /* From the name's last dot on, or "". */
 const char *path_extension(const char *path);
 
@@ -14,9 +21,10 @@ const char *path_extension(const char *path);
 char *path_of_output(const job *task, const char *ending);
 
 bool path_exists(const char *path);
+bool path_is_netcdf(const char *path);
 
-/* Whether two paths lead to one file, which need not exist yet. Either may be NULL. */
-bool path_same(const char *first, const char *second);
+/* Holds the path until this process ends, or refuses it if another holds it. */
+arkbolt_status claim_path(const char *path, arkbolt_error *error);
 
 /* Accepts a path for NetCDF, and claims it against other commands until this one ends. It refuses
  * the job's files, its reference, a table that its problem names, and any file that is or should be

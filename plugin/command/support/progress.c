@@ -75,16 +75,3 @@ void progress_hide(progress *bar) {
     emit(stderr, "\r\033[K");
   bar->visible = false;
 }
-
-arkbolt_outcome outcome_of(arkbolt_status status) {
-  if (status == ARKBOLT_OK)
-    return ARKBOLT_OUTCOME_COMPLETE;
-  return stop_requested() ? ARKBOLT_OUTCOME_INTERRUPTED : ARKBOLT_OUTCOME_FAILED;
-}
-
-const char *outcome_name(arkbolt_outcome outcome) {
-  static const char *const names[] = {[ARKBOLT_OUTCOME_COMPLETE] = "complete",
-                                      [ARKBOLT_OUTCOME_INTERRUPTED] = "interrupted",
-                                      [ARKBOLT_OUTCOME_FAILED] = "failed"};
-  return names[outcome];
-}

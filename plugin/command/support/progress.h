@@ -4,8 +4,6 @@
 
 #include "command/support/support.h"
 
-#include <arkbolt/io.h>
-
 typedef struct progress {
   bool enabled, visible;
   double started, drawn; /* clock times */
@@ -26,9 +24,5 @@ void progress_note(progress *bar, const char *text);
 void progress_hide(progress *bar);
 
 bool stop_requested(void);
-
-/* How work that ended with `status` is marked in its file. */
-arkbolt_outcome outcome_of(arkbolt_status status);
-const char *outcome_name(arkbolt_outcome outcome);
 
 #endif

@@ -4,6 +4,21 @@
 #include <math.h>
 #include <stdlib.h>
 
+enum { MOST_STUDIED = 400 };
+
+/* How the items of one option are read. */
+typedef struct reader {
+  const job *task;
+  int is_whole;
+  bool is_logarithmic;
+  int least_count, most_count; /* of a range */
+} reader;
+
+void range_add(range *self, double value) {
+  self->values = reallocate(self->values, (size_t)self->count + 1, sizeof value);
+  self->values[self->count++] = value;
+}
+
 /* Value i, as the short decimal that a user would type where rounding alone separates them. The
  * values of a range from -a to a are exact opposites. */
 static double value_at(double from, double to, int i, int last, bool logarithmic) {
@@ -20,21 +35,16 @@ static double value_at(double from, double to, int i, int last, bool logarithmic
   return fabs(brief - value) <= noise ? brief : value;
 }
 
-static arkbolt_status fill(range *varied, double from, double to, bool logarithmic, bool whole,
+static arkbolt_status fill(const reader *how, double from, double to, int count, range *found,
                            arkbolt_error *error) {
-  if (logarithmic && !(from > 0 && to > 0) && !(from < 0 && to < 0))
-    return REFUSE(error, "", "--log needs FROM and TO of one sign, and neither 0");
-  if (varied->count == 1 && from != to)
+  if (how->is_logarithmic && !(from > 0 && to > 0) && !(from < 0 && to < 0))
+    return REFUSE(error, "", "equal ratios (--log) need FROM and TO of one sign, and neither 0");
+  if (count == 1 && from != to)
     return REFUSE(error, "", "one case cannot reach from %g to %g", from, to);
-  varied->values = allocate((size_t)varied->count, sizeof *varied->values);
-  for (int i = 0; i < varied->count; i++) {
-    double value = value_at(from, to, i, varied->count - 1, logarithmic);
-    if (whole && logarithmic && i > 0 && i + 1 < varied->count)
-      value = round(value);
-    if (whole && value != round(value))
-      return REFUSE(error, "", "%s takes whole numbers, but case %d would be %g", varied->key,
-                    i + 1, value);
-    varied->values[i] = value;
+  for (int i = 0; i < count; i++) {
+    const double value = value_at(from, to, i, count - 1, how->is_logarithmic);
+    const bool rounds = how->is_whole && how->is_logarithmic && i > 0 && i + 1 < count;
+    range_add(found, rounds ? round(value) : value);
   }
   return ARKBOLT_OK;
 }
@@ -66,28 +76,41 @@ static arkbolt_status read_value(const job *task, const char *key, const char *t
   return status;
 }
 
-static arkbolt_status parse_list(const job *task, const char *text, bool whole, range *varied,
-                                 arkbolt_error *error) {
+/* A value, or a range. It overwrites the item. */
+static arkbolt_status read_item(reader how, char *item, range *found, arkbolt_error *error) {
+  char *to_text = strchr(item, '?') ? NULL : cut(item, ':');
+  char *count_text = cut(to_text, ':');
+  const char *spacing = cut(count_text, ':');
+  if (to_text && (!count_text || (spacing && strcmp(spacing, "log") != 0)))
+    return REFUSE(error, "", "a range is %sFROM:TO:COUNT, or that and :log",
+                  how.least_count == 1 ? "KEY=" : "");
+  double from = 0, to = 0;
+  int count = 1;
+  TRY(read_value(how.task, found->key, item, &from, error));
+  if (!to_text) {
+    range_add(found, from);
+    return ARKBOLT_OK;
+  }
+  TRY(read_value(how.task, found->key, to_text, &to, error));
+  TRY(parse_count("COUNT", count_text, how.least_count, how.most_count, &count, error));
+  how.is_logarithmic |= spacing != NULL;
+  return fill(&how, from, to, count, found, error);
+}
+
+static arkbolt_status read_list(reader how, const char *text, range *found, arkbolt_error *error) {
   list items = {0};
   arkbolt_status status = list_split(&items, "the list", text, error);
-  varied->is_list = true;
-  varied->count = items.count;
-  varied->values = allocate((size_t)items.count, sizeof *varied->values);
-  for (int i = 0; status == ARKBOLT_OK && i < items.count; i++) {
-    status = read_value(task, varied->key, items.items[i], &varied->values[i], error);
-    if (status == ARKBOLT_OK && whole && varied->values[i] != round(varied->values[i]))
-      status = REFUSE(error, "", "%s takes whole numbers, not %s", varied->key, items.items[i]);
-  }
+  for (int i = 0; status == ARKBOLT_OK && i < items.count; i++)
+    status = read_item(how, items.items[i], found, error);
   list_clear(&items);
   return status;
 }
 
-static arkbolt_status parse(const job *task, char *text, range *varied, arkbolt_error *error) {
-  char *from_text = cut(text, '=');
-  char *to_text = cut(from_text, ':');
-  char *count_text = cut(to_text, ':');
-  const char *spacing = cut(count_text, ':');
-  if (!from_text || (to_text && !count_text) || (spacing && strcmp(spacing, "log") != 0))
+/* A range stands alone here, so that a decimal comma in it is no list. */
+static arkbolt_status read_varied(const job *task, char *text, range *varied,
+                                  arkbolt_error *error) {
+  char *values = cut(text, '=');
+  if (!values)
     return REFUSE(error, "",
                   "write KEY=FROM:TO:COUNT, KEY=FROM:TO:COUNT:log or KEY=A,B,C, such as "
                   "device.voltage=0:2:41");
@@ -95,30 +118,55 @@ static arkbolt_status parse(const job *task, char *text, range *varied, arkbolt_
   for (char *key = varied->key; *text; text++)
     if (*text != ' ')
       *key++ = (char)tolower((unsigned char)*text);
-  int whole = 0;
-  TRY(arkbolt_input_can_vary(task->input, varied->key, &whole, error));
-  if (!to_text)
-    return parse_list(task, from_text, whole, varied, error);
-  double from = 0;
-  double to = 0;
-  TRY(read_value(task, varied->key, from_text, &from, error));
-  TRY(read_value(task, varied->key, to_text, &to, error));
-  TRY(parse_count("COUNT", count_text, 1, ARKBOLT_SWEEP_CASES, &varied->count, error));
-  return fill(varied, from, to, spacing || task->arguments->value[OPTION_LOG], whole, error);
+  reader how = {task, 0, task->arguments->value[OPTION_LOG] != NULL, 1, ARKBOLT_SWEEP_CASES};
+  TRY(arkbolt_input_can_vary(task->input, varied->key, &how.is_whole, error));
+  varied->is_list = !strchr(values, ':');
+  TRY(varied->is_list ? read_list(how, values, varied, error)
+                      : read_item(how, values, varied, error));
+  for (int i = 0; how.is_whole && i < varied->count; i++)
+    if (varied->values[i] != round(varied->values[i]))
+      return REFUSE(error, "", "%s takes whole numbers, not %g", varied->key, varied->values[i]);
+  return ARKBOLT_OK;
 }
 
 arkbolt_status range_read(const job *task, const char *given, range *varied, arkbolt_error *error) {
-  *varied = (range){0};
   char *text = text_format("%s", given);
-  const arkbolt_status status = parse(task, text, varied, error);
+  const arkbolt_status status = read_varied(task, text, varied, error);
   free(text);
-  if (status != ARKBOLT_OK)
-    report_error(error, ARKBOLT_CODE_INPUT, "", "--vary %s: %s", given, error->message);
-  return status;
+  return status ? REFUSE(error, "", "--vary %s: %s", given, error->message) : ARKBOLT_OK;
 }
 
-void range_clear(range *varied) {
-  free(varied->key);
-  free(varied->values);
-  *varied = (range){0};
+arkbolt_status range_read_option(const job *task, option which, const char *key,
+                                 const char *fallback, range *found, arkbolt_error *error) {
+  const char *given = task->arguments->value[which], *flag = option_name(which);
+  found->key = text_format("%s", key);
+  if (read_list((reader){task, 0, true, 2, MOST_STUDIED}, given ? given : fallback, found, error))
+    return REFUSE(error, "", "%s '%s': %s", flag, given, error->message);
+  if (found->count > MOST_STUDIED)
+    return REFUSE(error, "", "%s has more than %d values", flag, MOST_STUDIED);
+  for (int i = 0; i < found->count; i++)
+    if (!(found->values[i] > 0))
+      return REFUSE(error, "", "%s %g: must be positive", flag, found->values[i]);
+  return ARKBOLT_OK;
+}
+
+static int ascending(const void *first, const void *second) {
+  const double a = *(const double *)first, b = *(const double *)second;
+  return (a > b) - (a < b);
+}
+
+void range_sort(range *self) {
+  if (self->count > 1)
+    qsort(self->values, (size_t)self->count, sizeof *self->values, ascending);
+  int kept = 0;
+  for (int i = 0; i < self->count; i++)
+    if (kept == 0 || self->values[i] > self->values[kept - 1])
+      self->values[kept++] = self->values[i];
+  self->count = kept;
+}
+
+void range_clear(range *self) {
+  free(self->key);
+  free(self->values);
+  *self = (range){0};
 }

@@ -8,6 +8,17 @@
 
 enum { ROW_OF_NAMES = -2, ROW_OF_UNITS = -1 };
 
+void table_column(table *rows, column added, const char *unit) {
+  rows->units[rows->width] = unit;
+  rows->columns[rows->width++] = added;
+}
+
+void table_hide(table *rows, const char *name) {
+  for (int i = 0; i < rows->width; i++)
+    if (!strcmp(rows->columns[i].name, name))
+      rows->columns[i].style |= COLUMN_HIDDEN;
+}
+
 static void append(table *rows, cell value) {
   if (rows->filled % rows->width == 0)
     rows->cells = reallocate(rows->cells, (size_t)rows->filled + (size_t)rows->width, sizeof(cell));
@@ -39,11 +50,11 @@ static const cell *cell_at(const table *rows, int row, int index) {
 }
 
 static bool holds_text(const column *heading) {
-  return heading->style == COLUMN_TEXT || heading->style == COLUMN_REMARK;
+  return heading->style % COLUMN_HIDDEN == COLUMN_TEXT;
 }
 
 static const char *unit_of(const table *rows, int index) {
-  const char *unit = rows->units ? rows->units[index] : NULL;
+  const char *unit = rows->units[index];
   return unit && strcmp(unit, "1") != 0 ? unit : "";
 }
 
@@ -84,7 +95,7 @@ static int printed_width(const table *rows, int index) {
     width = characters(text) > width ? characters(text) : width;
     free(text);
   }
-  if (width == 0 || rows->columns[index].style == COLUMN_REMARK || rows->unprinted >> index & 1)
+  if (width == 0 || rows->columns[index].style & COLUMN_HIDDEN)
     return 0;
   const int name = characters(rows->columns[index].name);
   const int unit = characters(unit_of(rows, index));
@@ -92,7 +103,7 @@ static int printed_width(const table *rows, int index) {
 }
 
 void table_print(const table *rows) {
-  int *widths = allocate((size_t)rows->width, sizeof *widths);
+  int widths[MOST_COLUMNS] = {0};
   bool any_unit = false;
   for (int index = 0; index < rows->width; index++) {
     widths[index] = printed_width(rows, index);
@@ -116,7 +127,6 @@ void table_print(const table *rows) {
     }
     emit(stdout, "\n");
   }
-  free(widths);
 }
 
 /* RFC 4180, with an apostrophe before what a spreadsheet would take for a formula. */
@@ -163,9 +173,8 @@ static int define_text(const table *rows, int index, dataset *file, int cases) {
   for (int row = 0; row < height_of(rows); row++)
     if (strlen(cell_at(rows, row, index)->text) > longest)
       longest = strlen(cell_at(rows, row, index)->text);
-  int dimensions[2] = {cases, -1};
   char *length_name = text_format("%s_length", heading->name);
-  (void)dataset_ok(file, nc_def_dim(file->id, length_name, longest, &dimensions[1]));
+  const int dimensions[2] = {cases, dataset_dimension(file, length_name, longest)};
   free(length_name);
   const int id = dataset_define(file, heading->name, heading->meaning, NC_CHAR, 2, dimensions);
   dataset_label(file, id, "_Encoding", "utf-8");
@@ -173,7 +182,7 @@ static int define_text(const table *rows, int index, dataset *file, int cases) {
 }
 
 static int define_number(const column *heading, dataset *file, int cases) {
-  const nc_type type = heading->style == COLUMN_COUNT ? NC_INT : NC_DOUBLE;
+  const nc_type type = heading->style % COLUMN_HIDDEN == COLUMN_COUNT ? NC_INT : NC_DOUBLE;
   const double fill = type == NC_INT ? NC_FILL_INT : NC_FILL_DOUBLE;
   const int id = dataset_define(file, heading->name, heading->meaning, type, 1, &cases);
   (void)dataset_ok(file, nc_put_att_double(file->id, id, "_FillValue", type, 1, &fill));
@@ -181,9 +190,8 @@ static int define_number(const column *heading, dataset *file, int cases) {
 }
 
 void table_write_netcdf(const table *rows, dataset *file) {
-  int cases = -1;
-  (void)dataset_ok(file, nc_def_dim(file->id, "case", (size_t)height_of(rows), &cases));
-  int *ids = allocate((size_t)rows->width, sizeof *ids);
+  const int cases = dataset_dimension(file, "case", (size_t)height_of(rows));
+  int ids[MOST_COLUMNS] = {0};
   for (int index = 0; index < rows->width; index++)
     ids[index] = holds_text(&rows->columns[index])
                      ? define_text(rows, index, file, cases)
@@ -202,5 +210,4 @@ void table_write_netcdf(const table *rows, dataset *file) {
     else if (!isnan(value->number))
       file->code = nc_put_var1_double(file->id, id, start, &value->number);
   }
-  free(ids);
 }

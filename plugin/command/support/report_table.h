@@ -2,17 +2,19 @@
 #ifndef ARKBOLT_COMMAND_SUPPORT_REPORT_TABLE_H
 #define ARKBOLT_COMMAND_SUPPORT_REPORT_TABLE_H
 
-#include "command/support/variables.h"
+#include "command/support/support.h"
+#include "io/result/dataset.h"
 
 /* How a column is printed. Files hold numbers in full. */
 typedef enum column_style {
   COLUMN_TEXT,
-  COLUMN_REMARK, /* text that only the files hold */
   COLUMN_COUNT,
-  COLUMN_BRIEF,   /* 4 digits */
-  COLUMN_PRECISE, /* 10 digits */
-  COLUMN_SMALL,   /* 1.23e-04 */
-  COLUMN_DECIMAL  /* 1.23 */
+  COLUMN_BRIEF,      /* 4 digits */
+  COLUMN_PRECISE,    /* 10 digits */
+  COLUMN_SMALL,      /* 1.23e-04 */
+  COLUMN_DECIMAL,    /* 1.23 */
+  COLUMN_HIDDEN = 8, /* added to a style: only the files hold it */
+  COLUMN_REMARK = COLUMN_TEXT + COLUMN_HIDDEN
 } column_style;
 
 typedef struct column {
@@ -26,15 +28,21 @@ typedef struct cell {
   double number;
 } cell;
 
-/* Start with the columns and their count, and zero for the rest. */
+enum { MOST_COLUMNS = 64 };
+
+/* Zero is an empty table. */
 typedef struct table {
-  const column *columns;
-  int width;
-  int filled;
-  cell *cells;              /* by rows */
-  const char *const *units; /* NULL, or one for each column, of which NULL and "1" are none */
-  unsigned unprinted;       /* bit i: only the files hold column i */
+  int width, filled;
+  column columns[MOST_COLUMNS];
+  const char *units[MOST_COLUMNS]; /* NULL and "1" are none */
+  cell *cells;                     /* by rows */
 } table;
+
+/* Adds a column before any row. `unit` may be NULL. The strings must outlive the table. */
+void table_column(table *rows, column added, const char *unit);
+
+/* Leaves the column of this name, if there is one, to the files. */
+void table_hide(table *rows, const char *name);
 
 /* Each fills the next cell. "" and NaN leave it empty. */
 void table_text(table *rows, const char *text);

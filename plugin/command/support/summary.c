@@ -22,7 +22,7 @@ static const char *chosen(const arkbolt_input *given, const char *key, const cha
 }
 
 static void print_grids(const simulation *sim, const arkbolt_input *given) {
-  const arkbolt_problem *problem = &sim->problem;
+  const arkbolt_problem *problem = sim->problem;
   arkbolt_entry entry;
   emit(stdout, "cells       %d, %s%s\n", problem->cells,
        problem->spacing.evaluate ? "graded" : "equal", chosen(given, "grid.cells", "grid.spacing"));
@@ -31,8 +31,8 @@ static void print_grids(const simulation *sim, const arkbolt_input *given) {
   if (problem->rule == ARKBOLT_RULE_PIECEWISE)
     emit(stdout, " up to %.3g", problem->v_max);
   emit(stdout, "%s\n", chosen(given, "grid.velocities", "grid.rule"));
-  if (!sim->steady && sim->settings.step == 0)
-    emit(stdout, "rtol        %g, atol %g%s\n", sim->settings.rtol, sim->settings.atol,
+  if (!simulation_is_steady(sim) && sim->settings->step == 0)
+    emit(stdout, "rtol        %g, atol %g%s\n", sim->settings->rtol, sim->settings->atol,
          chosen(given, "time.rtol", "time.rtol"));
 }
 
@@ -51,14 +51,14 @@ static void print_quantity(const simulation *sim, const char *label, arkbolt_qua
 
 static void print_work(const simulation *sim) {
   const arkbolt_statistics totals = *sim->solution->statistics;
-  if (sim->steady) {
+  if (simulation_is_steady(sim)) {
     emit(stdout, "steps       %ld iterations, in %.3g s\n", totals.steps,
          sim->solution->wall_seconds);
     emit(stdout, "residual    %.2e\n", totals.residual);
     return;
   }
-  char *from = text_format("time        %.10g to", sim->run->start * sim->units.time.scale);
-  print_value(from, sim->solution->t, sim->units.time);
+  char *from = text_format("time        %.10g to", sim->start * sim->units->time.scale);
+  print_value(from, sim->solution->t, sim->units->time);
   free(from);
   emit(stdout, "steps       %ld (%ld rejected), in %.3g s\n", totals.steps, totals.rejected_steps,
        sim->solution->wall_seconds);
@@ -66,7 +66,8 @@ static void print_work(const simulation *sim) {
 
 void summary_print(const simulation *sim, const arkbolt_input *given, const char *output) {
   arkbolt_entry entry;
-  char *method = text_printable(sim->steady ? "steady solve" : simulation_method(sim));
+  char *method =
+      text_printable(simulation_is_steady(sim) ? "steady solve" : simulation_method(sim).name);
   char *errors = summary_errors(sim);
   emit(stdout, "method      %s\n", method);
   emit(stdout, "implicit    %s\n", simulation_setting(sim, "time.implicit", &entry));
@@ -74,12 +75,12 @@ void summary_print(const simulation *sim, const arkbolt_input *given, const char
   print_grids(sim, given);
   print_work(sim);
   emit(stdout, "error       %s\n", errors);
-  print_quantity(sim, "mass", ARKBOLT_MASS, sim->units.mass);
-  print_quantity(sim, "flux left", ARKBOLT_FLUX_LEFT, sim->units.flux);
-  print_quantity(sim, "flux right", ARKBOLT_FLUX_RIGHT, sim->units.flux);
-  if (sim->problem.gamma > 0)
-    print_quantity(sim, "current", ARKBOLT_CURRENT, sim->units.current);
-  if (sim->problem.gamma > 0 && !function_is_zero(&sim->problem.source))
+  print_quantity(sim, "mass", ARKBOLT_MASS, sim->units->mass);
+  print_quantity(sim, "flux left", ARKBOLT_FLUX_LEFT, sim->units->flux);
+  print_quantity(sim, "flux right", ARKBOLT_FLUX_RIGHT, sim->units->flux);
+  if (sim->problem->gamma > 0)
+    print_quantity(sim, "current", ARKBOLT_CURRENT, sim->units->current);
+  if (sim->problem->gamma > 0 && !function_is_zero(&sim->problem->source))
     emit(stdout, "            at the right contact; with a source, the left one carries another\n");
   emit(stdout, "output      %s\n", output);
   free(method);

@@ -25,6 +25,19 @@ void emit(FILE *stream, const char *format, ...) {
   va_end(arguments);
 }
 
+void emit_wrapped(FILE *stream, int start, int indent, const char *text) {
+  enum { LINE_WIDTH = 80 };
+  for (int column = start, words = 0; *text; words++) {
+    const int length = (int)strcspn(text, " ");
+    const bool breaks = words > 0 && column + 1 + length > LINE_WIDTH;
+    const int gap = breaks ? indent : words > 0;
+    emit(stream, "%s%*s%.*s", breaks ? "\n" : "", gap, "", length, text);
+    column = (breaks ? 0 : column) + gap + length;
+    text += length + (text[length] == ' ');
+  }
+  emit(stream, "\n");
+}
+
 static void *present(void *memory) {
   if (!memory) {
     emit(stderr, "arkbolt: error: out of memory\n");
@@ -52,6 +65,12 @@ char *text_format(const char *format, ...) {
   (void)vsnprintf(text, size, format, arguments);
   va_end(arguments);
   return text;
+}
+
+void text_extend(char **text, const char *separator, const char *more) {
+  char *longer = text_format("%s%s%s", *text ? *text : "", *text ? separator : "", more);
+  free(*text);
+  *text = longer;
 }
 
 /* The bytes of the printable UTF-8 character at `at`, or 0. */

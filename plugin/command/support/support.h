@@ -16,10 +16,16 @@ PRINTF_LIKE(2) void tell(const char *level, const char *format, ...);
 /* fprintf for a stream whose owner asks ferror() once, at the end. */
 PRINTF_LIKE(2) void emit(FILE *stream, const char *format, ...);
 
+/* A paragraph from the column `start`, where the cursor stands. Later lines begin at `indent`. */
+void emit_wrapped(FILE *stream, int start, int indent, const char *text);
+
 /* These end the command if memory runs out. The caller frees what they return. */
 __attribute__((returns_nonnull)) void *allocate(size_t count, size_t size);
 __attribute__((returns_nonnull)) void *reallocate(void *memory, size_t count, size_t size);
 __attribute__((returns_nonnull)) PRINTF_LIKE(1) char *text_format(const char *format, ...);
+
+/* Appends to a text that the caller frees. The separator is left out if *text is NULL. */
+void text_extend(char **text, const char *separator, const char *more);
 
 /* A copy in valid UTF-8, with '?' for each control character or stray byte. */
 char *text_printable(const char *text);

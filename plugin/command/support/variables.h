@@ -1,36 +1,29 @@
-/* A result's variables and attributes, read by name. After a failure every call reads zeros. */
+/* A result's variables, read by name. After a failure every call reads zeros. */
 #ifndef ARKBOLT_COMMAND_SUPPORT_VARIABLES_H
 #define ARKBOLT_COMMAND_SUPPORT_VARIABLES_H
 
 #include "command/support/support.h"
 #include "io/result/dataset.h"
 
-bool dataset_has(const dataset *file, const char *variable);
-bool dataset_is_text(const dataset *file, const char *variable);
-int dataset_rank(dataset *file, const char *variable);
+enum { MOST_RANK = 3 };
 
-/* The length of a variable along one of its dimensions; -1 is the last. */
-size_t dataset_extent(dataset *file, const char *variable, int axis);
+typedef struct variable {
+  int id;   /* -1 if the file has none of that name */
+  int rank; /* a text's letters count */
+  bool is_text;
+  size_t lengths[MOST_RANK]; /* 1 past its rank; 0 if there is none */
+} variable;
+
+variable dataset_variable(dataset *file, const char *name);
 
 /* The caller frees what the rest return. Fill values are read as NaN. */
 
-/* A whole variable, which must have `count` values. */
-double *dataset_numbers(dataset *file, const char *variable, size_t count);
+/* The `count` values of a whole variable or, if it has more dimensions than `rank`, those at one
+ * index of the first. */
+double *dataset_values(dataset *file, variable of, int rank, size_t row, size_t count);
+char *dataset_text(dataset *file, variable of, size_t row);
 
-/* The `count` values at one index of the first dimension. */
-double *dataset_row(dataset *file, const char *variable, size_t row, size_t count);
-
-/* The same, or the whole variable if it has only the `rank` dimensions of one record. */
-double *dataset_of_record(dataset *file, const char *variable, int rank, size_t row, size_t count);
-char *dataset_text(dataset *file, const char *variable, size_t row);
-
-/* A global text attribute, or "". */
-char *dataset_attribute(const dataset *file, const char *name);
-
-/* A variable's unit; "" for a pure number. */
-char *dataset_unit(const dataset *file, const char *variable);
-
-/* The names of a result's warnings, separated by commas. */
-char *dataset_warning_names(const dataset *file);
+/* A text attribute of a variable's id or of NC_GLOBAL; or "". */
+char *dataset_attribute(const dataset *file, int id, const char *name);
 
 #endif

@@ -1,5 +1,5 @@
 /* The command line is read or refused, and every case of an accepted --vary is finite. */
-#include "command/support/cases.h"
+#include "command/support/range.h"
 
 #include <math.h>
 #include <stdint.h>
@@ -16,12 +16,14 @@ static void read_cases(const arguments *parsed) {
                           &task.input, &error))
     abort();
   task.arguments = parsed;
-  cases plan = {0};
-  if (cases_read(&task, &plan, &error) == ARKBOLT_OK)
-    for (int i = 0; i < plan.count * plan.key_count; i++)
-      if (!isfinite(cases_value(&plan, i / plan.key_count, i % plan.key_count)))
-        abort();
-  cases_clear(&plan);
+  for (int key = 0; key < parsed->values[OPTION_VARY].count; key++) {
+    range varied = {0};
+    if (range_read(&task, parsed->values[OPTION_VARY].items[key], &varied, &error) == ARKBOLT_OK)
+      for (int i = 0; i < varied.count; i++)
+        if (!isfinite(varied.values[i]))
+          abort();
+    range_clear(&varied);
+  }
 }
 
 /* Each line is a word. */

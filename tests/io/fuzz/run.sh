@@ -41,7 +41,7 @@ result)
   done
   options=(-close_fd_mask=2)
   ;;
-arguments) sources+=("$host"/support/{arguments,cases,range,support}.c) ;;
+arguments) sources+=("$host"/support/{arguments,range,support}.c) ;;
 method | problem) sources+=("$root"/plugin/tables/*.c) ;;
 esac
 
