@@ -39,6 +39,13 @@ def test_attach(installed, well):
     assert distance(table(installed.compile(EXAMPLES / "1_attach.c")), well) < TOLERANCE
 
 
+def test_solve(installed):
+    done = run(installed.compile(EXAMPLES / "7_solve.c"))
+    _, flux, _, error, *_ = done.stdout.split()
+    assert float(flux) == pytest.approx(0.0035599, rel=1e-3)  # as in faults/low-barrier.ini
+    assert float(error) < 1e-3 and not done.stderr
+
+
 def test_dlopen(installed, well):
     program = installed.compile(EXAMPLES / "2_dlopen.c", "-ldl", link_module=False)
     module = installed.pkg_config("--variable=module", "arkbolt")
