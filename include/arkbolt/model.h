@@ -135,7 +135,7 @@ typedef struct arkbolt_statistics {
   long explicit_evals, implicit_evals, factorizations;
   double last_step;
   double last_error; /* the last step's estimate, 1 at the tolerance; 0 at a fixed step */
-  double residual;   /* of the last steady solve, relative to the size of its terms */
+  double residual;   /* of the last steady solve: the relative change that it still calls for */
 } arkbolt_statistics;
 
 /* As of the last step. The ARKODE memory need not exist any more. */

@@ -96,10 +96,9 @@ arkbolt_status choices_create(Choices *choices, const arkbolt_settings *settings
   *choices = (Choices){.settings = *settings};
   choose_machine(choices);
   choose_control(choices);
-  arkbolt_status status = take_method(choices, error);
-  if (!status)
-    status = check_method(&choices->settings, error);
-  return status ? status : check_step_count(&choices->settings, error);
+  TRY(take_method(choices, error));
+  TRY(check_method(&choices->settings, error));
+  return check_step_count(&choices->settings, error);
 }
 
 void choices_destroy(Choices *choices) {

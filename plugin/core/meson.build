@@ -1,6 +1,5 @@
 profile_source = files('profile.c') # the command's studies compile it too
 module_sources += profile_source + files(
-  'arrays.c',
   'choices.c',
   'error_norm.c',
   'pulses.c',

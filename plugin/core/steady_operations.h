@@ -29,7 +29,7 @@ typedef enum Soundness { SOUND, NEGATIVE, UNSOUND } Soundness;
 
 typedef struct SteadyReport {
   long iterations;
-  double residual; /* the largest rate, relative to the terms that make it up */
+  double residual; /* the change that the last rates called for, relative to the state */
   bool halted;     /* no other method would help */
   bool negative;   /* a solution was refused for its negative density */
   double reached;  /* the share of the bias at which continuation fell short, or NaN */
@@ -46,9 +46,6 @@ typedef struct SteadyOperations {
   void (*relative_weights)(const Discretisation *self, N_Vector state, N_Vector weights);
   /* Adds a change to the state at which the rate was last evaluated, or what is safe of it. */
   Update (*update)(Discretisation *self, N_Vector state, N_Vector change);
-  /* Of a solution that the solver was set up near. */
-  double (*residual)(Discretisation *self, Preconditioner *solver, double t, N_Vector state,
-                     N_Vector work);
 
   /* The rest may be NULL, unless the traits call for them. */
 

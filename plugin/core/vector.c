@@ -2,6 +2,25 @@
 
 #include <math.h>
 
+/* A long array is cut into the same pieces for any number of threads. */
+enum { PIECES = 64, PIECE_UNIT = 64 };
+
+static ptrdiff_t piece_start(const Arrays *arrays, int piece) {
+  return piece == PIECES ? arrays->size
+                         : share_start(arrays->size / PIECE_UNIT, piece, PIECES) * PIECE_UNIT;
+}
+
+static void arrays_combine(const Arrays *arrays, const Sum *sum, double *result) {
+  if (arrays->threads == 1) {
+    arrays->kernels->combine(sum, result, 0, arrays->size);
+    return;
+  }
+#pragma omp parallel for num_threads(arrays->threads)
+  for (int piece = 0; piece < PIECES; piece++)
+    arrays->kernels->combine(sum, result, piece_start(arrays, piece),
+                             piece_start(arrays, piece + 1));
+}
+
 static N_Vector clone_empty(N_Vector original);
 
 /* SUNDIALS picks an operation by one of its arguments; the others may be plain serial vectors. */
@@ -76,9 +95,19 @@ static void scale(sunrealtype factor, N_Vector x, N_Vector result) {
     arrays_combine(&arrays, &(Sum){1, {factor}, {NV_DATA_S(x)}}, NV_DATA_S(result));
 }
 
-static sunrealtype wrms_norm(N_Vector x, N_Vector weights) {
-  const Arrays arrays = arrays_of(x);
-  return arrays_norm(&arrays, NV_DATA_S(x), NV_DATA_S(weights));
+static sunrealtype wrms_norm(N_Vector vector, N_Vector factors) {
+  const Arrays arrays = arrays_of(vector);
+  const double *x = NV_DATA_S(vector), *weights = NV_DATA_S(factors);
+  if (arrays.size < THREADED_UNKNOWNS)
+    return sqrt(arrays.kernels->weighted_squares(x, weights, 0, arrays.size) / (double)arrays.size);
+  double part[PIECES], sum = 0;
+#pragma omp parallel for num_threads(arrays.threads)
+  for (int piece = 0; piece < PIECES; piece++)
+    part[piece] = arrays.kernels->weighted_squares(x, weights, piece_start(&arrays, piece),
+                                                   piece_start(&arrays, piece + 1));
+  for (int piece = 0; piece < PIECES; piece++)
+    sum += part[piece];
+  return sqrt(sum / (double)arrays.size);
 }
 
 static void fill(sunrealtype value, N_Vector result) {
@@ -97,13 +126,6 @@ static void product(N_Vector x, N_Vector y, N_Vector result) {
   double *data = NV_DATA_S(result);
   for (ptrdiff_t i = 0, size = NV_LENGTH_S(result); i < size; i++)
     data[i] = a[i] * b[i];
-}
-
-static void quotient(N_Vector x, N_Vector y, N_Vector result) {
-  const double *a = NV_DATA_S(x), *b = NV_DATA_S(y);
-  double *data = NV_DATA_S(result);
-  for (ptrdiff_t i = 0, size = NV_LENGTH_S(result); i < size; i++)
-    data[i] = a[i] / b[i];
 }
 
 static sunrealtype dot_product(N_Vector x, N_Vector y) {
@@ -135,7 +157,6 @@ N_Vector vector_create_empty(const Arrays *arrays, SUNContext context) {
   vector->ops->nvwrmsnorm = wrms_norm;
   vector->ops->nvconst = fill;
   vector->ops->nvprod = product;
-  vector->ops->nvdiv = quotient;
   vector->ops->nvdotprod = dot_product;
   vector->ops->nvmaxnorm = max_norm;
   return vector;

@@ -3,8 +3,15 @@
 #ifndef ARKBOLT_CORE_VECTOR_H
 #define ARKBOLT_CORE_VECTOR_H
 
-#include "core/arrays.h"
+#include "core/array_kernels.h"
 #include <nvector/nvector_serial.h>
+
+/* How whole arrays are worked on. The results do not depend on the number of threads. */
+typedef struct Arrays {
+  const ArrayKernels *kernels;
+  ptrdiff_t size;
+  int threads;
+} Arrays;
 
 /* The serial content comes first, so every function of the serial vector still applies. */
 typedef struct VectorContent {

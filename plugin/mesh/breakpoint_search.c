@@ -75,14 +75,6 @@ bool breakpoint_search_create(BreakpointSearch *search, const arkbolt_problem *p
          breakpoints_add(&search->fixed, search->breakpoints.x, search->breakpoints.count);
 }
 
-bool breakpoint_search_copy(BreakpointSearch *search, const BreakpointSearch *original) {
-  *search = *original;
-  search->breakpoints = search->fixed = (Breakpoints){0};
-  return breakpoints_add(&search->breakpoints, original->breakpoints.x,
-                         original->breakpoints.count) &&
-         breakpoints_add(&search->fixed, original->fixed.x, original->fixed.count);
-}
-
 bool breakpoint_search_follow_source(BreakpointSearch *search, const arkbolt_problem *problem,
                                      double t) {
   if (!search->source_moves && !search->source_silent)

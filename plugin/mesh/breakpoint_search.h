@@ -16,7 +16,6 @@ typedef struct BreakpointSearch {
 /* Finds the breakpoints of every function of x. These return false if memory runs out. */
 bool breakpoint_search_create(BreakpointSearch *search, const arkbolt_problem *problem,
                               double horizon);
-bool breakpoint_search_copy(BreakpointSearch *search, const BreakpointSearch *original);
 bool breakpoint_search_function(BreakpointSearch *search, const arkbolt_problem *problem,
                                 const arkbolt_function *function, double t);
 bool breakpoint_search_follow_source(BreakpointSearch *search, const arkbolt_problem *problem,

@@ -3,7 +3,21 @@
 #define ARKBOLT_MESH_FIRST_MESH_H
 
 #include "core/spacing.h"
-#include "mesh/monitor.h"
+#include "mesh/breakpoint_search.h"
+#include "mesh/mesh.h"
+
+/* The monitor function: the cells that the data and a drift-diffusion guess ask for. */
+typedef struct Monitor {
+  double *need;     /* [cells + 1]: the cells per unit length that each face asks for */
+  double range;     /* of the potential */
+  double drop;      /* the largest between the two ends */
+  double strongest; /* |E| */
+  double drift;     /* the largest eps |E| / rate */
+} Monitor;
+
+/* In monitor.c. Fills a monitor, whose `need` the caller provides. False if memory runs out. */
+bool monitor_sample(Monitor *monitor, const arkbolt_problem *problem,
+                    const BreakpointSearch *search, const Mesh *mesh);
 
 enum { MAX_KNOTS = 1025 };
 

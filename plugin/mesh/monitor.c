@@ -1,4 +1,4 @@
-#include "mesh/monitor.h"
+#include "mesh/first_mesh.h"
 
 #include "base/function.h"
 #include "base/machine.h"

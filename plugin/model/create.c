@@ -2,7 +2,7 @@
 #include "model/create.h"
 
 #include "base/function.h"
-#include "nonlinear/operating_point.h"
+#include "nonlinear/steady.h"
 #include "stability/instability.h"
 #include <sundials/sundials_version.h>
 

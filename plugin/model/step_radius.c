@@ -1,7 +1,7 @@
 /* The stability analysis, as a host calls it. */
 #include "integrate/model.h"
 
-#include "stability/radius.h"
+#include "stability/linear_step.h"
 #include <math.h>
 
 arkbolt_status arkbolt_step_radius(arkbolt_model *model, double t, N_Vector state, double step,

@@ -117,6 +117,7 @@ int newton_solve(Newton *newton, double shift, double tolerance, int limit) {
     if (!find_change(newton, shift))
       return 0;
     const Change step = newton->ops->measure(newton->on, newton->state, newton->change);
+    newton->report.residual = step.whole;
     const double ratio = step.local / last.local;
     const bool noise = is_noise(newton, step);
     if (noise && ratio > STALLED && step.whole > STALLED * last.whole && (proven || fresh))

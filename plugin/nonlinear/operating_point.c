@@ -1,4 +1,3 @@
-#include "nonlinear/operating_point.h"
 
 #include "nonlinear/steady.h"
 

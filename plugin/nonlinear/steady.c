@@ -189,24 +189,16 @@ static void explain(const Newton *newton) {
     newton->ops->explain(on, &newton->traits, &newton->report);
 }
 
-/* How far a solve goes. */
-typedef struct Goal {
-  double tolerance;
-  bool with_residual;
-} Goal;
-
-static bool solve_to(Goal goal, Discretisation *on, Preconditioner *linear, double t,
+static bool solve_to(double tolerance, Discretisation *on, Preconditioner *linear, double t,
                      N_Vector state, SteadyReport *report) {
   Search search = {
-      .guess = state, .first_size = on->ops->steady->size(on, state), .tolerance = goal.tolerance};
+      .guess = state, .first_size = on->ops->steady->size(on, state), .tolerance = tolerance};
   Newton *newton = &search.newton;
   const bool begun = newton_create(newton, on, linear, t, state);
   const bool found = begun && try_every_start(&search);
   if (begun && !found && !newton->report.halted)
     explain(newton);
   *report = newton->report;
-  if (found && goal.with_residual)
-    report->residual = newton->ops->residual(on, linear, t, newton->state, newton->change);
   if (found)
     vector_copy(state, newton->state);
   newton_destroy(newton);
@@ -223,12 +215,12 @@ bool steady_solve(Discretisation *on, Preconditioner **linear, double t, N_Vecto
   if (report->halted || !*linear)
     return false;
   const long spent = report->iterations;
-  const bool found = solve_to((Goal){TOLERANCE, true}, on, *linear, t, state, report);
+  const bool found = solve_to(TOLERANCE, on, *linear, t, state, report);
   report->iterations += spent;
   return found;
 }
 
 bool steady_approach(Discretisation *on, Preconditioner *linear, double t, N_Vector state,
                      SteadyReport *report) {
-  return solve_to((Goal){PASSING_TOLERANCE, false}, on, linear, t, state, report);
+  return solve_to(PASSING_TOLERANCE, on, linear, t, state, report);
 }

@@ -10,8 +10,14 @@
 bool steady_solve(Discretisation *on, Preconditioner **linear, double t, N_Vector state,
                   SteadyReport *report);
 
-/* The same to a few digits and with no residual, as the start of another iteration. */
+/* The same to a few digits , as the start of another iteration. */
 bool steady_approach(Discretisation *on, Preconditioner *linear, double t, N_Vector state,
                      SteadyReport *report);
+
+/* In operating_point.c. The steady state at t = 0 of a problem that is set up for a run in time,
+ * under any splitting. It replaces the guess, or leaves it and fails. In `equilibrium` there is no
+ * source, and the bias is that which drives no current. */
+arkbolt_status operating_point_find(const Discretisation *of, bool equilibrium, N_Vector state,
+                                    arkbolt_error *error);
 
 #endif

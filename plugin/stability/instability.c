@@ -1,7 +1,7 @@
 #include "stability/instability.h"
 
-#include "nonlinear/operating_point.h"
-#include "stability/radius.h"
+#include "nonlinear/steady.h"
+#include "stability/linear_step.h"
 #include <math.h>
 #include <stdio.h>
 

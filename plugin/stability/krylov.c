@@ -227,42 +227,29 @@ static bool follow_start(Krylov *krylov, Spectrum *spectrum) {
   return true;
 }
 
-KrylovStatus krylov_radius(const KrylovTask *task, Spectrum *spectrum) {
+bool krylov_radius(const KrylovTask *task, Spectrum *spectrum, arkbolt_error *error) {
+  const int vectors = (int)fmin(task->vectors, (double)N_VGetLength(task->start));
+  Krylov krylov = {.task = task, .vectors = vectors, .power = 1, .unit = 1};
   *spectrum = (Spectrum){0};
-  Krylov *krylov = calloc(1, sizeof *krylov);
-  if (!krylov)
-    return KRYLOV_NO_MEMORY;
-  krylov->task = task;
-  krylov->vectors = (int)fmin(task->vectors, (double)N_VGetLength(task->start));
-  krylov->power = 1;
-  krylov->unit = 1;
-  KrylovStatus status = KRYLOV_NO_MEMORY;
-  if (vectors_clone(task->start, krylov->vectors + 1, krylov->basis) &&
-      vectors_clone(task->start, most_kept(krylov->vectors), krylov->rotated))
-    status =
-        follow_start(krylov, spectrum) && search(krylov, spectrum) ? KRYLOV_OK : KRYLOV_STOPPED;
-  spectrum->products = krylov->products;
-  vectors_destroy(HEIGHT, krylov->basis);
-  vectors_destroy(MOST, krylov->rotated);
-  free(krylov);
-  return status;
+  const bool has_room = vectors_clone(task->start, vectors + 1, krylov.basis) &&
+                        vectors_clone(task->start, most_kept(vectors), krylov.rotated);
+  const bool found =
+      has_room ? follow_start(&krylov, spectrum) && search(&krylov, spectrum) : !NO_MEMORY(error);
+  vectors_destroy(HEIGHT, krylov.basis);
+  vectors_destroy(MOST, krylov.rotated);
+  return found;
 }
 
-KrylovStatus krylov_gain(const KrylovTask *task, double *gain) {
-  N_Vector vector = N_VClone(task->start);
-  if (!vector)
-    return KRYLOV_NO_MEMORY;
+bool krylov_gain(const KrylovTask *task, double *gain) {
   const int counted = task->most_products / 2;
-  bool going = true;
   double growth = 0;
-  vector_copy(vector, task->start);
-  normalise(vector);
-  for (int left = task->most_products; left > 0 && going; left--) {
-    going = task->multiply(task->context, vector);
-    const double norm = normalise(vector);
+  normalise(task->start);
+  for (int left = task->most_products; left > 0; left--) {
+    if (!task->multiply(task->context, task->start))
+      return false;
+    const double norm = normalise(task->start);
     growth += left <= counted ? log(norm) : 0;
   }
-  N_VDestroy(vector);
   *gain = exp(growth / counted);
-  return going ? KRYLOV_OK : KRYLOV_STOPPED;
+  return true;
 }

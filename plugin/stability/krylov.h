@@ -4,6 +4,7 @@
 #ifndef ARKBOLT_STABILITY_KRYLOV_H
 #define ARKBOLT_STABILITY_KRYLOV_H
 
+#include "base/report.h"
 #include "core/vector.h"
 
 enum { KRYLOV_MOST_VECTORS = 48 };
@@ -21,15 +22,13 @@ typedef struct Spectrum {
   double radius;
   double residual;  /* the radius is exact for a matrix this far from the given one */
   double transient; /* the largest rise of a random vector's norm under repeated products */
-  int products;
 } Spectrum;
 
-typedef enum KrylovStatus { KRYLOV_OK, KRYLOV_NO_MEMORY, KRYLOV_STOPPED } KrylovStatus;
+/* False if a product fails, or with an error if memory runs out. */
+bool krylov_radius(const KrylovTask *task, Spectrum *spectrum, arkbolt_error *error);
 
-/* The mean gain of a vector in the second half of the task's products. They need not be linear in
- * the vector, if they are homogeneous. */
-KrylovStatus krylov_gain(const KrylovTask *task, double *gain);
-
-KrylovStatus krylov_radius(const KrylovTask *task, Spectrum *spectrum);
+/* The mean gain of the start, which it overwrites, in the second half of the task's products. They
+ * need not be linear in the vector, if they are homogeneous. */
+bool krylov_gain(const KrylovTask *task, double *gain);
 
 #endif

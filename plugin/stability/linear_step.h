@@ -6,6 +6,7 @@
 
 #include "core/stability_operations.h"
 #include "nonlinear/stage.h"
+#include <arkbolt/stability.h>
 
 /* What is linearised. The data stay as they are at t. */
 typedef struct Linearisation {
@@ -38,5 +39,9 @@ void linear_step_destroy(LinearStep *linear);
 
 /* Steps a disturbance in place. It comes and goes multiplied by `scale`. */
 bool linear_step_apply(LinearStep *linear, N_Vector disturbance);
+
+/* In radius.c. Fills all but the size and most_steps, which it reads. The discretisation is left as
+ * it was, with its data brought to the time and state. */
+bool radius_find(const Linearisation *about, double step, arkbolt_radius *result);
 
 #endif

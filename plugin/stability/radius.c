@@ -1,4 +1,4 @@
-#include "stability/radius.h"
+#include "stability/linear_step.h"
 
 #include "base/function.h"
 #include "stability/krylov.h"
@@ -27,9 +27,9 @@ static double settled_radius(const Discretisation *on, const Spectrum *spectrum)
   return spectrum->radius <= 1 + NEUTRAL ? fmin(1, spectrum->radius) : spectrum->radius;
 }
 
-static KrylovStatus find_rough_growth(LinearStep *linear, KrylovTask task, double *growth) {
+static bool find_rough_growth(LinearStep *linear, KrylovTask task, double *growth) {
   if (isnan(linear_step_rough_limit(linear->about.on)) || task.most_products < LEAST_ROUGH_STEPS)
-    return KRYLOV_OK;
+    return true;
   linear->rough = true;
   task.most_products =
       task.most_products < MOST_ROUGH_STEPS ? task.most_products : MOST_ROUGH_STEPS;
@@ -53,19 +53,16 @@ bool radius_find(const Linearisation *about, double step, arkbolt_radius *result
   on->ops->stability->noise(on, task.start);
   Spectrum spectrum = {0};
   result->rough = NAN;
-  KrylovStatus status =
-      linear_step_create(&linear, about, step) ? krylov_radius(&task, &spectrum) : KRYLOV_STOPPED;
-  if (status == KRYLOV_OK)
-    status = find_rough_growth(&linear, task, &result->rough);
+  const bool found = linear_step_create(&linear, about, step) &&
+                     krylov_radius(&task, &spectrum, on->fault) &&
+                     find_rough_growth(&linear, task, &result->rough);
   linear_step_destroy(&linear);
   N_VDestroy(task.start);
-  if (status == KRYLOV_NO_MEMORY)
-    report_error(on->fault, ARKBOLT_CODE_MEMORY, "", "out of memory for the stability analysis");
   result->radius = settled_radius(on, &spectrum);
   if (problem_has_inflow(on->problem) && result->rough > ARKBOLT_CLEARLY_UNSTABLE)
     result->radius = fmax(result->radius, result->rough);
   result->residual = spectrum.residual;
   result->transient = spectrum.transient;
   result->linearised = !on->traits.linear;
-  return status == KRYLOV_OK;
+  return found;
 }

@@ -213,18 +213,11 @@ static Update update(Discretisation *self, N_Vector state, N_Vector change) {
   return (Update){0};
 }
 
-static double residual(Discretisation *self, Preconditioner *solver, double t, N_Vector state,
-                       N_Vector work) {
-  (void)solver, (void)rate(self, IMPLICIT, t, state, work);
-  return size(self, work) / (size(self, state) * pow(cells_of(self), 2));
-}
-
 static const SteadyOperations steady = {.begin = begin,
                                         .size = size,
                                         .measure = measure,
                                         .relative_weights = relative_weights,
-                                        .update = update,
-                                        .residual = residual};
+                                        .update = update};
 
 static void scale(const Discretisation *self, N_Vector factors) {
   (void)self;

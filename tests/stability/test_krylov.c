@@ -20,13 +20,13 @@ static bool rotate(void *context, N_Vector values) {
   return true;
 }
 
-static KrylovStatus search(bool (*multiply)(void *, N_Vector), void *matrix, Spectrum *found) {
+static bool search(bool (*multiply)(void *, N_Vector), void *matrix, Spectrum *found) {
   SUNContext context = NULL;
   assert_int_equal(arkbolt_context_create(&context), 0);
   N_Vector like = vector_create_empty(&(Arrays){&array_kernels_2, SIZE, 1}, context);
   const KrylovTask task = {N_VClone(like), multiply, matrix, 40, 3000, 1e-8};
   fill_randomly(vector_data(task.start), SIZE, 1);
-  const KrylovStatus status = krylov_radius(&task, found);
+  const bool status = krylov_radius(&task, found, NULL);
   N_VDestroy(task.start);
   N_VDestroy(like);
   SUNContext_Free(&context);
@@ -35,7 +35,7 @@ static KrylovStatus search(bool (*multiply)(void *, N_Vector), void *matrix, Spe
 
 static Spectrum spectrum_of(bool (*multiply)(void *, N_Vector), void *matrix) {
   Spectrum found;
-  assert_int_equal(search(multiply, matrix, &found), KRYLOV_OK);
+  assert_true(search(multiply, matrix, &found));
   return found;
 }
 
@@ -76,7 +76,7 @@ static bool give_up(void *unused, N_Vector vector) {
 static void stops_when_a_product_fails(void **unused) {
   (void)unused;
   Spectrum found;
-  assert_int_equal(search(give_up, NULL, &found), KRYLOV_STOPPED);
+  assert_false(search(give_up, NULL, &found));
 }
 
 int main(void) {

@@ -69,8 +69,8 @@ static void check_wall(const System *system, const Norms *norms, const double *s
   for (int j = 0; j < 4; j++) {
     const double *cell = first + j * inward;
     Row even, odd;
-    system_even_part(system, cell, even);
-    system_odd_part(system, cell, odd);
+    rule_nodal_even(&system->rule, cell, even);
+    rule_nodal_odd(&system->rule, cell, odd);
     for (int k = 0; k < system->rule.speeds; k++) {
       at_wall += to_wall[j] * scheme->milne[k] * even[k];
       slip += to_wall[j] * scheme->milne[k] * scheme->epsilon * odd[k];

@@ -51,8 +51,8 @@ static Norms norms_of(const System *system, const double *state) {
     const double *cell = state + (ptrdiff_t)i * system->cell_size;
     const double width = relative_width(mesh, i);
     Row even, odd;
-    system_even_part(system, cell, even);
-    system_odd_part(system, cell, odd);
+    rule_nodal_even(&system->rule, cell, even);
+    rule_nodal_odd(&system->rule, cell, odd);
     double size = 0;
     for (int k = 0; k < rule->speeds; k++) {
       odd[k] *= system->problem.epsilon;

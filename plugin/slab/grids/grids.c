@@ -1,5 +1,4 @@
-#include "slab/grids/grids.h"
-
+/* How the slab's mesh and velocities are varied, refined and costed. */
 #include "core/x_axis.h"
 #include "slab/grids/velocity_axis.h"
 #include "slab/solve/coarse_rule.h"

@@ -3,35 +3,34 @@
 
 #include "base/function.h"
 #include "base/report.h"
-#include "slab/velocity/milne.h"
 #include <math.h>
 
 static bool allocate(System *system) {
   const arkbolt_problem *problem = &system->problem;
   const ptrdiff_t cells = problem->cells;
   Scheme *scheme = &system->scheme;
+  Pool *pool = &system->pool;
   system->initial_stride = function_uses(&problem->initial, ARKBOLT_ARG_V) ? system->cell_size : 1;
   scheme->source_stride = function_uses(&problem->source, ARKBOLT_ARG_V) ? system->cell_size : 1;
   scheme->viscosity_stride = scheme->grading || system->rate.varies ? system->rule.width : 0;
-  system->initial = array_create(cells * system->initial_stride);
-  system->source = array_create(cells * scheme->source_stride);
-  system->doping = array_create(cells);
-  system->density = array_create(cells);
-  system->face_flux = array_create(cells + 1);
-  system->face_viscosity = array_create(cells * scheme->viscosity_stride + system->rule.width);
-  system->strength = array_create(rule_is_piecewise(&system->rule) ? 2 * cells : 0);
-  system->scratch = array_create(system->threads * scheme_scratch_size(scheme));
-  if (!field_create(&system->field, problem->cells) ||
-      (system_has_field(system) && !balance_create(&system->balance, problem->cells)))
-    return false;
-  scheme->field = (Coefficient){system->field.mean, system->field.tilt};
-  if (rule_is_piecewise(&system->rule) && system->strength)
+  system->initial = pool_array(pool, cells * system->initial_stride);
+  scheme->source = system->source = pool_array(pool, cells * scheme->source_stride);
+  system->doping = pool_array(pool, cells);
+  system->density = pool_array(pool, cells);
+  system->face_flux = pool_array(pool, cells + 1);
+  scheme->face_viscosity = system->face_viscosity =
+      pool_array(pool, cells * scheme->viscosity_stride + system->rule.width);
+  system->scratch = pool_array(pool, system->threads * scheme_scratch_size(scheme));
+  system->field = field_create(problem->cells, pool);
+  if (system_has_poisson(system))
+    system->varied = field_create(problem->cells, pool);
+  if (system_has_field(system))
+    balance_create(&system->balance, problem->cells, pool);
+  if (rule_is_piecewise(&system->rule) && (system->strength = pool_array(pool, 2 * cells)))
     scheme->strength = (Coefficient){system->strength, system->strength + cells};
+  scheme->field = (Coefficient){system->field.mean, system->field.tilt};
   scheme->rate = (Coefficient){system->rate.mean, system->rate.tilt};
-  scheme->source = system->source;
-  scheme->face_viscosity = system->face_viscosity;
-  return system->initial && system->source && system->doping && system->density &&
-         system->face_flux && system->face_viscosity && system->strength && system->scratch;
+  return !pool->failed;
 }
 
 /* A host may start later than t = 0, where data such as 1/t are finite. */
@@ -39,7 +38,7 @@ static bool sample_first(System *system, const double *state) {
   if (system_update(system, ~0U, 0, state))
     return true;
   const arkbolt_error fault = system->fault;
-  const double later = system->search.horizon > 0 ? system->search.horizon : 1;
+  const double later = system->search->horizon > 0 ? system->search->horizon : 1;
   if (problem_depends_on_time(&system->problem) && system_update(system, ~0U, later, state))
     return true;
   system->fault = fault;
@@ -49,8 +48,8 @@ static bool sample_first(System *system, const double *state) {
 static arkbolt_status sample_all(System *system, arkbolt_error *error) {
   system->field_time = system->inflow_time = system->source_time = NAN;
   system->source_extrema = system->inflow_extrema = system->potential_extrema = extrema_empty();
-  system->source_is_rough = is_rough_in_v(&system->search, &system->problem, &system->rule,
-                                          &system->problem.source, true);
+  system->source_is_rough =
+      is_rough_in_v(system->search, &system->problem, &system->rule, &system->problem.source, true);
   double *state = array_reserve(system->size);
   if (!state)
     return NO_MEMORY(error);
@@ -99,35 +98,31 @@ static arkbolt_status set_collisions(System *system, arkbolt_error *error) {
   return status;
 }
 
-static arkbolt_status set_grids(System *system, const SystemOptions *options,
-                                arkbolt_error *error) {
+static arkbolt_status set_grids(System *system, arkbolt_error *error) {
   const arkbolt_problem *problem = &system->problem;
   Scheme *scheme = &system->scheme;
   Rule *rule = &system->rule;
-  if (!breakpoint_search_copy(&system->search, options->search) ||
-      !rule_create(rule, problem->rule, problem->velocities / 2, problem->v_max))
+  if (!rule_create(rule, problem->rule, problem->velocities / 2, problem->v_max, &system->pool))
     return NO_MEMORY(error);
   for (int k = 0; k < rule->speeds; k++) {
     system->norm_scale[k] = k == 0 ? 1 : rule->size[k];
     system->norm_scale[rule->speeds + k] = problem->epsilon * rule->size[k];
   }
-  scheme->mesh.breakpoints = &system->search.breakpoints;
-  const arkbolt_status status =
-      grading_create(&system->grading, &scheme->mesh, problem, scheme->stencil, error);
+  scheme->mesh.breakpoints = &system->search->breakpoints;
+  TRY(grading_create(&system->grading, &scheme->mesh, problem, scheme->stencil, &system->pool,
+                     error));
   scheme->grading = mesh_is_graded(&scheme->mesh) ? &system->grading : NULL;
-  return status ? status
-                : rate_create(&system->rate, problem, &scheme->mesh, 1 / problem->epsilon, error);
+  return rate_create(&system->rate, problem, &scheme->mesh, 1 / problem->epsilon, error);
 }
 
 arkbolt_status system_create(System *system, const arkbolt_problem *problem,
                              const SystemOptions *options, arkbolt_error *error) {
   *system = (System){.problem = *problem,
+                     .search = options->search,
                      .simd = options->simd,
                      .kernels = KERNEL_SELECT(model_kernels, options->simd),
                      .balancer = KERNEL_SELECT(balance_kernels, options->simd)};
-  arkbolt_status status = problem_check(problem, false, error);
-  if (status)
-    return status;
+  TRY(problem_check(problem, false, error));
   system->cell_size = problem->velocities;
   system->size = (ptrdiff_t)problem->cells * problem->velocities;
   system->threads = system->size >= THREADED_UNKNOWNS ? options->threads : 1;
@@ -144,30 +139,15 @@ arkbolt_status system_create(System *system, const arkbolt_problem *problem,
                             .flux = problem->flux,
                             .collide = problem->collide,
                             .user_data = problem->user_data};
-  status = set_grids(system, options, error);
-  if (!status)
-    status = set_collisions(system, error);
-  if (!status && !allocate(system))
-    status = NO_MEMORY(error);
-  return status ? status : sample_all(system, error);
+  TRY(set_grids(system, error));
+  TRY(set_collisions(system, error));
+  return allocate(system) ? sample_all(system, error) : NO_MEMORY(error);
 }
 
 void system_destroy(System *system) {
-  breakpoint_search_destroy(&system->search);
-  rule_destroy(&system->rule);
   collision_destroy(&system->collision);
-  grading_destroy(&system->grading);
   rate_destroy(&system->rate);
-  field_destroy(&system->field);
-  balance_destroy(&system->balance);
-  free(system->face_viscosity);
-  free(system->strength);
-  free(system->initial);
-  free(system->source);
-  free(system->doping);
-  free(system->density);
-  free(system->face_flux);
-  free(system->scratch);
+  pool_free(&system->pool);
 }
 
 /* A doping that has changed may have new layers. */
@@ -179,7 +159,7 @@ static bool reread_doping(System *system, bool *changed) {
   if (array_equal(system->density, system->doping, cells))
     return true;
   *changed = true;
-  (void)breakpoint_search_function(&system->search, &system->problem, &system->problem.doping, 0);
+  (void)breakpoint_search_function(system->search, &system->problem, &system->problem.doping, 0);
   return sample_doping(system);
 }
 

@@ -36,9 +36,7 @@ typedef struct BalanceKernels {
 
 KERNEL_DECLARE(BalanceKernels, balance_kernels);
 
-/* False if memory runs out. Its pages cost nothing until balance_clear(), which must precede its
- * use. */
-static inline bool balance_create(Balance *balance, int cells) {
+static inline void balance_create(Balance *balance, int cells, Pool *pool) {
   double **const arrays[] = {&balance->over_left,
                              &balance->over_right,
                              &balance->growth,
@@ -55,19 +53,9 @@ static inline bool balance_create(Balance *balance, int cells) {
                              &balance->corrections.force};
   const ptrdiff_t count = sizeof arrays / sizeof *arrays, room = padded(cells) + 3 * WIDEST_LANES;
   balance->size = (count + WINDOW_CELLS) * room;
-  balance->memory = array_reserve(balance->size);
+  balance->memory = pool_array(pool, balance->size);
   for (ptrdiff_t i = 0; i < count + WINDOW_CELLS && balance->memory; i++)
     *(i < count ? arrays[i] : &balance->fit[i - count]) = balance->memory + i * room + WIDEST_LANES;
-  return balance->memory != NULL;
-}
-
-static inline void balance_clear(const Balance *balance) {
-  array_zero(balance->memory, balance->size);
-}
-
-static inline void balance_destroy(Balance *balance) {
-  free(balance->memory);
-  balance->memory = NULL;
 }
 
 #endif

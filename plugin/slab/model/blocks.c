@@ -149,40 +149,35 @@ static void read_all(Reading *reading, double *pattern) {
     jacobian->kernel->write_fluxes(jacobian, 1, INTERIOR_KIND, responses->interior);
 }
 
-static bool allocate(Responses *responses, const Jacobian *jacobian) {
+static bool allocate(Jacobian *jacobian) {
+  Responses *responses = &jacobian->responses;
+  Pool *pool = &jacobian->pool;
   const Scheme *scheme = &jacobian->system->scheme;
   responses->kinds = scheme->viscosity_stride ? scheme->mesh.cells : ROW_KINDS;
   responses->padded = padded(jacobian->system->cell_size + 1);
   const ptrdiff_t row = jacobian_blocks(jacobian) * responses->padded;
   const bool faces = jacobian->terms & TERMS_FACES, has_rows = jacobian->part != PART_FLIGHT;
   const bool varies = jacobian->mean[BY_FIELD] || jacobian->mean[BY_RATE];
-  const struct {
-    double **array;
-    ptrdiff_t count;
-  } wanted[] = {
-      {&responses->flux, faces ? responses->kinds * row * 2 : 0},
-      {&responses->layer,
-       faces && scheme->form == FLUX_LINEAR && mesh_has_inflow(&scheme->mesh) ? row * 4 : 0},
-      {&responses->rise, has_rows && varies ? responses->kinds * row : 0},
-      {&responses->correction,
-       jacobian->balanced ? responses->padded * responses->kinds * CORRECTIONS : 0},
-      {&responses->matrix[BY_FIELD], jacobian->mean[BY_FIELD] ? jacobian->block_entries : 0},
-      {&responses->matrix[BY_STRENGTH], jacobian->mean[BY_STRENGTH] ? jacobian->block_entries : 0},
-      {&responses->matrix[BY_RATE], jacobian->block_entries},
-      {&responses->interior,
-       faces && !scheme->viscosity_stride && jacobian->size <= LARGEST_KEPT_BLOCK
-           ? jacobian->row_entries
-           : 0}};
-  for (size_t i = 0; i < sizeof wanted / sizeof *wanted; i++)
-    if (wanted[i].count && !*wanted[i].array && !(*wanted[i].array = array_create(wanted[i].count)))
-      return false;
-  return true;
+  if (faces)
+    responses->flux = pool_array(pool, responses->kinds * row * 2);
+  if (faces && scheme->form == FLUX_LINEAR && mesh_has_inflow(&scheme->mesh))
+    responses->layer = pool_array(pool, row * 4);
+  if (faces && !scheme->viscosity_stride && jacobian->size <= LARGEST_KEPT_BLOCK)
+    responses->interior = pool_array(pool, jacobian->row_entries);
+  if (has_rows && varies)
+    responses->rise = pool_array(pool, responses->kinds * row);
+  if (jacobian->balanced)
+    responses->correction = pool_array(pool, responses->padded * responses->kinds * CORRECTIONS);
+  for (int c = 0; c < COEFFICIENTS; c++)
+    if (jacobian->mean[c] || c == BY_RATE)
+      responses->matrix[c] = pool_array(pool, jacobian->block_entries);
+  return !pool->failed;
 }
 
 bool jacobian_read_responses(Jacobian *jacobian) {
   static const Wall unfed[2];
   const System *system = jacobian->system;
-  if (!allocate(&jacobian->responses, jacobian))
+  if (!jacobian->responses.kinds && !allocate(jacobian))
     return false;
   const ptrdiff_t kinds = jacobian->responses.kinds, size = kinds * system->cell_size;
   const ptrdiff_t room = kinds + 1 + system->rule.width;
@@ -206,14 +201,4 @@ bool jacobian_read_responses(Jacobian *jacobian) {
   jacobian->stiffness = system->scheme.stiffness;
   jacobian->version = system->version;
   return true;
-}
-
-void responses_destroy(Responses *responses) {
-  free(responses->flux);
-  free(responses->layer);
-  free(responses->rise);
-  free(responses->correction);
-  for (int c = 0; c < COEFFICIENTS; c++)
-    free(responses->matrix[c]);
-  free(responses->interior);
 }

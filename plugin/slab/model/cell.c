@@ -21,15 +21,6 @@ void system_pack(const System *system, const double *forward, const double *back
   rule_hold_even(rule, cell, cell);
 }
 
-void system_even_part(const System *system, const double *cell, double *even) {
-  rule_nodal_even(&system->rule, cell, even);
-}
-
-void system_odd_part(const System *system, const double *cell, double *odd) {
-  for (int k = 0; k < system->rule.speeds; k++)
-    odd[k] = system->rule.per_unit[k] * cell[system->rule.speeds + k];
-}
-
 double system_cell_largest(const System *system, const double *cell) {
   double most = 0, sum = 0;
   for (int k = 0; k < system->cell_size; k++) {
@@ -56,11 +47,11 @@ double system_absolute_mass(const System *system, const double *state) {
   return sum;
 }
 
-double system_least_density(const System *system, const double *state) {
-  double least = INFINITY;
+int system_emptiest_cell(const System *system, const double *state) {
+  ptrdiff_t lowest = 0;
   for (ptrdiff_t i = 0; i < system->size; i += system->cell_size)
-    least = fmin(least, state[i]);
-  return least;
+    lowest = state[i] < state[lowest] ? i : lowest;
+  return (int)(lowest / system->cell_size);
 }
 
 bool system_is_mostly_positive(const System *system, const double *state) {

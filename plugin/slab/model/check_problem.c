@@ -115,10 +115,8 @@ static arkbolt_status check_physics(const arkbolt_problem *problem, arkbolt_erro
 }
 
 arkbolt_status problem_check(const arkbolt_problem *problem, bool open, arkbolt_error *error) {
-  arkbolt_status status = check_physics(problem, error);
-  if (!status)
-    status = check_ends(problem, error);
-  if (!status)
-    status = check_velocities(problem, open, error);
-  return status ? status : check_mesh(problem, open, error);
+  TRY(check_physics(problem, error));
+  TRY(check_ends(problem, error));
+  TRY(check_velocities(problem, open, error));
+  return check_mesh(problem, open, error);
 }

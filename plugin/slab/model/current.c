@@ -1,6 +1,6 @@
-#include "slab/model/current.h"
+/* The current that an outer circuit sees. */
+#include "slab/model/system.h"
 
-#include "base/report.h"
 #include "core/slope.h"
 #include <math.h>
 
@@ -60,21 +60,15 @@ bool system_steady_flux(System *system, double t, const double *state, double *f
 }
 
 /* Poisson's equation is linear, so the density's rate and the bias's give the field's. */
-static bool add_displacement(System *system, double t, const double *flux, double *current) {
+static double displacement(System *system, double t, const double *flux) {
   const Mesh *mesh = &system->scheme.mesh;
   const bool fed = has_source(system);
-  Field rate;
-  const bool created = field_create(&rate, mesh->cells);
   for (int i = 0; i < mesh->cells; i++)
     system->density[i] = (flux[i] - flux[i + 1]) / mesh_width(mesh, i) +
                          (fed ? system->source[(ptrdiff_t)i * system->scheme.source_stride] : 0);
-  if (created) {
-    field_solve(&rate, mesh, system->problem.gamma, system->density, 1, NULL,
-                function_slope(&system->problem.bias, t, system_transit_time(system)));
-    *current -= system->problem.gamma * rate.at_face[mesh->cells];
-  }
-  field_destroy(&rate);
-  return created;
+  field_solve(&system->varied, mesh, system->problem.gamma, system->density, 1, NULL,
+              function_slope(&system->problem.bias, t, system_transit_time(system)));
+  return -system->problem.gamma * system->varied.at_face[mesh->cells];
 }
 
 bool system_current(System *system, double t, const double *state, bool steady, double *current) {
@@ -84,8 +78,7 @@ bool system_current(System *system, double t, const double *state, bool steady, 
     return false;
   const bool flat = steady && one_flux_passes_through(system);
   *current = flux[flat ? quietest_face(system, state) : cells];
-  if (steady || !system_has_poisson(system) || add_displacement(system, t, flux, current))
-    return true;
-  report_error(&system->fault, ARKBOLT_CODE_MEMORY, "", "out of memory");
-  return false;
+  if (!steady && system_has_poisson(system))
+    *current += displacement(system, t, flux);
+  return true;
 }

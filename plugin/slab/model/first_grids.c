@@ -2,7 +2,6 @@
 
 #include "base/function.h"
 #include "base/report.h"
-#include "slab/model/roughness.h"
 #include "slab/velocity/piecewise.h"
 #include <math.h>
 

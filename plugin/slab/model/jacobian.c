@@ -18,29 +18,29 @@ static int reach_of(const Jacobian *jacobian) {
 
 static bool allocate(Jacobian *jacobian) {
   const System *system = jacobian->system;
+  Pool *pool = &jacobian->pool;
   const ptrdiff_t cells = system->problem.cells, room = padded(cells) + WIDEST_LANES;
-  const bool coupled = jacobian->part == PART_COUPLED;
   const bool present[COEFFICIENTS] = {
       jacobian->terms & TERMS_FORCE,
       jacobian->terms & TERM_EVEN_FORCE && system->scheme.strength.mean, system->rate.varies};
-  bool allocated = (jacobian->row = array_reserve(2 * jacobian->row_entries));
-  for (int c = 0; c < COEFFICIENTS && allocated; c++) {
-    allocated = !present[c] || (jacobian->mean[c] = array_create(2 * room));
-    jacobian->tilt[c] = jacobian->mean[c] ? jacobian->mean[c] + room : NULL;
+  jacobian->row = pool_reserve(pool, 2 * jacobian->row_entries);
+  for (int c = 0; c < COEFFICIENTS; c++) {
+    jacobian->mean[c] = present[c] ? pool_array(pool, room) : NULL;
+    jacobian->tilt[c] = present[c] ? pool_array(pool, room) : NULL;
   }
   if (jacobian->terms & TERM_SOURCE && system_source_uses_density(system))
-    allocated &= !!(jacobian->source_slope = array_create(cells * system->scheme.source_stride));
-  if (coupled)
-    allocated &= (jacobian->by_mean = array_create(system->size)) &&
-                 (jacobian->by_tilt = array_create(system->size));
-  if (coupled)
-    allocated &= !!(jacobian->shifted = array_create(2 * COEFFICIENTS * room));
+    jacobian->source_slope = pool_array(pool, cells * system->scheme.source_stride);
   if (jacobian->balanced && system_field_varies(system))
-    allocated &= balance_create(&jacobian->balance, (int)cells);
-  if (jacobian->balanced && coupled)
-    allocated &= !!(jacobian->through_field = calloc((size_t)(cells * jacobian_blocks(jacobian)),
-                                                     sizeof *jacobian->through_field));
-  return allocated;
+    balance_create(&jacobian->balance, (int)cells, pool);
+  if (jacobian->part == PART_COUPLED) {
+    jacobian->by_mean = pool_array(pool, system->size);
+    jacobian->by_tilt = pool_array(pool, system->size);
+    jacobian->shifted = pool_array(pool, 2 * COEFFICIENTS * room);
+    if (jacobian->balanced)
+      jacobian->through_field =
+          pool_items(pool, cells * jacobian_blocks(jacobian), sizeof(BalanceSlopes));
+  }
+  return !pool->failed;
 }
 
 bool jacobian_create(Jacobian *jacobian, System *system, Part part) {
@@ -61,16 +61,7 @@ bool jacobian_create(Jacobian *jacobian, System *system, Part part) {
 }
 
 void jacobian_destroy(Jacobian *jacobian) {
-  responses_destroy(&jacobian->responses);
-  for (int c = 0; c < COEFFICIENTS; c++)
-    free(jacobian->mean[c]);
-  free(jacobian->by_mean);
-  free(jacobian->by_tilt);
-  free(jacobian->source_slope);
-  free(jacobian->through_field);
-  balance_destroy(&jacobian->balance);
-  free(jacobian->shifted);
-  free(jacobian->row);
+  pool_free(&jacobian->pool);
   *jacobian = (Jacobian){0};
 }
 
@@ -114,10 +105,8 @@ bool jacobian_update(Jacobian *jacobian, double t, const double *state) {
   System *system = jacobian->system;
   const Scheme *scheme = &system->scheme;
   if ((jacobian->stiffness != scheme->stiffness || jacobian->version != system->version) &&
-      !jacobian_read_responses(jacobian)) {
-    report_error(&system->fault, ARKBOLT_CODE_MEMORY, "", "out of memory for the Jacobian");
-    return false;
-  }
+      !jacobian_read_responses(jacobian))
+    return !NO_MEMORY(&system->fault);
   if (!system_update(system, reads_field(jacobian) ? TERMS_FORCE : 0, t, state))
     return false;
   const Coefficient now[COEFFICIENTS] = {scheme->field, scheme->strength, scheme->rate};

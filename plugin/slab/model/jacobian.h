@@ -54,6 +54,7 @@ typedef struct RowKernel RowKernel;
 /* A row is 2 reach + 1 column-major blocks, from the cell `reach` to the left onwards. */
 typedef struct Jacobian {
   System *system;
+  Pool pool;
   const RowKernel *kernel;
   Part part;
   unsigned terms;
@@ -158,7 +159,6 @@ ptrdiff_t jacobian_entries(const Jacobian *jacobian);
 
 /* In blocks.c. False if memory runs out. */
 bool jacobian_read_responses(Jacobian *jacobian);
-void responses_destroy(Responses *responses);
 
 /* In response.c: how the rates follow the field, and how the balance follows both. The system must
  * be up to date. */

@@ -1,6 +1,7 @@
 /* Sums the chosen terms, tile by tile. Compiled once for each vector width. */
 #include "slab/model/fluxes.h"
 #include "slab/model/terms.h"
+#include "slab/velocity/nodal.h"
 #include <math.h>
 
 INLINE void add_terms(const Tile *tile, Rates *rates, int row, double per_dx) {
@@ -75,14 +76,9 @@ INLINE void write_rates(const Tile *tile, double *restrict rate) {
 
 /* A face between two tiles belongs to the right one. */
 INLINE void write_face_flux(const Tile *tile, double *flux) {
-  const Rule *rule = tile->scheme->rule;
   const bool last = tile->first + tile->count == tile->scheme->mesh.cells;
-  for (int face = 0; face < tile->count + last; face++) {
-    double sum = 0;
-    for (ptrdiff_t k = 0; k < tile->speeds; k++)
-      sum += rule->weight[k] * rule->speed[k] * tile->odd_face[face * tile->width + k];
-    flux[tile->first + face] = sum;
-  }
+  for (int face = 0; face < tile->count + last; face++)
+    flux[tile->first + face] = rule_flux(tile->scheme->rule, tile->odd_face + face * tile->width);
 }
 
 /* The paper's scheme: a Gauss rule of 16 velocities, equal cells and a constant rate. */

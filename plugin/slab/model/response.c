@@ -129,7 +129,6 @@ static void follow_through_field(const Jacobian *jacobian, const double *state) 
   const System *system = jacobian->system;
   const Scheme *scheme = &system->scheme;
   const int cells = scheme->mesh.cells;
-  balance_clear(&jacobian->balance);
   memset(jacobian->through_field, 0,
          (size_t)cells * (size_t)jacobian_blocks(jacobian) * sizeof *jacobian->through_field);
   double *shifted = jacobian->shifted;

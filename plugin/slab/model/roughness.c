@@ -1,4 +1,5 @@
-#include "slab/model/roughness.h"
+/* What the data do in v, and whether the nodes would miss it. */
+#include "slab/model/first_grids.h"
 
 #include "base/function.h"
 #include "slab/velocity/project.h"

@@ -101,8 +101,7 @@ static void sample_cell(Sampling sampling, int stride, bool rough, double odd_sc
 bool sample_initial(System *system) {
   const arkbolt_function *initial = &system->problem.initial;
   const int stride = system->initial_stride;
-  const bool rough =
-      is_rough_in_v(&system->search, &system->problem, &system->rule, initial, false);
+  const bool rough = is_rough_in_v(system->search, &system->problem, &system->rule, initial, false);
   Extrema *extrema = &system->initial_extrema;
   *extrema = extrema_empty();
   for (int i = 0; i < system->scheme.mesh.cells && !extrema->not_finite; i++) {
@@ -124,11 +123,9 @@ bool sample_doping(System *system) {
     system->doping[i] = cell_mean(doping, mesh, i, (arkbolt_point){0}, NULL, extrema);
   if (!all_finite(system, extrema, doping, ARKBOLT_ARG_X, "poisson.doping"))
     return false;
-  if (!function_uses(doping, ARKBOLT_ARG_X) ||
-      field_know_doping(&system->field, mesh, system->problem.gamma, doping, system->doping))
-    return true;
-  report_error(&system->fault, ARKBOLT_CODE_MEMORY, "", "out of memory");
-  return false;
+  if (function_uses(doping, ARKBOLT_ARG_X))
+    field_know_doping(&system->field, mesh, system->problem.gamma, doping, system->doping);
+  return true;
 }
 
 /* From the three cells beside each wall. */
@@ -183,10 +180,8 @@ static void sample_source_cells(System *system, double t, const double *state, d
 }
 
 bool sample_source(System *system, double t, const double *state, double shift, double *values) {
-  if (!breakpoint_search_follow_source(&system->search, &system->problem, t)) {
-    report_error(&system->fault, ARKBOLT_CODE_MEMORY, "", "out of memory");
-    return false;
-  }
+  if (!breakpoint_search_follow_source(system->search, &system->problem, t))
+    return !NO_MEMORY(&system->fault);
   const bool with_v = system->scheme.source_stride > 1;
   sample_source_cells(system, t, state, shift, values);
   if (with_v && !system->source_is_rough && shift == 0 && turns_rough(system, t, state, values)) {

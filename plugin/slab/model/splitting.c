@@ -87,10 +87,8 @@ static void set_wall_layers(System *system) {
 static void set_balance(System *system, bool balanced) {
   system->scheme.balance = balanced ? system->balance.corrections : (Corrections){0};
   system->field.uses_offset = balanced;
-  if (!balanced)
-    return;
-  balance_clear(&system->balance);
-  system->balancer->shape(&system->balance, &system->scheme, system->scheme.field);
+  if (balanced)
+    system->balancer->shape(&system->balance, &system->scheme, system->scheme.field);
 }
 
 /* An extrapolated reflection amplifies a wave by about 20/cells^2, which collisions must undo. */

@@ -65,28 +65,11 @@ bool system_rate(System *system, unsigned terms, double t, const double *state, 
          system_evaluate(system, &(Evaluation){&system->scheme, terms, state, rate, NULL});
 }
 
-static unsigned flux_terms(const System *system) {
-  return (system->explicit_terms | system->implicit_terms) & (TERM_UPWIND_FLUX | TERM_DIFFUSION);
-}
-
 bool system_face_flux(System *system, double t, const double *state, double *flux) {
-  const unsigned terms = flux_terms(system);
+  const unsigned terms =
+      (system->explicit_terms | system->implicit_terms) & (TERM_UPWIND_FLUX | TERM_DIFFUSION);
   return system_update(system, terms | TERM_SOURCE, t, state) &&
          system_evaluate(system, &(Evaluation){&system->scheme, terms, state, NULL, flux});
-}
-
-bool system_end_flux(System *system, double t, const double *state, double flux[2]) {
-  const Evaluation evaluation = {&system->scheme, flux_terms(system), state, NULL,
-                                 system->face_flux};
-  const int tiles = scheme_tiles(&system->scheme);
-  if (!system_update(system, evaluation.terms | TERM_SOURCE, t, state) ||
-      !callbacks_succeeded(system, system->kernels->evaluate(&evaluation, 0, 1, system->scratch)) ||
-      !callbacks_succeeded(
-          system, system->kernels->evaluate(&evaluation, tiles - 1, tiles, system->scratch)))
-    return false;
-  flux[LEFT] = system->face_flux[0];
-  flux[RIGHT] = system->face_flux[system->problem.cells];
-  return true;
 }
 
 bool system_source_slope(System *system, double t, const double *state, double *slope) {

@@ -3,18 +3,19 @@
 #define ARKBOLT_SLAB_MODEL_SYSTEM_H
 
 #include "slab/model/balance.h"
+#include "slab/model/first_grids.h"
 #include "slab/model/rate.h"
-#include "slab/model/roughness.h"
 #include "slab/velocity/nodal.h"
 
 typedef struct System {
   Rule rule; /* first, as the system is in its owners: see struct_create() */
   arkbolt_problem problem;
-  BreakpointSearch search;
+  BreakpointSearch *search;
+  Pool pool;
   Collision collision; /* at the typical rate */
   Grading grading;
   Rate rate;
-  Field field;
+  Field field, varied; /* the second is work space, with Poisson */
   Balance balance;
   Wall wall[2];
   Row milne, resolved[2];
@@ -47,7 +48,7 @@ typedef struct SystemOptions {
   int order;
   arkbolt_simd simd;
   int threads;
-  const BreakpointSearch *search; /* of the same data; the system keeps a copy */
+  BreakpointSearch *search; /* of the same data; it outlives the system */
 } SystemOptions;
 
 /* In assemble.c. Checks a problem that leaves nothing open, and samples it at t = 0. The system
@@ -82,12 +83,23 @@ bool system_evaluate(System *system, const Evaluation *evaluation);
 
 bool system_rate(System *system, unsigned terms, double t, const double *state, double *rate);
 
-/* The scheme's particle flux through every face, or through both ends. */
+/* The scheme's particle flux through every face. */
 bool system_face_flux(System *system, double t, const double *state, double *flux);
-bool system_end_flux(System *system, double t, const double *state, double flux[2]);
 
 /* The source's derivative by the cell's density, laid out as the source is. */
 bool system_source_slope(System *system, double t, const double *state, double *slope);
+
+/* In current.c. flux + gamma potential_xt at the right end, which with no source is the same at
+ * every x. In a steady state, or without Poisson's equation, it is the flux alone. */
+bool system_current(System *system, double t, const double *state, bool steady, double *current);
+
+/* The flux through each face of a steady state. With no source it is the same at all of them, so a
+ * face at which it is lost in round-off takes it from the face with the least. */
+bool system_steady_flux(System *system, double t, const double *state, double *flux);
+
+/* In transfer.c. Both systems have one domain, and the states do not overlap. False if memory runs
+ * out. */
+bool system_transfer(const System *from, const double *old, const System *to, double *state);
 
 /* In cell.c. */
 void system_initial_state(const System *system, double *state);
@@ -99,17 +111,14 @@ void system_pack(const System *system, const double *forward, const double *back
 double system_cell_largest(const System *system, const double *cell);
 double system_largest(const System *system, const double *state);
 
-double system_least_density(const System *system, const double *state);
+/* The cell with the least density. */
+int system_emptiest_cell(const System *system, const double *state);
 
 /* The integral of |density|. */
 double system_absolute_mass(const System *system, const double *state);
 
 /* Whether no more than a hundredth of that is negative. */
 bool system_is_mostly_positive(const System *system, const double *state);
-
-/* The nodal parts of f/M in a cell. */
-void system_even_part(const System *system, const double *cell, double *even);
-void system_odd_part(const System *system, const double *cell, double *odd);
 
 /* In traits.c: what the problem is like. */
 static inline bool system_has_poisson(const System *system) {

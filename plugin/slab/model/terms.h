@@ -52,20 +52,12 @@ INLINE void odd_flux(const Tile *tile, const Rates *rates, const double *face, i
   }
 }
 
-/* A cell's weights on the differences to its two neighbours. */
-typedef struct Rise {
-  double behind, ahead;
-} Rise;
-
-INLINE Rise rise_of(const Tile *tile, int row) {
-  const Mesh *mesh = &tile->scheme->mesh;
-  return tile->graded
-             ? (Rise){mesh->slope_behind[tile->first + row], mesh->slope_ahead[tile->first + row]}
-             : (Rise){0.5, 0.5};
+INLINE Slope rise_of(const Tile *tile, int row) {
+  return tile->graded ? mesh_slope(&tile->scheme->mesh, tile->first + row) : (Slope){0.5, 0.5};
 }
 
 /* The rise of u across a cell. Its neighbours in the array must be there. */
-INLINE Lanes rise(const Tile *tile, Rise weights, const double *u) {
+INLINE Lanes rise(const Tile *tile, Slope weights, const double *u) {
   if (!tile->graded)
     return 0.5 * (load(u + tile->width) - load(u - tile->width));
   return weights.behind * (load(u) - load(u - tile->width)) +
@@ -75,7 +67,7 @@ INLINE Lanes rise(const Tile *tile, Rise weights, const double *u) {
 /* A coefficient in one cell. */
 typedef struct Factor {
   double mean, tilt;
-  Rise weights;
+  Slope weights;
 } Factor;
 
 INLINE Factor factor_in(const Tile *tile, Coefficient coefficient, int row) {

@@ -1,4 +1,5 @@
-#include "slab/model/transfer.h"
+/* A state on another mesh or velocity rule, with the same mass, and the same mean flux. */
+#include "slab/model/system.h"
 
 #include "slab/velocity/remap.h"
 #include <math.h>
@@ -63,7 +64,8 @@ static void add_part(const System *from, const double *old, int cell, double a, 
 bool system_transfer(const System *from, const double *old, const System *to, double *state) {
   const Mesh *source = &from->scheme.mesh, *target = &to->scheme.mesh;
   Remap remap;
-  if (!remap_create(&remap, &from->rule, &to->rule))
+  Pool pool = {0};
+  if (!remap_create(&remap, &from->rule, &to->rule, &pool))
     return false;
   for (int i = 0, cell = 0; i < target->cells; i++) {
     const double left = mesh_face(target, i), right = mesh_face(target, i + 1);
@@ -77,8 +79,8 @@ bool system_transfer(const System *from, const double *old, const System *to, do
       if (end >= right || cell == source->cells - 1)
         break;
     }
-    remap_cell(&remap, mean, state + (ptrdiff_t)i * to->cell_size);
+    remap_cell(&remap, false, mean, state + (ptrdiff_t)i * to->cell_size);
   }
-  remap_destroy(&remap);
+  pool_free(&pool);
   return true;
 }

@@ -52,8 +52,13 @@ static void set_strides(Band *band) {
   band->upper_stride = (band->reach * entries + padding + unit - 1) / unit * unit;
 }
 
-bool band_reserve(Band *band, int rows, int size, int reach) {
-  *band = (Band){.rows = rows, .size = size, .reach = reach, .height = padded(size)};
+bool band_reserve(Band *band, arkbolt_simd simd, int rows, int size, int reach) {
+  *band = (Band){.doubles = KERNEL_SELECT(band_in_doubles, simd),
+                 .floats = KERNEL_SELECT(band_in_floats, simd),
+                 .rows = rows,
+                 .size = size,
+                 .reach = reach,
+                 .height = padded(size)};
   const ptrdiff_t block_entries = band->height * size;
   set_strides(band);
   band->lower = reserve_factors(band->rows * band->lower_stride);
@@ -68,8 +73,9 @@ bool band_reserve(Band *band, int rows, int size, int reach) {
 bool band_create(Band *band, const Jacobian *jacobian) {
   const Mesh *mesh = &jacobian->system->scheme.mesh;
   const bool folded = mesh_is_periodic(mesh);
-  const bool reserved = band_reserve(band, jacobian->reach ? mesh->cells : 1, jacobian->size,
-                                     jacobian->reach * (folded ? 2 : 1));
+  const bool reserved =
+      band_reserve(band, jacobian->system->simd, jacobian->reach ? mesh->cells : 1, jacobian->size,
+                   jacobian->reach * (folded ? 2 : 1));
   band->folded = folded;
   return reserved;
 }
@@ -101,10 +107,10 @@ static double *fold_row(const Band *band, const Jacobian *jacobian, int position
 }
 
 /* The factors of equal rows tend to a fixed point, which is stored once. */
-bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobian, Pencil pencil) {
+bool band_factor(Band *band, const Jacobian *jacobian, Pencil pencil) {
   enum { CHECK_INTERVAL = 4 };
   const unsigned mode = flush_subnormals();
-  const BandKernels *kernel = band->precision == IN_FLOATS ? kernels->floats : kernels->doubles;
+  const BandKernels *kernel = band->precision == IN_FLOATS ? band->floats : band->doubles;
   const double share = fmax(band->sameness, SETTLED);
   const Stretch equal = jacobian_equal_rows(jacobian, share);
   bool regular = true;
@@ -126,8 +132,8 @@ bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobi
   return regular;
 }
 
-void band_solve(const Band *band, const SolveKernels *kernels, const Slice *slice) {
+void band_solve(const Band *band, const Slice *slice) {
   const unsigned mode = flush_subnormals();
-  (band->precision == IN_FLOATS ? kernels->floats : kernels->doubles)->substitute(band, slice);
+  (band->precision == IN_FLOATS ? band->floats : band->doubles)->substitute(band, slice);
   restore_mode(mode);
 }

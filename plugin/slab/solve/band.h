@@ -3,16 +3,16 @@
 #define ARKBOLT_SLAB_SOLVE_BAND_H
 
 #include "slab/model/jacobian.h"
-#include "slab/solve/solve_kernels.h"
+#include "slab/solve/band_kernels.h"
 
 /* False if memory runs out. */
 bool band_create(Band *band, const Jacobian *jacobian);
-bool band_reserve(Band *band, int rows, int size, int reach);
+bool band_reserve(Band *band, arkbolt_simd simd, int rows, int size, int reach);
 void band_destroy(Band *band);
 
 /* False on a zero pivot. */
-bool band_factor(Band *band, const SolveKernels *kernels, const Jacobian *jacobian, Pencil pencil);
+bool band_factor(Band *band, const Jacobian *jacobian, Pencil pencil);
 
-void band_solve(const Band *band, const SolveKernels *kernels, const Slice *slice);
+void band_solve(const Band *band, const Slice *slice);
 
 #endif

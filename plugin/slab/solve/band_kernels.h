@@ -2,7 +2,6 @@
 #ifndef ARKBOLT_SLAB_SOLVE_BAND_KERNELS_H
 #define ARKBOLT_SLAB_SOLVE_BAND_KERNELS_H
 
-#include "base/machine.h"
 #include "slab/velocity/rule.h"
 
 enum { MAX_BLOCK_HEIGHT = 2 * MAX_SPEEDS + 2 * WIDEST_LANES };
@@ -17,6 +16,7 @@ typedef enum Precision {
 /* LU factors of a band of dense, column-major blocks. A block is padded while it is worked on, to
  * `height` if it is of doubles, and is stored without: see layout.h. */
 typedef struct Band {
+  const struct BandKernels *doubles, *floats;
   int rows;        /* of blocks */
   int size, reach; /* of a block; in blocks from the diagonal */
   ptrdiff_t height;

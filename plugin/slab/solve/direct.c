@@ -49,7 +49,6 @@ static void destroy(Preconditioner *self) {
   Direct *direct = direct_of(self);
   factors_destroy(&direct->factors[0]);
   factors_destroy(&direct->factors[1]);
-  robin_destroy(&direct->robin);
   free(direct);
 }
 
@@ -97,7 +96,8 @@ Preconditioner *direct_create(Discretisation *self, bool for_stages, double slac
   if (!direct ||
       !factors_create(&direct->factors[0], slab, whole ? whole_part(system) : PART_EVEN) ||
       (!whole && !factors_create(&direct->factors[1], slab, PART_ODD)) ||
-      (!whole && robin_is_needed(system) && !robin_create(&direct->robin, system))) {
+      (!whole && robin_is_needed(system) &&
+       !robin_create(&direct->robin, system, &direct->factors[1].jacobian.pool))) {
     if (direct)
       destroy(&direct->base);
     report_error(self->fault, ARKBOLT_CODE_MEMORY, "", "out of memory for the stage matrix");

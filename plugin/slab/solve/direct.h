@@ -17,4 +17,8 @@ static inline Direct *direct_of(const Preconditioner *base) {
 
 Preconditioner *direct_create(Discretisation *self, bool for_stages, double slack);
 
+/* In two_grid.c: the `shortcut` of the steady operations. */
+bool two_grid_solve(Discretisation *self, double t, N_Vector state, SteadyReport *report);
+void two_grid_destroy(TwoGrid *two_grid);
+
 #endif

@@ -76,7 +76,7 @@ static bool factor(Factors *factors, Pencil pencil, bool *out_of_memory) {
   factors->band.precision = precision_for(factors, pencil);
   factors->band.sameness =
       SAMENESS_SHARE * factors->float_error / (1 + magnification(&factors->slab->system, pencil));
-  return band_factor(&factors->band, &factors->slab->kernels, &factors->jacobian, pencil);
+  return band_factor(&factors->band, &factors->jacobian, pencil);
 }
 
 bool factors_update(Factors *factors, Pencil pencil, double t, const double *state) {
@@ -107,5 +107,5 @@ void factors_solve(Factors *factors, double *vector) {
   if (factors->sparse)
     sparse_solve(factors->sparse, &slice);
   else
-    band_solve(&factors->band, &factors->slab->kernels, &slice);
+    band_solve(&factors->band, &slice);
 }

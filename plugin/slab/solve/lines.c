@@ -14,18 +14,18 @@ static ptrdiff_t line_size(const Lines *lines) {
   return (ptrdiff_t)lines->jacobian.system->problem.cells * SIZE;
 }
 
-bool lines_create(Lines *lines, System *system, const SolveKernels *kernels) {
-  const size_t elements = (size_t)system->rule.speeds / ELEMENT_NODES;
-  *lines = (Lines){.kernels = kernels,
-                   .bands = calloc(elements, sizeof(Band)),
-                   .coupling = calloc(elements, sizeof(Coupling)),
-                   .given = array_reserve(system->size),
-                   .solution = array_reserve(system->size)};
-  bool created = lines->bands && lines->coupling && lines->given && lines->solution &&
-                 jacobian_create(&lines->jacobian, system, PART_FLIGHT);
-  for (; created && lines->elements < (int)elements; lines->elements++) {
+bool lines_create(Lines *lines, System *system) {
+  const int elements = system->rule.speeds / ELEMENT_NODES;
+  Pool *pool = &lines->jacobian.pool;
+  bool created = jacobian_create(&lines->jacobian, system, PART_FLIGHT);
+  lines->bands = pool_items(pool, elements, sizeof(Band));
+  lines->coupling = pool_items(pool, elements, sizeof(Coupling));
+  lines->given = pool_reserve(pool, system->size);
+  lines->solution = pool_reserve(pool, system->size);
+  created = created && !pool->failed;
+  for (; created && lines->elements < elements; lines->elements++) {
     Band *band = &lines->bands[lines->elements];
-    created = band_reserve(band, system->problem.cells, SIZE, lines->jacobian.reach);
+    created = band_reserve(band, system->simd, system->problem.cells, SIZE, lines->jacobian.reach);
     band->precision = STORED_IN_FLOATS; /* they only smooth an iterate */
   }
   return created;
@@ -35,11 +35,6 @@ void lines_destroy(Lines *lines) {
   for (int element = 0; element < lines->elements; element++)
     band_destroy(&lines->bands[element]);
   jacobian_destroy(&lines->jacobian);
-  free(lines->bands);
-  free(lines->coupling);
-  free(lines->given);
-  free(lines->solution);
-  *lines = (Lines){0};
 }
 
 static void fill_coupling(const Scheme *scheme, int element, Coupling *coupling) {
@@ -77,8 +72,8 @@ static void read_flight(const Jacobian *jacobian, int cell, Flight *flight) {
     for (int part = EVEN; part <= ODD; part++) {
       const double *response = jacobian_response(jacobian, jacobian->responses.flux,
                                                  jacobian_row_kind(jacobian, cell), b, part);
-      system_even_part(jacobian->system, response, flight->even[b][part]);
-      system_odd_part(jacobian->system, response, flight->odd[b][part]);
+      rule_nodal_even(&jacobian->system->rule, response, flight->even[b][part]);
+      rule_nodal_odd(&jacobian->system->rule, response, flight->odd[b][part]);
     }
   }
 }
@@ -117,7 +112,7 @@ bool lines_update(Lines *lines, double t, const double *state) {
     for (int element = 0; element < lines->elements && regular; element++) {
       _Alignas(64) double row[(2 * MAX_REACH + 2) * BLOCK];
       write_line_row(lines, element, cell, flight, row);
-      regular = lines->kernels->doubles->eliminate(&lines->bands[element], cell, row);
+      regular = lines->bands->doubles->eliminate(&lines->bands[element], cell, row);
     }
   }
   free(flight);
@@ -154,8 +149,7 @@ static void solve_line(const Lines *lines, int element, bool below_is_known) {
     add_neighbour(lines, element, BELOW, line);
   if (element + 1 < lines->elements)
     add_neighbour(lines, element, ABOVE, line);
-  band_solve(&lines->bands[element], lines->kernels,
-             &(Slice){line, (int)(size / SIZE), SIZE, 0, SIZE});
+  band_solve(&lines->bands[element], &(Slice){line, (int)(size / SIZE), SIZE, 0, SIZE});
 }
 
 static ptrdiff_t place_in_lines(const Lines *lines, int cell, int speed) {

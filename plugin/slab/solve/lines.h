@@ -10,7 +10,6 @@ typedef struct Coupling Coupling;
 
 typedef struct Lines {
   Jacobian jacobian; /* for its responses of the fluxes, and its copy of the field */
-  const SolveKernels *kernels;
   int elements;
   Band *bands;              /* [element] */
   Coupling *coupling;       /* [element] */
@@ -18,7 +17,7 @@ typedef struct Lines {
 } Lines;
 
 /* False if memory runs out. */
-bool lines_create(Lines *lines, System *system, const SolveKernels *kernels);
+bool lines_create(Lines *lines, System *system);
 void lines_destroy(Lines *lines);
 
 /* Factors the lines in this state's field. */

@@ -8,26 +8,18 @@ bool robin_is_needed(const System *system) {
          mesh_has_inflow(&system->scheme.mesh);
 }
 
-bool robin_create(Robin *robin, const System *system) {
-  robin->response[LEFT] = array_reserve(system->size);
-  robin->response[RIGHT] = array_reserve(system->size);
-  robin->zeros = array_create(system->size);
-  return robin->zeros && field_create(&robin->field, system->problem.cells) &&
-         robin->response[LEFT] && robin->response[RIGHT];
+bool robin_create(Robin *robin, const System *system, Pool *pool) {
+  robin->response[LEFT] = pool_reserve(pool, system->size);
+  robin->response[RIGHT] = pool_reserve(pool, system->size);
+  robin->zeros = pool_array(pool, system->size);
+  return !pool->failed;
 }
 
-void robin_destroy(Robin *robin) {
-  free(robin->response[LEFT]);
-  free(robin->response[RIGHT]);
-  free(robin->zeros);
-  field_destroy(&robin->field);
-}
-
-static void wall_fields(Robin *robin, const System *system, const double *change, double field[2]) {
-  field_solve(&robin->field, &system->scheme.mesh, system->problem.gamma, change, system->cell_size,
-              NULL, 0);
-  field[LEFT] = robin->field.at_face[0];
-  field[RIGHT] = robin->field.at_face[system->problem.cells];
+static void wall_fields(System *system, const double *change, double field[2]) {
+  field_solve(&system->varied, &system->scheme.mesh, system->problem.gamma, change,
+              system->cell_size, NULL, 0);
+  field[LEFT] = system->varied.at_face[0];
+  field[RIGHT] = system->varied.at_face[system->problem.cells];
 }
 
 /* A response decays away from its wall. Counts its entries up to the last one above the round-off
@@ -58,16 +50,16 @@ void robin_prepare(Robin *robin, Factors *even, double gamma) {
     factors_solve(even, robin->response[side]);
     robin->extent[side] = extent(system, robin->response[side], side);
     double field[2];
-    wall_fields(robin, system, robin->response[side], field);
+    wall_fields(system, robin->response[side], field);
     robin->feedback[LEFT][side] = field[LEFT];
     robin->feedback[RIGHT][side] = field[RIGHT];
   }
 }
 
 /* The wall fields change by e = direct + feedback e. */
-void robin_correct(Robin *robin, const Slab *slab, double *change) {
+void robin_correct(Robin *robin, Slab *slab, double *change) {
   double direct[2];
-  wall_fields(robin, &slab->system, change, direct);
+  wall_fields(&slab->system, change, direct);
   const double a = 1 - robin->feedback[LEFT][LEFT], b = robin->feedback[LEFT][RIGHT];
   const double c = robin->feedback[RIGHT][LEFT], d = 1 - robin->feedback[RIGHT][RIGHT];
   const double determinant = a * d - b * c;

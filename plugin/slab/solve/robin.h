@@ -10,19 +10,17 @@ typedef struct Robin {
   ptrdiff_t extent[2];   /* of each response from its wall, in unknowns */
   double feedback[2][2]; /* [wall][response]: the field that a response makes */
   double *zeros;         /* a state */
-  Field field;
 } Robin;
 
 bool robin_is_needed(const System *system);
 
 /* False if memory runs out. */
-bool robin_create(Robin *robin, const System *system);
-void robin_destroy(Robin *robin);
+bool robin_create(Robin *robin, const System *system, Pool *pool);
 
 /* Finds the responses for the factors and the present inflow. */
 void robin_prepare(Robin *robin, Factors *even, double gamma);
 
 /* Adds the effect of the wall fields that a change of the even part brings about. */
-void robin_correct(Robin *robin, const Slab *slab, double *change);
+void robin_correct(Robin *robin, Slab *slab, double *change);
 
 #endif

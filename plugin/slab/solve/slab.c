@@ -24,7 +24,6 @@ bool slab_connect(Slab *slab, const Operations *ops, const arkbolt_settings *set
   System *system = &slab->system;
   slab->arrays =
       (Arrays){KERNEL_SELECT(array_kernels, system->simd), system->size, system->threads};
-  slab->kernels = solve_kernels_for(system->simd);
   slab->base = (Discretisation){.ops = ops,
                                 .problem = &system->problem,
                                 .settings = settings,
@@ -36,7 +35,7 @@ bool slab_connect(Slab *slab, const Operations *ops, const arkbolt_settings *set
 
 void slab_release(Slab *slab) {
   N_VDestroy(slab->base.like);
-  field_destroy(&slab->steady.varied);
+  breakpoint_search_destroy(&slab->search);
   jacobian_destroy(&slab->exported);
   system_destroy(&slab->system);
   free(slab->spacing);

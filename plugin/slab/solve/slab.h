@@ -6,7 +6,6 @@
 #include "core/steady_operations.h"
 #include "slab/model/first_grids.h"
 #include "slab/model/jacobian.h"
-#include "slab/solve/solve_kernels.h"
 
 typedef struct TwoGrid TwoGrid;
 
@@ -17,14 +16,13 @@ typedef struct SteadyState {
   double mass, first_size; /* of the guess */
   double lowest, lowest_x; /* the last solution that was refused for its negative density */
   arkbolt_function bias;   /* the problem's own */
-  Field varied;            /* work space */
 } SteadyState;
 
 typedef struct Slab {
   System system; /* first: see struct_create() */
   Discretisation base;
   Arrays arrays;
-  SolveKernels kernels;
+  BreakpointSearch search;
   FirstMesh *spacing; /* NULL, or what a spacing that it chose reads */
   double wave_limit;  /* the largest stable step without a field, under none and relaxation */
   double held_stiffness, held_quiet; /* the scheme's own, while it is linearised */

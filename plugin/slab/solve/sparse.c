@@ -9,6 +9,7 @@ static const double MOST_ENTRIES = 1e9;
 
 /* The matrix is stored by rows, so SuperLU factors its transpose. */
 struct Sparse {
+  Pool pool;
   int order, block;
   int_t entries;
   double stiffness; /* of the pattern */
@@ -75,16 +76,14 @@ Sparse *sparse_create(const Jacobian *jacobian) {
   StatInit(&sparse->statistics);
   sparse->block = jacobian->size;
   sparse->order = jacobian->system->problem.cells * jacobian->size;
-  const size_t count = (size_t)sparse->order + 1;
-  sparse->row_start = calloc(count, sizeof *sparse->row_start);
-  sparse->row_scale = array_reserve(sparse->order);
-  sparse->rhs = array_reserve(sparse->order);
-  sparse->column_order = calloc(count, sizeof(int));
-  sparse->row_order = calloc(count, sizeof(int));
-  sparse->tree = calloc(count, sizeof(int));
+  sparse->row_start = pool_items(&sparse->pool, sparse->order + 1, sizeof(int_t));
+  sparse->row_scale = pool_reserve(&sparse->pool, sparse->order);
+  sparse->rhs = pool_reserve(&sparse->pool, sparse->order);
+  sparse->column_order = pool_items(&sparse->pool, sparse->order + 1, sizeof(int));
+  sparse->row_order = pool_items(&sparse->pool, sparse->order + 1, sizeof(int));
+  sparse->tree = pool_items(&sparse->pool, sparse->order + 1, sizeof(int));
   scale_unknowns(sparse, jacobian);
-  if (sparse->row_start && sparse->row_scale && sparse->rhs && sparse->column_order &&
-      sparse->row_order && sparse->tree)
+  if (!sparse->pool.failed)
     return sparse;
   sparse_destroy(sparse);
   return NULL;
@@ -103,14 +102,9 @@ void sparse_destroy(Sparse *sparse) {
     return;
   drop_factors(sparse);
   StatFree(&sparse->statistics);
-  free(sparse->row_start);
   free(sparse->column);
   free(sparse->value);
-  free(sparse->row_scale);
-  free(sparse->rhs);
-  free(sparse->column_order);
-  free(sparse->row_order);
-  free(sparse->tree);
+  pool_free(&sparse->pool);
   free(sparse);
 }
 

@@ -3,7 +3,7 @@
 #define ARKBOLT_SLAB_SOLVE_SPARSE_H
 
 #include "slab/model/jacobian.h"
-#include "slab/solve/solve_kernels.h"
+#include "slab/solve/band_kernels.h"
 
 typedef struct Sparse Sparse;
 

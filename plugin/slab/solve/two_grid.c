@@ -1,5 +1,6 @@
-#include "slab/solve/two_grid.h"
-
+/* A steady state on many velocities. Dense blocks cost their cube, so only a rule with few is
+ * factored. It solves the problem first, and then corrects the smooth part of each iterate, while
+ * the lines correct the rest. */
 #include "nonlinear/anderson.h"
 #include "nonlinear/steady.h"
 #include "slab/solve/coarse_rule.h"
@@ -40,7 +41,7 @@ static bool build(TwoGrid *grids, Slab *slab) {
   arkbolt_problem problem = fine->problem;
   problem.velocities = two_grid_coarse_velocities(&problem);
   const SystemOptions options = {fine->scheme.stencil->order, fine->simd, fine->threads,
-                                 &fine->search};
+                                 fine->search};
   grids->fine = slab;
   if (system_create(coarse, &problem, &options, NULL))
     return false;
@@ -55,8 +56,8 @@ static bool build(TwoGrid *grids, Slab *slab) {
   grids->direct->error = grids->direct->constant ? 0 : FLT_EPSILON;
   return vectors_clone(base->like, FINE_VECTORS, grids->on_fine) &&
          vectors_clone(grids->coarse.base.like, COARSE_VECTORS, grids->on_coarse) &&
-         remap_create(&grids->remap, &coarse->rule, &fine->rule) &&
-         lines_create(&grids->lines, fine, &slab->kernels) &&
+         remap_create(&grids->remap, &coarse->rule, &fine->rule, &coarse->pool) &&
+         lines_create(&grids->lines, fine) &&
          anderson_create(&grids->anderson, base->like, COMBINED_STEPS);
 }
 
@@ -65,7 +66,6 @@ void two_grid_destroy(TwoGrid *two_grid) {
     return;
   anderson_destroy(&two_grid->anderson);
   lines_destroy(&two_grid->lines);
-  remap_destroy(&two_grid->remap);
   preconditioner_destroy(two_grid->direct);
   vectors_destroy(FINE_VECTORS, two_grid->on_fine);
   vectors_destroy(COARSE_VECTORS, two_grid->on_coarse);
@@ -76,7 +76,7 @@ void two_grid_destroy(TwoGrid *two_grid) {
 static void coarsen(const TwoGrid *grids, N_Vector fine, N_Vector coarse) {
   const System *few = &grids->coarse.system;
   for (ptrdiff_t i = 0; i < few->problem.cells; i++)
-    remap_back(&grids->remap, vector_data(fine) + i * grids->fine->system.cell_size,
+    remap_cell(&grids->remap, true, vector_data(fine) + i * grids->fine->system.cell_size,
                vector_data(coarse) + i * few->cell_size);
 }
 
@@ -86,7 +86,7 @@ static void add_refined(const TwoGrid *grids, N_Vector coarse, N_Vector fine) {
   double *sum = vector_data(fine);
   for (ptrdiff_t i = 0; i < few->problem.cells; i++) {
     double cell[2 * MAX_SPEEDS];
-    remap_cell(&grids->remap, vector_data(coarse) + i * few->cell_size, cell);
+    remap_cell(&grids->remap, false, vector_data(coarse) + i * few->cell_size, cell);
     for (int k = 0; k < size; k++)
       sum[i * size + k] += cell[k];
   }
@@ -130,10 +130,11 @@ static bool find_change(TwoGrid *grids, double t) {
 
 /* An error of the state moves up to that share of the electrons at the thermal speed. */
 static bool resolves_current(System *system, double t, const double *state, double step) {
-  double ends[2] = {0};
-  if (!system_end_flux(system, t, state, ends))
+  double *flux = system->face_flux;
+  if (!system_face_flux(system, t, state, flux))
     return false;
-  const double drift = system->problem.epsilon * fmax(fabs(ends[LEFT]), fabs(ends[RIGHT])) /
+  const double drift = system->problem.epsilon *
+                       fmax(fabs(flux[0]), fabs(flux[system->problem.cells])) /
                        system_largest(system, state);
   return step < fmax(CURRENT_TOLERANCE * drift, ROUND_OFF);
 }
@@ -163,7 +164,9 @@ static bool iterate(TwoGrid *grids, double t, SteadyReport *report) {
     N_VLinearSum(1, state, 1, change, state);
     report->residual = step;
     if (done)
-      return !positive || system_least_density(system, vector_data(state)) >= 0;
+      return !positive ||
+             vector_data(state)[(ptrdiff_t)system_emptiest_cell(system, vector_data(state)) *
+                                system->cell_size] >= 0;
     idle = step < least / 2 ? -1 : idle;
     least = idle < 0 ? step : least;
   }

@@ -1,26 +1,16 @@
 #include "slab/space/field.h"
 
 #include "base/lanes.h"
-#include "base/machine.h"
 #include <math.h>
 
 /* A doping whose slope the cell means give to this share of itself is smooth, and keeps the order
  * without an offset. So a host's solver, which sees only the means, can give the same field. */
 static const double SMOOTH_MISS = 0.01;
 
-bool field_create(Field *field, int cells) {
+Field field_create(int cells, Pool *pool) {
   const ptrdiff_t room = cells + 1 + WIDEST_LANES;
-  *field = (Field){
-      array_create(room), array_create(room), array_create(room), array_create(room), NULL, false};
-  return field->potential && field->at_face && field->mean && field->tilt;
-}
-
-void field_destroy(Field *field) {
-  free(field->potential);
-  free(field->at_face);
-  free(field->mean);
-  free(field->tilt);
-  free(field->offset);
+  return (Field){pool_array(pool, room), pool_array(pool, room), pool_array(pool, room),
+                 pool_array(pool, room), pool_array(pool, room), false};
 }
 
 /* A one-sided difference of fourth order, inside the cell beside the wall. */
@@ -58,11 +48,9 @@ INLINE double fitted_slope(const Mesh *mesh, const double *values, int cell) {
   return slope_of(fit.slope, values + fit.middle, 1);
 }
 
-bool field_know_doping(Field *field, const Mesh *mesh, double gamma,
+void field_know_doping(Field *field, const Mesh *mesh, double gamma,
                        const arkbolt_function *function, const double *doping) {
-  if (!field->offset)
-    field->offset = array_create(mesh->cells);
-  for (int i = 0; i < mesh->cells && field->offset; i++) {
+  for (int i = 0; i < mesh->cells; i++) {
     const double width = mesh_width(mesh, i);
     const double *near = doping + mesh_fit(mesh, i).middle;
     const double densest = fmax(fabs(near[0]), fmax(fabs(near[-1]), fabs(near[1])));
@@ -72,7 +60,6 @@ bool field_know_doping(Field *field, const Mesh *mesh, double gamma,
                            ? -width * missed / (12 * gamma) / (1 + screening * screening)
                            : 0;
   }
-  return field->offset != NULL;
 }
 
 /* The trapezoidal rule, less width^2 E_xx / 12. `bend_rise` is that of E_x / 12 across the cell. */

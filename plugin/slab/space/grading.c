@@ -1,7 +1,6 @@
 #include "slab/space/grading.h"
 
 #include "base/function.h"
-#include "base/machine.h"
 #include "base/wording.h"
 #include "mesh/faces.h"
 #include <math.h>
@@ -96,23 +95,21 @@ static arkbolt_status check_widths(const Mesh *mesh, const arkbolt_problem *prob
   return ARKBOLT_OK;
 }
 
-static bool allocate(Grading *grading, int cells) {
+static bool allocate(Grading *grading, int cells, Pool *pool) {
   const ptrdiff_t room = padded(cells + 1) + WIDEST_LANES;
-  grading->face = array_create((4 + 2 * FACE_STEPS) * room);
-  if (!grading->face)
-    return false;
-  grading->width = grading->face + room;
-  grading->slope_behind = grading->face + 2 * room;
-  grading->slope_ahead = grading->face + 3 * room;
+  grading->face = pool_array(pool, room);
+  grading->width = pool_array(pool, room);
+  grading->slope_behind = pool_array(pool, room);
+  grading->slope_ahead = pool_array(pool, room);
   for (int m = 0; m < FACE_STEPS; m++) {
-    grading->mean[m] = grading->face + (4 + m) * room;
-    grading->jump[m] = grading->mean[m] + FACE_STEPS * room;
+    grading->mean[m] = pool_array(pool, room);
+    grading->jump[m] = pool_array(pool, room);
   }
-  return true;
+  return !pool->failed;
 }
 
 arkbolt_status grading_create(Grading *grading, Mesh *mesh, const arkbolt_problem *problem,
-                              const Stencil *stencil, arkbolt_error *error) {
+                              const Stencil *stencil, Pool *pool, arkbolt_error *error) {
   const arkbolt_function *spacing = &problem->spacing;
   *grading = (Grading){0};
   if (!function_uses(spacing, ARKBOLT_ARG_X)) {
@@ -122,10 +119,9 @@ arkbolt_status grading_create(Grading *grading, Mesh *mesh, const arkbolt_proble
                : REFUSE(error, "grid.spacing", "the spacing must be positive and finite, but is %g",
                         value);
   }
-  if (!allocate(grading, mesh->cells))
+  if (!allocate(grading, mesh->cells, pool))
     return NO_MEMORY(error);
-  if (faces_place(mesh, problem, grading->face, error))
-    return ARKBOLT_BAD_INPUT;
+  TRY(faces_place(mesh, problem, grading->face, error));
   double narrowest = INFINITY, widest = 0;
   for (int i = 0; i < mesh->cells; i++) {
     grading->width[i] = grading->face[i + 1] - grading->face[i];
@@ -139,8 +135,7 @@ arkbolt_status grading_create(Grading *grading, Mesh *mesh, const arkbolt_proble
   mesh->slope_behind = grading->slope_behind;
   mesh->slope_ahead = grading->slope_ahead;
   mesh->dx = narrowest;
-  if (check_widths(mesh, problem, error))
-    return ARKBOLT_BAD_INPUT;
+  TRY(check_widths(mesh, problem, error));
   for (int i = 0; i < mesh->cells; i++) {
     const Slope slope = mesh_slope_between(mesh->width[mesh_image(mesh, i - 1)], mesh->width[i],
                                            mesh->width[mesh_image(mesh, i + 1)]);
@@ -153,9 +148,4 @@ arkbolt_status grading_create(Grading *grading, Mesh *mesh, const arkbolt_proble
     for (int distance = 1; distance <= MAX_REACH; distance++)
       fill_ghost(grading, mesh, stencil, side, distance);
   return ARKBOLT_OK;
-}
-
-void grading_destroy(Grading *grading) {
-  free(grading->face);
-  *grading = (Grading){0};
 }

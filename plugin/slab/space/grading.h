@@ -2,6 +2,7 @@
 #ifndef ARKBOLT_SLAB_SPACE_GRADING_H
 #define ARKBOLT_SLAB_SPACE_GRADING_H
 
+#include "base/pool.h"
 #include "mesh/mesh.h"
 #include "slab/space/stencil.h"
 #include <arkbolt/status.h>
@@ -20,7 +21,6 @@ typedef struct Grading {
 /* Gives the mesh cells in proportion to the spacing, or leaves them equal if it is constant.
  * Refuses a spacing that is not positive and finite, or that changes too fast. */
 arkbolt_status grading_create(Grading *grading, Mesh *mesh, const arkbolt_problem *problem,
-                              const Stencil *stencil, arkbolt_error *error);
-void grading_destroy(Grading *grading);
+                              const Stencil *stencil, Pool *pool, arkbolt_error *error);
 
 #endif

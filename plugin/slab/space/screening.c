@@ -1,4 +1,5 @@
-#include "slab/space/screening.h"
+/* It removes a guess's stray charge, whose potential may be thousands of volts. */
+#include "slab/space/field.h"
 
 #include "base/lapack.h"
 #include "base/machine.h"

@@ -148,11 +148,8 @@ arkbolt_status slab_choose_splitting(Slab *slab, Choices *choices, arkbolt_error
     settings->solver = ARKBOLT_SOLVER_BANDED;
     choices_note(choices, "time.solver", "the faster one; SuperLU takes over if it loses accuracy");
   }
-  arkbolt_status status = check_choices(system, settings, error);
-  if (!status)
-    status = choices_settle(choices, system_is_linear_and_constant(system), error);
-  if (status)
-    return status;
+  TRY(check_choices(system, settings, error));
+  TRY(choices_settle(choices, system_is_linear_and_constant(system), error));
   choose_collisions(system, choices);
   system_split(system, settings->splitting, settings->treatment, settings->beta);
   const double length = system->scheme.mesh.length;

@@ -35,10 +35,16 @@ void slab_relative_weights(const Discretisation *self, N_Vector state, N_Vector 
 Update slab_update(Discretisation *self, N_Vector state, N_Vector change);
 void slab_conserve(Discretisation *self, N_Vector state, N_Vector change);
 
+/* resources.c: fails, with the size and the key, where a run is certain to. It takes no time, and
+ * so comes before the data are sampled. */
+arkbolt_status resources_check(const arkbolt_problem *problem, const arkbolt_settings *settings,
+                               arkbolt_error *error);
+
 /* risks.c: warns of settings that a researcher may run, but that are unstable. */
 void slab_warn_of_risks(Slab *slab);
 
 extern const SteadyOperations slab_steady_operations;       /* steady_state.c */
 extern const StabilityOperations slab_stability_operations; /* disturbance.c */
+extern const struct Refinement slab_refinement;             /* grids/grids.c */
 
 #endif

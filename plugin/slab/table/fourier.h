@@ -1,5 +1,5 @@
 /* Cheap estimates of a stable step, from the tables' amplification of Fourier modes with frozen
- * coefficients. They cap an adaptive step and inform `auto`; radius.h has the exact answer. */
+ * coefficients. They cap an adaptive step and inform `auto`; stability/ has the exact answer. */
 #ifndef ARKBOLT_SLAB_TABLE_FOURIER_H
 #define ARKBOLT_SLAB_TABLE_FOURIER_H
 

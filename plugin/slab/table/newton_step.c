@@ -1,7 +1,7 @@
 /* How large a step of a steady solve is, and how much of it is safe. */
 #include "slab/table/entries.h"
 
-#include "slab/space/screening.h"
+#include "slab/space/field.h"
 
 /* A cell counts as at least this share of the largest, and of the least that a contact emits. */
 static const double EMPTY = 1e-25, EMPTY_BESIDE_CONTACT = 1e-3;
@@ -113,19 +113,19 @@ static bool take_bent_step(const System *system, Field *varied, double *state, c
 }
 
 Update slab_update(Discretisation *self, N_Vector state, N_Vector change) {
-  const System *system = system_of(self);
+  System *system = system_of(self);
   const Mesh *mesh = &system->scheme.mesh;
   SteadyState *steady = &slab_of(self)->steady;
   Update update = {0};
   if (system_has_poisson(system)) {
-    field_solve(&steady->varied, mesh, system->problem.gamma, vector_data(change),
+    field_solve(&system->varied, mesh, system->problem.gamma, vector_data(change),
                 system->cell_size, NULL, 0);
     for (int face = 0; face <= mesh->cells; face++)
-      update.potential = fmax(update.potential, fabs(steady->varied.potential[face]));
+      update.potential = fmax(update.potential, fabs(system->varied.potential[face]));
     update.limited =
         steady->positive && !self->traits.conserves_mass && !system->problem.poisson &&
         !falls_gently(system, vector_data(state), vector_data(change)) &&
-        take_bent_step(system, &steady->varied, vector_data(state), vector_data(change));
+        take_bent_step(system, &system->varied, vector_data(state), vector_data(change));
   }
   if (!update.limited)
     N_VLinearSum(1, state, 1, change, state);

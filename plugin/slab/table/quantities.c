@@ -1,7 +1,6 @@
 /* What can be read from a state, and what sets one. */
 #include "slab/table/entries.h"
 
-#include "slab/model/current.h"
 #include <math.h>
 
 size_t slab_count(const Discretisation *self, arkbolt_quantity quantity) {
@@ -54,8 +53,8 @@ static void get_distribution(const System *system, const double *state, double *
   const int speeds = system->rule.speeds;
   Row even, odd;
   for (ptrdiff_t i = 0; i < system->size; i += system->cell_size) {
-    system_even_part(system, state + i, even);
-    system_odd_part(system, state + i, odd);
+    rule_nodal_even(&system->rule, state + i, even);
+    rule_nodal_odd(&system->rule, state + i, odd);
     for (int k = 0; k < speeds; k++) {
       const double shift = system->problem.epsilon * odd[k];
       values[i + speeds + k] = system->rule.maxwellian[k] * (even[k] + shift);
@@ -65,13 +64,9 @@ static void get_distribution(const System *system, const double *state, double *
 }
 
 static double cell_flux(const System *system, const double *cell) {
-  const Rule *rule = &system->rule;
   Row odd;
-  system_odd_part(system, cell, odd);
-  double flux = 0;
-  for (int k = 0; k < rule->speeds; k++)
-    flux += rule->weight[k] * rule->speed[k] * odd[k];
-  return flux;
+  rule_nodal_odd(&system->rule, cell, odd);
+  return rule_flux(&system->rule, odd);
 }
 
 /* An empty cell counts as at rest. */
@@ -82,7 +77,7 @@ static double cell_velocity(const System *system, const double *cell) {
 static double cell_temperature(const System *system, const double *cell) {
   const Rule *rule = &system->rule;
   Row even;
-  system_even_part(system, cell, even);
+  rule_nodal_even(&system->rule, cell, even);
   double energy = 0;
   for (int k = 0; k < rule->speeds; k++)
     energy += rule->weight[k] * rule->speed[k] * rule->speed[k] * even[k];
@@ -109,16 +104,6 @@ static double cell_value(const System *system, arkbolt_quantity quantity, const 
   }
 }
 
-static bool get_end_flux(System *system, bool steady, int side, double t, const double *state,
-                         double *flux) {
-  double ends[2] = {0};
-  if (!(steady ? system_steady_flux(system, t, state, system->face_flux)
-               : system_end_flux(system, t, state, ends)))
-    return false;
-  *flux = steady ? system->face_flux[side == LEFT ? 0 : system->problem.cells] : ends[side];
-  return true;
-}
-
 static bool get_from_state(System *system, bool steady, arkbolt_quantity quantity, double t,
                            const double *state, double *values) {
   switch (quantity) {
@@ -133,8 +118,10 @@ static bool get_from_state(System *system, bool steady, arkbolt_quantity quantit
     return true;
   case ARKBOLT_FLUX_LEFT:
   case ARKBOLT_FLUX_RIGHT:
-    return get_end_flux(system, steady, quantity == ARKBOLT_FLUX_LEFT ? LEFT : RIGHT, t, state,
-                        values);
+    if (!get_from_state(system, steady, ARKBOLT_FACE_FLUX, t, state, system->face_flux))
+      return false;
+    *values = system->face_flux[quantity == ARKBOLT_FLUX_LEFT ? 0 : system->problem.cells];
+    return true;
   case ARKBOLT_FACE_FLUX:
     return (steady ? system_steady_flux : system_face_flux)(system, t, state, values);
   case ARKBOLT_CURRENT:

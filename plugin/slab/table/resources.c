@@ -1,10 +1,6 @@
-#include "slab/table/resources.h"
+/* Whether the machine has the memory and the threads that a model will ask for. */
+#include "slab/table/entries.h"
 
-#include "base/machine.h"
-#include "base/report.h"
-#include "tables/method.h"
-
-#include <math.h>
 #include <omp.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -142,10 +138,7 @@ arkbolt_status resources_check(const arkbolt_problem *problem, const arkbolt_set
   if (need.reserved < SMALL_BYTES && !threaded)
     return ARKBOLT_OK;
   const double addresses = fmin(process_limit(RLIMIT_AS), process_limit(RLIMIT_DATA));
-  arkbolt_status status =
-      check_memory(problem, need.reserved, addresses, "the process is limited to", error);
-  if (!status)
-    status = check_memory(problem, need.filled, machine_memory(), "this machine has", error);
-  return !status && threaded ? check_threads(settings->threads, addresses - need.reserved, error)
-                             : status;
+  TRY(check_memory(problem, need.reserved, addresses, "the process is limited to", error));
+  TRY(check_memory(problem, need.filled, machine_memory(), "this machine has", error));
+  return threaded ? check_threads(settings->threads, addresses - need.reserved, error) : ARKBOLT_OK;
 }

@@ -40,21 +40,19 @@ static void check_diffusion_regime(const System *system, double step, Warnings *
          path);
 }
 
-static double typical_step(System *system, const arkbolt_settings *settings) {
+static double typical_step(Slab *slab, const arkbolt_settings *settings) {
   if (settings->step > 0)
     return settings->step;
-  const arkbolt_splitting splitting = settings->splitting;
-  const double waves = splitting <= ARKBOLT_SPLITTING_RELAXATION
-                           ? fourier_wave_limit(system, settings->method, splitting)
-                           : INFINITY;
-  return fmin(fourier_step_limit(system, settings->method, splitting, waves, 0, NULL),
+  return fmin(fourier_step_limit(&slab->system, settings->method, settings->splitting,
+                                 slab->wave_limit, 0, NULL),
               settings->end > 0 ? settings->end / USUAL_STEPS : 1);
 }
 
-static void check_table(System *system, const arkbolt_settings *settings, Warnings *warnings) {
+static void check_table(Slab *slab, const arkbolt_settings *settings, Warnings *warnings) {
+  const System *system = &slab->system;
   const arkbolt_method *method = settings->method;
   const arkbolt_method_info *info = &method->info;
-  const double epsilon = system->problem.epsilon, step = typical_step(system, settings);
+  const double epsilon = system->problem.epsilon, step = typical_step(slab, settings);
   const double stiffness = step * system_fastest_rate(system) / (epsilon * epsilon);
   if (stiffness <= STIFF_STEP)
     return;
@@ -83,5 +81,5 @@ void slab_warn_of_risks(Slab *slab) {
   if (settings->splitting == ARKBOLT_SPLITTING_DIFFUSION)
     check_diffusion_regime(&slab->system, step, &slab->base.warnings);
   if (settings->splitting != ARKBOLT_SPLITTING_NONE)
-    check_table(&slab->system, settings, &slab->base.warnings);
+    check_table(slab, settings, &slab->base.warnings);
 }

@@ -5,7 +5,6 @@
 #include "base/wording.h"
 #include "mesh/drift_diffusion.h"
 #include "slab/solve/direct.h"
-#include "slab/solve/two_grid.h"
 
 /* Steps stall at round-off below these: in the whole, which a deep well of a linear problem
  * amplifies by its Boltzmann factor, and in any one cell of a device. */
@@ -53,7 +52,7 @@ static void set_bias(Discretisation *self, double t, double share) {
 /* One that falls short of the bias still leaves a start with no stray charge. */
 static void guess(Discretisation *self, double t, N_Vector state) {
   const System *system = system_of(self);
-  const Field *work = &slab_of(self)->steady.varied;
+  const Field *work = &system->varied;
   DriftDiffusion rough = drift_diffusion_of(system);
   rough.density = work->mean;
   rough.potential = work->potential;
@@ -122,7 +121,6 @@ static bool begin(Discretisation *self, const Preconditioner *solver, double t, 
   if (!system_update(system, system->implicit_terms, t, state) ||
       (self->traits.conserves_mass && !source_is_balanced(system, self->fault)))
     return false;
-  field_destroy(&steady->varied);
   *steady = (SteadyState){
       .positive = system_keeps_positive(system, t) &&
                   (mesh_has_inflow(mesh) || system_is_mostly_positive(system, state)),
@@ -131,8 +129,7 @@ static bool begin(Discretisation *self, const Preconditioner *solver, double t, 
       .first_size = system_largest(system, state),
       .bias = system->problem.bias};
   *traits = traits_of(self, solver->constant, t, state);
-  return !self->traits.self_consistent || field_create(&steady->varied, mesh->cells) ||
-         !NO_MEMORY(self->fault);
+  return true;
 }
 
 static double size(const Discretisation *self, N_Vector vector) {
@@ -163,46 +160,15 @@ static Soundness judge(Discretisation *self, Preconditioner *solver, N_Vector so
   const double *state = vector_data(solution);
   if (!is_stable(system, solver, work))
     return UNSOUND;
-  ptrdiff_t lowest = 0;
-  for (ptrdiff_t i = 0; i < system->size; i += system->cell_size)
-    lowest = state[i] < state[lowest] ? i : lowest;
+  const int cell = system_emptiest_cell(system, state);
+  const ptrdiff_t lowest = (ptrdiff_t)cell * system->cell_size;
   const double largest = fmax(system_largest(system, state), RIPPLE * steady->first_size);
   if (!steady->positive ||
       state[lowest] >= -(system_has_poisson(system) ? ROUND_OFF : RIPPLE) * largest)
     return SOUND;
   steady->lowest = state[lowest];
-  steady->lowest_x = mesh_centre(&system->scheme.mesh, (int)(lowest / system->cell_size));
+  steady->lowest_x = mesh_centre(&system->scheme.mesh, cell);
   return NEGATIVE;
-}
-
-/* Per kind of equation: the largest rate over the largest sum of absolute terms. */
-static double residual(Discretisation *self, Preconditioner *solver, double t, N_Vector solution,
-                       N_Vector work) {
-  System *system = system_of(self);
-  Jacobian *jacobian = &direct_of(solver)->factors[0].jacobian;
-  const double *state = vector_data(solution);
-  double *rate = vector_data(work);
-  if (!system_rate(system, system->implicit_terms, t, state, rate) ||
-      !jacobian_update(jacobian, t, state))
-    return NAN;
-  const double scale = system_largest(system, state);
-  double worst = 0;
-  for (int cell = 0; cell < system->problem.cells && scale > 0; cell++) {
-    jacobian_row(jacobian, (Pencil){0, 1}, cell, jacobian->row);
-    double terms[2 * MAX_SPEEDS] = {0};
-    for (int column = 0; column < (2 * jacobian->reach + 1) * jacobian->size; column++) {
-      const int j = column % jacobian->size;
-      if (j == jacobian->unknowns)
-        continue;
-      const double typical = scale / system->rule.size[j % system->rule.speeds] /
-                             (j < system->rule.speeds ? 1 : system->scheme.mesh.length);
-      for (int i = 0; i < jacobian->unknowns; i++)
-        terms[i] += fabs(jacobian->row[column * jacobian->height + i]) * typical;
-    }
-    for (int i = 0; i < jacobian->unknowns; i++)
-      worst = fmax(worst, fabs(rate[(ptrdiff_t)cell * system->cell_size + i]) / terms[i]);
-  }
-  return worst;
 }
 
 static void explain(Discretisation *self, const SteadyTraits *traits, const SteadyReport *report) {
@@ -245,7 +211,6 @@ const SteadyOperations slab_steady_operations = {
     .measure = slab_measure,
     .relative_weights = slab_relative_weights,
     .update = slab_update,
-    .residual = residual,
     .conserve = slab_conserve,
     .guess = guess,
     .rest_bias = rest_bias,

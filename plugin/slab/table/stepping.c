@@ -50,34 +50,20 @@ void slab_scale_kinetic(const Discretisation *self, double factor, N_Vector weig
       values[cell + k] *= factor;
 }
 
-static double weighted_change(const System *system, const double *from, const double *to,
-                              const double *weights) {
-  double largest = 0;
-#pragma omp simd reduction(max : largest)
-  for (ptrdiff_t i = 0; i < system->size; i++) {
-    const double change = fabs(to[i] - from[i]) * weights[i];
-    largest = change > largest ? change : largest;
-  }
-  return largest;
-}
-
-/* From the uniform Maxwellian of the first cell's density. */
-static double weighted_spread(const System *system, const double *state, const double *weights) {
-  double largest = 0;
-  for (ptrdiff_t cell = 0; cell < system->size; cell += system->cell_size) {
-    for (int k = 0; k < system->cell_size; k++) {
-      const double gap = fabs(state[cell + k] - (k == 0 ? state[0] : 0)) * weights[cell + k];
-      largest = gap > largest ? gap : largest;
-    }
-  }
-  return largest;
-}
-
+/* The uniform state is the Maxwellian of the first cell's density. */
 double slab_departure(const Discretisation *self, N_Vector from, N_Vector state, N_Vector weights) {
   const System *system = system_of(self);
-  const double *data = vector_data(state), *weight = vector_data(weights);
-  return norm_share(system) * (from ? weighted_change(system, vector_data(from), data, weight)
-                                    : weighted_spread(system, data, weight));
+  const double *now = vector_data(state), *weight = vector_data(weights);
+  double largest = 0, uniform[2 * MAX_SPEEDS] = {now[0]};
+  for (ptrdiff_t cell = 0; cell < system->size; cell += system->cell_size) {
+    const double *before = from ? vector_data(from) + cell : uniform;
+#pragma omp simd reduction(max : largest)
+    for (int k = 0; k < system->cell_size; k++) {
+      const double change = fabs(now[cell + k] - before[k]) * weight[cell + k];
+      largest = change > largest ? change : largest;
+    }
+  }
+  return norm_share(system) * largest;
 }
 
 /* In pairs: a cell's density, and one of its other unknowns, which a prime step scatters. */

@@ -1,36 +1,12 @@
 #include "slab/table/table.h"
 
 #include "slab/diagnose/diagnostics.h"
-#include "slab/grids/grids.h"
-#include "slab/model/transfer.h"
 #include "slab/solve/direct.h"
-#include "slab/solve/two_grid.h"
 #include "slab/table/entries.h"
 #include "slab/table/fourier.h"
-#include "slab/table/resources.h"
 
 /* A state with more of a negative part is meant to have both signs; less is a ripple. */
 static const double SIGNED_SHARE = 0.01;
-
-static arkbolt_status create_system(Slab *slab, const arkbolt_problem *problem,
-                                    const arkbolt_settings *settings, arkbolt_error *error) {
-  arkbolt_status status = problem_check(problem, true, error);
-  if (!status)
-    status = resources_check(problem, settings, error);
-  if (status)
-    return status;
-  BreakpointSearch search;
-  const SystemOptions options = {settings->order, settings->simd, settings->threads, &search};
-  status =
-      breakpoint_search_create(&search, problem, settings->end) ? ARKBOLT_OK : NO_MEMORY(error);
-  arkbolt_problem resolved = *problem;
-  if (!status)
-    status = first_grids(&resolved, &search, &slab->spacing, error);
-  if (!status)
-    status = system_create(&slab->system, &resolved, &options, error);
-  breakpoint_search_destroy(&search);
-  return status;
-}
 
 static arkbolt_status create(const arkbolt_problem *problem, Choices *choices, SUNContext context,
                              Discretisation **created, arkbolt_error *error) {
@@ -40,12 +16,17 @@ static arkbolt_status create(const arkbolt_problem *problem, Choices *choices, S
   *created = &slab->base;
   slab->base.ops = &slab_operations;
   slab_choose_order(choices);
-  arkbolt_status status = create_system(slab, problem, &choices->settings, error);
-  if (!status)
-    status = slab_choose_splitting(slab, choices, error);
-  if (!status && !slab_connect(slab, &slab_operations, &choices->settings, context))
-    status = NO_MEMORY(error);
-  return status;
+  const arkbolt_settings *settings = &choices->settings;
+  TRY(problem_check(problem, true, error));
+  TRY(resources_check(problem, settings, error));
+  if (!breakpoint_search_create(&slab->search, problem, settings->end))
+    return NO_MEMORY(error);
+  arkbolt_problem resolved = *problem;
+  TRY(first_grids(&resolved, &slab->search, &slab->spacing, error));
+  const SystemOptions options = {settings->order, settings->simd, settings->threads, &slab->search};
+  TRY(system_create(&slab->system, &resolved, &options, error));
+  TRY(slab_choose_splitting(slab, choices, error));
+  return slab_connect(slab, &slab_operations, settings, context) ? ARKBOLT_OK : NO_MEMORY(error);
 }
 
 static void destroy(Discretisation *self) {

@@ -54,14 +54,10 @@ static arkbolt_status check_pair(const arkbolt_problem *problem, double v, doubl
 
 static arkbolt_status check_kernel(const Rule *rule, const arkbolt_problem *problem,
                                    arkbolt_error *error) {
-  for (int i = 0; i < 2 * rule->speeds; i++) {
-    for (int j = 0; j < 2 * rule->speeds; j++) {
-      const arkbolt_status status = check_pair(problem, (i % 2 ? -1 : 1) * rule->speed[i / 2],
-                                               (j % 2 ? -1 : 1) * rule->speed[j / 2], error);
-      if (status)
-        return status;
-    }
-  }
+  for (int i = 0; i < 2 * rule->speeds; i++)
+    for (int j = 0; j < 2 * rule->speeds; j++)
+      TRY(check_pair(problem, (i % 2 ? -1 : 1) * rule->speed[i / 2],
+                     (j % 2 ? -1 : 1) * rule->speed[j / 2], error));
   return ARKBOLT_OK;
 }
 
@@ -117,20 +113,17 @@ arkbolt_status collision_create(Collision *collision, const Rule *rule,
                                 const arkbolt_problem *problem, double factor,
                                 arkbolt_error *error) {
   const ptrdiff_t entries = rule->width * rule->speeds;
-  *collision = (Collision){.on_even = array_create(entries),
-                           .on_odd = array_create(entries),
-                           .mobility = array_create(entries)};
-  if (!collision->on_even || !collision->on_odd || !collision->mobility)
+  *collision = (Collision){.on_even = array_create(4 * entries)};
+  if (!collision->on_even)
     return NO_MEMORY(error);
+  collision->on_odd = collision->on_even + entries;
+  collision->mobility = collision->on_odd + entries;
+  double *work = collision->mobility + entries;
   if (problem->kernel == ARKBOLT_KERNEL_FUNCTION && check_kernel(rule, problem, error))
     return ARKBOLT_BAD_INPUT;
   fill_gain_and_loss(collision, rule, problem, factor);
-  double *work = array_create(entries);
-  if (!work)
-    return NO_MEMORY(error);
   invert_odd(collision, rule, work);
   collision->fastest_rate = collision->uniform ? 0 : even_radius(collision, rule, work);
-  free(work);
 
   rule_multiply(rule, collision->mobility, rule->speed, collision->free_path);
   collision->mean_rate = fmax(rule_mean(rule, collision->frequency), LEAST_RATE);
@@ -146,6 +139,4 @@ arkbolt_status collision_create(Collision *collision, const Rule *rule,
 
 void collision_destroy(Collision *collision) {
   free(collision->on_even);
-  free(collision->on_odd);
-  free(collision->mobility);
 }

@@ -24,4 +24,8 @@ arkbolt_status collision_create(Collision *collision, const Rule *rule,
                                 arkbolt_error *error);
 void collision_destroy(Collision *collision);
 
+/* In milne.c. The weights with which an inflow's nodal values give the density far from the wall.
+ * They sum to 1. False if memory runs out. */
+bool milne_weights(const Rule *rule, const Collision *collision, double *weights);
+
 #endif

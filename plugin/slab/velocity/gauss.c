@@ -1,5 +1,4 @@
-#include "slab/velocity/gauss.h"
-
+/* The two Gauss rules, on which f/M is a polynomial. */
 #include "base/lapack.h"
 #include "slab/velocity/nodal.h"
 #include <math.h>
@@ -31,7 +30,8 @@ static void gauss_rule(const Recurrence *recurrence, int count, double *node, do
   }
 }
 
-void gauss_legendre(int count, double *node, double *weight) {
+/* On (-1, 1), with weights that sum to 1. */
+static void gauss_legendre(int count, double *node, double *weight) {
   Recurrence legendre = {{0}, {0}};
   for (int k = 1; k <= count; k++)
     legendre.b[k] = k / sqrt(4.0 * k * k - 1);

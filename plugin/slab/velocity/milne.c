@@ -1,4 +1,5 @@
-#include "slab/velocity/milne.h"
+/* The layer at an inflow wall, solved as a half-space problem (Milne's). */
+#include "slab/velocity/collision.h"
 
 #include "base/lapack.h"
 #include "slab/velocity/nodal.h"

@@ -2,7 +2,6 @@
 #ifndef ARKBOLT_SLAB_VELOCITY_NODAL_H
 #define ARKBOLT_SLAB_VELOCITY_NODAL_H
 
-#include "base/machine.h"
 #include "slab/velocity/rule.h"
 
 /* Subtracts row 0 from every row, so that the matrix yields the differences of an even part. */
@@ -28,6 +27,14 @@ static inline double rule_mean(const Rule *rule, const double *values) {
   return sum;
 }
 
+/* The mean of v times nodal values. */
+static inline double rule_flux(const Rule *rule, const double *values) {
+  double sum = 0;
+  for (int k = 0; k < rule->speeds; k++)
+    sum += rule->weight[k] * rule->speed[k] * values[k];
+  return sum;
+}
+
 /* From the nodal even part to the density and the differences that a state holds, and back. The
  * two arrays may be one. */
 static inline void rule_hold_even(const Rule *rule, const double *even, double *held) {
@@ -47,6 +54,11 @@ static inline void rule_nodal_even(const Rule *rule, const double *held, double 
   const double first = density - rule_mean(rule, even);
   for (int k = 0; k < rule->speeds; k++)
     even[k] += first;
+}
+
+static inline void rule_nodal_odd(const Rule *rule, const double *cell, double *odd) {
+  for (int k = 0; k < rule->speeds; k++)
+    odd[k] = rule->per_unit[k] * cell[rule->speeds + k];
 }
 
 /* The odd part that d/dv - 2v makes of a nodal even one. */

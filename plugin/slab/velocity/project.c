@@ -91,13 +91,6 @@ static void integrate_half(Half *half) {
   }
 }
 
-static double nodal_flux(const Rule *rule, const double *values) {
-  double flux = 0;
-  for (int k = 0; k < rule->speeds; k++)
-    flux += rule->weight[k] * rule->speed[k] * values[k];
-  return flux;
-}
-
 /* The Maxwellian part of a half counts with the rule's own flux, so that a constant stays one. */
 static double wanted_flux(const Rule *rule, const Half *half) {
   return half->flux + half->mass * (rule->mean_speed - M_2_SQRTPI / 2);
@@ -115,7 +108,7 @@ bool profile_is_resolved(const Rule *rule, const Profile *profile) {
       values[k] = profile->at(sign * rule->speed[k], profile->context);
     mass += half.mass - rule_mean(rule, values);
     flux += sign *
-            ((profile->entering ? wanted_flux(rule, &half) : half.flux) - nodal_flux(rule, values));
+            ((profile->entering ? wanted_flux(rule, &half) : half.flux) - rule_flux(rule, values));
     size += half.size;
   }
   return !(fabs(mass) + fabs(flux) > RESOLVED * size);
@@ -124,12 +117,12 @@ bool profile_is_resolved(const Rule *rule, const Profile *profile) {
 /* Adds a + b v. A single node can keep only one moment, and at a wall that is the flux. */
 static void add_line(const Rule *rule, const Half *half, double *values) {
   const double mass = half->mass - rule_mean(rule, values), mean = rule->mean_speed;
-  const double flux = wanted_flux(rule, half) - nodal_flux(rule, values);
+  const double flux = wanted_flux(rule, half) - rule_flux(rule, values);
   if (rule->speeds == 1) {
     values[0] += half->profile->entering ? flux / mean : mass;
     return;
   }
-  const double slope = (flux - mean * mass) / (nodal_flux(rule, rule->speed) - mean * mean);
+  const double slope = (flux - mean * mass) / (rule_flux(rule, rule->speed) - mean * mean);
   for (int k = 0; k < rule->speeds; k++)
     values[k] += mass + slope * (rule->speed[k] - mean);
 }
@@ -162,8 +155,8 @@ void profile_project(const Rule *rule, const Profile *profile, double *forward, 
   const double mass =
       (ahead.mass + behind.mass - rule_mean(rule, forward) - rule_mean(rule, backward)) / 2;
   const double slope =
-      (ahead.flux - behind.flux - nodal_flux(rule, forward) + nodal_flux(rule, backward)) /
-      (2 * nodal_flux(rule, rule->speed));
+      (ahead.flux - behind.flux - rule_flux(rule, forward) + rule_flux(rule, backward)) /
+      (2 * rule_flux(rule, rule->speed));
   for (int k = 0; k < rule->speeds; k++) {
     forward[k] += mass + slope * rule->speed[k];
     backward[k] += mass - slope * rule->speed[k];

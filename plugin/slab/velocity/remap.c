@@ -45,20 +45,15 @@ static void fill_node(Remap *remap, int node) {
         basis[j] * from->maxwellian[first + j] / remap->to->maxwellian[node];
 }
 
-bool remap_create(Remap *remap, const Rule *from, const Rule *to) {
+bool remap_create(Remap *remap, const Rule *from, const Rule *to, Pool *pool) {
   *remap = (Remap){.from = from, .to = to};
   if (from->kind == to->kind && from->speeds == to->speeds &&
       array_equal(from->speed, to->speed, to->speeds))
     return true;
-  remap->weights = array_create(2 * (ptrdiff_t)to->speeds * widest_span(from));
+  remap->weights = pool_array(pool, 2 * (ptrdiff_t)to->speeds * widest_span(from));
   for (int node = 0; node < to->speeds && remap->weights; node++)
     fill_node(remap, node);
   return remap->weights != NULL;
-}
-
-void remap_destroy(Remap *remap) {
-  free(remap->weights);
-  remap->weights = NULL;
 }
 
 static void interpolate(const Remap *remap, bool odd, const double *old, double *values) {
@@ -72,44 +67,18 @@ static void interpolate(const Remap *remap, bool odd, const double *old, double 
 
 /* Adds the multiple of v that gives an odd part this flux. Returns the flux that it had. */
 static double set_flux(const Rule *rule, double *odd, double flux) {
-  double had = 0, square = 0;
-  for (int k = 0; k < rule->speeds; k++) {
-    had += rule->weight[k] * rule->speed[k] * odd[k];
-    square += rule->weight[k] * rule->speed[k] * rule->speed[k];
-  }
+  const double had = rule_flux(rule, odd), slope = (flux - had) / rule_flux(rule, rule->speed);
   for (int k = 0; k < rule->speeds; k++)
-    odd[k] += (flux - had) / square * rule->speed[k];
+    odd[k] += slope * rule->speed[k];
   return had;
 }
 
-void remap_cell(const Remap *remap, const double *old, double *cell) {
-  const Rule *from = remap->from, *to = remap->to;
-  if (!remap->weights) {
-    array_copy(cell, old, 2 * (ptrdiff_t)to->speeds);
-    return;
-  }
-  Row rest, values = {0};
-  array_copy(rest, old, from->speeds);
-  rest[0] = 0;
-  rule_nodal_even(from, rest, rest);
-  interpolate(remap, false, rest, values);
-  rule_hold_even(to, values, cell);
-  cell[0] = old[0];
-  for (int k = 0; k < from->speeds; k++)
-    rest[k] = from->per_unit[k] * old[from->speeds + k];
-  const double flux = set_flux(from, rest, 0);
-  interpolate(remap, true, rest, values);
-  (void)set_flux(to, values, flux);
-  for (int k = 0; k < to->speeds; k++)
-    cell[to->speeds + k] = to->unit[k] * values[k];
-}
-
 /* The transpose of the interpolation, in the product that integrates f g over v. */
-static void project(const Remap *remap, const double *values, double *old) {
+static void project(const Remap *remap, bool odd, const double *values, double *old) {
   const Rule *from = remap->from, *to = remap->to;
   array_zero(old, from->speeds);
   for (int node = 0; node < to->speeds; node++) {
-    const double *weight = weights_of(remap, false, node);
+    const double *weight = weights_of(remap, odd, node);
     const double mass = to->weight[node] * values[node];
     for (int j = 0; j < remap->span[node].count; j++)
       old[remap->span[node].first + j] += weight[j] * to->maxwellian[node] * mass;
@@ -118,20 +87,23 @@ static void project(const Remap *remap, const double *values, double *old) {
     old[k] = old[k] / from->maxwellian[k] / from->weight[k];
 }
 
-void remap_back(const Remap *remap, const double *cell, double *old) {
-  const Rule *from = remap->from, *to = remap->to;
+void remap_cell(const Remap *remap, bool back, const double *old, double *cell) {
+  const Rule *from = back ? remap->to : remap->from, *to = back ? remap->from : remap->to;
+  if (!remap->weights) {
+    array_copy(cell, old, 2 * (ptrdiff_t)to->speeds);
+    return;
+  }
   Row rest, values = {0};
-  array_copy(rest, cell, to->speeds);
+  array_copy(rest, old, from->speeds);
   rest[0] = 0;
-  rule_nodal_even(to, rest, rest);
-  project(remap, rest, values);
-  rule_hold_even(from, values, old);
-  old[0] = cell[0];
+  rule_nodal_even(from, rest, rest);
+  (back ? project : interpolate)(remap, false, rest, values);
+  rule_hold_even(to, values, cell);
+  cell[0] = old[0];
+  rule_nodal_odd(from, old, rest);
+  const double flux = set_flux(from, rest, 0);
+  (back ? project : interpolate)(remap, true, rest, values);
+  (void)set_flux(to, values, flux);
   for (int k = 0; k < to->speeds; k++)
-    rest[k] = to->per_unit[k] * cell[to->speeds + k];
-  const double flux = set_flux(to, rest, 0);
-  project(remap, rest, values);
-  (void)set_flux(from, values, flux);
-  for (int k = 0; k < from->speeds; k++)
-    old[from->speeds + k] = from->unit[k] * values[k];
+    cell[to->speeds + k] = to->unit[k] * values[k];
 }

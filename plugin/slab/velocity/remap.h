@@ -17,13 +17,10 @@ typedef struct Remap {
 } Remap;
 
 /* False if memory runs out. */
-bool remap_create(Remap *remap, const Rule *from, const Rule *to);
-void remap_destroy(Remap *remap);
+bool remap_create(Remap *remap, const Rule *from, const Rule *to, Pool *pool);
 
-void remap_cell(const Remap *remap, const double *old, double *cell);
-
-/* The other way, between two piecewise rules with one top speed. It projects, so that a rough f
+/* The way `back` is between two piecewise rules with one top speed. It projects, so that a rough f
  * keeps its moments. */
-void remap_back(const Remap *remap, const double *cell, double *old);
+void remap_cell(const Remap *remap, bool back, const double *old, double *cell);
 
 #endif

@@ -1,14 +1,13 @@
 #include "slab/velocity/rule.h"
 
-#include "slab/velocity/gauss.h"
 #include "slab/velocity/nodal.h"
 #include "slab/velocity/piecewise.h"
 #include <math.h>
 
-bool rule_create(Rule *rule, arkbolt_rule kind, int speeds, double v_max) {
+bool rule_create(Rule *rule, arkbolt_rule kind, int speeds, double v_max, Pool *pool) {
   *rule = (Rule){.kind = kind, .speeds = speeds, .width = padded(speeds)};
   const ptrdiff_t entries = rule->width * speeds;
-  rule->force_on_even = array_create((rule_is_piecewise(rule) ? 4 : 2) * entries);
+  rule->force_on_even = pool_array(pool, (rule_is_piecewise(rule) ? 4 : 2) * entries);
   if (!rule->force_on_even)
     return false;
   rule->force_on_odd = rule->force_on_even + entries;
@@ -27,8 +26,4 @@ bool rule_create(Rule *rule, arkbolt_rule kind, int speeds, double v_max) {
   }
   rule->mean_speed = rule_mean(rule, rule->speed);
   return true;
-}
-
-void rule_destroy(Rule *rule) {
-  free(rule->force_on_even);
 }

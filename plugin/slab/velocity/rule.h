@@ -2,9 +2,8 @@
 #ifndef ARKBOLT_SLAB_VELOCITY_RULE_H
 #define ARKBOLT_SLAB_VELOCITY_RULE_H
 
+#include "base/pool.h"
 #include <arkbolt/problem.h>
-#include <stdbool.h>
-#include <stddef.h>
 
 enum { MAX_SPEEDS = 512, MAX_GAUSS_SPEEDS = 64, ELEMENT_NODES = 4 };
 
@@ -37,8 +36,10 @@ typedef struct Rule {
 } Rule;
 
 /* Only the piecewise rule reads v_max. False if memory runs out. */
-bool rule_create(Rule *rule, arkbolt_rule kind, int speeds, double v_max);
-void rule_destroy(Rule *rule);
+bool rule_create(Rule *rule, arkbolt_rule kind, int speeds, double v_max, Pool *pool);
+
+/* In gauss.c. Fills the nodes, the weights, the Maxwellian and the force. */
+void gauss_fill(Rule *rule);
 
 static inline bool rule_is_piecewise(const Rule *rule) {
   return rule->kind == ARKBOLT_RULE_PIECEWISE;

@@ -39,7 +39,7 @@ static void random_diodes_are_found_positive_and_conserving(void **unused) {
                                      copysign(pow(20, 1 + r[4]), r[0]));
     problem.rate = saturating;
     Run run = steady(&problem);
-    assert_true(system_least_density(run.system, run.data) > 0);
+    assert_true(density_of(&run, system_emptiest_cell(run.system, run.data)) > 0);
     assert_int_equal(arkbolt_get(run.model, ARKBOLT_FACE_FLUX, 0, run.state, flux, NULL), 0);
     assert_true(flux[0] * r[0] > 0);
     for (int face = 1; face <= run.system->problem.cells; face++)

@@ -71,14 +71,14 @@ static double poisson_error(int cells) {
     doping[i] = 1 + i % 3;
     density[i] = doping[i] + 0.3 * (slope((i + 1) * mesh.dx) - slope(i * mesh.dx)) / mesh.dx;
   }
-  Field field;
-  assert_true(field_create(&field, cells));
+  Pool pool = {0};
+  Field field = field_create(cells, &pool);
   field_solve(&field, &mesh, 0.3, density, 1, doping, potential(2));
   for (int i = 0; i <= cells; i++) {
     worst = fmax(worst, fabs(field.potential[i] - potential(i * mesh.dx)));
     worst = fmax(worst, fabs(field.at_face[i] + slope(i * mesh.dx)));
   }
-  field_destroy(&field);
+  pool_free(&pool);
   return worst;
 }
 

@@ -16,14 +16,14 @@ static void rules_are_gaussian(void **unused) {
   const int sizes[] = {1, 3, 8, 16, 64};
   for (int i = 0; i < COUNT(sizes); i++) {
     Rule half, full;
-    assert_true(rule_create(&half, ARKBOLT_RULE_HALF_RANGE, sizes[i], 0));
-    assert_true(rule_create(&full, ARKBOLT_RULE_HERMITE, sizes[i], 0));
+    Pool pool = {0};
+    assert_true(rule_create(&half, ARKBOLT_RULE_HALF_RANGE, sizes[i], 0, &pool));
+    assert_true(rule_create(&full, ARKBOLT_RULE_HERMITE, sizes[i], 0, &pool));
     for (int p = 0; p < 2 * sizes[i] && p < 40; p++) {
       assert_near(moment(&half, p) * sqrt(M_PI) / tgamma((p + 1) / 2.), 1, 1e-11);
       assert_near(moment(&full, 2 * p) * sqrt(M_PI) / tgamma(p + 0.5), 1, 1e-11);
     }
-    rule_destroy(&half);
-    rule_destroy(&full);
+    pool_free(&pool);
   }
 }
 
@@ -32,7 +32,8 @@ static void the_force_is_exact_on_polynomials(void **unused) {
   (void)unused;
   for (arkbolt_rule kind = ARKBOLT_RULE_HALF_RANGE; kind <= ARKBOLT_RULE_HERMITE; kind++) {
     Rule rule;
-    assert_true(rule_create(&rule, kind, 8, 0));
+    Pool pool = {0};
+    assert_true(rule_create(&rule, kind, 8, 0, &pool));
     const double *v = rule.speed;
     Row stored = {1 + v[0] * v[0]}, odd = {0}, differences = {0};
     for (int k = 1; k < rule.speeds; k++)
@@ -43,7 +44,7 @@ static void the_force_is_exact_on_polynomials(void **unused) {
       assert_near(odd[k], -2 * pow(v[k], 3), 1e-9);
       assert_near(differences[k], -2 * (v[k] * v[k] - v[0] * v[0]), 1e-9);
     }
-    rule_destroy(&rule);
+    pool_free(&pool);
   }
 }
 
