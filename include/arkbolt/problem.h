@@ -55,6 +55,12 @@ typedef enum arkbolt_boundary {
   ARKBOLT_BOUNDARY_REFLECT
 } arkbolt_boundary;
 
+/* How an inflow emits. */
+typedef enum arkbolt_contact {
+  ARKBOLT_CONTACT_RESERVOIR, /* its given distribution */
+  ARKBOLT_CONTACT_NEUTRAL    /* whatever the device draws, at its given density */
+} arkbolt_contact;
+
 /* What arkbolt_state_create() gives. */
 typedef enum arkbolt_start {
   ARKBOLT_START_INITIAL,    /* the initial data */
@@ -146,6 +152,11 @@ typedef struct arkbolt_problem {
   /* Of a device. Errors and warnings then give places and times in these units, and name the keys
    * of [device]. With no `text` they are scaled. */
   arkbolt_unit x_unit, time_unit;
+  /* The same as `breakpoints`, for the functions of t. */
+  const double *time_breakpoints;
+  size_t time_breakpoint_count;
+  arkbolt_contact contacts[2]; /* device.contacts: of the left and the right inflow */
+  int heating_field;           /* the `field` of the rate is only the part of |E| that heats */
 } arkbolt_problem;
 
 /* The defaults of a problem file. Only epsilon has none. */

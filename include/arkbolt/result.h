@@ -18,7 +18,8 @@ ARKBOLT_EXPORT arkbolt_status arkbolt_file_check(const char *path, arkbolt_error
 /* An earlier result that a run continues. */
 typedef struct arkbolt_restart arkbolt_restart;
 
-/* Sets the grids and tolerances that `input` leaves open to those of the result at `path`. */
+/* Sets the contacts, grids and tolerances that `input` leaves open to those of the result at
+ * `path`. From a sweep it takes only the contacts. */
 ARKBOLT_EXPORT arkbolt_status arkbolt_restart_adopt(const char *path, arkbolt_input *input,
                                                     arkbolt_error *error);
 

@@ -115,11 +115,19 @@ static arkbolt_status find_mobility(coefficient_set *set, device *self, double l
   return ARKBOLT_OK;
 }
 
+static const char *barrier_key(int side) {
+  return side ? "device.right_barrier" : "device.left_barrier";
+}
+
+static int is_ohmic(const coefficient_set *set, int side) {
+  return !input_value(set->input, key_find(barrier_key(side)));
+}
+
 /* An ohmic contact emits its doping, and a Schottky contact states * exp(-barrier/kT). */
 static arkbolt_status find_contact(const coefficient_set *set, device *self, int side,
                                    arkbolt_error *error) {
-  const char *const barrier = side ? "device.right_barrier" : "device.left_barrier";
-  if (!input_value(set->input, key_find(barrier))) {
+  const char *const barrier = barrier_key(side);
+  if (is_ohmic(set, side)) {
     self->contacts[side] = at_x(self->doping, side * self->keys.length);
     return self->contacts[side] > 0
                ? ARKBOLT_OK
@@ -229,6 +237,10 @@ void device_scale(const coefficient_set *set, const device *made, key_values *va
   problem->left = problem->right = ARKBOLT_BOUNDARY_INFLOW;
   problem->left_inflow = (arkbolt_function){.constant = made->contacts[0] / density};
   problem->right_inflow = (arkbolt_function){.constant = made->contacts[1] / density};
+  for (int side = 0; side < 2; side++)
+    problem->contacts[side] =
+        is_ohmic(set, side) ? (arkbolt_contact)made->keys.contacts : ARKBOLT_CONTACT_RESERVOIR;
+  problem->heating_field = made->mobility->law != NULL;
   coefficient *const spacing = set->of_key[key_find("grid.spacing")];
   if (spacing)
     problem->spacing = scaled(spacing, units, 1);

@@ -34,6 +34,8 @@ static const key keys[] = {
      .unit = "eV"},
     {"device.right_barrier", NULL, KEY_REAL, KEY_DEVICE, .offset = DEVICE(barriers[1]),
      .unit = "eV"},
+    {"device.contacts", "reservoir", KEY_CHOICE, KEY_DEVICE, .offset = DEVICE(contacts),
+     .words = WORDS("reservoir", "neutral")},
     {"device.generation", "0", KEY_FUNCTION, KEY_DEVICE,
      .variables = USES_X | USES_T | USES_DENSITY, .unit = "cm-3 s-1"},
     {"device.start", "steady", KEY_CHOICE, KEY_DEVICE | KEY_HARMLESS, .offset = PROBLEM(start),

@@ -17,7 +17,7 @@
 /* The numbers of a [device] section, in the units of their keys. */
 typedef struct device_keys {
   double length, mass, permittivity, states, temperature, barriers[2];
-  int material;
+  int material, contacts;
 } device_keys;
 
 /* What the keys fill. */
@@ -68,7 +68,7 @@ typedef struct key {
   const char *in_device;    /* the default in a device file, if that is another */
 } key;
 
-enum { KEY_COUNT = 59 };
+enum { KEY_COUNT = 60 };
 
 const key *key_at(int index);
 

@@ -17,6 +17,7 @@ typedef struct material {
   double states;                   /* cm^-3 at 300 K */
   mobility_law mobility;           /* at 300 K */
   mobility_law exponents;          /* each parameter goes as (T/300 K)^exponent */
+  int scales_difference;           /* the exponent of `most` is that of most - least */
   double coldest, hottest;         /* K: where those exponents hold */
 } material;
 

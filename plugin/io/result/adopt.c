@@ -7,6 +7,9 @@ static const char *const resolutions[] = {"grid.cells", "grid.spacing", "grid.ve
                                           "grid.rule",  "grid.v_max",   "time.rtol",
                                           "time.atol",  "time.method"};
 
+/* They choose the model, and are open unless the input names them. */
+static const char *const model_keys[] = {"device.contacts"};
+
 /* A number is taken by its value, since the two problems may have other constants. */
 static arkbolt_status take(arkbolt_input *input, const arkbolt_input *old, const char *name,
                            arkbolt_error *error) {
@@ -31,23 +34,28 @@ static arkbolt_status take(arkbolt_input *input, const arkbolt_input *old, const
 static arkbolt_status take_open_keys(arkbolt_input *input, const dataset *file,
                                      arkbolt_error *error) {
   /* A steady state took no steps. One key settles another, so all are asked before any is set. */
+  const int is_run =
+      dataset_label_is(file, "content", "run"); /* a sweep's cases have their own grids */
   const int took_steps = !dataset_is_steady(file);
   int is_open[COUNT(resolutions)];
   for (int i = 0; i < COUNT(resolutions); i++)
-    is_open[i] = arkbolt_input_is_open(input, resolutions[i]) &&
+    is_open[i] = is_run && arkbolt_input_is_open(input, resolutions[i]) &&
                  (took_steps || !text_after(resolutions[i], "time."));
   arkbolt_input *old = NULL;
   arkbolt_status status = stored_problem(file, &old, error);
   for (int i = 0; status == ARKBOLT_OK && i < COUNT(resolutions); i++)
     if (is_open[i])
       status = take(input, old, resolutions[i], error);
+  for (int i = 0; status == ARKBOLT_OK && i < COUNT(model_keys); i++)
+    if (input_is_device(input) && !input->assignments[key_find(model_keys[i])].value)
+      status = take(input, old, model_keys[i], error);
   arkbolt_input_destroy(old);
   return status;
 }
 
 arkbolt_status arkbolt_restart_adopt(const char *path, arkbolt_input *input, arkbolt_error *error) {
   dataset file;
-  arkbolt_status status = stored_open(path, "run", &file, error);
+  arkbolt_status status = stored_open(path, NULL, &file, error);
   if (status == ARKBOLT_OK) {
     status = take_open_keys(input, &file, error);
     (void)dataset_close(&file, NULL);

@@ -8,7 +8,7 @@ arkbolt_status stored_open(const char *path, const char *content, dataset *file,
                            arkbolt_error *error) {
   TRY(header_check(path, NULL, error));
   TRY(dataset_open_checked(path, file, error));
-  if (dataset_label_is(file, "content", content))
+  if (!content || dataset_label_is(file, "content", content))
     return ARKBOLT_OK;
   (void)dataset_close(file, NULL);
   return REFUSE(error, "", "this is not the result of a %s",
@@ -19,7 +19,14 @@ arkbolt_status stored_problem(const dataset *file, arkbolt_input **problem, arkb
   char *const text = dataset_read_label(file, NC_GLOBAL, "problem");
   const int readable = text && arkbolt_input_parse(text, "", problem, NULL) == ARKBOLT_OK;
   free(text);
-  return readable ? ARKBOLT_OK : DAMAGED(error, "its stored problem cannot be read");
+  if (!readable)
+    return DAMAGED(error, "its stored problem cannot be read");
+  /* A device that was stored without this key had reservoirs. */
+  const int contacts = key_find("device.contacts");
+  char reservoir[] = "reservoir";
+  if (input_is_device(*problem) && !(*problem)->assignments[contacts].value)
+    return input_assign(*problem, contacts, reservoir, NULL, 0, error);
+  return ARKBOLT_OK;
 }
 
 static int same_text(const char *first, const char *second) {

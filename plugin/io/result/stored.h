@@ -7,8 +7,8 @@
 #define CANNOT_RESTART "%.400s: cannot restart: "
 #define DAMAGED(error, ...) BAD_FILE(error, "the file is damaged: " __VA_ARGS__)
 
-/* Opens a file whose `content` is "run" or "sweep". On success the caller closes it. No message
- * here names the file. */
+/* Opens a file whose `content` is "run" or "sweep", or any for NULL. On success the caller closes
+ * it. No message here names the file. */
 arkbolt_status stored_open(const char *path, const char *content, dataset *file,
                            arkbolt_error *error);
 

@@ -97,6 +97,8 @@ static void materials_and_temperatures(void **state) {
   assert_close(mobility_of(LIST("device.material=Si", "device.doping=1.3e17")), 726, 1e-6);
   /* Measured in pure silicon: 1,400 (T/300)^-2.4, which the law's authors meet to 13%. */
   assert_close(mobility_of(LIST("device.doping=1e13", "device.temperature=400")), 702, 0.13);
+  /* Arora's form: 92 (5/3)^-0.57 + 1268 (5/3)^-2.33 */
+  assert_close(mobility_of(LIST("device.doping=1e10", "device.temperature=500")), 454.4, 1e-3);
   assert_close(mobility_of(LIST("device.mobility=5000", "device.temperature=77")), 5000, 1e-6);
   assert_refused(build_text(BAR "temperature = 77\n"), "p.ini:6", "give device.mobility");
 }
@@ -127,6 +129,37 @@ static void times_sources_and_contacts(void **state) {
   assert_string_equal(raised.message, "p.ini:4: device.mobility = 1000: bad at x = 0.25 um");
   assert_string_equal(raised.key, "device.mobility");
   assert_int_equal(raised.line, 4);
+  arkbolt_input_destroy(input);
+}
+
+/* Canali et al.: (T/300 K)^-0.87 */
+static void the_saturation_velocity_falls_with_temperature(void **state) {
+  (void)state;
+  arkbolt_input *const input = parse(BAR "temperature = 450\n");
+  arkbolt_problem problem;
+  assert_ok(fill(input, &problem, NULL));
+  const double field = 1e9; /* V/cm */
+  const double rate =
+      evaluate(&problem.rate, (arkbolt_point){.field = field / units_of(input).field.scale});
+  assert_close(mobility_of(LIST("device.temperature=450")) / rate * field, 1.1e7 * pow(1.5, -0.87),
+               1e-6);
+  assert_true(problem.heating_field);
+  assert_ok(set(input, LIST("device.mobility=1000/(1 + field/1e4)")));
+  assert_ok(fill(input, &problem, NULL));
+  assert_false(problem.heating_field);
+  arkbolt_input_destroy(input);
+}
+
+static void only_an_ohmic_contact_is_neutral(void **state) {
+  (void)state;
+  arkbolt_input *const input = parse(BAR "right_barrier = 0.7\ncontacts = neutral\n");
+  arkbolt_problem problem;
+  assert_ok(fill(input, &problem, NULL));
+  assert_int_equal(problem.contacts[0], ARKBOLT_CONTACT_NEUTRAL);
+  assert_int_equal(problem.contacts[1], ARKBOLT_CONTACT_RESERVOIR);
+  assert_ok(set(input, LIST("device.contacts=reservoir")));
+  assert_ok(fill(input, &problem, NULL));
+  assert_int_equal(problem.contacts[0], ARKBOLT_CONTACT_RESERVOIR);
   arkbolt_input_destroy(input);
 }
 
@@ -242,6 +275,8 @@ int main(void) {
       cmocka_unit_test(mobility_becomes_the_rate),
       cmocka_unit_test(materials_and_temperatures),
       cmocka_unit_test(times_sources_and_contacts),
+      cmocka_unit_test(the_saturation_velocity_falls_with_temperature),
+      cmocka_unit_test(only_an_ohmic_contact_is_neutral),
       cmocka_unit_test(numbers_carry_units),
       cmocka_unit_test(bad_devices),
       cmocka_unit_test(the_stored_device_stands_alone),

@@ -116,6 +116,33 @@ static void other_grids_are_refused(void **state) {
   assert_ok(resume("old.nc", LIST("time.end=0.25"), NULL));
 }
 
+static arkbolt_contact adopted_contact(const char *text) {
+  arkbolt_input *const input = parse(text);
+  arkbolt_problem problem;
+  assert_ok(arkbolt_restart_adopt("old.nc", input, &error));
+  assert_ok(fill(input, &problem, NULL));
+  arkbolt_input_destroy(input);
+  return problem.contacts[0];
+}
+
+#define BAR "[time]\nend = 1\n[device]\nlength = 1\ndoping = 1e16\n"
+
+static void contacts_come_from_the_old_result(void **state) {
+  (void)state;
+  static const char *const stored[] = {BAR, BAR "contacts = reservoir\n",
+                                       BAR "contacts = neutral\n"};
+  for (int i = 0; i < COUNT(stored); i++) {
+    write_old(1, NULL);
+    int file = 0;
+    assert_false(nc_open("old.nc", NC_WRITE, &file) || nc_redef(file) ||
+                 nc_put_att_text(file, NC_GLOBAL, "problem", strlen(stored[i]), stored[i]) ||
+                 nc_close(file));
+    assert_int_equal(adopted_contact(BAR),
+                     i < 2 ? ARKBOLT_CONTACT_RESERVOIR : ARKBOLT_CONTACT_NEUTRAL);
+    assert_int_equal(adopted_contact(BAR "contacts = neutral\n"), ARKBOLT_CONTACT_NEUTRAL);
+  }
+}
+
 static void set_attributes(int version, const char *status) {
   int file = 0;
   assert_false(nc_open("old.nc", NC_WRITE, &file) || nc_redef(file) ||
@@ -248,6 +275,7 @@ int main(void) {
       cmocka_unit_test(restarts_onto_the_same_path),
       cmocka_unit_test(changes_are_noted_and_stored),
       cmocka_unit_test(a_steady_run_keeps_no_old_record),
+      cmocka_unit_test(contacts_come_from_the_old_result),
       cmocka_unit_test(other_grids_are_refused),
       cmocka_unit_test(foreign_files_are_refused),
       cmocka_unit_test(damage_never_gives_a_wrong_state),
