@@ -1,7 +1,5 @@
 #include "io/problem/attachment.h"
 
-#include "io/text/table_span.h"
-
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -11,7 +9,7 @@ struct attachment {
   pthread_mutex_t lock; /* guards the rest; a pointer that is set never changes */
   char *text;
   file_identity file;
-  table *tables[2]; /* as written, and with its units converted */
+  table *tables[CRYSTAL_COUNT]; /* as a scaled file, or a device of each material, reads it */
 };
 
 attachment *attachment_create(void) {
@@ -34,8 +32,8 @@ void attachment_release(attachment *shared) {
   if (!shared || --shared->users > 0)
     return;
   pthread_mutex_destroy(&shared->lock);
-  table_destroy(shared->tables[0]);
-  table_destroy(shared->tables[1]);
+  for (int i = 0; i < CRYSTAL_COUNT; i++)
+    table_destroy(shared->tables[i]);
   free(shared->text);
   free(shared);
 }
@@ -66,21 +64,11 @@ file_identity attachment_file(attachment *shared) {
 }
 
 arkbolt_status attachment_table(attachment *shared, const table_request *request,
-                                const char *const *units, const table **rows,
-                                arkbolt_error *error) {
+                                const table **rows, arkbolt_error *error) {
   pthread_mutex_lock(&shared->lock);
-  table **const kept = &shared->tables[units != NULL];
-  arkbolt_status status = ARKBOLT_OK;
-  if (!*kept) {
-    table *made = NULL;
-    status = table_create(shared->text, request, &made, error);
-    if (status == ARKBOLT_OK && units)
-      status = table_convert(made, request->name, units, error);
-    if (status == ARKBOLT_OK)
-      *kept = made;
-    else
-      table_destroy(made);
-  }
+  table **const kept = &shared->tables[request->host];
+  const arkbolt_status status =
+      *kept ? ARKBOLT_OK : table_create(shared->text, request, kept, error);
   *rows = *kept;
   pthread_mutex_unlock(&shared->lock);
   return status;

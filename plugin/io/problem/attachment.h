@@ -24,9 +24,9 @@ arkbolt_status attachment_read(attachment *shared, const char *path, arkbolt_err
 const char *attachment_text(attachment *shared);
 file_identity attachment_file(attachment *shared);
 
-/* The text as a table, which lasts as long as the attachment. `units` is for table_convert(), or
- * NULL if the header's units are remarks. The quantity and units must be the same in each call. */
+/* The text as a table, which lasts as long as the attachment. Only the request's `host` may differ
+ * from call to call. */
 arkbolt_status attachment_table(attachment *shared, const table_request *request,
-                                const char *const *units, const table **rows, arkbolt_error *error);
+                                const table **rows, arkbolt_error *error);
 
 #endif

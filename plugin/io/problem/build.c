@@ -82,9 +82,11 @@ static arkbolt_status start_building(builder *work, const arkbolt_input *input, 
   work->functions.x_min = work->values.problem.x_min;
   work->functions.x_max =
       input_is_device(input) ? work->values.device.length : work->values.problem.x_max;
-  if (input_is_device(input))
-    TRY(device_create(&work->functions, &work->values.device, &work->physical, error));
-  return ARKBOLT_OK;
+  work->functions.end = work->values.settings.end;
+  if (!input_is_device(input))
+    return ARKBOLT_OK;
+  work->functions.host = (crystal)(CRYSTAL_SILICON + work->values.device.material);
+  return device_create(&work->functions, &work->values.device, &work->physical, error);
 }
 
 static arkbolt_status build_problem(builder *work, warning_list *warnings) {
@@ -94,14 +96,15 @@ static arkbolt_status build_problem(builder *work, warning_list *warnings) {
   TRY(check_steadiness(work));
   warn_of_table_ranges(&work->functions, warnings);
   if (work->physical.units.is_device) {
+    TRY(check_unit_slips(&work->functions, &work->physical, warnings, work->error));
     warn_of_units(&work->functions, &work->physical, work->values.settings.end, warnings);
     device_scale(&work->functions, &work->physical, &work->values);
   } else {
     warn_of_contacts(&work->functions, &work->values.problem, warnings);
   }
   input_choose_velocities(work->input, &work->values.problem);
-  return coefficients_breakpoints(&work->functions, work->physical.units.x.scale,
-                                  &work->values.problem, work->error);
+  return coefficients_breakpoints(&work->functions, &work->physical.units, &work->values.problem,
+                                  work->error);
 }
 
 static arkbolt_status build_method(const arkbolt_input *input, const arkbolt_api *api,

@@ -24,17 +24,22 @@ static arkbolt_status read_table(const coefficient_set *set, int index, coeffici
                                  arkbolt_error *error) {
   const key *const entry = key_at(index);
   const assignment *const slot = &set->input->assignments[index];
-  if (!(entry->variables & USES_X))
-    return REFUSE(error, "", "only a function of x can be a table; write an expression");
+  if (!argument_among(entry->variables))
+    return REFUSE(error, "",
+                  "only a function of x, t or field can be a table; write an expression");
   TRY(input_load(set->input, index, error));
   const snippet name = text_excerpt(value_file_name(slot->value));
-  const table_request request = {.name = name.text, .quantity = strchr(entry->name, '.') + 1};
-  const char *const units[2] = {LENGTH_UNIT, entry->unit};
+  const table_request request = {name.text, strchr(entry->name, '.') + 1, entry->variables,
+                                 set->host, .unit = entry->unit};
   self->source = attachment_share(slot->attached);
-  self->uses = USES_X;
-  TRY(attachment_table(self->source, &request, input_is_device(set->input) ? units : NULL,
-                       &self->rows, error));
-  return table_cover(self->rows, name.text, set->x_min, set->x_max, &self->span, error);
+  TRY(attachment_table(self->source, &request, &self->rows, error));
+  self->uses = self->rows->argument->variable;
+  if (self->uses == USES_X)
+    return table_cover(self->rows, name.text, set->x_min, set->x_max, &self->span, error);
+  if (self->uses == USES_T)
+    return table_cover_run(self->rows, name.text, set->end, set->host != CRYSTAL_NONE, &self->span,
+                           error);
+  return table_cover_all(self->rows, name.text, &self->span, error);
 }
 
 static arkbolt_status read_formula(const coefficient_set *set, int index, coefficient *self,
@@ -62,7 +67,7 @@ arkbolt_status coefficient_create(coefficient_set *set, int index, arkbolt_error
   if (value_file_name(text))
     return read_table(set, index, self, error);
   const arkbolt_status status = read_formula(set, index, self, error);
-  if (status != ARKBOLT_OK && !set->names->located && key_at(index)->variables & USES_X &&
+  if (status != ARKBOLT_OK && !set->names->located && argument_among(key_at(index)->variables) &&
       value_looks_like_path(text))
     return REFUSE(error, "", "to read a table, write file:%s", text_excerpt(text).text);
   return status;
@@ -74,7 +79,12 @@ static double value_with(const coefficient *self, const arkbolt_point *at, doubl
     return mobility_in_field(self->law, by_doping, at->field);
   if (self->formula)
     return expression_at(self->formula, at, by_doping);
-  return self->rows ? table_span_at(&self->span, at->x) : self->constant;
+  if (!self->rows)
+    return self->constant;
+  return table_span_at(&self->span, self->uses == USES_X       ? at->x
+                                    : self->uses == USES_T     ? at->t
+                                    : self->uses == USES_FIELD ? at->field
+                                                               : by_doping);
 }
 
 static double by_doping_at(const coefficient *self, const arkbolt_point *at) {
@@ -128,40 +138,53 @@ arkbolt_function coefficient_function(coefficient *self) {
                             ignored_arguments(self->takes, 0)};
 }
 
-static const table_span *data_span(const coefficient_set *set, int index) {
+arkbolt_status coefficient_breakpoints(const coefficient_set *set, int index, unsigned variable,
+                                       point_list *points, arkbolt_error *error) {
   const coefficient *const self = set->of_key[index];
-  return self && self->rows && index != key_find("grid.spacing") ? &self->span : NULL;
-}
-
-static int ascending(const void *first, const void *second) {
-  const double a = *(const double *)first, b = *(const double *)second;
-  return (a > b) - (a < b);
-}
-
-arkbolt_status coefficients_breakpoints(coefficient_set *set, double x_unit,
-                                        arkbolt_problem *problem, arkbolt_error *error) {
-  size_t room = 0, count = 0, tables = 0;
-  for (int i = 0; i < KEY_COUNT; i++)
-    if (data_span(set, i))
-      room += data_span(set, i)->count, tables++;
-  if (!room)
+  const double from = variable == USES_X ? set->x_min : 0;
+  const double to = variable == USES_X ? set->x_max : set->end;
+  if (!self || !(self->uses & variable))
     return ARKBOLT_OK;
-  double *const points = arena_allocate(set->memory, room * sizeof *points, NULL);
+  if (self->formula) {
+    TRY(input_locate_key(set->input, index,
+                         switches_find(self->formula, variable, from, to, points, error), error));
+    return switches_find_layers(self->formula, variable, from, to, points, error);
+  }
+  for (size_t i = 0; i < self->span.count; i++) {
+    const double at = self->span.x[i] * self->span.unit;
+    if (at > from && at < to)
+      TRY(point_list_add(points, at, error));
+  }
+  return ARKBOLT_OK;
+}
+
+static void free_points(void *data) {
+  free(((point_list *)data)->at);
+}
+
+static arkbolt_status list_breakpoints(coefficient_set *set, unsigned variable, double unit,
+                                       const double **list, size_t *count, arkbolt_error *error) {
+  point_list *const points = arena_allocate(set->memory, sizeof *points, free_points);
   if (!points)
     return NO_MEMORY(error);
-  for (int i = 0; i < KEY_COUNT; i++) {
-    const table_span *const span = data_span(set, i);
-    for (size_t k = 0; span && k < span->count; k++)
-      if (span->x[k] > set->x_min && span->x[k] < set->x_max)
-        points[count++] = span->x[k] / x_unit;
+  const int spacing = key_find("grid.spacing");
+  for (int i = 0; i < KEY_COUNT; i++)
+    if (i != spacing)
+      TRY(coefficient_breakpoints(set, i, variable, points, error));
+  for (size_t i = 0; i < points->count; i++)
+    points->at[i] /= unit;
+  point_list_sort(points);
+  if (points->count) {
+    *list = points->at;
+    *count = points->count;
   }
-  if (tables > 1)
-    qsort(points, count, sizeof *points, ascending);
-  size_t distinct = 0;
-  for (size_t k = 0; k < count; k++)
-    if (!distinct || points[k] > points[distinct - 1])
-      points[distinct++] = points[k];
-  problem->breakpoints = points;
-  problem->breakpoint_count = distinct;
   return ARKBOLT_OK;
+}
+
+arkbolt_status coefficients_breakpoints(coefficient_set *set, const arkbolt_units *units,
+                                        arkbolt_problem *problem, arkbolt_error *error) {
+  TRY(list_breakpoints(set, USES_X, units->x.scale, &problem->breakpoints,
+                       &problem->breakpoint_count, error));
+  return list_breakpoints(set, USES_T, units->time.scale, &problem->time_breakpoints,
+                          &problem->time_breakpoint_count, error);
 }

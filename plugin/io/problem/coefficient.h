@@ -5,6 +5,7 @@
 #include "io/problem/cache.h"
 #include "io/problem/input.h"
 #include "io/problem/materials.h"
+#include "io/text/switches.h"
 #include "io/text/table_span.h"
 
 /* How a function in the file's units becomes one in the model's. */
@@ -36,7 +37,8 @@ typedef struct coefficient_set {
   const arkbolt_input *input;
   scope *names;
   arena **memory;
-  double x_min, x_max;            /* which tables must cover, in the file's units */
+  double x_min, x_max, end; /* the domain and the run, in the file's units */
+  crystal host;
   coefficient *of_key[KEY_COUNT]; /* NULL for a key that has none */
 } coefficient_set;
 
@@ -51,8 +53,12 @@ double coefficient_at(const coefficient *self, const arkbolt_point *at);
 
 arkbolt_function coefficient_function(coefficient *self);
 
-/* Gives the problem the rows of all tables but the mesh's, in the model's x. */
-arkbolt_status coefficients_breakpoints(coefficient_set *set, double x_unit,
+/* Adds a key's kinks, jumps and narrow layers in x or in t, in the file's units. */
+arkbolt_status coefficient_breakpoints(const coefficient_set *set, int index, unsigned variable,
+                                       point_list *points, arkbolt_error *error);
+
+/* Gives the problem those of all its functions but the mesh's, in the model's units. */
+arkbolt_status coefficients_breakpoints(coefficient_set *set, const arkbolt_units *units,
                                         arkbolt_problem *problem, arkbolt_error *error);
 
 #endif

@@ -42,36 +42,45 @@ static arkbolt_status create(coefficient_set *set, const char *name, coefficient
   return scope_locate_key(set->names, index, status, error);
 }
 
-/* Where the doping is searched: a table at its rows, and an expression at even steps. */
-static size_t count_samples(const coefficient *doping) {
-  return doping->rows ? doping->span.count : doping->uses ? DOPING_INTERVALS + 1 : 1;
+static arkbolt_status check_doping_at(const coefficient_set *set, device *self, double x,
+                                      double value, arkbolt_error *error) {
+  if (!isfinite(value))
+    return refused_at(x, REFUSE_KEY(set, "device.doping", error, "is not finite at x = %.6g um", x),
+                      error);
+  if (value < 0)
+    return refused_at(
+        x,
+        REFUSE_KEY(set, "device.doping", error, "is %.6g at x = %.6g um: " NO_ACCEPTORS, value, x),
+        error);
+  self->most_doping = fmax(self->most_doping, value);
+  if (value < self->least_doping)
+    self->least_doping = value, self->lightest_x = x;
+  return ARKBOLT_OK;
 }
 
-static arkbolt_status check_doping(const coefficient_set *set, device *self, double *lightest_x,
-                                   arkbolt_error *error) {
+/* A table is checked at its rows, and an expression at even steps and between its breakpoints. */
+static arkbolt_status check_doping(const coefficient_set *set, device *self, arkbolt_error *error) {
   const coefficient *const doping = self->doping;
   const double length = self->keys.length;
-  double least = INFINITY;
-  for (size_t i = 0; i < count_samples(doping); i++) {
+  const size_t count = doping->rows ? doping->span.count : doping->uses ? DOPING_INTERVALS + 1 : 1;
+  for (size_t i = 0; i < count; i++) {
     const double place = doping->rows ? doping->span.x[i] : length * (double)i / DOPING_INTERVALS;
     const double x = fmin(fmax(place, 0), length);
-    const double value = doping->rows && x == place ? doping->span.values[i] : at_x(doping, x);
-    if (!isfinite(value))
-      return refused_at(
-          x, REFUSE_KEY(set, "device.doping", error, "is not finite at x = %.6g um", x), error);
-    if (value < 0)
-      return refused_at(x,
-                        REFUSE_KEY(set, "device.doping", error,
-                                   "is %.6g at x = %.6g um: " NO_ACCEPTORS, value, x),
-                        error);
-    self->most_doping = fmax(self->most_doping, value);
-    if (value < least)
-      least = value, *lightest_x = x;
+    TRY(check_doping_at(set, self, x,
+                        doping->rows && x == place ? doping->span.values[i] : at_x(doping, x),
+                        error));
   }
-  if (doping->rows && names_acceptors(doping->rows->labels[VALUE_COLUMN].name.text))
-    return REFUSE_KEY(set, "device.doping", error, "its column is called \"%s\": " NO_ACCEPTORS,
-                      doping->rows->labels[VALUE_COLUMN].name.text);
-  return ARKBOLT_OK;
+  point_list edges = {0};
+  arkbolt_status status =
+      doping->rows ? ARKBOLT_OK
+                   : coefficient_breakpoints(set, key_find("device.doping"), USES_X, &edges, error);
+  point_list_sort(&edges);
+  for (size_t i = 1; status == ARKBOLT_OK && i < edges.count; i++) {
+    const double x = (edges.at[i - 1] + edges.at[i]) / 2;
+    status = check_doping_at(set, self, x, at_x(doping, x), error);
+  }
+  free(edges.at);
+  return status;
 }
 
 static arkbolt_status create_law(coefficient_set *set, device *self, arkbolt_error *error) {
@@ -95,14 +104,13 @@ static arkbolt_status create_law(coefficient_set *set, device *self, arkbolt_err
   return ARKBOLT_OK;
 }
 
-static arkbolt_status find_mobility(coefficient_set *set, device *self, double lightest_x,
-                                    arkbolt_error *error) {
+static arkbolt_status find_mobility(coefficient_set *set, device *self, arkbolt_error *error) {
   TRY(text_spells(input_value(set->input, key_find("device.mobility")), "auto")
           ? create_law(set, self, error)
           : create(set, "device.mobility", &self->mobility, error));
   self->mobility->doping = self->doping;
   for (int i = -1; i <= MOBILITY_INTERVALS; i++) {
-    const double x = i < 0 ? lightest_x : self->keys.length * i / MOBILITY_INTERVALS;
+    const double x = i < 0 ? self->lightest_x : self->keys.length * i / MOBILITY_INTERVALS;
     const double value = at_x(self->mobility, x);
     if (!(value > 0) || isinf(value))
       return refused_at(
@@ -111,7 +119,7 @@ static arkbolt_status find_mobility(coefficient_set *set, device *self, double l
                      "must be positive and finite, but is %g at x = %.6g um in no field", value, x),
           error);
   }
-  self->unit_mobility = at_x(self->mobility, lightest_x);
+  self->unit_mobility = at_x(self->mobility, self->lightest_x);
   return ARKBOLT_OK;
 }
 
@@ -192,13 +200,12 @@ static arkbolt_status check_scales(const coefficient_set *set, const device *sel
 
 arkbolt_status device_create(coefficient_set *set, const device_keys *keys, device *made,
                              arkbolt_error *error) {
-  *made = (device){.keys = *keys};
+  *made = (device){.keys = *keys, .least_doping = INFINITY};
   if (keys->states == 0)
     made->keys.states = material_states(material_at(keys->material), keys->temperature);
-  double lightest_x = 0;
   TRY(create(set, "device.doping", &made->doping, error));
-  TRY(check_doping(set, made, &lightest_x, error));
-  TRY(find_mobility(set, made, lightest_x, error));
+  TRY(check_doping(set, made, error));
+  TRY(find_mobility(set, made, error));
   for (int side = 0; side < 2; side++)
     TRY(find_contact(set, made, side, error));
   TRY(create(set, "device.voltage", &made->voltage, error));

@@ -9,7 +9,7 @@
 typedef struct device {
   device_keys keys; /* with the states resolved */
   coefficient *doping, *mobility, *voltage, *generation;
-  double most_doping;
+  double most_doping, least_doping, lightest_x;
   double contacts[2];   /* the densities that they emit */
   double unit_mobility; /* at the least doping and in no field, where the collision rate is 1 */
   double epsilon, gamma;

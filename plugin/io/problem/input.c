@@ -25,7 +25,7 @@ void input_unset(assignment *slot) {
   slot->value = slot->origin = NULL;
   slot->attached = NULL;
   slot->unit = NULL;
-  slot->line = slot->is_settled = 0;
+  slot->line = slot->is_settled = slot->has_offset = 0;
 }
 
 void arkbolt_input_destroy(arkbolt_input *input) {
@@ -83,19 +83,23 @@ arkbolt_status input_refuse_unknown(const arkbolt_input *input, const char *name
   snippet typed = text_excerpt(name);
   text_lower(typed.text);
   const char *const dot = strrchr(typed.text, '.');
-  if (names_acceptors(dot ? dot + 1 : typed.text) && !text_after(name, CONSTANT_PREFIX))
+  if (dopant_named(dot ? dot + 1 : typed.text, CRYSTAL_NONE, -1, 0) &&
+      !text_after(name, CONSTANT_PREFIX))
     return REFUSE(error, typed.text, "unknown key: " NO_ACCEPTORS);
   const char *nearest = key_nearest(typed.text, input_is_device(input) || text_after(name, "dev"));
   for (int i = KEY_COUNT; i < input->count; i++) {
     const char *const constant = input->assignments[i].key;
-    if (text_distance(typed.text, constant) < text_distance(typed.text, nearest) ||
+    if (text_distance(typed.text, constant) < (nearest ? text_distance(typed.text, nearest) : 3) ||
         strcmp(typed.text, constant + strlen(CONSTANT_PREFIX)) == 0)
       nearest = constant;
   }
-  if (text_after(name, CONSTANT_PREFIX) && !text_after(nearest, CONSTANT_PREFIX))
+  const int is_constant = nearest && text_after(nearest, CONSTANT_PREFIX);
+  if (text_after(name, CONSTANT_PREFIX) && !is_constant)
     return REFUSE(error, typed.text, "unknown key: the problem has no such constant");
-  if (text_after(name, "const") && !text_after(nearest, CONSTANT_PREFIX))
+  if (text_after(name, "const") && !is_constant)
     return REFUSE(error, typed.text, "unknown key; did you mean the section [constants]?");
+  if (!nearest)
+    return REFUSE(error, typed.text, "unknown key");
   return REFUSE(error, typed.text, "unknown key; did you mean %s?", nearest);
 }
 

@@ -24,6 +24,7 @@ typedef struct assignment {
   int is_settled;
   double number;
   const char *unit; /* that a constant's number was converted to, or NULL */
+  int has_offset;   /* that conversion moved the zero, as from degC */
 } assignment;
 
 typedef struct warning_list {

@@ -143,10 +143,6 @@ int key_is_time(int index) {
   return index < KEY_COUNT && keys[index].unit && strcmp(keys[index].unit, TIME_UNIT) == 0;
 }
 
-int names_acceptors(const char *name) {
-  return strstr(name, "acceptor") || strcmp(name, "na") == 0 || strcmp(name, "n_a") == 0;
-}
-
 int key_find(const char *name) {
   for (int i = 0; i < KEY_COUNT; i++)
     if (strcmp(name, keys[i].name) == 0)
@@ -197,7 +193,8 @@ const char *key_nearest(const char *name, int in_device) {
   const char *const typed = last_part(name);
   if (key_by_symbol(typed, in_device))
     return key_by_symbol(typed, in_device);
-  int best = 0, best_cost = INT_MAX;
+  const char *best = NULL;
+  int best_cost = INT_MAX;
   for (int i = 0; i < KEY_COUNT; i++) {
     if (key_has(i, in_device ? KEY_SCALED : KEY_DEVICE) &&
         strcmp(typed, last_part(keys[i].name)) != 0)
@@ -205,15 +202,19 @@ const char *key_nearest(const char *name, int in_device) {
     const char *const known = last_part(keys[i].name);
     const size_t section = (size_t)(known - keys[i].name);
     int edits = text_distance(typed, known);
-    if (edits > 1 && strlen(typed) > 2 && (strstr(known, typed) || strstr(typed, known)))
+    const int is_part =
+        strlen(typed) > 2 &&
+        (strstr(known, typed) || text_after_word(typed, known) || text_after(typed, known));
+    if (edits > 1 && is_part)
       edits = 2;
     const int by_part = 2 * edits + (strncmp(name, keys[i].name, section) ? 3 : 0);
     const int by_whole = 2 * text_distance(name, keys[i].name);
     const int cost = by_part < by_whole ? by_part : by_whole;
-    if (cost < best_cost)
-      best = i, best_cost = cost;
+    const int is_near = edits <= (int)(strlen(typed) + 1) / 3 || is_part || by_whole <= 2;
+    if (is_near && cost < best_cost)
+      best = keys[i].name, best_cost = cost;
   }
-  return keys[best].name;
+  return best;
 }
 
 int key_word(const key *entry, const char *text) {

@@ -2,17 +2,10 @@
 #ifndef ARKBOLT_IO_PROBLEM_KEYS_H
 #define ARKBOLT_IO_PROBLEM_KEYS_H
 
+#include "io/text/columns.h"
 #include "io/text/expression.h"
 
 #include <arkbolt/settings.h>
-
-#define LENGTH_UNIT "um"
-#define TIME_UNIT "ps"
-#define DENSITY_UNIT "cm-3"
-
-#define NO_ACCEPTORS                                                                               \
-  "the model has electrons but no holes, so it cannot hold acceptors or a p-n junction; the "      \
-  "doping is that of donors"
 
 /* The numbers of a [device] section, in the units of their keys. */
 typedef struct device_keys {
@@ -77,13 +70,10 @@ int key_has(int index, unsigned flags);
 
 int key_is_time(int index);
 
-/* Whether a lower-case name, of a key or a column, is one that people give to acceptors. */
-int names_acceptors(const char *name);
-
 /* The index of a lower-case name, or -1. */
 int key_find(const char *name);
 
-/* The key that an unknown name was most likely meant to be. */
+/* The key that an unknown name was most likely meant to be; NULL if none is near. */
 const char *key_nearest(const char *name, int in_device);
 
 /* The index of the word that `text` spells, or -1. */

@@ -10,6 +10,16 @@
 /* The smallest slip of a unit, angstroms for nanometres, leaves a tenth of a table in use. */
 #define SUSPECT_TABLE_SHARE 0.1001
 
+/* A table against the field that ends below this many V/cm is more likely in kV/cm or V/um. */
+#define WEAK_FIELD 500.0
+
+/* An angstrom in um, and a tenth of a femtosecond in ps: nothing in a device is finer. */
+#define FINEST_SWITCH 1e-4
+
+/* In K. Nobody adds as much to a temperature in degC, and few add the lesser amount. */
+#define ABSURD_RISE 200.0
+#define SUSPECT_RISE 70.0
+
 __attribute__((format(printf, 5, 6))) static void add_warning(const coefficient_set *set,
                                                               warning_list *warnings,
                                                               const char *name, int index,
@@ -27,22 +37,49 @@ __attribute__((format(printf, 5, 6))) static void add_warning(const coefficient_
   warnings->items[warnings->count++] = (arkbolt_warning){name, message};
 }
 
+static void warn_of_unused_rows(const coefficient_set *set, int index, warning_list *warnings) {
+  const table *const rows = set->of_key[index]->rows;
+  const double first = rows->columns[X_COLUMN][0], last = rows->columns[X_COLUMN][rows->count - 1];
+  if (set->x_max - set->x_min <= SUSPECT_TABLE_SHARE * (last - first))
+    add_warning(
+        set, warnings, "table-range", index,
+        "the table runs from x = %g to %g, and the domain uses only %g to %g of it; is its x "
+        "in another unit? %s",
+        first, last, set->x_min, set->x_max,
+        set->host ? "State the unit in its header, as in x (nm) or x (um)"
+                  : "A scaled file reads no units, so scale x, or cut the table to the domain");
+}
+
+/* Holding the value of an end is no guess if the table has settled there. */
+static void warn_of_held_ends(const coefficient_set *set, int index, warning_list *warnings) {
+  const table_span *const span = &set->of_key[index]->span;
+  const size_t n = span->count - 1;
+  const double first = span->x[0] * span->unit, last = span->x[n] * span->unit;
+  const double slack = 1e-6 * set->end;
+  if ((first > slack && span->values[0] != span->values[1]) || first >= set->end || last < 0 ||
+      (last < set->end - slack && span->values[n] != span->values[n - 1]))
+    add_warning(set, warnings, "table-range", index,
+                "the table runs from t = %g to %g, and its end values are held for the rest of the "
+                "run, 0 to %g; add a row if that is meant",
+                first, last, set->end);
+}
+
 void warn_of_table_ranges(const coefficient_set *set, warning_list *warnings) {
-  const int is_device = input_is_device(set->input);
   for (int i = 0; i < KEY_COUNT; i++) {
-    const table *const rows = set->of_key[i] ? set->of_key[i]->rows : NULL;
-    if (!rows || (is_device && rows->labels[X_COLUMN].unit_is_stated))
+    const coefficient *const function = set->of_key[i];
+    if (!function || !function->rows)
       continue;
-    const double first = rows->columns[X_COLUMN][0],
-                 last = rows->columns[X_COLUMN][rows->count - 1];
-    if (set->x_max - set->x_min <= SUSPECT_TABLE_SHARE * (last - first))
-      add_warning(
-          set, warnings, "table-range", i,
-          "the table runs from x = %g to %g, and the domain uses only %g to %g of it; is its x "
-          "in another unit? %s",
-          first, last, set->x_min, set->x_max,
-          is_device ? "State the unit in its header, as in x (nm) or x (um)"
-                    : "A scaled file reads no units, so scale x, or cut the table to the domain");
+    const int has_unit = set->host && function->rows->labels[X_COLUMN].unit_is_stated;
+    const double last = function->span.x[function->span.count - 1];
+    if (function->uses == USES_X && !has_unit)
+      warn_of_unused_rows(set, i, warnings);
+    if (function->uses == USES_T)
+      warn_of_held_ends(set, i, warnings);
+    if (function->uses == USES_FIELD && set->host && !has_unit && last <= WEAK_FIELD)
+      add_warning(set, warnings, "table-range", i,
+                  "the table ends at a field of %g V/cm; is it in another unit? State the unit in "
+                  "its header, as in field (kV/cm)",
+                  last);
   }
 }
 
@@ -165,4 +202,80 @@ void warn_of_units(const coefficient_set *set, const device *made, double end,
                   unit ? "A plain number or a table's header may carry its unit"
                        : "This key is relative to the vacuum's");
   }
+}
+
+/* The first and the last switch of a formula up to `to`; NaN if there is none. */
+static void find_outer_switches(const expression *formula, unsigned variable, double to,
+                                double outer[2]) {
+  point_list points = {0};
+  (void)switches_find(formula, variable, 0, to, &points,
+                      NULL); /* the breakpoints report a failure */
+  outer[0] = points.count ? points.at[0] : NAN;
+  outer[1] = points.count ? points.at[points.count - 1] : NAN;
+  free(points.at);
+}
+
+static int is_uniform(const coefficient *function, double length) {
+  return coefficient_at(function, &(arkbolt_point){.x = length / 4}) ==
+         coefficient_at(function, &(arkbolt_point){.x = length / 3});
+}
+
+/* The numbers beside x and t in a condition are in um and ps, whatever units the keys have. */
+static arkbolt_status check_conditions(const coefficient_set *set, int index,
+                                       warning_list *warnings, arkbolt_error *error) {
+  const expression *const formula = set->of_key[index]->formula;
+  double x[2], t[2];
+  if (!expression_compares(formula))
+    return ARKBOLT_OK;
+  find_outer_switches(formula, USES_X, set->x_max, x);
+  find_outer_switches(formula, USES_T, set->end, t);
+  if (x[1] < FINEST_SWITCH || t[1] < FINEST_SWITCH)
+    add_warning(set, warnings, "suspect-unit", index,
+                "its conditions last change at %s = %g %s; are they in %s?",
+                x[1] < FINEST_SWITCH ? "x" : "t", x[1] < FINEST_SWITCH ? x[1] : t[1],
+                x[1] < FINEST_SWITCH ? LENGTH_UNIT : TIME_UNIT,
+                x[1] < FINEST_SWITCH ? "m or cm" : "s");
+  if (!isnan(x[0]) || !is_uniform(set->of_key[index], set->x_max))
+    return ARKBOLT_OK;
+  find_outer_switches(formula, USES_X, set->x_max / FINEST_SWITCH, x);
+  char message[sizeof error->message];
+  snprintf(message, sizeof message,
+           "no condition changes within the device, which ends at x = %g um: the first does at x = "
+           "%g um. If it is in nm, write it in um, or as a constant with its unit",
+           set->x_max, x[0]);
+  if (x[0] >= set->x_max / SUSPECT_TABLE_SHARE)
+    return REFUSE_VALUE(set->input, index, error, "%s", message);
+  if (x[0] > (1 + 1e-9) * set->x_max)
+    add_warning(set, warnings, "suspect-unit", index, "%s", message);
+  return ARKBOLT_OK;
+}
+
+/* A constant in degC stands for a temperature, so "300 + rise" adds two of them. */
+static arkbolt_status check_celsius(const coefficient_set *set, double temperature,
+                                    warning_list *warnings, arkbolt_error *error) {
+  const int index = key_find("device.temperature");
+  char is_used[MAX_ASSIGNMENTS] = {0}, message[sizeof error->message];
+  input_mark_constants(set->input, index, is_used);
+  for (int i = KEY_COUNT; i < set->input->count; i++) {
+    const assignment *const slot = &set->input->assignments[i];
+    const double rise = fabs(temperature - slot->number);
+    if (!is_used[i] || !slot->has_offset || rise < SUSPECT_RISE)
+      continue;
+    snprintf(message, sizeof message,
+             "%s = %s stands for the temperature %g K, which makes this %g K; give a "
+             "difference of temperatures in K",
+             slot->key, text_excerpt(slot->value).text, slot->number, temperature);
+    if (rise >= ABSURD_RISE)
+      return REFUSE_VALUE(set->input, index, error, "%s", message);
+    add_warning(set, warnings, "suspect-unit", index, "%s", message);
+  }
+  return ARKBOLT_OK;
+}
+
+arkbolt_status check_unit_slips(const coefficient_set *set, const device *made,
+                                warning_list *warnings, arkbolt_error *error) {
+  for (int i = 0; i < KEY_COUNT; i++)
+    if (key_has(i, KEY_DEVICE) && set->of_key[i] && set->of_key[i]->formula)
+      TRY(check_conditions(set, i, warnings, error));
+  return check_celsius(set, made->keys.temperature, warnings, error);
 }

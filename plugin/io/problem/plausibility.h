@@ -11,4 +11,8 @@ void warn_of_contacts(const coefficient_set *set, const arkbolt_problem *problem
 void warn_of_units(const coefficient_set *set, const device *made, double end,
                    warning_list *warnings);
 
+/* Refuses what is far more likely a slip of a unit than meant, and warns of the lesser cases. */
+arkbolt_status check_unit_slips(const coefficient_set *set, const device *made,
+                                warning_list *warnings, arkbolt_error *error);
+
 #endif

@@ -1,30 +1,15 @@
 /* Another solver's profile, as a table in the units of an input. */
 #include "io/problem/input.h"
-#include "io/text/table_span.h"
+#include "io/text/data_table.h"
 
 static arkbolt_status check_column(const table *rows, const char *name, const char *quantity,
                                    arkbolt_error *error) {
   if (rows->has_bad_start)
     return REFUSE(error, "", "%s has a damaged first row%s", name, rows->bad_row);
-  if (columns_name_other(&rows->labels[VALUE_COLUMN], quantity))
+  if (label_names_other(&rows->labels[VALUE_COLUMN], quantity, 1))
     return REFUSE(error, "", "%s has a column \"%s\", but none called %s", name,
                   rows->labels[VALUE_COLUMN].name.text, quantity);
   return ARKBOLT_OK;
-}
-
-static arkbolt_status to_model_units(const arkbolt_input *input, table *rows, const char *name,
-                                     int is_density, arkbolt_error *error) {
-  arkbolt_units units = {.size = sizeof units};
-  arkbolt_status status = arkbolt_input_units(input, &units, error);
-  if (status != ARKBOLT_OK || !units.is_device)
-    return status;
-  const arkbolt_unit unit = is_density ? units.density : units.flux;
-  status = table_convert(rows, name, (const char *const[]){units.x.text, unit.text}, error);
-  for (size_t i = 0; i < rows->count; i++) {
-    rows->columns[X_COLUMN][i] /= units.x.scale;
-    rows->columns[VALUE_COLUMN][i] /= unit.scale;
-  }
-  return status;
 }
 
 arkbolt_status arkbolt_input_table(const arkbolt_input *input, const char *text, const char *name,
@@ -35,14 +20,26 @@ arkbolt_status arkbolt_input_table(const arkbolt_input *input, const char *text,
   const int is_density = strcmp(quantity, "density") == 0;
   if (!is_density && strcmp(quantity, "flux") != 0)
     return REFUSE(error, "", "a table is read for its density or its flux");
-  const table_request request = {name, quantity, .is_result = 1, .is_optional = !is_density};
+  arkbolt_units units = {.size = sizeof units, .x.scale = 1, .density.scale = 1, .flux.scale = 1};
+  if (input)
+    TRY(arkbolt_input_units(input, &units, error));
+  const arkbolt_unit unit = is_density ? units.density : units.flux;
+  const table_request request = {name,
+                                 quantity,
+                                 USES_X,
+                                 units.is_device ? CRYSTAL_SILICON : CRYSTAL_NONE,
+                                 unit.text,
+                                 .is_result = 1,
+                                 .is_optional = !is_density};
   table *rows = NULL;
   arkbolt_status status = table_create(text, &request, &rows, error);
   if (!rows)
     return status;
   status = check_column(rows, name, quantity, error);
-  if (status == ARKBOLT_OK && input)
-    status = to_model_units(input, rows, name, is_density, error);
+  for (size_t i = 0; i < rows->count; i++) {
+    rows->columns[X_COLUMN][i] /= units.x.scale;
+    rows->columns[VALUE_COLUMN][i] /= unit.scale;
+  }
   if (status == ARKBOLT_OK) {
     *count = rows->count;
     *x = rows->columns[X_COLUMN];

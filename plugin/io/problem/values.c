@@ -57,14 +57,17 @@ static arkbolt_status convert_constant(unit_reader *reader, const char *typed, c
                 text_excerpt(typed).text);
 }
 
-static arkbolt_status convert(const scope *names, int index, double *value, const char **unit,
+/* Sets the number, the unit and the offset of `result`. */
+static arkbolt_status convert(const scope *names, int index, assignment *result,
                               arkbolt_error *error) {
+  double *const value = &result->number;
   const char *const typed = unit_after_number(names->input->assignments[index].value, value);
   unit_reader own = {0}, *const reader = names->units ? names->units : &own;
   conversion change = {1, 0};
   const arkbolt_status status =
       index < KEY_COUNT ? unit_convert(reader, typed, key_at(index)->unit, &change, error)
-                        : convert_constant(reader, typed, &change, unit, error);
+                        : convert_constant(reader, typed, &change, &result->unit, error);
+  result->has_offset = change.offset != 0;
   unit_reader_clear(&own);
   *value = conversion_apply(change, *value);
   if (status == ARKBOLT_OK && !isfinite(*value))
@@ -73,10 +76,10 @@ static arkbolt_status convert(const scope *names, int index, double *value, cons
 }
 
 arkbolt_status scope_quantity(const scope *names, int index, double *value, arkbolt_error *error) {
-  const assignment *const slot = &names->input->assignments[index];
-  const char *unit = NULL;
-  *value = slot->number;
-  return slot->is_settled ? ARKBOLT_OK : convert(names, index, value, &unit, error);
+  assignment slot = names->input->assignments[index];
+  const arkbolt_status status = slot.is_settled ? ARKBOLT_OK : convert(names, index, &slot, error);
+  *value = slot.number;
+  return status;
 }
 
 static arkbolt_status constant_value(scope *names, int index, double *value, arkbolt_error *error) {
@@ -122,7 +125,7 @@ void input_settle(arkbolt_input *input) {
   for (int i = 0; i < input->count; i++) {
     assignment *const slot = &input->assignments[i];
     if (!slot->is_settled && input_has_unit(input, i))
-      slot->is_settled = convert(&names, i, &slot->number, &slot->unit, NULL) == ARKBOLT_OK;
+      slot->is_settled = convert(&names, i, slot, NULL) == ARKBOLT_OK;
   }
   for (int i = KEY_COUNT; i < input->count && !names.located; i++) {
     assignment *const slot = &input->assignments[i];

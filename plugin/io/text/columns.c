@@ -1,121 +1,61 @@
 #include "io/text/columns.h"
 
-#include <limits.h>
-
-#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
-
-/* A name that is only one word of a label ranks behind every whole name. */
-enum { WORD_RANK = 100, NO_RANK = INT_MAX };
-
-/* The names of each quantity, the most telling first. */
-static const char *const *const quantities[] = {
-    NAMES("x", "position", "depth", "distance", "coordinate", "pos", "z"),
-    NAMES("doping", "nd", "n_d", "donors", "donor", "dopant", "concentration", "conc", "n"),
-    NAMES("density", "rho", "\u03C1", "n", "electrons", "concentration"),
-    NAMES("potential", "phi", "\u03C6", "psi", "voltage", "v"),
-    NAMES("flux", "face_flux", "j"),
-    NAMES("mobility", "mu", "\u03BC", "\u00B5"),
-    NAMES("source", "g"),
-    NAMES("generation", "g", "source"),
-    NAMES("rate", "nu"),
-    NAMES("spacing", "dx", "width", "h"),
-    NAMES("field", "e"),
-    NAMES("velocity"),
-    NAMES("temperature"),
-    NAMES("current")};
-
-static const char *const *const bystanders = NAMES(
-    "index", "idx", "id", "i", "no", "row", "unnamed", "err", "error", "errors", "sigma", "std",
-    "stddev", "stderr", "sd", "unc", "uncertainty", "note", "notes", "comment", "remark");
-
-static const char *const *names_of(const char *quantity) {
-  for (int i = 0; i < COUNT(quantities); i++)
-    if (strcmp(quantities[i][0], quantity) == 0)
-      return quantities[i];
-  static const char *const none[] = {NULL};
-  return none;
-}
-
-static int is_word_part(char c) {
-  return (is_name_part(c) && c != '_') || (unsigned char)c >= 0x80;
-}
-
-/* What follows the word in the name; NULL if it is not one of its words. */
-static const char *after_word(const char *name, const char *word) {
-  const size_t length = strlen(word);
-  for (const char *at = name; (at = strstr(at, word)); at++)
-    if ((at == name || !is_word_part(at[-1])) && !is_word_part(at[length]))
-      return at + length;
-  return NULL;
-}
-
-static int rank_name(const char *name, const char *const *names) {
-  int best = NO_RANK;
-  for (int i = 0; names[i]; i++) {
-    if (strcmp(name, names[i]) == 0)
-      return i;
-    /* A single letter counts only at the start: the "v" of "x_v" may be a unit. */
-    const char *const rest = after_word(name, names[i]);
-    if (rest && best == NO_RANK && (names[i][1] || rest == name + 1))
-      best = WORD_RANK + i;
-  }
-  return best;
-}
-
-snippet columns_bare_unit(const char *cell) {
-  snippet unit = text_excerpt(cell);
-  const size_t length = strlen(unit.text);
-  if (length < 2 || !strchr("([", *unit.text) || !strchr(")]", unit.text[length - 1]))
-    return unit;
-  unit.text[length - 1] = '\0';
-  return text_excerpt(text_trim(unit.text + 1));
-}
-
-/* The bracket that the text ends with, or NULL. */
-static char *last_bracket(char *text) {
-  int depth = 0;
-  for (char *at = text + strlen(text); at-- > text;) {
-    depth += (*at == ')' || *at == ']') - (*at == '(' || *at == '[');
-    if (depth <= 0)
-      return *at == '(' || *at == '[' ? at : NULL;
-  }
-  return NULL;
-}
-
-static column_label read_label(const char *cell) {
-  column_label label = {.name = text_excerpt(cell)};
-  char *const name = label.name.text, *const bracket = last_bracket(name);
-  if (bracket) {
-    label.unit = columns_bare_unit(bracket);
-    /* "N(x)" names an argument. */
-    label.unit_is_stated = *label.unit.text && !text_spells(label.unit.text, "x");
-  } else if (strstr(name, " in ") || strpbrk(name, "_/, ")) {
-    const char *const in = strstr(name, " in "), *const slash = strpbrk(name, "/,");
-    const char *tail = name + strlen(name);
-    while (!strchr("_/, ", tail[-1]))
-      tail--;
-    label.unit = text_excerpt(in ? in + 4 : slash && slash[1] != 'c' ? slash + 1 : tail);
-  }
-  name[strcspn(name, "([")] = '\0';
-  text_lower(name);
-  label.name = text_excerpt(text_trim(name));
-  return label;
-}
-
-static int is_bystander(const column_label *label) {
-  const char *const name = label->name.text;
-  return !*name || *name == '#' || strncmp(name, "\u00B1", 2) == 0 ||
-         rank_name(name, bystanders) != NO_RANK;
-}
+#include "io/text/expression.h"
 
 enum { ABSENT = -1, AMBIGUOUS = -2 };
 
-static int find_named(const cells *header, const char *const *names, int taken) {
+static const table_argument arguments[] = {{USES_X, "x", LENGTH_UNIT},
+                                           {USES_T, "t", TIME_UNIT},
+                                           {USES_FIELD, "field", "V cm-1"},
+                                           {USES_DOPING, "doping", DENSITY_UNIT}};
+
+const table_argument *argument_among(unsigned variables) {
+  for (int i = 0; i < COUNT(arguments); i++)
+    if (variables & arguments[i].variable)
+      return &arguments[i];
+  return NULL;
+}
+
+typedef struct picker {
+  const table_request *request;
+  const cells *header;
+  column_choice choice;
+} picker;
+
+static int is_doping(const table_request *request) {
+  return strcmp(request->quantity, "doping") == 0;
+}
+
+static int has_word(const column_label *label, const char *const *words) {
+  return name_rank(label->name.text, words) != NO_RANK;
+}
+
+/* Beside a named x, a "B" is no longer the name of a spreadsheet's second column. */
+static const dopant *dopant_of(const table_request *request, const column_choice *choice,
+                               const column_label *label) {
+  if (!is_doping(request) || label_is_bystander(label) || has_word(label, NAMES("net")) ||
+      (dopant_named(label->words.text, request->host, 1, 0) &&
+       dopant_named(label->words.text, request->host, -1, 0))) /* "Nd - Na" */
+    return NULL;
+  return dopant_named(label->words.text, request->host, 0, choice->x_is_named);
+}
+
+static int is_taken(const picker *self, int column) {
+  for (int k = 0; k < self->choice.count; k++)
+    if (self->choice.columns[k].index == column)
+      return 1;
+  return 0;
+}
+
+/* The best name among the columns that are free, and hold neither holes nor one kind of dopant. */
+static int find_named(const picker *self, const char *const *names) {
   int found = ABSENT, best = NO_RANK;
-  for (int i = 0; i < header->count; i++) {
-    const column_label label = read_label(header->items[i]);
-    const int rank =
-        i == taken || is_bystander(&label) ? NO_RANK : rank_name(label.name.text, names);
+  for (int i = 0; i < self->header->count; i++) {
+    const column_label label = label_read(self->header->items[i]);
+    if (is_taken(self, i) || label_is_bystander(&label) || label_names_holes(&label) ||
+        dopant_of(self->request, &self->choice, &label))
+      continue;
+    const int rank = name_rank(label.name.text, names);
     if (rank < best)
       found = i, best = rank;
     else if (rank == best && rank != NO_RANK)
@@ -124,49 +64,192 @@ static int find_named(const cells *header, const char *const *names, int taken) 
   return found;
 }
 
+/* Whether column `first` counts all that `second` does: it is the total of their sign, or the
+ * active part of the same element. */
+static int supersedes(const picker *self, int first, int second) {
+  const crystal host = self->request->host;
+  const column_label labels[] = {label_read(self->header->items[first]),
+                                 label_read(self->header->items[second])};
+  const dopant *const one = dopant_of(self->request, &self->choice, &labels[0]);
+  const dopant *const other = dopant_of(self->request, &self->choice, &labels[1]);
+  if (first == second || !one || !other || one->signs[host] != other->signs[host])
+    return 0;
+  if (!one->symbol != !other->symbol)
+    return !one->symbol;
+  return (!one->symbol || strcmp(one->symbol, other->symbol) == 0) &&
+         has_word(&labels[0], NAMES("active")) >= has_word(&labels[1], NAMES("active"));
+}
+
+/* Appends the dopants of one sign, and returns their number; AMBIGUOUS if one of them is repeated.
+ */
+static int add_dopants(picker *self, int sign) {
+  int added = 0, repeats = 0;
+  for (int i = 0; i < self->header->count; i++) {
+    const column_label label = label_read(self->header->items[i]);
+    const dopant *const kind = dopant_of(self->request, &self->choice, &label);
+    int counts = kind && kind->signs[self->request->host] == sign, has_twin = 0;
+    for (int k = 0; counts && k < self->header->count; k++) {
+      const int loses = supersedes(self, k, i), wins = loses && supersedes(self, i, k);
+      has_twin |= wins;
+      counts = !loses || wins;
+    }
+    repeats |= counts && (has_twin || self->choice.count == MOST_CHOSEN);
+    if (counts && !repeats)
+      self->choice.columns[self->choice.count++] = (chosen_column){.index = i, .sign = sign};
+    added += counts;
+  }
+  return repeats ? AMBIGUOUS : added;
+}
+
+/* The net doping if a column has it, and else the donors less the acceptors. */
+static void find_doping(picker *self) {
+  column_choice *const choice = &self->choice;
+  int *const value = &choice->columns[VALUE_COLUMN].index;
+  const int net = find_named(self, NAMES("net doping", "net", "doping"));
+  const int unnamed = find_named(self, names_of("doping"));
+  const column_label label = label_read(net >= 0 ? self->header->items[net] : "");
+  const int is_signed = net >= 0 && !has_word(&label, NAMES("total", "abs", "absolute"));
+  choice->count = VALUE_COLUMN;
+  const int donors = is_signed ? 0 : add_dopants(self, 1);
+  if (donors <= 0) {
+    choice->count = VALUE_COLUMN + 1;
+    *value = donors == AMBIGUOUS ? AMBIGUOUS : net >= 0 ? net : unnamed;
+  }
+  if (*value >= 0 && (donors > 0 || net < 0) && add_dopants(self, -1) == AMBIGUOUS)
+    *value = AMBIGUOUS;
+}
+
 /* Gives the columns that are still absent to those that hold numbers, if they are as many. */
-static void assign_rest(const cells *header, const cells *first_row, int shift, int index[2]) {
+static void assign_rest(picker *self, const cells *first_row, int shift, int with_others) {
+  chosen_column *const columns = self->choice.columns;
   int spare[2] = {0, 0}, count = 0;
-  for (int i = 0; i < header->count; i++) {
-    const column_label label = read_label(header->items[i]);
-    if (i != index[0] && i != index[1] && !is_bystander(&label) &&
-        cells_is_number(first_row, i + shift))
+  for (int i = 0; i < self->header->count; i++) {
+    const column_label label = label_read(self->header->items[i]);
+    if (!is_taken(self, i) && !label_is_bystander(&label) &&
+        cells_is_number(first_row, i + shift) &&
+        (with_others || !(label_names_other(&label, "", 0) || label_names_holes(&label))))
       spare[count++ % 2] = i;
   }
-  if (count != (index[0] == ABSENT) + (index[1] == ABSENT))
+  if (count != (columns[X_COLUMN].index == ABSENT) + (columns[VALUE_COLUMN].index == ABSENT))
     return;
   for (int k = 0, used = 0; k < 2; k++)
-    if (index[k] == ABSENT)
-      index[k] = spare[used++];
+    if (columns[k].index == ABSENT)
+      columns[k].index = spare[used++];
 }
 
-column_choice columns_pick(const cells *header, const cells *first_row, int shift,
-                           const char *quantity) {
-  int index[2] = {find_named(header, names_of("x"), ABSENT), ABSENT};
-  const int x_is_named = index[X_COLUMN] >= 0;
-  index[VALUE_COLUMN] = find_named(header, names_of(quantity), index[X_COLUMN]);
-  column_choice choice = {
-      .index = {-1, -1}, .x_is_named = x_is_named, .value_is_named = index[VALUE_COLUMN] >= 0};
-  if (x_is_named && index[VALUE_COLUMN] == ABSENT)
-    index[VALUE_COLUMN] = find_named(header, NAMES("value", "values", "y"), index[X_COLUMN]);
-  /* Without a name for x or a unit, "Doping profile" is a title, and the order stands. */
-  if (!x_is_named && index[VALUE_COLUMN] == 0 && !read_label(header->items[0]).unit_is_stated)
-    index[VALUE_COLUMN] = ABSENT, choice.value_is_named = 0;
-  assign_rest(header, first_row, shift, index);
-  for (int k = 0; k < 2; k++) {
-    if (index[k] < 0)
-      continue;
-    choice.index[k] = index[k] + shift;
-    choice.labels[k] = read_label(header->items[index[k]]);
+column_choice columns_pair(const table_request *request, int first) {
+  return (column_choice){.count = 2,
+                         .columns = {{first, 1}, {first + 1, 1}},
+                         .argument = argument_among(request->variables)};
+}
+
+/* x is looked for first. The symbols of the other arguments are less telling than the value's. */
+static void find_by_names(picker *self) {
+  const table_request *const request = self->request;
+  column_choice *const choice = &self->choice;
+  int *const x = &choice->columns[X_COLUMN].index, *const value =
+                                                       &choice->columns[VALUE_COLUMN].index;
+  *x = *value = ABSENT;
+  if (request->variables & USES_X)
+    *x = find_named(self, names_of("x"));
+  choice->x_is_named = *x >= 0;
+  if (is_doping(request))
+    find_doping(self);
+  else
+    *value = find_named(self, names_of(request->quantity));
+  for (int i = 1; i < COUNT(arguments) && *x == ABSENT; i++) {
+    if (request->variables & arguments[i].variable)
+      *x = find_named(self, names_of(arguments[i].name));
+    if (*x != ABSENT)
+      choice->argument = &arguments[i];
   }
-  return choice;
+  choice->x_is_named = *x >= 0;
+  choice->value_is_named = *value >= 0;
+  if (choice->x_is_named && *value == ABSENT)
+    *value = find_named(self, NAMES("value", "values", "y"));
 }
 
-int columns_name_other(const column_label *label, const char *quantity) {
-  if (rank_name(label->name.text, names_of(quantity)) != NO_RANK)
-    return 0;
-  for (int i = 0; i < COUNT(quantities); i++)
-    if (rank_name(label->name.text, quantities[i]) != NO_RANK)
-      return 1;
-  return 0;
+column_choice columns_pick(const table_request *request, const cells *header,
+                           const cells *first_row, int shift) {
+  picker self = {request, header, columns_pair(request, 0)};
+  column_choice *const choice = &self.choice;
+  find_by_names(&self);
+  /* Without a name for x or a unit, "Doping profile" is a title, and the order stands. */
+  if (!choice->x_is_named && choice->columns[VALUE_COLUMN].index == 0 &&
+      !label_read(header->items[0]).unit_is_stated)
+    choice->columns[VALUE_COLUMN].index = ABSENT, choice->value_is_named = 0;
+  if (choice->x_is_named && !request->is_result)
+    assign_rest(&self, first_row, shift, 0);
+  assign_rest(&self, first_row, shift, 1);
+  for (chosen_column *column = choice->columns; column < choice->columns + choice->count;
+       column++) {
+    if (column->index < 0)
+      continue;
+    column->label = label_read(header->items[column->index]);
+    column->index += shift;
+  }
+  return *choice;
+}
+
+/* What a doping's column does not say of its dopant, a title may. */
+static arkbolt_status check_dopant(const table_request *request, const char *const *titles,
+                                   const column_choice *choice, arkbolt_error *error) {
+  const column_label *const label = &choice->columns[VALUE_COLUMN].label;
+  const dopant *const own = dopant_of(request, choice, label);
+  if (own && own->signs[request->host] < 0)
+    return REFUSE(error, "", "its column is called \"%s\": " NO_ACCEPTORS, label->words.text);
+  const char *acceptor = NULL;
+  for (; !own && !has_word(label, NAMES("net")) && *titles; titles++) {
+    if (dopant_named(*titles, request->host, 1, 0))
+      return ARKBOLT_OK;
+    acceptor = dopant_named(*titles, request->host, -1, 0) ? *titles : acceptor;
+  }
+  return acceptor ? REFUSE(error, "",
+                           "its title \"%s\" names an acceptor, but " NO_ACCEPTORS
+                           "; if the values are donors, call their column so",
+                           text_excerpt(acceptor).text)
+                  : ARKBOLT_OK;
+}
+
+static arkbolt_status check_quantities(const table_request *request, const char *const *titles,
+                                       const column_choice *choice, arkbolt_error *error) {
+  const column_label *const x = &choice->columns[X_COLUMN].label;
+  const column_label *const value = &choice->columns[VALUE_COLUMN].label;
+  if (label_names_other(x, choice->argument->name, 1))
+    return REFUSE(error, "", "the %s cannot be against \"%s\"; if that column is %s, call it so",
+                  request->quantity, x->words.text, choice->argument->name);
+  /* A measured doping is often that of the electrons. */
+  const int is_own = choice->value_is_named ||
+                     (is_doping(request) && has_word(value, NAMES("density", "electrons")));
+  if (label_names_holes(value) || (!is_own && label_names_other(value, request->quantity, 0)))
+    return REFUSE(error, "", "the column \"%s\" is another quantity; if it is the %s%s, call it so",
+                  value->words.text, request->quantity, is_doping(request) ? " of donors" : "");
+  return is_doping(request) ? check_dopant(request, titles, choice, error) : ARKBOLT_OK;
+}
+
+arkbolt_status columns_settle(const table_request *request, const char *const *titles,
+                              column_choice *choice, arkbolt_error *error) {
+  for (int i = COUNT(arguments) - 1; i >= 0 && !choice->x_is_named; i--)
+    if (request->variables & arguments[i].variable &&
+        titles_name_argument(titles, arguments[i].name))
+      choice->argument = &arguments[i];
+  arkbolt_status status = ARKBOLT_OK;
+  if (request->host && !request->is_result)
+    status = check_quantities(request, titles, choice, error);
+  unit_reader reader = {0};
+  for (int k = 0; status == ARKBOLT_OK && k < choice->count; k++) {
+    chosen_column *const column = &choice->columns[k];
+    const char *const quantity = k == X_COLUMN ? choice->argument->name : request->quantity;
+    const char *const unit = k == X_COLUMN ? choice->argument->unit : request->unit;
+    column->change = (conversion){1, 0};
+    if (request->host && unit)
+      status =
+          label_conversion(&column->label, quantity, titles, unit, &reader, &column->change, error);
+    if (status != ARKBOLT_OK)
+      error_prefix(error, "column \"%s\": ", column->label.name.text);
+  }
+  unit_reader_clear(&reader);
+  if (status != ARKBOLT_OK)
+    error_prefix(error, "%s: ", request->name);
+  return status;
 }

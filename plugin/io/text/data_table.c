@@ -2,172 +2,45 @@
  * from the text, and a line that could be misread has to be refused. */
 #include "io/text/data_table.h"
 
+#include "io/text/table_layout.h"
+
+#include <math.h>
 #include <stdlib.h>
 
-enum { MAX_HEADINGS = 1000, KEPT_HEADINGS = 8, LONGEST_HEADER = 10000 };
+enum { MAX_HEADINGS = 1000, LONGEST_HEADER = 10000 };
 
-/* In the order in which they are tried. */
-static const char separators[] = {';', '\t', ',', ' '};
-static const char header_separators[] = {';', '\t', ',', AFTER_BRACKET, ' '};
-
-/* Where the rows have their numbers, as the first row and its header show. */
-typedef struct layout {
-  char separator; /* 0 before the first row */
-  column_choice choice;
-  int width;       /* the columns that may be filled */
-  int has_header;  /* that names them; else all but the two are empty */
-  int numbers;     /* in the first row */
-  int counts_rows; /* the first column numbers the rows and has no name, as R writes it */
-  double next_count;
-} layout;
+/* A line that a later message may have to name. */
+typedef struct noted_line {
+  int number; /* 0: none */
+  snippet text;
+} noted_line;
 
 typedef struct reader {
   table *rows;
   size_t capacity;
   const table_request *request;
   arkbolt_error *error;
-  cells row, header;
-  layout form;
-  const char *headings[KEPT_HEADINGS]; /* the latest first, comments included */
+  layout_finder finder;
+  table_layout form;
   int line, heading_count, direction;
-  int wide_line; /* the first row whose columns could not be told apart */
-  snippet wide_row;
   marks seen;
-  int comma_line; /* the first decimal comma */
-  snippet comma_row;
+  noted_line wide;   /* the first row whose columns could not be told apart */
+  noted_line comma;  /* the first with a decimal comma */
+  noted_line footer; /* the first text after the rows */
 } reader;
 
+static noted_line note(const reader *in, const char *line) {
+  return (noted_line){in->line, text_excerpt(line)};
+}
+
+static arkbolt_status refuse_line(const reader *in, noted_line line, const char *cause) {
+  report_error(in->error, ARKBOLT_CODE_INPUT, "", "\"%s\": %s", line.text.text, cause);
+  error_at_line(in->error, in->request->name, line.number);
+  return ARKBOLT_BAD_INPUT;
+}
+
 static arkbolt_status refuse_row(const reader *in, const char *line, const char *cause) {
-  return REFUSE(in->error, "", "%s:%d: \"%s\": %s", in->request->name, in->line,
-                text_excerpt(line).text, cause);
-}
-
-static int count_numbers(const cells *row) {
-  int numbers = 0;
-  for (int i = 0; i < row->count; i++)
-    numbers += cells_is_number(row, i);
-  return numbers;
-}
-
-/* Whether a heading, cut at `own`, is the header of the row in hand, which was cut at `form`'s. */
-static int fits_header(reader *in, const char *heading, char own, layout *form) {
-  cells_split_header(&in->header, heading, own);
-  const int width = in->header.count, numbers = count_numbers(&in->header);
-  if (width < 2 || numbers == width || (numbers && cells_is_number(&in->header, 0)))
-    return 0;
-  double first = -1;
-  form->counts_rows = width + 1 == in->row.count && cells_is_number(&in->row, width) &&
-                      cells_number(&in->row, 0, &first, NULL) && (first == 0 || first == 1);
-  form->next_count = first;
-  form->width = width + form->counts_rows;
-  /* Spaces also part the words of a title or a note, and mark no empty cell. */
-  const int is_sure = own == form->separator && own != ' ';
-  for (int i = form->width; i < in->row.count; i++)
-    if (cells_is_number(&in->row, is_sure ? i : form->width - 1))
-      return 0;
-  if (form->width > in->row.count && !is_sure && cells_is_number(&in->row, in->row.count - 1) &&
-      in->row.count == 2)
-    return 0;
-  form->choice = columns_pick(&in->header, &in->row, form->counts_rows, in->request->quantity);
-  return 1;
-}
-
-/* A row of units may stand between the header and the numbers. */
-static void take_units(reader *in, const char *heading, char separator, layout *form) {
-  cells_split_header(&in->header, heading, separator);
-  for (int k = 0; k < 2; k++) {
-    const int column = form->choice.index[k] - form->counts_rows;
-    if (column >= 0 && column < in->header.count && !form->choice.labels[k].unit_is_stated)
-      form->choice.labels[k].unit = columns_bare_unit(in->header.items[column]);
-  }
-}
-
-/* The header is the nearest heading that fits and names most: x counts for more than the value. */
-static int find_header(reader *in, layout *form) {
-  int best = -1;
-  for (int i = 0; i < KEPT_HEADINGS && in->headings[i]; i++) {
-    for (int k = 0; k < COUNT(header_separators); k++) {
-      layout trial = {.separator = form->separator, .has_header = 1};
-      if (!fits_header(in, in->headings[i], header_separators[k], &trial))
-        continue;
-      const column_choice *const choice = &trial.choice;
-      const int found = choice->index[X_COLUMN] >= 0 && choice->index[VALUE_COLUMN] >= 0;
-      const int score = 4 * choice->x_is_named + 2 * choice->value_is_named + found;
-      if (score <= best || (i && !choice->x_is_named))
-        continue;
-      if (i)
-        take_units(in, in->headings[i - 1], header_separators[k], &trial);
-      best = score;
-      *form = trial;
-    }
-  }
-  return best >= 0;
-}
-
-/* Two numbers side by side, and nothing else. */
-static int find_pair(const reader *in, layout *form) {
-  int first = 0;
-  while (first < in->row.count && !*in->row.items[first])
-    first++;
-  *form = (layout){
-      .separator = form->separator, .choice.index = {first, first + 1}, .width = in->row.count};
-  return in->row.count == first + 2;
-}
-
-static int has_both_numbers(const reader *in, const layout *form) {
-  const int *const index = form->choice.index;
-  return index[0] >= 0 && index[1] >= 0 && cells_is_number(&in->row, index[0]) &&
-         cells_is_number(&in->row, index[1]);
-}
-
-/* Sets the layout if the line is the first row. */
-static void find_layout(reader *in, const char *line) {
-  int starts_as_row = 0;
-  for (int i = 0; i < COUNT(separators); i++) {
-    layout form = {.separator = separators[i]};
-    cells_split(&in->row, line, form.separator);
-    const int numbers = count_numbers(&in->row);
-    starts_as_row |= in->row.count > 1 && cells_is_number(&in->row, 0);
-    if (numbers < 2)
-      continue;
-    const int is_headed = find_header(in, &form);
-    int found = is_headed && has_both_numbers(in, &form);
-    if (!found) {
-      const int is_pair = find_pair(in, &form);
-      form.has_header = !is_pair;
-      found = has_both_numbers(in, &form) && (is_pair || (in->request->is_result && !is_headed));
-    }
-    if (found) {
-      form.numbers = numbers;
-      if (form.separator == '\t' && numbers == 2 && form.width == 2)
-        form.separator = ' ';
-      in->form = form;
-      return;
-    }
-    if (numbers > 2 && !in->wide_line) {
-      in->wide_line = in->line;
-      in->wide_row = text_excerpt(line);
-    }
-  }
-  in->rows->has_bad_start |= starts_as_row;
-}
-
-/* A number beyond the last column, or one too few between spaces, would shift the others. */
-static int fits_layout(reader *in) {
-  layout *const form = &in->form;
-  const cells *const row = &in->row;
-  const int has_note =
-      form->has_header && form->separator == ' ' && !cells_is_number(row, form->width - 1);
-  for (int i = form->width; i < row->count && !has_note; i++)
-    if (!form->has_header || form->separator == ' ' || cells_is_number(row, i))
-      return 0;
-  for (int i = 0; !form->has_header && i < form->choice.index[X_COLUMN] && i < row->count; i++)
-    if (*row->items[i])
-      return 0;
-  double count = 0;
-  if (form->counts_rows && !(cells_number(row, 0, &count, NULL) && count == form->next_count++))
-    return 0;
-  return form->separator != ' ' || form->numbers == 2 || row->count >= form->numbers;
+  return refuse_line(in, note(in, line), cause);
 }
 
 static arkbolt_status grow(reader *in) {
@@ -204,34 +77,69 @@ static arkbolt_status add_row(reader *in, const char *line, const double next[2]
   return ARKBOLT_OK;
 }
 
+/* Text such as "total, 3" or "*** END ***", as against a row with a slip in it. */
+static int is_footer(const reader *in) {
+  const cells *const row = &in->finder.row;
+  const chosen_column *const columns = in->form.choice.columns;
+  const int x = columns[X_COLUMN].index;
+  return row->count && !cells_is_number(row, 0) && !cells_is_number(row, x) &&
+         (x >= row->count || !strpbrk(row->items[x], "0123456789#") ||
+          !cells_is_number(row, columns[VALUE_COLUMN].index));
+}
+
 static arkbolt_status read_row(reader *in, const char *line) {
-  cells_split(&in->row, line, in->form.separator);
-  const int had_comma = in->seen.comma;
+  const cells *const row = &in->finder.row;
+  const column_choice *const choice = &in->form.choice;
+  cells_split(&in->finder.row, line, in->form.separator);
+  marks seen = in->seen;
   double next[2] = {0, 0};
-  for (int k = 0; k < 2; k++)
-    if (!cells_number(&in->row, in->form.choice.index[k], &next[k], &in->seen))
-      return refuse_row(in, line, "expected two finite numbers, separated as in the first row");
-  if (!fits_layout(in))
-    return refuse_row(in, line, "the row does not have the columns of the first");
-  if (in->seen.comma && !had_comma) {
-    in->comma_line = in->line;
-    in->comma_row = text_excerpt(line);
+  int is_row = 1;
+  for (int k = 0; k < choice->count && is_row; k++) {
+    const chosen_column *const column = &choice->columns[k];
+    double entry = 0;
+    is_row = cells_number(row, column->index, &entry, &seen);
+    next[k != X_COLUMN] += column->sign * conversion_apply(column->change, entry);
   }
+  if (!is_row && !in->footer.number && is_footer(in))
+    in->footer = note(in, line);
+  if (!is_row && in->footer.number)
+    return ARKBOLT_OK;
+  if (!is_row || in->footer.number)
+    return refuse_line(in, is_row ? in->footer : note(in, line),
+                       "expected two finite numbers, separated as in the first row");
+  if (!layout_fits(&in->form, row))
+    return refuse_row(in, line, "the row does not have the columns of the first");
+  if (!(fmax(fabs(next[0]), fabs(next[1])) <= LARGEST_ENTRY))
+    return refuse_row(in, line, "an entry is too large once its unit is converted");
+  if (seen.comma && !in->seen.comma)
+    in->comma = note(in, line);
+  in->seen = seen;
   return add_row(in, line, next);
+}
+
+/* The headings but for the header are titles. */
+static arkbolt_status read_first_row(reader *in, const char *line) {
+  const char *titles[KEPT_HEADINGS + 1] = {NULL};
+  const int has_header = in->form.choice.x_is_named || in->form.choice.value_is_named;
+  for (int i = 0, count = 0; in->finder.headings[i]; i++)
+    if (i != in->form.header || !has_header)
+      titles[count++] = in->finder.headings[i];
+  TRY(columns_settle(in->request, titles, &in->form.choice, in->error));
+  return read_row(in, line);
 }
 
 static void keep_heading(reader *in, const char *text) {
   if (strlen(text) > LONGEST_HEADER)
     return;
-  memmove((void *)(in->headings + 1), (const void *)in->headings,
-          (KEPT_HEADINGS - 1) * sizeof *in->headings);
-  in->headings[0] = text;
+  const char **const headings = in->finder.headings;
+  memmove((void *)(headings + 1), (const void *)headings, (KEPT_HEADINGS - 1) * sizeof *headings);
+  headings[0] = text;
 }
 
 static int holds_error(reader *in, const char *line) {
-  for (int i = 0; i < COUNT(separators); i++)
-    if ((!in->form.separator || in->form.separator == separators[i]) &&
-        cells_hold_error(&in->row, line, separators[i]))
+  for (int i = 0; layout_separator(i); i++)
+    if ((!in->form.separator || in->form.separator == layout_separator(i)) &&
+        cells_hold_error(&in->finder.row, line, layout_separator(i)))
       return 1;
   return 0;
 }
@@ -243,7 +151,7 @@ static arkbolt_status read_line(reader *in, const char *line) {
                                                             line + strspn(line, ",;\" \t");
   if (!*rest) /* a spreadsheet's empty row */
     return ARKBOLT_OK;
-  if (!cells_reserve(&in->row, strlen(line)))
+  if (!cells_reserve(&in->finder.row, strlen(line)))
     return NO_MEMORY(in->error);
   if (*rest == '#' && holds_error(in, rest[-(rest > line)] == '"' ? rest - 1 : rest))
     return refuse_row(in, line, "a spreadsheet has left an error in this row; mend or remove it");
@@ -253,12 +161,14 @@ static arkbolt_status read_line(reader *in, const char *line) {
     keep_heading(in, has_index ? start : start + strspn(start, "#%; "));
     return ARKBOLT_OK;
   }
-  if (!in->form.separator)
-    find_layout(in, line);
   if (in->form.separator)
     return read_row(in, line);
+  if (layout_find_row(&in->finder, line, &in->form))
+    return read_first_row(in, line);
+  if (in->finder.is_wide && !in->wide.number)
+    in->wide = note(in, line);
   in->heading_count++;
-  if (!is_digit(start[strspn(start, "\"+-.")]) || !in->wide_line)
+  if (!is_digit(start[strspn(start, "\"+-.")]) || !in->wide.number)
     keep_heading(in, line);
   const char *const second = start + strcspn(start, ",;\t");
   if ((is_digit(start[strspn(start, "\"+-.")]) || is_digit(second[strspn(second, ",;\t \"+-.")])) &&
@@ -270,22 +180,23 @@ static arkbolt_status read_line(reader *in, const char *line) {
 
 static arkbolt_status check_whole(const reader *in) {
   const char *const name = in->request->name;
+  const char *const argument = argument_among(in->request->variables)->name;
   if (in->seen.comma && (in->seen.point || !in->seen.sure_comma))
     return REFUSE(in->error, "",
                   "%s:%d: \"%s\": the comma is ambiguous, as it may mark decimals or thousands; "
                   "write decimal points and no thousands separators",
-                  name, in->comma_line, in->comma_row.text);
-  if (!in->direction && in->wide_line)
+                  name, in->comma.number, in->comma.text.text);
+  if (!in->direction && in->wide.number)
     return REFUSE(in->error, "",
                   "%s:%d: \"%s\": there are more than two columns, and it is not clear which to "
-                  "take; give the table a header that calls one x and one %s",
-                  name, in->wide_line, in->wide_row.text, in->request->quantity);
+                  "take; give the table a header that calls one %s and one %s",
+                  name, in->wide.number, in->wide.text.text, argument, in->request->quantity);
   if (in->heading_count > MAX_HEADINGS)
     return REFUSE(in->error, "", "%s has no row of numbers within the limit of %d headings%s", name,
                   MAX_HEADINGS, in->rows->bad_row);
   if (!in->direction)
-    return REFUSE(in->error, "", "%s needs at least two rows of two columns, x and the %s%s", name,
-                  in->request->quantity, in->rows->bad_row);
+    return REFUSE(in->error, "", "%s needs at least two rows of two columns, %s and the %s%s", name,
+                  argument, in->request->quantity, in->rows->bad_row);
   return ARKBOLT_OK;
 }
 
@@ -306,10 +217,14 @@ static char *trim_line(char *line) {
 arkbolt_status table_create(const char *text, const table_request *request, table **created,
                             arkbolt_error *error) {
   *created = NULL;
-  reader in = {.rows = calloc(1, sizeof(table)), .request = request, .error = error};
+  reader in = {.rows = calloc(1, sizeof(table)),
+               .request = request,
+               .error = error,
+               .finder.request = request};
   char *const copy = strdup(text);
-  arkbolt_status status =
-      in.rows && copy && cells_reserve(&in.header, LONGEST_HEADER) ? ARKBOLT_OK : NO_MEMORY(error);
+  arkbolt_status status = in.rows && copy && cells_reserve(&in.finder.header, LONGEST_HEADER)
+                              ? ARKBOLT_OK
+                              : NO_MEMORY(error);
   char *cursor = copy;
   for (char *line; status == ARKBOLT_OK && in.heading_count <= MAX_HEADINGS &&
                    (line = text_next_line(&cursor));) {
@@ -318,8 +233,8 @@ arkbolt_status table_create(const char *text, const table_request *request, tabl
     status = read_line(&in, trim_line(line));
   }
   free(copy);
-  cells_clear(&in.row);
-  cells_clear(&in.header);
+  cells_clear(&in.finder.row);
+  cells_clear(&in.finder.header);
   const int is_absent = request->is_optional && !in.form.choice.value_is_named;
   if (status == ARKBOLT_OK && !is_absent)
     status = check_whole(&in);
@@ -329,8 +244,10 @@ arkbolt_status table_create(const char *text, const table_request *request, tabl
   }
   for (int k = 0; k < 2; k++) {
     reverse(in.rows->columns[k], in.direction < 0 ? in.rows->count : 0);
-    in.rows->labels[k] = in.form.choice.labels[k];
+    in.rows->labels[k] = in.form.choice.columns[k].label;
   }
+  in.rows->argument = in.form.choice.argument;
+  in.rows->has_bad_start = in.finder.has_bad_start;
   *created = in.rows;
   return ARKBOLT_OK;
 }

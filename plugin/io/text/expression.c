@@ -6,8 +6,7 @@
 
 struct expression {
   muParserHandle_t parser;
-  double *slots;
-  unsigned uses;
+  translation plain;
 };
 
 static void define_functions(muParserHandle_t parser, const char *text) {
@@ -27,13 +26,14 @@ static void define_functions(muParserHandle_t parser, const char *text) {
 }
 
 /* muparser compiles at the first evaluation. */
-static arkbolt_status compile(expression *formula, const translation *plain, arkbolt_error *error) {
+static arkbolt_status compile(expression *formula, arkbolt_error *error) {
+  const translation *const plain = &formula->plain;
   formula->parser = mupCreate(muBASETYPE_FLOAT);
   if (!formula->parser)
     return NO_MEMORY(error);
   define_functions(formula->parser, plain->text);
   for (int i = 0; i < plain->slot_count; i++)
-    mupDefineVar(formula->parser, slot_name(i).text, &formula->slots[i]);
+    mupDefineVar(formula->parser, slot_name(i).text, &plain->slots[i]);
   mupSetExpr(formula->parser, plain->text);
   int failed = mupError(formula->parser);
   if (!failed) {
@@ -53,13 +53,9 @@ arkbolt_status expression_create(const char *text, unsigned variables,
   expression *const formula = calloc(1, sizeof *formula);
   if (!formula)
     return NO_MEMORY(error);
-  translation plain;
-  arkbolt_status status = translate(text, variables, constants, &plain, error);
-  formula->slots = plain.slots;
-  formula->uses = plain.uses;
+  arkbolt_status status = translate(text, variables, constants, &formula->plain, error);
   if (status == ARKBOLT_OK)
-    status = compile(formula, &plain, error);
-  free(plain.text);
+    status = compile(formula, error);
   if (status == ARKBOLT_OK)
     *created = formula;
   else
@@ -72,18 +68,27 @@ void expression_destroy(expression *formula) {
     return;
   if (formula->parser)
     mupRelease(formula->parser);
-  free(formula->slots);
+  free(formula->plain.text);
+  free(formula->plain.slots);
   free(formula);
 }
 
 unsigned expression_uses(const expression *formula) {
-  return formula->uses;
+  return formula->plain.uses;
+}
+
+int expression_compares(const expression *formula) {
+  return strpbrk(formula->plain.text, "<>") != NULL;
+}
+
+const translation *expression_translation(const expression *formula) {
+  return &formula->plain;
 }
 
 double expression_at(expression *formula, const arkbolt_point *at, double doping) {
   const double variables[VARIABLE_SLOTS] = {at->x,       at->v,     at->w,       at->t,
                                             at->density, at->field, at->density, doping};
-  memcpy(formula->slots, variables, sizeof variables);
+  memcpy(formula->plain.slots, variables, sizeof variables);
   return mupEval(formula->parser);
 }
 

@@ -37,6 +37,8 @@ void expression_destroy(expression *formula);
 /* The USES_ bits that it does use. */
 unsigned expression_uses(const expression *formula);
 
+int expression_compares(const expression *formula);
+
 double expression_at(expression *formula, const arkbolt_point *at, double doping);
 
 /* Whether expression_create() would find no mistake in the text. */

@@ -109,6 +109,18 @@ const char *text_after(const char *text, const char *prefix) {
   return text;
 }
 
+static int is_word_part(char c) {
+  return (is_name_part(c) && c != '_') || (unsigned char)c >= 0x80;
+}
+
+const char *text_after_word(const char *text, const char *word) {
+  const size_t length = strlen(word);
+  for (const char *at = text; (at = strstr(at, word)); at++)
+    if ((at == text || !is_word_part(at[-1])) && !is_word_part(at[length]))
+      return at + length;
+  return NULL;
+}
+
 int text_spells(const char *text, const char *word) {
   if (!is_name_part(*text))
     return 0;

@@ -67,6 +67,9 @@ void text_narrow(char *text);
 /* What follows the lower-case `prefix` in a text of any case; NULL if it starts otherwise. */
 const char *text_after(const char *text, const char *prefix);
 
+/* What follows the word in the text; NULL if it is not one of its words. */
+const char *text_after_word(const char *text, const char *word);
+
 /* Whether `text` is the lower-case `word`, apart from case, hyphens, underscores and spaces. */
 int text_spells(const char *text, const char *word);
 

@@ -36,6 +36,19 @@ snippet slot_name(int slot) {
   return name;
 }
 
+static int is_capital(char c) {
+  return c >= 'A' && c <= 'Z';
+}
+
+int slot_read(const char **text) {
+  if (!is_capital(**text))
+    return -1;
+  int slot = *(*text)++ - 'A';
+  for (int weight = 26; is_capital(**text) || is_digit(**text); weight *= 36, ++*text)
+    slot += weight * (is_digit(**text) ? **text - '0' : **text - 'A' + 10);
+  return slot;
+}
+
 static void emit(scanner *scan, const char *text) {
   scan->out = stpcpy(scan->out, text);
 }

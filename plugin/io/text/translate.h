@@ -11,11 +11,28 @@
 /* The variables take the first slots, in the order of their USES_ bits. */
 enum { VARIABLE_SLOTS = 8 };
 
+/* What interval arithmetic needs to know of a function. */
+typedef enum function_shape {
+  SHAPE_MONOTONIC,
+  SHAPE_EVEN,
+  SHAPE_ABS,
+  SHAPE_STEPS,
+  SHAPE_SIN,
+  SHAPE_COS,
+  SHAPE_TAN,
+  SHAPE_POW,
+  SHAPE_MOD,
+  SHAPE_MIN,
+  SHAPE_MAX
+} function_shape;
+
 typedef struct math_function {
   const char *name;
   double (*of_one)(double);
   double (*of_two)(double, double);
   double (*of_many)(const double *, int); /* two or more */
+  function_shape shape;
+  int has_flanks; /* it makes smooth steps and bumps */
 } math_function;
 
 /* NULL for an unknown name. */
@@ -32,6 +49,11 @@ typedef struct translation {
 } translation;
 
 snippet slot_name(int slot);
+
+/* The slot whose name is at *text, which moves past it; -1 if there is none. */
+int slot_read(const char **text);
+
+const translation *expression_translation(const expression *formula);
 
 /* The caller frees `text` and `slots`, also after a failure. */
 arkbolt_status translate(const char *text, unsigned variables, const constant_source *constants,

@@ -9,10 +9,13 @@
 
 #define ELECTRON_MASS_UNIT "9.1093837015e-31 kg"
 
+/* A unit that is so many times the usual one, as Mm or Ps, may be a slip of the shift key. */
+#define HUGE_UNIT 1e9
+
 enum { LONGEST_UNIT = 64, LONGEST_PRODUCT = 1024, LARGEST_POWER = 9, LARGEST_DECADE = 40 };
 
 typedef struct product {
-  char text[LONGEST_PRODUCT];
+  char text[LONGEST_PRODUCT]; /* "(name)^power.(name)^power" */
   double factor;
   int factors;
 } product;
@@ -77,6 +80,8 @@ static void multiply(product *whole, const char *name, int power) {
                                             {"ev", "eV"},
                                             {"\u212B", "\u00C5"},
                                             {"\u03BCm", "um"},
+                                            {"Ang", "\u00C5"},
+                                            {"ang", "\u00C5"},
                                             {"m_e", ELECTRON_MASS_UNIT},
                                             {"me", ELECTRON_MASS_UNIT},
                                             {"m0", ELECTRON_MASS_UNIT},
@@ -87,7 +92,8 @@ static void multiply(product *whole, const char *name, int power) {
                                             {"Atoms", "1"},
                                             {"electrons", "1"},
                                             {"donors", "1"},
-                                            {"carriers", "1"}};
+                                            {"carriers", "1"},
+                                            {"ions", "1"}};
   for (int i = 0; i < COUNT(meanings); i++)
     if (strcmp(name, meanings[i][0]) == 0)
       name = meanings[i][1];
@@ -95,7 +101,24 @@ static void multiply(product *whole, const char *name, int power) {
               power);
 }
 
+/* "degrees Kelvin" is one name: UDUNITS would multiply by an angle. */
+static int accept_degrees(const char **at) {
+  for (const char *const *word =
+           (const char *const[]){"degrees", "degree", "deg.", "deg", "\u00B0", "\u00BA", NULL};
+       *word; word++) {
+    const char *next = text_after(*at, *word);
+    while (next && (text_space(next) || *next == '_'))
+      next += *next == '_' ? 1 : text_space(next);
+    if (next && *next && strchr("kcf", to_lower(*next))) {
+      *at = next;
+      return 1;
+    }
+  }
+  return 0;
+}
+
 static int scan_factor(const char **at, int sign, product *whole) {
+  const int is_degrees = accept_degrees(at);
   const char *const start = *at;
   while (accept_letter(at))
     continue;
@@ -103,8 +126,8 @@ static int scan_factor(const char **at, int sign, product *whole) {
     return 0;
   if (**at == '0' && *start == 'm' && (*at - start == 1 || (*at)[-1] == '_'))
     ++*at; /* m0 */
-  char name[LONGEST_UNIT + 1];
-  snprintf(name, sizeof name, "%.*s", (int)(*at - start), start);
+  char name[sizeof "degree_" + LONGEST_UNIT];
+  snprintf(name, sizeof name, "%s%.*s", is_degrees ? "degree_" : "", (int)(*at - start), start);
   const int power = scan_power(at);
   multiply(whole, name, sign * power);
   return power != 0 && power >= -LARGEST_POWER && power <= LARGEST_POWER;
@@ -181,7 +204,20 @@ void unit_reader_clear(unit_reader *reader) {
   reader->system = NULL;
 }
 
-typedef enum match { MATCH, UNKNOWN_UNIT, OTHER_DIMENSION } match;
+typedef enum match { MATCH, NO_DATABASE, UNKNOWN_UNIT, OTHER_DIMENSION } match;
+
+/* UDUNITS would take an angle, a percentage or "pi" for a factor of any unit. */
+static int has_pure_number(const ut_system *system, const char *product_text) {
+  int found = 0;
+  for (const char *at = product_text; (at = strchr(at, '(')); at++) {
+    char name[2 * LONGEST_UNIT];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(at + 1, ")"), at + 1);
+    ut_unit *const factor = strcmp(name, "1") ? ut_parse(system, name, UT_UTF8) : NULL;
+    found |= factor && ut_is_dimensionless(factor);
+    ut_free(factor);
+  }
+  return found;
+}
 
 static match compare_units(const ut_system *system, const char *typed, const char *wanted,
                            conversion *change) {
@@ -192,8 +228,10 @@ static match compare_units(const ut_system *system, const char *typed, const cha
   if (converter) {
     change->offset = cv_convert_double(converter, 0);
     change->scale = cv_convert_double(converter, 1) - change->offset;
-    /* UDUNITS also converts a unit to its reciprocal, which has no value at 0. */
-    if (isfinite(change->offset) && isfinite(change->scale) && change->scale > 0)
+    /* UDUNITS also converts from a reciprocal, and from decibels, which are not linear. */
+    const double bend = cv_convert_double(converter, 10) - change->offset - 10 * change->scale;
+    if (change->scale > 0 && fabs(bend) <= 1e-9 * change->scale && isfinite(change->scale) &&
+        !has_pure_number(system, typed))
       found = MATCH;
     cv_free(converter);
   }
@@ -202,46 +240,62 @@ static match compare_units(const ut_system *system, const char *typed, const cha
   return found;
 }
 
-static arkbolt_status convert_exactly(unit_reader *reader, const char *typed, const char *wanted,
-                                      conversion *change, arkbolt_error *error) {
+static match find_conversion(unit_reader *reader, const char *typed, const char *wanted,
+                             conversion *change) {
   *change = (conversion){1, 0};
   product from, to;
+  if (strcmp(wanted, "um") == 0 && strcmp(typed, "A") == 0)
+    typed = "\u00C5";
   if (!rewrite(typed, &from) || !rewrite(wanted, &to))
-    return REFUSE(error, "", "\"%s\" is not a unit", text_excerpt(typed).text);
+    return UNKNOWN_UNIT;
   match found = MATCH;
   if (strcmp(from.text, to.text) != 0) {
     const visit before = enter_udunits();
     if (!reader->system)
       reader->system = ut_read_xml(NULL);
-    if (reader->system)
-      found = compare_units(reader->system, from.text, to.text, change);
+    found =
+        reader->system ? compare_units(reader->system, from.text, to.text, change) : NO_DATABASE;
     leave_udunits(before);
-    if (!reader->system)
-      return FAIL(error, ARKBOLT_CODE_FILE,
-                  "cannot load the database of UDUNITS-2; install it, or set "
-                  "UDUNITS2_XML_PATH to its udunits2.xml");
   }
   change->scale *= from.factor / to.factor;
   change->offset /= to.factor;
+  return found;
+}
+
+int unit_is_known(unit_reader *reader, const char *typed) {
+  conversion change;
+  product form; /* a word such as "ions" names only what is counted */
+  return rewrite(typed, &form) && strcmp(form.text, "(1)^1") != 0 &&
+         find_conversion(reader, typed, "s", &change) != UNKNOWN_UNIT;
+}
+
+/* "NM" is no length, so it can only be nm; "MV" is a voltage, and stays; "Ps" is a time either way.
+ */
+arkbolt_status unit_convert(unit_reader *reader, const char *typed, const char *wanted,
+                            conversion *change, arkbolt_error *error) {
+  const match found = find_conversion(reader, typed, wanted, change);
+  snippet lower = text_excerpt(typed);
+  text_lower(lower.text);
+  conversion other = {1, 0};
+  const int lower_fits = strcmp(lower.text, typed) != 0 &&
+                         (found != MATCH || change->scale >= HUGE_UNIT) &&
+                         find_conversion(reader, lower.text, wanted, &other) == MATCH;
+  if (found == NO_DATABASE)
+    return FAIL(error, ARKBOLT_CODE_FILE,
+                "cannot load the database of UDUNITS-2; install it, or set "
+                "UDUNITS2_XML_PATH to its udunits2.xml");
+  if (found == MATCH && lower_fits && other.scale != change->scale)
+    return REFUSE(error, "", "\"%s\" is %g %s; did you mean %s? Case matters",
+                  text_excerpt(typed).text, change->scale, wanted, lower.text);
+  if (lower_fits)
+    *change = other;
+  if (found == MATCH || lower_fits)
+    return ARKBOLT_OK;
   if (found == UNKNOWN_UNIT)
     return REFUSE(error, "", "unknown unit \"%s\" (case matters); the usual one is %s",
                   text_excerpt(typed).text, wanted);
-  if (found == OTHER_DIMENSION)
-    return REFUSE(error, "", "the unit \"%s\" has the wrong dimension: it does not convert to %s",
-                  text_excerpt(typed).text, wanted);
-  return ARKBOLT_OK;
-}
-
-/* "NM" is no length, so it can only be nm; "MV" is a voltage, and stays. */
-arkbolt_status unit_convert(unit_reader *reader, const char *typed, const char *wanted,
-                            conversion *change, arkbolt_error *error) {
-  const arkbolt_status status = convert_exactly(reader, typed, wanted, change, error);
-  snippet lower = text_excerpt(typed);
-  text_lower(lower.text);
-  if (status == ARKBOLT_BAD_INPUT && strcmp(lower.text, typed) != 0 &&
-      convert_exactly(reader, lower.text, wanted, change, NULL) == ARKBOLT_OK)
-    return ARKBOLT_OK;
-  return status;
+  return REFUSE(error, "", "the unit \"%s\" has the wrong dimension: it does not convert to %s",
+                text_excerpt(typed).text, wanted);
 }
 
 double conversion_apply(conversion change, double number) {

@@ -23,6 +23,8 @@ double conversion_apply(conversion change, double number);
 arkbolt_status unit_convert(unit_reader *reader, const char *typed, const char *wanted,
                             conversion *change, arkbolt_error *error);
 
+int unit_is_known(unit_reader *reader, const char *typed);
+
 /* If `text` is a plain number and then what has the form of a unit, that unit; else NULL. */
 const char *unit_after_number(const char *text, double *number);
 

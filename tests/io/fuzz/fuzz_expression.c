@@ -1,7 +1,7 @@
 /* muparser compiles every expression that the scanner accepts. */
 #include "fuzz.h"
 
-#include "io/text/expression.h"
+#include "io/text/switches.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   char *const text = decoded(bytes, size);
@@ -9,9 +9,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     return 0;
   expression *formula = NULL;
   arkbolt_error error = {0};
-  if (accepted(expression_create(text, USES_X | USES_V | USES_T, NULL, &formula, &error), &error))
+  if (accepted(expression_create(text, USES_X | USES_V | USES_T, NULL, &formula, &error), &error)) {
     expression_at(formula, &(arkbolt_point){.x = 0.3, .v = -1, .t = 2}, 0);
-  else
+    point_list points = {0};
+    accepted(switches_find(formula, USES_X, 0, 1, &points, &error), &error);
+    free(points.at);
+  } else
     require(!strstr(error.message, "muparser cannot") || strstr(text, "muparser"), error.message);
   expression_destroy(formula);
   free(text);

@@ -3,7 +3,7 @@
 
 #include "io/text/table_span.h"
 
-#include "io/text/units.h"
+#include "io/text/expression.h"
 
 #include <math.h>
 
@@ -24,7 +24,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     return 0;
   table *rows = NULL;
   table_span span;
-  const table_request request = {"table", "doping", .is_result = size % 2 != 0};
+  const table_request request = {"table",      "doping",
+                                 USES_X,       (crystal)(size / 2 % CRYSTAL_COUNT),
+                                 DENSITY_UNIT, .is_result = size % 2 != 0};
   arkbolt_error error = {0};
   if (accepted(table_create(text, &request, &rows, &error), &error) &&
       accepted(table_cover(rows, "table", 0, 1, &span, &error), &error))

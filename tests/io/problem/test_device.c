@@ -191,6 +191,15 @@ static void numbers_carry_units(void **state) {
       {"device.voltage", "\u2212250 mV", -0.25},
       {"device.left_barrier", "700 meV", 0.7},
       {"device.temperature", "27 \u00B0C", 300.15},
+      {"device.temperature", "300 degrees Kelvin", 300},
+      {"device.temperature", "300 deg K", 300},
+      {"device.temperature", "27 degrees Celsius", 300.15},
+      {"device.temperature", "27 \u00B0 C", 300.15},
+      {"device.temperature", "27 \u00BAC", 300.15},
+      {"device.temperature", "27 degC", 300.15},
+      {"device.temperature", "27 \u2103", 300.15},
+      {"device.temperature", "80.6 \u00B0F", 300.15},
+      {"device.voltage", "2 MV", 2e6},
       {"device.mass", "0.2 m0", 0.2},
       {"device.mass", "9.1093837015e-32 kg", 0.1},
       {"device.generation", "1e26 m-3 s-1", 1e20},
@@ -216,6 +225,13 @@ static void bad_devices(void **state) {
   (void)state;
   static const char *const cases[][2] = {
       {"device.length=5 V", "wrong dimension"},
+      {"device.voltage=20 dBV", "dBV"},
+      {"device.voltage=20 percent V", "wrong dimension"},
+      {"device.temperature=300 degrees", "wrong dimension"},
+      {"device.temperature=300 K rad", "wrong dimension"},
+      {"time.end=1 Ps", "did you mean ps?"},
+      {"device.length=1 Mm", "did you mean mm?"},
+      {"device.doping=x < 100 || x > 500 ? 5e17 : 2e15", "no condition changes within the device"},
       {"device.length=5 /nm", "wrong dimension"},
       {"device.doping=1e12 cm-2", "wrong dimension"},
       {"device.doping=1e12 cm3", "wrong dimension"},
@@ -245,6 +261,10 @@ static void bad_devices(void **state) {
     arkbolt_input_destroy(input);
   }
   assert_refused(build_text(BAR "acceptors = 1e15\n"), "no holes");
+  assert_refused(build_text(BAR "temperature = 300 + rise\n[constants]\nrise = 10 \u00B0C\n"),
+                 "283.15 K", "difference");
+  assert_int_equal(build_text(BAR "lifetime = 1\n"), ARKBOLT_BAD_INPUT);
+  assert_string_equal(error.message, "p.ini:6: device.lifetime = 1: unknown key");
   assert_refused(build_text(BAR "bias = 1\n"), "did you mean device.voltage?");
   assert_refused(build_text(BAR "lenght = 1\n"), "did you mean device.length?");
   assert_refused(build_text(DIODE STEADY "[device]\ngeneration = t\n"), "no steady state");

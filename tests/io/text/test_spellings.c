@@ -167,7 +167,7 @@ static void bad_values(void **state) {
       {"initial", "density = sqrt(v)", "finite"},
       {"boundary", "left = periodic", "periodic"},
       {"boundary", "left = reflecting", "did you mean periodic or reflect"},
-      {"boundary", "left = file:a.csv", "only a function of x"},
+      {"collision", "kernel = file:a.csv", "only a function of x"},
       {"grid", "cells = 50.5", "whole number"},
       {"grid", "cells = 1,000", "ambiguous"},
       {"grid", "cells = 1e12", "limit of 10000000"},

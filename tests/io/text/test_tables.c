@@ -53,6 +53,7 @@ static void jumps_and_rounded_ends(void **state) {
   (void)state;
   assert_samples("0 1\n0.6 1\n0.6 3\n1 3\n", (const double[]){1, 1, 1, 3, 3});
   assert_samples("1 3\n0.6 3\n0.6 1\n0 1\n", (const double[]){1, 1, 1, 3, 3});
+  assert_samples("0.04 2\n0.25 2\n0.75 3\n0.96 4\n", (const double[]){2, 2, 2.5, 3, 4});
   assert_samples("1e-16 2\n0.9999999999999999 2\n", (const double[]){2, 2, 2, 2, 2});
 }
 
@@ -60,7 +61,8 @@ static void bad_tables(void **state) {
   (void)state;
   static const char *const cases[][2] = {
       {"0,1\n0.9,2\n", "t.csv runs from x = 0 to 0.9 and does not cover the domain, 0 to 1"},
-      {"0.001,1\n1,2\n", "does not cover"},
+      {"0.02,1\n0.03,1\n1,2\n", "does not cover"},
+      {"0,l\n0.001,1\n1,2\n", "does not cover"},
       {"0,l\n0.5,1\n1,2\n", "line 1, \"0,l\", is not two finite numbers"},
       {"0,1\n0.5,nan\n1,2\n", "t.csv:2: \"0.5,nan\": expected two finite numbers"},
       {"0,1\n0.5,\n1,2\n", "t.csv:2"},
@@ -68,7 +70,8 @@ static void bad_tables(void **state) {
       {"0,1\n0,5,2\n1,2\n", "t.csv:2"},
       {"0;1\n0,5\n1;2\n", "t.csv:2"},
       {"0 1\n0.5 1 000\n1 2\n", "t.csv:2"},
-      {"0,1\n1,2\ntotal,3\n", "t.csv:3"},
+      {"0,1\ntotal,3\n1,2\n", "t.csv:2"},
+      {"0,1\n0.999,2\nl.0,3\n", "t.csv:3"},
       {"0,1\n0.7,1\n0.3,1\n1,2\n", "t.csv:3: \"0.3,1\": x turns back"},
       {"0,1\n0.5,1\n0.5,2\n0.5,3\n1,2\n", "t.csv:4"},
       {"0;1,000\n1;2,500\n", "t.csv:1: \"0;1,000\": the comma is ambiguous"},

@@ -1,0 +1,252 @@
+#include "io/text/labels.h"
+
+enum { WORD_RANK = 100, LONGEST_TITLE = 400 };
+
+static const char *const *const quantities[] = {
+    NAMES("x", "position", "depth", "distance", "coordinate", "pos", "z"),
+    NAMES("t", "time", "seconds", "second"),
+    NAMES("field", "e", "f", "efield"),
+    NAMES("doping", "nd", "n_d", "donors", "donor", "dopant", "concentration", "conc", "n"),
+    NAMES("density", "rho", "\u03C1", "n", "electrons", "concentration"),
+    NAMES("potential", "phi", "\u03C6", "psi", "voltage", "v"),
+    NAMES("voltage", "bias", "v", "u", "potential", "volts", "volt"),
+    NAMES("bias", "voltage", "v", "u", "potential"),
+    NAMES("flux", "face_flux", "j"),
+    NAMES("mobility", "mu", "\u03BC", "\u00B5"),
+    NAMES("source", "g"),
+    NAMES("generation", "g", "source", "rate"),
+    NAMES("rate", "nu"),
+    NAMES("spacing", "dx", "width", "h"),
+    NAMES("velocity"),
+    NAMES("temperature", "temp"),
+    NAMES("current"),
+    NAMES("resistivity", "resistance", "conductivity", "conductance", "capacitance"),
+    NAMES("intensity", "counts", "cps"),
+    NAMES("energy", "frequency", "wavelength", "lifetime")};
+
+const char *const *names_of(const char *quantity) {
+  for (int i = 0; i < COUNT(quantities); i++)
+    if (strcmp(quantities[i][0], quantity) == 0)
+      return quantities[i];
+  static const char *const none[] = {NULL};
+  return none;
+}
+
+int name_rank(const char *name, const char *const *names) {
+  int best = NO_RANK;
+  for (int i = 0; names[i]; i++) {
+    if (strcmp(name, names[i]) == 0)
+      return i;
+    /* A single letter counts only at the start: the "v" of "x_v" may be a unit. */
+    const char *const rest = text_after_word(name, names[i]);
+    if (rest && best == NO_RANK && (names[i][1] || rest == name + 1))
+      best = WORD_RANK + i;
+  }
+  return best;
+}
+
+int label_is_bystander(const column_label *label) {
+  const char *const name = label->name.text;
+  return !*name || *name == '#' || strncmp(name, "\u00B1", 2) == 0 ||
+         name_rank(name, NAMES("index", "idx", "id", "i", "no", "row", "unnamed", "err", "error",
+                               "errors", "sigma", "std", "stddev", "stderr", "sd", "unc",
+                               "uncertainty", "note", "notes", "comment", "remark")) != NO_RANK;
+}
+
+/* A capital P is phosphorus. */
+int label_names_holes(const column_label *label) {
+  return name_rank(label->words.text, NAMES("p")) != NO_RANK ||
+         name_rank(label->name.text, NAMES("hole", "holes", "h density", "h mobility")) != NO_RANK;
+}
+
+int label_names_other(const column_label *label, const char *quantity, int with_symbols) {
+  const char *const name = label->name.text;
+  if (name_rank(name, names_of(quantity)) != NO_RANK)
+    return 0;
+  for (int i = 0; i < COUNT(quantities); i++)
+    for (const char *const *known = quantities[i]; *known; known++)
+      if ((with_symbols || (*known)[1]) && name_rank(name, NAMES(*known)) != NO_RANK)
+        return 1;
+  return 0;
+}
+
+/* The bracket that the text ends with, or NULL. */
+static char *last_bracket(char *text) {
+  int depth = 0;
+  for (char *at = text + strlen(text); at-- > text;) {
+    depth += (*at == ')' || *at == ']') - (*at == '(' || *at == '[');
+    if (depth <= 0)
+      return *at == '(' || *at == '[' ? at : NULL;
+  }
+  return NULL;
+}
+
+static snippet within(char *bracket) {
+  bracket[strlen(bracket) - 1] = '\0';
+  return text_excerpt(text_trim(bracket + 1));
+}
+
+static int is_small(char c) {
+  return c >= 'a' && c <= 'z';
+}
+
+/* A capital between two small letters starts a word. */
+static snippet part_words(const char *text) {
+  snippet words = {""};
+  for (const char *at = text; *at; at++) {
+    const int starts = at > text && is_small(at[-1]) && to_lower(*at) != *at && is_small(at[1]);
+    text_append(words.text, sizeof words.text, "%s%c", starts ? " " : "", *at);
+  }
+  return words;
+}
+
+/* "N(x)" and "mu(E)" name their argument, and "V(out)" a circuit's node. */
+static int is_argument(const char *name, const char *bracket) {
+  const int is_attached = bracket > name && bracket[-1] != ' ' && *bracket == '(';
+  if (is_attached && bracket == name + 1 && to_lower(*name) == 'v')
+    return !strchr("Vv", bracket[strlen(bracket) - 2]) && !text_after(bracket, "(volt");
+  return strlen(bracket) == 3 && strchr(is_attached ? "xXtEFN" : "xX", bracket[1]);
+}
+
+column_label label_read(const char *cell) {
+  column_label label = {0};
+  snippet text = text_excerpt(cell);
+  char *const bracket = last_bracket(text.text);
+  if (bracket && bracket[1] && !is_argument(text.text, bracket))
+    label.unit = within(bracket);
+  label.unit_is_stated = *label.unit.text != '\0';
+  text.text[strcspn(text.text, "([")] = '\0';
+  label.name = label.words = part_words(text_trim(text.text));
+  text_lower(label.name.text);
+  return label;
+}
+
+void label_read_unit(column_label *label, const char *cell) {
+  snippet text = text_excerpt(cell);
+  const char *const first = cell + strspn(cell, "-=_*");
+  if (*label->unit.text || !*first)
+    return;
+  label->unit_is_stated = last_bracket(text.text) == text.text && strlen(text.text) > 2;
+  label->unit = label->unit_is_stated ? within(text.text) : text;
+}
+
+typedef struct title {
+  char text[LONGEST_TITLE], lower[LONGEST_TITLE];
+} title;
+
+static title title_of(const char *line) {
+  title copy;
+  snprintf(copy.text, sizeof copy.text, "%s", line);
+  memcpy(copy.lower, copy.text, sizeof copy.lower);
+  text_lower(copy.lower);
+  return copy;
+}
+
+int titles_name_argument(const char *const *titles, const char *quantity) {
+  for (; *titles; titles++) {
+    const title line = title_of(*titles);
+    for (const char *const *link = NAMES("against", "versus", "vs", "function of"); *link; link++) {
+      const char *const rest = text_after_word(line.lower, *link);
+      /* The "vs" of "cm2/Vs" is none. */
+      if (rest && rest - strlen(*link) > line.lower && rest[-1 - (int)strlen(*link)] == ' ' &&
+          name_rank(rest + strspn(rest, ". "), names_of(quantity)) != NO_RANK)
+        return 1;
+    }
+  }
+  return 0;
+}
+
+/* A search for a unit of the right dimension. */
+typedef struct guess {
+  const char *wanted;
+  unit_reader *reader;
+  conversion *change;
+  arkbolt_error *error;
+  arkbolt_status status; /* ARKBOLT_BAD_INPUT until one fits */
+} guess;
+
+static void try_unit(guess *search, const char *text) {
+  if (search->status == ARKBOLT_BAD_INPUT && *text)
+    search->status =
+        unit_convert(search->reader, text, search->wanted, search->change, search->error);
+}
+
+/* Each tail of a name, the longest first. A name cannot hold a slash as a file's or a variable's,
+ * so any one gap may stand for it: "N_m3", "mu_cm2_Vs". */
+static void try_tails(guess *search, const char *words) {
+  snippet name = text_excerpt(words);
+  for (char *at = name.text; *at; at++)
+    *at = (char)(*at == '_' || *at == ',' ? ' ' : *at);
+  for (char *tail = name.text; (tail = strpbrk(tail, " /")); tail++) {
+    if (is_digit(tail[1]) && tail[1] != '1')
+      continue;
+    try_unit(search, tail + 1);
+    for (char *gap = tail; gap; gap = strchr(gap + 1, ' ')) {
+      const char kept = *gap;
+      *gap = '/';
+      try_unit(search, gap == tail ? tail : tail + 1);
+      *gap = kept;
+    }
+  }
+}
+
+/* The longest run of words at the start of the text. */
+static void try_words(guess *search, const char *text) {
+  snippet run = text_excerpt(text + strspn(text, " "));
+  run.text[strcspn(run.text, ",;\"")] = '\0';
+  for (char *end = run.text + strlen(run.text); end; end = strrchr(run.text, ' ')) {
+    *end = '\0';
+    try_unit(search, run.text);
+  }
+}
+
+/* "in nm", "(nm)" or "[nm]", unless a number follows, which is then what has the unit. */
+static void try_after_name(guess *search, const char *text) {
+  text += strspn(text, " ");
+  const char *const value = text + strcspn(text, ":=");
+  if (*value && is_digit(value[strspn(value, ":= ")]))
+    return;
+  if (text_after(text, "in "))
+    try_words(search, text + strlen("in "));
+  snippet bracket = text_excerpt(text);
+  for (size_t end = strlen(bracket.text); end > 2; bracket.text[--end] = '\0')
+    if (last_bracket(bracket.text) == bracket.text)
+      try_unit(search, within(bracket.text).text);
+}
+
+static void try_title(guess *search, const char *text, const char *quantity) {
+  const title line = title_of(text);
+  for (const char *const *name = names_of(quantity); *name; name++) {
+    const char *const rest = text_after_word(line.lower, *name);
+    if (rest)
+      try_after_name(search, line.text + (rest - line.lower));
+  }
+  const char *item = text_after(line.text, "units");
+  for (; item && *item; item = strpbrk(item + 1, ",;"))
+    try_words(search, item + strspn(item, ":=,;"));
+}
+
+arkbolt_status label_conversion(column_label *label, const char *quantity,
+                                const char *const *titles, const char *wanted, unit_reader *reader,
+                                conversion *change, arkbolt_error *error) {
+  /* A letter or two under the header may be an element. */
+  if (label->unit_is_stated ||
+      (strlen(label->unit.text) > 2 && unit_is_known(reader, label->unit.text))) {
+    label->unit_is_stated = 1;
+    return unit_convert(reader, label->unit.text, wanted, change, error);
+  }
+  arkbolt_error failure = {0};
+  guess search = {wanted, reader, change, &failure, ARKBOLT_BAD_INPUT};
+  try_unit(&search, label->unit.text);
+  try_tails(&search, label->words.text);
+  if (strlen(label->words.text) > 1) /* "nm" or "Second", but not "A" */
+    try_unit(&search, label->words.text);
+  for (; *titles; titles++)
+    try_title(&search, *titles, quantity);
+  label->unit_is_stated = search.status == ARKBOLT_OK;
+  if (!label->unit_is_stated)
+    *change = (conversion){1, 0};
+  if (search.status == ARKBOLT_FAILED && error)
+    *error = failure;
+  return search.status == ARKBOLT_FAILED ? ARKBOLT_FAILED : ARKBOLT_OK;
+}

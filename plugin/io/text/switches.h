@@ -1,0 +1,30 @@
+/* Where an expression has a kink, a jump or a narrow layer, as a function of one variable. */
+#ifndef ARKBOLT_IO_TEXT_SWITCHES_H
+#define ARKBOLT_IO_TEXT_SWITCHES_H
+
+#include "io/text/expression.h"
+
+enum { MOST_SWITCHES = 100000 };
+
+/* It starts as zero, and its owner frees `at`. */
+typedef struct point_list {
+  double *at;
+  size_t count, room;
+} point_list;
+
+arkbolt_status point_list_add(point_list *points, double at, arkbolt_error *error);
+
+/* Sorts the points, and keeps one of those that only rounding parts. */
+void point_list_sort(point_list *points);
+
+/* Adds the places strictly between `from` and `to` at which a comparison, abs, min, max, mod, sign
+ * or a rounding switches, however close they are. `variable` is a USES_ bit; a switch that depends
+ * on another one too has no fixed place, and is left out. */
+arkbolt_status switches_find(const expression *formula, unsigned variable, double from, double to,
+                             point_list *points, arkbolt_error *error);
+
+/* Adds a few places across each smooth step or bump that is narrower than 1e-3 of the span. */
+arkbolt_status switches_find_layers(const expression *formula, unsigned variable, double from,
+                                    double to, point_list *points, arkbolt_error *error);
+
+#endif
