@@ -74,7 +74,9 @@ static arkbolt_status start_building(builder *work, const arkbolt_input *input, 
                                      arkbolt_error *error) {
   work->input = input;
   work->error = error;
-  work->functions = (coefficient_set){.input = input, .names = &work->names, .memory = memory};
+  work->functions.input = input;
+  work->functions.names = &work->names;
+  work->functions.memory = memory;
   work->physical.units = scaled_units();
   scope_init(&work->names, input);
   TRY(input_check_presence(input, error));
@@ -86,21 +88,22 @@ static arkbolt_status start_building(builder *work, const arkbolt_input *input, 
   if (!input_is_device(input))
     return ARKBOLT_OK;
   work->functions.host = (crystal)(CRYSTAL_SILICON + work->values.device.material);
+  TRY(check_celsius(&work->functions, work->values.device.temperature, error));
   return device_create(&work->functions, &work->values.device, &work->physical, error);
 }
 
-static arkbolt_status build_problem(builder *work, warning_list *warnings) {
+static arkbolt_status build_problem(builder *work) {
   for (int i = 0; i < KEY_COUNT; i++)
     if (key_at(i)->kind == KEY_FUNCTION && !key_has(i, KEY_DEVICE) && input_value(work->input, i))
       TRY(build_function(work, i));
   TRY(check_steadiness(work));
-  warn_of_table_ranges(&work->functions, warnings);
+  warn_of_table_ranges(&work->functions);
   if (work->physical.units.is_device) {
-    TRY(check_unit_slips(&work->functions, &work->physical, warnings, work->error));
-    warn_of_units(&work->functions, &work->physical, work->values.settings.end, warnings);
+    TRY(check_places(&work->functions, work->error));
+    warn_of_units(&work->functions, &work->physical);
     device_scale(&work->functions, &work->physical, &work->values);
   } else {
-    warn_of_contacts(&work->functions, &work->values.problem, warnings);
+    warn_of_contacts(&work->functions, &work->values.problem);
   }
   input_choose_velocities(work->input, &work->values.problem);
   return coefficients_breakpoints(&work->functions, &work->physical.units, &work->values.problem,
@@ -128,11 +131,12 @@ arkbolt_status arkbolt_input_problem(arkbolt_input *input, const arkbolt_api *ap
   *method = NULL;
   input->warnings.count = 0;
   builder work = {
-      .values = {.problem = arkbolt_default_problem(), .settings = arkbolt_default_settings()}};
+      .values = {.problem = arkbolt_default_problem(), .settings = arkbolt_default_settings()},
+      .functions.warnings = &input->warnings};
   sized_copy(&work.values.problem, problem);
   sized_copy(&work.values.settings, settings);
   TRY(start_building(&work, input, &input->memory, error));
-  TRY(build_problem(&work, &input->warnings));
+  TRY(build_problem(&work));
   TRY(build_method(input, api, method, error));
   input->units = work.physical.units;
   if (input->units.is_device)

@@ -146,9 +146,10 @@ arkbolt_status coefficient_breakpoints(const coefficient_set *set, int index, un
   if (!self || !(self->uses & variable))
     return ARKBOLT_OK;
   if (self->formula) {
-    TRY(input_locate_key(set->input, index,
-                         switches_find(self->formula, variable, from, to, points, error), error));
-    return switches_find_layers(self->formula, variable, from, to, points, error);
+    TRY(input_locate_key(
+        set->input, index,
+        switches_find(self->formula, variable, PLACE_SWITCH, from, to, points, error), error));
+    return switches_find(self->formula, variable, PLACE_LAYER, from, to, points, error);
   }
   for (size_t i = 0; i < self->span.count; i++) {
     const double at = self->span.x[i] * self->span.unit;

@@ -37,6 +37,7 @@ typedef struct coefficient_set {
   const arkbolt_input *input;
   scope *names;
   arena **memory;
+  warning_list *warnings;   /* or NULL */
   double x_min, x_max, end; /* the domain and the run, in the file's units */
   crystal host;
   coefficient *of_key[KEY_COUNT]; /* NULL for a key that has none */

@@ -19,5 +19,6 @@ io_sources += files(
   'plausibility.c',
   'presence.c',
   'reference_table.c',
+  'slips.c',
   'values.c',
 )

@@ -7,24 +7,14 @@
 /* Densities that differ by less change a result by less than the default tolerance. */
 #define DENSITY_MISMATCH 0.01
 
-/* The smallest slip of a unit, angstroms for nanometres, leaves a tenth of a table in use. */
-#define SUSPECT_TABLE_SHARE 0.1001
-
 /* A table against the field that ends below this many V/cm is more likely in kV/cm or V/um. */
 #define WEAK_FIELD 500.0
 
-/* An angstrom in um, and a tenth of a femtosecond in ps: nothing in a device is finer. */
-#define FINEST_SWITCH 1e-4
+enum { VOLTAGE_SAMPLES = 100 };
 
-/* In K. Nobody adds as much to a temperature in degC, and few add the lesser amount. */
-#define ABSURD_RISE 200.0
-#define SUSPECT_RISE 70.0
-
-__attribute__((format(printf, 5, 6))) static void add_warning(const coefficient_set *set,
-                                                              warning_list *warnings,
-                                                              const char *name, int index,
-                                                              const char *format, ...) {
-  if (warnings->count == MAX_WARNINGS)
+void add_warning(const coefficient_set *set, const char *name, int index, const char *format, ...) {
+  warning_list *const warnings = set->warnings;
+  if (!warnings || warnings->count == MAX_WARNINGS)
     return;
   arkbolt_error located;
   va_list arguments;
@@ -37,12 +27,12 @@ __attribute__((format(printf, 5, 6))) static void add_warning(const coefficient_
   warnings->items[warnings->count++] = (arkbolt_warning){name, message};
 }
 
-static void warn_of_unused_rows(const coefficient_set *set, int index, warning_list *warnings) {
+static void warn_of_unused_rows(const coefficient_set *set, int index) {
   const table *const rows = set->of_key[index]->rows;
   const double first = rows->columns[X_COLUMN][0], last = rows->columns[X_COLUMN][rows->count - 1];
-  if (set->x_max - set->x_min <= SUSPECT_TABLE_SHARE * (last - first))
+  if (set->x_max - set->x_min <= SUSPECT_SHARE * (last - first))
     add_warning(
-        set, warnings, "table-range", index,
+        set, "table-range", index,
         "the table runs from x = %g to %g, and the domain uses only %g to %g of it; is its x "
         "in another unit? %s",
         first, last, set->x_min, set->x_max,
@@ -51,35 +41,29 @@ static void warn_of_unused_rows(const coefficient_set *set, int index, warning_l
 }
 
 /* Holding the value of an end is no guess if the table has settled there. */
-static void warn_of_held_ends(const coefficient_set *set, int index, warning_list *warnings) {
+static void warn_of_held_ends(const coefficient_set *set, int index) {
   const table_span *const span = &set->of_key[index]->span;
   const size_t n = span->count - 1;
   const double first = span->x[0] * span->unit, last = span->x[n] * span->unit;
   const double slack = 1e-6 * set->end;
   if ((first > slack && span->values[0] != span->values[1]) || first >= set->end || last < 0 ||
       (last < set->end - slack && span->values[n] != span->values[n - 1]))
-    add_warning(set, warnings, "table-range", index,
+    add_warning(set, "table-range", index,
                 "the table runs from t = %g to %g, and its end values are held for the rest of the "
                 "run, 0 to %g; add a row if that is meant",
                 first, last, set->end);
 }
 
-void warn_of_table_ranges(const coefficient_set *set, warning_list *warnings) {
+void warn_of_table_ranges(const coefficient_set *set) {
   for (int i = 0; i < KEY_COUNT; i++) {
     const coefficient *const function = set->of_key[i];
     if (!function || !function->rows)
       continue;
     const int has_unit = set->host && function->rows->labels[X_COLUMN].unit_is_stated;
-    const double last = function->span.x[function->span.count - 1];
     if (function->uses == USES_X && !has_unit)
-      warn_of_unused_rows(set, i, warnings);
+      warn_of_unused_rows(set, i);
     if (function->uses == USES_T)
-      warn_of_held_ends(set, i, warnings);
-    if (function->uses == USES_FIELD && set->host && !has_unit && last <= WEAK_FIELD)
-      add_warning(set, warnings, "table-range", i,
-                  "the table ends at a field of %g V/cm; is it in another unit? State the unit in "
-                  "its header, as in field (kV/cm)",
-                  last);
+      warn_of_held_ends(set, i);
   }
 }
 
@@ -87,8 +71,7 @@ static int differ(double first, double second) {
   return fabs(first - second) > DENSITY_MISMATCH * fmax(fabs(first), fabs(second));
 }
 
-void warn_of_contacts(const coefficient_set *set, const arkbolt_problem *problem,
-                      warning_list *warnings) {
+void warn_of_contacts(const coefficient_set *set, const arkbolt_problem *problem) {
   if (!(problem->gamma > 0))
     return;
   const assignment *const slots = set->input->assignments;
@@ -108,7 +91,7 @@ void warn_of_contacts(const coefficient_set *set, const arkbolt_problem *problem
     ohmic += matches;
     if (!matches && !slots[index].value)
       add_warning(
-          set, warnings, "contact-density", index,
+          set, "contact-density", index,
           "this contact emits the default density, but the doping beside it is %.6g; for an "
           "ohmic contact set %s = %.6g, or set it to 1 if that is meant",
           doping, slots[index].key, doping);
@@ -118,7 +101,7 @@ void warn_of_contacts(const coefficient_set *set, const arkbolt_problem *problem
   if (fixed == 2 && differ(left, right) && function_is_zero(&problem->bias) &&
       (ohmic == 2 || !slots[bias].value))
     add_warning(
-        set, warnings, "built-in-potential", bias,
+        set, "built-in-potential", bias,
         "poisson.bias includes the built-in potential, so with contacts of density %.6g and %.6g "
         "a bias of 0 drives a current; no applied voltage is poisson.bias = log(right/left)/2 = "
         "%.6g. A [device] section adds it for you",
@@ -139,7 +122,7 @@ static int lone_constant(const arkbolt_input *input, int index, const char *unit
 /* The other units hold cm and s. A length in um that meets neither x nor another length stays in
  * the value, and so does such a time in ps. In a generation that uses the density, it may be a
  * lifetime. */
-static void warn_of_arithmetic(const coefficient_set *set, int index, warning_list *warnings) {
+static void warn_of_arithmetic(const coefficient_set *set, int index) {
   const char *const units[] = {LENGTH_UNIT, TIME_UNIT}, *const own = key_at(index)->unit;
   const unsigned uses = set->of_key[index] ? set->of_key[index]->uses : 0;
   for (int is_time = 0; is_time < COUNT(units) && own && strcmp(own, LENGTH_UNIT) != 0; is_time++) {
@@ -147,7 +130,7 @@ static void warn_of_arithmetic(const coefficient_set *set, int index, warning_li
     const int culprit = lone_constant(set->input, index, units[is_time], recombines);
     if (culprit >= 0 && (recombines || !(uses & (is_time ? USES_T : USES_X))))
       add_warning(
-          set, warnings, "suspect-unit", index,
+          set, "suspect-unit", index,
           "%s stands for a number in %s, and arithmetic converts no units; if %s, write it as "
           "a plain number in %s",
           set->input->assignments[culprit].key, units[is_time],
@@ -156,10 +139,38 @@ static void warn_of_arithmetic(const coefficient_set *set, int index, warning_li
   }
 }
 
-void warn_of_units(const coefficient_set *set, const device *made, double end,
-                   warning_list *warnings) {
+/* The largest in size, at a glance. */
+static double most_voltage(const coefficient_set *set, const device *made) {
+  double most = 0;
+  for (int i = 0; i < VOLTAGE_SAMPLES; i++) {
+    const double t = isinf(set->end) ? 0 : set->end * i / (VOLTAGE_SAMPLES - 1);
+    most = fmax(most, fabs(coefficient_at(made->voltage, &(arkbolt_point){.t = t})));
+  }
+  return most;
+}
+
+/* Beyond its last row a table holds its value, which is a guess unless it has settled. */
+static void warn_of_short_mobility(const coefficient_set *set, const device *made, double volts) {
+  const table *const rows = made->mobility->rows;
+  if (!rows || rows->argument->variable == USES_X)
+    return;
+  const int is_field = rows->argument->variable == USES_FIELD;
+  const double needed = is_field ? 1e4 * volts / made->keys.length : made->most_doping;
+  const double *const last = rows->columns[X_COLUMN] + rows->count - 1;
+  const double *const value = rows->columns[VALUE_COLUMN] + rows->count - 1;
+  const int may_be_slip = is_field && !rows->labels[X_COLUMN].unit_is_stated && *last <= WEAK_FIELD;
+  if (may_be_slip || (needed > (1 + DENSITY_MISMATCH) * *last && value[0] != value[-1]))
+    add_warning(set, "table-range", key_find("device.mobility"),
+                "the table ends at a %s of %g %s, and its last value is held from there; %s",
+                rows->argument->name, *last, rows->argument->unit,
+                may_be_slip ? "if it is in another unit, say so in its header, as in field (kV/cm)"
+                            : "the device goes further, so add rows");
+}
+
+void warn_of_units(const coefficient_set *set, const device *made) {
   const device_keys *const keys = &made->keys;
-  const double volts = fabs(coefficient_at(made->voltage, &(arkbolt_point){0}));
+  const double volts = most_voltage(set, made);
+  warn_of_short_mobility(set, made, volts);
   /* Each range holds all real devices, and leaves out the same number in the unit that is named. */
   const struct {
     const char *key;
@@ -177,10 +188,10 @@ void warn_of_units(const coefficient_set *set, const device *made, double end,
                 {"device.right_barrier", keys->barriers[1], -0.5, 4, "meV", "meV"},
                 /* 1,000 V/um is beyond the breakdown of any semiconductor. */
                 {"device.voltage", volts, 0, fmax(1000 * keys->length, 10), "", "mV"},
-                {"time.end", end, 1e-4, INFINITY, "s", ""}};
+                {"time.end", set->end, 1e-4, INFINITY, "s", ""}};
   for (int i = 0; i < KEY_COUNT; i++)
     if (key_has(i, KEY_DEVICE))
-      warn_of_arithmetic(set, i, warnings);
+      warn_of_arithmetic(set, i);
   for (int i = 0; i < COUNT(ranges); i++) {
     const int index = key_find(ranges[i].key), small = ranges[i].value < ranges[i].least;
     const table *const rows = set->of_key[index] ? set->of_key[index]->rows : NULL;
@@ -192,90 +203,14 @@ void warn_of_units(const coefficient_set *set, const device *made, double end,
     const char *const unit = key_at(index)->unit;
     /* A cold lattice is real enough once its unit is stated. */
     if (is_stated && index != key_find("device.temperature"))
-      add_warning(set, warnings, "suspect-unit", index,
+      add_warning(set, "suspect-unit", index,
                   "%g %s is too %s for a real device; is its unit right?", ranges[i].value, unit,
                   small ? "small" : "large");
     else if (!is_stated)
-      add_warning(set, warnings, "suspect-unit", index, "%g%s%s is unusually %s; is it in %s? %s",
+      add_warning(set, "suspect-unit", index, "%g%s%s is unusually %s; is it in %s? %s",
                   ranges[i].value, unit ? " " : "", unit ? unit : "", small ? "small" : "large",
                   small ? ranges[i].if_small : ranges[i].if_large,
                   unit ? "A plain number or a table's header may carry its unit"
                        : "This key is relative to the vacuum's");
   }
-}
-
-/* The first and the last switch of a formula up to `to`; NaN if there is none. */
-static void find_outer_switches(const expression *formula, unsigned variable, double to,
-                                double outer[2]) {
-  point_list points = {0};
-  (void)switches_find(formula, variable, 0, to, &points,
-                      NULL); /* the breakpoints report a failure */
-  outer[0] = points.count ? points.at[0] : NAN;
-  outer[1] = points.count ? points.at[points.count - 1] : NAN;
-  free(points.at);
-}
-
-static int is_uniform(const coefficient *function, double length) {
-  return coefficient_at(function, &(arkbolt_point){.x = length / 4}) ==
-         coefficient_at(function, &(arkbolt_point){.x = length / 3});
-}
-
-/* The numbers beside x and t in a condition are in um and ps, whatever units the keys have. */
-static arkbolt_status check_conditions(const coefficient_set *set, int index,
-                                       warning_list *warnings, arkbolt_error *error) {
-  const expression *const formula = set->of_key[index]->formula;
-  double x[2], t[2];
-  if (!expression_compares(formula))
-    return ARKBOLT_OK;
-  find_outer_switches(formula, USES_X, set->x_max, x);
-  find_outer_switches(formula, USES_T, set->end, t);
-  if (x[1] < FINEST_SWITCH || t[1] < FINEST_SWITCH)
-    add_warning(set, warnings, "suspect-unit", index,
-                "its conditions last change at %s = %g %s; are they in %s?",
-                x[1] < FINEST_SWITCH ? "x" : "t", x[1] < FINEST_SWITCH ? x[1] : t[1],
-                x[1] < FINEST_SWITCH ? LENGTH_UNIT : TIME_UNIT,
-                x[1] < FINEST_SWITCH ? "m or cm" : "s");
-  if (!isnan(x[0]) || !is_uniform(set->of_key[index], set->x_max))
-    return ARKBOLT_OK;
-  find_outer_switches(formula, USES_X, set->x_max / FINEST_SWITCH, x);
-  char message[sizeof error->message];
-  snprintf(message, sizeof message,
-           "no condition changes within the device, which ends at x = %g um: the first does at x = "
-           "%g um. If it is in nm, write it in um, or as a constant with its unit",
-           set->x_max, x[0]);
-  if (x[0] >= set->x_max / SUSPECT_TABLE_SHARE)
-    return REFUSE_VALUE(set->input, index, error, "%s", message);
-  if (x[0] > (1 + 1e-9) * set->x_max)
-    add_warning(set, warnings, "suspect-unit", index, "%s", message);
-  return ARKBOLT_OK;
-}
-
-/* A constant in degC stands for a temperature, so "300 + rise" adds two of them. */
-static arkbolt_status check_celsius(const coefficient_set *set, double temperature,
-                                    warning_list *warnings, arkbolt_error *error) {
-  const int index = key_find("device.temperature");
-  char is_used[MAX_ASSIGNMENTS] = {0}, message[sizeof error->message];
-  input_mark_constants(set->input, index, is_used);
-  for (int i = KEY_COUNT; i < set->input->count; i++) {
-    const assignment *const slot = &set->input->assignments[i];
-    const double rise = fabs(temperature - slot->number);
-    if (!is_used[i] || !slot->has_offset || rise < SUSPECT_RISE)
-      continue;
-    snprintf(message, sizeof message,
-             "%s = %s stands for the temperature %g K, which makes this %g K; give a "
-             "difference of temperatures in K",
-             slot->key, text_excerpt(slot->value).text, slot->number, temperature);
-    if (rise >= ABSURD_RISE)
-      return REFUSE_VALUE(set->input, index, error, "%s", message);
-    add_warning(set, warnings, "suspect-unit", index, "%s", message);
-  }
-  return ARKBOLT_OK;
-}
-
-arkbolt_status check_unit_slips(const coefficient_set *set, const device *made,
-                                warning_list *warnings, arkbolt_error *error) {
-  for (int i = 0; i < KEY_COUNT; i++)
-    if (key_has(i, KEY_DEVICE) && set->of_key[i] && set->of_key[i]->formula)
-      TRY(check_conditions(set, i, warnings, error));
-  return check_celsius(set, made->keys.temperature, warnings, error);
 }

@@ -34,8 +34,8 @@ static arkbolt_status find_any_constant(void *data, const char *name, int *found
 int input_has_unit(const arkbolt_input *input, int index) {
   const char *const text = input->assignments[index].value;
   double number = 0;
-  if (!text || !unit_after_number(text, &number) || !input_is_device(input) ||
-      (index < KEY_COUNT && !key_at(index)->unit))
+  const char *const unit = text ? quantity_read(text, &number) : NULL;
+  if (!unit || !*unit || !input_is_device(input) || (index < KEY_COUNT && !key_at(index)->unit))
     return 0;
   scope names = {.input = input};
   const constant_source constants = {find_any_constant, &names};
@@ -61,7 +61,7 @@ static arkbolt_status convert_constant(unit_reader *reader, const char *typed, c
 static arkbolt_status convert(const scope *names, int index, assignment *result,
                               arkbolt_error *error) {
   double *const value = &result->number;
-  const char *const typed = unit_after_number(names->input->assignments[index].value, value);
+  const char *const typed = quantity_read(names->input->assignments[index].value, value);
   unit_reader own = {0}, *const reader = names->units ? names->units : &own;
   conversion change = {1, 0};
   const arkbolt_status status =

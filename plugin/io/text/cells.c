@@ -1,5 +1,7 @@
 #include "io/text/cells.h"
 
+#include "io/text/units.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -44,6 +46,16 @@ static int bracket_follows(const char *at) {
   return *at == '(' || *at == '[';
 }
 
+/* Spreadsheets part thousands by a space that does not break. */
+static char *join_thousands(char *cell) {
+  for (char *at = cell + text_minus(cell); is_digit(*at); at++) {
+    const size_t gap = text_space(at + 1);
+    if (gap > 1 && strspn(at + 1 + gap, "0123456789") == 3)
+      memmove(at + 1, at + 1 + gap, strlen(at + 1 + gap) + 1);
+  }
+  return cell;
+}
+
 typedef enum line_kind { DATA, HEADER, VERBATIM } line_kind;
 
 static void split(cells *row, const char *line, char separator, line_kind kind) {
@@ -70,7 +82,7 @@ static void split(cells *row, const char *line, char separator, line_kind kind) 
     char *const end = at;
     at += *at ? separator_length(at, separator) : 0;
     *end = '\0';
-    row->items[count++] = text_unquote(cell);
+    row->items[count++] = join_thousands(text_unquote(cell));
     if (*row->items[count - 1])
       row->count = count;
   }
@@ -85,36 +97,34 @@ void cells_split_header(cells *row, const char *line, char separator) {
 }
 
 static int could_group_thousands(const char *digits, const char *comma) {
-  return digits[0] != '0' && comma > digits && comma - digits <= 3 && strlen(comma) == 4 &&
-         strspn(comma + 1, "0123456789") == 3;
+  return digits[0] != '0' && comma > digits && comma - digits <= 3 &&
+         strspn(comma + 1, "0123456789") == 3 && to_lower(comma[4]) != 'e' &&
+         to_lower(comma[4]) != 'd';
 }
 
-int cells_number(const cells *row, int column, double *value, marks *seen) {
+const char *cells_number(const cells *row, int column, double *value, marks *seen) {
   if (column >= row->count)
-    return 0;
-  char *text = row->items[column];
-  const size_t minus = text_minus(text);
-  text += minus ? minus : *text == '+';
-  char *const comma = strchr(text, ',');
-  if (comma && (comma == text || !is_digit(comma[1])))
-    return 0;
+    return NULL;
+  char *const text = row->items[column], *const comma = strchr(text, ',');
+  const char *const digits = text + text_minus(text) + (*text == '+');
+  if (comma && (comma == digits || !is_digit(comma[1])))
+    return NULL;
   if (seen) {
     seen->point |= strchr(text, '.') != NULL;
     seen->comma |= comma != NULL;
-    seen->sure_comma |= comma && !could_group_thousands(text, comma);
+    seen->sure_comma |= comma && !could_group_thousands(digits, comma);
   }
   if (comma)
     *comma = '.';
-  const size_t length = text_scan_number(text, value);
+  const char *const unit = quantity_read(text, value);
   if (comma)
     *comma = ',';
-  *value = minus ? -*value : *value;
-  return length && !text[length] && fabs(*value) <= LARGEST_ENTRY;
+  return unit && (row->with_units || !*unit) && fabs(*value) <= LARGEST_ENTRY ? unit : NULL;
 }
 
 int cells_is_number(const cells *row, int column) {
   double value = 0;
-  return cells_number(row, column, &value, NULL);
+  return cells_number(row, column, &value, NULL) != NULL;
 }
 
 /* In any language, an error's name is "#N/A", or capitals that end in "!" or "?". */

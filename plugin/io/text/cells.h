@@ -16,6 +16,7 @@ enum { MAX_COLUMNS = 256 };
 typedef struct cells {
   char *items[MAX_COLUMNS]; /* trimmed and unquoted */
   int count;                /* up to the last that is not empty */
+  int with_units;           /* a number may carry a unit */
   char *copy;
   size_t room;
 } cells;
@@ -36,8 +37,9 @@ typedef struct marks {
   int sure_comma; /* one that cannot separate thousands, as in 0,5 */
 } marks;
 
-/* Whether the cell exists and is a finite number. It adds to *seen, which may be NULL. */
-int cells_number(const cells *row, int column, double *value, marks *seen);
+/* The unit of a finite number, most often ""; NULL if the cell is missing or holds something else.
+ * It adds to *seen, which may be NULL. */
+const char *cells_number(const cells *row, int column, double *value, marks *seen);
 int cells_is_number(const cells *row, int column);
 
 /* Whether a line that starts with "#" is a row in which a spreadsheet wrote an error, such as

@@ -4,10 +4,11 @@
 
 enum { ABSENT = -1, AMBIGUOUS = -2 };
 
-static const table_argument arguments[] = {{USES_X, "x", LENGTH_UNIT},
-                                           {USES_T, "t", TIME_UNIT},
-                                           {USES_FIELD, "field", "V cm-1"},
-                                           {USES_DOPING, "doping", DENSITY_UNIT}};
+static const table_argument arguments[] = {
+    {USES_X, "x", LENGTH_UNIT, NAMES("thickness")},
+    {USES_T, "t", TIME_UNIT, NAMES("sample", "sequence", "index", "point")},
+    {USES_FIELD, "field", "V cm-1", NAMES("index")},
+    {USES_DOPING, "doping", DENSITY_UNIT, NAMES("index")}};
 
 const table_argument *argument_among(unsigned variables) {
   for (int i = 0; i < COUNT(arguments); i++)
@@ -38,6 +39,16 @@ static const dopant *dopant_of(const table_request *request, const column_choice
        dopant_named(label->words.text, request->host, -1, 0))) /* "Nd - Na" */
     return NULL;
   return dopant_named(label->words.text, request->host, 0, choice->x_is_named);
+}
+
+/* "Na - Nd" */
+static int subtracts_donors(const table_request *request, const column_label *label) {
+  snippet first = label->words;
+  const size_t minus = strcspn(first.text, "-");
+  first.text[minus] = '\0';
+  return is_doping(request) && dopant_named(first.text, request->host, -1, 0) &&
+         !dopant_named(first.text, request->host, 1, 0) &&
+         dopant_named(label->words.text + minus, request->host, 1, 0);
 }
 
 static int is_taken(const picker *self, int column) {
@@ -95,7 +106,7 @@ static int add_dopants(picker *self, int sign) {
     }
     repeats |= counts && (has_twin || self->choice.count == MOST_CHOSEN);
     if (counts && !repeats)
-      self->choice.columns[self->choice.count++] = (chosen_column){.index = i, .sign = sign};
+      self->choice.columns[self->choice.count++] = (chosen_column){.index = i, .sign = sign > 0};
     added += counts;
   }
   return repeats ? AMBIGUOUS : added;
@@ -106,7 +117,10 @@ static void find_doping(picker *self) {
   column_choice *const choice = &self->choice;
   int *const value = &choice->columns[VALUE_COLUMN].index;
   const int net = find_named(self, NAMES("net doping", "net", "doping"));
-  const int unnamed = find_named(self, names_of("doping"));
+  int unnamed = find_named(self, names_of("doping"));
+  if (unnamed == ABSENT) /* a measured doping is often that of the electrons */
+    unnamed = find_named(self, NAMES("electrons", "electron", "density"));
+  choice->type_column = find_named(self, NAMES("type", "n/p"));
   const column_label label = label_read(net >= 0 ? self->header->items[net] : "");
   const int is_signed = net >= 0 && !has_word(&label, NAMES("total", "abs", "absolute"));
   choice->count = VALUE_COLUMN;
@@ -140,7 +154,8 @@ static void assign_rest(picker *self, const cells *first_row, int shift, int wit
 column_choice columns_pair(const table_request *request, int first) {
   return (column_choice){.count = 2,
                          .columns = {{first, 1}, {first + 1, 1}},
-                         .argument = argument_among(request->variables)};
+                         .argument = argument_among(request->variables),
+                         .type_column = ABSENT};
 }
 
 /* x is looked for first. The symbols of the other arguments are less telling than the value's. */
@@ -187,7 +202,10 @@ column_choice columns_pick(const table_request *request, const cells *header,
       continue;
     column->label = label_read(header->items[column->index]);
     column->index += shift;
+    if (column > choice->columns && subtracts_donors(request, &column->label))
+      column->sign = -1;
   }
+  choice->type_column += choice->type_column < 0 ? 0 : shift;
   return *choice;
 }
 
@@ -200,12 +218,17 @@ static arkbolt_status check_dopant(const table_request *request, const char *con
     return REFUSE(error, "", "its column is called \"%s\": " NO_ACCEPTORS, label->words.text);
   const char *acceptor = NULL;
   for (; !own && !has_word(label, NAMES("net")) && *titles; titles++) {
-    if (dopant_named(*titles, request->host, 1, 0))
+    snippet words = label_words(*titles);
+    if (dopant_named(words.text, request->host, 1, 0))
       return ARKBOLT_OK;
-    acceptor = dopant_named(*titles, request->host, -1, 0) ? *titles : acceptor;
+    acceptor = dopant_named(words.text, request->host, -1, 0) ? *titles : acceptor;
+    text_lower(words.text);
+    if (!(choice->x_is_named && choice->value_is_named) &&
+        name_rank(words.text, NAMES("hole", "h density")) != NO_RANK)
+      acceptor = *titles;
   }
   return acceptor ? REFUSE(error, "",
-                           "its title \"%s\" names an acceptor, but " NO_ACCEPTORS
+                           "its title \"%s\" names an acceptor or holes: " NO_ACCEPTORS
                            "; if the values are donors, call their column so",
                            text_excerpt(acceptor).text)
                   : ARKBOLT_OK;
@@ -215,28 +238,43 @@ static arkbolt_status check_quantities(const table_request *request, const char 
                                        const column_choice *choice, arkbolt_error *error) {
   const column_label *const x = &choice->columns[X_COLUMN].label;
   const column_label *const value = &choice->columns[VALUE_COLUMN].label;
-  if (label_names_other(x, choice->argument->name, 1))
+  if (label_names_other(x, choice->argument->name, 1) ||
+      (!choice->x_is_named && has_word(x, choice->argument->unlike)))
     return REFUSE(error, "", "the %s cannot be against \"%s\"; if that column is %s, call it so",
                   request->quantity, x->words.text, choice->argument->name);
-  /* A measured doping is often that of the electrons. */
-  const int is_own = choice->value_is_named ||
-                     (is_doping(request) && has_word(value, NAMES("density", "electrons")));
-  if (label_names_holes(value) || (!is_own && label_names_other(value, request->quantity, 0)))
+  if (label_names_holes(value) ||
+      (!choice->value_is_named && label_names_other(value, request->quantity, 0)))
     return REFUSE(error, "", "the column \"%s\" is another quantity; if it is the %s%s, call it so",
                   value->words.text, request->quantity, is_doping(request) ? " of donors" : "");
   return is_doping(request) ? check_dopant(request, titles, choice, error) : ARKBOLT_OK;
 }
 
+/* Without a name, the column's unit or a title may tell what the table is against. x comes last,
+ * as it is the default, and "kV/cm" ends in a length. */
+static const table_argument *find_argument(const table_request *request, const char *const *titles,
+                                           const column_label *label, unit_reader *reader) {
+  for (int i = 1; i < COUNT(arguments); i++) {
+    if (!(request->variables & arguments[i].variable))
+      continue;
+    column_label trial = *label;
+    conversion change;
+    if (titles_name_argument(titles, arguments[i].name) ||
+        (request->host &&
+         label_conversion(&trial, "", NAMES(NULL), arguments[i].unit, reader, &change, NULL) ==
+             ARKBOLT_OK &&
+         trial.unit_is_stated))
+      return &arguments[i];
+  }
+  return argument_among(request->variables);
+}
+
 arkbolt_status columns_settle(const table_request *request, const char *const *titles,
-                              column_choice *choice, arkbolt_error *error) {
-  for (int i = COUNT(arguments) - 1; i >= 0 && !choice->x_is_named; i--)
-    if (request->variables & arguments[i].variable &&
-        titles_name_argument(titles, arguments[i].name))
-      choice->argument = &arguments[i];
+                              column_choice *choice, unit_reader *reader, arkbolt_error *error) {
+  if (!choice->x_is_named)
+    choice->argument = find_argument(request, titles, &choice->columns[X_COLUMN].label, reader);
   arkbolt_status status = ARKBOLT_OK;
   if (request->host && !request->is_result)
     status = check_quantities(request, titles, choice, error);
-  unit_reader reader = {0};
   for (int k = 0; status == ARKBOLT_OK && k < choice->count; k++) {
     chosen_column *const column = &choice->columns[k];
     const char *const quantity = k == X_COLUMN ? choice->argument->name : request->quantity;
@@ -244,11 +282,10 @@ arkbolt_status columns_settle(const table_request *request, const char *const *t
     column->change = (conversion){1, 0};
     if (request->host && unit)
       status =
-          label_conversion(&column->label, quantity, titles, unit, &reader, &column->change, error);
+          label_conversion(&column->label, quantity, titles, unit, reader, &column->change, error);
     if (status != ARKBOLT_OK)
       error_prefix(error, "column \"%s\": ", column->label.name.text);
   }
-  unit_reader_clear(&reader);
   if (status != ARKBOLT_OK)
     error_prefix(error, "%s: ", request->name);
   return status;

@@ -14,6 +14,7 @@
 typedef struct table_argument {
   unsigned variable; /* its USES_ bit */
   const char *name, *unit;
+  const char *const *unlike; /* names of what may be mistaken for it */
 } table_argument;
 
 typedef struct table_request {
@@ -33,7 +34,7 @@ enum { X_COLUMN, VALUE_COLUMN, MOST_CHOSEN = 12 };
 
 typedef struct chosen_column {
   int index; /* negative: not found */
-  int sign;
+  int sign;  /* of its entries in the sum; 0: minus their size, as acceptors have in either sign */
   column_label label;
   conversion change;
 } chosen_column;
@@ -44,6 +45,7 @@ typedef struct column_choice {
   chosen_column columns[MOST_CHOSEN];
   const table_argument *argument;
   int x_is_named, value_is_named;
+  int type_column; /* whose "p" marks a row of acceptors; negative: none */
 } column_choice;
 
 /* Two columns side by side that have no names. */
@@ -57,6 +59,6 @@ column_choice columns_pick(const table_request *request, const cells *header,
 /* Completes a choice from the table's titles, which end with NULL, and finds its units. Refuses a
  * device's column that holds something else. */
 arkbolt_status columns_settle(const table_request *request, const char *const *titles,
-                              column_choice *choice, arkbolt_error *error);
+                              column_choice *choice, unit_reader *reader, arkbolt_error *error);
 
 #endif

@@ -2,6 +2,7 @@
  * from the text, and a line that could be misread has to be refused. */
 #include "io/text/data_table.h"
 
+#include "io/text/expression.h"
 #include "io/text/table_layout.h"
 
 #include <math.h>
@@ -24,9 +25,11 @@ typedef struct reader {
   table_layout form;
   int line, heading_count, direction;
   marks seen;
-  noted_line wide;   /* the first row whose columns could not be told apart */
-  noted_line comma;  /* the first with a decimal comma */
-  noted_line footer; /* the first text after the rows */
+  unit_reader units;
+  int plain_rows, unit_rows; /* whose argument is not 0 */
+  noted_line wide;           /* the first row whose columns could not be told apart */
+  noted_line comma;          /* the first with a decimal comma */
+  noted_line footer;         /* the first text after the rows */
 } reader;
 
 static noted_line note(const reader *in, const char *line) {
@@ -41,6 +44,14 @@ static arkbolt_status refuse_line(const reader *in, noted_line line, const char 
 
 static arkbolt_status refuse_row(const reader *in, const char *line, const char *cause) {
   return refuse_line(in, note(in, line), cause);
+}
+
+static arkbolt_status check_commas(const reader *in) {
+  if (!in->seen.comma || (!in->seen.point && in->seen.sure_comma))
+    return ARKBOLT_OK;
+  return refuse_line(in, in->comma,
+                     "the comma is ambiguous, as it may mark decimals or thousands; write decimal "
+                     "points and no thousands separators");
 }
 
 static arkbolt_status grow(reader *in) {
@@ -63,8 +74,10 @@ static arkbolt_status add_row(reader *in, const char *line, const double next[2]
   if (count) {
     const double *const x = rows->columns[X_COLUMN];
     const int direction = (next[X_COLUMN] > x[count - 1]) - (next[X_COLUMN] < x[count - 1]);
-    if (direction * in->direction < 0)
+    if (direction * in->direction < 0) {
+      TRY(check_commas(in));
       return refuse_row(in, line, "x turns back; sort the rows by x");
+    }
     if (!direction && count > 1 && x[count - 2] == x[count - 1])
       return refuse_row(in, line, "a third row has this x; a jump takes two");
     in->direction = direction ? direction : in->direction;
@@ -84,7 +97,32 @@ static int is_footer(const reader *in) {
   const int x = columns[X_COLUMN].index;
   return row->count && !cells_is_number(row, 0) && !cells_is_number(row, x) &&
          (x >= row->count || !strpbrk(row->items[x], "0123456789#") ||
-          !cells_is_number(row, columns[VALUE_COLUMN].index));
+          !(is_digit(*row->items[x]) || cells_is_number(row, columns[VALUE_COLUMN].index)));
+}
+
+/* An entry in its column's unit, or in its own. SPICE writes a time or a voltage with a prefix
+ * alone. */
+static arkbolt_status convert_entry(reader *in, int k, const char *unit, double *entry) {
+  const column_choice *const choice = &in->form.choice;
+  conversion change = choice->columns[k].change;
+  if (k == X_COLUMN && *entry != 0)
+    ++*(*unit ? &in->unit_rows : &in->plain_rows);
+  if (*unit) {
+    const char *const wanted = k == X_COLUMN ? choice->argument->unit : in->request->unit;
+    snippet typed = text_excerpt(unit);
+    if (!unit[1] && strchr("fpnum", *unit) && choice->argument->variable == USES_T)
+      text_append(typed.text, sizeof typed.text, k == X_COLUMN ? "s" : "V");
+    TRY(unit_convert(&in->units, typed.text, wanted, &change, in->error));
+  }
+  *entry = conversion_apply(change, *entry);
+  return ARKBOLT_OK;
+}
+
+static int is_p_type(const reader *in) {
+  const int column = in->form.choice.type_column;
+  const cells *const row = &in->finder.row;
+  return column >= 0 && column < row->count &&
+         (text_spells(row->items[column], "p") || text_spells(row->items[column], "p-type"));
 }
 
 static arkbolt_status read_row(reader *in, const char *line) {
@@ -97,9 +135,13 @@ static arkbolt_status read_row(reader *in, const char *line) {
   for (int k = 0; k < choice->count && is_row; k++) {
     const chosen_column *const column = &choice->columns[k];
     double entry = 0;
-    is_row = cells_number(row, column->index, &entry, &seen);
-    next[k != X_COLUMN] += column->sign * conversion_apply(column->change, entry);
+    const char *const unit = cells_number(row, column->index, &entry, &seen);
+    is_row = unit != NULL;
+    TRY(convert_entry(in, k, is_row ? unit : "", &entry));
+    next[k != X_COLUMN] += column->sign ? column->sign * entry : -fabs(entry);
   }
+  if (is_p_type(in))
+    next[VALUE_COLUMN] = -fabs(next[VALUE_COLUMN]);
   if (!is_row && !in->footer.number && is_footer(in))
     in->footer = note(in, line);
   if (!is_row && in->footer.number)
@@ -117,14 +159,13 @@ static arkbolt_status read_row(reader *in, const char *line) {
   return add_row(in, line, next);
 }
 
-/* The headings but for the header are titles. */
+/* A header that does not name x may as well be a title, as all other headings are. */
 static arkbolt_status read_first_row(reader *in, const char *line) {
   const char *titles[KEPT_HEADINGS + 1] = {NULL};
-  const int has_header = in->form.choice.x_is_named || in->form.choice.value_is_named;
   for (int i = 0, count = 0; in->finder.headings[i]; i++)
-    if (i != in->form.header || !has_header)
+    if (i != in->form.header || !in->form.choice.x_is_named)
       titles[count++] = in->finder.headings[i];
-  TRY(columns_settle(in->request, titles, &in->form.choice, in->error));
+  TRY(columns_settle(in->request, titles, &in->form.choice, &in->units, in->error));
   return read_row(in, line);
 }
 
@@ -181,11 +222,9 @@ static arkbolt_status read_line(reader *in, const char *line) {
 static arkbolt_status check_whole(const reader *in) {
   const char *const name = in->request->name;
   const char *const argument = argument_among(in->request->variables)->name;
-  if (in->seen.comma && (in->seen.point || !in->seen.sure_comma))
-    return REFUSE(in->error, "",
-                  "%s:%d: \"%s\": the comma is ambiguous, as it may mark decimals or thousands; "
-                  "write decimal points and no thousands separators",
-                  name, in->comma.number, in->comma.text.text);
+  TRY(check_commas(in));
+  if (in->unit_rows && in->plain_rows && !in->form.choice.columns[X_COLUMN].label.unit_is_stated)
+    return REFUSE(in->error, "", "%s gives a unit for only some of its %s", name, argument);
   if (!in->direction && in->wide.number)
     return REFUSE(in->error, "",
                   "%s:%d: \"%s\": there are more than two columns, and it is not clear which to "
@@ -214,13 +253,12 @@ static char *trim_line(char *line) {
   return *start && *line == '\t' ? line : line + (start - line);
 }
 
-arkbolt_status table_create(const char *text, const table_request *request, table **created,
-                            arkbolt_error *error) {
-  *created = NULL;
+static arkbolt_status read_text(const char *text, const table_request *request, int with_units,
+                                table **created, arkbolt_error *error) {
   reader in = {.rows = calloc(1, sizeof(table)),
                .request = request,
                .error = error,
-               .finder.request = request};
+               .finder = {.request = request, .row.with_units = with_units}};
   char *const copy = strdup(text);
   arkbolt_status status = in.rows && copy && cells_reserve(&in.finder.header, LONGEST_HEADER)
                               ? ARKBOLT_OK
@@ -233,6 +271,7 @@ arkbolt_status table_create(const char *text, const table_request *request, tabl
     status = read_line(&in, trim_line(line));
   }
   free(copy);
+  unit_reader_clear(&in.units);
   cells_clear(&in.finder.row);
   cells_clear(&in.finder.header);
   const int is_absent = request->is_optional && !in.form.choice.value_is_named;
@@ -246,10 +285,22 @@ arkbolt_status table_create(const char *text, const table_request *request, tabl
     reverse(in.rows->columns[k], in.direction < 0 ? in.rows->count : 0);
     in.rows->labels[k] = in.form.choice.columns[k].label;
   }
+  in.rows->labels[X_COLUMN].unit_is_stated |= in.unit_rows > 0;
   in.rows->argument = in.form.choice.argument;
   in.rows->has_bad_start = in.finder.has_bad_start;
   *created = in.rows;
   return ARKBOLT_OK;
+}
+
+/* A title such as "5 nm, 300 K" looks like a row with units, so that reading comes second. */
+arkbolt_status table_create(const char *text, const table_request *request, table **created,
+                            arkbolt_error *error) {
+  *created = NULL;
+  const arkbolt_status status = read_text(text, request, 0, created, error);
+  if (status == ARKBOLT_BAD_INPUT && request->host && request->unit &&
+      read_text(text, request, 1, created, NULL) == ARKBOLT_OK)
+    return ARKBOLT_OK;
+  return status;
 }
 
 void table_destroy(table *rows) {

@@ -1,5 +1,7 @@
 #include "io/text/labels.h"
 
+#include <stdbool.h>
+
 enum { WORD_RANK = 100, LONGEST_TITLE = 400 };
 
 static const char *const *const quantities[] = {
@@ -17,9 +19,10 @@ static const char *const *const quantities[] = {
     NAMES("generation", "g", "source", "rate"),
     NAMES("rate", "nu"),
     NAMES("spacing", "dx", "width", "h"),
-    NAMES("velocity"),
+    NAMES("velocity", "vd", "v_d", "v"),
+    NAMES("diffusivity"),
     NAMES("temperature", "temp"),
-    NAMES("current"),
+    NAMES("current", "i"),
     NAMES("resistivity", "resistance", "conductivity", "conductance", "capacitance"),
     NAMES("intensity", "counts", "cps"),
     NAMES("energy", "frequency", "wavelength", "lifetime")};
@@ -56,7 +59,8 @@ int label_is_bystander(const column_label *label) {
 /* A capital P is phosphorus. */
 int label_names_holes(const column_label *label) {
   return name_rank(label->words.text, NAMES("p")) != NO_RANK ||
-         name_rank(label->name.text, NAMES("hole", "holes", "h density", "h mobility")) != NO_RANK;
+         name_rank(label->name.text, NAMES("hole", "holes", "h density", "h mobility", "mu_p",
+                                           "mu_h", "mup", "muh")) != NO_RANK;
 }
 
 int label_names_other(const column_label *label, const char *quantity, int with_symbols) {
@@ -65,18 +69,27 @@ int label_names_other(const column_label *label, const char *quantity, int with_
     return 0;
   for (int i = 0; i < COUNT(quantities); i++)
     for (const char *const *known = quantities[i]; *known; known++)
-      if ((with_symbols || (*known)[1]) && name_rank(name, NAMES(*known)) != NO_RANK)
+      if ((with_symbols || (*known)[1] || strchr("ijv", **known)) &&
+          name_rank(name, NAMES(*known)) != NO_RANK)
         return 1;
   return 0;
 }
 
-/* The bracket that the text ends with, or NULL. */
+static bool opens(char c) {
+  return c && strchr("([{<", c);
+}
+
+static bool closes(char c) {
+  return c && strchr(")]}>", c);
+}
+
+/* The bracket that the text ends with, or NULL. One that holds a power is none. */
 static char *last_bracket(char *text) {
   int depth = 0;
   for (char *at = text + strlen(text); at-- > text;) {
-    depth += (*at == ')' || *at == ']') - (*at == '(' || *at == '[');
+    depth += closes(*at) - opens(*at);
     if (depth <= 0)
-      return *at == '(' || *at == '[' ? at : NULL;
+      return opens(*at) && (at == text || !strchr("^_", at[-1]) || *at != '{') ? at : NULL;
   }
   return NULL;
 }
@@ -90,8 +103,7 @@ static int is_small(char c) {
   return c >= 'a' && c <= 'z';
 }
 
-/* A capital between two small letters starts a word. */
-static snippet part_words(const char *text) {
+snippet label_words(const char *text) {
   snippet words = {""};
   for (const char *at = text; *at; at++) {
     const int starts = at > text && is_small(at[-1]) && to_lower(*at) != *at && is_small(at[1]);
@@ -108,15 +120,29 @@ static int is_argument(const char *name, const char *bracket) {
   return strlen(bracket) == 3 && strchr(is_attached ? "xXtEFN" : "xX", bracket[1]);
 }
 
+/* A plotter saves a curve as "NAME X" and "NAME Y". */
+static bool is_abscissa(const char *text) {
+  const size_t length = strlen(text);
+  return length > 2 && strcmp(text + length - 2, " X") == 0;
+}
+
 column_label label_read(const char *cell) {
   column_label label = {0};
-  snippet text = text_excerpt(cell);
-  char *const bracket = last_bracket(text.text);
-  if (bracket && bracket[1] && !is_argument(text.text, bracket))
+  snippet text = text_excerpt(is_abscissa(cell) ? "x" : cell);
+  /* A bracket that more words follow may as well be a remark. */
+  snippet head = text;
+  size_t end = strlen(head.text);
+  while (end && !closes(head.text[end - 1]))
+    head.text[--end] = '\0';
+  char *const bracket = last_bracket(head.text);
+  if (bracket && !is_argument(head.text, bracket))
     label.unit = within(bracket);
-  label.unit_is_stated = *label.unit.text != '\0';
-  text.text[strcspn(text.text, "([")] = '\0';
-  label.name = label.words = part_words(text_trim(text.text));
+  label.unit_is_stated = *label.unit.text && !text.text[end];
+  if (bracket)
+    text.text[bracket - head.text] = '\0';
+  char *const start = text.text + (*text.text == '['); /* a chemist's "[B]" */
+  start[strcspn(start, "([]")] = '\0';
+  label.name = label.words = label_words(text_trim(start));
   text_lower(label.name.text);
   return label;
 }
@@ -160,25 +186,39 @@ int titles_name_argument(const char *const *titles, const char *quantity) {
 typedef struct guess {
   const char *wanted;
   unit_reader *reader;
-  conversion *change;
+  conversion change;
   arkbolt_error *error;
   arkbolt_status status; /* ARKBOLT_BAD_INPUT until one fits */
 } guess;
 
+/* "5 nm" is a length, whereas "1e17 cm-3" is a unit. */
 static void try_unit(guess *search, const char *text) {
-  if (search->status == ARKBOLT_BAD_INPUT && *text)
+  const bool is_amount = is_digit(*text) && !strchr("/eE^", text[strspn(text, "0123456789")]);
+  if (search->status == ARKBOLT_BAD_INPUT && *text && !is_amount)
     search->status =
-        unit_convert(search->reader, text, search->wanted, search->change, search->error);
+        unit_convert(search->reader, text, search->wanted, &search->change, search->error);
+}
+
+/* In "oxide 5 nm", the unit is that number's. */
+static bool ends_number(const char *text, const char *end) {
+  const char *start = end;
+  while (start > text && is_digit(start[-1]))
+    start--;
+  return start < end && *end == ' ' && (start == text || start[-1] == ' ');
 }
 
 /* Each tail of a name, the longest first. A name cannot hold a slash as a file's or a variable's,
- * so any one gap may stand for it: "N_m3", "mu_cm2_Vs". */
+ * so any one gap may stand for it: "N_m3", "mu_cm2_Vs", R's "N..m.3.". */
 static void try_tails(guess *search, const char *words) {
-  snippet name = text_excerpt(words);
-  for (char *at = name.text; *at; at++)
-    *at = (char)(*at == '_' || *at == ',' ? ' ' : *at);
+  snippet name = {""};
+  char *out = name.text;
+  for (const char *at = words; *at; at++) {
+    const bool is_gap = strchr("_,.:", *at) || (*at == '-' && !is_digit(at[1]));
+    if (!is_gap || (at[1] && !(*at == '.' && is_digit(at[1]))))
+      *out++ = (char)(is_gap ? ' ' : *at);
+  }
   for (char *tail = name.text; (tail = strpbrk(tail, " /")); tail++) {
-    if (is_digit(tail[1]) && tail[1] != '1')
+    if ((is_digit(tail[1]) && tail[1] != '1') || ends_number(name.text, tail))
       continue;
     try_unit(search, tail + 1);
     for (char *gap = tail; gap; gap = strchr(gap + 1, ' ')) {
@@ -200,20 +240,24 @@ static void try_words(guess *search, const char *text) {
   }
 }
 
-/* "in nm", "(nm)" or "[nm]", unless a number follows, which is then what has the unit. */
+static bool number_follows(const char *text) {
+  return is_digit(text[strspn(text, ":=,;\t \"+-.")]);
+}
+
+/* "in nm", ": nm" or "(nm)", unless a number follows, which is then what has the unit. */
 static void try_after_name(guess *search, const char *text) {
   text += strspn(text, " ");
-  const char *const value = text + strcspn(text, ":=");
-  if (*value && is_digit(value[strspn(value, ":= ")]))
+  if (number_follows(text + strcspn(text, ":=,;\t")))
     return;
-  if (text_after(text, "in "))
-    try_words(search, text + strlen("in "));
+  if (text_after(text, "in ") || *text == ':' || *text == '=')
+    try_words(search, text + strcspn(text, ":= ") + 1);
   snippet bracket = text_excerpt(text);
   for (size_t end = strlen(bracket.text); end > 2; bracket.text[--end] = '\0')
-    if (last_bracket(bracket.text) == bracket.text)
+    if (last_bracket(bracket.text) == bracket.text && !number_follows(text + end))
       try_unit(search, within(bracket.text).text);
 }
 
+/* After the word "unit", the dimension tells whose unit it is. */
 static void try_title(guess *search, const char *text, const char *quantity) {
   const title line = title_of(text);
   for (const char *const *name = names_of(quantity); *name; name++) {
@@ -221,9 +265,30 @@ static void try_title(guess *search, const char *text, const char *quantity) {
     if (rest)
       try_after_name(search, line.text + (rest - line.lower));
   }
-  const char *item = text_after(line.text, "units");
-  for (; item && *item; item = strpbrk(item + 1, ",;"))
-    try_words(search, item + strspn(item, ":=,;"));
+  for (const char *const *word = NAMES("unit", "units"); *word; word++) {
+    const char *const rest = text_after_word(line.lower, *word);
+    for (const char *item = rest ? line.text + (rest - line.lower) : NULL; item && *item;
+         item = strpbrk(item + 1, ":=,;\t"))
+      try_words(search, item + strspn(item, ":=,;\t \""));
+  }
+}
+
+/* Refuses titles that disagree. */
+static arkbolt_status try_titles(guess *search, const char *const *titles, const char *quantity,
+                                 arkbolt_error *error) {
+  for (const char *first = NULL; *titles && search->status != ARKBOLT_FAILED; titles++) {
+    guess trial = *search;
+    trial.status = ARKBOLT_BAD_INPUT;
+    try_title(&trial, *titles, quantity);
+    if (trial.status == ARKBOLT_BAD_INPUT)
+      continue;
+    if (first && trial.change.scale != search->change.scale)
+      return REFUSE(error, "", "the titles \"%s\" and \"%s\" give two units; state one in a header",
+                    text_excerpt(*titles).text, text_excerpt(first).text);
+    first = *titles;
+    *search = trial;
+  }
+  return ARKBOLT_OK;
 }
 
 arkbolt_status label_conversion(column_label *label, const char *quantity,
@@ -236,16 +301,15 @@ arkbolt_status label_conversion(column_label *label, const char *quantity,
     return unit_convert(reader, label->unit.text, wanted, change, error);
   }
   arkbolt_error failure = {0};
-  guess search = {wanted, reader, change, &failure, ARKBOLT_BAD_INPUT};
+  guess search = {wanted, reader, .error = &failure, ARKBOLT_BAD_INPUT};
   try_unit(&search, label->unit.text);
-  try_tails(&search, label->words.text);
   if (strlen(label->words.text) > 1) /* "nm" or "Second", but not "A" */
     try_unit(&search, label->words.text);
-  for (; *titles; titles++)
-    try_title(&search, *titles, quantity);
+  try_tails(&search, label->words.text);
+  if (search.status == ARKBOLT_BAD_INPUT)
+    TRY(try_titles(&search, titles, quantity, error));
   label->unit_is_stated = search.status == ARKBOLT_OK;
-  if (!label->unit_is_stated)
-    *change = (conversion){1, 0};
+  *change = label->unit_is_stated ? search.change : (conversion){1, 0};
   if (search.status == ARKBOLT_FAILED && error)
     *error = failure;
   return search.status == ARKBOLT_FAILED ? ARKBOLT_FAILED : ARKBOLT_OK;

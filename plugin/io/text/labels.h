@@ -17,6 +17,9 @@ typedef struct column_label {
   int unit_is_stated; /* it is surely meant as one */
 } column_label;
 
+/* A capital between two small letters starts a word. */
+snippet label_words(const char *text);
+
 column_label label_read(const char *cell);
 
 /* Takes the unit from a cell under the header, unless the label has one. */
@@ -33,7 +36,8 @@ int name_rank(const char *name, const char *const *names);
 int label_is_bystander(const column_label *label);
 int label_names_holes(const column_label *label);
 
-/* Whether it is named for a quantity other than this one. A single letter counts `with_symbols`. */
+/* Whether it is named for a quantity other than this one. A single letter counts `with_symbols`,
+ * but for those of a current and a voltage. */
 int label_names_other(const column_label *label, const char *quantity, int with_symbols);
 
 /* Whether a title says that the table is against this quantity. `titles` ends with NULL. */

@@ -111,16 +111,17 @@ static bool is_crowded(const point_list *points, size_t i, double distance) {
          (i + 1 < points->count && points->at[i + 1] - points->at[i] < distance);
 }
 
-static arkbolt_status find(const expression *formula, unsigned variable, branch_kind kind,
-                           double from, double to, point_list *points, arkbolt_error *error) {
+arkbolt_status switches_find(const expression *formula, unsigned variable, place_kind kind,
+                             double from, double to, point_list *points, arkbolt_error *error) {
   const double span = to - from;
   if (!(expression_uses(formula) & variable) || !(span > 0) || isinf(span))
     return ARKBOLT_OK;
-  search self = {expression_translation(formula), variable, kind, .negligible = NEGLIGIBLE * span,
-                 .short_part = SHORT_PART * span};
+  search self = {expression_translation(formula), variable,
+                 kind == PLACE_SWITCH ? BRANCH_SWITCH : BRANCH_FLANK,
+                 .negligible = NEGLIGIBLE * span, .short_part = SHORT_PART * span};
   bisect(&self, from, to);
   arkbolt_status status = self.status == ARKBOLT_OK ? ARKBOLT_OK : NO_MEMORY(error);
-  if (self.found.count > MOST_SWITCHES && kind == BRANCH_SWITCH)
+  if (self.found.count > MOST_SWITCHES && kind == PLACE_SWITCH)
     status = REFUSE(error, "", "it switches more often than the limit of %d times", MOST_SWITCHES);
   if (self.found.count > MOST_SWITCHES) /* so many flanks make a ripple, which no sample misses */
     self.found.count = 0;
@@ -128,19 +129,9 @@ static arkbolt_status find(const expression *formula, unsigned variable, branch_
   for (size_t i = 0; status == ARKBOLT_OK && i < self.found.count; i++) {
     const double at = self.found.at[i];
     if (at > from + self.negligible && at < to - self.negligible &&
-        (kind == BRANCH_SWITCH || is_crowded(&self.found, i, NARROW * span)))
+        (kind != PLACE_LAYER || is_crowded(&self.found, i, NARROW * span)))
       status = point_list_add(points, at, error);
   }
   free(self.found.at);
   return status;
-}
-
-arkbolt_status switches_find(const expression *formula, unsigned variable, double from, double to,
-                             point_list *points, arkbolt_error *error) {
-  return find(formula, variable, BRANCH_SWITCH, from, to, points, error);
-}
-
-arkbolt_status switches_find_layers(const expression *formula, unsigned variable, double from,
-                                    double to, point_list *points, arkbolt_error *error) {
-  return find(formula, variable, BRANCH_FLANK, from, to, points, error);
 }

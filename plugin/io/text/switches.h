@@ -17,14 +17,15 @@ arkbolt_status point_list_add(point_list *points, double at, arkbolt_error *erro
 /* Sorts the points, and keeps one of those that only rounding parts. */
 void point_list_sort(point_list *points);
 
-/* Adds the places strictly between `from` and `to` at which a comparison, abs, min, max, mod, sign
- * or a rounding switches, however close they are. `variable` is a USES_ bit; a switch that depends
- * on another one too has no fixed place, and is left out. */
-arkbolt_status switches_find(const expression *formula, unsigned variable, double from, double to,
-                             point_list *points, arkbolt_error *error);
+typedef enum place_kind {
+  PLACE_SWITCH, /* of a comparison, abs, min, max, mod, sign or a rounding */
+  PLACE_FLANK,  /* a few across each smooth step or bump */
+  PLACE_LAYER   /* those of them that are closer together than 1e-3 of the span */
+} place_kind;
 
-/* Adds a few places across each smooth step or bump that is narrower than 1e-3 of the span. */
-arkbolt_status switches_find_layers(const expression *formula, unsigned variable, double from,
-                                    double to, point_list *points, arkbolt_error *error);
+/* Adds the places strictly between `from` and `to`, however close they are. `variable` is a USES_
+ * bit; what depends on another one too has no fixed place, and is left out. */
+arkbolt_status switches_find(const expression *formula, unsigned variable, place_kind kind,
+                             double from, double to, point_list *points, arkbolt_error *error);
 
 #endif

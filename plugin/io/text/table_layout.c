@@ -16,9 +16,14 @@ static int count_numbers(const cells *row) {
 
 /* Whether a heading, cut at `own`, is the header of the row in hand, which was cut at `form`'s. */
 static int fits_header(layout_finder *in, const char *heading, char own, table_layout *form) {
+  if (own != form->separator && strchr(",;", form->separator) && strchr(heading, form->separator))
+    return 0;
   cells_split_header(&in->header, heading, own);
   const int width = in->header.count, numbers = count_numbers(&in->header);
   if (width < 2 || numbers == width || (numbers && cells_is_number(&in->header, 0)))
+    return 0;
+  const char *const colon = strchr(in->header.items[0], ':');
+  if (own == ' ' && colon && !colon[1]) /* "depth: nm" */
     return 0;
   double first = -1;
   form->counts_rows = width + 1 == in->row.count && cells_is_number(&in->row, width) &&
@@ -38,21 +43,26 @@ static int fits_header(layout_finder *in, const char *heading, char own, table_l
 }
 
 /* A row of units may stand between the header and the numbers. */
-static void take_units(layout_finder *in, const char *heading, char separator, table_layout *form) {
-  cells_split_header(&in->header, heading, separator);
-  for (int k = 0; k < form->choice.count; k++) {
-    const int column = form->choice.columns[k].index - form->counts_rows;
-    if (column >= 0 && column < in->header.count)
-      label_read_unit(&form->choice.columns[k].label, in->header.items[column]);
+static void take_units(layout_finder *in, table_layout *form) {
+  for (int below = form->header - 1; below >= 0; below--) {
+    cells_split_header(&in->header, in->headings[below], form->header_separator);
+    for (int k = 0; k < form->choice.count; k++) {
+      const int column = form->choice.columns[k].index - form->counts_rows;
+      if (column >= 0 && column < in->header.count)
+        label_read_unit(&form->choice.columns[k].label, in->header.items[column]);
+    }
   }
 }
 
 /* The header is the nearest heading that fits and names most: x counts for more than the value. */
 static int find_header(layout_finder *in, table_layout *form) {
   int best = -1;
-  for (int i = 0; i < KEPT_HEADINGS && in->headings[i]; i++) {
+  for (int i = 0; i < NEAR_HEADINGS && in->headings[i]; i++) {
     for (int k = 0; k < COUNT(header_separators); k++) {
-      table_layout trial = {.separator = form->separator, .has_header = 1, .header = i};
+      table_layout trial = {.separator = form->separator,
+                            .has_header = 1,
+                            .header_separator = header_separators[k],
+                            .header = i};
       if (!fits_header(in, in->headings[i], header_separators[k], &trial))
         continue;
       const column_choice *const choice = &trial.choice;
@@ -61,8 +71,7 @@ static int find_header(layout_finder *in, table_layout *form) {
       const int score = 4 * choice->x_is_named + 2 * choice->value_is_named + found;
       if (score <= best || (i && !choice->x_is_named))
         continue;
-      for (int below = i - 1; below >= 0; below--)
-        take_units(in, in->headings[below], header_separators[k], &trial);
+      take_units(in, &trial);
       best = score;
       *form = trial;
     }
@@ -70,15 +79,22 @@ static int find_header(layout_finder *in, table_layout *form) {
   return best >= 0;
 }
 
-/* Two numbers side by side, and nothing else. */
-static int find_pair(const layout_finder *in, table_layout *form) {
+/* Two numbers side by side, and nothing else. A header that did not pick them still labels them. */
+static int find_pair(layout_finder *in, table_layout *form) {
   int first = 0;
   while (first < in->row.count && !*in->row.items[first])
     first++;
   *form = (table_layout){.separator = form->separator,
                          .choice = columns_pair(in->request, first),
-                         .header = -1,
+                         .header_separator = form->header_separator,
+                         .header = form->header,
                          .width = in->row.count};
+  if (form->header_separator == form->separator) {
+    cells_split_header(&in->header, in->headings[form->header], form->separator);
+    for (int k = 0; k < 2 && first + k < in->header.count; k++)
+      form->choice.columns[k].label = label_read(in->header.items[first + k]);
+    take_units(in, form);
+  }
   return in->row.count == first + 2;
 }
 

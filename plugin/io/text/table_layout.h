@@ -4,13 +4,15 @@
 
 #include "io/text/columns.h"
 
-enum { KEPT_HEADINGS = 8 };
+/* The lines before the first row that are kept, and those among which the header is. */
+enum { KEPT_HEADINGS = 200, NEAR_HEADINGS = 8 };
 
 typedef struct table_layout {
   char separator; /* 0 before the first row */
   column_choice choice;
-  int width;       /* the columns that may be filled */
-  int has_header;  /* that names them; else all but the two are empty */
+  int width;      /* the columns that may be filled */
+  int has_header; /* that names them; else all but the two are empty */
+  char header_separator;
   int header;      /* its place among the headings */
   int numbers;     /* in the first row */
   int counts_rows; /* the first column numbers the rows and has no name, as R writes it */

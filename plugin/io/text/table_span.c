@@ -53,6 +53,8 @@ arkbolt_status table_cover(const table *rows, const char *name, double x_min, do
 arkbolt_status table_cover_all(const table *rows, const char *name, table_span *span,
                                arkbolt_error *error) {
   *span = all_rows(rows);
+  if (span->x[span->count - 1] <= 0)
+    return REFUSE(error, "", "%s has no row at a positive %s", name, rows->argument->name);
   if (rows->has_bad_start && *span->x > 0)
     return REFUSE(error, "", "%s has a damaged first row%s", name, rows->bad_row);
   return ARKBOLT_OK;

@@ -32,7 +32,7 @@ typedef struct math_function {
   double (*of_two)(double, double);
   double (*of_many)(const double *, int); /* two or more */
   function_shape shape;
-  int has_flanks; /* it makes smooth steps and bumps */
+  int has_flanks; /* it makes smooth steps, bumps or waves */
 } math_function;
 
 /* NULL for an unknown name. */

@@ -77,7 +77,10 @@ static void multiply(product *whole, const char *name, int power) {
                                             {"vs", "V s"},
                                             {"\u039Cm", "um"},
                                             {"\u2103", "degC"},
+                                            {"mv", "mV"},
+                                            {"kv", "kV"},
                                             {"ev", "eV"},
+                                            {"mev", "meV"},
                                             {"\u212B", "\u00C5"},
                                             {"\u03BCm", "um"},
                                             {"Ang", "\u00C5"},
@@ -133,13 +136,51 @@ static int scan_factor(const char **at, int sign, product *whole) {
   return power != 0 && power >= -LARGEST_POWER && power <= LARGEST_POWER;
 }
 
-/* The 1 of "1/cm3", or a multiplier as in "1e17 cm-3" and "10^17 cm-3". */
+static void skip_spaces(const char **at) {
+  while (text_space(*at))
+    *at += text_space(*at);
+}
+
+static int accept_times(const char **at) {
+  static const char *const signs[] = {"x", "X", "*", "\u00D7", "\u00B7", "\u22C5"};
+  skip_spaces(at);
+  const int found = accept_any(at, signs, COUNT(signs)) >= 0;
+  skip_spaces(at);
+  return found;
+}
+
+/* "10^17", or the same with raised digits. A plain "10-17" or "1017" is no power. */
+static int accept_decade(const char **at, double *decade) {
+  const char *next = *at;
+  if (!accept(&next, "10") || is_digit(*next) || text_minus(next))
+    return 0;
+  const char *const base = next;
+  *decade = pow(10, scan_power(&next));
+  *at = next > base ? next : *at;
+  return next > base;
+}
+
+/* What follows 5e17, 5 x 10^17 or 10^17; NULL if the text starts otherwise. */
+static const char *scan_scientific(const char *text, double *number) {
+  if (accept_decade(&text, number))
+    return text;
+  const size_t length = text_scan_number(text, number);
+  if (!length)
+    return NULL;
+  const char *next = text + length;
+  double decade = 1;
+  if (!accept_times(&next) || !accept_decade(&next, &decade))
+    return text + length;
+  *number = conversion_apply((conversion){decade, 0}, *number);
+  return next;
+}
+
+/* The 1 of "1/cm3", or a multiplier as in "1e17 cm-3" and "x 10^17 cm-3". */
 static int scan_multiplier(const char **at, product *whole) {
-  double number = 1;
-  const size_t length = text_scan_number(*at, &number);
-  *at += length ? length : **at == '#';
-  const int power = length && number == 10 && !text_minus(*at) ? scan_power(at) : 1;
-  whole->factor = pow(number, power);
+  const char *next = *at;
+  (void)accept_times(&next);
+  next = scan_scientific(next, &whole->factor);
+  *at = next ? next : *at + (**at == '#');
   return fabs(log10(whole->factor)) <= LARGEST_DECADE;
 }
 
@@ -240,13 +281,24 @@ static match compare_units(const ut_system *system, const char *typed, const cha
   return found;
 }
 
+/* Symbols that are another unit's, but leave no doubt once the quantity is known. */
+static const char *as_meant(const char *typed, const char *wanted) {
+  static const char *const symbols[][3] = {{"um", "A", "\u00C5"},
+                                           {"K", "C", "degC"},
+                                           {"K", "k", "K"},
+                                           {"eV", "V", "eV"},
+                                           {"eV", "mV", "meV"}};
+  for (int i = 0; i < COUNT(symbols); i++)
+    if (strcmp(wanted, symbols[i][0]) == 0 && strcmp(typed, symbols[i][1]) == 0)
+      return symbols[i][2];
+  return typed;
+}
+
 static match find_conversion(unit_reader *reader, const char *typed, const char *wanted,
                              conversion *change) {
   *change = (conversion){1, 0};
   product from, to;
-  if (strcmp(wanted, "um") == 0 && strcmp(typed, "A") == 0)
-    typed = "\u00C5";
-  if (!rewrite(typed, &from) || !rewrite(wanted, &to))
+  if (!rewrite(as_meant(typed, wanted), &from) || !rewrite(wanted, &to))
     return UNKNOWN_UNIT;
   match found = MATCH;
   if (strcmp(from.text, to.text) != 0) {
@@ -309,16 +361,15 @@ double conversion_apply(conversion change, double number) {
   return rounded;
 }
 
-const char *unit_after_number(const char *text, double *number) {
+const char *quantity_read(const char *text, double *number) {
   const size_t minus = text_minus(text);
-  text += minus ? minus : *text == '+';
-  const size_t length = text_scan_number(text, number);
+  text = scan_scientific(text + (minus ? minus : *text == '+'), number);
+  if (!text || !isfinite(*number))
+    return NULL;
   *number = minus ? -*number : *number;
-  for (text += length; text_space(text);)
-    text += text_space(text);
+  skip_spaces(&text);
   product unit;
-  return length && isfinite(*number) && *text != '*' && *text != '.' && rewrite(text, &unit) &&
-                 unit.factor == 1
+  return !*text || (*text != '*' && *text != '.' && rewrite(text, &unit) && unit.factor == 1)
              ? text
              : NULL;
 }

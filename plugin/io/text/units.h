@@ -25,7 +25,8 @@ arkbolt_status unit_convert(unit_reader *reader, const char *typed, const char *
 
 int unit_is_known(unit_reader *reader, const char *typed);
 
-/* If `text` is a plain number and then what has the form of a unit, that unit; else NULL. */
-const char *unit_after_number(const char *text, double *number);
+/* Reads a number, also as 5 x 10^17, and what has the form of a unit. Returns that unit, "" if
+ * there is none, or NULL if the text is something else. */
+const char *quantity_read(const char *text, double *number);
 
 #endif

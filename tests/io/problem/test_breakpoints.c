@@ -7,7 +7,7 @@ static void assert_points(const char *what, const double *found, size_t count,
                           const double *expected, int expected_count, double bound) {
   if (count != (size_t)expected_count)
     fail_msg("%s has %zu breakpoints, not %d", what, count, expected_count);
-  for (size_t i = 0; i < count; i++)
+  for (size_t i = 0; i < count && i < (size_t)expected_count; i++)
     if (!(fabs(found[i] - expected[i]) <= bound * expected[i]))
       fail_msg("%s has a breakpoint at %.17g, not %.17g", what, found[i], expected[i]);
 }
@@ -52,9 +52,9 @@ static void switches_in_x(void **state) {
        PLACES(0.5 - 4e-6, 0.5 - 2e-6, 0.5 - 1e-6, 0.5 + 1e-6, 0.5 + 2e-6, 0.5 + 4e-6)},
       {"tanh((x - 0.5)/1e-5)", 1e-15,
        PLACES(0.5 - 16e-5, 0.5 - 4e-5, 0.5 - 1e-5, 0.5, 0.5 + 1e-5, 0.5 + 4e-5, 0.5 + 16e-5)},
-      {"exp(-((x - 0.5)/0.05)^2) + tanh(20*(x - 0.3))"},
-      {"x > 0 && x < 1"},
-      {"x > t"},
+      {.source = "exp(-((x - 0.5)/0.05)^2) + tanh(20*(x - 0.3))"},
+      {.source = "x > 0 && x < 1"},
+      {.source = "x > t"},
   };
   for (int i = 0; i < COUNT(cases); i++) {
     arkbolt_problem problem;
@@ -108,7 +108,7 @@ static void append_formula(char *text, uint64_t *seed, int depth) {
     if (*form == '@')
       append_formula(text, seed, depth - 1);
     else
-      strncat(text, form, 1);
+      sprintf(text + strlen(text), "%c", *form);
 }
 
 /* muparser's values are the judge: a condition has one value between two breakpoints. */
@@ -119,7 +119,7 @@ static void no_switch_of_a_random_condition_is_missed(void **state) {
   for (int trial = 0; trial < 200; trial++) {
     char text[4000] = BASE "[model]\nsource = ";
     append_formula(text, &seed, 1 + trial % 3);
-    strcat(text, " > 0.1234");
+    sprintf(text + strlen(text), " > 0.1234");
     arkbolt_input *const input = parse(text);
     arkbolt_problem problem;
     assert_ok(fill(input, &problem, NULL));

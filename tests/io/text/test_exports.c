@@ -64,18 +64,52 @@ static void exports_of_a_doping(void **state) {
       &doping, 3e16);
 }
 
+#define IN_NM "0,1e16\n500,2e16\n1000,4e16\n"
+#define IN_NM_AND_M3 "0,1e22\n500,2e22\n1000,4e22\n"
+#define NOTES "# note\n# note\n# note\n# note\n# note\n"
+
+static void units_wherever_they_stand(void **state) {
+  (void)state;
+  assert_all_give(
+      DOPING,
+      LIST("Depth {nm},N {m^{-3}}\n" IN_NM_AND_M3, "Depth <nm>,N\n" IN_NM, "Depth-nm,N\n" IN_NM,
+           "Depth..nm.,Conc..m.3.\n" IN_NM_AND_M3, "(nm),(m-3)\n" IN_NM_AND_M3,
+           "x (nm) from the top,N (m-3) measured\n" IN_NM_AND_M3,
+           "% Length unit: nm\n% x,semi.Nd (1/m^3)\n" IN_NM_AND_M3,
+           "x unit: nm\ny unit: m-3\n" IN_NM_AND_M3,
+           "# depth: nm\n# concentration: m-3\n" IN_NM_AND_M3, "# depth in nm\n" NOTES NOTES IN_NM,
+           "Crater depth (nm),1200\nx,N\n0,1e16\n0.5,2e16\n1,4e16\n",
+           "Doping(C1(n1)) X,Doping(C1(n1)) Y\n0,1e16\n0.5,2e16\n1,4e16\n",
+           "x,N (\u00D710\u00B9\u2076 cm-3)\n0,1\n0.5,2\n1,4\n",
+           "0,1.0\u00D710^16\n0.5,2 x 10^16\n1,4*10^16\n",
+           "0 nm,1e16 cm-3\n500 nm,2e22 m-3\n1 um,4e16\n",
+           "# depth in 10 nm steps\n0,1e16\n0.5,2e16\n1,4e16\n",
+           "5 nm,300 K\n0,1e16\n0.5,2e16\n1,4e16\n",
+           "x (nm);N\n0;1e16\n500;2e16\n1\u00A0000;4e16\n",
+           "x,N,Type\n0,1e16,n\n0.5,2e16,n\n1,4e16,n\n"),
+      &doping, 3e16);
+  assert_all_give(VOLTAGE,
+                  LIST("0 0\n10p 100m\n1n 0.1\n", "0,0\n10 ps,100 mV\n1 ns,0.1 V\n",
+                       "Horizontal Units,ns\nVertical Units,mV\nTIME,CH1\n0,0\n0.01,100\n1,100\n"),
+                  &voltage, 0.075);
+  assert_all_give(MOBILITY,
+                  LIST("kV/cm,cm2/Vs\n0,1200\n6,600\n", "Feld (kV/cm),Wert\n0,1200\n6,600\n",
+                       "E,mu_n,mu_p\n0,1200,400\n6000,600,300\n"),
+                  &mobility_ratio, 0.75);
+}
+
 static void donors_less_acceptors(void **state) {
   (void)state;
   assert_all_give(
       DOPING,
       LIST(
           "depth,Boron concentration,Phosphorus\n0,1e15,1e17\n1,1e15,1e17\n",
-          "x,Nd,Na\n0,1e17,1e15\n1,1e17,1e15\n",
+          "x,Nd,Na\n0,1e17,1e15\n1,1e17,1e15\n", "x,Nd,Na\n0,1e17,-1e15\n1,1e17,-1e15\n",
+          "x,Na-Nd\n0,-9.9e16\n1,-9.9e16\n",
           "x,Nd-Na,Nd,Na\n0,9.9e16,1e17,1e15\n1,9.9e16,1e17,1e15\n",
           "Depth,11B,30Si,31P,75As\n0,1e15,5e22,6e16,4e16\n1,1e15,5e22,6e16,4e16\n",
           "x,P (m-3),As,B (1e15 cm-3)\n0,6e22,4e16,1\n1,6e22,4e16,1\n",
-          "X,ArsenicConcentration,ArsenicActiveConcentration,Boron\n0,2e17,1e17,1e15\n1,2e17,1e17,"
-          "1e15\n",
+          "X,ArsenicConc,ArsenicActiveConc,Boron\n0,2e17,1e17,1e15\n1,2e17,1e17,1e15\n",
           "X,Arsenic,Donors,Acceptors,Total doping\n0,5,1e17,1e15,1.01e17\n1,5,1e17,1e15,1.01e17\n",
           "X,NetActive,Arsenic,Boron\n0,9.9e16,5,5\n1,9.9e16,5,5\n",
           "x,Boron doping,concentration\n0,1e15,1e17\n1,1e15,1e17\n"),
@@ -93,6 +127,17 @@ static void other_quantities_are_refused(void **state) {
       {"11B;;;\nTime[s];Depth[nm];C[atom/cm3];\n1;0;1e17;\n2;1000;1e17;\n", "names an acceptor"},
       {"# boron implant\n0 1e17\n1 1e17\n", "names an acceptor"},
       {"x,Nd,Na\n0,1e17,1e15\n1,1e15,1e17\n", "is -9.9e+16 at x = 1 um"},
+      {"x,Na - Nd\n0,1e17\n1,1e17\n", "no holes"},
+      {"x,N,Type\n0,1e16,n\n1,4e16,p\n", "is -4e+16 at x = 1 um"},
+      {"x,Na,Nd\n0,1e15,\n1,1e15,\n", "no holes"},
+      {"x,[B] (cm-3)\n0,1e15\n1,1e15\n", "no holes"},
+      {"\"BoronActiveConcentration\"\n0 1e17\n1 1e17\n", "names an acceptor"},
+      {"# boron implant\n" NOTES NOTES "0,1e17\n1,1e17\n", "names an acceptor"},
+      {"\"hDensity\"\n0 1e17\n1 1e17\n", "holes"},
+      {"thickness (nm),doping\n10,1e18\n990,1e16\n", "cannot be against"},
+      {"# depth in nm\n# Lateral unit: mm\n" IN_NM, "two units"},
+      {"0,1e16\n500 nm,1e16\n1,1e16\n", "t.csv:2"},
+      {"x (nm),N\n0,1e16\n500,1e16\n\"1,000\",1e16\n", "comma is ambiguous"},
       {"x,Hole concentration\n0,1e17\n1,1e17\n", "another quantity"},
       {"x,hDensity\n0,1e17\n1,1e17\n", "another quantity"},
       {"x,p\n0,1e17\n1,1e17\n", "another quantity"},
@@ -110,20 +155,22 @@ static void other_quantities_are_refused(void **state) {
 
 static void tables_against_time(void **state) {
   (void)state;
-  assert_all_give(VOLTAGE,
-                  LIST("0 0\n10 0.1\n20 0.1\n", "t (ns),voltage (mV)\n0,0\n0.01,100\n0.011,100\n",
-                       "V,time_fs\n0,0\n0.1,1e4\n0.1,2e4\n",
-                       "time\tV(out)\n0\t0\n1e-11\t0.1\n3e-11\t0.1\n",
-                       "Second,Volt\n0,0\n1e-11,0.1\n3e-11,0.1\n",
-                       "SCOPE1,1,Waveform\nSegments,1,SegmentSize,5\nTime,Ampl\n-5e-12,0\n0,0\n5e-"
-                       "12,0.05\n1e-11,0.1\n2e-11,0.1\n"),
-                  &voltage, 0.075);
+  assert_all_give(
+      VOLTAGE,
+      LIST("0 0\n10 0.1\n20 0.1\n", "t (ns),voltage (mV)\n0,0\n0.01,100\n0.011,100\n",
+           "V,time_fs\n0,0\n0.1,1e4\n0.1,2e4\n", "time\tV(out)\n0\t0\n1e-11\t0.1\n3e-11\t0.1\n",
+           "Second,Volt\n0,0\n1e-11,0.1\n3e-11,0.1\n",
+           "SCOPE1,1,Waveform\nSegments,1\nTime,Ampl\n-5e-12,0\n0,0\n1e-11,0.1\n2e-11,0.1\n"),
+      &voltage, 0.075);
   assert_all_give(VOLTAGE, LIST("-1 1\n0 1\n0 2\n20 2\n"), &start_voltage, 1);
   assert_all_give(VOLTAGE, LIST("-1 1\n0 1\n0 2\n20 2\n"), &voltage, 2);
   assert_ok(sample(VOLTAGE, "t (ps),V\n0,0\n5,1\n"));
   assert_true(fabs(voltage - 1) < 1e-14 && strstr(warning, "end values are held"));
   assert_refused(sample(VOLTAGE, "0 0\n0.01 1\n0.02 1\n"), "does not cover the run", "t (ns)");
   assert_refused(sample(VOLTAGE, "x,V\n0,0\n20,1\n"), "cannot be against \"x\"");
+  assert_refused(sample(VOLTAGE, "t,I (mA)\n0,0\n20,1\n"), "another quantity");
+  assert_refused(sample(VOLTAGE, "Sample,V\n0,0\n20,1\n"), "cannot be against \"Sample\"");
+  assert_refused(sample(VOLTAGE, "0 0\n10 0\n1ns 1V\n"), "t.csv:3");
   assert_refused(sample(VOLTAGE, "t,current\n0,0\n20,1\n"), "another quantity");
   assert_refused(
       build_text("[time]\nend = steady\n[model]\nepsilon = 1\n[boundary]\nleft = file:t.csv\n"),
@@ -143,12 +190,18 @@ static void tables_against_the_field_and_the_doping(void **state) {
       &mobility_ratio, 0.75);
   assert_ok(sample(MOBILITY, "F mu\n0 1200\n9 600\n"));
   assert_non_null(strstr(warning, "kV/cm"));
+  assert_ok(sample(MOBILITY "voltage = t/20\n", "E (kV/cm),mu\n0,1200\n9,600\n"));
+  assert_non_null(strstr(warning, "add rows"));
+  assert_refused(sample(MOBILITY, "E,mu\n0,1200\n-9000,600\n"), "no row at a positive field");
+  assert_refused(sample(MOBILITY, "E,v\n100,1e5\n9000,7e6\n"), "another quantity");
+  assert_refused(sample(MOBILITY, "E,mu_p\n0,400\n9000,300\n"), "another quantity");
   assert_refused(sample(MOBILITY, "T,mu\n0,1200\n400,600\n"), "cannot be against \"T\"");
 }
 
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(exports_of_a_doping),
+      cmocka_unit_test(units_wherever_they_stand),
       cmocka_unit_test(donors_less_acceptors),
       cmocka_unit_test(other_quantities_are_refused),
       cmocka_unit_test(tables_against_time),

@@ -1,0 +1,47 @@
+"""A device's tables, from the file to the current."""
+import numpy as np
+import pytest
+from driver import arkbolt, read, write
+
+CHARGE = 1.602176634e-19
+
+DIODE = """\
+[device]
+length = 1
+doping = x < 0.1 || x > 0.9 ? 1e18 : 4e16
+mass = 0.26
+contacts = reservoir
+[time]
+end = steady
+"""
+
+
+def current(keys, table):
+    write("table.txt", table)
+    done = arkbolt("run", write("diode.ini", DIODE), "-o", "out.nc", keys=keys)
+    assert "warning" not in done.stderr
+    return read("out.nc")["current"][-1]
+
+
+def test_mobility_against_the_field():
+    table = ("# mobility in cm2/Vs against the field in kV/cm\nF mu\n"
+             "0 1200\n2 1100\n4 930\n6 780\n9 610\n")
+    keys = {"device.mobility": "file:table.txt", "device.voltage": 0.5}
+    assert current(keys, table) == pytest.approx(31170, rel=0.02)
+
+
+def test_recorded_voltage():
+    table = ("SCOPE1,1,Waveform\nSegments,1,SegmentSize,5\nTime,Ampl\n"
+             "-5e-12,0\n0,0\n5e-12,0.05\n1e-11,0.1\n2e-11,0.1\n")
+    keys = {"device.voltage": "file:table.txt", "time.end": 20}
+    assert current(keys, table) == pytest.approx(7990, rel=0.02)
+
+
+@pytest.mark.parametrize("table, donors", [
+    ("x,N/m3\n0,1e21\n100,1e21\n", 1e15),
+    ("depth,Boron concentration,Phosphorus\n0,2e16,1e17\n100,2e16,1e17\n", 8e16),
+])
+def test_a_long_bar_obeys_ohms_law(table, donors):
+    keys = {"device.doping": "file:table.txt", "device.length": 100, "device.mobility": 1000,
+            "device.voltage": 0.01}
+    np.testing.assert_allclose(current(keys, table), CHARGE * donors * 1000 * 0.01 / 100e-4, 2e-3)
