@@ -20,7 +20,7 @@ ABOVE = ["integrate", "model", "analysis"]
 STACKS = [*(BELOW + [name] for name in DISCRETISATIONS), BELOW + ABOVE,
           ["base", "io", "driver"], ["base", "command"]]
 CONSTRUCTOR = "model/discretisations.c"  # the one file outside a discretisation that sees it
-SHARED = {"command": ["io/result/dataset.h"]}  # both programs compile the one set of NetCDF calls
+SHARED = {"command": ["io/result/dataset.h", "core/profile.h"]}  # it compiles these too
 
 
 def ranked_folders(layer: str) -> list[str]:

@@ -159,4 +159,20 @@ def draw_device(arkbolt: Arkbolt, folder: Path) -> Path:
     return path
 
 
-DRAWINGS = (draw_device, draw_paper, draw_overview, draw_defaults, draw_parting)
+def draw_orders(arkbolt: Arkbolt, folder: Path) -> Path:
+    """Each pair's order in time on a smooth wave, by the command itself."""
+    wave: Problem = {"model.epsilon": 1, "field.potential": "0.3*sin(2*pi*x)",
+                     "initial.density": "1 + 0.5*cos(2*pi*x)", "boundary.left": "periodic",
+                     "boundary.right": "periodic", "grid.cells": 32, "grid.velocities": 8,
+                     "grid.rule": "hermite", "grid.order": 5, "time.end": 0.04, "time.cfl": 0.25}
+    path = folder / "orders.png"
+    with tempfile.TemporaryDirectory() as scratch:
+        study = arkbolt.call("converge", wave, scratch, "--in", "time", "--implicit", "imex",
+                             "--eps", "1e-7:1:15", "--levels", "4",
+                             "--methods", "ars222,bpr353,ssp2332,ssp3433,ark436l2sa")
+        subprocess.run([arkbolt.executable, "plot", "-q", "--title", "", "-o", path, study],
+                       check=True)
+    return path
+
+
+DRAWINGS = (draw_device, draw_orders, draw_paper, draw_overview, draw_defaults, draw_parting)

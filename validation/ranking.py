@@ -8,13 +8,12 @@ from checks import Row
 from command import Arkbolt
 from problem import Problem, physics, read
 
-# The implicit stages of each pair.
-METHODS = {"ars222": 2, "bpr353": 4, "ars443": 4, "ark324l2sa": 3, "ark436l2sa": 5, "ark437l2sa": 6,
-           "ark548l2sa": 7, "ark548l2sab": 7}
-TARGETS = {"1e-4": 1e-4, "1e-6": 1e-6}
+METHODS = ["ars222", "bpr353", "ars443", "ssp2222", "ssp2332", "ssp3433", "ark324l2sa",
+           "ark436l2sa", "ark437l2sa", "ark548l2sa", "ark548l2sab"]
+TARGETS = {"1e-3": 1e-3, "1e-5": 1e-5}
 TIE = 1.1  # costs within this factor share the first place
-TOLERANCES = np.geomspace(1e-1, 1e-7, 13)
-STEP_COUNTS = np.geomspace(2, 1024, 19).round()
+TOLERANCES = np.geomspace(1e-1, 1e-7, 7)
+STEP_COUNTS = np.geomspace(2, 2048, 11).round()
 
 
 @dataclass(frozen=True)
@@ -40,14 +39,14 @@ REGIMES = [Regime("well-kinetic", 1, "relaxation"), Regime("well-kinetic", 1, "t
            Regime("diode", 1e-3, "diffusion"), Regime("diode", 1e-3, "transport")]
 
 
-def cost_to_reach(target: float, runs: list[tuple[int, float]]) -> float:
+def cost_to_reach(target: float, runs: list[tuple[float, float]]) -> float:
     """From runs as (cost, error): the cheapest within the target, interpolated on logarithmic
-    scales towards the next cheaper one, unless that one is more than twice as cheap."""
+    scales towards the next cheaper one, unless that one is more than four times as cheap."""
     within = [run for run in runs if run[1] <= target]
     if not within:
         return math.inf
     cost, error = min(within)
-    cheaper = [run for run in runs if cost / 2 <= run[0] < cost]
+    cheaper = [run for run in runs if cost / 4 <= run[0] < cost]
     if not cheaper or error == 0:
         return cost
     low_cost, high_error = max(cheaper)
@@ -55,18 +54,17 @@ def cost_to_reach(target: float, runs: list[tuple[int, float]]) -> float:
     return float(cost * (low_cost / cost)**share)
 
 
-def stages(run: dict[str, str]) -> int:
-    """Not implicit_evals: a linear stage can be solved without an evaluation."""
-    return (int(run["steps"]) + int(run["rejected_steps"])) * METHODS[run["method"]]
+def worst_error(run: dict[str, str]) -> float:
+    return max(float(run["error"]), float(run["error_flux"] or 0))
 
 
 def least_costs(runs: list[dict[str, str]], target: float) -> Row:
-    """Each method's implicit stages to the target; those near the least are in bold."""
+    """Each method's work to the target, in millions; those near the least are in bold."""
     costs = {method: cost_to_reach(target, [
-        (stages(run), float(run["error"])) for run in runs
+        (float(run["work"]) / 1e6, worst_error(run)) for run in runs
         if run["method"] == method and run["status"] == "complete"]) for method in METHODS}
     return {method: "-" if cost == math.inf else
-            f"**{cost:.0f}**" if cost <= TIE * min(costs.values()) else f"{cost:.0f}"
+            f"**{cost:.3g}**" if cost <= TIE * min(costs.values()) else f"{cost:.3g}"
             for method, cost in costs.items()}
 
 

@@ -68,7 +68,7 @@ def run_ranking(pool: Executor, arkbolt: Arkbolt, report: Report) -> None:
             continue
         for target in ranking.TARGETS:
             report.add(f"ranking-{steps}-{target}",
-                       f"Implicit stages to an error of {target}, with {steps} steps",
+                       f"Work to an error of {target}, with {steps} steps",
                        {regime.name: rows[target] for regime, rows in zip(ranking.REGIMES, ranks)})
 
 

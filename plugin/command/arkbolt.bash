@@ -46,7 +46,8 @@ _arkbolt() {
       _arkbolt_words "$typed" "$("$program" help keys 2>/dev/null)" "="
       ;;
     --methods | time.method) _arkbolt_words "$typed" "$(_arkbolt_methods "$program")" ;;
-    --implicit | time.implicit) _arkbolt_words "$typed" "auto none relaxation diffusion transport" ;;
+    --implicit) _arkbolt_words "$typed" "auto imex none relaxation diffusion transport" ;;
+    time.implicit) _arkbolt_words "$typed" "auto none relaxation diffusion transport" ;;
     --controllers | time.controller)
       _arkbolt_words "$typed" "pid pi i explicit-gustafsson implicit-gustafsson imex-gustafsson"
       ;;

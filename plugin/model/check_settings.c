@@ -50,11 +50,22 @@ static arkbolt_status check_sizes(const arkbolt_settings *settings, arkbolt_erro
 }
 
 /* ARKODE's formulas give each gain its sign. With k1 = 0 the step would ignore its own error. */
-static arkbolt_status check_gains(const double gains[3], arkbolt_error *error) {
+static arkbolt_status check_gains(const arkbolt_settings *settings, arkbolt_error *error) {
   static const char *const keys[] = {"time.k1", "time.k2", "time.k3"};
-  for (int i = 0; i < 3; i++)
+  const double *gains = settings->gains;
+  const arkbolt_controller chosen = settings->controller;
+  const int used =
+      chosen == ARKBOLT_CONTROLLER_AUTO || chosen == ARKBOLT_CONTROLLER_I                ? 1
+      : chosen == ARKBOLT_CONTROLLER_PID || chosen == ARKBOLT_CONTROLLER_IMEX_GUSTAFSSON ? 3
+                                                                                         : 2;
+  for (int i = 0; i < 3; i++) {
     if (!(fabs(gains[i]) <= MAX_GAIN))
       return REFUSE(error, keys[i], "%s must be from -%d to %d", keys[i], MAX_GAIN, MAX_GAIN);
+    if (i >= used && gains[i] != 0)
+      return REFUSE(error, keys[i],
+                    "the controller has only %s: remove %s, or set time.controller = %s",
+                    used == 1 ? "k1" : "k1 and k2", keys[i], i == 1 ? "pi" : "pid");
+  }
   if (gains[0] <= 0 && (gains[0] != 0 || gains[1] != 0 || gains[2] != 0))
     return REFUSE(error, keys[0], "time.k1 must be positive where any gain is given");
   return ARKBOLT_OK;
@@ -65,7 +76,7 @@ arkbolt_status settings_check(const arkbolt_settings *settings, arkbolt_error *e
   if (!status)
     status = check_sizes(settings, error);
   if (!status)
-    status = check_gains(settings->gains, error);
+    status = check_gains(settings, error);
   if (status)
     return status;
   if (settings->step > 0 && settings->cfl > 0)

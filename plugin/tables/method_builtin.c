@@ -6,6 +6,7 @@
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 #define GAMMA 0.29289321881345247560    /* 1 - 1/sqrt(2) */
 #define DELTA (-0.70710678118654752440) /* 1 - 1/(2 GAMMA) */
+#define ALPHA 0.24169426078821          /* which makes SSP3(4,3,3) L-stable */
 
 // clang-format off
 static const double euler_explicit[] = {
@@ -56,20 +57,58 @@ static const double ars443_implicit[] = {
     0, -1. / 2, 1. / 2,  1. / 2, 0,
     0, 3. / 2,  -3. / 2, 1. / 2, 1. / 2};
 static const double ars443_embedding[] = {0, 5. / 2, 0, -3. / 2, 0};
+
+/* Pareschi and Russo (2005). The embeddings are ours: each errs about as much as that of ars222,
+ * and stays bounded on stiff modes. */
+static const double ssp2222_explicit[] = {
+    0, 0,
+    1, 0};
+static const double ssp2222_implicit[] = {
+    GAMMA,         0,
+    1 - 2 * GAMMA, GAMMA};
+static const double ssp2222_weights[] = {1. / 2, 1. / 2};
+static const double ssp2222_embedding[] = {2. / 3, 1. / 3};
+
+static const double ssp2332_explicit[] = {
+    0,      0,      0,
+    1. / 2, 0,      0,
+    1. / 2, 1. / 2, 0};
+static const double ssp2332_implicit[] = {
+    1. / 4, 0,      0,
+    0,      1. / 4, 0,
+    1. / 3, 1. / 3, 1. / 3};
+static const double ssp2332_weights[] = {1. / 3, 1. / 3, 1. / 3};
+static const double ssp2332_embedding[] = {3. / 8, 3. / 8, 1. / 4};
+
+static const double ssp3433_explicit[] = {
+    0, 0,      0,      0,
+    0, 0,      0,      0,
+    0, 1,      0,      0,
+    0, 1. / 4, 1. / 4, 0};
+static const double ssp3433_implicit[] = {
+    ALPHA,     0,                    0,                    0,
+    -ALPHA,    ALPHA,                0,                    0,
+    0,         1 - ALPHA,            ALPHA,                0,
+    ALPHA / 4, (1 - 2 * ALPHA) / 4,  (1 - 3 * ALPHA) / 4,  ALPHA};
+static const double ssp3433_weights[] = {0, 1. / 6, 1. / 6, 2. / 3};
+static const double ssp3433_embedding[] = {0, 1. / 4, 1. / 4, 1. / 2};
 // clang-format on
 
-/* The weights of each half are its last row, and the halves share their embedding. */
+/* The halves share their embedding. With no weights, those of each half are its last row. */
 typedef struct own_pair {
   const char *name;
   int stages;
-  const double *explicit_a, *implicit_a, *embedding;
+  const double *explicit_a, *implicit_a, *embedding, *weights;
 } own_pair;
 
 static const own_pair own_pairs[] = {
-    {"euler", 2, euler_explicit, euler_implicit, NULL},
-    {"ars222", 3, ars222_explicit, ars222_implicit, ars222_embedding},
-    {"bpr353", 5, bpr353_explicit, bpr353_implicit, bpr353_embedding},
-    {"ars443", 5, ars443_explicit, ars443_implicit, ars443_embedding},
+    {"euler", 2, euler_explicit, euler_implicit, NULL, NULL},
+    {"ars222", 3, ars222_explicit, ars222_implicit, ars222_embedding, NULL},
+    {"bpr353", 5, bpr353_explicit, bpr353_implicit, bpr353_embedding, NULL},
+    {"ars443", 5, ars443_explicit, ars443_implicit, ars443_embedding, NULL},
+    {"ssp2222", 2, ssp2222_explicit, ssp2222_implicit, ssp2222_embedding, ssp2222_weights},
+    {"ssp2332", 3, ssp2332_explicit, ssp2332_implicit, ssp2332_embedding, ssp2332_weights},
+    {"ssp3433", 4, ssp3433_explicit, ssp3433_implicit, ssp3433_embedding, ssp3433_weights},
 };
 
 typedef struct sundials_pair {
@@ -92,15 +131,16 @@ static const sundials_pair sundials_pairs[] = {
 static arkbolt_status load_own(const own_pair *pair, arkbolt_method **method,
                                arkbolt_error *error) {
   const int last_row = (pair->stages - 1) * pair->stages;
-  const arkbolt_coefficients coefficients = {.size = sizeof coefficients,
-                                             .name = pair->name,
-                                             .stages = pair->stages,
-                                             .explicit_a = pair->explicit_a,
-                                             .explicit_b = pair->explicit_a + last_row,
-                                             .explicit_embedding = pair->embedding,
-                                             .implicit_a = pair->implicit_a,
-                                             .implicit_b = pair->implicit_a + last_row,
-                                             .implicit_embedding = pair->embedding};
+  const arkbolt_coefficients coefficients = {
+      .size = sizeof coefficients,
+      .name = pair->name,
+      .stages = pair->stages,
+      .explicit_a = pair->explicit_a,
+      .explicit_b = pair->weights ? pair->weights : pair->explicit_a + last_row,
+      .explicit_embedding = pair->embedding,
+      .implicit_a = pair->implicit_a,
+      .implicit_b = pair->weights ? pair->weights : pair->implicit_a + last_row,
+      .implicit_embedding = pair->embedding};
   return arkbolt_method_create(&coefficients, method, error);
 }
 

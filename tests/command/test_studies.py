@@ -19,7 +19,7 @@ def exact_points(name="exact.csv", header="x,density", row="{x},{density}", x=No
 
 
 def compared(*words, keys=None):
-    arkbolt("compare", write("wave.ini", WAVE), *words, keys=keys)
+    arkbolt("compare", write("wave.ini", WAVE), "--implicit", "transport", *words, keys=keys)
     return read("wave-compare.nc")
 
 
@@ -42,6 +42,52 @@ def test_row_is_the_run_that_it_names():
         assert stored["seconds"][i] > 0
     lines = done.stdout.splitlines()
     assert {line.index("complete") for line in lines[1:13]} == {lines[0].index("status")}
+
+
+# ARS(2,2,2)'s implicit half, with an explicit half that is of no use.
+JUNK = """g = 1 - 1/sqrt(2)
+[explicit]
+0, 0, 0
+g, 0, 0
+-50, 51, 0
+b = 0, 1 - g, g
+embedding = 0, 3/5, 2/5
+[implicit]
+0, 0, 0
+0, g, 0
+0, 1 - g, g
+b = 0, 1 - g, g
+embedding = 0, 3/5, 2/5
+"""
+
+
+@pytest.mark.parametrize("epsilon, splitting", [(1, "relaxation"), (1e-4, "diffusion")])
+def test_pairs_are_raced_with_both_halves(epsilon, splitting):
+    keys = {"model.epsilon": epsilon, "field.potential": "sin(2*pi*x)/2"}
+    words = ["compare", write("wave.ini", WAVE), "--methods", f"{write('junk.txt', JUNK)},ars222",
+             "--step", "2.5e-3,1.25e-3", "-o", "study.csv"]
+    assert f"The splitting is {splitting}" in arkbolt(*words, keys=keys).stdout
+    rows = read_csv("study.csv")
+    assert {(row["implicit"], row["halves"]) for row in rows} == {(splitting, "both")}
+    assert float(rows[1]["error"] or "inf") > 10 * float(rows[3]["error"])
+    assert rows[3]["rank"] == "1" != rows[1]["rank"]
+
+    arkbolt(*words, "--implicit", "transport", keys=keys)
+    rows = read_csv("study.csv")
+    assert {row["halves"] for row in rows} == {"implicit"}
+    assert float(rows[1]["error"]) == pytest.approx(float(rows[3]["error"]), rel=0.05)
+
+
+def test_rank_is_by_the_work_to_the_larger_error():
+    done = arkbolt("compare", write("wave.ini", WAVE), "--methods", "euler,ars222,ars443", "--step",
+                   "5e-3:1.5625e-4:6", "--implicit", "transport", "-o", "study.nc")
+    study = read("study.nc")
+    goal = float(done.stdout.split("work to ")[1].split()[0])
+    error = np.maximum(study["error"], study["error_flux"]).reshape(3, 6)
+    work = [np.interp(-np.log(goal), -np.log(errors), np.log(works), right=np.inf)
+            for errors, works in zip(error, study["work"].reshape(3, 6))]
+    assert list(study["rank"][::6]) == list(np.argsort(np.argsort(work)) + 1)
+    assert study["rank"][0] == 3 and (study["error_flux"] > study["error"]).any()
 
 
 def test_failing_method_is_a_row():
@@ -201,6 +247,29 @@ def test_order_in_time_over_a_list_of_epsilon():
     stored = read("wave-converge.nc")
     np.testing.assert_allclose(stored["step"][:5], 0.05 / 9 / 2.0**np.arange(5))
     assert set(stored["cells"]) == {32}
+
+
+def test_order_against_epsilon_of_the_ssp_pairs():
+    orders = {"SSP2(2,2,2)": 2, "SSP2(3,3,2)": 2, "SSP3(4,3,3)": 3}
+    arkbolt("converge", write("wave.ini", WAVE), "--in", "time", "--eps", "2,1,1e-7", "--methods",
+            ",".join(orders), "--implicit", "imex", "--levels", "3", keys={"time.step": 4e-3})
+    rows = read_csv("wave-converge.csv")
+    assert {(row["epsilon"], row["implicit"]) for row in rows} == {
+        ("1", "relaxation"), ("2", "relaxation"), ("1e-07", "diffusion")}
+    assert list(last_orders("wave-converge.csv").values()) == pytest.approx(
+        [order for order in orders.values() for _ in range(3)], abs=0.25)
+    arkbolt("plot", "wave-converge.nc", "-o", "orders.svg")
+    picture = Path("orders.svg").read_text(encoding="utf-8")
+    assert all(words in picture for words in ["order of the density", "order of the flux", "eps"])
+
+
+@pytest.mark.parametrize("keys, refused", [
+    ({"time.k2": 0.1}, "time.k2"), ({"time.controller": "i", "time.k3": 0.1}, "time.k3"),
+    ({"time.controller": "pi", "time.k2": 0.1, "time.k3": 0.1}, "time.k3"),
+    ({"time.controller": "implicit-gustafsson", "time.k3": 0.1}, "time.k3")])
+def test_gain_that_the_controller_lacks_is_refused(keys, refused):
+    done = arkbolt("check", write("wave.ini", WAVE), keys={"time.k1": 0.8, **keys}, status=2)
+    assert f"remove {refused}" in done.stderr
 
 
 @pytest.mark.parametrize("order", [1, 3, 5])

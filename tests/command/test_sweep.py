@@ -72,6 +72,18 @@ def test_family_of_a_device_is_in_each_case_s_units():
         assert current == pytest.approx(solve("bar.ini", keys)["current"][0], rel=1e-7)
 
 
+@pytest.mark.parametrize("values, volts", [
+    ("100:300mV:3", [0.1, 0.2, 0.3]), ("100mV:0.3 V:3", [0.1, 0.2, 0.3]), ("0,20mV", [0, 0.02]),
+    ("100,200,300mV", None), ("100mV:300:3", None)])
+def test_a_unit_holds_for_both_ends_or_is_asked_for(values, volts):
+    done = arkbolt("sweep", write("bar.ini", BAR), "--vary", f"device.voltage={values}",
+                   status=0 if volts else 2)
+    if volts:
+        np.testing.assert_allclose(read("bar-sweep.nc")["parameter"], volts)
+    else:
+        assert "give it one" in done.stderr
+
+
 def test_current_is_a_column_wherever_there_is_one():
     arkbolt("sweep", DIODE, "--vary", "model.epsilon=1e-3,2e-3", "--csv", "cases.csv", keys=STEADY)
     for row in read_csv("cases.csv"):

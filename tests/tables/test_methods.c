@@ -103,9 +103,11 @@ static const struct {
 } published[] = {
     {"euler", "ARS", 2, 1, 0, 1, 0},        {"ars222", "ARS", 3, 2, 1, 1, 0},
     {"bpr353", "CK", 5, 3, 2, 1, -1.0 / 3}, {"ars443", "ARS", 5, 3, 2, 1, 0},
-    {"ark2", "CK", 3, 2, 1, 0, 0},          {"ark324l2sa", "CK", 4, 3, 2, 0, 0},
-    {"ark436l2sa", "CK", 6, 4, 3, 0, 0},    {"ark437l2sa", "CK", 7, 4, 3, 0, 0},
-    {"ark548l2sa", "CK", 8, 5, 4, 0, 0},    {"ark548l2sab", "CK", 8, 5, 4, 0, 0},
+    {"ssp2222", "A", 2, 2, 1, 0, 0},        {"ssp2332", "A", 3, 2, 1, 0, 0},
+    {"ssp3433", "A", 4, 3, 2, 0, 0},        {"ark2", "CK", 3, 2, 1, 0, 0},
+    {"ark324l2sa", "CK", 4, 3, 2, 0, 0},    {"ark436l2sa", "CK", 6, 4, 3, 0, 0},
+    {"ark437l2sa", "CK", 7, 4, 3, 0, 0},    {"ark548l2sa", "CK", 8, 5, 4, 0, 0},
+    {"ark548l2sab", "CK", 8, 5, 4, 0, 0},
 };
 
 static void assert_published(const char *name, arkbolt_method_info info) {
@@ -117,9 +119,11 @@ static void assert_published(const char *name, arkbolt_method_info info) {
   assert_int_equal(info.stages, published[row].stages);
   assert_int_equal(info.order, published[row].order);
   assert_int_equal(info.embedded_order, published[row].embedded_order);
-  assert_true(info.implicit_stiffly_accurate);
+  assert_int_equal(info.implicit_stiffly_accurate,
+                   strcmp(name, "ssp2222") && strcmp(name, "ssp3433"));
   assert_int_equal(info.explicit_stiffly_accurate, published[row].globally_stiffly_accurate);
-  assert_int_equal(info.diffusion_limit, published[row].globally_stiffly_accurate);
+  assert_int_equal(info.diffusion_limit,
+                   published[row].globally_stiffly_accurate || !strcmp(published[row].type, "A"));
   assert_near(info.amplification, published[row].amplification, 1e-8);
 }
 

@@ -1,12 +1,14 @@
 /* arkbolt compare: error against cost, for methods, splittings, controllers and tolerances or
  * steps. Each splitting has its own fluxes, so each gets its own reference: the error is then that
  * of the time steps alone. The runs take turns, so that their seconds can be compared. */
+#include "command/study/ranking.h"
 #include "command/study/reference.h"
 #include "command/study/tight_run.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum { SPLITTINGS = 4 };
 
@@ -20,20 +22,24 @@ static const double TIGHTEST_DEFAULT = 1e-6;
 /* The default tolerances end early for a pair after a run that is both this long and this
  * accurate: a tighter one would cost much, and show the reference's error. */
 enum { LONG_RUN = 1000 };
-static const double SMALL_ERROR = 1e-7;
+static const double SMALL_ERROR = 1e-5;
+
+/* At the default tolerances a run may take this many times the steps of its reference, which is far
+ * tighter, and never fewer than a long run's. A pair that needs more has lost. */
+enum { STEP_ALLOWANCE = 4 };
 
 /* A pair that cannot adapt gets this many steps instead, each half the last. */
 enum { FALLBACK_STEPS = 4 };
 
 static const column columns[] = {
-    {"method", COLUMN_TEXT, "IMEX pair"},
-    {"implicit", COLUMN_TEXT, "splitting"},
+    SCHEME_COLUMNS,
     {"controller", COLUMN_TEXT, "step controller"},
     {"rtol", COLUMN_BRIEF, "relative tolerance"},
     {"step", COLUMN_BRIEF, "fixed step"},
     ERROR_COLUMN,
     FLUX_ERROR_COLUMN,
     TRIAL_COLUMNS,
+    {"rank", COLUMN_COUNT + COLUMN_HIDDEN, "of its series, by the work to one error"},
 };
 
 typedef struct own_reference {
@@ -50,19 +56,25 @@ typedef struct comparison {
   solution given; /* by --reference */
   char *reference_in_words;
   own_reference references[SPLITTINGS];
-  bool sated;   /* the last row was long and accurate */
+  bool sated;   /* the last row was long and accurate, or ran out of steps */
   int left_out; /* rows after such a one */
 } comparison;
 
+static double tightest(const comparison *self) {
+  double rtol = TIGHTEST_DEFAULT;
+  for (int i = 0; i < self->tolerances.count; i++)
+    rtol = fmin(rtol, self->tolerances.values[i]);
+  return rtol;
+}
+
 static arkbolt_status compute_reference(comparison *self, const char *splitting,
                                         own_reference *made, arkbolt_error *error) {
-  variation rows = {.splitting = splitting, .order = self->order, .rtol = TIGHTEST_DEFAULT};
-  for (int i = 0; i < self->tolerances.count; i++)
-    rows.rtol = fmin(rows.rtol, self->tolerances.values[i]);
+  const variation rows = {.splitting = splitting, .order = self->order, .rtol = tightest(self)};
   solution_clear(&made->run.result);
   TRY(tight_run_compute(&self->base, rows, &made->run, error));
-  char *note = text_format("at rtol %g under %s, good to %.0e", made->run.rtol, splitting,
-                           made->run.uncertainty.density);
+  char *note = text_format("at rtol %g under %s, good to %.0e in the density and %.0e in the flux",
+                           made->run.rtol, splitting, made->run.uncertainty.density,
+                           fmax(0, made->run.uncertainty.flux));
   text_extend(&self->reference_in_words, "; ", note);
   free(note);
   return ARKBOLT_OK;
@@ -72,7 +84,7 @@ static arkbolt_status find_reference(comparison *self, const char *splitting, ow
                                      arkbolt_error *error) {
   own_reference *own = self->references;
   while (own < &self->references[SPLITTINGS - 1] && own->splitting &&
-         strcmp(own->splitting, splitting) != 0)
+         strcasecmp(own->splitting, splitting) != 0)
     own++;
   *found = own;
   if (own->splitting)
@@ -95,9 +107,10 @@ static arkbolt_status measure(comparison *self, const trial *run, errors *found,
   own_reference *own = NULL;
   TRY(find_reference(self, run->implicit, &own, error));
   *found = solution_errors(&run->result, &own->run.result);
-  if (found->density < own->run.uncertainty.density && !own->doubted) {
+  const double doubt = fmax(own->run.uncertainty.density, own->run.uncertainty.flux);
+  if (fmax(found->density, found->flux) < doubt && !own->doubted) {
     tell("warning", "under %s, an error below %.0e may be the reference's own", run->implicit,
-         own->run.uncertainty.density);
+         doubt);
     own->doubted = true;
   }
   return ARKBOLT_OK;
@@ -114,8 +127,7 @@ static trial run_timed(comparison *self, variation row) {
 }
 
 static void record(study *base, variation row, const trial *run, errors found) {
-  table_text(&base->rows, run->method);
-  table_text(&base->rows, run->implicit);
+  trial_add_scheme(base, run);
   const char *controller = run->controller ? run->controller : row.controller;
   table_text(&base->rows, controller ? controller : "");
   table_number(&base->rows, row.rtol > 0 ? row.rtol : NAN);
@@ -126,6 +138,7 @@ static void record(study *base, variation row, const trial *run, errors found) {
                                : text_format("step %g%s", row.step, study_time_unit(base));
   trial_add_columns(base, run, subject);
   free(subject);
+  table_number(&base->rows, NAN);
 }
 
 static arkbolt_status add_row(comparison *self, variation row, arkbolt_error *error) {
@@ -138,7 +151,8 @@ static arkbolt_status add_row(comparison *self, variation row, arkbolt_error *er
                   base->planned);
   } else {
     record(base, row, &run, found);
-    self->sated = run.totals.steps > LONG_RUN && found.density < SMALL_ERROR;
+    self->sated = run.is_out_of_steps ||
+                  (run.totals.steps > LONG_RUN && fmax(found.density, found.flux) < SMALL_ERROR);
   }
   trial_clear(&run);
   return status;
@@ -165,12 +179,25 @@ static int adaptive_rows(const comparison *self, const char *method) {
   return can_adapt(self->base.task->api, method) ? controllers * self->tolerances.count : 0;
 }
 
+static arkbolt_status allow_steps(comparison *self, const char *splitting, int *steps,
+                                  arkbolt_error *error) {
+  own_reference *own = NULL;
+  if (solution_exists(&self->given) || !strcasecmp(splitting, "auto") ||
+      setting_is_given(self->base.task->input, "time.max_steps"))
+    return ARKBOLT_OK;
+  TRY(find_reference(self, splitting, &own, error));
+  *steps = (int)(STEP_ALLOWANCE * fmax(LONG_RUN, (double)own->run.steps));
+  return ARKBOLT_OK;
+}
+
 static arkbolt_status add_series(comparison *self, const char *method, const char *splitting,
                                  arkbolt_error *error) {
   const range *tolerances = &self->tolerances;
   const bool by_default = !self->base.task->arguments->value[OPTION_RTOL];
   const variation series = {.method = method, .splitting = splitting, .order = self->order};
   variation row = series;
+  if (by_default && adaptive_rows(self, method) > 0)
+    TRY(allow_steps(self, splitting, &row.max_steps, error));
   for (int i = 0, count = adaptive_rows(self, method); i < count; i++) {
     row.controller =
         self->controllers.count ? self->controllers.items[i / tolerances->count] : NULL;
@@ -206,7 +233,7 @@ static arkbolt_status add_rows(comparison *self, arkbolt_error *error) {
   if (self->left_out > 0)
     list_add(&base->notes,
              text_format("%d long runs at tighter tolerances are left out, as the error was under "
-                         "%g before them. --rtol runs all that it lists.",
+                         "%g before them, or the steps ran out. --rtol runs all that it lists.",
                          self->left_out, SMALL_ERROR));
   return base->succeeded > 0 ? ARKBOLT_OK
                              : FAIL(error, ARKBOLT_CODE_CONVERGENCE, "every run failed");
@@ -232,6 +259,28 @@ static arkbolt_status read_lists(comparison *self, arkbolt_error *error) {
   return ARKBOLT_OK;
 }
 
+/* A pair is raced with both its halves, unless a splitting is named. */
+static void choose_splitting(study *base) {
+  if (!base->task->arguments->value[OPTION_IMPLICIT])
+    study_replace_splitting(base, "auto", "imex");
+  bool is_asked = false;
+  for (int i = 0; i < base->splittings.count; i++)
+    is_asked = is_asked || !strcasecmp(base->splittings.items[i], "imex");
+  if (!is_asked)
+    return;
+  const char *splitting = study_imex_splitting(base, 0);
+  study_replace_splitting(base, "imex", splitting);
+  list_add(&base->notes,
+           strcmp(splitting, "transport") != 0
+               ? text_format("The splitting is %s, which suits this mean free path and uses both "
+                             "halves of each pair. "
+                             "--implicit transport races the implicit halves alone.",
+                             splitting)
+               : text_format(
+                     "No splitting with an explicit side is affordable here, so only the implicit "
+                     "halves are raced. --implicit relaxation uses both, at many steps."));
+}
+
 static arkbolt_status prepare(comparison *self, arkbolt_error *error) {
   study *base = &self->base;
   const job *task = base->task;
@@ -242,6 +291,7 @@ static arkbolt_status prepare(comparison *self, arkbolt_error *error) {
     for (int i = 0; task->api->method_name(i); i++)
       list_add(&base->methods, text_format("%s", task->api->method_name(i)));
   }
+  choose_splitting(base);
   if (self->controllers.count == 0)
     table_hide(&base->rows, "controller");
   /* The problem must be sound but for what the rows replace. */
@@ -271,6 +321,8 @@ static arkbolt_status perform_compare(const job *task, arkbolt_error *error) {
   if (status == ARKBOLT_OK)
     status = add_rows(&self, error);
   study_print(&self.base, &self.base.rows);
+  if (self.base.succeeded > 0)
+    ranking_report(&self.base, self.left_out > 0 ? SMALL_ERROR : tightest(&self));
   if (self.reference_in_words)
     trial_note_reference(&self.base, self.reference_in_words);
   for (int i = 0; i < SPLITTINGS; i++) {
@@ -288,7 +340,8 @@ static const option_use options[] = {
     {OPTION_METHODS, "LIST", "names or table files (default: every pair that can run)", false},
     {OPTION_RTOL, "LIST", "tolerances (default: 1e-3,1e-4,1e-5,1e-6)", false},
     {OPTION_STEP, "LIST", "fixed steps, instead of or besides the tolerances", false},
-    {OPTION_IMPLICIT, "LIST", "splittings (default: FILE's)", false},
+    {OPTION_IMPLICIT, "LIST",
+     "splittings (default: FILE's, or else imex: one with both halves that suits FILE)", false},
     {OPTION_CONTROLLERS, "LIST", "step controllers, each at every tolerance (default: FILE's)",
      false},
     {OPTION_REFERENCE, "REF",
@@ -306,7 +359,8 @@ const command command_compare = {
     .usage = "FILE [OPTIONS]",
     .summary = "error against cost, for several methods",
     .description = "Runs FILE with several methods and tolerances or steps, and reports each run's "
-                   "error and cost. A run that fails is a row. Lists are separated by commas.",
+                   "error and cost. It ranks them by the work to one error in the density and the "
+                   "flux. A run that fails is a row. Lists are separated by commas.",
     .options = options,
     .example = "arkbolt compare problems/well-kinetic.ini --methods bpr353,ark436l2sa",
     .perform = perform_compare,

@@ -20,8 +20,7 @@ enum { SPARE_HALVINGS = 3 };
 static const double EQUAL_WIDTHS = 1e-6;
 
 static const column columns[] = {
-    {"method", COLUMN_TEXT, "IMEX pair"},
-    {"implicit", COLUMN_TEXT, "splitting"},
+    SCHEME_COLUMNS,
     {"epsilon", COLUMN_BRIEF, "scaled mean free path"},
     {"cells", COLUMN_COUNT, "cells of the mesh"},
     {"velocities", COLUMN_COUNT, "nodes of the velocity rule"},
@@ -104,8 +103,7 @@ static void add_row(refinement *self, const series *line, int level, const char 
   const variation *at = &line->levels[level];
   const errors now = errors_at(self, line, level), before = errors_at(self, line, level - 1);
   self->orders += !isnan(now.density + before.density);
-  table_text(rows, run->method);
-  table_text(rows, run->implicit);
+  trial_add_scheme(&self->base, run);
   table_number(rows, at->epsilon);
   table_number(rows, at->cells);
   table_number(rows, velocities_at(self, level));
@@ -139,6 +137,8 @@ static void add_rows(refinement *self, const series *line, int done) {
 static arkbolt_status add_series(refinement *self, variation first, arkbolt_error *error) {
   study *base = &self->base;
   simulation *sim = NULL;
+  if (!strcasecmp(first.splitting, "imex"))
+    first.splitting = self->steady ? "transport" : study_imex_splitting(base, first.epsilon);
   first.velocities = level_of(self, first, self->levels - 1).velocities;
   const bool possible = build_first(self, first, &sim, NULL) == ARKBOLT_OK;
   first.step = possible ? first_step(self, first.splitting, sim) : 0;
@@ -245,7 +245,7 @@ static arkbolt_status prepare(refinement *self, arkbolt_error *error) {
   TRY(study_begin(base, columns, LENGTH(columns), error));
   TRY(read_options(self, error));
   table_hide(&base->rows, self->in.velocity ? "cells" : "velocities");
-  study_avoid_auto(base);
+  study_replace_splitting(base, "auto", "transport");
   TRY(study_name_grids(base, error));
   const variation any = {.method = given[OPTION_METHODS] ? "bpr353" : NULL,
                          .splitting =
@@ -283,7 +283,9 @@ static const option_use options[] = {
     {OPTION_EPS, "LIST", "mean free paths (default: FILE's)", false},
     {OPTION_LEVELS, "N", "runs of each series, up to 12 (default: 5; fewer in velocity)", false},
     {OPTION_METHODS, "LIST", "names or table files (default: FILE's)", false},
-    {OPTION_IMPLICIT, "LIST", "splittings (default: FILE's; transport for auto)", false},
+    {OPTION_IMPLICIT, "LIST",
+     "splittings; imex is the one that suits each eps (default: FILE's; transport for auto)",
+     false},
     {OPTION_REFERENCE, "REF",
      "a result, or a CSV file of x,density,flux points (default: each level against the next)",
      false},

@@ -115,7 +115,8 @@ static arkbolt_status prepare(survey *self, arkbolt_error *error) {
   study *base = &self->base;
   const job *task = base->task;
   TRY(study_begin(base, columns, LENGTH(columns), error));
-  study_avoid_auto(base);
+  study_replace_splitting(base, "auto", "transport");
+  study_replace_splitting(base, "imex", study_imex_splitting(base, 0));
   self->own_steps = task->arguments->value[OPTION_STEP] != NULL;
   const bool whole_map =
       !self->own_steps && !task->arguments->value[OPTION_EPS] && !base->units.is_device;

@@ -1,4 +1,5 @@
 host_sources += files(
+  'ranking.c',
   'reference.c',
   'scan.c',
   'shortfall.c',

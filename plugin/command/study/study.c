@@ -2,6 +2,7 @@
 
 #include "command/support/paths.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -88,7 +89,8 @@ static arkbolt_status read_methods(study *self, const char *text, arkbolt_error 
 }
 
 static arkbolt_status read_splittings(study *self, const char *text, arkbolt_error *error) {
-  static const char *const names[] = {"auto", "none", "relaxation", "diffusion", "transport"};
+  static const char *const names[] = {"auto",       "imex",      "none",
+                                      "relaxation", "diffusion", "transport"};
   TRY(list_split(&self->splittings, "--implicit", text, error));
   for (int i = 0; i < self->splittings.count; i++) {
     bool known = false;
@@ -96,7 +98,7 @@ static arkbolt_status read_splittings(study *self, const char *text, arkbolt_err
       known = known || !strcasecmp(self->splittings.items[i], names[k]);
     if (!known)
       return REFUSE(error, "",
-                    "--implicit '%s': must be auto, none, relaxation, diffusion or transport",
+                    "--implicit '%s': must be auto, imex, none, relaxation, diffusion or transport",
                     self->splittings.items[i]);
   }
   return ARKBOLT_OK;
@@ -165,7 +167,8 @@ arkbolt_status study_name_grids(study *self, arkbolt_error *error) {
   static const char *const equal_cells[] = {"grid.spacing=1"}; /* as `diffusion` needs */
   arkbolt_input *input = self->task->input;
   for (int i = 0; i < self->splittings.count; i++)
-    if (!strcasecmp(self->splittings.items[i], "diffusion") &&
+    if ((!strcasecmp(self->splittings.items[i], "diffusion") ||
+         !strcasecmp(self->splittings.items[i], "imex")) &&
         arkbolt_input_is_open(input, "grid.spacing"))
       TRY(arkbolt_input_set(input, "chosen", 1, equal_cells, error));
   progress_note(&self->bar, "choosing the grids...");
@@ -175,11 +178,11 @@ arkbolt_status study_name_grids(study *self, arkbolt_error *error) {
   return status;
 }
 
-void study_avoid_auto(study *self) {
+void study_replace_splitting(study *self, const char *word, const char *splitting) {
   for (int i = 0; i < self->splittings.count; i++)
-    if (!strcasecmp(self->splittings.items[i], "auto")) {
+    if (!strcasecmp(self->splittings.items[i], word)) {
       free(self->splittings.items[i]);
-      self->splittings.items[i] = text_format("transport");
+      self->splittings.items[i] = text_format("%s", splitting);
     }
 }
 
@@ -203,6 +206,30 @@ double study_plain_step(const study *self, const char *splitting) {
     step = fmin(end, sim->settings->step * self->units.time.scale);
   arkbolt_simulation_destroy(sim);
   return step;
+}
+
+const char *study_imex_splitting(const study *self, double epsilon) {
+  static const double THIN_PATH = 0.1; /* of a cell: below it, waves are not worth following */
+  static const double MOST_STEPS = 2e4;
+  variation probe = {.method = "bpr353",
+                     .splitting = "relaxation",
+                     .epsilon = epsilon,
+                     .cfl = 1,
+                     .max_steps = INT_MAX};
+  simulation *sim = NULL;
+  bool is_thin = true, is_affordable = false;
+  if (study_create(self, probe, &sim, NULL) == ARKBOLT_OK) {
+    const arkbolt_problem *problem = sim->problem;
+    const double rate = problem->rate.evaluate ? 1 : problem->rate.constant;
+    is_thin =
+        problem->epsilon < THIN_PATH * rate * (problem->x_max - problem->x_min) / problem->cells;
+    is_affordable = sim->settings->end < MOST_STEPS * sim->settings->step;
+  }
+  arkbolt_simulation_destroy(sim);
+  probe.splitting = "diffusion";
+  if (is_thin && study_accept(self, probe, NULL) == ARKBOLT_OK)
+    return "diffusion";
+  return is_affordable ? "relaxation" : "transport";
 }
 
 const char *study_time_unit(const study *self) {

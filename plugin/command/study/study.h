@@ -41,8 +41,12 @@ arkbolt_status study_accept(const study *self, variation changes, arkbolt_error 
 /* Reads --methods and --implicit, or else takes the file's own, and checks the outputs. */
 arkbolt_status study_begin(study *self, const column *columns, int count, arkbolt_error *error);
 
-/* Replaces the splitting `auto`, which might change from row to row, by `transport`. */
-void study_avoid_auto(study *self);
+/* Puts a splitting in the place of `auto` or `imex` in the study's list. */
+void study_replace_splitting(study *self, const char *word, const char *splitting);
+
+/* The splitting with an explicit and an implicit side that suits an epsilon, or the file's if that
+ * is 0. It is `transport` where there is none, or its steps would be too many. */
+const char *study_imex_splitting(const study *self, double epsilon);
 
 /* Reads --eps, or else `fallback`, which may be NULL. */
 arkbolt_status study_epsilons(const study *self, const char *fallback, range *found,

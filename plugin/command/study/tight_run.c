@@ -48,6 +48,7 @@ arkbolt_status tight_run_compute(study *base, variation rows, tight_run *made,
       return rung > 1 && !stop_requested() ? ARKBOLT_OK : ARKBOLT_FAILED;
     }
     made->rtol = rtol;
+    made->steps = run.totals.steps;
     made->uncertainty = solution_errors(&made->result, &run.result);
     solution_clear(&made->result);
     made->result = run.result;

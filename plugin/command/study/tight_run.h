@@ -7,6 +7,7 @@
 typedef struct tight_run {
   solution result;
   double rtol;
+  long steps;
   errors uncertainty; /* its distance from a run at ten times its tolerance */
 } tight_run;
 

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 /* Without time.max_steps, a run that needs more is a failed row, not a study that never ends. */
 enum { STEP_BUDGET = 200000 };
@@ -46,6 +47,7 @@ trial trial_run(study *base, variation changes) {
                                               : changes.splitting)};
   if (!is_built || solve(base, sim, &run, &error) != ARKBOLT_OK)
     run.failure = text_format("%s", error.message);
+  run.is_out_of_steps = run.failure && error.code == ARKBOLT_CODE_LIMIT;
   arkbolt_simulation_destroy(sim);
   return run;
 }
@@ -60,11 +62,27 @@ void trial_clear(trial *run) {
   *run = (trial){0};
 }
 
+void trial_add_scheme(study *base, const trial *run) {
+  const bool is_explicit = !strcasecmp(run->implicit, "none");
+  const bool is_split = !strcasecmp(run->implicit, "relaxation") ||
+                        !strcasecmp(run->implicit, "diffusion") || run->totals.explicit_evals > 0;
+  table_text(&base->rows, run->method);
+  table_text(&base->rows, run->implicit);
+  table_text(&base->rows, !strcmp(run->method, "steady") ? ""
+                          : is_explicit                  ? "explicit"
+                          : is_split                     ? "both"
+                                                         : "implicit");
+}
+
 void trial_add_columns(study *base, const trial *run, const char *subject) {
   const arkbolt_statistics *totals = &run->totals;
-  const double costs[] = {(double)totals->steps,          (double)totals->rejected_steps,
-                          (double)totals->explicit_evals, (double)totals->implicit_evals,
-                          (double)totals->factorizations, run->seconds};
+  const double costs[] = {(double)totals->steps,
+                          (double)totals->rejected_steps,
+                          (double)totals->explicit_evals,
+                          (double)totals->implicit_evals,
+                          (double)totals->factorizations,
+                          run->work,
+                          run->seconds};
   for (int i = 0; i < LENGTH(costs); i++)
     table_number(&base->rows, run->failure ? NAN : costs[i]);
   table_text(&base->rows, run->failure ? "failed" : "complete");

@@ -8,6 +8,7 @@
 typedef struct trial {
   char *method, *implicit, *controller; /* as resolved, if the run got that far */
   char *warnings, *failure;
+  bool is_out_of_steps;
   arkbolt_statistics totals;
   double seconds, work;
   solution result; /* none if it failed */
@@ -17,12 +18,20 @@ typedef struct trial {
 trial trial_run(study *base, variation changes);
 void trial_clear(trial *run);
 
+#define SCHEME_COLUMNS                                                                             \
+  {"method", COLUMN_TEXT, "IMEX pair"}, {"implicit", COLUMN_TEXT, "splitting"}, {                  \
+    "halves", COLUMN_TEXT, "those of the pair that act: both, implicit or explicit"                \
+  }
+
+void trial_add_scheme(study *base, const trial *run);
+
 #define TRIAL_COLUMNS                                                                              \
   {"steps", COLUMN_COUNT, "accepted steps, or iterations of a steady solve"},                      \
       {"rejected_steps", COLUMN_COUNT, "rejected steps"},                                          \
       {"explicit_evals", COLUMN_COUNT, "evaluations of the explicit side"},                        \
       {"implicit_evals", COLUMN_COUNT, "evaluations of the implicit side"},                        \
       {"factorizations", COLUMN_COUNT, "matrix factorizations"},                                   \
+      {"work", COLUMN_SMALL, "counted work, in the unit of grid.budget"},                          \
       {"seconds", COLUMN_BRIEF, "wall seconds of solver set-up and stepping"},                     \
       {"status", COLUMN_TEXT, "complete or failed"},                                               \
       {"warnings", COLUMN_TEXT, "names of the warnings raised"}, {                                 \

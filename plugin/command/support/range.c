@@ -76,7 +76,40 @@ static arkbolt_status read_value(const job *task, const char *key, const char *t
   return status;
 }
 
-/* A value, or a range. It overwrites the item. */
+/* What follows the number in a value that is no expression; else "". */
+static const char *unit_of(const job *task, const char *text) {
+  double value = 0;
+  char *end = NULL;
+  (void)strtod(text, &end);
+  return end == text || !arkbolt_input_evaluate(task->input, text, &value, NULL) ? "" : end;
+}
+
+/* A plain number is read in the unit of `other`. */
+static arkbolt_status read_like(const job *task, const char *key, const char *text,
+                                const char *other, double *value, arkbolt_error *error) {
+  char *end = NULL;
+  (void)strtod(text, &end);
+  const bool is_plain = end > text && !end[strspn(end, " ")];
+  char *whole = text_format("%s%s", text, is_plain ? unit_of(task, other) : "");
+  const arkbolt_status status = read_value(task, key, whole, value, error);
+  free(whole);
+  return status;
+}
+
+/* Refuses a plain number that would differ if it had the unit of `other`. */
+static arkbolt_status check_unit(const job *task, const char *key, const char *text,
+                                 const char *other, arkbolt_error *error) {
+  double plain = 0, converted = 0;
+  TRY(read_value(task, key, text, &plain, error));
+  TRY(read_like(task, key, text, other, &converted, error));
+  if (converted != plain)
+    return REFUSE(error, "",
+                  "%s has a unit, so it is not clear whether %s is in that or in %s; give it one",
+                  other, text, arkbolt_input_key_unit(task->input, key));
+  return ARKBOLT_OK;
+}
+
+/* A value, or a range. In 100:300mV:3 the unit holds for both ends. It overwrites the item. */
 static arkbolt_status read_item(reader how, char *item, range *found, arkbolt_error *error) {
   char *to_text = strchr(item, '?') ? NULL : cut(item, ':');
   char *count_text = cut(to_text, ':');
@@ -86,12 +119,14 @@ static arkbolt_status read_item(reader how, char *item, range *found, arkbolt_er
                   how.least_count == 1 ? "KEY=" : "");
   double from = 0, to = 0;
   int count = 1;
-  TRY(read_value(how.task, found->key, item, &from, error));
+  if (to_text)
+    TRY(read_value(how.task, found->key, to_text, &to, error));
+  TRY(read_like(how.task, found->key, item, to_text ? to_text : "", &from, error));
   if (!to_text) {
     range_add(found, from);
     return ARKBOLT_OK;
   }
-  TRY(read_value(how.task, found->key, to_text, &to, error));
+  TRY(check_unit(how.task, found->key, to_text, item, error));
   TRY(parse_count("COUNT", count_text, how.least_count, how.most_count, &count, error));
   how.is_logarithmic |= spacing != NULL;
   return fill(&how, from, to, count, found, error);
@@ -100,6 +135,11 @@ static arkbolt_status read_item(reader how, char *item, range *found, arkbolt_er
 static arkbolt_status read_list(reader how, const char *text, range *found, arkbolt_error *error) {
   list items = {0};
   arkbolt_status status = list_split(&items, "the list", text, error);
+  int plain = 0; /* in 100,200,300mV the unit may be meant for all */
+  while (plain < items.count && !*unit_of(how.task, items.items[plain]))
+    plain++;
+  for (int i = 0; !status && plain == items.count - 1 && i < plain && !strchr(text, ':'); i++)
+    status = check_unit(how.task, found->key, items.items[i], items.items[plain], error);
   for (int i = 0; status == ARKBOLT_OK && i < items.count; i++)
     status = read_item(how, items.items[i], found, error);
   list_clear(&items);

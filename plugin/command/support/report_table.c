@@ -41,8 +41,11 @@ void table_clear(table *rows) {
   rows->filled = 0;
 }
 
-static int height_of(const table *rows) {
-  return rows->filled / rows->width;
+cell *table_cell(const table *rows, int row, const char *name) {
+  int index = 0;
+  while (strcmp(rows->columns[index].name, name) != 0)
+    index++;
+  return &rows->cells[row * rows->width + index];
 }
 
 static const cell *cell_at(const table *rows, int row, int index) {
@@ -90,7 +93,7 @@ static int characters(const char *text) {
 /* 0 for a column that is not printed. */
 static int printed_width(const table *rows, int index) {
   int width = 0;
-  for (int row = 0; row < height_of(rows); row++) {
+  for (int row = 0; row < table_height(rows); row++) {
     char *text = printed(rows, row, index);
     width = characters(text) > width ? characters(text) : width;
     free(text);
@@ -109,7 +112,7 @@ void table_print(const table *rows) {
     widths[index] = printed_width(rows, index);
     any_unit = any_unit || (widths[index] && *unit_of(rows, index));
   }
-  for (int row = ROW_OF_NAMES; row < height_of(rows); row++) {
+  for (int row = ROW_OF_NAMES; row < table_height(rows); row++) {
     if (row == ROW_OF_UNITS && !any_unit)
       continue;
     int owed = 0; /* spaces, written only before more text */
@@ -170,7 +173,7 @@ arkbolt_status table_write_csv(const table *rows, const char *path, arkbolt_erro
 static int define_text(const table *rows, int index, dataset *file, int cases) {
   const column *heading = &rows->columns[index];
   size_t longest = 1;
-  for (int row = 0; row < height_of(rows); row++)
+  for (int row = 0; row < table_height(rows); row++)
     if (strlen(cell_at(rows, row, index)->text) > longest)
       longest = strlen(cell_at(rows, row, index)->text);
   char *length_name = text_format("%s_length", heading->name);
@@ -190,7 +193,7 @@ static int define_number(const column *heading, dataset *file, int cases) {
 }
 
 void table_write_netcdf(const table *rows, dataset *file) {
-  const int cases = dataset_dimension(file, "case", (size_t)height_of(rows));
+  const int cases = dataset_dimension(file, "case", (size_t)table_height(rows));
   int ids[MOST_COLUMNS] = {0};
   for (int index = 0; index < rows->width; index++)
     ids[index] = holds_text(&rows->columns[index])

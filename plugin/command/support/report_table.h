@@ -48,6 +48,13 @@ void table_hide(table *rows, const char *name);
 void table_text(table *rows, const char *text);
 void table_number(table *rows, double number);
 
+static inline int table_height(const table *rows) {
+  return rows->filled / rows->width;
+}
+
+/* The table must have that column. */
+cell *table_cell(const table *rows, int row, const char *name);
+
 void table_clear(table *rows);
 
 /* Leaves out the columns that are empty throughout. A line of units may follow the names. */

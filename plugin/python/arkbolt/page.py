@@ -24,7 +24,8 @@ LONGEST_LABEL = 60
 
 def look(index: int) -> dict[str, Any]:
     """The colour and the marker of a series."""
-    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+    return {"color": COLOURS[index % len(COLOURS)],
+            "marker": MARKERS[(index + index // len(MARKERS)) % len(MARKERS)]}
 
 
 def typeset(unit: str) -> str:

@@ -15,6 +15,8 @@ GREY = "#909090"
 VERDICTS = {"stable": "#9ecae1", "stable, but fragile": "#4292c6", "radius up to 1.01": "#fee391",
             "radius up to 2": "#fe9929", "radius over 2": "#b63a02", "failed": GREY}
 CLEARLY_UNSTABLE, HARMLESS_TRANSIENT = 1.01, 1e3  # as in arkbolt/stability.h
+MOST_EPSILONS = 2  # with more, the picture of `converge` is the order against eps
+ROUND_OFF = 1e-11  # what accumulates over a run
 MOST_MAPS, MOST_MARKERS = 48, 200
 
 
@@ -45,8 +47,14 @@ def groups(names: list[str]) -> dict[str, Array]:
     return {name: np.array(names) == name for name in dict.fromkeys(names)}
 
 
+def splittings(study: Result) -> list[str]:
+    halves = study.texts("halves") if "halves" in study else itertools.repeat("")
+    return [f"{name} (fully {half})" if half in ("implicit", "explicit") else name
+            for name, half in zip(study.texts("implicit"), halves)]
+
+
 def schemes(study: Result) -> list[str]:
-    return [", ".join(pair) for pair in zip(study.texts("method"), study.texts("implicit"))]
+    return [", ".join(pair) for pair in zip(study.texts("method"), splittings(study))]
 
 
 def error_panels(page: Page, study: Result, against: list[str], first: list[str],
@@ -73,7 +81,7 @@ def error_panels(page: Page, study: Result, against: list[str], first: list[str]
     has_flux = "error_flux" in study and (study.numbers("error_flux") > 0).any()
     for error in ERRORS if has_flux else ["error"]:
         for name in against:
-            unit = "" if name == "seconds" else study.unit(name)
+            unit = "" if name in ("seconds", "work") else study.unit(name)
             panel = Panel(page, Scale(name, unit, log=True), Scale(ERRORS[error], log=True))
             for rows, label, style in series:
                 panel.curve(study.numbers(name)[rows], study.numbers(error)[rows], label, **style)
@@ -87,9 +95,34 @@ def comparison(page: Page, study: Result) -> str:
     if len(set(controllers) - {""}) < 2:
         controllers = [""] * len(fixed)
     kinds = [f"{implicit}, {steps}" if steps else implicit for implicit, steps
-             in zip(study.texts("implicit"), np.where(fixed, "fixed steps", controllers))]
-    shared = error_panels(page, study, ["seconds", "steps"], study.texts("method"), kinds)
+             in zip(splittings(study), np.where(fixed, "fixed steps", controllers))]
+    costs = ["work" if "work" in study else "steps", "seconds"]
+    shared = error_panels(page, study, costs, study.texts("method"), kinds)
     return "error against cost" + shared
+
+
+def order_panels(page: Page, study: Result) -> str:
+    """The last order of each series that is clear of round-off, against eps. A pair whose splitting
+    follows eps is one curve."""
+    epsilon, methods = study.numbers("epsilon"), study.texts("method")
+    names = schemes(study)
+    if len(set(zip(methods, epsilon))) == len(set(zip(names, epsilon))):
+        names, shared = methods, ", " + " or ".join(dict.fromkeys(splittings(study)))
+    else:
+        shared = ""
+    for error, order, quantity in (("error", "order", "density"),
+                                   ("error_flux", "order_flux", "flux")):
+        clear = np.isfinite(study.numbers(order)) & (study.numbers(error) > ROUND_OFF)
+        panel = Panel(page, Scale("eps", log=True), Scale(f"order of the {quantity}"))
+        for index, (name, rows) in enumerate(groups(names).items()):
+            last = dict(zip(epsilon[rows & clear], study.numbers(order)[rows & clear]))
+            places = np.unique(epsilon[rows])
+            panel.curve(places, [last.get(place, np.nan) for place in places], name, **look(index))
+        panel.ys.append(0)
+    page.columns = 2
+    if "failed" in study.texts("status"):
+        page.notices.append("some runs failed")
+    return shared
 
 
 def convergence(page: Page, study: Result) -> str:
@@ -97,9 +130,13 @@ def convergence(page: Page, study: Result) -> str:
                if name in study and np.ptp(study.numbers(name)[:2]) > 0] or ["step"]
     against = refined[0]
     epsilons = [f"eps {epsilon:g}" for epsilon in study.numbers("epsilon")]
+    directions = {"step": "time", "cells": "space", "velocities": "velocity"}
+    title = f"order in {' and '.join(directions[name] for name in refined)}"
+    if len(set(epsilons)) > MOST_EPSILONS and "order_flux" in study:
+        return title + order_panels(page, study)
     shared = error_panels(page, study, [against], schemes(study), epsilons)
     if against == "velocities":
-        return "order in velocity" + shared
+        return title + shared
     x, error, order = (study.numbers(name) for name in (against, "error", "order"))
     finest = np.isnan(np.append(order[1:], np.nan))
     for slope in range(1, 7):  # guides of the whole orders nearest to those seen, below the data
@@ -109,8 +146,7 @@ def convergence(page: Page, study: Result) -> str:
             page.panels[0].curve(x[row] * np.array([1, 0.25 if against == "cells" else 4]),
                                  error[row] / 3 * np.array([1, 4**slope]), f"slope {slope}",
                                  color=GREY, linestyle=DASHES[1 + (slope - 1) % 4])
-    directions = ["space" if name == "cells" else "time" for name in refined]
-    return f"order in {' and '.join(directions)}{shared}"
+    return title + shared
 
 
 def reach(value: float, others: Array) -> tuple[float, float]:
