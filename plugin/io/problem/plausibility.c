@@ -59,7 +59,8 @@ void warn_of_table_ranges(const coefficient_set *set) {
     const coefficient *const function = set->of_key[i];
     if (!function || !function->rows)
       continue;
-    const int has_unit = set->host && function->rows->labels[X_COLUMN].unit_is_stated;
+    const column_label *const x = &function->rows->labels[X_COLUMN];
+    const int has_unit = set->host && x->unit_is_stated && !x->unit_is_remote;
     if (function->uses == USES_X && !has_unit)
       warn_of_unused_rows(set, i);
     if (function->uses == USES_T)

@@ -21,6 +21,8 @@ typedef struct picker {
   const table_request *request;
   const cells *header;
   column_choice choice;
+  const dopant *kinds[MAX_COLUMNS]; /* of each column, or NULL */
+  char is_active[MAX_COLUMNS];
 } picker;
 
 static int is_doping(const table_request *request) {
@@ -64,7 +66,7 @@ static int find_named(const picker *self, const char *const *names) {
   for (int i = 0; i < self->header->count; i++) {
     const column_label label = label_read(self->header->items[i]);
     if (is_taken(self, i) || label_is_bystander(&label) || label_names_holes(&label) ||
-        dopant_of(self->request, &self->choice, &label))
+        self->kinds[i])
       continue;
     const int rank = name_rank(label.name.text, names);
     if (rank < best)
@@ -79,16 +81,13 @@ static int find_named(const picker *self, const char *const *names) {
  * active part of the same element. */
 static int supersedes(const picker *self, int first, int second) {
   const crystal host = self->request->host;
-  const column_label labels[] = {label_read(self->header->items[first]),
-                                 label_read(self->header->items[second])};
-  const dopant *const one = dopant_of(self->request, &self->choice, &labels[0]);
-  const dopant *const other = dopant_of(self->request, &self->choice, &labels[1]);
+  const dopant *const one = self->kinds[first], *const other = self->kinds[second];
   if (first == second || !one || !other || one->signs[host] != other->signs[host])
     return 0;
   if (!one->symbol != !other->symbol)
     return !one->symbol;
   return (!one->symbol || strcmp(one->symbol, other->symbol) == 0) &&
-         has_word(&labels[0], NAMES("active")) >= has_word(&labels[1], NAMES("active"));
+         self->is_active[first] >= self->is_active[second];
 }
 
 /* Appends the dopants of one sign, and returns their number; AMBIGUOUS if one of them is repeated.
@@ -96,8 +95,7 @@ static int supersedes(const picker *self, int first, int second) {
 static int add_dopants(picker *self, int sign) {
   int added = 0, repeats = 0;
   for (int i = 0; i < self->header->count; i++) {
-    const column_label label = label_read(self->header->items[i]);
-    const dopant *const kind = dopant_of(self->request, &self->choice, &label);
+    const dopant *const kind = self->kinds[i];
     int counts = kind && kind->signs[self->request->host] == sign, has_twin = 0;
     for (int k = 0; counts && k < self->header->count; k++) {
       const int loses = supersedes(self, k, i), wins = loses && supersedes(self, i, k);
@@ -116,6 +114,11 @@ static int add_dopants(picker *self, int sign) {
 static void find_doping(picker *self) {
   column_choice *const choice = &self->choice;
   int *const value = &choice->columns[VALUE_COLUMN].index;
+  for (int i = 0; i < self->header->count; i++) {
+    const column_label label = label_read(self->header->items[i]);
+    self->kinds[i] = dopant_of(self->request, choice, &label);
+    self->is_active[i] = (char)has_word(&label, NAMES("active"));
+  }
   const int net = find_named(self, NAMES("net doping", "net", "doping"));
   int unnamed = find_named(self, names_of("doping"));
   if (unnamed == ABSENT) /* a measured doping is often that of the electrons */
@@ -186,7 +189,7 @@ static void find_by_names(picker *self) {
 
 column_choice columns_pick(const table_request *request, const cells *header,
                            const cells *first_row, int shift) {
-  picker self = {request, header, columns_pair(request, 0)};
+  picker self = {.request = request, .header = header, .choice = columns_pair(request, 0)};
   column_choice *const choice = &self.choice;
   find_by_names(&self);
   /* Without a name for x or a unit, "Doping profile" is a title, and the order stands. */
@@ -201,6 +204,10 @@ column_choice columns_pick(const table_request *request, const cells *header,
     if (column->index < 0)
       continue;
     column->label = label_read(header->items[column->index]);
+    const int next = column->index + 1;
+    const column_label beside = label_read(next < header->count ? header->items[next] : "");
+    column->has_unit_cell =
+        request->host && request->unit && has_word(&beside, NAMES("unit", "units"));
     column->index += shift;
     if (column > choice->columns && subtracts_donors(request, &column->label))
       column->sign = -1;
@@ -234,8 +241,18 @@ static arkbolt_status check_dopant(const table_request *request, const char *con
                   : ARKBOLT_OK;
 }
 
-static arkbolt_status check_quantities(const table_request *request, const char *const *titles,
-                                       const column_choice *choice, arkbolt_error *error) {
+/* "Doping profile", as against "time N". */
+static int may_be_title(const column_choice *choice) {
+  int names = 0;
+  for (int k = 0; k < 2; k++) {
+    const column_label *const label = &choice->columns[k].label;
+    names += label->unit_is_stated || label_names_other(label, "", 1);
+  }
+  return choice->is_spaced && !choice->x_is_named && names < 2;
+}
+
+static arkbolt_status check_quantities(const table_request *request, const column_choice *choice,
+                                       arkbolt_error *error) {
   const column_label *const x = &choice->columns[X_COLUMN].label;
   const column_label *const value = &choice->columns[VALUE_COLUMN].label;
   if (label_names_other(x, choice->argument->name, 1) ||
@@ -246,7 +263,7 @@ static arkbolt_status check_quantities(const table_request *request, const char 
       (!choice->value_is_named && label_names_other(value, request->quantity, 0)))
     return REFUSE(error, "", "the column \"%s\" is another quantity; if it is the %s%s, call it so",
                   value->words.text, request->quantity, is_doping(request) ? " of donors" : "");
-  return is_doping(request) ? check_dopant(request, titles, choice, error) : ARKBOLT_OK;
+  return ARKBOLT_OK;
 }
 
 /* Without a name, the column's unit or a title may tell what the table is against. x comes last,
@@ -273,8 +290,10 @@ arkbolt_status columns_settle(const table_request *request, const char *const *t
   if (!choice->x_is_named)
     choice->argument = find_argument(request, titles, &choice->columns[X_COLUMN].label, reader);
   arkbolt_status status = ARKBOLT_OK;
-  if (request->host && !request->is_result)
-    status = check_quantities(request, titles, choice, error);
+  if (request->host && !request->is_result && !may_be_title(choice))
+    status = check_quantities(request, choice, error);
+  if (status == ARKBOLT_OK && request->host && is_doping(request))
+    status = check_dopant(request, titles, choice, error);
   for (int k = 0; status == ARKBOLT_OK && k < choice->count; k++) {
     chosen_column *const column = &choice->columns[k];
     const char *const quantity = k == X_COLUMN ? choice->argument->name : request->quantity;

@@ -35,6 +35,7 @@ enum { X_COLUMN, VALUE_COLUMN, MOST_CHOSEN = 12 };
 typedef struct chosen_column {
   int index; /* negative: not found */
   int sign;  /* of its entries in the sum; 0: minus their size, as acceptors have in either sign */
+  int has_unit_cell; /* the next column gives each entry's unit */
   column_label label;
   conversion change;
 } chosen_column;
@@ -45,6 +46,7 @@ typedef struct column_choice {
   chosen_column columns[MOST_CHOSEN];
   const table_argument *argument;
   int x_is_named, value_is_named;
+  int is_spaced;   /* the header was cut at spaces, as a title of two words can be */
   int type_column; /* whose "p" marks a row of acceptors; negative: none */
 } column_choice;
 

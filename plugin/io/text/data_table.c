@@ -10,6 +10,9 @@
 
 enum { MAX_HEADINGS = 1000, LONGEST_HEADER = 10000 };
 
+/* So many rows of numbers alone under one header are the table, and the next is no clearer. */
+enum { MOST_UNCLEAR_ROWS = 50 };
+
 /* A line that a later message may have to name. */
 typedef struct noted_line {
   int number; /* 0: none */
@@ -24,6 +27,7 @@ typedef struct reader {
   layout_finder finder;
   table_layout form;
   int line, heading_count, direction;
+  int unclear_rows; /* in a run */
   marks seen;
   unit_reader units;
   int plain_rows, unit_rows; /* whose argument is not 0 */
@@ -112,7 +116,11 @@ static arkbolt_status convert_entry(reader *in, int k, const char *unit, double 
     snippet typed = text_excerpt(unit);
     if (!unit[1] && strchr("fpnum", *unit) && choice->argument->variable == USES_T)
       text_append(typed.text, sizeof typed.text, k == X_COLUMN ? "s" : "V");
-    TRY(unit_convert(&in->units, typed.text, wanted, &change, in->error));
+    const arkbolt_status status = unit_convert(&in->units, typed.text, wanted, &change, in->error);
+    if (status != ARKBOLT_OK) {
+      error_at_line(in->error, in->request->name, in->line);
+      return status;
+    }
   }
   *entry = conversion_apply(change, *entry);
   return ARKBOLT_OK;
@@ -135,8 +143,10 @@ static arkbolt_status read_row(reader *in, const char *line) {
   for (int k = 0; k < choice->count && is_row; k++) {
     const chosen_column *const column = &choice->columns[k];
     double entry = 0;
-    const char *const unit = cells_number(row, column->index, &entry, &seen);
+    const char *unit = cells_number(row, column->index, &entry, &seen);
     is_row = unit != NULL;
+    if (column->has_unit_cell && column->index + 1 < row->count)
+      unit = row->items[column->index + 1];
     TRY(convert_entry(in, k, is_row ? unit : "", &entry));
     next[k != X_COLUMN] += column->sign ? column->sign * entry : -fabs(entry);
   }
@@ -209,6 +219,7 @@ static arkbolt_status read_line(reader *in, const char *line) {
   if (in->finder.is_wide && !in->wide.number)
     in->wide = note(in, line);
   in->heading_count++;
+  in->unclear_rows = in->finder.is_unclear ? in->unclear_rows + 1 : 0;
   if (!is_digit(start[strspn(start, "\"+-.")]) || !in->wide.number)
     keep_heading(in, line);
   const char *const second = start + strcspn(start, ",;\t");
@@ -265,7 +276,7 @@ static arkbolt_status read_text(const char *text, const table_request *request, 
                               : NO_MEMORY(error);
   char *cursor = copy;
   for (char *line; status == ARKBOLT_OK && in.heading_count <= MAX_HEADINGS &&
-                   (line = text_next_line(&cursor));) {
+                   in.unclear_rows < MOST_UNCLEAR_ROWS && (line = text_next_line(&cursor));) {
     in.line++;
     text_narrow(line);
     status = read_line(&in, trim_line(line));

@@ -105,9 +105,11 @@ static int is_small(char c) {
 
 snippet label_words(const char *text) {
   snippet words = {""};
-  for (const char *at = text; *at; at++) {
-    const int starts = at > text && is_small(at[-1]) && to_lower(*at) != *at && is_small(at[1]);
-    text_append(words.text, sizeof words.text, "%s%c", starts ? " " : "", *at);
+  char *out = words.text;
+  for (const char *at = text; *at && out + 2 < words.text + sizeof words.text; at++) {
+    if (at > text && is_small(at[-1]) && to_lower(*at) != *at && is_small(at[1]))
+      *out++ = ' ';
+    *out++ = *at;
   }
   return words;
 }
@@ -193,6 +195,7 @@ typedef struct guess {
 
 /* "5 nm" is a length, whereas "1e17 cm-3" is a unit. */
 static void try_unit(guess *search, const char *text) {
+  text += strspn(text, " ");
   const bool is_amount = is_digit(*text) && !strchr("/eE^", text[strspn(text, "0123456789")]);
   if (search->status == ARKBOLT_BAD_INPUT && *text && !is_amount)
     search->status =
@@ -230,11 +233,12 @@ static void try_tails(guess *search, const char *words) {
   }
 }
 
-/* The longest run of words at the start of the text. */
-static void try_words(guess *search, const char *text) {
+/* The text up to a stop, or in a sentence the longest run of words at its start. */
+static void try_words(guess *search, const char *text, bool is_sentence) {
   snippet run = text_excerpt(text + strspn(text, " "));
-  run.text[strcspn(run.text, ",;\"")] = '\0';
-  for (char *end = run.text + strlen(run.text); end; end = strrchr(run.text, ' ')) {
+  run.text[strcspn(run.text, ",;\t\"")] = '\0';
+  for (char *end = run.text + strlen(run.text); end;
+       end = is_sentence ? strrchr(run.text, ' ') : NULL) {
     *end = '\0';
     try_unit(search, run.text);
   }
@@ -250,7 +254,7 @@ static void try_after_name(guess *search, const char *text) {
   if (number_follows(text + strcspn(text, ":=,;\t")))
     return;
   if (text_after(text, "in ") || *text == ':' || *text == '=')
-    try_words(search, text + strcspn(text, ":= ") + 1);
+    try_words(search, text + strcspn(text, ":= ") + 1, is_name_start(*text));
   snippet bracket = text_excerpt(text);
   for (size_t end = strlen(bracket.text); end > 2; bracket.text[--end] = '\0')
     if (last_bracket(bracket.text) == bracket.text && !number_follows(text + end))
@@ -269,7 +273,7 @@ static void try_title(guess *search, const char *text, const char *quantity) {
     const char *const rest = text_after_word(line.lower, *word);
     for (const char *item = rest ? line.text + (rest - line.lower) : NULL; item && *item;
          item = strpbrk(item + 1, ":=,;\t"))
-      try_words(search, item + strspn(item, ":=,;\t \""));
+      try_words(search, item + strspn(item, ":=,;\t \""), false);
   }
 }
 
@@ -306,8 +310,10 @@ arkbolt_status label_conversion(column_label *label, const char *quantity,
   if (strlen(label->words.text) > 1) /* "nm" or "Second", but not "A" */
     try_unit(&search, label->words.text);
   try_tails(&search, label->words.text);
-  if (search.status == ARKBOLT_BAD_INPUT)
+  if (search.status == ARKBOLT_BAD_INPUT) {
     TRY(try_titles(&search, titles, quantity, error));
+    label->unit_is_remote = search.status == ARKBOLT_OK;
+  }
   label->unit_is_stated = search.status == ARKBOLT_OK;
   *change = label->unit_is_stated ? search.change : (conversion){1, 0};
   if (search.status == ARKBOLT_FAILED && error)

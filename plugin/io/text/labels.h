@@ -15,6 +15,7 @@ typedef struct column_label {
   snippet name;       /* the same in lower case */
   snippet unit;       /* in brackets, or in a row under the header */
   int unit_is_stated; /* it is surely meant as one */
+  int unit_is_remote; /* it is from a title, which may speak of something else */
 } column_label;
 
 /* A capital between two small letters starts a word. */

@@ -39,6 +39,7 @@ static int fits_header(layout_finder *in, const char *heading, char own, table_l
       in->row.count == 2)
     return 0;
   form->choice = columns_pick(in->request, &in->header, &in->row, form->counts_rows);
+  form->choice.is_spaced = own == ' ';
   return 1;
 }
 
@@ -94,6 +95,7 @@ static int find_pair(layout_finder *in, table_layout *form) {
     for (int k = 0; k < 2 && first + k < in->header.count; k++)
       form->choice.columns[k].label = label_read(in->header.items[first + k]);
     take_units(in, form);
+    form->choice.is_spaced = form->separator == ' ';
   }
   return in->row.count == first + 2;
 }
@@ -108,6 +110,7 @@ static int has_numbers(const layout_finder *in, const table_layout *form) {
 
 int layout_find_row(layout_finder *in, const char *line, table_layout *found) {
   int starts_as_row = 0;
+  in->is_unclear = 0;
   for (int i = 0; i < COUNT(separators); i++) {
     table_layout form = {.separator = separators[i]};
     cells_split(&in->row, line, form.separator);
@@ -117,7 +120,10 @@ int layout_find_row(layout_finder *in, const char *line, table_layout *found) {
       continue;
     const int is_headed = find_header(in, &form);
     int is_row = is_headed && has_numbers(in, &form);
-    if (!is_row) {
+    const int x = form.choice.columns[X_COLUMN].index;
+    const int lacks_x = is_headed && form.choice.x_is_named && x < in->row.count &&
+                        !*in->row.items[x] && in->row.count <= form.width;
+    if (!is_row && !lacks_x) {
       const int is_pair = find_pair(in, &form);
       form.has_header = !is_pair;
       is_row = has_numbers(in, &form) && (is_pair || (in->request->is_result && !is_headed));
@@ -130,6 +136,7 @@ int layout_find_row(layout_finder *in, const char *line, table_layout *found) {
       return 1;
     }
     in->is_wide |= numbers > 2;
+    in->is_unclear |= is_headed && numbers > 2 && numbers == in->row.count;
   }
   in->has_bad_start |= starts_as_row;
   return 0;

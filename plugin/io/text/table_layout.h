@@ -25,6 +25,7 @@ typedef struct layout_finder {
   cells row, header;                       /* with room for the line, and for any heading */
   int has_bad_start;                       /* a line that was no row starts with a number */
   int is_wide;                             /* one had columns that could not be told apart */
+  int is_unclear; /* so had the last, in spite of a header, and it held nothing but numbers */
 } layout_finder;
 
 /* The separators in the order in which they are tried; 0 past the last. */

@@ -42,7 +42,10 @@ arkbolt_status table_cover(const table *rows, const char *name, double x_min, do
   if (rows->has_bad_start ? fmax(gaps[0], gaps[1]) > ROUNDING_GAP * length
                           : gaps[0] > allowed_gap(length, first[1] - first[0]) ||
                                 gaps[1] > allowed_gap(length, last[0] - last[-1]))
-    return refuse_range(rows, name, x_min, x_max, "", error);
+    return refuse_range(
+        rows, name, x_min, x_max,
+        rows->labels[X_COLUMN].unit_is_remote ? "; the unit of x was taken from a title" : "",
+        error);
   while (span->count > 2 && span->x[1] <= x_min)
     drop_first(span);
   while (span->count > 2 && span->x[span->count - 2] >= x_max)

@@ -89,13 +89,34 @@ static void units_wherever_they_stand(void **state) {
            "x,N,Type\n0,1e16,n\n0.5,2e16,n\n1,4e16,n\n"),
       &doping, 3e16);
   assert_all_give(VOLTAGE,
-                  LIST("0 0\n10p 100m\n1n 0.1\n", "0,0\n10 ps,100 mV\n1 ns,0.1 V\n",
+                  LIST("t,Reading,Unit\n0,0,V\n10,100,mV\n20,0.1,V\n", "0 0\n10p 100m\n1n 0.1\n",
+                       "0,0\n10 ps,100 mV\n1 ns,0.1 V\n",
                        "Horizontal Units,ns\nVertical Units,mV\nTIME,CH1\n0,0\n0.01,100\n1,100\n"),
                   &voltage, 0.075);
   assert_all_give(MOBILITY,
                   LIST("kV/cm,cm2/Vs\n0,1200\n6,600\n", "Feld (kV/cm),Wert\n0,1200\n6,600\n",
                        "E,mu_n,mu_p\n0,1200,400\n6000,600,300\n"),
                   &mobility_ratio, 0.75);
+}
+
+static void titles_are_no_headers(void **state) {
+  (void)state;
+  for (const char *const *title =
+           LIST("Doping profile", "# Doping profile", "Temperature sweep", "Run I", "Time 12:30",
+                "Depth: in air", "Position: 12 mm, 30 mm", "Thickness 1");
+       *title; title++) {
+    char commas[100], spaces[100];
+    snprintf(commas, sizeof commas, "%s\n0,1e16\n0.5,2e16\n1,4e16\n", *title);
+    snprintf(spaces, sizeof spaces, "%s\n0 1e16\n0.5 2e16\n1 4e16\n", *title);
+    assert_all_give(DOPING, LIST(commas, spaces), &doping, 3e16);
+  }
+  char *const wide = repeated("a,b,c\n", "1,2,3\n", 2000, "");
+  assert_refused(sample(DOPING, wide), "t.csv:2", "not clear which");
+  free(wide);
+  assert_refused(sample(DOPING, "time N\n0 1e16\n1 1e16\n"), "cannot be against \"time\"");
+  assert_refused(sample(DOPING, "Raster unit: nm\n0,1e16\n1,1e16\n"), "taken from a title");
+  assert_ok(sample(DOPING, "Stage unit: mm\n0,1e16\n1,1e16\n"));
+  assert_non_null(strstr(warning, "another unit"));
 }
 
 static void donors_less_acceptors(void **state) {
@@ -129,6 +150,7 @@ static void other_quantities_are_refused(void **state) {
       {"x,Nd,Na\n0,1e17,1e15\n1,1e15,1e17\n", "is -9.9e+16 at x = 1 um"},
       {"x,Na - Nd\n0,1e17\n1,1e17\n", "no holes"},
       {"x,N,Type\n0,1e16,n\n1,4e16,p\n", "is -4e+16 at x = 1 um"},
+      {"x,Nd,Na\n,1e17,1e15\n0.5,1e17,1e15\n1,1e17,1e15\n", "line 2"},
       {"x,Na,Nd\n0,1e15,\n1,1e15,\n", "no holes"},
       {"x,[B] (cm-3)\n0,1e15\n1,1e15\n", "no holes"},
       {"\"BoronActiveConcentration\"\n0 1e17\n1 1e17\n", "names an acceptor"},
@@ -202,6 +224,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(exports_of_a_doping),
       cmocka_unit_test(units_wherever_they_stand),
+      cmocka_unit_test(titles_are_no_headers),
       cmocka_unit_test(donors_less_acceptors),
       cmocka_unit_test(other_quantities_are_refused),
       cmocka_unit_test(tables_against_time),
