@@ -48,8 +48,6 @@ endif
 sundials_requires = []
 if sundials['VERSION_MAJOR'].to_int() >= 7
   sundials_libs += '-lsundials_core'
-  # The ARKStep calls are the ones that both versions have.
-  add_project_arguments('-Wno-deprecated-declarations', language: 'c')
   if sundials['MPI_ENABLED'] == '1' # then every header of version 7 includes mpi.h
     sundials_requires += dependency('mpi-c', 'ompi-c', 'mpich', method: 'pkg-config')
   endif

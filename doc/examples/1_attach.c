@@ -35,7 +35,7 @@ int main(void) {
   for (int i = 0; i < CELLS && !failed; i++)
     printf("%.15g\n", density[i]);
 
-  ARKStepFree(&arkode);
+  ARKBOLT_ARK(Free)(&arkode);
   N_VDestroy(state);
   arkbolt_model_destroy(model);
   SUNContext_Free(&context);

@@ -21,7 +21,7 @@ static void solve(const arkbolt_api *api, SUNContext context) {
   CHECK(api->get(model, ARKBOLT_DENSITY, t, state, density, &error));
   print_cells(density);
 
-  ARKStepFree(&arkode);
+  ARKBOLT_ARK(Free)(&arkode);
   N_VDestroy(state);
   api->model_destroy(model);
 }

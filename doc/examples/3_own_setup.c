@@ -25,31 +25,34 @@ int main(int argc, char **argv) {
   N_Vector state = arkbolt_state_create(model);
 
   void *arkode = ARKStepCreate(arkbolt_explicit_rhs, arkbolt_implicit_rhs, 0, state, context);
-  CHECK_SUN(ARKStepSetUserData(arkode, model));
+  CHECK_SUN(ARKBOLT_ARK(SetUserData)(arkode, model));
   CHECK_SUN(ARKStepSetTableNum(arkode, ARKODE_ARK436L2SA_DIRK_6_3_4, ARKODE_ARK436L2SA_ERK_6_3_4));
-  CHECK_SUN(ARKStepWFtolerances(arkode, arkbolt_error_weights));
+  CHECK_SUN(ARKBOLT_ARK(WFtolerances)(arkode, arkbolt_error_weights));
   /* With these two, round-off is never multiplied by 1/eps^2. */
-  CHECK_SUN(ARKStepSetDeduceImplicitRhs(arkode, SUNTRUE));
-  CHECK_SUN(ARKStepSetInterpolantType(arkode, ARK_INTERP_LAGRANGE));
+  CHECK_SUN(ARKBOLT_ARK(SetDeduceImplicitRhs)(arkode, SUNTRUE));
+  CHECK_SUN(ARKBOLT_ARK(SetInterpolantType)(arkode, ARK_INTERP_LAGRANGE));
 
   SUNMatrix jacobian = use_klu ? arkbolt_jacobian_create(model) : NULL;
   SUNLinearSolver solver = use_klu ? SUNLinSol_KLU(state, jacobian, context)
                                    : SUNLinSol_SPGMR(state, SUN_PREC_LEFT, 10, context);
-  CHECK_SUN(ARKStepSetLinearSolver(arkode, solver, jacobian));
+  CHECK_SUN(ARKBOLT_ARK(SetLinearSolver)(arkode, solver, jacobian));
+  /* ARKODE would keep the factors of a step that differs by a fifth, and trust one pass with them.
+   */
+  CHECK_SUN(ARKBOLT_ARK(SetDeltaGammaMax)(arkode, 1e-12));
   if (use_klu)
-    CHECK_SUN(ARKStepSetJacFn(arkode, arkbolt_jacobian));
+    CHECK_SUN(ARKBOLT_ARK(SetJacFn)(arkode, arkbolt_jacobian));
   else
-    CHECK_SUN(ARKStepSetPreconditioner(arkode, arkbolt_preconditioner_setup,
-                                       arkbolt_preconditioner_solve));
+    CHECK_SUN(ARKBOLT_ARK(SetPreconditioner)(arkode, arkbolt_preconditioner_setup,
+                                             arkbolt_preconditioner_solve));
 
   double t = 0, density[CELLS];
-  CHECK_SUN(ARKStepSetStopTime(arkode, 0.05));
-  require(ARKStepEvolve(arkode, 0.05, state, &t, ARK_NORMAL) >= 0, "ARKODE failed");
+  CHECK_SUN(ARKBOLT_ARK(SetStopTime)(arkode, 0.05));
+  require(ARKBOLT_ARK(Evolve)(arkode, 0.05, state, &t, ARK_NORMAL) >= 0, "ARKODE failed");
   CHECK(arkbolt_diagnose(model, t, state, &error));
   CHECK(arkbolt_get(model, ARKBOLT_DENSITY, t, state, density, &error));
   print_cells(density);
 
-  ARKStepFree(&arkode);
+  ARKBOLT_ARK(Free)(&arkode);
   SUNLinSolFree(solver);
   SUNMatDestroy(jacobian);
   N_VDestroy(state);

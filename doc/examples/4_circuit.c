@@ -71,28 +71,28 @@ static int precondition(sunrealtype t, N_Vector state, N_Vector rate, N_Vector r
 static void charge_up(circuit *host, N_Vector state, SUNContext context) {
   void *arkode = ARKStepCreate(NULL, rates, 0, state, context);
   SUNLinearSolver gmres = SUNLinSol_SPGMR(state, SUN_PREC_LEFT, 10, context);
-  CHECK_SUN(ARKStepSetUserData(arkode, host));
+  CHECK_SUN(ARKBOLT_ARK(SetUserData)(arkode, host));
   CHECK_SUN(ARKStepSetTableNum(arkode, ARKODE_ARK436L2SA_DIRK_6_3_4, ARKODE_ERK_NONE));
-  CHECK_SUN(ARKStepWFtolerances(arkode, error_weights));
-  CHECK_SUN(ARKStepSetLinearSolver(arkode, gmres, NULL));
-  CHECK_SUN(ARKStepSetPreconditioner(arkode, factorize, precondition));
+  CHECK_SUN(ARKBOLT_ARK(WFtolerances)(arkode, error_weights));
+  CHECK_SUN(ARKBOLT_ARK(SetLinearSolver)(arkode, gmres, NULL));
+  CHECK_SUN(ARKBOLT_ARK(SetPreconditioner)(arkode, factorize, precondition));
   /* With these two, round-off is never multiplied by 1/eps^2. */
-  CHECK_SUN(ARKStepSetDeduceImplicitRhs(arkode, SUNTRUE));
-  CHECK_SUN(ARKStepSetInterpolantType(arkode, ARK_INTERP_LAGRANGE));
+  CHECK_SUN(ARKBOLT_ARK(SetDeduceImplicitRhs)(arkode, SUNTRUE));
+  CHECK_SUN(ARKBOLT_ARK(SetInterpolantType)(arkode, ARK_INTERP_LAGRANGE));
 
   arkbolt_error error;
   printf("# %6s %16s %16s %16s\n", "time", "voltage", "resistor", "device");
   for (int record = 1; record <= 10; record++) {
     double t = 0, flux = 0;
-    CHECK_SUN(ARKStepSetStopTime(arkode, 0.5 * record));
-    require(ARKStepEvolve(arkode, 0.5 * record, state, &t, ARK_NORMAL) >= 0, "ARKODE failed");
+    CHECK_SUN(ARKBOLT_ARK(SetStopTime)(arkode, 0.5 * record));
+    require(ARKBOLT_ARK(Evolve)(arkode, 0.5 * record, state, &t, ARK_NORMAL) >= 0, "ARKODE failed");
     arkbolt_model *model = biased_model(host, state);
     CHECK(arkbolt_diagnose(model, t, device(state), &error));
     CHECK(arkbolt_get(model, ARKBOLT_FLUX_RIGHT, t, device(state), &flux, &error));
     printf("%8.2f %16.10f %16.10f %16.10f\n", t, host->bias,
            (host->supply - host->bias) / host->resistance, flux);
   }
-  ARKStepFree(&arkode);
+  ARKBOLT_ARK(Free)(&arkode);
   SUNLinSolFree(gmres);
 }
 

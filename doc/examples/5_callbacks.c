@@ -98,7 +98,7 @@ int main(int argc, char **argv) {
   CHECK(arkbolt_get(model, ARKBOLT_DENSITY, t, state, density, &error));
   print_cells(density);
 
-  ARKStepFree(&arkode);
+  ARKBOLT_ARK(Free)(&arkode);
   N_VDestroy(state);
   arkbolt_model_destroy(model);
   SUNContext_Free(&context);

@@ -11,11 +11,12 @@ extern "C" {
 #endif
 
 /* Sets up ARKStep memory that has taken no step to integrate `state` from its current time. It
- * takes over the user data (now the model; see arkbolt_user_data), both right-hand sides, the
- * tables, the nonlinear solver, the error weights, the stability function, the interpolant
- * (Lagrange) and the step settings. Root finding, the error handler and the hooks after a step or
- * stage stay the host's. Afterwards call ARKStepEvolve, or the two functions below. A model
- * serves one memory at a time: attaching it again leaves the earlier one fit only to be freed. */
+ * takes over the user data (now the model; see arkbolt_user_data), the tables, the nonlinear
+ * solver, the weights of the error and the residual, the stability function, the interpolant
+ * (Lagrange) and the step settings. The right-hand sides, which must call the module's, root
+ * finding, the error handler and the hooks after a step or stage stay the host's. Afterwards call
+ * ARKStepEvolve, or the two functions below. A model serves one memory at a time: attaching it
+ * again leaves the earlier one fit only to be freed. */
 ARKBOLT_EXPORT arkbolt_status arkbolt_attach(arkbolt_model *model, void *arkode_mem, N_Vector state,
                                              arkbolt_error *error);
 

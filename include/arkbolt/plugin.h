@@ -17,6 +17,7 @@ typedef struct arkbolt_host {
   int sundials_major;
   int real_size, index_size; /* of sunrealtype and sunindextype */
   size_t api_size;
+  int sundials_minor;
 } arkbolt_host;
 
 /* Member `name` is the function arkbolt_name. The table only grows at its end. */
@@ -85,7 +86,8 @@ typedef struct arkbolt_api {
 static inline arkbolt_host arkbolt_this_host(void) {
   const arkbolt_host host = {sizeof(arkbolt_host),      ARKBOLT_ABI_VERSION,
                              SUNDIALS_VERSION_MAJOR,    (int)sizeof(sunrealtype),
-                             (int)sizeof(sunindextype), sizeof(arkbolt_api)};
+                             (int)sizeof(sunindextype), sizeof(arkbolt_api),
+                             SUNDIALS_VERSION_MINOR};
   return host;
 }
 

@@ -74,6 +74,9 @@ typedef struct arkbolt_settings {
    * but 0 makes the solve fail at once. */
   int (*progress)(double done, void *data);
   void *progress_data;
+  /* A promise that lets a run take short cuts: the host adds no term to the right-hand sides, sets
+   * no tolerance in ARKODE, and calls ARKODE only at its output times. */
+  int module_terms_only;
 } arkbolt_settings;
 
 static inline arkbolt_settings arkbolt_default_settings(void) {

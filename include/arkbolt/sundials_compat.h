@@ -1,5 +1,6 @@
 /* Every difference between SUNDIALS 6.4 and 7 that the module and its hosts meet. A host may rely
- * on arkbolt_context_create() and arkbolt_silence(); the other names are the module's own. */
+ * on ARKBOLT_ARK(), arkbolt_context_create() and arkbolt_silence(); the other names are the
+ * module's own. */
 #ifndef ARKBOLT_SUNDIALS_COMPAT_H
 #define ARKBOLT_SUNDIALS_COMPAT_H
 
@@ -25,27 +26,12 @@ static inline int arkbolt_context_create(SUNContext *context) {
   return SUNContext_Create(ARKBOLT_SUN_NO_COMM, context);
 }
 
-/* Gives the step controller the exponent and the safety factor of 6.4, so that a tolerance costs
- * the same number of steps in every version. Returns 0 on success. */
-static inline int arkbolt_align_controller(void *arkode_mem) {
-#if SUNDIALS_VERSION_MAJOR > 7 || (SUNDIALS_VERSION_MAJOR == 7 && SUNDIALS_VERSION_MINOR >= 3)
-  if (ARKodeSetAdaptivityAdjustment(arkode_mem, -1))
-    return -1;
-  return ARKodeSetSafetyFactor(arkode_mem, 0.96);
+/* ARKStep's function of this name, which from 7.1 is ARKode's. */
+#if SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >= 701
+#define ARKBOLT_ARK(name) ARKode##name
 #else
-  (void)arkode_mem;
-  return 0;
+#define ARKBOLT_ARK(name) ARKStep##name
 #endif
-}
-
-/* Before 6.5.1 a stop time can only be moved out of reach. Returns 0 on success. */
-static inline int arkbolt_clear_stop_time(void *arkode_mem) {
-#if SUNDIALS_VERSION_MAJOR >= 7 || SUNDIALS_VERSION_MINOR >= 6
-  return ARKStepClearStopTime(arkode_mem);
-#else
-  return ARKStepSetStopTime(arkode_mem, 1e300);
-#endif
-}
 
 /* Stops ARKODE from printing its errors. In SUNDIALS 7 this holds for the whole context. */
 static inline void arkbolt_silence(void *arkode_mem, SUNContext context) {

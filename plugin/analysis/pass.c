@@ -41,7 +41,7 @@ arkbolt_status pass_open(Pass *pass, arkbolt_error *error) {
 
 void pass_close(Pass *pass) {
   if (pass->arkode)
-    ARKStepFree(&pass->arkode);
+    ARK(Free)(&pass->arkode);
   if (pass->state)
     N_VDestroy(pass->state);
   if (pass->seed)
@@ -166,8 +166,10 @@ static arkbolt_status settle(Pass *pass, arkbolt_error *error) {
 static arkbolt_status attach(Pass *pass, arkbolt_error *error) {
   SUNContext context = pass->subject.model->on->like->sunctx;
   const double started = wall_clock();
-  pass->arkode =
-      ARKStepCreate(arkbolt_explicit_rhs, arkbolt_implicit_rhs, pass->t, pass->state, context);
+  const bool *has_side = pass->subject.model->on->traits.has_side;
+  pass->arkode = ARKStepCreate(has_side[EXPLICIT] ? arkbolt_explicit_rhs : NULL,
+                               has_side[IMPLICIT] ? arkbolt_implicit_rhs : NULL, pass->t,
+                               pass->state, context);
   if (!pass->arkode)
     return FAIL(error, ARKBOLT_CODE_MEMORY, "out of memory for ARKODE");
   arkbolt_silence(pass->arkode, context);
@@ -180,8 +182,12 @@ static arkbolt_status attach(Pass *pass, arkbolt_error *error) {
 static arkbolt_status step(Pass *pass, const Schedule *schedule, double t_out,
                            arkbolt_error *error) {
   const double started = wall_clock(), before = pass->t;
+  arkbolt_settings *settings = &pass->subject.model->choices.settings;
+  const int promised = settings->module_terms_only; /* the host may take the model over later */
+  settings->module_terms_only = 1;
   const arkbolt_status status =
       arkbolt_step(pass->subject.model, t_out, pass->state, &pass->t, error);
+  settings->module_terms_only = promised;
   pass->wall_seconds += wall_clock() - started;
   pass->longest_step = fmax(pass->longest_step, pass->t - before);
   count_work(pass);

@@ -179,10 +179,13 @@ N_Vector vector_view(N_Vector like, N_Vector vector, View *room) {
   if (!vector || !vector->ops->nvgetarraypointer || !vector->ops->nvgetlength ||
       N_VGetLength(vector) != NV_LENGTH_S(like))
     return NULL;
-  sunindextype reals = 0, integers = 0; /* a parallel vector counts two integers for each rank */
-  if (vector_kind(vector) == SUNDIALS_NVEC_PARALLEL)
-    N_VSpace(vector, &reals, &integers);
-  return integers > 2 ? NULL : vector_wrap(like, N_VGetArrayPointer(vector), room);
+  sunindextype local_bytes = NV_LENGTH_S(like) * (sunindextype)sizeof(double);
+  if (vector->ops->nvbufsize && vector_kind(vector) != SUNDIALS_NVEC_SERIAL &&
+      N_VBufSize(vector, &local_bytes))
+    return NULL;
+  return local_bytes == NV_LENGTH_S(like) * (sunindextype)sizeof(double)
+             ? vector_wrap(like, N_VGetArrayPointer(vector), room)
+             : NULL;
 }
 
 bool vectors_clone(N_Vector like, int count, N_Vector *vectors) {

@@ -6,7 +6,7 @@ static const double FIXED_STEP_RTOL = 1e-5;
 
 static int rate_of(arkbolt_model *model, Side side, double t, N_Vector state, N_Vector rate) {
   N_Vector from = state_view(model, state, &(View){0}), to = state_view(model, rate, &(View){0});
-  return from && to && evaluate_side(model->on, side, t, from, to) ? 0 : -1;
+  return from && to && model_reread(model) && evaluate_side(model->on, side, t, from, to) ? 0 : -1;
 }
 
 int arkbolt_explicit_rhs(sunrealtype t, N_Vector state, N_Vector rate, void *model) {

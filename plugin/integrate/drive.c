@@ -1,51 +1,39 @@
-#include "integrate/drive.h"
+/* The steps of one call of arkbolt_step. What a step needs in ARKODE's memory is put there for that
+ * step alone. */
+#include "integrate/model.h"
 
-#include "integrate/inquire.h"
 #include "integrate/plan.h"
-#include "integrate/stand_in.h"
-#include <arkbolt/sundials_compat.h>
 #include <math.h>
 
 /* The pieces of a first step double, so only the last ends beyond this share of it. */
 static const double LAST_PIECE = 0.75;
 
+/* A blind step tolerates this many times what is left of the layer, since an embedding need not
+ * damp it and an explicit side may magnify it. */
+static const double LAYER_MARGIN = 1000;
+
 /* A tolerance that falls to this share within a step would have that step rejected. */
 static const double FAST_TIGHTENING = 0.5;
 
-/* One call of arkbolt_step. */
-struct Call {
-  double t_out, given_step;
-  double whole_step;         /* the fixed step, evened out */
-  double longest_first_step; /* of a start in this call */
-  Crossing crossing;
-  /* Of the step under way. */
-  double now;
-  double t; /* ARKODE writes its time here before the step if it has been reset */
-  bool started;
-  StepTolerance tolerance;
-  TablePair saved;
-};
-
-static arkbolt_method *built_in(const char *name) {
-  arkbolt_method *method = NULL;
-  return arkbolt_method_load(name, &method, NULL) ? NULL : method;
-}
+enum { FACTORIZATION_STEPS = 4 };
 
 static void begin_in_call(arkbolt_model *model, N_Vector state) {
   RunState *run = &model->run;
   Call *call = run->call;
   Outset outset = run_begin(model, call->now, call->t_out, state);
-  call->started = true;
   call->given_step = outset.given_step;
   if (model->choices.settings.plain_steps)
     return;
-  call->longest_first_step = start_longest_step(&outset);
+  call->crossing.longest_first_step = start_longest_step(&outset, run->fixed_step);
   if (run->fixed_step > 0) {
-    run->in_pieces = !run->checkpoint && start_needs_pieces(model->on, run->fixed_step);
+    run->in_pieces = run->checkpoint == 0 && model->on->traits.has_side[IMPLICIT] &&
+                     run->fixed_step > outset.scales.fastest / 4;
     return;
   }
   outset.roots = inquire_roots(run->arkode);
-  call->crossing = start_crossing(&outset);
+  start_crossing(&outset, &call->crossing);
+  if (call->crossing.layer > 0)
+    run->followed_layer = 0;
   if (crossing_longest_step(&call->crossing, model->on, call->now) <
       2 * model->choices.settings.min_step)
     warn(&model->on->warnings, "ungraded-start",
@@ -58,9 +46,7 @@ static void begin_in_call(arkbolt_model *model, N_Vector state) {
 static int plan_fixed_step(arkbolt_model *model) {
   RunState *run = &model->run;
   Call *call = run->call;
-  int flag = ARKStepSetStopTime(run->arkode, call->t_out);
-  if (flag || model->choices.settings.plain_steps)
-    return flag;
+  int flag = ARK_SUCCESS;
   double step = plan_even_step(call->now, call->t_out, run->fixed_step);
   if (call->whole_step == 0)
     call->whole_step = step;
@@ -70,26 +56,28 @@ static int plan_fixed_step(arkbolt_model *model) {
     step = fmin(piece, call->t_out - call->now);
     call->crossing.until = run->origin + call->whole_step * LAST_PIECE;
     if (call->now == run->origin) {
-      step = fmin(step, call->longest_first_step);
-      flag = tables_stand_in(run->arkode, model->on, built_in("euler"), &call->saved);
+      step = fmin(step, call->crossing.longest_first_step);
+      flag = tables_stand_in(run->arkode, run->halves, "euler", &call->saved);
     }
   }
-  return flag ? flag : ARKStepSetFixedStep(run->arkode, step);
+  return flag ? flag : ARK(SetFixedStep)(run->arkode, step);
 }
 
-/* ARKODE does not report its next step when it returns at a stop time. */
+/* ARKODE does not report its next step when it returns at a stop time, so the integral controller's
+ * stands in. */
 static double proposed_step(const arkbolt_model *model) {
   const RunState *run = &model->run;
   const arkbolt_attempt *last = tally_last_step(&run->tally);
   double next = 0;
-  (void)ARKStepGetCurrentStep(run->arkode, &next);
+  (void)ARK(GetCurrentStep)(run->arkode, &next);
   const bool stopped = run->left.stopped && run->left.attempts == run->tally.attempts;
   if (!stopped || next != last->step ||
       model->choices.settings.splitting != ARKBOLT_SPLITTING_TRANSPORT)
     return next;
-  const double wish =
-      plan_controller_step(last->step, last->error, model->choices.method->info.order);
-  return model->choices.settings.max_step > 0 ? fmin(wish, model->choices.settings.max_step) : wish;
+  const arkbolt_settings *settings = model->on->settings;
+  const double growth = SAFETY * pow(ERROR_BIAS * last->error, -1. / settings->method->info.order);
+  const double wish = growth > LEAST_GROWTH ? next * fmin(growth, MOST_GROWTH) : next;
+  return settings->max_step > 0 ? fmin(wish, settings->max_step) : wish;
 }
 
 static double shaped_step(const arkbolt_model *model, double step) {
@@ -102,16 +90,16 @@ static double shaped_step(const arkbolt_model *model, double step) {
     step *= pow(tightening, 0.25);
   if (model->choices.settings.splitting != ARKBOLT_SPLITTING_TRANSPORT || end == 0)
     return step;
-  return plan_worthwhile_step(tally_last_step(&run->tally)->step, step,
-                              fmax(end, run->call->t_out) - run->call->now);
+  /* A longer step needs a factorization, which only pays if it saves enough steps. */
+  const double last = tally_last_step(&run->tally)->step;
+  const double left = fmax(end, run->call->t_out) - run->call->now;
+  return last > 0 && last < step && left / last - left / step < FACTORIZATION_STEPS ? last : step;
 }
 
 static int plan_adaptive_step(arkbolt_model *model) {
   RunState *run = &model->run;
   Call *call = run->call;
   const double t = call->now, first = call->crossing.first_step;
-  if (model->choices.settings.plain_steps)
-    return ARKStepSetStopTime(run->arkode, call->t_out);
   int flag = ARK_SUCCESS;
   double proposed = proposed_step(model), step = first > 0 ? first : shaped_step(model, proposed);
   if (first > 0)
@@ -119,13 +107,13 @@ static int plan_adaptive_step(arkbolt_model *model) {
   if (run->tally.steps == 0 && call->given_step == 0)
     flag = run_set_first_step(run, first);
   call->crossing.first_step = 0;
-  const bool blind = call->tolerance.density_only = crossing_is_blind(&call->crossing, t);
+  const bool blind = crossing_is_blind(&call->crossing, t);
+  call->kinetic_leniency = blind ? LAYER_MARGIN * call->crossing.layer : 1;
   if (!flag && blind) {
     const int room = tables_stages(run->arkode) - ARKBOLT_SUN_IDLE_STAGES;
-    flag = tables_stand_in(run->arkode, model->on, built_in(room >= 5 ? "ars443" : "ars222"),
-                           &call->saved);
+    flag = tables_stand_in(run->arkode, run->halves, room >= 5 ? "ars443" : "ars222", &call->saved);
   }
-  call->tolerance.factor = start_leniency(run->lenient_span, t + step - run->origin);
+  call->leniency = start_leniency(run->lenient_span, t + step - run->origin);
   double stop = call->t_out;
   if (step > 2 * model->choices.settings.min_step &&
       !(run->tally.steps == 0 && call->given_step > 0))
@@ -136,40 +124,22 @@ static int plan_adaptive_step(arkbolt_model *model) {
     call->crossing.until = call->t_out; /* or a reset before each call would only near it */
   }
   if (t == run->origin)
-    stop = fmin(stop, t + call->longest_first_step);
+    stop = fmin(stop, t + call->crossing.longest_first_step);
   const double longest = fmin(run_pulse_limit(model, t, call->t_out),
                               crossing_longest_step(&call->crossing, model->on, t));
   const double limit = fmax(longest, 2 * model->choices.settings.min_step);
   if (limit < stop - t)
     stop = plan_stop(t, stop, INFINITY, limit);
-  return flag ? flag : ARKStepSetStopTime(run->arkode, stop);
-}
-
-static int plan_step(arkbolt_model *model) {
-  Call *call = model->run.call;
-  call->tolerance = (StepTolerance){.factor = 1};
-  return model->run.fixed_step > 0 ? plan_fixed_step(model) : plan_adaptive_step(model);
-}
-
-int drive_notice_reset(arkbolt_model *model, N_Vector state) {
-  const Call *call = model->run.call;
-  if (call->started || isnan(call->t))
-    return ARK_SUCCESS;
-  begin_in_call(model, state);
-  return plan_step(model);
-}
-
-StepTolerance drive_tolerance(const Call *call) {
-  return call ? call->tolerance : (StepTolerance){.factor = 1};
+  return flag ? flag : ARK(SetStopTime)(run->arkode, stop);
 }
 
 /* Leaves ARKODE's memory as the host had it, but for its stop time. */
 static int unplan_step(arkbolt_model *model) {
   RunState *run = &model->run;
-  int flag = tables_restore(run->arkode, model->on, &run->call->saved);
+  int flag = tables_restore(run->arkode, run->halves, &run->call->saved);
   if (!flag && run->fixed_step > 0)
-    flag = ARKStepSetFixedStep(run->arkode, run->fixed_step);
-  return flag ? flag : arkbolt_clear_stop_time(run->arkode);
+    flag = ARK(SetFixedStep)(run->arkode, run->fixed_step);
+  return flag ? flag : stop_time_clear(run->arkode);
 }
 
 static int take_step(arkbolt_model *model, N_Vector state) {
@@ -178,64 +148,60 @@ static int take_step(arkbolt_model *model, N_Vector state) {
   const long before = run->tally.steps;
   if (before >= model->choices.settings.max_steps)
     return ARK_TOO_MUCH_WORK;
-  call->t = NAN;
-  int flag = plan_step(model);
+  double t = call->now;
+  int flag = ARK(SetStopTime)(run->arkode, call->t_out);
+  if (!flag && !model->choices.settings.plain_steps)
+    flag = run->fixed_step > 0 ? plan_fixed_step(model) : plan_adaptive_step(model);
   if (!flag)
-    flag = ARKStepEvolve(run->arkode, call->t_out, state, &call->t, ARK_ONE_STEP);
+    flag = ARK(Evolve)(run->arkode, call->t_out, state, &t, ARK_ONE_STEP);
   const int restored = unplan_step(model);
-  tally_settle(&run->tally, run->arkode);
+  if (!tally_settle(&run->tally, run->arkode))
+    flag = ARK_MEM_FAIL;
   run->left = (Mark){NAN, call->t_out, 0, run->tally.attempts, flag == ARK_TSTOP_RETURN, flag < 0};
-  (void)ARKStepGetCurrentTime(run->arkode, &run->left.t);
+  (void)ARK(GetCurrentTime)(run->arkode, &run->left.t);
   if (flag < 0 || restored)
     return flag < 0 ? flag : restored;
   if (run->tally.steps > before) {
     crossing_note_step(&call->crossing, model->on, run->left.t - call->now,
-                       call->tolerance.density_only);
+                       call->kinetic_leniency > 1);
     run->stalled_steps += run->left.t - call->now < plan_sliver(call->now, 0) / 2;
   }
-  call->started = false;
-  call->now = call->t;
+  call->now = t;
   return flag;
 }
 
-/* ARKStepReset to the time reached shows only inside the step: see hook_error_weights(). */
-static bool host_has_restarted(const arkbolt_model *model, double now, bool matrix_changed) {
+static bool host_has_restarted(const arkbolt_model *model, const Call *call) {
   const RunState *run = &model->run;
-  if (run->tally.steps == 0 || matrix_changed)
+  if (run->tally.steps == 0 || run->data_changed ||
+      (!run_is_untouched(model, call->t_out) && inquire_unstarted(run->arkode)))
     return true;
-  if (run->left.attempts != run->tally.attempts)
-    return !run_reached(run, now);
-  return run->left.failed || now != run->left.t ||
-         data_signature(model->on->problem, now) != run->left.signature;
+  return run->left.attempts == run->tally.attempts &&
+         (run->left.failed || data_signature(model->on->problem, call->now) != run->left.signature);
 }
 
 int drive_step(arkbolt_model *model, double t_out, N_Vector state, double *t) {
   RunState *run = &model->run;
-  Call call = {.t_out = t_out, .longest_first_step = INFINITY, .crossing.until = -INFINITY};
-  bool matrix_changed = false;
-  (void)ARKStepGetCurrentTime(run->arkode, &call.now);
-  tally_settle(&run->tally, run->arkode);
-  tally_log(&run->tally, true);
+  Call call = {.t_out = t_out,
+               .leniency = 1,
+               .kinetic_leniency = 1,
+               .crossing = {.longest_first_step = INFINITY, .until = -INFINITY}};
+  (void)ARK(GetCurrentTime)(run->arkode, &call.now);
+  (void)tally_settle(&run->tally, run->arkode);
+  run->tally.logging = true;
   run->call = &call;
-  int flag = reread_data(model->on, &matrix_changed) ? 0 : ARK_RHSFUNC_FAIL;
-  if (!flag && host_has_restarted(model, call.now, matrix_changed))
+  int flag = model_reread(model) ? 0 : ARK_RHSFUNC_FAIL;
+  if (!flag && host_has_restarted(model, &call))
     begin_in_call(model, state_view(model, state, &(View){0}));
   for (bool more = !flag; more;) {
     flag = take_step(model, state);
     more = flag >= 0 && flag != ARK_ROOT_RETURN && run->stalled_steps <= MOST_STALLED_STEPS &&
            t_out - call.now > plan_sliver(t_out, tally_last_step(&run->tally)->step) &&
-           !crossing_is_over(&call.crossing, call.now);
+           (call.crossing.layer > 1 || call.crossing.steps_to_follow > 0 ||
+            call.now < call.crossing.until);
   }
   run->call = NULL;
-  tally_log(&run->tally, false);
+  run->tally.logging = false;
   run->left.signature = data_signature(model->on->problem, run->left.t);
   *t = call.now;
   return flag;
-}
-
-int drive_look_back(arkbolt_model *model, double t_out, N_Vector state, double *t) {
-  tally_log(&model->run.tally, true);
-  tally_log(&model->run.tally, false);
-  const int flag = arkbolt_clear_stop_time(model->run.arkode);
-  return flag ? flag : ARKStepEvolve(model->run.arkode, t_out, state, t, ARK_NORMAL);
 }

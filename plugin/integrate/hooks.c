@@ -1,11 +1,7 @@
-#include "integrate/hooks.h"
+/* Where ARKODE calls back in the course of a step, whoever drives it. */
+#include "integrate/model.h"
 
-#include "integrate/drive.h"
-#include "integrate/inquire.h"
 #include <math.h>
-
-/* The weight of an unknown that is not under error control, over its own. */
-static const double UNSEEN = 1e-30;
 
 static int begin_under_evolve(arkbolt_model *model, double t, N_Vector state, N_Vector weights) {
   RunState *run = &model->run;
@@ -15,38 +11,45 @@ static int begin_under_evolve(arkbolt_model *model, double t, N_Vector state, N_
   const double jump =
       run_reached(run, t) ? tally_jump(&run->tally, run->arkode, t, state, weights) : INFINITY;
   const Outset outset = run_begin(model, t, horizon, state_view(model, state, &(View){0}));
-  run->ungraded = !run->checkpoint && jump > 1;
+  run->ungraded = run->checkpoint == 0 && jump > 1;
   if (run->fixed_step != 0 || model->choices.settings.plain_steps)
     return ARK_SUCCESS;
   if (outset.given_step != 0) /* after ARKStepReset, ARKODE would go on with its last step */
-    return jump > 1 && !outset.fresh ? ARKStepSetInitStep(run->arkode, outset.given_step) : 0;
+    return jump > 1 && !outset.fresh ? ARK(SetInitStep)(run->arkode, outset.given_step) : 0;
   return run_set_first_step(run, start_unshaped_step(&outset, jump));
-}
-
-static int notice_start(arkbolt_model *model, double t, N_Vector state, N_Vector weights) {
-  RunState *run = &model->run;
-  tally_settle(&run->tally, run->arkode);
-  if (run->call)
-    return drive_notice_reset(model, state_view(model, state, &(View){0}));
-  return inquire_unstarted(run->arkode) ? begin_under_evolve(model, t, state, weights) : 0;
 }
 
 int hook_error_weights(N_Vector state, N_Vector weights, void *model) {
   arkbolt_model *self = model;
   double t = 0;
-  if (arkbolt_error_weights(state, weights, model) || ARKStepGetCurrentTime(self->run.arkode, &t) ||
-      notice_start(self, t, state, weights))
+  if (arkbolt_error_weights(state, weights, model) || ARK(GetCurrentTime)(self->run.arkode, &t))
     return -1;
   const Discretisation *on = self->on;
-  const StepTolerance tolerance = drive_tolerance(self->run.call);
+  const Call *call = self->run.call;
   N_Vector own = state_view(self, weights, &(View){0});
-  const double factor =
-      tolerance.factor * faint_follow(&self->run.faint, on, state_view(self, state, &(View){0}),
-                                      own, t, on->settings->rtol);
-  N_VScale(1 / factor, own, own);
-  if (tolerance.density_only)
-    on->ops->scale_kinetic(on, UNSEEN, own);
+  const double factor = (call ? call->leniency : 1) *
+                        faint_follow(&self->run.faint, on, state_view(self, state, &(View){0}), own,
+                                     t, on->settings->rtol);
+  if (factor != 1)
+    N_VScale(1 / factor, own, own);
+  const double kinetic = (call ? call->kinetic_leniency : 1) *
+                         start_layer_share(on, self->run.followed_layer, t - self->run.origin);
+  if (kinetic != 1)
+    on->ops->scale_kinetic(on, 1 / kinetic, own);
   return 0;
+}
+
+/* ARKODE takes this for the residual's weights, and so calls it even if the host has tolerances and
+ * solvers of its own. A fixed step may meet no other hook. */
+int hook_step_begins(N_Vector state, N_Vector weights, void *model) {
+  RunState *run = &((arkbolt_model *)model)->run;
+  double t = 0;
+  if (ARK(GetErrWeights)(run->arkode, weights) || ARK(GetCurrentTime)(run->arkode, &t) ||
+      !tally_settle(&run->tally, run->arkode) ||
+      (!run->call && inquire_unstarted(run->arkode) &&
+       begin_under_evolve(model, t, state, weights)))
+    return -1;
+  return run->fixed_step != 0 ? hook_attempt_begins(model, run->arkode, run->fixed_step) : 0;
 }
 
 static void warn_of_start(arkbolt_model *model, double step) {
@@ -61,39 +64,36 @@ static void warn_of_start(arkbolt_model *model, double step) {
                                              : "Take the first steps with arkbolt_advance");
 }
 
-int hook_attempt_begins(arkbolt_model *model, void *arkode) {
+/* Also in a host's own set-up. */
+int hook_attempt_begins(arkbolt_model *model, void *arkode, double step) {
   RunState *run = &model->run;
-  double t = 0, step = 0;
+  double t = 0;
   long steps = 0;
-  bool matrix_changed = false;
-  if (ARKStepGetCurrentTime(arkode, &t) || ARKStepGetCurrentStep(arkode, &step) ||
-      ARKStepGetNumSteps(arkode, &steps) ||
-      (arkode == run->arkode && !tally_begin(&run->tally, arkode)) ||
-      (!run->call && !reread_data(model->on, &matrix_changed)))
+  if (ARK(GetCurrentTime)(arkode, &t) || ARK(GetNumSteps)(arkode, &steps) ||
+      (arkode == run->arkode && !tally_begin(&run->tally, arkode, step)) ||
+      (!run->call && !model_reread(model)))
     return -1;
   if (step != 0 && model->on->traits.has_side[IMPLICIT] && model->on->ops->expect_step)
     model->on->ops->expect_step(model->on, fabs(step));
   const bool shaped = run->call && !model->choices.settings.plain_steps;
   const bool cut_short = run->in_pieces && start_is_unfinished(model->on, t - run->origin, step);
-  if (!shaped && (run->ungraded || cut_short || (steps == 0 && !run->checkpoint)))
+  if (!shaped && (run->ungraded || cut_short || (steps == 0 && run->checkpoint == 0)))
     warn_of_start(model, fabs(step));
   run->ungraded = false;
   return 0;
 }
 
-void hook_solve_failed(arkbolt_model *model, void *arkode) {
-  if (arkode == model->run.arkode)
-    tally_judge(&model->run.tally, NAN);
-}
-
+/* In the error test. No step may pass over a pulse. */
 int hook_stable_step(N_Vector state, sunrealtype t, sunrealtype *step, void *model) {
   arkbolt_model *self = model;
-  if (arkbolt_stable_step(state, t, step, model))
-    return -1;
   RunState *run = &self->run;
-  const double error = tally_estimate(&run->tally, run->arkode, state);
-  tally_judge(&run->tally, error);
-  const double limit = run->call ? INFINITY : run_pulse_limit_ahead(self, t);
+  /* A host's own nonlinear solver announces no attempt. */
+  if ((!run->tally.latest.accepted &&
+       (ARK(GetCurrentStep)(run->arkode, step) || !tally_begin(&run->tally, run->arkode, *step))) ||
+      arkbolt_stable_step(state, t, step, model))
+    return -1;
+  tally_judge(&run->tally, tally_estimate(&run->tally, run->arkode, state));
+  const double limit = run->call ? INFINITY : run_pulse_limit(self, t, NAN);
   if (isfinite(limit) && (*step == 0 || limit < *step))
     *step = limit;
   return 0;

@@ -8,9 +8,9 @@ SUNMatrix arkbolt_jacobian_create(arkbolt_model *model) {
 int arkbolt_jacobian(sunrealtype t, N_Vector state, N_Vector rate, SUNMatrix jacobian, void *model,
                      N_Vector work1, N_Vector work2, N_Vector work3) {
   (void)rate, (void)work1, (void)work2, (void)work3;
-  const arkbolt_model *self = model;
+  arkbolt_model *self = model;
   N_Vector at = state_view(self, state, &(View){0});
-  if (!at || !jacobian || !self->on->ops->jacobian)
+  if (!at || !jacobian || !self->on->ops->jacobian || !model_reread(self))
     return -1;
   return self->on->ops->jacobian(self->on, t, at, jacobian) ? 0 : -1;
 }
@@ -20,7 +20,7 @@ static int factor(arkbolt_model *model, double t, N_Vector state, double gamma, 
   N_Vector at = state_view(model, state, &(View){0});
   if (at && !model->whole)
     model->whole = model->on->ops->preconditioner(model->on, false, 0);
-  if (!at || !model->whole)
+  if (!at || !model->whole || !model_reread(model))
     return -1;
   const Pencil pencil = {1, gamma};
   const bool constant = model->whole->constant;
@@ -75,10 +75,9 @@ static int embedded_solve(SUNLinearSolver solver, SUNMatrix matrix, N_Vector sol
   double t = 0, gamma = 0;
   long attempt = 0;
   N_Vector state = NULL;
-  if (ARKStepGetCurrentTime(embedded->arkode, &t) ||
-      ARKStepGetCurrentGamma(embedded->arkode, &gamma) ||
-      ARKStepGetCurrentState(embedded->arkode, &state) ||
-      ARKStepGetNumStepAttempts(embedded->arkode, &attempt))
+  if (ARK(GetCurrentTime)(embedded->arkode, &t) || ARK(GetCurrentGamma)(embedded->arkode, &gamma) ||
+      ARK(GetCurrentState)(embedded->arkode, &state) ||
+      ARK(GetNumStepAttempts)(embedded->arkode, &attempt))
     return -1;
   const int flag = factor(embedded->model, t, state, gamma, attempt == embedded->attempt, NULL);
   embedded->attempt = attempt;
@@ -89,15 +88,12 @@ static int embedded_solve(SUNLinearSolver solver, SUNMatrix matrix, N_Vector sol
 
 /* It counts as iterative, and ARKODE would skip the solve of a small residual. */
 static int embedded_initialize(SUNLinearSolver solver) {
-  const Embedded *embedded = solver->content;
-  return ARKStepSetEpsLin(embedded->arkode, 1e-30);
+  return ARK(SetEpsLin)(((const Embedded *)solver->content)->arkode, 1e-30);
 }
 
 static int embedded_free(SUNLinearSolver solver) {
-  if (solver) {
-    free(solver->content);
-    SUNLinSolFreeEmpty(solver);
-  }
+  free(solver->content);
+  SUNLinSolFreeEmpty(solver);
   return 0;
 }
 

@@ -2,12 +2,9 @@
 
 #include <float.h>
 #include <math.h>
-#include <stdbool.h>
 
 /* Further from the output, the controller will change the step anyhow. */
-enum { MOST_EVEN_STEPS = 100, STEPS_PER_FACTORIZATION = 4 };
-
-static const double SAFETY = 0.96; /* ARKODE's */
+enum { MOST_EVEN_STEPS = 100 };
 
 /* Steps that differ by less than these shares are equal but for round-off. */
 static const double SLIVER_SHARE = 1e-8, SAME_STEP = 1e-6;
@@ -22,17 +19,6 @@ static double steps_to_fill(double t, double t_out, double step) {
 
 double plan_even_step(double t, double t_out, double step) {
   return (t_out - t) / steps_to_fill(t, t_out, step);
-}
-
-double plan_controller_step(double last_step, double last_error, int order) {
-  const double growth = SAFETY * pow(ERROR_BIAS * last_error, -1. / order);
-  return growth > LEAST_GROWTH ? last_step * fmin(growth, MOST_GROWTH) : last_step;
-}
-
-double plan_worthwhile_step(double last_step, double step, double time_left) {
-  const bool grows = last_step > 0 && last_step < step;
-  return grows && time_left / last_step - time_left / step < STEPS_PER_FACTORIZATION ? last_step
-                                                                                     : step;
 }
 
 double plan_stop(double t, double t_out, double proposed, double step) {

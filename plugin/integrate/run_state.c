@@ -1,7 +1,6 @@
 #include "integrate/model.h"
 
 #include "base/function.h"
-#include "integrate/inquire.h"
 #include "integrate/plan.h"
 #include <math.h>
 
@@ -12,11 +11,9 @@ static const double REPORTED_PRECISION = 1e-13;
  * ahead. A short interval of a long run is searched with fewer samples, down to the second. */
 enum { AGES_AHEAD = 8, FEWEST_SAMPLES = 32 };
 
-void run_state_destroy(RunState *run) {
-  N_VDestroy(run->checkpoint);
+static void forget_run(RunState *run) {
   faint_end(&run->faint);
   tally_destroy(&run->tally);
-  *run = (RunState){0};
 }
 
 static void reset_counts(arkbolt_model *model) {
@@ -25,63 +22,30 @@ static void reset_counts(arkbolt_model *model) {
 }
 
 void run_open(arkbolt_model *model, void *arkode, N_Vector state) {
-  N_Vector checkpoint = model->run.checkpoint;
-  model->run.checkpoint = NULL;
-  run_state_destroy(&model->run);
+  forget_run(&model->run);
   model->run = (RunState){.arkode = arkode,
                           .vector_kind = vector_kind(state),
                           .fixed_step = model->choices.settings.step,
-                          .checkpoint = checkpoint,
+                          .checkpoint = model->run.checkpoint,
                           .left.t = NAN};
   reset_counts(model);
-}
-
-/* Without the memory for it, the run starts as from any other state. */
-void run_note_checkpoint(arkbolt_model *model, N_Vector state) {
-  RunState *run = &model->run;
-  N_VDestroy(run->checkpoint);
-  run->checkpoint = state ? N_VClone(state) : NULL;
-  if (run->checkpoint)
-    vector_copy(run->checkpoint, state);
-}
-
-static bool is_checkpoint(const RunState *run, N_Vector state) {
-  N_Vector difference = N_VClone(state);
-  if (!difference)
-    return false;
-  N_VLinearSum(1, state, -1, run->checkpoint, difference);
-  const bool equal = N_VMaxNorm(difference) == 0;
-  N_VDestroy(difference);
-  return equal;
-}
-
-bool run_has_fixed_step(const arkbolt_model *model) {
-  return (model->run.arkode ? model->run.fixed_step : model->choices.settings.step) != 0;
 }
 
 static bool is_reported(double reported, double value) {
   return fabs(reported - value) <= REPORTED_PRECISION * fabs(value);
 }
 
-/* Also gives the first step that the host has named, or 0. */
-static bool read_options(RunState *run, double *given_step) {
-  StepOptions options;
-  if (!inquire_step_options(run->arkode, &options))
-    return false;
+double run_read_options(RunState *run) {
+  const StepOptions options = inquire_step_options(run->arkode);
   if (!options.fixed || !is_reported(options.size, run->fixed_step))
     run->fixed_step = options.fixed ? options.size : 0;
-  *given_step = options.fixed || is_reported(options.size, run->own_first_step) ? 0 : options.size;
-  return true;
+  return options.fixed || is_reported(options.size, run->own_first_step) ? 0 : options.size;
 }
 
-/* Asking takes a tenth of a small step's time. Adaptive steps override nothing of the host's, so on
- * the way to one output they need not ask while ARKODE still tests their errors. */
-bool run_read_options(arkbolt_model *model, double t_out) {
-  RunState *run = &model->run;
-  double given_step = 0;
-  const bool under_way = run->left.t_out == t_out && run->left.attempts == run->tally.attempts &&
-                         tally_last_step(&run->tally)->error > 0;
-  return under_way || read_options(run, &given_step);
+/* Asking ARKODE takes a fifth of a small step's time. */
+bool run_is_untouched(const arkbolt_model *model, double t_out) {
+  return model->choices.settings.module_terms_only && model->run.left.t_out == t_out &&
+         model->run.left.attempts == model->run.tally.attempts;
 }
 
 bool run_reached(const RunState *run, double t) {
@@ -90,22 +54,35 @@ bool run_reached(const RunState *run, double t) {
          fabs(last->t + last->step - t) <= 100 * plan_sliver(t, 0) + plan_sliver(0, last->step);
 }
 
+/* ARKStepReInit may have brought other right-hand sides, and leaves the old one in the stage's
+ * equation. Of ARKODE's deprecated predictors, 4 multiplies by 1/eps^2, and 5 drops a term. */
+static void read_stage_options(RunState *run) {
+  const StageOptions options = inquire_stage_options(run->arkode);
+  run->halves = options.halves;
+  if (options.halves.implicit_half && run->tally.steps == 0)
+    (void)ARK(SetNlsRhsFn)(run->arkode, NULL);
+  if (options.predictor >= 4)
+    (void)ARK(SetPredictorMethod)(run->arkode, 0);
+}
+
 Outset run_begin(arkbolt_model *model, double t, double t_out, N_Vector state) {
   RunState *run = &model->run;
   Discretisation *on = model->on;
   Outset outset = start_outset(on, t, t_out, state);
   outset.fresh = run->tally.steps == 0;
+  outset.given_step = run_read_options(run);
   if (run_reached(run, t))
-    (void)ARKStepGetCurrentStep(run->arkode, &outset.next_step);
-  if (!run->call || run->fixed_step == 0) /* else ARKODE may hold the step that the call planned */
-    (void)read_options(run, &outset.given_step);
+    (void)ARK(GetCurrentStep)(run->arkode, &outset.next_step);
+  read_stage_options(run);
   if (outset.fresh)
     reset_counts(model);
-  if (run->checkpoint && (t == 0 || !is_checkpoint(run, state)))
-    run_note_checkpoint(model, NULL);
+
+  if (run->checkpoint > 0 && (t == 0 || N_VL1Norm(state) != run->checkpoint))
+    run->checkpoint = 0;
   run->origin = t;
   run->lenient_span = 0;
-  run->in_pieces = run->ungraded = false;
+  run->followed_layer = run->fixed_step != 0 || on->settings->plain_steps ? 0 : outset.layer.size;
+  run->data_changed = run->in_pieces = run->ungraded = false;
   run->stalled_steps = 0;
   run->pulses = (Pulses){0};
   watch_destroy(&model->watch);
@@ -113,9 +90,8 @@ Outset run_begin(arkbolt_model *model, double t, double t_out, N_Vector state) {
   if (run->fixed_step != 0) {
     faint_end(&run->faint);
   } else if (outset.next_step == 0) {
-    const double end =
-        fmax(t_out, isfinite(model->choices.settings.end) ? model->choices.settings.end : t_out);
-    const bool known = run->call || model->choices.settings.end > t;
+    const double end = fmax(t_out, isfinite(on->settings->end) ? on->settings->end : t_out);
+    const bool known = run->call || on->settings->end > t;
     faint_begin(&run->faint, on, state, t, end - t,
                 known ? data_swing(on->problem, t, end, on->ops->data_scale(on)) : 0);
   }
@@ -126,7 +102,7 @@ int run_set_first_step(RunState *run, double step) {
   if (step == 0 && run->own_first_step == 0 && run->tally.steps == 0)
     return ARK_SUCCESS;
   run->own_first_step = step;
-  return ARKStepSetInitStep(run->arkode, step);
+  return ARK(SetInitStep)(run->arkode, step);
 }
 
 /* The settings' own cap on the step serves a run from 0 to their end, and a host's cap any run. */
@@ -140,35 +116,31 @@ static bool seeks_pulses(const arkbolt_model *model, double t_out) {
 }
 
 double run_pulse_limit(arkbolt_model *model, double t, double t_out) {
-  RunState *run = &model->run;
-  if (!seeks_pulses(model, t_out))
+  Pulses *pulses = &model->run.pulses;
+  const double step = model->run.tally.latest.step, end = model->choices.settings.end;
+  const double age = t - model->run.origin;
+  const bool is_ahead = isnan(t_out);
+  if (!seeks_pulses(model, t_out) || (is_ahead && !(step > 0)))
     return INFINITY;
-  if (t_out != run->pulses.to || t < run->pulses.from) {
-    const double share = (t_out - t) / (t_out - run->origin);
-    run->pulses = pulses_find(model->on->problem, t, t_out,
-                              (int)fmax(FEWEST_SAMPLES, PULSE_SAMPLES * fmin(1, share)));
+  const bool is_covered =
+      t >= pulses->from &&
+      (is_ahead ? t + step <= pulses->to || (end > t && end == pulses->to) : t_out == pulses->to);
+  if (!is_covered) {
+    const double to =
+        is_ahead ? fmin(end > t ? end : INFINITY, t + AGES_AHEAD * fmax(age, step)) : t_out;
+    const double share = is_ahead ? 1 : fmin(1, (to - t) / (to - t + age));
+    *pulses =
+        pulses_find(model->on->problem, t, to, (int)fmax(FEWEST_SAMPLES, PULSE_SAMPLES * share));
   }
-  return pulses_step_limit(&run->pulses, t);
-}
-
-double run_pulse_limit_ahead(arkbolt_model *model, double t) {
-  RunState *run = &model->run;
-  const double step = run->tally.latest.step, end = model->choices.settings.end;
-  if (!seeks_pulses(model, t) || !(step > 0))
-    return INFINITY;
-  if (t < run->pulses.from || t + step > run->pulses.to) {
-    const double ahead = t + AGES_AHEAD * fmax(t - run->origin, step);
-    if (end > t && end == run->pulses.to && t >= run->pulses.from)
-      return pulses_step_limit(&run->pulses, t);
-    run->pulses =
-        pulses_find(model->on->problem, t, end > t ? fmin(end, ahead) : ahead, PULSE_SAMPLES);
-  }
-  return fmin(pulses_step_limit(&run->pulses, t), fmax(step, run->pulses.to - t));
+  const double known = is_ahead && pulses->to != end ? fmax(step, pulses->to - t) : INFINITY;
+  return fmin(pulses_step_limit(pulses, t), known);
 }
 
 void model_release_run(arkbolt_model *model) {
-  if (model->stage_solver)
-    SUNNonlinSolFree(model->stage_solver);
-  run_state_destroy(&model->run);
+  SUNNonlinSolFree(model->stage_solver);
+  forget_run(&model->run);
   watch_destroy(&model->watch);
+#if SUNDIALS_FROM(7, 1)
+  (void)SUNAdaptController_Destroy(model->controller);
+#endif
 }

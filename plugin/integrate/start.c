@@ -28,10 +28,6 @@ static const double CAP_SHARE = 0.1;
 /* A host that changes the state by less than this share leaves its time scales as they were. */
 static const double NUDGE = 1e-2;
 
-bool start_needs_pieces(const Discretisation *on, double step) {
-  return on->traits.has_side[IMPLICIT] && step > on->ops->time_scales(on).fastest / 4;
-}
-
 /* The last piece is the rest of the step, since doubling magnifies the round-off of the first. */
 double start_piece(double origin, double t, double step) {
   const double elapsed = t - origin, last_piece = 0.6; /* half the step, with room for round-off */
@@ -89,26 +85,25 @@ Outset start_outset(Discretisation *on, double t, double t_out, N_Vector state) 
   return (Outset){on, on->ops->time_scales(on), layer, .t = t, .t_out = t_out};
 }
 
-double start_longest_step(const Outset *outset) {
-  return at_least(outset, outset->layer.longest_step);
+/* An explicit side sees the unrelaxed flux for all of Euler's piece, and errs by its length. */
+double start_longest_step(const Outset *outset, double fixed_step) {
+  const double piece = fmax(outset->scales.fastest, ldexp(fixed_step, -2 * HALVINGS));
+  const bool splits = fixed_step > 0 && outset->on->traits.has_side[EXPLICIT];
+  return at_least(outset, fmin(outset->layer.longest_step, splits ? piece : INFINITY));
 }
 
-Crossing start_crossing(const Outset *outset) {
-  arkbolt_method_info info = {.size = sizeof info};
-  arkbolt_method_describe(outset->on->settings->method, &info);
-  const bool passes = passes_over_layer(outset, &info);
+void start_crossing(const Outset *outset, Crossing *crossing) {
+  const arkbolt_method_info *pair = &outset->on->settings->method->info;
+  const bool passes = passes_over_layer(outset, pair);
+  const double own = outset->given_step > 0 ? 0 : first_step(outset, passes);
+  crossing->first_step = own > 0 ? at_least(outset, own) : outset->given_step;
   /* A host that changes something before each step must still get on at the old pace. */
-  Crossing crossing = {.first_step = outset->given_step,
-                       .until = outset->t + outset->next_step / 2};
-  const double own = crossing.first_step > 0 ? 0 : first_step(outset, passes);
-  if (own > 0)
-    crossing.first_step = at_least(outset, own);
+  crossing->until = outset->t + outset->next_step / 2;
   if (passes) {
-    crossing.layer = outset->layer.size / outset->on->settings->rtol;
-    crossing.blind_until = outset->t + BLIND_SHARE * (outset->t_out - outset->t);
-    crossing.steps_to_follow = own > 0 ? info.order - 2 : 0;
+    crossing->layer = outset->layer.size / outset->on->settings->rtol;
+    crossing->blind_until = outset->t + BLIND_SHARE * (outset->t_out - outset->t);
+    crossing->steps_to_follow = pair->order - 1;
   }
-  return crossing;
 }
 
 bool crossing_is_blind(const Crossing *crossing, double t) {
@@ -143,8 +138,10 @@ void crossing_note_step(Crossing *crossing, const Discretisation *on, double ste
     crossing->steps_to_follow--;
 }
 
-bool crossing_is_over(const Crossing *crossing, double t) {
-  return crossing->layer <= 1 && crossing->steps_to_follow <= 0 && t >= crossing->until;
+double start_layer_share(const Discretisation *on, double size, double elapsed) {
+  const double left =
+      size > 1 && on->ops->scale_kinetic ? exp(-collisions_in(on, fabs(elapsed))) : 0;
+  return left * size > on->settings->rtol ? fmax(left, 1 / size) : 1;
 }
 
 /* ARKODE interpolates linearly in the first step, so that must be shorter than its error allows. */
@@ -167,8 +164,8 @@ double start_unshaped_step(const Outset *outset, double jump) {
 double start_lenient_span(const Outset *outset) {
   const Discretisation *on = outset->on;
   const double span = outset->t_out - outset->t;
-  if (outset->on->settings->end == 0 || outset->roots || on->traits.has_side[EXPLICIT] ||
-      problem_depends_on_time(on->problem) || on->traits.reacts ||
+  if (!on->settings->module_terms_only || on->settings->end == 0 || outset->roots ||
+      on->traits.has_side[EXPLICIT] || problem_depends_on_time(on->problem) || on->traits.reacts ||
       span < LENIENT_COLLISIONS * outset->scales.slowest)
     return 0;
   return fmin(span, outset->scales.transit / 10);

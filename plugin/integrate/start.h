@@ -23,15 +23,13 @@ typedef struct Outset {
 /* The steps of a start. One call of arkbolt_step takes them all, so no host sees a state that the
  * layer has left wrong. Zero: there are none. */
 typedef struct Crossing {
-  double first_step;   /* until it is planned; 0: ARKODE's choice */
-  double layer;        /* a bound on what is left of it, 1 at the tolerance */
-  double blind_until;  /* up to here, steps in the layer control the density's error alone */
-  double until;        /* the time that the call must reach */
-  int steps_to_follow; /* after the layer, until ARKODE's interpolant has forgotten it */
+  double first_step;         /* until it is planned; 0: ARKODE's choice */
+  double longest_first_step; /* or the cap on the stiffness would let a large layer act too long */
+  double layer;              /* a bound on what is left of it, 1 at the tolerance */
+  double blind_until;        /* up to here, steps in the layer control the density's error alone */
+  double until;              /* the time that the call must reach */
+  int steps_to_follow;       /* after the layer, until ARKODE's interpolant has forgotten it */
 } Crossing;
-
-/* Whether a fixed step is too long to follow the layer. */
-bool start_needs_pieces(const Discretisation *on, double step);
 
 /* The piece at time t of a step of this size, in a start at `origin`. */
 double start_piece(double origin, double t, double step);
@@ -42,11 +40,10 @@ bool start_is_unfinished(const Discretisation *on, double elapsed, double step);
 /* Of a start from this state. */
 Outset start_outset(Discretisation *on, double t, double t_out, N_Vector state);
 
-/* A first step must not be longer, or the cap on the stiffness would let a large layer act too
- * long. */
-double start_longest_step(const Outset *outset);
+/* Of the first step, or of the first piece of this fixed one. */
+double start_longest_step(const Outset *outset, double fixed_step);
 
-Crossing start_crossing(const Outset *outset);
+void start_crossing(const Outset *outset, Crossing *crossing);
 
 bool crossing_is_blind(const Crossing *crossing, double t);
 
@@ -55,7 +52,10 @@ bool crossing_is_blind(const Crossing *crossing, double t);
 double crossing_longest_step(const Crossing *crossing, const Discretisation *on, double t);
 
 void crossing_note_step(Crossing *crossing, const Discretisation *on, double step, bool blind);
-bool crossing_is_over(const Crossing *crossing, double t);
+
+/* The norm of f hardly sees a flux, which is 1/eps times larger. So the tolerance of all that
+ * collisions relax falls with a layer of this size, until that is gone. Gives the factor. */
+double start_layer_share(const Discretisation *on, double size, double elapsed);
 
 /* The first step where the host's ARKStepEvolve makes the start; 0: ARKODE's choice. `jump` is the
  * change of the state over the tolerance. */

@@ -2,8 +2,6 @@
 #include "integrate/model.h"
 
 #include "base/wording.h"
-#include "integrate/drive.h"
-#include "integrate/inquire.h"
 #include "integrate/plan.h"
 #include <math.h>
 
@@ -23,12 +21,6 @@ static const char *explanation(const arkbolt_model *model, int flag) {
   return flag == ARK_MEM_FAIL ? "out of memory" : "see ARKODE's manual for that flag";
 }
 
-static arkbolt_status failure_at(const arkbolt_model *model, double t, arkbolt_status status,
-                                 arkbolt_error *error) {
-  report_where(error, model->on->problem, NAN, t);
-  return status;
-}
-
 static arkbolt_status arkode_failure(const arkbolt_model *model, int flag, double t,
                                      arkbolt_error *error) {
   const arkbolt_error *fault = model->on->fault;
@@ -42,13 +34,12 @@ static arkbolt_status arkode_failure(const arkbolt_model *model, int flag, doubl
     report_error(error, ARKBOLT_CODE_LIMIT, "", "reached time.max_steps = %ld at t = %s",
                  model->run.tally.steps, when.text);
   } else {
-    char *name = ARKStepGetReturnFlagName(flag);
     report_error(error, flag == ARK_MEM_FAIL ? ARKBOLT_CODE_MEMORY : ARKBOLT_CODE_CONVERGENCE, "",
-                 "ARKODE stopped at t = %s with %s: %s", when.text, name ? name : "an error",
+                 "ARKODE stopped at t = %s with the flag %d: %s", when.text, flag,
                  explanation(model, flag));
-    free(name);
   }
-  return failure_at(model, t, ARKBOLT_FAILED, error);
+  report_where(error, model->on->problem, NAN, t);
+  return ARKBOLT_FAILED;
 }
 
 /* A stage solve is often the first to fail on a solution that has blown up for another reason. */
@@ -66,12 +57,17 @@ static arkbolt_status check_step(arkbolt_model *model, N_Vector state, double t,
   Discretisation *on = model->on;
   if (!isfinite(N_VWrmsNorm(state, state)) && !diagnose(on, AT_RECORD, t, state))
     return pass_fault(on, error);
-  if (run->stalled_steps > MOST_STALLED_STEPS)
-    return failure_at(model, t,
-                      FAIL(error, ARKBOLT_CODE_UNSTABLE,
-                           "the step has vanished at t = %s: the solution may blow up there",
-                           T_TEXT(on->problem, t)),
-                      error);
+  for (Side side = EXPLICIT; side < SIDES; side++)
+    if (on->traits.has_side[side] && on->counts.evaluations[side] == 0 && run->tally.steps > 0)
+      return REFUSE(error, "", "ARKODE's right-hand side never calls arkbolt_%s_rhs",
+                    side == EXPLICIT ? "explicit" : "implicit");
+  if (run->stalled_steps > MOST_STALLED_STEPS) {
+    report_error(error, ARKBOLT_CODE_UNSTABLE, "",
+                 "the step has vanished at t = %s: the solution may blow up there",
+                 T_TEXT(on->problem, t));
+    report_where(error, on->problem, NAN, t);
+    return ARKBOLT_FAILED;
+  }
   bool sound = true;
   if (run->fixed_step == 0)
     sound = run->tally.steps % RUNAWAY_INTERVAL != 0 || diagnose(on, BETWEEN_STEPS, t, state);
@@ -109,7 +105,9 @@ static arkbolt_status hand_back(arkbolt_model *model, double now, double last_st
   if (t_out < earliest - plan_sliver(now, 0))
     return REFUSE(error, "", "the output time %g is before t = %g, which the run has left behind",
                   t_out, earliest);
-  const int flag = unstarted ? ARK_SUCCESS : drive_look_back(model, fmin(t_out, now), state, t);
+  int flag = stop_time_clear(model->run.arkode);
+  if (!flag && !unstarted)
+    flag = ARK(Evolve)(model->run.arkode, fmin(t_out, now), state, t, ARK_NORMAL);
   if (flag < 0)
     return arkode_failure(model, flag, now, error);
   if (flag == ARK_ROOT_RETURN)
@@ -126,8 +124,8 @@ static arkbolt_status check_call(arkbolt_model *model, double t_out, N_Vector st
     return REFUSE(error, "", "the state is another kind of vector than the one that was attached");
   if (!isfinite(t_out))
     return REFUSE(error, "", "the output time %g must be finite", t_out);
-  if (!run_read_options(model, t_out))
-    return NO_MEMORY(error);
+  if (!run_is_untouched(model, t_out))
+    (void)run_read_options(&model->run);
   if (model->run.fixed_step < 0)
     return REFUSE(error, "time.step", "ARKODE's fixed step is negative, but time runs forward");
   if (model->run.fixed_step == 0 && model->choices.method->info.embedded_order == 0)
@@ -144,9 +142,10 @@ arkbolt_status arkbolt_step(arkbolt_model *model, double t_out, N_Vector state, 
   if (status)
     return status;
   double now = 0, last_step = 0;
-  (void)ARKStepGetCurrentTime(model->run.arkode, &now);
-  (void)ARKStepGetLastStep(model->run.arkode, &last_step);
+  (void)ARK(GetCurrentTime)(model->run.arkode, &now);
+  (void)ARK(GetLastStep)(model->run.arkode, &last_step);
   model->on->fault->code = ARKBOLT_CODE_NONE;
+  model->run.tally.logged = 0;
   /* A sliver of an interval is not worth a step, and would spoil the next one. */
   if (t_out - now <= plan_sliver(now, last_step))
     return hand_back(model, now, last_step, t_out, state, t, error);

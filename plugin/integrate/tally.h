@@ -9,7 +9,7 @@
 typedef struct Tally {
   long steps, attempts;             /* as ARKODE counts them */
   arkbolt_attempt latest, accepted; /* the second is the last one before `latest` to succeed */
-  bool logging;
+  bool logging;                     /* attempts go to the log as they end */
   int logged, room;
   arkbolt_attempt *log;
   N_Vector work[2]; /* clones of the host's vector */
@@ -17,11 +17,9 @@ typedef struct Tally {
 
 void tally_destroy(Tally *tally);
 
-/* Empties the log, and starts or stops filling it. */
-void tally_log(Tally *tally, bool wanted);
-
-/* An attempt counts as accepted until it is judged. False if memory runs out. */
-bool tally_begin(Tally *tally, void *arkode);
+/* An attempt counts as accepted until it is judged, and may be announced twice. False if memory
+ * runs out. */
+bool tally_begin(Tally *tally, void *arkode, double step);
 
 /* `error` is 1 at the tolerance, and NAN for a failed solve. */
 void tally_judge(Tally *tally, double error);
@@ -29,8 +27,8 @@ void tally_judge(Tally *tally, double error);
 /* The error estimate of the attempt that ARKODE is testing; NAN if memory runs out. */
 double tally_estimate(Tally *tally, void *arkode, N_Vector state);
 
-/* Takes ARKODE's own counts, between two steps. */
-void tally_settle(Tally *tally, void *arkode);
+/* Ends the latest attempt, and takes ARKODE's own counts. False if memory runs out. */
+bool tally_settle(Tally *tally, void *arkode);
 
 /* The last step that was accepted. */
 const arkbolt_attempt *tally_last_step(const Tally *tally);

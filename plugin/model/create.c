@@ -84,12 +84,22 @@ arkbolt_status model_create_with(const Operations *ops, const arkbolt_problem *p
   return status;
 }
 
+/* A minor version may add members to the tables of operations that the module fills. */
+arkbolt_status sundials_check(int major, int minor, arkbolt_error *error) {
+  if (major == SUNDIALS_VERSION_MAJOR && minor == SUNDIALS_VERSION_MINOR)
+    return ARKBOLT_OK;
+  return REFUSE(error, "",
+                "the host uses SUNDIALS %d.%d, but this module was built with SUNDIALS %s: build "
+                "both with the same version",
+                major, minor, SUNDIALS_VERSION);
+}
+
 /* In a host that links another SUNDIALS, the module's calls reach that one. */
-static int running_sundials_major(void) {
+static arkbolt_status check_running_sundials(arkbolt_error *error) {
   int major = 0, minor = 0, patch = 0;
   char label[64];
   (void)SUNDIALSGetVersionNumber(&major, &minor, &patch, label, sizeof label);
-  return major;
+  return sundials_check(major, minor, error);
 }
 
 arkbolt_status arkbolt_model_create(const arkbolt_problem *problem,
@@ -99,11 +109,7 @@ arkbolt_status arkbolt_model_create(const arkbolt_problem *problem,
     *model = NULL;
   if (!problem || !context || !model)
     return REFUSE(error, "", "the problem, the context and the model's address must not be NULL");
-  if (running_sundials_major() != SUNDIALS_VERSION_MAJOR)
-    return REFUSE(error, "",
-                  "the host uses SUNDIALS %d, but this module was built with SUNDIALS %s: build "
-                  "both with the same major version",
-                  running_sundials_major(), SUNDIALS_VERSION);
+  TRY(check_running_sundials(error));
   if (problem->size == 0 || (settings && settings->size == 0))
     return REFUSE(error, "", "start from arkbolt_default_problem() and arkbolt_default_settings()");
   if (problem->size > sizeof *problem || (settings && settings->size > sizeof *settings))

@@ -18,4 +18,7 @@ arkbolt_status model_create_with(const Operations *ops, const arkbolt_problem *p
 /* In check_settings.c. */
 arkbolt_status settings_check(const arkbolt_settings *settings, arkbolt_error *error);
 
+/* Refuses a SUNDIALS that is not binary compatible with the module's. */
+arkbolt_status sundials_check(int major, int minor, arkbolt_error *error);
+
 #endif

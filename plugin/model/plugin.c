@@ -1,6 +1,6 @@
 #include <arkbolt/plugin.h>
 
-#include "base/report.h"
+#include "model/create.h"
 
 static const arkbolt_api api = {
     .size = sizeof api,
@@ -62,11 +62,8 @@ static arkbolt_status check_host(const arkbolt_host *host, arkbolt_error *error)
                   host->abi_version, own.abi_version);
   if (host->api_size > own.api_size)
     return REFUSE(error, "", "the host was built for a later arkbolt than " ARKBOLT_VERSION);
-  if (host->sundials_major != own.sundials_major)
-    return REFUSE(error, "",
-                  "the host uses SUNDIALS %d, but this module was built with SUNDIALS %s: build "
-                  "both with the same major version",
-                  host->sundials_major, SUNDIALS_VERSION);
+  TRY(sundials_check(host->sundials_major,
+                     host->size < sizeof own ? own.sundials_minor : host->sundials_minor, error));
   if (host->real_size != own.real_size)
     return REFUSE(error, "",
                   "the host's SUNDIALS has another precision: reals of %d bytes, against %d",

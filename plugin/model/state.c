@@ -28,11 +28,12 @@ arkbolt_status arkbolt_get(arkbolt_model *model, arkbolt_quantity quantity, doub
   if (needs_state(quantity) && !own)
     return refuse_vector(model, error);
   Discretisation *on = model->on;
-  return on->ops->get(on, quantity, t, own, values) ? ARKBOLT_OK : pass_fault(on, error);
+  return model_reread(model) && on->ops->get(on, quantity, t, own, values) ? ARKBOLT_OK
+                                                                           : pass_fault(on, error);
 }
 
 static void note_new_state(arkbolt_model *model, N_Vector state, bool is_checkpoint) {
-  run_note_checkpoint(model, is_checkpoint ? state : NULL);
+  model->run.checkpoint = is_checkpoint ? N_VL1Norm(state) : 0;
   if (!is_checkpoint && model->on->ops->note_start)
     model->on->ops->note_start(model->on, state, false);
 }
@@ -84,8 +85,7 @@ arkbolt_status arkbolt_steady(arkbolt_model *model, double t, N_Vector state,
   if (on->traits.has_side[EXPLICIT])
     return REFUSE(error, "time.implicit",
                   "a steady state needs every term implicit: set the end to INFINITY");
-  bool matrix_changed = false;
-  if (!reread_data(on, &matrix_changed))
+  if (!model_reread(model))
     return pass_fault(on, error);
   SteadyReport report;
   const bool found = steady_solve(on, &model->whole, t, own, &report);

@@ -31,6 +31,32 @@ static const double CONFIRMING_SHARE = 0.01;
 /* A guess was poor if the iteration moves it by this share of the correction. */
 static const double POOR_GUESS = 0.25;
 
+/* Of a host's stage, whose terms the preconditioner may lack. */
+enum { COMBINED_STEPS = 10 };
+
+/* With no implicit terms of the discretisation's, a host's own are found by plain iteration. */
+static bool set_up_nothing(Preconditioner *self, Pencil pencil, double t, N_Vector state) {
+  (void)self, (void)pencil, (void)t, (void)state;
+  return true;
+}
+
+static void solve_nothing(Preconditioner *self, int part, N_Vector vector) {
+  (void)self, (void)part, (void)vector;
+}
+
+static void free_identity(Preconditioner *self) {
+  free(self);
+}
+
+static Preconditioner *identity_create(void) {
+  static const PreconditionerOperations ops = {
+      .setup = set_up_nothing, .solve = solve_nothing, .destroy = free_identity};
+  Preconditioner *identity = malloc(sizeof *identity);
+  if (identity)
+    *identity = (Preconditioner){.ops = &ops, .parts = 1, .constant = true, .exact = true};
+  return identity;
+}
+
 static bool first_stage_create(FirstStage *first, N_Vector like) {
   *first = (FirstStage){
       .predicted = N_VClone(like), .known = N_VClone(like), .correction = N_VClone(like)};
@@ -39,7 +65,9 @@ static bool first_stage_create(FirstStage *first, N_Vector like) {
 
 bool stage_solver_create(StageSolver *solver, Discretisation *on, double slack) {
   *solver = (StageSolver){.on = on,
-                          .linear = on->ops->preconditioner(on, true, slack),
+                          .linear = on->traits.has_side[IMPLICIT]
+                                        ? on->ops->preconditioner(on, true, slack)
+                                        : identity_create(),
                           .slack = slack,
                           .contraction = 1};
   if (!solver->linear ||
@@ -59,6 +87,7 @@ void stage_solver_destroy(StageSolver *solver) {
   N_VDestroy(solver->first.predicted);
   N_VDestroy(solver->first.known);
   N_VDestroy(solver->first.correction);
+  anderson_destroy(&solver->anderson);
   stage_predictor_destroy(solver->predictor);
   *solver = (StageSolver){0};
 }
@@ -92,6 +121,14 @@ static double norm_of(const Stage *stage, N_Vector vector) {
 static bool find_residual(StageSolver *solver, const Stage *stage, int part, bool untouched,
                           N_Vector residual) {
   Preconditioner *linear = solver->linear;
+  if (stage->host_residual) {
+    if (untouched)
+      N_VConst(0, stage->correction);
+    if (!stage->host_residual(stage->host))
+      return false;
+    N_VScale(-1, stage->change, residual);
+    return true;
+  }
   N_Vector state = current_state(stage, untouched);
   if (!(linear->parts > 1 ? linear->ops->part_rate(linear, part, stage->t, state, residual)
                           : solver->on->ops->rate(solver->on, IMPLICIT, stage->t, state, residual)))
@@ -116,12 +153,14 @@ static bool pass(StageSolver *solver, const Stage *stage, bool first, double neg
         break;
     }
     solver->linear->ops->solve(solver->linear, part, change);
-    if (!untouched)
-      N_VLinearSum(1, stage->correction, 1, change, stage->correction);
     if (norm)
       *norm = hypot(part ? *norm : 0, norm_of(stage, change));
+    if (solver->combines)
+      anderson_improve(&solver->anderson, change);
+    if (!untouched)
+      N_VLinearSum(1, stage->correction, 1, change, stage->correction);
   }
-  solver->on->counts.evaluations[IMPLICIT]++;
+  solver->on->counts.evaluations[IMPLICIT] += !stage->host_residual;
   return true;
 }
 
@@ -132,7 +171,7 @@ static bool converged(StageSolver *solver, const Stage *stage, double norm, doub
         fmax(norm / previous, solver->linear->exact ? 0 : FASTEST_GAIN * solver->contraction);
   else /* an estimate from an earlier stage ages */
     solver->contraction = fmin(1, pow(fmax(solver->contraction, LEAST_CONTRACTION), AGEING));
-  if (solver->linear->exact && previous > 0)
+  if (solver->linear->exact && previous > 0 && !stage->host_residual)
     solver->verified |=
         norm <= (solver->linear->error > 0 ? solver->slack : EXACT_PASS) * previous ||
         norm <= NO_CHANGE;
@@ -158,7 +197,22 @@ static bool has_strayed(const Stage *stage, double travelled) {
   return travelled > fmax(1, POOR_GUESS * norm_of(stage, stage->correction));
 }
 
-static bool iterate(StageSolver *solver, const Stage *stage, bool fresh) {
+/* Anderson's method learns the modes of the terms that the preconditioner lacks. */
+static bool begin_combining(StageSolver *solver, const Stage *stage) {
+  Anderson *anderson = &solver->anderson;
+  if (!stage->host_residual || solver->linear->parts > 1)
+    return false;
+  if (!anderson->depth && !anderson_create(anderson, solver->on->like, COMBINED_STEPS)) {
+    anderson_destroy(anderson);
+    return false;
+  }
+  anderson_restart(anderson);
+  vector_copy(anderson->weights, stage->weights);
+  return true;
+}
+
+static bool iterate(StageSolver *solver, const Stage *stage, bool fresh, bool combined) {
+  solver->combines = false;
   const bool guessed = !stage_predictor_is_empty(solver->predictor);
   if (guessed)
     stage_predictor_guess(solver->predictor, stage);
@@ -173,7 +227,8 @@ static bool iterate(StageSolver *solver, const Stage *stage, bool fresh) {
   int first_with_factors = 1; /* its change tells nothing of how fast they converge */
   for (int count = 1; count <= stage->max_iterations; count++) {
     double norm = 0;
-    if (!pass(solver, stage, count == 1 && !guessed, confirming * previous, &norm))
+    if (!pass(solver, stage, count == 1 && !guessed,
+              fmin(confirming * previous, SAFE_SHARE * stage->tolerance), &norm))
       return false;
     if (!isfinite(norm))
       break;
@@ -181,10 +236,12 @@ static bool iterate(StageSolver *solver, const Stage *stage, bool fresh) {
       account(solver, count);
       return true;
     }
-    const bool slow = count > first_with_factors && norm > SLOW * previous;
+    if (combined && count == 1)
+      solver->combines = begin_combining(solver, stage);
+    const bool slow = !solver->combines && count > first_with_factors && norm > SLOW * previous;
     travelled += norm;
-    if (slow &&
-        ((norm > DIVERGING * previous && !fresh) || (guessed && has_strayed(stage, travelled))))
+    if (slow && ((norm > DIVERGING * previous && (!fresh || solver->linear->constant)) ||
+                 (guessed && has_strayed(stage, travelled))))
       break;
     if (slow && !solver->linear->constant) {
       if (!refactor(solver, stage, current_state(stage, false)))
@@ -249,18 +306,21 @@ static bool factors_serve(const StageSolver *solver, double gamma) {
   return preconditioner_matches(linear, (Pencil){1, is_near ? linear->pencil.scale : gamma});
 }
 
-/* With no guess and a new set-up, then with one of full precision, and last with pivoting. */
+/* With no guess and a new set-up, then with combined steps, in full precision, and with pivoting.
+ */
 static bool try_harder(StageSolver *solver, const Stage *stage, bool had_help) {
   Preconditioner *linear = solver->linear;
   const double error = linear->error;
   stage_predictor_forget(solver->predictor);
-  if (had_help && !linear->constant && iterate(solver, stage, true))
+  if (had_help && !linear->constant && iterate(solver, stage, true, false))
+    return true;
+  if (stage->host_residual && iterate(solver, stage, true, true))
     return true;
   linear->error = 0;
-  if (error > 0 && iterate(solver, stage, true))
+  if (error > 0 && iterate(solver, stage, true, false))
     return true;
-  if (linear->exact && isfinite(norm_of(stage, stage->known)))
-    return preconditioner_fall_back(linear) && iterate(solver, stage, true);
+  if (linear->exact && !stage->host_residual && isfinite(norm_of(stage, stage->known)))
+    return preconditioner_fall_back(linear) && iterate(solver, stage, true, false);
   linear->error = error;
   return false;
 }
@@ -271,11 +331,12 @@ bool stage_solve(StageSolver *solver, const Stage *stage) {
   Preconditioner *linear = solver->linear;
   const bool reuse = factors_serve(solver, stage->gamma);
   const bool had_help = reuse || !stage_predictor_is_empty(solver->predictor);
-  if (!iterate(solver, stage, !reuse) && !try_harder(solver, stage, had_help)) {
+  if (!iterate(solver, stage, !reuse, false) && !try_harder(solver, stage, had_help)) {
     stage_solver_forget(solver);
     return false;
   }
-  if (linear->exact && linear->error > 0 && !solver->verified && solver->fewest > 1) {
+  if (linear->exact && linear->error > 0 && !solver->verified && !stage->host_residual &&
+      solver->fewest > 1) {
     linear->error = 0; /* full precision needs no second pass */
     linear->valid = false;
   }

@@ -2,6 +2,7 @@
 #ifndef ARKBOLT_NONLINEAR_STAGE_H
 #define ARKBOLT_NONLINEAR_STAGE_H
 
+#include "nonlinear/anderson.h"
 #include "nonlinear/stage_predictor.h"
 
 /* The first stage of a step. With no explicit side, a later one may repeat it, as in BPR(3,5,3). */
@@ -16,6 +17,8 @@ typedef struct StageSolver {
   Preconditioner *linear;
   FirstStage first;
   StagePredictor *predictor; /* NULL where stages are not guessed */
+  Anderson anderson;         /* created on first use */
+  bool combines;             /* the present iteration goes through it */
   double slack;              /* the relative error that a linear solve may have; 0: round-off */
   bool verified;             /* a second pass has shown that one solves the stage */
   double contraction;        /* of the last iteration */

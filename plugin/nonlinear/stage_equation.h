@@ -2,6 +2,7 @@
 #ifndef ARKBOLT_NONLINEAR_STAGE_EQUATION_H
 #define ARKBOLT_NONLINEAR_STAGE_EQUATION_H
 
+#include <stdbool.h>
 #include <sundials/sundials_nvector.h>
 
 typedef struct Stage {
@@ -13,6 +14,10 @@ typedef struct Stage {
   int max_iterations;
   N_Vector correction;      /* out */
   N_Vector iterate, change; /* work space */
+  /* NULL where f_implicit is the discretisation's. Otherwise it writes c - known - gamma f_implicit
+   * for the present correction into `change`, and the discretisation only approximates it. */
+  bool (*host_residual)(void *host);
+  void *host;
 } Stage;
 
 #endif

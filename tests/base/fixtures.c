@@ -37,7 +37,7 @@ Run run_create(const arkbolt_problem *problem, arkbolt_settings settings, const 
 }
 
 void run_destroy(Run *run) {
-  ARKStepFree(&run->arkode);
+  ARK(Free)(&run->arkode);
   N_VDestroy(run->state);
   arkbolt_model_destroy(run->model);
   SUNContext_Free(&run->context);

@@ -10,7 +10,7 @@ import numpy as np
 SOURCE = Path(__file__).resolve().parents[2]
 EXAMPLES = SOURCE / "doc/examples"
 CC = shlex.split(os.environ.get("ARKBOLT_CC", "cc"))
-STRICT = ["-Wall", "-Wextra", "-Wpedantic", "-Werror", "-Wno-deprecated-declarations"]
+STRICT = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"]
 
 
 def run(*command, status=0, **options):

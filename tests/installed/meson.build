@@ -1,7 +1,7 @@
 # For the linters and editors. The tests build the examples against the installed files.
 klu_cflags = ['-isystem', '/usr/include/suitesparse']
 foreach name : ['1_attach', '2_dlopen', '3_own_setup', '4_circuit', '5_callbacks', '6_device',
-               '7_solve']
+                '7_solve', '8_own_term', '9_pauli']
   static_library('example_' + name, '../../doc/examples' / name + '.c', c_args: klu_cflags,
                  dependencies: [arkbolt_dep, sundials_dep], build_by_default: false)
 endforeach

@@ -3,6 +3,7 @@ import json
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from installation import EXAMPLES, SOURCE, STRICT, Installation, assert_draws, distance, run, table
@@ -56,6 +57,7 @@ def test_dlopen(installed, well):
     ("host.abi_version++", "ABI"),
     ("host.api_size += sizeof(void *)", "later arkbolt"),
     ("host.sundials_major++", "SUNDIALS"),
+    ("host.sundials_minor++", "SUNDIALS"),
     ("host.real_size /= 2", "SUNDIALS"),
     ("host.index_size /= 2", "SUNDIALS"),
 ])
@@ -68,15 +70,24 @@ def test_a_foreign_host_is_refused(installed, change, cause):
     assert cause in done.stderr and not done.stdout
 
 
-def test_a_linked_host_with_another_sundials_is_refused(installed):
+VERSION = """int SUNDIALSGetVersionNumber(int *major, int *minor, int *patch, char *label, int n) {
+    *major = SUNDIALS_VERSION_MAJOR + %d;
+    *minor = SUNDIALS_VERSION_MINOR + %d;
+    *patch = label[0] = 0;
+    return n < 1;
+}"""
+REWORDED = """void ARKBOLT_ARK(PrintMem)(void *arkode, FILE *file) {
+    fprintf(file, "needs_setup = %d", arkode != NULL);
+}"""
+
+
+@pytest.mark.parametrize("definition", [VERSION % (1, 0), VERSION % (0, 1), REWORDED],
+                         ids=["major", "minor", "reworded"])
+def test_a_linked_host_with_another_sundials_is_refused(installed, definition):
     # The host's own definition hides the library's, as that of a second SUNDIALS would.
     other = installed.work / "other_sundials.c"
-    other.write_text("""#include <sundials/sundials_version.h>
-        int SUNDIALSGetVersionNumber(int *major, int *minor, int *patch, char *label, int size) {
-          *major = SUNDIALS_VERSION_MAJOR + 1;
-          *minor = *patch = label[0] = 0;
-          return size < 1;
-        }""")
+    other.write_text("#include <arkbolt/sundials_compat.h>\n"
+                     "#include <sundials/sundials_version.h>\n" + definition)
     done = run(installed.compile(EXAMPLES / "1_attach.c", other), status=1)
     assert "SUNDIALS" in done.stderr and not done.stdout
 
@@ -88,7 +99,7 @@ def with_epsilon(installed, name, epsilon):
     return variant(installed, name, edit)
 
 
-@pytest.mark.parametrize("epsilon", [0.05, 1e-8])
+@pytest.mark.parametrize("epsilon", [0.05, 1e-6, 1e-8])
 def test_own_setup(installed, epsilon):
     program = installed.compile(with_epsilon(installed, "3_own_setup.c", epsilon),
                                 "-isystem", "/usr/include/suitesparse", "-lsundials_sunlinsolklu")
@@ -140,6 +151,30 @@ def test_a_changed_callback_is_obeyed(installed, term, old, new, assignment):
                                "time.implicit=transport", "output.snapshots=1")["density"]
     assert distance(table(program, term), expected) < 1e-7
     assert distance(table(program), expected) > 1e-5
+
+
+@pytest.mark.parametrize("side", ["explicit", "implicit"])
+def test_own_term(installed, side):
+    t, mass = table(installed.compile(EXAMPLES / "8_own_term.c"), side).T
+    assert mass == pytest.approx(np.exp(-20 * t), rel=10 * TOLERANCE)
+
+
+def fermi_dirac_diffusivity(blocking):
+    """The integral of v^2 (dF/d density) / (the rate at v) at a density of 1."""
+    v, dv = np.linspace(-8, 8, 1601, retstep=True)
+    maxwellian = np.exp(-v**2) / np.sqrt(np.pi)
+    level = 1.0
+    for _ in range(200):
+        f = maxwellian / (level + blocking * maxwellian)
+        level *= f.sum() * dv
+    response = f * (1 - blocking * f)
+    return (v**2 * response / (level + blocking * maxwellian)).sum() / response.sum()
+
+
+@pytest.mark.parametrize("epsilon", [1e-3, 1e-8])
+def test_pauli_blocking(installed, epsilon):
+    source = variant(installed, "9_pauli.c", lambda text: text.replace("= 1e-4", f"= {epsilon}"))
+    assert table(installed.compile(source)) == pytest.approx(fermi_dirac_diffusivity(1), rel=1e-3)
 
 
 def test_a_moved_installation_draws(installed):

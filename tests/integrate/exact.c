@@ -1,5 +1,8 @@
 #include "exact.h"
 
+#include <sunlinsol/sunlinsol_spgmr.h>
+#include <sunnonlinsol/sunnonlinsol_newton.h>
+
 static double drifting(const arkbolt_point *at, void *data) {
   (void)data;
   return 1 + 0.2 * at->v;
@@ -44,11 +47,23 @@ void exact_open(exact *host, exact_kind kind, arkbolt_problem problem,
 }
 
 void exact_close(exact *host) {
-  ARKStepFree(&host->arkode);
+  ARK(Free)(&host->arkode);
+  SUNNonlinSolFree(host->newton);
+  SUNLinSolFree(host->linear);
   N_VDestroy(host->state);
   N_VDestroy(host->initial);
   arkbolt_model_destroy(host->model);
   SUNContext_Free(&host->context);
+}
+
+void exact_use_newton(exact *host, bool gmres) {
+  host->newton = SUNNonlinSol_Newton(host->state, host->context);
+  host->linear = gmres ? SUNLinSol_SPGMR(host->state, SUN_PREC_LEFT, 10, host->context)
+                       : arkbolt_linear_solver_create(host->model, host->arkode);
+  assert_false(ARK(SetNonlinearSolver)(host->arkode, host->newton) ||
+               ARK(SetLinearSolver)(host->arkode, host->linear, NULL) ||
+               (gmres && ARK(SetPreconditioner)(host->arkode, arkbolt_preconditioner_setup,
+                                                arkbolt_preconditioner_solve)));
 }
 
 double exact_signal(const exact *host, N_Vector state) {
@@ -74,7 +89,7 @@ void exact_advance(exact *host, double t_out) {
 }
 
 void exact_evolve(exact *host, double t_out) {
-  assert_int_equal(ARKStepEvolve(host->arkode, t_out, host->state, &host->t, ARK_NORMAL),
+  assert_int_equal(ARK(Evolve)(host->arkode, t_out, host->state, &host->t, ARK_NORMAL),
                    ARK_SUCCESS);
   assert_close(host->t, t_out, 0);
 }
@@ -84,7 +99,7 @@ void exact_restart(exact *host, double t, bool reinit) {
   host->t = t;
   assert_int_equal(reinit ? ARKStepReInit(host->arkode, arkbolt_explicit_rhs, arkbolt_implicit_rhs,
                                           t, host->state)
-                          : ARKStepReset(host->arkode, t, host->state),
+                          : ARK(Reset)(host->arkode, t, host->state),
                    ARK_SUCCESS);
 }
 

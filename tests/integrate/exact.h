@@ -20,6 +20,8 @@ typedef struct exact {
   arkbolt_model *model;
   N_Vector state, initial;
   void *arkode;
+  SUNNonlinearSolver newton; /* the host's own solvers, or NULL */
+  SUNLinearSolver linear;
   double t;
   arkbolt_error error;
 } exact;
@@ -32,6 +34,9 @@ void exact_open(exact *host, exact_kind kind, arkbolt_problem problem,
                 const arkbolt_settings *settings, double t);
 void exact_close(exact *host);
 
+/* Turns to SUNDIALS' Newton iteration, with GMRES or else the module's linear solver. */
+void exact_use_newton(exact *host, bool gmres);
+
 /* 1 in the initial state. */
 double exact_signal(const exact *host, N_Vector state);
 double exact_mass(const exact *host);
@@ -42,6 +47,9 @@ void exact_evolve(exact *host, double t_out);
 
 /* Puts the initial state back at time t, by ARKStepReInit or else ARKStepReset. */
 void exact_restart(exact *host, double t, bool reinit);
+
+/* ARKODE's predictors are numbered from 0; version 7 has dropped two. */
+enum { PREDICTORS = SUNDIALS_VERSION_MAJOR >= 7 ? 4 : 6 };
 
 /* An ARKRootFn: the signal is one half. */
 int exact_half(sunrealtype t, N_Vector state, sunrealtype *value, void *model);

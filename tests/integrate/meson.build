@@ -4,13 +4,15 @@ module_tests += {
 }
 
 # These see the module as a host does. Each has the dependencies that it alone needs.
-host_tests = {'attached': [], 'calls': [], 'cheapest': [], 'control': [], 'data': [], 'memory': [], 'pieces': [],
-              'sequences': []}
+host_tests = {'attached': [], 'calls': [], 'cheapest': [], 'control': [],
+              'data': [cc.find_library('sundials_cvodes', dirs: sundials_dirs)], 'memory': [],
+              'own': [], 'pieces': [], 'sequences': []}
 parallel_deps = [cc.find_library('sundials_nvecparallel', dirs: sundials_dirs, required: false),
                  dependency('mpi-c', 'ompi-c', 'mpich', method: 'pkg-config', required: false,
                             include_type: 'system')]
 if sundials['MPI_ENABLED'] == '1' and parallel_deps[0].found() and parallel_deps[1].found()
-  host_tests += {'parallel': parallel_deps}
+  host_tests += {'parallel': parallel_deps
+                             + cc.find_library('sundials_nvecmpiplusx', dirs: sundials_dirs)}
 endif
 
 host_deps = [arkbolt_dep, sundials_dep, math_dep, cmocka_dep, dependency('threads')]

@@ -25,7 +25,7 @@ static wave attached(const scenario *run) {
 /* Returns whether it stopped at a root. */
 static int advance(wave *host, const scenario *run, double t_out) {
   if (run->plain) {
-    const int flag = ARKStepEvolve(host->arkode, t_out, host->state, &host->t, ARK_NORMAL);
+    const int flag = ARK(Evolve)(host->arkode, t_out, host->state, &host->t, ARK_NORMAL);
     assert_true(flag >= 0);
     return flag == ARK_ROOT_RETURN;
   }
@@ -50,7 +50,7 @@ static int above_half(sunrealtype t, N_Vector state, sunrealtype *value, void *m
 
 static void root_finding(void **data) {
   wave host = attached(*data);
-  assert_int_equal(ARKStepRootInit(host.arkode, 1, above_half), 0);
+  assert_int_equal(ARK(RootInit)(host.arkode, 1, above_half), 0);
   assert_true(advance(&host, *data, 0.1));
   assert_close(host.t, log(2) / WAVE_RATE, 2 * BOUND / WAVE_RATE);
   assert_close(wave_amplitude(host.model, host.t, host.state), 0.5, 1e-10);
@@ -62,11 +62,11 @@ static void dense_output(void **data) {
   wave host = attached(*data);
   assert_reaches(&host, *data, 0.05, 0.05);
   double now = 0, last_step = 0;
-  assert_int_equal(ARKStepGetCurrentTime(host.arkode, &now), 0);
-  assert_int_equal(ARKStepGetLastStep(host.arkode, &last_step), 0);
+  assert_int_equal(ARK(GetCurrentTime)(host.arkode, &now), 0);
+  assert_int_equal(ARK(GetLastStep)(host.arkode, &last_step), 0);
   const double t = now - 0.6 * last_step;
   N_Vector inside = N_VClone(host.state);
-  assert_int_equal(ARKStepGetDky(host.arkode, t, 0, inside), 0);
+  assert_int_equal(ARK(GetDky)(host.arkode, t, 0, inside), 0);
   assert_close(wave_amplitude(host.model, t, inside), exp(-WAVE_RATE * t), BOUND);
   N_VDestroy(inside);
   wave_destroy(&host);
@@ -97,7 +97,7 @@ static void reset(void **data) {
   assert_reaches(&host, *data, 0.06, 0.06);
   N_VScale(1, saved, host.state);
   host.t = 0.02;
-  assert_int_equal(ARKStepReset(host.arkode, host.t, host.state), 0);
+  assert_int_equal(ARK(Reset)(host.arkode, host.t, host.state), 0);
   assert_reaches(&host, *data, 0.04, 0.04);
   assert_reaches(&host, *data, 0.08, 0.08);
   N_VDestroy(saved);
@@ -117,7 +117,7 @@ static void a_start_far_from_equilibrium(void **data) {
     for (int k = 0; k < WAVE_VELOCITIES; k++)
       f[i][k] *= 1 + 0.3 * v[k] * sin(2 * M_PI * (i + 0.5) / WAVE_CELLS);
   assert_ok(arkbolt_set(host.model, ARKBOLT_DISTRIBUTION, *f, host.state, &error), &error);
-  assert_int_equal(ARKStepReset(host.arkode, 0, host.state), 0);
+  assert_int_equal(ARK(Reset)(host.arkode, 0, host.state), 0);
   assert_reaches(&host, &run, 0.05, 0.05);
   wave_destroy(&host);
 }
@@ -154,7 +154,7 @@ static void the_step_hook_stays_the_hosts(void **data) {
   (void)data;
   wave host = wave_create(1e-3, NULL);
   arkbolt_error error;
-  assert_int_equal(ARKStepSetPostprocessStepFn(host.arkode, count_call), 0);
+  assert_int_equal(ARK(SetPostprocessStepFn)(host.arkode, count_call), 0);
   assert_ok(arkbolt_attach(host.model, host.arkode, host.state, &error), &error);
   assert_ok(arkbolt_advance(host.model, 0.01, host.state, &host.t, &error), &error);
   arkbolt_statistics statistics = {.size = sizeof statistics};

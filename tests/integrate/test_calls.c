@@ -2,6 +2,15 @@
 #include "exact.h"
 
 #include <arkode/arkode_erkstep.h>
+#include <arkode/arkode_mristep.h>
+
+#if SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >= 702
+#define FREE(stepper) ARKodeFree
+#define CREATE_INNER_STEPPER ARKodeCreateMRIStepInnerStepper
+#else
+#define FREE(stepper) stepper##Free
+#define CREATE_INNER_STEPPER ARKStepCreateMRIStepInnerStepper
+#endif
 
 static void open_drift(exact *host) {
   exact_open(host, DRIFT, exact_problem(DRIFT, 1), NULL, 0);
@@ -22,7 +31,7 @@ static void a_root_in_the_initial_layer_is_found(void **unused) {
   for (int i = 0; i < 4; i++) {
     exact host;
     exact_open(&host, DRIFT, exact_problem(DRIFT, epsilons[i]), NULL, 0);
-    assert_int_equal(ARKStepRootInit(host.arkode, 1, exact_half), ARK_SUCCESS);
+    assert_int_equal(ARK(RootInit)(host.arkode, 1, exact_half), ARK_SUCCESS);
     assert_int_equal(arkbolt_advance(host.model, ends[i], host.state, &host.t, NULL),
                      ARKBOLT_ROOT_FOUND);
     assert_close(host.t * host.rate, M_LN2, 5e-4);
@@ -78,7 +87,7 @@ static void a_root_leaves_no_stop_time(void **unused) {
   (void)unused;
   exact host;
   open_wave(&host, 0, ARKBOLT_SPLITTING_AUTO);
-  assert_int_equal(ARKStepRootInit(host.arkode, 1, exact_half), ARK_SUCCESS);
+  assert_int_equal(ARK(RootInit)(host.arkode, 1, exact_half), ARK_SUCCESS);
   assert_int_equal(arkbolt_advance(host.model, 0.05, host.state, &host.t, NULL),
                    ARKBOLT_ROOT_FOUND);
   exact_evolve(&host, 0.1);
@@ -93,12 +102,12 @@ static void the_hosts_fixed_step_holds(void **unused) {
     exact host;
     open_wave(&host, steps[i], ARKBOLT_SPLITTING_TRANSPORT);
     for (int part = 1; part <= 2; part++) {
-      assert_int_equal(ARKStepSetFixedStep(host.arkode, 1e-3 * part), ARK_SUCCESS);
+      assert_int_equal(ARK(SetFixedStep)(host.arkode, 1e-3 * part), ARK_SUCCESS);
       exact_advance(&host, 0.02 * part);
       assert_close(exact_statistics(&host).last_step, 1e-3 * part, 1e-12);
       assert_signal(&host, host.t, 2e-6);
     }
-    assert_int_equal(ARKStepSetFixedStep(host.arkode, 0), ARK_SUCCESS);
+    assert_int_equal(ARK(SetFixedStep)(host.arkode, 0), ARK_SUCCESS);
     const long before = exact_statistics(&host).steps;
     exact_advance(&host, 1);
     assert_in_range(exact_statistics(&host).steps - before, 10, 100);
@@ -112,9 +121,9 @@ static void the_hosts_first_step_holds(void **unused) {
   exact host;
   double first = 0;
   open_wave(&host, 0, ARKBOLT_SPLITTING_AUTO);
-  assert_int_equal(ARKStepSetInitStep(host.arkode, 3e-5), ARK_SUCCESS);
+  assert_int_equal(ARK(SetInitStep)(host.arkode, 3e-5), ARK_SUCCESS);
   exact_advance(&host, 0.05);
-  assert_int_equal(ARKStepGetActualInitStep(host.arkode, &first), ARK_SUCCESS);
+  assert_int_equal(ARK(GetActualInitStep)(host.arkode, &first), ARK_SUCCESS);
   assert_close(first, 3e-5, 0);
   assert_signal(&host, 0.05, 5e-5);
   exact_close(&host);
@@ -138,7 +147,6 @@ static void a_reset_is_a_new_start(void **unused) {
   }
 }
 
-/* As a host does that splits its own terms from the module's. */
 /* The module shortens the step to land on an output, and learns of this reset only inside it. */
 static void a_reset_in_place_keeps_the_fixed_step(void **unused) {
   (void)unused;
@@ -146,7 +154,7 @@ static void a_reset_in_place_keeps_the_fixed_step(void **unused) {
   exact host;
   exact_open(&host, DRIFT, exact_problem(DRIFT, 1), &settings, 0);
   exact_advance(&host, 0.1);
-  assert_int_equal(ARKStepReset(host.arkode, host.t, host.state), ARK_SUCCESS);
+  assert_int_equal(ARK(Reset)(host.arkode, host.t, host.state), ARK_SUCCESS);
   exact_advance(&host, 0.1001);
   const long steps = exact_statistics(&host).steps;
   exact_advance(&host, 0.2001);
@@ -154,6 +162,7 @@ static void a_reset_in_place_keeps_the_fixed_step(void **unused) {
   exact_close(&host);
 }
 
+/* As a host does that splits its own terms from the module's. */
 static void a_reset_before_each_step_keeps_the_pace(void **unused) {
   (void)unused;
   for (int variant = 0; variant < 4; variant++) {
@@ -163,7 +172,7 @@ static void a_reset_before_each_step_keeps_the_pace(void **unused) {
     for (int calls = 0; host.t < 0.05; calls++) {
       assert_in_range(calls, 0, 400);
       assert_int_equal(arkbolt_step(host.model, 0.05, host.state, &host.t, NULL), ARKBOLT_OK);
-      assert_int_equal(ARKStepReset(host.arkode, host.t, host.state), ARK_SUCCESS);
+      assert_int_equal(ARK(Reset)(host.arkode, host.t, host.state), ARK_SUCCESS);
     }
     assert_signal(&host, 0.05, 1e-4);
     exact_close(&host);
@@ -238,7 +247,7 @@ static void used_memory_serves_no_more_stages_than_it_had(void **unused) {
   assert_ok(attach_method(&host, "ars222", &shorter), &host.error);
   assert_ok(arkbolt_advance(shorter, 1, host.state, &host.t, &host.error), &host.error);
   assert_signal(&host, 1, 2e-4);
-  ARKStepFree(&host.arkode);
+  ARK(Free)(&host.arkode);
   arkbolt_model_destroy(longer);
   arkbolt_model_destroy(shorter);
   exact_close(&host);
@@ -251,7 +260,14 @@ static void another_steppers_memory_is_refused(void **unused) {
   void *other = ERKStepCreate(arkbolt_explicit_rhs, 0, host.state, host.context);
   assert_int_equal(arkbolt_attach(host.model, other, host.state, &host.error), ARKBOLT_BAD_INPUT);
   assert_non_null(strstr(host.error.message, "ARKStepCreate"));
-  ERKStepFree(&other);
+  FREE(ERKStep)(&other);
+  MRIStepInnerStepper inner = NULL;
+  assert_int_equal(CREATE_INNER_STEPPER(host.arkode, &inner), ARK_SUCCESS);
+  other = MRIStepCreate(arkbolt_explicit_rhs, NULL, 0, host.state, inner, host.context);
+  assert_int_equal(arkbolt_attach(host.model, other, host.state, &host.error), ARKBOLT_BAD_INPUT);
+  assert_non_null(strstr(host.error.message, "ARKStepCreate"));
+  FREE(MRIStep)(&other);
+  MRIStepInnerStepper_Free(&inner);
   exact_advance(&host, 1);
   assert_signal(&host, 1, 1e-4);
   exact_close(&host);
@@ -265,10 +281,10 @@ static void the_statistics_outlive_arkodes_memory(void **unused) {
     double last_step = 0;
     open_wave(&host, 0, ARKBOLT_SPLITTING_AUTO);
     (evolves ? exact_evolve : exact_advance)(&host, 10);
-    assert_false(ARKStepGetNumSteps(host.arkode, &steps) ||
-                 ARKStepGetNumStepAttempts(host.arkode, &attempts) ||
-                 ARKStepGetLastStep(host.arkode, &last_step));
-    ARKStepFree(&host.arkode);
+    assert_false(ARK(GetNumSteps)(host.arkode, &steps) ||
+                 ARK(GetNumStepAttempts)(host.arkode, &attempts) ||
+                 ARK(GetLastStep)(host.arkode, &last_step));
+    ARK(Free)(&host.arkode);
     const arkbolt_statistics statistics = exact_statistics(&host);
     assert_int_equal(statistics.steps, steps);
     assert_int_equal(statistics.rejected_steps, attempts - steps);

@@ -165,6 +165,7 @@ static void bad_gains_are_refused(void **unused) {
     arkbolt_settings settings = arkbolt_default_settings();
     arkbolt_model *model = NULL;
     arkbolt_error error;
+    settings.controller = ARKBOLT_CONTROLLER_PID;
     memcpy(settings.gains, gains[i], sizeof settings.gains);
     assert_int_equal(arkbolt_model_create(&problem, &settings, context, &model, &error),
                      ARKBOLT_BAD_INPUT);

@@ -1,6 +1,9 @@
 /* Functions whose values the host changes between two calls. */
 #include "exact.h"
 
+#include <cvodes/cvodes.h>
+#include <sunlinsol/sunlinsol_spgmr.h>
+
 static double value_of(const arkbolt_point *at, void *value) {
   (void)at;
   return *(const double *)value;
@@ -75,7 +78,7 @@ static void each_step_reads_the_data(void **unused) {
     for (int i = 1; i <= 2; i++) {
       value = 0.6 * i;
       if (variant % WAYS != ADVANCE)
-        assert_int_equal(ARKStepReset(host.arkode, host.t, host.state), ARK_SUCCESS);
+        assert_int_equal(ARK(Reset)(host.arkode, host.t, host.state), ARK_SUCCESS);
       (variant % WAYS == RESET_AND_EVOLVE ? exact_evolve : exact_advance)(&host, 10 * i);
       assert_settled(&host, what, value);
     }
@@ -119,10 +122,67 @@ static void the_factors_stay_where_nothing_has_changed(void **unused) {
   exact_close(&host);
 }
 
+/* No function here depends on t, so the rates at a later time show the new value. */
+static void each_evaluation_reads_the_data(void **unused) {
+  (void)unused;
+  for (int variant = 0; variant < 6; variant++) {
+    double value = 1;
+    arkbolt_problem problem = exact_problem(DRIFT, 0.1);
+    problem.left = problem.right = ARKBOLT_BOUNDARY_INFLOW;
+    problem.gamma = variant < 2 ? 0.05 : 0;
+    arkbolt_function *const functions[] = {&problem.doping, &problem.bias, &problem.potential,
+                                           &problem.source, &problem.rate, &problem.left_inflow};
+    *functions[variant] =
+        (arkbolt_function){variant == 2 ? slope_of : value_of, &value, 0, ARKBOLT_ARG_DENSITY};
+    exact host;
+    exact_open(&host, DRIFT, problem, NULL, 0);
+    N_Vector *rates = N_VCloneVectorArray(3, host.state);
+    for (int i = 0; i < 3; i++) {
+      assert_int_equal(arkbolt_implicit_rhs(i == 2, host.state, rates[i], host.model), 0);
+      value = 2;
+    }
+    for (int i = 0; i < 2; i++)
+      N_VLinearSum(1, rates[i], -1, rates[2], rates[i]);
+    assert_true(N_VMaxNorm(rates[0]) > 0.1);
+    assert_close(N_VMaxNorm(rates[1]), 0, 0);
+    N_VDestroyVectorArray(rates, 3);
+    exact_close(&host);
+  }
+}
+
+/* The drift is exp(-rate t), so its derivative by the rate is -t exp(-rate t). */
+static void cvodes_finds_a_sensitivity(void **unused) {
+  (void)unused;
+  double rate = 2;
+  arkbolt_problem problem = exact_problem(DRIFT, 1);
+  problem.cells = 12;
+  problem.rate = (arkbolt_function){value_of, &rate, 0, 0};
+  exact host;
+  exact_open(&host, DRIFT, problem, NULL, 0);
+  void *cvodes = CVodeCreate(CV_BDF, host.context);
+  SUNLinearSolver gmres = SUNLinSol_SPGMR(host.state, SUN_PREC_LEFT, 10, host.context);
+  N_VConst(0, host.initial);
+  assert_false(
+      CVodeInit(cvodes, arkbolt_implicit_rhs, 0, host.state) ||
+      CVodeSetUserData(cvodes, host.model) || CVodeSStolerances(cvodes, 1e-8, 1e-10) ||
+      CVodeSetLinearSolver(cvodes, gmres, NULL) ||
+      CVodeSetPreconditioner(cvodes, arkbolt_preconditioner_setup, arkbolt_preconditioner_solve) ||
+      CVodeSensInit1(cvodes, 1, CV_STAGGERED, NULL, &host.initial) ||
+      CVodeSensEEtolerances(cvodes) || CVodeSetSensParams(cvodes, &rate, NULL, NULL) ||
+      CVode(cvodes, 0.5, host.state, &host.t, CV_NORMAL) ||
+      CVodeGetSens(cvodes, &host.t, &host.initial));
+  assert_close(exact_signal(&host, host.initial), -0.5 * exp(-1), 1e-6);
+  CVodeFree(&cvodes);
+  SUNLinSolFree(gmres);
+  exact_close(&host);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(each_steady_solve_reads_the_data),
       cmocka_unit_test(each_step_reads_the_data),
+      cmocka_unit_test(each_evaluation_reads_the_data),
+      cmocka_unit_test(cvodes_finds_a_sensitivity),
       cmocka_unit_test(changed_collisions_are_obeyed),
       cmocka_unit_test(the_factors_stay_where_nothing_has_changed),
   };

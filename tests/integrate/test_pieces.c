@@ -15,24 +15,24 @@ static wave own_setup(arkbolt_splitting splitting) {
   assert_int_equal(ARKStepSetTables(host.arkode, implicit_table->q, implicit_table->p,
                                     implicit_table, explicit_table),
                    0);
-  assert_int_equal(ARKStepSetUserData(host.arkode, host.model), 0);
-  assert_int_equal(ARKStepWFtolerances(host.arkode, arkbolt_error_weights), 0);
-  assert_int_equal(ARKStepSetStabilityFn(host.arkode, arkbolt_stable_step, host.model), 0);
-  assert_int_equal(ARKStepSetInterpolantType(host.arkode, ARK_INTERP_LAGRANGE), 0);
-  assert_int_equal(ARKStepSetMaxNumSteps(host.arkode, 5000), 0);
+  assert_int_equal(ARK(SetUserData)(host.arkode, host.model), 0);
+  assert_int_equal(ARK(WFtolerances)(host.arkode, arkbolt_error_weights), 0);
+  assert_int_equal(ARK(SetStabilityFn)(host.arkode, arkbolt_stable_step, host.model), 0);
+  assert_int_equal(ARK(SetInterpolantType)(host.arkode, ARK_INTERP_LAGRANGE), 0);
+  assert_int_equal(ARK(SetMaxNumSteps)(host.arkode, 5000), 0);
   return host;
 }
 
 static void assert_solves(wave *host) {
-  assert_true(ARKStepEvolve(host->arkode, 0.05, host->state, &host->t, ARK_NORMAL) >= 0);
+  assert_true(ARK(Evolve)(host->arkode, 0.05, host->state, &host->t, ARK_NORMAL) >= 0);
   assert_close(wave_amplitude(host->model, 0.05, host->state), exp(-WAVE_RATE * 0.05), 1e-4);
-  ARKStepFree(&host->arkode);
+  ARK(Free)(&host->arkode);
 }
 
 static void linear_solver(void **splitting) {
   wave host = own_setup(*(arkbolt_splitting *)*splitting);
   SUNLinearSolver solver = arkbolt_linear_solver_create(host.model, host.arkode);
-  assert_int_equal(ARKStepSetLinearSolver(host.arkode, solver, NULL), 0);
+  assert_int_equal(ARK(SetLinearSolver)(host.arkode, solver, NULL), 0);
   assert_solves(&host);
   SUNLinSolFree(solver);
   wave_destroy(&host);
@@ -41,7 +41,7 @@ static void linear_solver(void **splitting) {
 static void stage_solver(void **splitting) {
   wave host = own_setup(*(arkbolt_splitting *)*splitting);
   SUNNonlinearSolver solver = arkbolt_stage_solver_create(host.model);
-  assert_int_equal(ARKStepSetNonlinearSolver(host.arkode, solver), 0);
+  assert_int_equal(ARK(SetNonlinearSolver)(host.arkode, solver), 0);
   assert_solves(&host);
   SUNNonlinSolFree(solver);
   wave_destroy(&host);
@@ -84,7 +84,7 @@ static void the_jacobian_fits_the_documented_band(void **data) {
 static void a_plain_serial_vector_holds_the_state(void **data) {
   (void)data;
   wave host = wave_create(1e-6, NULL);
-  ARKStepFree(&host.arkode);
+  ARK(Free)(&host.arkode);
   N_Vector plain = N_VNew_Serial(N_VGetLength(host.state), host.context);
   N_VScale(1, host.state, plain);
   N_VDestroy(host.state);

@@ -10,8 +10,9 @@ enum { SEQUENCES = 500, CALLS = 10, DRIFT_CELLS = 12, MOST_VELOCITIES = 16 };
 /* A step's error is held to rtol times f, and the signal is a tenth to a half of f. */
 static const double RTOL = 1e-6, BOUND = 1e-4;
 
-/* The pieces of a start double, and the shortest interval here is 2^-34 of a fixed step. */
-enum { START_STEPS = 36 };
+/* The pieces of a start double, and the shortest interval here is 2^-34 of a fixed step. With an
+ * explicit side the first piece may be 2^-40 of it. */
+enum { START_STEPS = 36, SPLIT_START_STEPS = 42 };
 
 typedef struct sequence {
   exact host;
@@ -20,8 +21,9 @@ typedef struct sequence {
   double step;                /* fixed, or 0 */
   double since, signal, mass; /* the exact values at the last change */
   double source;              /* constant between the host's changes */
-  int order;
-  bool splits, has_source, roots;
+  double loss;                /* the rate of the host's own term */
+  int order, velocities;
+  bool splits, has_source, has_gmres, roots;
   char story[2048];
 } sequence;
 
@@ -52,7 +54,7 @@ static double exact_signal_at(const sequence *run, double t) {
 
 static double arkode_time(const sequence *run) {
   double now = 0;
-  (void)ARKStepGetCurrentTime(run->host.arkode, &now);
+  (void)ARK(GetCurrentTime)(run->host.arkode, &now);
   return now;
 }
 
@@ -60,7 +62,7 @@ static double arkode_time(const sequence *run) {
  * nodes at most h apart, that errs by at most (rate h)^order / (4 order) of the largest value. */
 static double signal_bound(const sequence *run) {
   double step = 0;
-  (void)ARKStepGetLastStep(run->host.arkode, &step);
+  (void)ARK(GetLastStep)(run->host.arkode, &step);
   if (arkode_time(run) == run->host.t)
     return BOUND;
   const double oldest = fmax(run->since, arkode_time(run) - (run->order - 1) * step);
@@ -109,7 +111,7 @@ static void call_module(sequence *run, bool whole) {
   if (run->step > 0)
     expect(run, "an excess of steps",
            (double)(exact_statistics(host).steps - steps) >
-               (t_out - from) / run->step + START_STEPS,
+               (t_out - from) / run->step + (run->splits ? SPLIT_START_STEPS : START_STEPS),
            0, 0);
   if (whole && status == ARKBOLT_OK)
     expect(run, "the time", host->t, t_out, 0);
@@ -123,12 +125,11 @@ static void call_arkode(sequence *run, int task, bool stops) {
   const double stop = fmax(t_out, arkode_time(run) + 1e-4 * run->unit);
   tell(run, stops ? "stop" : task == ARK_NORMAL ? "evolve" : "one_step", stops ? stop : t_out);
   if (stops)
-    assert_int_equal(ARKStepSetStopTime(host->arkode, stop), ARK_SUCCESS);
+    assert_int_equal(ARK(SetStopTime)(host->arkode, stop), ARK_SUCCESS);
   int flag = ARK_ROOT_RETURN;
   double last = from;
   while (flag == ARK_ROOT_RETURN) {
-    flag =
-        ARKStepEvolve(host->arkode, stops ? stop + run->unit : t_out, host->state, &host->t, task);
+    flag = ARK(Evolve)(host->arkode, stops ? stop + run->unit : t_out, host->state, &host->t, task);
     expect(run, "ARKODE's flag", flag,
            flag == ARK_ROOT_RETURN ? flag
            : stops                 ? ARK_TSTOP_RETURN
@@ -149,11 +150,66 @@ static void rebase(sequence *run) {
   run->since = run->host.t;
 }
 
+/* The host's own term draws f to the uniform Maxwellian of the same mass. */
+static int add_loss(double t, N_Vector state, N_Vector rate, arkbolt_model *model) {
+  const sequence *run = arkbolt_user_data(model); /* its first member is the host */
+  double mass = 0;
+  N_VLinearSum(1, rate, -run->loss, state, rate);
+  const arkbolt_status status = arkbolt_get(model, ARKBOLT_MASS, t, state, &mass, NULL);
+  for (sunindextype i = 0; i < N_VGetLength(rate); i += run->velocities)
+    N_VGetArrayPointer(rate)[i] += run->loss * mass;
+  return status ? -1 : 0;
+}
+
+static int explicit_with_loss(sunrealtype t, N_Vector state, N_Vector rate, void *model) {
+  return arkbolt_explicit_rhs(t, state, rate, model) ? -1 : add_loss(t, state, rate, model);
+}
+
+static int implicit_with_loss(sunrealtype t, N_Vector state, N_Vector rate, void *model) {
+  return arkbolt_implicit_rhs(t, state, rate, model) ? -1 : add_loss(t, state, rate, model);
+}
+
+/* On either side, or on none. */
+static void draw_term(sequence *run) {
+  exact *host = &run->host;
+  const int side = pick(run, 3);
+  host->rate -= run->loss;
+  run->loss = side ? 0.3 * uniform(run) / run->unit : 0;
+  host->rate += run->loss;
+  tell(run, side == 1 ? "explicit_term" : "implicit_term", run->loss);
+  assert_int_equal(
+      ARKStepReInit(host->arkode, side == 1 ? explicit_with_loss : arkbolt_explicit_rhs,
+                    side == 2 ? implicit_with_loss : arkbolt_implicit_rhs, host->t, host->state),
+      ARK_SUCCESS);
+  if (run->has_gmres) /* ARKODE would go on differencing the old right-hand side */
+    assert_int_equal(ARK(SetJacTimesRhsFn)(host->arkode, NULL), ARK_SUCCESS);
+}
+
+/* A tolerance on each unknown asks to follow the layer, which at eps = 1e-8 is thinner than the
+ * round-off of t. */
+static void set_tolerances(sequence *run) {
+  const double rtol = RTOL / (1 + 9 * uniform(run));
+  tell(run, "tolerances", rtol);
+  assert_false(run->host.epsilon > 1e-8
+                   ? ARK(SStolerances)(run->host.arkode, rtol, rtol / 10)
+                   : ARK(WFtolerances)(run->host.arkode, arkbolt_error_weights));
+}
+
+/* ARKODE prepares for its predictor 4 only before the first step. */
+static void set_predictor(sequence *run) {
+  const int drawn = pick(run, PREDICTORS);
+  const int predictor = drawn == 4 && exact_statistics(&run->host).steps > 0 ? 0 : drawn;
+  tell(run, "predictor", predictor);
+  assert_int_equal(ARK(SetPredictorMethod)(run->host.arkode, predictor), ARK_SUCCESS);
+}
+
 static void restart(sequence *run, bool reinit) {
   const double times[] = {0, run->host.t, arkode_time(run), 3 * run->unit};
   const double t = times[pick(run, 4)];
   tell(run, reinit ? "reinit" : "reset", t);
   exact_restart(&run->host, t, reinit);
+  if (reinit)
+    draw_term(run);
   run->since = t;
   run->signal = run->mass = 1;
 }
@@ -169,7 +225,7 @@ static void change_source(sequence *run) {
     return;
   }
   tell(run, "reset_in_place", host->t);
-  assert_int_equal(ARKStepReset(host->arkode, host->t, host->state), ARK_SUCCESS);
+  assert_int_equal(ARK(Reset)(host->arkode, host->t, host->state), ARK_SUCCESS);
 }
 
 static void read_all(sequence *run) {
@@ -180,7 +236,7 @@ static void read_all(sequence *run) {
     assert_int_equal(arkbolt_get(host->model, quantity, -7, host->state, values, NULL), ARKBOLT_OK);
   assert_int_equal(arkbolt_diagnose(host->model, host->t, host->state, NULL), ARKBOLT_OK);
   long steps = 0;
-  (void)ARKStepGetNumSteps(host->arkode, &steps);
+  (void)ARK(GetNumSteps)(host->arkode, &steps);
   if (steps > 0)
     expect(run, "the count of steps", (double)exact_statistics(host).steps, (double)steps, 0);
   double t = 0;
@@ -193,7 +249,7 @@ static void read_all(sequence *run) {
 static void toggle_roots(sequence *run) {
   run->roots = !run->roots;
   tell(run, "roots", run->roots);
-  assert_int_equal(ARKStepRootInit(run->host.arkode, run->roots, exact_half), ARK_SUCCESS);
+  assert_int_equal(ARK(RootInit)(run->host.arkode, run->roots, exact_half), ARK_SUCCESS);
   restart(run, pick(run, 2));
 }
 
@@ -256,10 +312,18 @@ static void open_sequence(sequence *run) {
   arkbolt_method_destroy(method);
   tell(run, kind == DRIFT ? "drift" : splits ? "split_wave" : "wave", problem.epsilon);
   tell(run, name, run->step);
+  arkbolt_silence(run->host.arkode, run->host.context);
+  run->velocities = problem.velocities;
+  const int solver = pick(run, 5);
+  tell(run, "solver", solver);
+  run->has_gmres = solver == 1;
+  if (solver < 2)
+    exact_use_newton(&run->host, solver);
+  draw_term(run);
 }
 
 static void make_call(sequence *run) {
-  const int call = pick(run, 14);
+  const int call = pick(run, 16);
   if (call < 5)
     call_module(run, call < 3);
   else if (call < 9)
@@ -270,8 +334,10 @@ static void make_call(sequence *run) {
     change_source(run);
   else if (call == 12)
     read_all(run);
-  else
+  else if (call == 13)
     toggle_roots(run);
+  else
+    (call == 14 ? set_tolerances : set_predictor)(run);
 }
 
 /* ARKBOLT_FIRST_SEED draws other sequences. */

@@ -87,15 +87,16 @@ static void the_default_atol_suits_data_of_any_size(void **unused) {
 /* The flux starts at 0.1 / eps, and falls as exp(-t / eps^2). */
 static void no_initial_layer_is_left_in_the_flux(void **unused) {
   (void)unused;
-  const double collisions[] = {50, 100, 1e3, 1e5}, epsilons[] = {1e-2, 1e-4, 1e-6};
-  for (int variant = 0; variant < 12; variant++) {
+  const double collisions[] = {12, 25, 49, 50, 100, 1e3, 1e5}, epsilons[] = {1e-2, 1e-4, 1e-6};
+  for (int variant = 0; variant < 21; variant++) {
     arkbolt_problem problem = ring(wind);
-    problem.epsilon = epsilons[variant / 4];
-    const double end = collisions[variant % 4] * problem.epsilon * problem.epsilon;
+    problem.epsilon = epsilons[variant / 7];
+    const double end = collisions[variant % 7] * problem.epsilon * problem.epsilon;
     Run run = solved(&problem, cheapest(end, 1e-3), NULL);
     double flux[CELLS];
     assert_int_equal(arkbolt_get(run.model, ARKBOLT_FLUX, end, run.state, flux, NULL), ARKBOLT_OK);
-    assert_near(flux[0], 0, 1e-3);
+    const double exact = 0.1 * exp(-collisions[variant % 7]) / problem.epsilon;
+    assert_near(flux[0], exact, 1e-3 + exact / 10);
     run_destroy(&run);
   }
 }
@@ -145,7 +146,7 @@ static void a_host_may_interpolate_afterwards(void **unused) {
     double t = 0;
     assert_int_equal(arkbolt_advance(run.model, 0.1, run.state, &t, NULL), ARKBOLT_OK);
     assert_false(has_warning(&run, "ungraded-start"));
-    assert_int_equal(ARKStepEvolve(run.arkode, 0.11, run.state, &t, ARK_NORMAL), ARK_SUCCESS);
+    assert_int_equal(ARK(Evolve)(run.arkode, 0.11, run.state, &t, ARK_NORMAL), ARK_SUCCESS);
     assert_false(has_warning(&run, "ungraded-start"));
     assert_drained(&run, 0.11, 1e-3);
     run_destroy(&run);
@@ -162,7 +163,7 @@ static void a_hosts_own_limits_and_controller_are_kept(void **unused) {
     Run run = run_create(&problem, settings, NULL);
     run_attach(&run);
     if (variant == 1)
-      assert_int_equal(ARKStepSetMaxStep(run.arkode, 0.015), ARK_SUCCESS);
+      assert_int_equal(ARK(SetMaxStep)(run.arkode, 0.015), ARK_SUCCESS);
     double t = 0;
     assert_int_equal(arkbolt_advance(run.model, 0.2, run.state, &t, NULL), ARKBOLT_OK);
     assert_drained(&run, 0.2, 1e-3);

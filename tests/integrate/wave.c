@@ -34,7 +34,7 @@ wave wave_create(double epsilon, const arkbolt_settings *settings) {
 }
 
 void wave_destroy(wave *host) {
-  ARKStepFree(&host->arkode);
+  ARK(Free)(&host->arkode);
   N_VDestroy(host->state);
   arkbolt_model_destroy(host->model);
   SUNContext_Free(&host->context);

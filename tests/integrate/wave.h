@@ -11,6 +11,8 @@
 
 #include <cmocka.h>
 
+#define ARK ARKBOLT_ARK
+
 enum { WAVE_CELLS = 48, WAVE_VELOCITIES = 8 };
 
 #define WAVE_RATE (2 * M_PI * M_PI)

@@ -118,9 +118,8 @@ static double growth_in_long_run(Run *calm, Run *disturbed, double step) {
   run_attach(calm);
   run_attach(disturbed);
   for (int count = 0; count < LONG_RUN && growth < GROWN; count++) {
-    if (ARKStepEvolve(calm->arkode, 2 * LONG_RUN * step, calm->state, &t, ARK_ONE_STEP) < 0 ||
-        ARKStepEvolve(disturbed->arkode, 2 * LONG_RUN * step, disturbed->state, &t, ARK_ONE_STEP) <
-            0)
+    if (ARK(Evolve)(calm->arkode, 2 * LONG_RUN * step, calm->state, &t, ARK_ONE_STEP) < 0 ||
+        ARK(Evolve)(disturbed->arkode, 2 * LONG_RUN * step, disturbed->state, &t, ARK_ONE_STEP) < 0)
       return INFINITY;
     const double now = distance_at_any_speed(calm, disturbed) / DISTURBANCE;
     growth = isnan(now) ? INFINITY : fmax(growth, now);

@@ -27,8 +27,11 @@ static Outcome advance(Run *run) {
 
 static Outcome solve_in_time(Run *run) {
   run_start(run);
+  const arkbolt_splitting splitting = run->settings.splitting;
   void *arkode =
-      ARKStepCreate(arkbolt_explicit_rhs, arkbolt_implicit_rhs, 0, run->state, run->context);
+      ARKStepCreate(splitting == ARKBOLT_SPLITTING_TRANSPORT ? NULL : arkbolt_explicit_rhs,
+                    splitting == ARKBOLT_SPLITTING_NONE ? NULL : arkbolt_implicit_rhs, 0,
+                    run->state, run->context);
   if (!arkode)
     return BROKE_DOWN;
   arkbolt_silence(arkode, run->context);
@@ -36,7 +39,7 @@ static Outcome solve_in_time(Run *run) {
       arkbolt_attach(run->model, arkode, run->state, &run->error) ? BROKE_DOWN : advance(run);
   run_stop(run);
   read_counts(run);
-  ARKStepFree(&arkode);
+  ARKBOLT_ARK(Free)(&arkode);
   return outcome;
 }
 

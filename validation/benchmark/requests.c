@@ -103,16 +103,30 @@ static void race(Run *run, const Contender *contender) {
          run->stable_steps, splittings[run->settings.splitting], method.name);
 }
 
+/* No contender adds a term. The first release lacks the setting. */
+static arkbolt_status create_model(const arkbolt_problem *problem, const arkbolt_settings *given,
+                                   SUNContext context, arkbolt_model **model,
+                                   arkbolt_error *error) {
+  arkbolt_settings settings = arkbolt_default_settings();
+  memcpy(&settings, given, given->size);
+  settings.module_terms_only = 1;
+  return arkbolt_model_create(problem, &settings, context, model, error);
+}
+
 static bool build(Run *run, const char *path, int count, const char *const *keys,
                   arkbolt_input **input) {
   arkbolt_host host = arkbolt_this_host();
   host.api_size = offsetof(arkbolt_api, step_radius); /* so that the first release serves too */
   const arkbolt_api *api = arkbolt_plugin(&host, &run->error);
+  arkbolt_api own = {0};
+  if (api)
+    memcpy(&own, api, api->size);
+  own.model_create = create_model;
   double snapshots = 0;
   if (!api || arkbolt_input_read(path, input, &run->error) ||
       arkbolt_input_set(*input, "the benchmark", count, keys, &run->error) ||
       arkbolt_input_number(*input, "output.snapshots", &snapshots, &run->error) ||
-      arkbolt_input_build(*input, api, run->context, &run->model, &run->error))
+      arkbolt_input_build(*input, &own, run->context, &run->model, &run->error))
     return false;
   arkbolt_model_settings(run->model, &run->settings);
   run->snapshots = (int)fmax(1, snapshots);

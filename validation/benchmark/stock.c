@@ -60,22 +60,33 @@ static int set_tables(const Run *run, void *arkode) {
 
 static int set_newton(const Run *run, void *arkode) {
   if (run_number(run, "linear", 0) != 0)
-    return ARKStepSetLinear(arkode, 0) || ARKStepSetJacEvalFrequency(arkode, 1000000000);
-  return ARKStepSetMaxNonlinIters(arkode, run->settings.step > 0 ? 50 : 10) ||
-         ARKStepSetMaxConvFails(arkode, 30) ||
-         ARKStepSetNonlinConvCoef(arkode, run_number(run, "newton", 0.1)) ||
-         ARKStepSetPredictorMethod(arkode, (int)run_number(run, "predictor", 0));
+    return ARKBOLT_ARK(SetLinear)(arkode, 0) ||
+           ARKBOLT_ARK(SetJacEvalFrequency)(arkode, 1000000000);
+  return ARKBOLT_ARK(SetMaxNonlinIters)(arkode, run->settings.step > 0 ? 50 : 10) ||
+         ARKBOLT_ARK(SetMaxConvFails)(arkode, 30) ||
+         ARKBOLT_ARK(SetNonlinConvCoef)(arkode, run_number(run, "newton", 0.1)) ||
+         ARKBOLT_ARK(SetPredictorMethod)(arkode, (int)run_number(run, "predictor", 0));
+}
+
+/* From 7.3 ARKODE takes a controller by name. */
+static int set_controller(void *arkode, int kind) {
+#if SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >= 703
+  static const char *const names[] = {"PID", "PI", "I", "ExpGus", "ImpGus", "ImExGus"};
+  return ARKodeSetAdaptControllerByName(arkode, names[kind]);
+#else
+  return ARKStepSetAdaptivityMethod(arkode, kind, 1, 0, NULL);
+#endif
 }
 
 static int set_steps(const Run *run, void *arkode) {
   const double end = run->settings.end;
   if (run_fixed_steps(run))
-    return ARKStepSetFixedStep(arkode, end / (double)run_fixed_steps(run));
-  return ARKStepSetAdaptivityMethod(arkode, (int)run_number(run, "controller", 0), 1, 0, NULL) ||
-         ARKStepSetFixedStepBounds(arkode, 1, run_number(run, "hold", 1.5)) ||
-         ARKStepSetMaxErrTestFails(arkode, 40) ||
-         ARKStepSetInitStep(arkode, end * run_number(run, "first", 0)) ||
-         ARKStepSetStopTime(arkode, end);
+    return ARKBOLT_ARK(SetFixedStep)(arkode, end / (double)run_fixed_steps(run));
+  return set_controller(arkode, (int)run_number(run, "controller", 0)) ||
+         ARKBOLT_ARK(SetFixedStepBounds)(arkode, 1, run_number(run, "hold", 1.5)) ||
+         ARKBOLT_ARK(SetMaxErrTestFails)(arkode, 40) ||
+         ARKBOLT_ARK(SetInitStep)(arkode, end * run_number(run, "first", 0)) ||
+         ARKBOLT_ARK(SetStopTime)(arkode, end);
 }
 
 static bool set_up(Run *run, Stock *stock) {
@@ -90,12 +101,12 @@ static bool set_up(Run *run, Stock *stock) {
   if (!arkode)
     return false;
   arkbolt_silence(arkode, run->context);
-  if (ARKStepSetUserData(arkode, &stock->solver) || set_tables(run, arkode) ||
-      ARKStepWFtolerances(arkode, weigh) ||
-      ARKStepSetInterpolantType(arkode, ARK_INTERP_LAGRANGE) || set_steps(run, arkode))
+  if (ARKBOLT_ARK(SetUserData)(arkode, &stock->solver) || set_tables(run, arkode) ||
+      ARKBOLT_ARK(WFtolerances)(arkode, weigh) ||
+      ARKBOLT_ARK(SetInterpolantType)(arkode, ARK_INTERP_LAGRANGE) || set_steps(run, arkode))
     return false;
   return !has_implicit ||
-         (!ARKStepSetDeduceImplicitRhs(arkode, SUNTRUE) &&
+         (!ARKBOLT_ARK(SetDeduceImplicitRhs)(arkode, SUNTRUE) &&
           stock_solver_attach(&stock->solver, arkode, stock->state) && !set_newton(run, arkode));
 }
 
@@ -104,7 +115,7 @@ static Outcome advance(Run *run, const Stock *stock) {
   for (double t = 0; t < end * (1 - 1e-9); run->steps++) {
     if (run_is_late(run))
       return OUT_OF_TIME;
-    if (ARKStepEvolve(stock->arkode, end, stock->state, &t, ARK_ONE_STEP) < 0)
+    if (ARKBOLT_ARK(Evolve)(stock->arkode, end, stock->state, &t, ARK_ONE_STEP) < 0)
       return BROKE_DOWN;
   }
   return FINISHED;
@@ -117,7 +128,7 @@ Outcome solve_with_stock_arkode(Run *run) {
   run_stop(run);
   if (outcome == FINISHED)
     N_VScale(1, stock.state, run->state);
-  ARKStepFree(&stock.arkode);
+  ARKBOLT_ARK(Free)(&stock.arkode);
   stock_solver_destroy(&stock.solver);
   N_VDestroy(stock.state);
   return outcome;

@@ -1,5 +1,6 @@
 #include "stock_solver.h"
 
+#include <arkbolt/sundials_compat.h>
 #include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_band.h>
 #include <sunlinsol/sunlinsol_klu.h>
@@ -95,9 +96,9 @@ bool stock_solver_attach(StockSolver *solver, void *arkode, N_Vector state) {
   solver->adapter->ops->setup = adapter_setup;
   solver->adapter->ops->solve = adapter_solve;
   return solver->direct && !SUNLinSolInitialize(solver->direct) &&
-         !ARKStepSetLinearSolver(arkode, solver->adapter,
-                                 solver->band ? solver->band : solver->rows) &&
-         !ARKStepSetLinSysFn(arkode, write_system);
+         !ARKBOLT_ARK(SetLinearSolver)(arkode, solver->adapter,
+                                       solver->band ? solver->band : solver->rows) &&
+         !ARKBOLT_ARK(SetLinSysFn)(arkode, write_system);
 }
 
 void stock_solver_destroy(StockSolver *solver) {

@@ -1,6 +1,7 @@
 /* Result and sweep files, read back with NetCDF alone. */
 #include "io/io_fixtures.h"
 
+#include <arkbolt/sundials_compat.h>
 #include <dirent.h>
 #include <netcdf.h>
 #include <signal.h>
@@ -136,7 +137,7 @@ static void a_record_may_follow_the_end_of_arkode(void **state) {
   double t = 0;
   assert_ok(api->attach(made.model, arkode, made.state, &error));
   assert_ok(api->advance(made.model, 0.05, made.state, &t, &error));
-  ARKStepFree(&arkode);
+  ARKBOLT_ARK(Free)(&arkode);
   assert_ok(create("r.nc", &made, &result));
   assert_ok(arkbolt_result_write(result, t, made.state, 0, &error));
   assert_ok(arkbolt_result_close(result, ARKBOLT_OUTCOME_COMPLETE, &error));

@@ -153,7 +153,7 @@ static void ungraded_start(void **unused) {
     Run run = run_create(&problem, settings_of(ARKBOLT_SPLITTING_TRANSPORT, 1, 0.01), NULL);
     double t = 0;
     run_attach(&run);
-    assert_true(ARKStepEvolve(run.arkode, 0.02, run.state, &t, ARK_NORMAL) >= 0);
+    assert_true(ARK(Evolve)(run.arkode, 0.02, run.state, &t, ARK_NORMAL) >= 0);
     assert_int_equal(has_warning(&run, "ungraded-start"), raise);
     run_destroy(&run);
   }
