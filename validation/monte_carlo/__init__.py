@@ -1,0 +1,1 @@
+"""Monte Carlo references for silicon, and the programs that make them."""

@@ -1,0 +1,188 @@
+/* Reads a case as numbers in SI units, as cases.py writes it, and writes batches of doubles: the
+ * processor's seconds, the rate of change of the sum of q x / length, the current of electrons into
+ * each of CONTACTS contacts (A/m in two dimensions, else A/m^2), and each node's MOMENTS. */
+#include "ensemble.h"
+
+#include <time.h>
+
+enum { DENSITY, FLUX_X, FLUX_Y, ENERGY, POTENTIAL, MOMENTS };
+
+/* Momenta lag by half a kick. */
+static void sample(const Ensemble *ensemble, double (*moments)[MOMENTS]) {
+  const int rows = ensemble->rows;
+  for (int i = 0; i < ensemble->count; i++) {
+    const float x = ensemble->state[X][i], y = ensemble->state[Y][i], pz = ensemble->state[PZ][i];
+    const float a = x - floorf(x), b = y - floorf(y);
+    float force[2];
+    force_at(ensemble, x, y, force);
+    const float px = ensemble->state[PX][i] + force[0] / 2,
+                py = ensemble->state[PY][i] + force[1] / 2;
+    const float square = px * px + py * py + pz * pz,
+                stretch = band_stretch(&ensemble->band, square);
+    const double value[] = {1, px / stretch, py / stretch, square / (1 + stretch)};
+    for (int j = 0; j < (rows > 1 ? 2 : 1); j++) {
+      const int node = (int)x * rows + (int)y + j;
+      for (int m = 0; m < POTENTIAL; m++) {
+        moments[node][m] += (1 - a) * (j ? b : 1 - b) * value[m];
+        moments[node + rows][m] += a * (j ? b : 1 - b) * value[m];
+      }
+    }
+  }
+  for (int node = 0; node < ensemble->nodes; node++)
+    moments[node][POTENTIAL] += ensemble->potential[node];
+}
+
+static double dipole(const Ensemble *ensemble) {
+  double sum = 0;
+  for (int i = 0; i < ensemble->count; i++)
+    sum += ensemble->state[X][i];
+  return sum / fmax(ensemble->cells[0], 1);
+}
+
+static void run_batch(Ensemble *ensemble, int steps, int stride) {
+  const double *width = ensemble->width, before = dipole(ensemble),
+               samples = (double)steps / stride;
+  double(*moments)[MOMENTS] = calloc(NODES, sizeof *moments);
+  require(moments, "out of memory");
+  for (int step = 0; step < steps; step++) {
+    if (step % stride == 0)
+      sample(ensemble, moments);
+    flight_step(ensemble);
+    if (ensemble->contacts)
+      field_solve(ensemble);
+  }
+  const double unit =
+      CHARGE * ensemble->weight / (steps * ensemble->step * (ensemble->cells[1] ? 1 : width[1]));
+  double head[2 + CONTACTS] = {(double)clock() / CLOCKS_PER_SEC,
+                               unit * (dipole(ensemble) - before)};
+  for (int c = 0; c < ensemble->contacts; c++) {
+    head[2 + c] = unit * ensemble->contact[c].collected;
+    ensemble->contact[c].collected = 0;
+  }
+  for (int node = 0; node < ensemble->nodes; node++) {
+    const double share = field_share(ensemble, node, 0) * field_share(ensemble, node, 1);
+    const double density = ensemble->weight / (width[0] * width[1] * share);
+    const double flux = density * ensemble->thermal_speed;
+    const double units[] = {density, flux, flux, density * ensemble->volt, ensemble->volt};
+    for (int m = 0; m < MOMENTS; m++)
+      moments[node][m] *= units[m] / samples;
+  }
+  fwrite(head, sizeof head, 1, stdout);
+  fwrite(moments, sizeof *moments, (size_t)ensemble->nodes, stdout);
+  free(moments);
+}
+
+static double input(void) {
+  char word[64];
+  require(scanf("%63s", word) == 1, "the input is too short");
+  return number_in(word);
+}
+
+/* The temperature, the relative mass, alpha in 1/eV, and a mobility or, for phonons, 0. */
+static void read_material(Ensemble *ensemble) {
+  const double deformation = 9 * CHARGE, coupling = 11.4e10 * CHARGE, phonon = 0.063 * CHARGE;
+  const double sound_speed = 9040, density = 2330;
+  const double kt = BOLTZMANN * input();
+  const double mass = ELECTRON_MASS * input();
+  const double alpha = input() * kt / CHARGE;
+  const double mobility = input();
+  const double shell =
+      mobility > 0 ? 0 : ensemble->step * 4 * M_PI * mass * sqrt(2 * mass * kt) / pow(HBAR, 3);
+  const double optical = shell * coupling * coupling * HBAR / (8 * M_PI * M_PI * density * phonon);
+  const double absorption = optical / expm1(phonon / kt);
+  ensemble->volt = kt / CHARGE;
+  ensemble->thermal_speed = sqrt(kt / mass);
+  ensemble->band =
+      (Band){.alpha = (float)alpha,
+             .phonon = (float)(phonon / kt),
+             .elastic = (float)(shell * kt * deformation * deformation /
+                                (4 * M_PI * M_PI * HBAR * sound_speed * sound_speed * density)),
+             .emission = (float)(optical + absorption),
+             .absorption = (float)absorption,
+             .relaxation = (float)(mobility > 0 ? ensemble->step * CHARGE / (mobility * mass) : 0)};
+  double states = 0;
+  for (int i = 0; i < 2000; i++) {
+    const double square = pow(0.01 * (i + 0.5), 2);
+    states += 0.01 * square * exp(-square / (1 + sqrt(1 + 2 * alpha * square)));
+  }
+  ensemble->wall_flux = (1 + 2 * alpha) / (2 * states);
+}
+
+/* The cells and the extent in x, then in y; no cells where nothing varies. Then the contacts. */
+static void read_mesh(Ensemble *ensemble) {
+  for (int k = 0; k < 2; k++) {
+    const int cells = ensemble->cells[k] = (int)input();
+    const double extent = input();
+    ensemble->width[k] = cells ? extent / cells : (k ? ensemble->width[0] : 1);
+    if (cells)
+      ensemble->speed[k] = (float)(ensemble->thermal_speed * ensemble->step / ensemble->width[k]);
+  }
+  require((ensemble->cells[0] + 3.0) * (ensemble->cells[1] + 1) < NODES, "too many cells");
+  ensemble->rows = ensemble->cells[1] + 1;
+  ensemble->nodes = (ensemble->cells[0] + 1) * ensemble->rows;
+  ensemble->contacts = (int)input();
+  require(ensemble->contacts <= CONTACTS, "too many contacts");
+  for (Contact *c = ensemble->contact; c < ensemble->contact + ensemble->contacts; c++) {
+    c->axis = (int)input();
+    c->side = (int)input();
+    c->first = (int)input();
+    c->last = (int)input();
+    c->potential = input();
+    c->density = input();
+    c->capacitance = input();
+  }
+}
+
+/* Of each cell, y fastest. The electrons start neutral and at rest. */
+static void read_doping(Ensemble *ensemble, double particles) {
+  const int *cells = ensemble->cells, height = cells[1] ? cells[1] : 1;
+  const int count = (cells[0] ? cells[0] : 1) * height;
+  double *donors = calloc(NODES, sizeof *donors), owed = 0.5;
+  require(donors, "out of memory");
+  for (int c = 0; c < count; c++) {
+    donors[c] = input() * ensemble->width[0] * ensemble->width[1];
+    ensemble->weight += donors[c] / particles;
+  }
+  for (int c = 0; c < count; c++) {
+    const int i = c / height, j = c % height;
+    for (int corner = 0; corner < 4; corner++)
+      ensemble->donors[(i + corner / 2) * ensemble->rows + j + (corner % 2 && cells[1])] +=
+          donors[c] / ensemble->weight / 4;
+    owed += donors[c] / ensemble->weight;
+    while (owed >= 1) {
+      const float x = cells[0] ? (float)i + uniform(ensemble) : 0;
+      flight_add_thermal(ensemble, x, cells[1] ? (float)j + uniform(ensemble) : 0);
+      owed--;
+    }
+  }
+  free(donors);
+}
+
+int main(void) {
+  Ensemble *ensemble = calloc(1, sizeof *ensemble);
+  require(ensemble, "out of memory");
+  ensemble->seed = (uint64_t)input() << 40;
+  ensemble->step = input();
+  const double particles = input();
+  const int batches = (int)input();
+  const int steps = (int)input();
+  const int stride = (int)input();
+  const double bulk_field = input();
+  require(stride > 0 && steps > 0 && steps % stride == 0, "the stride must divide the steps");
+  read_material(ensemble);
+  read_mesh(ensemble);
+  read_doping(ensemble, particles);
+  if (ensemble->contacts) {
+    field_factor(ensemble);
+    field_solve(ensemble);
+  } else {
+    ensemble->force[0][0] =
+        (float)(bulk_field / ensemble->volt * ensemble->thermal_speed * ensemble->step);
+  }
+  flight_kick(ensemble, 0, ensemble->count, -0.5F);
+  for (int batch = 0; batch < batches; batch++)
+    run_batch(ensemble, steps, stride);
+  free(ensemble->inverses);
+  free(ensemble);
+  return 0;
+}
