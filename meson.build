@@ -78,6 +78,7 @@ endforeach
 cmocka_dep = dependency('cmocka',
                         required: get_option('tests').disable_auto_if(meson.is_subproject()))
 if cmocka_dep.found()
+  subdir('validation/monte_carlo')
   subdir('tests')
 endif
 if get_option('benchmark')

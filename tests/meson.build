@@ -3,7 +3,9 @@ test_include = [public_include, private_include, include_directories('.')]
 module_tests = {}
 subdir('core')
 subdir('nonlinear')
+subdir('materials')
 subdir('slab')
+subdir('ordinates')
 subdir('tables')
 subdir('stability')
 subdir('integrate')

@@ -69,6 +69,7 @@ class Diode:
         """Names only what differs from silicon at 300 K."""
         return {"device.length": self.length, "device.doping": self.doping,
                 "device.voltage": self.voltage, "time.end": self.end or "steady",
+                "device.scattering": "relaxation",
                 **{f"device.{name}": getattr(self, name)
                    for name in ("mobility", "mass", "permittivity", "temperature", "right_barrier")
                    if getattr(self, name) != getattr(Diode, name)}}

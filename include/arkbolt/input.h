@@ -96,6 +96,7 @@ typedef struct arkbolt_units {
   arkbolt_unit flux, current; /* of particles, and of charge */
   arkbolt_unit mass;          /* the density's integral over x */
   arkbolt_unit distribution;  /* f */
+  arkbolt_unit energy, energy_distribution;
 } arkbolt_units;
 
 /* The units of the models that the input builds as it stands. They depend on a device's length,

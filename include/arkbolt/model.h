@@ -73,7 +73,12 @@ typedef enum arkbolt_quantity {
   ARKBOLT_FACE_FLUX,   /* [cells + 1] the flux that the scheme conserves */
   /* [1] flux + gamma potential_xt at the right end; with no source it is the same at every x. A
    * model whose end is INFINITY takes the state for steady. */
-  ARKBOLT_CURRENT
+  ARKBOLT_CURRENT,
+  ARKBOLT_ENERGY, /* [cells] the mean kinetic energy in three dimensions, in kT */
+  /* Only ordinates have these three. The first two need no state. */
+  ARKBOLT_KINETIC_ENERGY,        /* [energies] in kT, ascending */
+  ARKBOLT_KINETIC_ENERGY_WEIGHT, /* [energies]: density = sum of weight times the next */
+  ARKBOLT_ENERGY_DISTRIBUTION    /* [cells][energies] the density per kT */
 } arkbolt_quantity;
 
 /* The number of values of a quantity; 0 for one that this version does not know. */

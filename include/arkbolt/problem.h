@@ -55,18 +55,30 @@ typedef enum arkbolt_boundary {
   ARKBOLT_BOUNDARY_REFLECT
 } arkbolt_boundary;
 
-/* How an inflow emits. */
-typedef enum arkbolt_contact {
-  ARKBOLT_CONTACT_RESERVOIR, /* its given distribution */
-  ARKBOLT_CONTACT_NEUTRAL    /* whatever the device draws, at its given density */
-} arkbolt_contact;
-
 /* What arkbolt_state_create() gives. */
 typedef enum arkbolt_start {
   ARKBOLT_START_INITIAL,    /* the initial data */
   ARKBOLT_START_STEADY,     /* the steady state of the data at t = 0 */
   ARKBOLT_START_EQUILIBRIUM /* that with no source, at the bias that drives no current */
 } arkbolt_start;
+
+typedef enum arkbolt_scattering {
+  ARKBOLT_SCATTERING_RELAXATION, /* a parabolic band, with the kernel and the rate */
+  ARKBOLT_SCATTERING_PHONONS     /* silicon's Kane band, phonons and ionised impurities */
+} arkbolt_scattering;
+
+/* How an inflow end emits. */
+typedef enum arkbolt_contact {
+  ARKBOLT_CONTACT_RESERVOIR, /* the inflow, whatever arrives */
+  ARKBOLT_CONTACT_NEUTRAL    /* what holds the density there at the inflow's */
+} arkbolt_contact;
+
+/* How momentum is resolved. */
+typedef enum arkbolt_momentum {
+  ARKBOLT_MOMENTUM_AUTO,     /* by velocities, unless the problem needs ordinates */
+  ARKBOLT_MOMENTUM_VELOCITY, /* its part along x alone */
+  ARKBOLT_MOMENTUM_ORDINATES /* in three dimensions, by energy and direction */
+} arkbolt_momentum;
 
 /* A run of faces. Entry k < speeds of face i < count is at [i * stride + k]. The built-in flux is
  *   even = (even_left + even_right)/2 - eps^2 viscosity (odd_right - odd_left)/2,
@@ -157,6 +169,25 @@ typedef struct arkbolt_problem {
   size_t time_breakpoint_count;
   arkbolt_contact contacts[2]; /* device.contacts: of the left and the right inflow */
   int heating_field;           /* the `field` of the rate is only the part of |E| that heats */
+
+  arkbolt_scattering scattering; /* device.scattering */
+  /* Phonons need the physical size of three scaled units. That of speed is sqrt(2 kT / m), with
+   * m = 0.32 electron masses, and epsilon is that speed times collision_time over the length. */
+  double temperature;    /* K */
+  double collision_time; /* s; any near 1e-13 will do */
+  double density_unit;   /* cm^-3 */
+  int no_impurities;     /* device.impurities = no */
+  int elastic_acoustic;  /* device.acoustic = elastic */
+
+  /* A uniform material: one cell with no ends and no Poisson equation. Its doping only scatters. */
+  int uniform;
+  arkbolt_function uniform_field; /* device.field(t); a positive one drives to the right */
+
+  arkbolt_momentum momentum; /* grid.momentum */
+  /* The grids of the ordinates; 0: a first choice from the data. */
+  int directions;    /* grid.directions, an even number */
+  int energy_level;  /* grid.energy_level, from 1 to 6; each has 1.5 times the nodes of the last */
+  double energy_max; /* grid.energy_max, in kT */
 } arkbolt_problem;
 
 /* The defaults of a problem file. Only epsilon has none. */

@@ -18,8 +18,7 @@ ARKBOLT_EXPORT arkbolt_status arkbolt_file_check(const char *path, arkbolt_error
 /* An earlier result that a run continues. */
 typedef struct arkbolt_restart arkbolt_restart;
 
-/* Sets the contacts, grids and tolerances that `input` leaves open to those of the result at
- * `path`. From a sweep it takes only the contacts. */
+/* Sets the grids and tolerances that `input` leaves open to those of the result at `path`. */
 ARKBOLT_EXPORT arkbolt_status arkbolt_restart_adopt(const char *path, arkbolt_input *input,
                                                     arkbolt_error *error);
 
@@ -136,6 +135,7 @@ typedef struct arkbolt_case {
   double current, flux_left, flux_right, mass, error_density, error_flux;
   double steps, residual, wall_seconds;
   char warnings[ARKBOLT_NAMES_BYTES]; /* their names, separated by spaces */
+  double velocity, energy;            /* of a uniform material; else NaN */
 } arkbolt_case;
 
 /* Returns 0, and leaves the summary, unless the case is complete. */

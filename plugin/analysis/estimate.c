@@ -223,6 +223,7 @@ Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowa
   const Refinement *refinement = run->refinement;
   Estimator self = {.variants = {.run = run,
                                  .seed = seed,
+                                 .slack = tolerance,
                                  .bytes = allowance.bytes,
                                  .limit = run->meter->spent + allowance.work},
                     .subject = &run->subject,

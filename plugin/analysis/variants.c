@@ -74,6 +74,7 @@ static arkbolt_status run_variant(const Variants *all, Variant variant, Pass *pa
     return NO_MEMORY(error);
   TRY(model_create_with(own->model->on->ops, &setup.problem, &setup.settings,
                         own->model->on->like->sunctx, &pass->subject.model, error));
+  pass->subject.model->on->steady_slack = all->slack;
   TRY(pass_open(pass, error));
   if (all->seed)
     TRY(arkbolt_transfer(own->model, all->seed, pass->subject.model, pass->state, error));

@@ -16,6 +16,7 @@ typedef struct Variants {
   const Pass *run;
   N_Vector seed; /* what they start from: a state of the run's model, or NULL for the data */
   double signal; /* see steps_vary() */
+  double slack;  /* of their steady solves */
   double bytes;  /* that one may take */
   double limit;  /* the meter's reading at which all must end */
   double share;  /* the work that the present comparison may take */

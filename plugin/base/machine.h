@@ -8,6 +8,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
+
 enum {
   WIDEST_LANES = 8,
   /* Below this many unknowns, starting threads costs more than they save. */
@@ -65,6 +69,25 @@ static inline void *struct_create(size_t bytes) {
 /* Where part `part` of `parts` nearly equal ones begins. */
 static inline ptrdiff_t share_start(ptrdiff_t count, int part, int parts) {
   return count * part / parts;
+}
+
+/* Far from a source the factors and solutions decay into subnormal numbers, which are slow. */
+static inline unsigned flush_subnormals(void) {
+#ifdef __x86_64__
+  const unsigned mode = _mm_getcsr();
+  _mm_setcsr(mode | _MM_FLUSH_ZERO_ON);
+  return mode;
+#else
+  return 0;
+#endif
+}
+
+static inline void restore_subnormals(unsigned mode) {
+#ifdef __x86_64__
+  _mm_setcsr(mode);
+#else
+  (void)mode;
+#endif
 }
 
 static inline bool simd_available(arkbolt_simd simd) {

@@ -17,13 +17,14 @@ typedef enum Side { EXPLICIT, IMPLICIT, SIDES } Side;
 /* What the equations are like. */
 typedef struct Traits {
   bool has_side[SIDES];
-  bool linear;          /* the rates are affine in the state */
-  bool penalized;       /* the implicit side holds a penalty in the place of the collisions */
-  bool self_consistent; /* the field follows the charge */
-  bool reacts;          /* the source depends on the density */
-  bool conserves_mass;  /* no particle enters or leaves */
-  bool may_amplify;     /* the equation itself can have growing modes */
-  int setup_cost;       /* of a preconditioner, in solves with it */
+  bool linear;              /* the rates are affine in the state */
+  bool penalized;           /* the implicit side holds a penalty in the place of the collisions */
+  bool self_consistent;     /* the field follows the charge */
+  bool reacts;              /* the source depends on the density */
+  bool conserves_mass;      /* no particle enters or leaves */
+  bool may_amplify;         /* the equation itself can have growing modes */
+  bool has_hidden_momentum; /* ARKBOLT_DISTRIBUTION does not fix a state */
+  int setup_cost;           /* of a preconditioner, in solves with it */
 } Traits;
 
 typedef struct Counts {
@@ -38,6 +39,7 @@ typedef struct Discretisation {
   const arkbolt_settings *settings;
   N_Vector like; /* its clones hold states */
   Traits traits;
+  double steady_slack; /* the last step at which a steady solve may end, if rough ones will do */
   Counts counts;
   Warnings warnings;
   arkbolt_error *fault;

@@ -2,6 +2,7 @@ profile_source = files('profile.c') # the command's studies compile it too
 module_sources += profile_source + files(
   'choices.c',
   'error_norm.c',
+  'large_pages.c',
   'pulses.c',
   'remesh.c',
   'revision.c',

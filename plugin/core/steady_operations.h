@@ -11,6 +11,7 @@ typedef struct Change {
 
 /* What one solve is like. */
 typedef struct SteadyTraits {
+  double tolerance;   /* of the last step; 0: near round-off */
   Change noise;       /* below which round-off may stall the iteration */
   double least_shift; /* that keeps the matrix regular */
   bool direct;        /* Newton's method solves it from any start, or nothing does */

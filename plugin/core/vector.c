@@ -1,6 +1,7 @@
 #include "core/vector.h"
 
 #include <math.h>
+#include <stdint.h>
 
 /* A long array is cut into the same pieces for any number of threads. */
 enum { PIECES = 64, PIECE_UNIT = 64 };
@@ -201,5 +202,13 @@ void vectors_destroy(int count, N_Vector *vectors) {
   for (int i = 0; i < count; i++) {
     N_VDestroy(vectors[i]);
     vectors[i] = NULL;
+  }
+}
+
+void vector_fill_noise(N_Vector vector) {
+  uint64_t seed = 1;
+  for (sunindextype i = 0; i < NV_LENGTH_S(vector); i++) {
+    seed = seed * 6364136223846793005U + 1442695040888963407U; /* Knuth's */
+    vector_data(vector)[i] = ldexp((double)(seed >> 11), -52) - 1;
   }
 }

@@ -54,6 +54,9 @@ static inline void vector_sum(int count, double *factors, N_Vector *vectors, N_V
   (void)N_VLinearCombination(count, factors, vectors, result);
 }
 
+/* Of this kind: pseudo-random values from -1 to 1, which are always the same. */
+void vector_fill_noise(N_Vector vector);
+
 /* Fills an array with clones. False if memory runs out; destroy them in any case. */
 bool vectors_clone(N_Vector like, int count, N_Vector *vectors);
 void vectors_destroy(int count, N_Vector *vectors);

@@ -1,9 +1,11 @@
 /* The one place that knows the discretisations by name. */
 #include "model/create.h"
 
+#include "ordinates/table/ordinates.h"
 #include "slab/table/table.h"
 
 const Operations *operations_for(const arkbolt_problem *problem) {
-  (void)problem;
-  return &slab_operations;
+  if (!ordinates_are_wanted(problem))
+    return &slab_operations;
+  return problem->uniform ? &uniform_operations : &ordinate_operations;
 }

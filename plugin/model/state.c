@@ -17,7 +17,8 @@ size_t arkbolt_count(const arkbolt_model *model, arkbolt_quantity quantity) {
 }
 
 static bool needs_state(arkbolt_quantity quantity) {
-  return quantity > ARKBOLT_V_WEIGHT && quantity != ARKBOLT_DOPING;
+  return quantity > ARKBOLT_V_WEIGHT && quantity != ARKBOLT_DOPING &&
+         quantity != ARKBOLT_KINETIC_ENERGY && quantity != ARKBOLT_KINETIC_ENERGY_WEIGHT;
 }
 
 arkbolt_status arkbolt_get(arkbolt_model *model, arkbolt_quantity quantity, double t,
@@ -45,6 +46,9 @@ arkbolt_status arkbolt_set(arkbolt_model *model, arkbolt_quantity quantity, cons
     return refuse_vector(model, error);
   if (!values || (quantity != ARKBOLT_CHECKPOINT && quantity != ARKBOLT_DISTRIBUTION))
     return REFUSE(error, "", "only a checkpoint or a distribution sets a state");
+  if (quantity == ARKBOLT_DISTRIBUTION && model->on->traits.has_hidden_momentum)
+    return REFUSE(error, "grid.momentum",
+                  "the velocity along x does not fix a state of the ordinates: set a checkpoint");
   for (size_t i = 0, count = arkbolt_count(model, quantity); i < count; i++)
     if (!isfinite(values[i]))
       return REFUSE(error, "", "value %zu of the new state is not finite", i);

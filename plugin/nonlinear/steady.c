@@ -195,6 +195,7 @@ static bool solve_to(double tolerance, Discretisation *on, Preconditioner *linea
       .guess = state, .first_size = on->ops->steady->size(on, state), .tolerance = tolerance};
   Newton *newton = &search.newton;
   const bool begun = newton_create(newton, on, linear, t, state);
+  search.tolerance = fmax(search.tolerance, newton->traits.tolerance);
   const bool found = begun && try_every_start(&search);
   if (begun && !found && !newton->report.halted)
     explain(newton);

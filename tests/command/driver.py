@@ -59,6 +59,7 @@ STEP = """\
 length = 0.4
 doping = x < 0.1 ? 1e17 : 1e16
 voltage = 0.1
+scattering = relaxation
 [grid]
 tolerance = 1e-2
 [time]

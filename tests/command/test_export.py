@@ -21,7 +21,7 @@ def test_device_s_last_profiles_with_units():
     table = exported("out.nc")
     assert list(table) == ["x (um)", "density (cm-3)", "doping (cm-3)", "flux (cm-2 s-1)",
                            "potential (V)", "field (V cm-1)", "velocity (cm s-1)",
-                           "temperature (K)"]
+                           "temperature (K)", "energy (eV)"]
     for heading, column in table.items():
         np.testing.assert_array_equal(numbers(column), np.atleast_2d(bar[heading.split()[0]])[-1])
     history = exported("out.nc", "--history")

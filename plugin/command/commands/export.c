@@ -43,13 +43,16 @@ static void add_columns(selection *self, const char *const *names, int rank) {
 
 static void select_profiles(selection *self) {
   add_columns(self, NAMES("parameter", "parameter2"), 0);
-  add_columns(
-      self,
-      NAMES("x", "density", "doping", "flux", "potential", "field", "velocity", "temperature"), 1);
+  add_columns(self,
+              NAMES("x", "density", "doping", "flux", "potential", "field", "velocity",
+                    "temperature", "energy"),
+              1);
 }
 
 static void select_history(selection *self, bool is_sweep) {
   add_columns(self, is_sweep ? NAMES("parameter", "parameter2") : NAMES("time"), 0);
+  if (self->cells == 1) /* a uniform material */
+    add_columns(self, NAMES("velocity", "energy"), 0);
   add_columns(self, NAMES("current", "flux_left", "flux_right", "mass"), 0);
   if (is_sweep)
     add_columns(self, NAMES("time", "error_density", "error_flux"), 0);

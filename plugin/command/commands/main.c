@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -151,6 +152,9 @@ int main(int argc, char **argv) {
   /* A closed pipe and a file size limit are then failed writes. */
   (void)signal(SIGPIPE, SIG_IGN);
   (void)signal(SIGXFSZ, SIG_IGN);
+  /* Each solve of an estimate reuses the memory of the last, since fresh pages are slow. */
+  (void)mallopt(M_MMAP_MAX, 0);
+  (void)mallopt(M_TRIM_THRESHOLD, -1);
   arkbolt_error error = {0};
   arkbolt_status status = dispatch(argc - 1, argv + 1, &error);
   errno = EIO;

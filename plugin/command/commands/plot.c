@@ -115,8 +115,9 @@ static arkbolt_status perform_plot(const job *task, arkbolt_error *error) {
 static const option_use options[] = {
     {OPTION_OUTPUT, "PICTURE", "ends in .png, .svg or .pdf (default: A.png, here)", false},
     {OPTION_SHOW, "NAMES",
-     "the panels, from density, doping, flux, potential, field, velocity, temperature, f, current, "
-     "ends, flux_left, flux_right, mass, steps, error_density and error_flux",
+     "the panels, from density, doping, flux, potential, field, velocity, temperature, energy, f, "
+     "energy_distribution, current, ends, flux_left, flux_right, mass, steps, error_density and "
+     "error_flux",
      false},
     {OPTION_LOG, NULL, "logarithmic axes for the density, f and the size of the current", false},
     {OPTION_SIZE, "WxH", "in pixels, or for print with a unit: 8.6x6.5cm", false},

@@ -21,16 +21,34 @@ static const char *chosen(const arkbolt_input *given, const char *key, const cha
              : "";
 }
 
-static void print_grids(const simulation *sim, const arkbolt_input *given) {
+static void print_ordinates(const simulation *sim, const arkbolt_input *given) {
+  const arkbolt_problem *problem = sim->problem;
+  emit(stdout, "directions  %d%s\n", problem->directions,
+       chosen(given, "grid.directions", "grid.directions"));
+  emit(stdout, "energies    %zu, of level %d, up to %.3g eV%s\n",
+       sim->api->count(sim->solution->model, ARKBOLT_KINETIC_ENERGY), problem->energy_level,
+       problem->energy_max * sim->units->energy.scale,
+       chosen(given, "grid.energy_level", "grid.energy_max"));
+}
+
+static void print_velocities(const simulation *sim, const arkbolt_input *given) {
   const arkbolt_problem *problem = sim->problem;
   arkbolt_entry entry;
-  emit(stdout, "cells       %d, %s%s\n", problem->cells,
-       problem->spacing.evaluate ? "graded" : "equal", chosen(given, "grid.cells", "grid.spacing"));
   emit(stdout, "velocities  %d, %s", problem->velocities,
        simulation_setting(sim, "grid.rule", &entry));
   if (problem->rule == ARKBOLT_RULE_PIECEWISE)
     emit(stdout, " up to %.3g", problem->v_max);
   emit(stdout, "%s\n", chosen(given, "grid.velocities", "grid.rule"));
+}
+
+static void print_grids(const simulation *sim, const arkbolt_input *given) {
+  const arkbolt_problem *problem = sim->problem;
+  if (!problem->uniform)
+    emit(stdout, "cells       %d, %s%s\n", problem->cells,
+         problem->spacing.evaluate ? "graded" : "equal",
+         chosen(given, "grid.cells", "grid.spacing"));
+  (problem->momentum == ARKBOLT_MOMENTUM_ORDINATES ? print_ordinates : print_velocities)(sim,
+                                                                                         given);
   if (!simulation_is_steady(sim) && sim->settings->step == 0)
     emit(stdout, "rtol        %g, atol %g%s\n", sim->settings->rtol, sim->settings->atol,
          chosen(given, "time.rtol", "time.rtol"));
@@ -64,17 +82,12 @@ static void print_work(const simulation *sim) {
        sim->solution->wall_seconds);
 }
 
-void summary_print(const simulation *sim, const arkbolt_input *given, const char *output) {
-  arkbolt_entry entry;
-  char *method =
-      text_printable(simulation_is_steady(sim) ? "steady solve" : simulation_method(sim).name);
-  char *errors = summary_errors(sim);
-  emit(stdout, "method      %s\n", method);
-  emit(stdout, "implicit    %s\n", simulation_setting(sim, "time.implicit", &entry));
-  emit(stdout, "kernels     %s\n", simulation_setting(sim, "machine.simd", &entry));
-  print_grids(sim, given);
-  print_work(sim);
-  emit(stdout, "error       %s\n", errors);
+static void print_answers(const simulation *sim) {
+  if (sim->problem->uniform) {
+    print_quantity(sim, "velocity", ARKBOLT_VELOCITY, sim->units->velocity);
+    print_quantity(sim, "energy", ARKBOLT_ENERGY, sim->units->energy);
+    return;
+  }
   print_quantity(sim, "mass", ARKBOLT_MASS, sim->units->mass);
   print_quantity(sim, "flux left", ARKBOLT_FLUX_LEFT, sim->units->flux);
   print_quantity(sim, "flux right", ARKBOLT_FLUX_RIGHT, sim->units->flux);
@@ -82,6 +95,22 @@ void summary_print(const simulation *sim, const arkbolt_input *given, const char
     print_quantity(sim, "current", ARKBOLT_CURRENT, sim->units->current);
   if (sim->problem->gamma > 0 && !function_is_zero(&sim->problem->source))
     emit(stdout, "            at the right contact; with a source, the left one carries another\n");
+}
+
+void summary_print(const simulation *sim, const arkbolt_input *given, const char *output) {
+  arkbolt_entry entry;
+  char *method =
+      text_printable(simulation_is_steady(sim) ? "steady solve" : simulation_method(sim).name);
+  char *errors = summary_errors(sim);
+  if (sim->units->is_device)
+    emit(stdout, "scattering  %s\n", simulation_setting(sim, "device.scattering", &entry));
+  emit(stdout, "method      %s\n", method);
+  emit(stdout, "implicit    %s\n", simulation_setting(sim, "time.implicit", &entry));
+  emit(stdout, "kernels     %s\n", simulation_setting(sim, "machine.simd", &entry));
+  print_grids(sim, given);
+  print_work(sim);
+  emit(stdout, "error       %s\n", errors);
+  print_answers(sim);
   emit(stdout, "output      %s\n", output);
   free(method);
   free(errors);

@@ -1,5 +1,6 @@
 /* From an input to the module's structs. */
 #include "io/problem/method_file.h"
+#include "io/problem/physics.h"
 #include "io/problem/plausibility.h"
 
 #include <math.h>
@@ -63,9 +64,13 @@ static arkbolt_status build_numbers(builder *work) {
       continue;
     double value = 0;
     TRY(scope_value(&work->names, i, &value, work->error));
-    if (entry)
+    if (entry && (input_value(work->input, i) || !key_has(i, KEY_NEGATED)))
       key_put(entry, &work->values, value);
   }
+  work->values.problem.scattering = physics_scattering(work->input);
+  work->values.problem.momentum = physics_momentum(work->input);
+  if (physics_is_uniform(work->input))
+    work->values.device.length = UNIFORM_LENGTH;
   return ARKBOLT_OK;
 }
 

@@ -1,6 +1,6 @@
 /* Which keys are in use, which are left open, and what stands for those that are not set. */
-#include "io/problem/input.h"
 #include "io/problem/materials.h"
+#include "io/problem/physics.h"
 
 /* No Gauss rule has more. */
 enum { MOST_GAUSS_VELOCITIES = 128 };
@@ -23,10 +23,7 @@ int input_has_poisson(const arkbolt_input *input) {
   return sets_any(input, KEY_POISSON);
 }
 
-int input_is_device(const arkbolt_input *input) {
-  return sets_any(input, KEY_DEVICE);
-}
-
+/* A key of [grid] for devices does not make one. */
 static const char *given(const arkbolt_input *input, const char *name) {
   return input->assignments[key_find(name)].value;
 }
@@ -53,6 +50,8 @@ static int starts_piecewise(const arkbolt_input *input) {
 }
 
 void input_choose_velocities(const arkbolt_input *input, arkbolt_problem *problem) {
+  if (problem->momentum == ARKBOLT_MOMENTUM_ORDINATES)
+    return;
   if (text_spells(input_value(input, key_find("grid.rule")), "auto"))
     problem->rule = starts_piecewise(input) || problem->velocities > MOST_GAUSS_VELOCITIES
                         ? ARKBOLT_RULE_PIECEWISE
@@ -70,6 +69,8 @@ static const char *device_default(const arkbolt_input *input, const key *entry) 
     return substance->mass;
   if (strcmp(entry->name, "device.permittivity") == 0)
     return substance->permittivity;
+  if (strcmp(entry->name, "device.doping") == 0 && physics_is_uniform(input))
+    return "0";
   return entry->in_device ? entry->in_device : entry->fallback;
 }
 
@@ -90,7 +91,7 @@ const char *input_value(const arkbolt_input *input, int index) {
     return slot->value;
   const int is_device = input_is_device(input), poisson = input_has_poisson(input);
   if (key_has(index, is_device ? KEY_SCALED : KEY_DEVICE) || input_rival(input, index) >= 0 ||
-      (key_has(index, KEY_POISSON) && !poisson) ||
+      physics_excludes(input, index) || (key_has(index, KEY_POISSON) && !poisson) ||
       (poisson && strcmp(slot->key, "field.potential") == 0))
     return NULL;
   return (is_device ? device_default : scaled_default)(input, key_at(index));
@@ -120,7 +121,7 @@ int arkbolt_input_is_open(const arkbolt_input *input, const char *key_name) {
                                             "time.atol"};
   const int index = key_find(key_name);
   const char *const value = index < 0 ? NULL : input_value(input, index);
-  if (!value)
+  if (!value || physics_excludes(input, index))
     return 0;
   for (int i = 0; i < COUNT(resolutions) && !given(input, key_name); i++)
     if (strcmp(key_name, resolutions[i]) == 0)

@@ -1,5 +1,5 @@
 /* An input as a list of resolved entries, and as a problem file that stands alone. */
-#include "io/problem/input.h"
+#include "io/problem/physics.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -29,7 +29,11 @@ static snippet model_choice(const arkbolt_input *input, int index, const arkbolt
   snippet choice = {""};
   key_values values = {.problem = arkbolt_default_problem(),
                        .settings = arkbolt_default_settings()};
-  if (!api || !model || entry->kind == KEY_FUNCTION || entry->flags & KEY_DEVICE)
+  if (index == key_find("device.scattering"))
+    return text_excerpt(entry->words[physics_scattering(input)]);
+  if (index == key_find("grid.momentum"))
+    return text_excerpt(entry->words[physics_momentum(input)]);
+  if (!api || !model || entry->kind == KEY_FUNCTION || text_after(entry->name, "device."))
     return choice;
   if (lies_in(entry, offsetof(key_values, settings), sizeof values.settings))
     api->model_settings(model, &values.settings);
@@ -77,7 +81,8 @@ static int entry_index(const arkbolt_input *input, int wanted) {
   const unsigned foreign = input_is_device(input) ? KEY_SCALED : KEY_DEVICE;
   for (int position = 0; position < input->count; position++) {
     const int index = listed_index(input, position);
-    if ((!key_has(index, foreign) || input->assignments[index].value) && wanted-- == 0)
+    const int is_own = !key_has(index, foreign) && !physics_excludes(input, index);
+    if ((is_own || input->assignments[index].value) && wanted-- == 0)
       return index;
   }
   return -1;
@@ -85,9 +90,13 @@ static int entry_index(const arkbolt_input *input, int wanted) {
 
 static const char *reason_for(const arkbolt_input *input, int index, const arkbolt_api *api,
                               const arkbolt_model *model) {
+  const char *const name = input->assignments[index].key;
+  if (strcmp(name, "device.scattering") == 0)
+    return arkbolt_input_is_open(input, name) ? physics_reason(input) : NULL;
+  if (physics_excludes(input, index))
+    return "this model has no use for it";
   if (!api || !model)
     return NULL;
-  const char *const name = input->assignments[index].key;
   for (int i = 0; input->units.size && i < REMARK_COUNT; i++)
     if (input->remarks[i].key && strcmp(name, input->remarks[i].key) == 0)
       return input->remarks[i].text;

@@ -1,5 +1,7 @@
 #include "io/problem/device.h"
 
+#include "io/problem/physics.h"
+
 #include <math.h>
 
 /* SI values of CODATA 2018. */
@@ -15,6 +17,11 @@
 /* The doping is searched as finely as the module looks for layers. The module checks the rate
  * wherever it uses it, so a glance at the mobility is only for the sake of a better message. */
 enum { DOPING_INTERVALS = 10000, MOBILITY_INTERVALS = 100 };
+
+/* Those of the module's silicon: its mass, and about its mobility at 300 K. The second only sets
+ * the unit of time. */
+#define PHONONS_MASS 0.32
+#define PHONONS_MOBILITY 1500.0
 
 /* Beyond these the scaled problem leaves the range of double precision. */
 #define SMALLEST_SCALE 1e-100
@@ -155,7 +162,7 @@ static arkbolt_status find_contact(const coefficient_set *set, device *self, int
 arkbolt_units scaled_units(void) {
   const arkbolt_unit one = {1, "1"};
   return (arkbolt_units){
-      sizeof(arkbolt_units), 0, one, one, one, one, one, one, one, one, one, one, one};
+      sizeof(arkbolt_units), 0, one, one, one, one, one, one, one, one, one, one, one, one, one};
 }
 
 static void find_scales(device *self) {
@@ -164,8 +171,8 @@ static void find_scales(device *self) {
       self->most_doping > 0 ? self->most_doping : fmax(self->contacts[0], self->contacts[1]);
   const double energy = 2 * BOLTZMANN * self->keys.temperature;
   const double speed = sqrt(energy / mass), volt = energy / CHARGE;
-  const double collision_time = self->unit_mobility * CM * CM * mass / CHARGE;
-  self->epsilon = speed * collision_time / length;
+  self->collision_time = self->unit_mobility * CM * CM * mass / CHARGE;
+  self->epsilon = speed * self->collision_time / length;
   self->gamma = self->keys.permittivity * VACUUM_PERMITTIVITY * volt /
                 (CHARGE * density / (CM * CM * CM) * length * length);
   const double flux = density * self->epsilon * speed / CM;
@@ -181,7 +188,9 @@ static void find_scales(device *self) {
                                 .flux = {flux, "cm-2 s-1"},
                                 .current = {CHARGE * flux, "A cm-2"},
                                 .mass = {density * length / CM, "cm-2"},
-                                .distribution = {density / (speed / CM), "cm-4 s"}};
+                                .distribution = {density / (speed / CM), "cm-4 s"},
+                                .energy = {volt / 2, "eV"},
+                                .energy_distribution = {density / (volt / 2), "cm-3 eV-1"}};
 }
 
 static arkbolt_status check_scales(const coefficient_set *set, const device *self,
@@ -198,6 +207,25 @@ static arkbolt_status check_scales(const coefficient_set *set, const device *sel
   return ARKBOLT_OK;
 }
 
+/* Without donors it has one electron in a cubic centimetre. */
+static arkbolt_status create_uniform(coefficient_set *set, device *self, arkbolt_error *error) {
+  const char *const varying = self->doping->uses & USES_X                       ? "device.doping"
+                              : self->mobility && self->mobility->uses & USES_X ? "device.mobility"
+                                                                                : NULL;
+  if (varying)
+    return REFUSE_KEY(set, varying, error,
+                      "cannot depend on x, since device.field makes the material uniform");
+  self->contacts[0] = self->contacts[1] = 1;
+  return create(set, "device.field", &self->field, error);
+}
+
+static arkbolt_status create_ends(coefficient_set *set, device *self, arkbolt_error *error) {
+  for (int side = 0; side < 2; side++)
+    TRY(find_contact(set, self, side, error));
+  TRY(create(set, "device.voltage", &self->voltage, error));
+  return create(set, "device.generation", &self->generation, error);
+}
+
 arkbolt_status device_create(coefficient_set *set, const device_keys *keys, device *made,
                              arkbolt_error *error) {
   *made = (device){.keys = *keys, .least_doping = INFINITY};
@@ -205,11 +233,13 @@ arkbolt_status device_create(coefficient_set *set, const device_keys *keys, devi
     made->keys.states = material_states(material_at(keys->material), keys->temperature);
   TRY(create(set, "device.doping", &made->doping, error));
   TRY(check_doping(set, made, error));
-  TRY(find_mobility(set, made, error));
-  for (int side = 0; side < 2; side++)
-    TRY(find_contact(set, made, side, error));
-  TRY(create(set, "device.voltage", &made->voltage, error));
-  TRY(create(set, "device.generation", &made->generation, error));
+  if (physics_scattering(set->input) == ARKBOLT_SCATTERING_PHONONS) {
+    made->keys.mass = PHONONS_MASS;
+    made->unit_mobility = PHONONS_MOBILITY;
+  } else {
+    TRY(find_mobility(set, made, error));
+  }
+  TRY((physics_is_uniform(set->input) ? create_uniform : create_ends)(set, made, error));
   find_scales(made);
   return check_scales(set, made, error);
 }
@@ -223,20 +253,20 @@ static arkbolt_function scaled(coefficient *function, const arkbolt_units *units
   return coefficient_function(function);
 }
 
-void device_scale(const coefficient_set *set, const device *made, key_values *values) {
+static void scale_uniform(const device *made, arkbolt_problem *problem) {
+  problem->uniform = 1;
+  problem->uniform_field = scaled(made->field, &made->units, 1 / made->units.field.scale);
+  problem->left = problem->right = ARKBOLT_BOUNDARY_PERIODIC;
+  problem->initial = (arkbolt_function){.constant = 1};
+  problem->cells = 1;
+  problem->graded = 0;
+}
+
+static void scale_ends(const coefficient_set *set, const device *made, arkbolt_problem *problem) {
   const arkbolt_units *const units = &made->units;
   const double density = units->density.scale;
-  arkbolt_problem *const problem = &values->problem;
-  problem->epsilon = made->epsilon;
   problem->gamma = made->gamma;
-  problem->x_min = 0;
-  problem->x_max = 1;
-  problem->x_unit = units->x;
-  problem->time_unit = units->time;
-  made->doping->is_unsigned = 1;
-  problem->doping = problem->initial = scaled(made->doping, units, 1 / density);
-  made->mobility->scale.is_reciprocal = 1;
-  problem->rate = scaled(made->mobility, units, made->unit_mobility);
+  problem->initial = problem->doping;
   /* At rest the density goes as exp(2 potential), which gives the built-in potential. */
   made->voltage->scale.offset = (log(made->contacts[1]) - log(made->contacts[0])) / 2;
   problem->bias = scaled(made->voltage, units, 1 / units->potential.scale);
@@ -247,10 +277,33 @@ void device_scale(const coefficient_set *set, const device *made, key_values *va
   for (int side = 0; side < 2; side++)
     problem->contacts[side] =
         is_ohmic(set, side) ? (arkbolt_contact)made->keys.contacts : ARKBOLT_CONTACT_RESERVOIR;
-  problem->heating_field = made->mobility->law != NULL;
   coefficient *const spacing = set->of_key[key_find("grid.spacing")];
   if (spacing)
     problem->spacing = scaled(spacing, units, 1);
+}
+
+void device_scale(const coefficient_set *set, const device *made, key_values *values) {
+  const arkbolt_units *const units = &made->units;
+  arkbolt_problem *const problem = &values->problem;
+  problem->epsilon = made->epsilon;
+  problem->x_min = 0;
+  problem->x_max = 1;
+  problem->x_unit = units->x;
+  problem->time_unit = units->time;
+  problem->temperature = made->keys.temperature;
+  problem->collision_time = made->collision_time;
+  problem->density_unit = units->density.scale;
+  made->doping->is_unsigned = 1;
+  problem->doping = scaled(made->doping, units, 1 / units->density.scale);
+  if (made->mobility) {
+    made->mobility->scale.is_reciprocal = 1;
+    problem->heating_field = made->mobility->law != NULL;
+    problem->rate = scaled(made->mobility, units, made->unit_mobility);
+  }
+  if (made->field)
+    scale_uniform(made, problem);
+  else
+    scale_ends(set, made, problem);
   if (isinf(values->settings.end)) /* the search for the steady state starts from the doping */
     problem->start = ARKBOLT_START_INITIAL;
   for (int i = 0; i < KEY_COUNT; i++)
@@ -261,13 +314,16 @@ void device_scale(const coefficient_set *set, const device *made, key_values *va
 void device_remarks(const device *made, remark remarks[REMARK_COUNT]) {
   const double nanometres = made->keys.length * 1e3;
   const size_t size = sizeof remarks->text;
-  remarks[0].key = "device.doping";
-  snprintf(remarks[0].text, size, "the shortest Debye length is %.4g nm (gamma = %.8g)",
-           sqrt(made->gamma / 2) * nanometres, made->gamma);
+  memset(remarks, 0, REMARK_COUNT * sizeof *remarks);
   remarks[1].key = "device.mobility";
   snprintf(remarks[1].text, size,
            "%.5g at the least doping and no field: a mean free path of %.4g nm (epsilon = %.8g)",
            made->unit_mobility, made->epsilon * nanometres, made->epsilon);
+  if (made->field)
+    return;
+  remarks[0].key = "device.doping";
+  snprintf(remarks[0].text, size, "the shortest Debye length is %.4g nm (gamma = %.8g)",
+           sqrt(made->gamma / 2) * nanometres, made->gamma);
   remarks[2].key = "device.voltage";
   snprintf(remarks[2].text, size, "the built-in potential of %.4g V is added to it",
            made->voltage->scale.offset * made->units.potential.scale);

@@ -5,13 +5,20 @@
 
 #include "io/problem/coefficient.h"
 
+/* The one cell of a uniform material, in um. */
+#define UNIFORM_LENGTH 1.0
+
 /* A device in the file's units. */
 typedef struct device {
   device_keys keys; /* with the states resolved */
-  coefficient *doping, *mobility, *voltage, *generation;
+  coefficient *doping;
+  coefficient *mobility;             /* NULL under phonons */
+  coefficient *voltage, *generation; /* NULL in a uniform material */
+  coefficient *field;                /* NULL in any other */
   double most_doping, least_doping, lightest_x;
-  double contacts[2];   /* the densities that they emit */
-  double unit_mobility; /* at the least doping and in no field, where the collision rate is 1 */
+  double contacts[2];    /* the densities that they emit */
+  double unit_mobility;  /* at the least doping and in no field, where the collision rate is 1 */
+  double collision_time; /* s: that of this mobility */
   double epsilon, gamma;
   arkbolt_units units;
 } device;

@@ -45,6 +45,12 @@ enum {
   KEY_NEGATED = 512,  /* a switch whose member holds the opposite */
   KEY_DEVICE = 1024,  /* of a device file alone */
   KEY_SCALED = 2048,  /* of a scaled file alone */
+  /* Each of these has a use only there: see physics.h. */
+  KEY_RELAXATION = 4096,
+  KEY_PHONONS = 8192,
+  KEY_VELOCITIES = 16384,
+  KEY_ORDINATES = 32768,
+  KEY_EXTENT = 65536, /* where the material is not uniform */
 };
 
 typedef struct key {
@@ -61,7 +67,7 @@ typedef struct key {
   const char *in_device;    /* the default in a device file, if that is another */
 } key;
 
-enum { KEY_COUNT = 60 };
+enum { KEY_COUNT = 68 };
 
 const key *key_at(int index);
 

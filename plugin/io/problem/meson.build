@@ -16,6 +16,7 @@ io_sources += files(
   'method_cells.c',
   'method_file.c',
   'overrides.c',
+  'physics.c',
   'plausibility.c',
   'presence.c',
   'reference_table.c',

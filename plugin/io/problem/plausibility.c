@@ -141,22 +141,22 @@ static void warn_of_arithmetic(const coefficient_set *set, int index) {
 }
 
 /* The largest in size, at a glance. */
-static double most_voltage(const coefficient_set *set, const device *made) {
+static double most_of(const coefficient_set *set, const coefficient *drive) {
   double most = 0;
   for (int i = 0; i < VOLTAGE_SAMPLES; i++) {
     const double t = isinf(set->end) ? 0 : set->end * i / (VOLTAGE_SAMPLES - 1);
-    most = fmax(most, fabs(coefficient_at(made->voltage, &(arkbolt_point){.t = t})));
+    most = fmax(most, fabs(coefficient_at(drive, &(arkbolt_point){.t = t})));
   }
   return most;
 }
 
 /* Beyond its last row a table holds its value, which is a guess unless it has settled. */
-static void warn_of_short_mobility(const coefficient_set *set, const device *made, double volts) {
-  const table *const rows = made->mobility->rows;
+static void warn_of_short_mobility(const coefficient_set *set, const device *made, double field) {
+  const table *const rows = made->mobility ? made->mobility->rows : NULL;
   if (!rows || rows->argument->variable == USES_X)
     return;
   const int is_field = rows->argument->variable == USES_FIELD;
-  const double needed = is_field ? 1e4 * volts / made->keys.length : made->most_doping;
+  const double needed = is_field ? field : made->most_doping;
   const double *const last = rows->columns[X_COLUMN] + rows->count - 1;
   const double *const value = rows->columns[VALUE_COLUMN] + rows->count - 1;
   const int may_be_slip = is_field && !rows->labels[X_COLUMN].unit_is_stated && *last <= WEAK_FIELD;
@@ -170,8 +170,8 @@ static void warn_of_short_mobility(const coefficient_set *set, const device *mad
 
 void warn_of_units(const coefficient_set *set, const device *made) {
   const device_keys *const keys = &made->keys;
-  const double volts = most_voltage(set, made);
-  warn_of_short_mobility(set, made, volts);
+  const double drive = most_of(set, made->field ? made->field : made->voltage);
+  warn_of_short_mobility(set, made, made->field ? drive : 1e4 * drive / made->keys.length);
   /* Each range holds all real devices, and leaves out the same number in the unit that is named. */
   const struct {
     const char *key;
@@ -188,7 +188,8 @@ void warn_of_units(const coefficient_set *set, const device *made) {
                 {"device.left_barrier", keys->barriers[0], -0.5, 4, "meV", "meV"},
                 {"device.right_barrier", keys->barriers[1], -0.5, 4, "meV", "meV"},
                 /* 1,000 V/um is beyond the breakdown of any semiconductor. */
-                {"device.voltage", volts, 0, fmax(1000 * keys->length, 10), "", "mV"},
+                {"device.voltage", drive, 0, fmax(1000 * keys->length, 10), "", "mV"},
+                {"device.field", drive, 0, 1e7, "", "V/m"},
                 {"time.end", set->end, 1e-4, INFINITY, "s", ""}};
   for (int i = 0; i < KEY_COUNT; i++)
     if (key_has(i, KEY_DEVICE))

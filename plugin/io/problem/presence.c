@@ -1,5 +1,5 @@
 /* Which keys an input must have, and which cannot stand together. */
-#include "io/problem/input.h"
+#include "io/problem/physics.h"
 
 /* Of the two kinds of key, a layer's is the intruder in a file. */
 static arkbolt_status check_kind(const arkbolt_input *input, arkbolt_error *error) {
@@ -10,6 +10,8 @@ static arkbolt_status check_kind(const arkbolt_input *input, arkbolt_error *erro
     if (input->assignments[i].value && key_has(i, KEY_DEVICE))
       physical = physical >= 0 && input->assignments[physical].line ? physical : i;
   }
+  if (physical >= 0 && !input_is_device(input))
+    return REFUSE_VALUE(input, physical, error, "only a file with a [device] section has this key");
   if (scaled < 0 || physical < 0)
     return ARKBOLT_OK;
   if (input->assignments[scaled].line && !input->assignments[physical].line)
@@ -22,8 +24,52 @@ static arkbolt_status check_kind(const arkbolt_input *input, arkbolt_error *erro
                       "[field], [boundary], [initial], [collision], grid.x_min and grid.x_max");
 }
 
+static arkbolt_status check_scattering(const arkbolt_input *input, arkbolt_error *error) {
+  const int scattering = key_find("device.scattering");
+  if (physics_scattering(input) == ARKBOLT_SCATTERING_RELAXATION) {
+    /* Where relaxation is named, they may stay, so that one file serves both models. */
+    const int stray = physics_first_named(input, KEY_PHONONS);
+    if (stray >= 0 && physics_word(input, "device.scattering") < 0)
+      return REFUSE_VALUE(input, stray, error,
+                          "only phonons have this key, but the model is relaxation: %s; name "
+                          "device.scattering",
+                          physics_reason(input));
+    return ARKBOLT_OK;
+  }
+  const int stray = physics_first_named(input, KEY_RELAXATION | KEY_VELOCITIES);
+  if (stray >= 0)
+    return REFUSE_VALUE(input, stray, error,
+                        "phonons have no use for this key; remove it, or set device.scattering = "
+                        "relaxation");
+  if (physics_word(input, "device.material") > SILICON)
+    return REFUSE_VALUE(input, scattering, error,
+                        "phonons are built for silicon alone; use relaxation for this material");
+  return ARKBOLT_OK;
+}
+
+/* Refuses a key that would be ignored though it changes the answer. */
+static arkbolt_status check_physics(const arkbolt_input *input, arkbolt_error *error) {
+  TRY(check_scattering(input, error));
+  const int extent = physics_first_named(input, KEY_EXTENT);
+  if (extent >= 0 && physics_is_uniform(input))
+    return REFUSE_VALUE(input, extent, error,
+                        "cannot be given with device.field, which makes a uniform material with "
+                        "no length and no contacts; remove one");
+  const int ordinates = physics_momentum(input) == ARKBOLT_MOMENTUM_ORDINATES;
+  const int stray = physics_first_named(input, ordinates ? KEY_VELOCITIES : KEY_ORDINATES);
+  if (stray >= 0)
+    return REFUSE_VALUE(input, stray, error, "the momentum is resolved by %s, so this has no use",
+                        ordinates ? "grid.directions and grid.energy_level" : "grid.velocities");
+  if (!ordinates &&
+      (physics_is_uniform(input) || physics_scattering(input) == ARKBOLT_SCATTERING_PHONONS))
+    return REFUSE_VALUE(input, key_find("grid.momentum"), error,
+                        "phonons and a uniform material need ordinates");
+  return ARKBOLT_OK;
+}
+
 arkbolt_status input_check_presence(const arkbolt_input *input, arkbolt_error *error) {
   TRY(check_kind(input, error));
+  TRY(check_physics(input, error));
   const int poisson = input_has_poisson(input);
   const int potential = key_find("field.potential");
   if (poisson && input->assignments[potential].value)
@@ -32,10 +78,12 @@ arkbolt_status input_check_presence(const arkbolt_input *input, arkbolt_error *e
   const unsigned unused =
       (input_is_device(input) ? KEY_SCALED : KEY_DEVICE) | (poisson ? 0U : KEY_POISSON);
   for (int i = 0; i < KEY_COUNT; i++)
-    if (key_has(i, KEY_REQUIRED) && !key_has(i, unused) && !input->assignments[i].value)
+    if (key_has(i, KEY_REQUIRED) && !key_has(i, unused) && !physics_excludes(input, i) &&
+        !input_value(input, i))
       return REFUSE_VALUE(input, i, error, "this key is missing; it is required%s",
                           key_has(i, KEY_POISSON)          ? " once any key of [poisson] is set"
                           : i == key_find("model.epsilon") ? ", unless there is a [device] section"
+                          : i == key_find("device.length") ? ", unless device.field is given"
                           : key_is_time(i)                 ? ": a time, or steady"
                                                            : "");
   for (int i = KEY_COUNT; i < input->count; i++)

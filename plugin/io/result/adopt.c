@@ -3,12 +3,10 @@
 
 #include <stdlib.h>
 
-static const char *const resolutions[] = {"grid.cells", "grid.spacing", "grid.velocities",
-                                          "grid.rule",  "grid.v_max",   "time.rtol",
-                                          "time.atol",  "time.method"};
-
-/* They choose the model, and are open unless the input names them. */
-static const char *const model_keys[] = {"device.contacts"};
+static const char *const resolutions[] = {"grid.cells",        "grid.spacing",   "grid.velocities",
+                                          "grid.rule",         "grid.v_max",     "time.rtol",
+                                          "time.atol",         "time.method",    "grid.directions",
+                                          "grid.energy_level", "grid.energy_max"};
 
 /* A number is taken by its value, since the two problems may have other constants. */
 static arkbolt_status take(arkbolt_input *input, const arkbolt_input *old, const char *name,
@@ -31,36 +29,63 @@ static arkbolt_status take(arkbolt_input *input, const arkbolt_input *old, const
   return contents ? ARKBOLT_OK : NO_MEMORY(error);
 }
 
-static arkbolt_status take_open_keys(arkbolt_input *input, const dataset *file,
-                                     arkbolt_error *error) {
-  /* A steady state took no steps. One key settles another, so all are asked before any is set. */
-  const int is_run =
-      dataset_label_is(file, "content", "run"); /* a sweep's cases have their own grids */
-  const int took_steps = !dataset_is_steady(file);
+/* Which grids a problem has follows from these. */
+static arkbolt_status take_model(arkbolt_input *input, const arkbolt_input *old,
+                                 arkbolt_error *error) {
+  static const char *const names[] = {"device.scattering", "device.contacts", "grid.momentum"};
+  for (int i = 0; i < COUNT(names); i++) {
+    const int index = key_find(names[i]);
+    const int is_open = arkbolt_input_is_open(input, names[i]) ||
+                        (input_value(input, index) && !input->assignments[index].value);
+    if (is_open)
+      TRY(take(input, old, names[i], error));
+  }
+  return ARKBOLT_OK;
+}
+
+static arkbolt_status take_resolutions(arkbolt_input *input, const arkbolt_input *old,
+                                       int took_steps, arkbolt_error *error) {
+  /* One key settles another, so all are asked before any is set. */
   int is_open[COUNT(resolutions)];
   for (int i = 0; i < COUNT(resolutions); i++)
-    is_open[i] = is_run && arkbolt_input_is_open(input, resolutions[i]) &&
+    is_open[i] = arkbolt_input_is_open(input, resolutions[i]) &&
                  (took_steps || !text_after(resolutions[i], "time."));
+  for (int i = 0; i < COUNT(resolutions); i++)
+    if (is_open[i])
+      TRY(take(input, old, resolutions[i], error));
+  return ARKBOLT_OK;
+}
+
+/* Each case of a sweep chose its own grids. */
+static arkbolt_status take_open_keys(arkbolt_input *input, const dataset *file, int is_sweep,
+                                     arkbolt_error *error) {
   arkbolt_input *old = NULL;
   arkbolt_status status = stored_problem(file, &old, error);
-  for (int i = 0; status == ARKBOLT_OK && i < COUNT(resolutions); i++)
-    if (is_open[i])
-      status = take(input, old, resolutions[i], error);
-  for (int i = 0; status == ARKBOLT_OK && i < COUNT(model_keys); i++)
-    if (input_is_device(input) && !input->assignments[key_find(model_keys[i])].value)
-      status = take(input, old, model_keys[i], error);
+  if (status == ARKBOLT_OK)
+    status = take_model(input, old, error);
+  if (status == ARKBOLT_OK && !is_sweep)
+    status = take_resolutions(input, old, !dataset_is_steady(file), error);
   arkbolt_input_destroy(old);
   return status;
 }
 
-arkbolt_status arkbolt_restart_adopt(const char *path, arkbolt_input *input, arkbolt_error *error) {
+static arkbolt_status adopt(const char *path, int is_sweep, arkbolt_input *input,
+                            arkbolt_error *error) {
   dataset file;
-  arkbolt_status status = stored_open(path, NULL, &file, error);
+  arkbolt_status status = stored_open(path, is_sweep ? "sweep" : "run", &file, error);
   if (status == ARKBOLT_OK) {
-    status = take_open_keys(input, &file, error);
+    status = take_open_keys(input, &file, is_sweep, error);
     (void)dataset_close(&file, NULL);
   }
   if (status != ARKBOLT_OK)
     error_prefix(error, CANNOT_RESTART, path);
   return status;
+}
+
+arkbolt_status arkbolt_restart_adopt(const char *path, arkbolt_input *input, arkbolt_error *error) {
+  return adopt(path, 0, input, error);
+}
+
+arkbolt_status stored_adopt_sweep(const char *path, arkbolt_input *input, arkbolt_error *error) {
+  return adopt(path, 1, input, error);
 }

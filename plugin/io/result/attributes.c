@@ -1,5 +1,7 @@
 #include "io/result/attributes.h"
 
+#include "io/problem/physics.h"
+
 #include <stdlib.h>
 #include <sys/stat.h>
 
@@ -31,6 +33,11 @@ arkbolt_status dataset_of_results(dataset *file, const char *path, const char *c
   const char *const end = input_value(input, key_find("time.end"));
   dataset_label(file, NC_GLOBAL, "Conventions", "CF-1.8");
   dataset_label(file, NC_GLOBAL, "steady", end && text_spells(end, "steady") ? "yes" : "no");
+  if (input_is_device(input)) {
+    const key *const scattering = key_at(key_find("device.scattering"));
+    dataset_label(file, NC_GLOBAL, "scattering", scattering->words[physics_scattering(input)]);
+    dataset_label(file, NC_GLOBAL, "scattering_reason", physics_reason(input));
+  }
   warnings_write(file, &(warning_lines){""});
   return dataset_status(file, error);
 }

@@ -1,5 +1,7 @@
 #include "io/result/record.h"
 
+#include "io/problem/physics.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <zlib.h>
@@ -37,15 +39,20 @@ static const struct {
     {"temperature", "electron temperature", ARKBOLT_TEMPERATURE, UNIT(temperature), {AXIS_CELL}},
     {"face_flux", "particle flux that the scheme conserves", ARKBOLT_FACE_FLUX, UNIT(flux), {AXIS_FACE}},
     {"current", "current density, displacement included", ARKBOLT_CURRENT, UNIT(current), {0}},
-    {"checkpoint", "state of the solver, for a restart", ARKBOLT_CHECKPOINT, 0, {AXIS_CELL, AXIS_NODE}},
+    {"energy", "mean kinetic energy", ARKBOLT_ENERGY, UNIT(energy), {AXIS_CELL}},
+    {"energy_distribution", "density by kinetic energy", ARKBOLT_ENERGY_DISTRIBUTION, UNIT(energy_distribution), {AXIS_CELL, AXIS_ENERGY}},
+    {"checkpoint", "state of the solver, for a restart", ARKBOLT_CHECKPOINT, 0, {AXIS_CELL, AXIS_UNKNOWN}},
     {"checksum", "CRC-32 of the record", NO_QUANTITY, 0, {0}},
     {"moments_checksum", "CRC-32 of the record's velocity to current", NO_QUANTITY, 0, {0}},
+    {"energy_checksum", "CRC-32 of the record's energy and its distribution", NO_QUANTITY, 0, {0}},
     {"checkpoint_checksum", "CRC-32 of the record's checkpoint", NO_QUANTITY, 0, {0}},
     {"x", "position", ARKBOLT_X, UNIT(x), {AXIS_CELL}},
     {"x_bounds", "faces of the cell", ARKBOLT_X_FACES, UNIT(x), {AXIS_CELL, AXIS_BOUND}},
     {"face", "position of the face", ARKBOLT_X_FACES, UNIT(x), {AXIS_FACE}},
     {"v", "velocity", ARKBOLT_V, UNIT(velocity), {AXIS_NODE}},
     {"v_weight", "quadrature weight: density = sum of v_weight f", ARKBOLT_V_WEIGHT, UNIT(velocity), {AXIS_NODE}},
+    {"kinetic_energy", "kinetic energy", ARKBOLT_KINETIC_ENERGY, UNIT(energy), {AXIS_ENERGY}},
+    {"kinetic_energy_weight", "quadrature weight: density = sum of kinetic_energy_weight energy_distribution", ARKBOLT_KINETIC_ENERGY_WEIGHT, UNIT(energy), {AXIS_ENERGY}},
     {"doping", "density of donors", ARKBOLT_DOPING, UNIT(density), {AXIS_CELL}},
     {"error_density", "estimated relative L1 error of the density", NO_QUANTITY, 0, {0}},
     {"error_flux", "estimated error of the flux, relative to the largest", NO_QUANTITY, 0, {0}},
@@ -53,7 +60,7 @@ static const struct {
 // clang-format on
 
 /* They are ratios to the density, and so have no value where that is 0. */
-#define FIELDS_RATIOS FIELDS(FIELD_VELOCITY, FIELD_TEMPERATURE)
+#define FIELDS_RATIOS (FIELDS(FIELD_VELOCITY, FIELD_TEMPERATURE) | ONE_FIELD(FIELD_ENERGY))
 
 const char *field_name(field which) {
   return fields[which].name;
@@ -62,7 +69,7 @@ const char *field_name(field which) {
 const char *field_coordinates(field which) {
   const axis *const axes = fields[which].axes;
   if (axes[0] == AXIS_CELL)
-    return axes[1] == AXIS_NODE ? " x v" : " x";
+    return axes[1] == AXIS_NODE ? " x v" : axes[1] == AXIS_ENERGY ? " x kinetic_energy" : " x";
   return axes[0] == AXIS_FACE ? " face" : "";
 }
 
@@ -78,23 +85,42 @@ arkbolt_status fields_of_input(const arkbolt_input *input, int is_device, field_
   const arkbolt_status status = arkbolt_input_number(input, "output.distribution", &with_f, error);
   *set = FIELDS_PER_RECORD | FIELDS_PER_RUN;
   if (with_f == 0)
-    *set &= ~ONE_FIELD(FIELD_F);
+    *set &= ~(ONE_FIELD(FIELD_F) | ONE_FIELD(FIELD_ENERGY_DISTRIBUTION));
+  if (physics_momentum(input) != ARKBOLT_MOMENTUM_ORDINATES)
+    *set &= ~(ONE_FIELD(FIELD_ENERGY_DISTRIBUTION) |
+              FIELDS(FIELD_KINETIC_ENERGY, FIELD_KINETIC_ENERGY_WEIGHT));
+  if (!is_device)
+    *set &= ~(FIELDS_ENERGY | ONE_FIELD(FIELD_ENERGY_CHECKSUM));
   if (!input_has_poisson(input) && !is_device)
     *set &= ~(ONE_FIELD(FIELD_DOPING) | ONE_FIELD(FIELD_CURRENT));
   return status;
 }
 
 grid_size grid_size_of(const arkbolt_api *api, const arkbolt_model *model) {
-  return (grid_size){api->count(model, ARKBOLT_X), api->count(model, ARKBOLT_V)};
+  const size_t count = api->count(model, ARKBOLT_X);
+  const size_t energies = api->count(model, ARKBOLT_KINETIC_ENERGY);
+  return (grid_size){count, api->count(model, ARKBOLT_V), energies,
+                     energies ? api->count(model, ARKBOLT_CHECKPOINT) / count : 0};
+}
+
+static size_t larger(size_t first, size_t second) {
+  return first > second ? first : second;
 }
 
 grid_size grid_size_larger(grid_size first, grid_size second) {
-  return (grid_size){first.cells > second.cells ? first.cells : second.cells,
-                     first.velocities > second.velocities ? first.velocities : second.velocities};
+  return (grid_size){larger(first.cells, second.cells), larger(first.velocities, second.velocities),
+                     larger(first.energies, second.energies),
+                     larger(first.unknowns, second.unknowns)};
 }
 
 static size_t axis_length(grid_size grid, axis which) {
-  const size_t lengths[AXIS_COUNT] = {1, grid.cells, grid.cells + 1, grid.velocities, 2};
+  const size_t lengths[AXIS_COUNT] = {1,
+                                      grid.cells,
+                                      grid.cells + 1,
+                                      grid.velocities,
+                                      2,
+                                      grid.energies,
+                                      grid.unknowns ? grid.unknowns : grid.velocities};
   return lengths[which];
 }
 
@@ -121,7 +147,7 @@ arkbolt_status record_create(record *data, grid_size grid, field_set set, arkbol
 void record_free(record *data) {
   for (field i = 0; i < FIELD_COUNT; i++)
     free(data->values[i]);
-  *data = (record){{0, 0}, {NULL}};
+  *data = (record){{0}, {NULL}};
 }
 
 /* Scaling there and back must not turn the user's 0.3 ps into 0.30000000000000004. */
@@ -217,10 +243,17 @@ double record_checksum(const record *data, field_set set) {
 }
 
 void axes_define(dataset *file, grid_size grid, int shared, int dimensions[AXIS_COUNT]) {
-  static const char *const names[AXIS_COUNT][2] = {
-      {"", ""}, {"cell", "x"}, {"cell_face", "face"}, {"node", "v"}, {"bounds", "bounds"}};
+  static const char *const names[AXIS_COUNT][2] = {{"", ""},
+                                                   {"cell", "x"},
+                                                   {"cell_face", "face"},
+                                                   {"node", "v"},
+                                                   {"bounds", "bounds"},
+                                                   {"energy_node", "kinetic_energy"},
+                                                   {"unknown", "unknown"}};
   for (axis i = AXIS_CELL; i < AXIS_COUNT; i++)
-    dimensions[i] = dataset_dimension(file, names[i][shared != 0], axis_length(grid, i));
+    dimensions[i] = (i == AXIS_ENERGY && !grid.energies) || (i == AXIS_UNKNOWN && !grid.unknowns)
+                        ? dimensions[AXIS_NODE]
+                        : dataset_dimension(file, names[i][shared != 0], axis_length(grid, i));
 }
 
 /* The axes of a field in a file, where AXIS_NONE is that of the records. Returns their number. */

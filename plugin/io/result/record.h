@@ -28,15 +28,20 @@ typedef enum field {
   FIELD_TEMPERATURE,
   FIELD_FACE_FLUX,
   FIELD_CURRENT,
+  FIELD_ENERGY,
+  FIELD_ENERGY_DISTRIBUTION,
   FIELD_CHECKPOINT,
   FIELD_CHECKSUM,
   FIELD_MOMENTS_CHECKSUM,
+  FIELD_ENERGY_CHECKSUM,
   FIELD_CHECKPOINT_CHECKSUM,
   FIELD_X,
   FIELD_X_BOUNDS,
   FIELD_FACE,
   FIELD_V,
   FIELD_V_WEIGHT,
+  FIELD_KINETIC_ENERGY,
+  FIELD_KINETIC_ENERGY_WEIGHT,
   FIELD_DOPING,
   FIELD_ERROR_DENSITY,
   FIELD_ERROR_FLUX,
@@ -49,10 +54,11 @@ typedef uint64_t field_set;
 #define ONE_FIELD(which) FIELDS(which, which)
 #define FIELDS_BASIC FIELDS(FIELD_TIME, FIELD_WALL_SECONDS)
 #define FIELDS_MOMENTS FIELDS(FIELD_VELOCITY, FIELD_CURRENT) /* which older files lack */
+#define FIELDS_ENERGY FIELDS(FIELD_ENERGY, FIELD_ENERGY_DISTRIBUTION)
 #define FIELDS_RESTART FIELDS(FIELD_CHECKPOINT, FIELD_CHECKPOINT_CHECKSUM)
-#define FIELDS_GRID FIELDS(FIELD_X, FIELD_V_WEIGHT)
+#define FIELDS_GRID FIELDS(FIELD_X, FIELD_KINETIC_ENERGY_WEIGHT)
 #define FIELDS_ERRORS FIELDS(FIELD_ERROR_DENSITY, FIELD_ERROR_FLUX)
-#define FIELDS_PER_RECORD (FIELDS_BASIC | FIELDS_MOMENTS | FIELDS_RESTART)
+#define FIELDS_PER_RECORD (FIELDS_BASIC | FIELDS_MOMENTS | FIELDS_ENERGY | FIELDS_RESTART)
 #define FIELDS_PER_RUN FIELDS(FIELD_X, FIELD_ERROR_FLUX)
 
 static inline int field_in(field_set set, field which) {
@@ -61,18 +67,21 @@ static inline int field_in(field_set set, field which) {
 
 const char *field_name(field which);
 
-/* The names of its coordinates in x and v, each after a space. */
+/* The names of its coordinates in x and v or energy, each after a space. */
 const char *field_coordinates(field which);
 
 /* What a file of this input holds. */
 arkbolt_status fields_of_input(const arkbolt_input *input, int is_device, field_set *set,
                                arkbolt_error *error);
 
-/* Without f, a file keeps only the last two checkpoints: that of record r is in slot r % 2. */
+/* Without f, or with ordinates, a file keeps only the last two checkpoints: that of record r is in
+ * slot r % 2. */
 enum { CHECKPOINT_SLOTS = 2 };
 
 typedef struct grid_size {
   size_t cells, velocities;
+  size_t energies; /* 0 without ordinates */
+  size_t unknowns; /* of a cell's checkpoint; 0: as many as the velocities */
 } grid_size;
 
 grid_size grid_size_of(const arkbolt_api *api, const arkbolt_model *model);
@@ -110,7 +119,16 @@ void record_set_work(record *data, const arkbolt_statistics *totals);
 /* The CRC-32 of a set of fields, as little-endian doubles. */
 double record_checksum(const record *data, field_set set);
 
-typedef enum axis { AXIS_NONE, AXIS_CELL, AXIS_FACE, AXIS_NODE, AXIS_BOUND, AXIS_COUNT } axis;
+typedef enum axis {
+  AXIS_NONE,
+  AXIS_CELL,
+  AXIS_FACE,
+  AXIS_NODE,
+  AXIS_BOUND,
+  AXIS_ENERGY,
+  AXIS_UNKNOWN,
+  AXIS_COUNT
+} axis;
 
 /* Where the fields are in a file. */
 typedef struct layout {

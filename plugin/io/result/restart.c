@@ -1,6 +1,7 @@
 /* Verifies an earlier result, and takes the state from its last whole record. */
 #include "io/result/restart.h"
 
+#include "io/problem/physics.h"
 #include "io/result/stored.h"
 
 #include <math.h>
@@ -11,6 +12,9 @@
 
 /* A device's times are stored to 15 digits. */
 #define TIME_TOLERANCE 2e-14
+
+#define ORDINATES_KEYS                                                                             \
+  "grid.directions, grid.energy_level, grid.energy_max, device.acoustic and device.temperature"
 
 /* `count` may be 0, for any. */
 static arkbolt_status check_count(const dataset *file, field axis_field, size_t count,
@@ -26,14 +30,24 @@ static arkbolt_status check_count(const dataset *file, field axis_field, size_t 
 
 static arkbolt_status check_counts(const dataset *file, grid_size grid, arkbolt_error *error) {
   TRY(check_count(file, FIELD_X, grid.cells, error));
-  return check_count(file, FIELD_V, grid.velocities, error);
+  const int had_ordinates = dataset_length(file, field_name(FIELD_KINETIC_ENERGY)) > 0;
+  if (had_ordinates != (grid.energies > 0))
+    return REFUSE(error, "",
+                  "the file belongs to another model or grid: its momentum is resolved by %s; "
+                  "compare device.scattering and grid.momentum",
+                  had_ordinates ? "ordinates" : "velocities");
+  if (grid.unknowns && grid.unknowns != dataset_length(file, "unknown"))
+    return REFUSE(error, "", "the file belongs to another grid; compare " ORDINATES_KEYS);
+  return had_ordinates ? ARKBOLT_OK : check_count(file, FIELD_V, grid.velocities, error);
 }
 
 static arkbolt_status compare_axis(const record *ours, const record *theirs, field which,
                                    const char *keys, arkbolt_error *error) {
   const double *const here = ours->values[which], *const there = theirs->values[which];
   for (size_t i = 0; i < record_length(ours, which); i++) {
-    const double spacing = i ? here[i] - here[i - 1] : here[1] - here[0];
+    const double spacing = i                                ? here[i] - here[i - 1]
+                           : record_length(ours, which) > 1 ? here[1] - here[0]
+                                                            : here[0];
     if (!(fabs(here[i] - there[i]) <= GRID_TOLERANCE * spacing))
       return REFUSE(error, "",
                     "the file is damaged or belongs to another grid: it has %s = %s where the "
@@ -47,7 +61,8 @@ static arkbolt_status check_grid(arkbolt_restart *restart, const source *from,
                                  arkbolt_error *error) {
   layout *const places = &restart->places;
   const grid_size grid = grid_size_of(from->api, from->model);
-  const field_set axes = ONE_FIELD(FIELD_X) | ONE_FIELD(FIELD_V);
+  const field momentum = grid.energies ? FIELD_KINETIC_ENERGY : FIELD_V;
+  const field_set axes = ONE_FIELD(FIELD_X) | ONE_FIELD(momentum);
   const int is_device = from->units.is_device;
   record ours = {0}, theirs = {0};
   arkbolt_status status = check_counts(&restart->file, grid, error);
@@ -58,7 +73,7 @@ static arkbolt_status check_grid(arkbolt_restart *restart, const source *from,
   if (status == ARKBOLT_OK)
     status = record_capture_grid(&ours, from, error);
   if (status == ARKBOLT_OK &&
-      (layout_find(places, FIELD_X, grid) < 0 || layout_find(places, FIELD_V, grid) < 0 ||
+      (layout_find(places, FIELD_X, grid) < 0 || layout_find(places, momentum, grid) < 0 ||
        layout_read(places, 0, &theirs, axes) != NC_NOERR))
     status = DAMAGED(error, "its grid cannot be read");
   if (status == ARKBOLT_OK)
@@ -67,9 +82,10 @@ static arkbolt_status check_grid(arkbolt_restart *restart, const source *from,
                                     : "grid.x_min, grid.x_max and grid.spacing",
                           error);
   if (status == ARKBOLT_OK)
-    status = compare_axis(&ours, &theirs, FIELD_V,
-                          is_device ? "grid.rule, grid.v_max, device.mass and device.temperature"
-                                    : "grid.rule and grid.v_max",
+    status = compare_axis(&ours, &theirs, momentum,
+                          grid.energies ? ORDINATES_KEYS
+                          : is_device ? "grid.rule, grid.v_max, device.mass and device.temperature"
+                                      : "grid.rule and grid.v_max",
                           error);
   record_free(&ours);
   record_free(&theirs);
@@ -77,12 +93,14 @@ static arkbolt_status check_grid(arkbolt_restart *restart, const source *from,
 }
 
 static int has_slots(const arkbolt_restart *restart) {
-  return !field_in(restart->places.held, FIELD_F);
+  return dataset_length(&restart->file, "slot") > 0;
 }
 
 /* Every other field is covered by a checksum that would then fail. */
 static int is_required(field which) {
-  return which != FIELD_F && which != FIELD_MOMENTS_CHECKSUM && !field_in(FIELDS_MOMENTS, which);
+  return !field_in(ONE_FIELD(FIELD_F) | FIELDS_MOMENTS | FIELDS_ENERGY |
+                       FIELDS(FIELD_MOMENTS_CHECKSUM, FIELD_ENERGY_CHECKSUM),
+                   which);
 }
 
 static arkbolt_status find_fields(arkbolt_restart *restart, grid_size grid, arkbolt_error *error) {
@@ -120,7 +138,7 @@ static void rescale_checkpoint(const arkbolt_restart *restart, record *data) {
   const size_t width = data->grid.velocities;
   for (size_t k = record_length(data, FIELD_CHECKPOINT); k-- > 0;)
     data->values[FIELD_CHECKPOINT][k] *=
-        k % width < width / 2 ? restart->even_factor : restart->odd_factor;
+        data->grid.unknowns || k % width < width / 2 ? restart->even_factor : restart->odd_factor;
 }
 
 arkbolt_status restart_record(const arkbolt_restart *restart, size_t position, record *data,
@@ -140,6 +158,7 @@ static int is_whole(const arkbolt_restart *restart, size_t position, record *dat
   return read_record(restart, position, data) == NC_NOERR &&
          sums_to(data, FIELD_CHECKSUM, FIELDS_BASIC) &&
          sums_to(data, FIELD_MOMENTS_CHECKSUM, FIELDS_MOMENTS) &&
+         sums_to(data, FIELD_ENERGY_CHECKSUM, FIELDS_ENERGY) &&
          (!has_checkpoint(restart, position) ||
           sums_to(data, FIELD_CHECKPOINT_CHECKSUM, ONE_FIELD(FIELD_CHECKPOINT)));
 }
@@ -207,17 +226,24 @@ static double scale_factor(const arkbolt_restart *restart, const char *name, ark
   return old / unit.scale;
 }
 
-/* The factors are not under a checksum, but the density is. */
-static arkbolt_status find_factors(arkbolt_restart *restart, const source *from, const record *data,
-                                   arkbolt_error *error) {
+static void find_factors(arkbolt_restart *restart, const source *from) {
   restart->even_factor = restart->odd_factor = 1;
   if (!from->units.is_device)
-    return ARKBOLT_OK;
+    return;
   restart->even_factor = scale_factor(restart, CHECKPOINT_DENSITY_SCALE, from->units.density);
   restart->odd_factor = scale_factor(restart, CHECKPOINT_FLUX_SCALE, from->units.flux);
-  const double density = *data->values[FIELD_DENSITY];
-  const double scaled = *data->values[FIELD_CHECKPOINT] * restart->even_factor;
-  if (!(fabs(scaled * from->units.density.scale - density) <= GRID_TOLERANCE * fabs(density)))
+}
+
+/* The factors are not under a checksum, but the density is. */
+static arkbolt_status set_state(const source *from, record *data, N_Vector state,
+                                arkbolt_error *error) {
+  double *const densities = data->values[FIELD_DENSITY];
+  const double stored = *densities / from->units.density.scale;
+  const double t = *data->values[FIELD_TIME] / from->units.time.scale;
+  TRY(from->api->set(from->model, ARKBOLT_CHECKPOINT, data->values[FIELD_CHECKPOINT], state,
+                     error));
+  TRY(from->api->get(from->model, ARKBOLT_DENSITY, t, state, densities, error));
+  if (from->units.is_device && !(fabs(*densities - stored) <= GRID_TOLERANCE * fabs(stored)))
     return DAMAGED(error, "the scale of its checkpoint is wrong");
   return ARKBOLT_OK;
 }
@@ -241,7 +267,7 @@ static arkbolt_status load(arkbolt_restart *restart, arkbolt_input *input, const
   TRY(record_create(data, grid, restart->places.held & FIELDS_PER_RECORD, error));
   TRY(verify_records(restart, data, error));
   TRY(check_end(from, *data->values[FIELD_TIME], error));
-  TRY(find_factors(restart, from, data, error));
+  find_factors(restart, from);
   rescale_checkpoint(restart, data);
   read_verdict(restart, grid);
   return note_changes(restart, input, from, error);
@@ -255,7 +281,11 @@ arkbolt_status arkbolt_restart_check(const char *path, const arkbolt_input *inpu
   dataset file;
   arkbolt_status status = stored_open(path, "run", &file, error);
   if (status == ARKBOLT_OK) {
-    status = check_counts(&file, (grid_size){(size_t)counts[0], (size_t)counts[1]}, error);
+    status =
+        check_counts(&file,
+                     (grid_size){(size_t)counts[0], (size_t)counts[1],
+                                 .energies = physics_momentum(input) == ARKBOLT_MOMENTUM_ORDINATES},
+                     error);
     (void)dataset_close(&file, NULL);
   }
   if (status != ARKBOLT_OK)
@@ -278,7 +308,7 @@ arkbolt_status arkbolt_restart_read(const char *path, arkbolt_input *input, cons
   if (status == ARKBOLT_OK)
     status = load(old, input, &from, &data, error);
   if (status == ARKBOLT_OK)
-    status = api->set(model, ARKBOLT_CHECKPOINT, data.values[FIELD_CHECKPOINT], state, error);
+    status = set_state(&from, &data, state, error);
   if (status == ARKBOLT_OK) {
     *t = *data.values[FIELD_TIME] / from.units.time.scale;
     *restart = old;

@@ -23,7 +23,8 @@ struct arkbolt_result {
 
 /* The fields that are kept in slots, and not with each record. */
 static field_set slotted(const arkbolt_result *result) {
-  return result->data.values[FIELD_F] ? 0 : ONE_FIELD(FIELD_CHECKPOINT);
+  return result->data.values[FIELD_F] && !result->data.grid.unknowns ? 0
+                                                                     : ONE_FIELD(FIELD_CHECKPOINT);
 }
 
 static void define_fields(arkbolt_result *result) {
@@ -41,7 +42,7 @@ static void define_fields(arkbolt_result *result) {
     const int variable = layout_define(&result->places, file, i, dimensions, units);
     if (field_in(FIELDS_PER_RECORD, i) && !in_slots)
       result->record_size += (off_t)(record_length(&result->data, i) * sizeof(double));
-    if (field_in(FIELDS_MOMENTS | FIELDS_ERRORS, i))
+    if (field_in(FIELDS_MOMENTS | FIELDS_ENERGY | FIELDS_ERRORS, i))
       dataset_number(file, variable, "_FillValue", NAN);
     if (i == FIELD_CHECKPOINT) {
       dataset_number(file, variable, CHECKPOINT_DENSITY_SCALE, units->density.scale);
@@ -82,6 +83,8 @@ static arkbolt_status append(arkbolt_result *result, arkbolt_error *error) {
   record *const data = &result->data;
   *data->values[FIELD_CHECKSUM] = record_checksum(data, FIELDS_BASIC);
   *data->values[FIELD_MOMENTS_CHECKSUM] = record_checksum(data, FIELDS_MOMENTS);
+  if (data->values[FIELD_ENERGY_CHECKSUM])
+    *data->values[FIELD_ENERGY_CHECKSUM] = record_checksum(data, FIELDS_ENERGY);
   *data->values[FIELD_CHECKPOINT_CHECKSUM] = record_checksum(data, ONE_FIELD(FIELD_CHECKPOINT));
   const field_set in_slots = slotted(result);
   const layout *const places = &result->places;

@@ -8,7 +8,7 @@ arkbolt_status stored_open(const char *path, const char *content, dataset *file,
                            arkbolt_error *error) {
   TRY(header_check(path, NULL, error));
   TRY(dataset_open_checked(path, file, error));
-  if (!content || dataset_label_is(file, "content", content))
+  if (dataset_label_is(file, "content", content))
     return ARKBOLT_OK;
   (void)dataset_close(file, NULL);
   return REFUSE(error, "", "this is not the result of a %s",
@@ -21,11 +21,13 @@ arkbolt_status stored_problem(const dataset *file, arkbolt_input **problem, arkb
   free(text);
   if (!readable)
     return DAMAGED(error, "its stored problem cannot be read");
-  /* A device that was stored without this key had reservoirs. */
-  const int contacts = key_find("device.contacts");
-  char reservoir[] = "reservoir";
-  if (input_is_device(*problem) && !(*problem)->assignments[contacts].value)
-    return input_assign(*problem, contacts, reservoir, NULL, 0, error);
+  /* A device that was stored without these keys had these values. */
+  static const char *const first[][2] = {{"device.contacts", "device.contacts=reservoir"},
+                                         {"device.scattering", "device.scattering=relaxation"},
+                                         {"grid.momentum", "grid.momentum=velocity"}};
+  for (int i = 0; i < COUNT(first) && input_is_device(*problem); i++)
+    if (!(*problem)->assignments[key_find(first[i][0])].value)
+      TRY(arkbolt_input_set(*problem, "", 1, &first[i][1], error));
   return ARKBOLT_OK;
 }
 

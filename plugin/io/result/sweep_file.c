@@ -1,4 +1,5 @@
 /* The file of a sweep: the last record of each case. */
+#include "io/result/stored.h"
 #include "io/result/sweep_store.h"
 
 #include <math.h>
@@ -62,8 +63,9 @@ static arkbolt_status take_plan(arkbolt_sweep *sweep, const arkbolt_input *input
 
 static arkbolt_status open_sweep(arkbolt_sweep *sweep, const char *path, const char *restart,
                                  arkbolt_error *error) {
-  const sweep_shape shape = {{1, 1}, 0};
   TRY(choose_described(sweep, error));
+  const sweep_shape shape = {
+      {1, 1, .energies = (size_t)field_in(sweep->fields, FIELD_KINETIC_ENERGY)}, 0};
   TRY(sweep_begin_file(sweep, path, shape, &sweep->file, &sweep->layout, error));
   if (restart)
     TRY(sweep_resume(sweep, restart, error));
@@ -75,6 +77,8 @@ arkbolt_status arkbolt_sweep_begin(const char *path, arkbolt_input *input, const
                                    arkbolt_error *error) {
   *sweep = NULL;
   TRY(check_plan(input, plan, error));
+  if (plan->restart)
+    TRY(stored_adopt_sweep(plan->restart, input, error));
   arkbolt_sweep *const created = calloc(1, sizeof *created);
   if (!created)
     return NO_MEMORY(error);
@@ -133,8 +137,9 @@ static arkbolt_status capture_case(arkbolt_sweep *sweep, size_t position, source
                                    record *data, arkbolt_error *error) {
   TRY(sweep_select(sweep, position, error));
   TRY(arkbolt_input_units(sweep->input, &from->units, error));
-  TRY(record_create(data, grid_size_of(from->api, from->model), sweep->fields & ~FIELDS_RESTART,
-                    error));
+  grid_size grid = grid_size_of(from->api, from->model);
+  grid.unknowns = 0; /* a sweep keeps no checkpoint */
+  TRY(record_create(data, grid, sweep->fields & ~FIELDS_RESTART, error));
   return record_capture_grid(data, from, error);
 }
 
@@ -186,11 +191,14 @@ int arkbolt_sweep_case(const arkbolt_sweep *sweep, int index, arkbolt_case *summ
   if (index < 0 || case_read_status(&sweep->layout, (size_t)index, &ending) ||
       ending != CASE_COMPLETE)
     return 0;
-  arkbolt_case found = {.size = sizeof found, .current = NAN};
+  arkbolt_case found = {.size = sizeof found, .current = NAN, .velocity = NAN, .energy = NAN};
+  const int is_uniform = sweep->layout.shape.room.cells == 1;
   const record numbers = {sweep->layout.shape.room,
                           {[FIELD_CURRENT] = &found.current,
                            [FIELD_FLUX_LEFT] = &found.flux_left,
                            [FIELD_FLUX_RIGHT] = &found.flux_right,
+                           [FIELD_VELOCITY] = is_uniform ? &found.velocity : NULL,
+                           [FIELD_ENERGY] = is_uniform ? &found.energy : NULL,
                            [FIELD_MASS] = &found.mass,
                            [FIELD_ERROR_DENSITY] = &found.error_density,
                            [FIELD_ERROR_FLUX] = &found.error_flux,

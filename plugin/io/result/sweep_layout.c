@@ -118,8 +118,9 @@ static arkbolt_status find_parameters(sweep_layout *self, const dataset *file,
 arkbolt_status sweep_layout_find(sweep_layout *self, const dataset *file, const case_list *cases,
                                  size_t *count, arkbolt_error *error) {
   const int shared = dataset_length(file, "x") > 0;
-  const grid_size room = {dataset_length(file, shared ? "x" : "cell"),
-                          dataset_length(file, shared ? "v" : "node")};
+  const grid_size room = {
+      dataset_length(file, shared ? "x" : "cell"), dataset_length(file, shared ? "v" : "node"),
+      .energies = dataset_length(file, shared ? "kinetic_energy" : "energy_node")};
   *self = (sweep_layout){.places = {.file = file->id, .fixed = shared ? FIELDS_GRID : 0},
                          .shape = {room, shared},
                          .status = find_variable(file->id, "case_status", 1),
@@ -128,8 +129,8 @@ arkbolt_status sweep_layout_find(sweep_layout *self, const dataset *file, const 
   *count = dataset_length(file, "case");
   for (field i = 0; i < FIELD_COUNT; i++)
     (void)layout_find(&self->places, i, room);
-  const field_set needed =
-      (FIELDS_BASIC | FIELDS_GRID) & ~ONE_FIELD(FIELD_F) & ~ONE_FIELD(FIELD_FACE);
+  const field_set needed = (FIELDS_BASIC | FIELDS(FIELD_X, FIELD_V_WEIGHT)) & ~ONE_FIELD(FIELD_F) &
+                           ~ONE_FIELD(FIELD_FACE);
   if ((self->places.held & needed) != needed || self->status < 0)
     return DAMAGED(error, "a variable is missing or has another shape");
   return find_parameters(self, file, cases, error);
@@ -173,7 +174,8 @@ int case_write(const sweep_layout *self, size_t position, const record *data,
 
 static size_t unpadded_length(const record *data, field which) {
   size_t length = 0;
-  while (length < record_length(data, which) && !isnan(data->values[which][length]))
+  while (data->values[which] && length < record_length(data, which) &&
+         !isnan(data->values[which][length]))
     length++;
   return length;
 }
@@ -187,11 +189,11 @@ static int read_fields(const sweep_layout *self, size_t position, grid_size grid
 
 int case_read(const sweep_layout *self, size_t position, field_set set, record *data,
               warning_names *names) {
-  int code =
-      read_fields(self, position, self->shape.room, ONE_FIELD(FIELD_X) | ONE_FIELD(FIELD_V), data);
+  int code = read_fields(self, position, self->shape.room, self->places.held & FIELDS_GRID, data);
   if (code != NC_NOERR)
     return code;
-  const grid_size grid = {unpadded_length(data, FIELD_X), unpadded_length(data, FIELD_V)};
+  const grid_size grid = {unpadded_length(data, FIELD_X), unpadded_length(data, FIELD_V),
+                          .energies = unpadded_length(data, FIELD_KINETIC_ENERGY)};
   record_free(data);
   code = grid.cells && grid.velocities ? read_fields(self, position, grid, set, data) : NC_EEDGE;
   if (code != NC_NOERR)

@@ -73,17 +73,18 @@ static arkbolt_status move_to_file(arkbolt_sweep *sweep, sweep_shape shape, arkb
 
 static int same_grid(const record *first, const record *second) {
   int same = memcmp(&first->grid, &second->grid, sizeof first->grid) == 0;
-  for (field i = FIELD_X; same && i <= FIELD_V_WEIGHT; i++)
-    same =
-        memcmp(first->values[i], second->values[i], record_length(first, i) * sizeof(double)) == 0;
+  for (field i = FIELD_X; same && field_in(FIELDS_GRID, i); i++)
+    same = !first->values[i] || memcmp(first->values[i], second->values[i],
+                                       record_length(first, i) * sizeof(double)) == 0;
   return same;
 }
 
 static arkbolt_status share_grid(arkbolt_sweep *sweep, const record *data, arkbolt_error *error) {
   record_free(&sweep->grid);
-  TRY(record_create(&sweep->grid, data->grid, FIELDS_GRID, error));
-  for (field i = FIELD_X; i <= FIELD_V_WEIGHT; i++)
-    memcpy(sweep->grid.values[i], data->values[i], record_length(data, i) * sizeof(double));
+  TRY(record_create(&sweep->grid, data->grid, sweep->fields & FIELDS_GRID, error));
+  for (field i = FIELD_X; field_in(FIELDS_GRID, i); i++)
+    if (data->values[i])
+      memcpy(sweep->grid.values[i], data->values[i], record_length(data, i) * sizeof(double));
   return move_to_file(sweep, (sweep_shape){data->grid, 1}, error);
 }
 
@@ -92,9 +93,8 @@ static arkbolt_status make_room(arkbolt_sweep *sweep, const record *data, arkbol
   if (!sweep->has_case)
     return share_grid(sweep, data, error);
   const grid_size room = grid_size_larger(now.room, data->grid);
-  const int fits = now.shared
-                       ? same_grid(&sweep->grid, data)
-                       : room.cells == now.room.cells && room.velocities == now.room.velocities;
+  const int fits =
+      now.shared ? same_grid(&sweep->grid, data) : memcmp(&room, &now.room, sizeof room) == 0;
   return fits ? ARKBOLT_OK : move_to_file(sweep, (sweep_shape){room, 0}, error);
 }
 

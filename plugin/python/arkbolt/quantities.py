@@ -5,12 +5,14 @@ import numpy as np
 from matplotlib.colors import LogNorm, Normalize
 
 from .page import LARGEST, Page, Panel, Scale, look
-from .records import VOLTAGES, Records, Snapshot, Trace
+from .records import DRIVES, VOLTAGES, Records, Snapshot, Trace
 from .result import Array, BadInput, Result
 
 MOST_MARKERS = 60
 MOST_PANELS = 24
 FAINTEST = 1e-3  # of the peak of f at the same x: there the view and logarithmic colours end
+# Each distribution's second coordinate, and its label.
+MOMENTUM = {"f": ("v", "v"), "energy_distribution": ("kinetic_energy", "kinetic energy")}
 
 
 class Quantity(NamedTuple):
@@ -61,6 +63,9 @@ def profile(at: Snapshot, name: str) -> tuple[Array, Array]:
 
 
 def profiles(page: Page, shown: Records, quantity: Quantity, log: bool) -> None:
+    if shown.is_uniform:
+        histories(page, shown, quantity, log)
+        return
     y = Scale(quantity.label, shown.first.unit(quantity.variable),
               quantity.takes_log and (log or shown.is_device), noise(shown, quantity, 1))
     panel = Panel(page, Scale("x", shown.first.unit("x")), y, shown.shared())
@@ -74,8 +79,9 @@ def profiles(page: Page, shown: Records, quantity: Quantity, log: bool) -> None:
 
 def history(panel: Panel, shown: Records, trace: Trace, name: str, **style: Any) -> None:
     x, y = trace.along, trace.result.numbers(name)[trace.rows]
+    y = y if y.ndim == 1 else y[:, 0]  # of a uniform material
     if panel.y.log:  # shows the size. At 0 V that of a device's current is round-off.
-        driven = shown.is_device and shown.key in VOLTAGES and bool(QUANTITIES[name].size)
+        driven = shown.is_device and shown.key in DRIVES and bool(QUANTITIES[name].size)
         y = np.where(driven & (x == 0), np.nan, abs(y))
     if len(x) > MOST_MARKERS:
         style["marker"] = ""
@@ -121,30 +127,55 @@ def resampled(nodes: Array, values: Array, low: float, high: float, count: int) 
     return np.where((first > 0) & (second > 0), by_ratios, first + share * (second - first))
 
 
-def distribution(page: Page, at: Snapshot, log: bool) -> None:
-    x, v = at.result.record("x", at.row), at.result.record("v", at.row)
+def on_its_grid(at: Snapshot, name: str) -> tuple[Array, Array, Array]:
+    """x, the velocities or energies, and a distribution over both."""
+    x, v = at.result.record("x", at.row), at.result.record(MOMENTUM[name][0], at.row)
     x, v = x[np.isfinite(x)], v[np.isfinite(v)]  # a sweep pads its smaller grids
-    f = np.nan_to_num(Scale("").drawable(at.result.numbers("f", at.row)[:len(x), :len(v)]))
+    values = at.result.numbers(name, at.row)[:len(x), :len(v)]
+    return x, v, np.nan_to_num(Scale("").drawable(values))
+
+
+def momentum_scale(result: Result, name: str) -> Scale:
+    variable, label = MOMENTUM[name]
+    return Scale(label, result.unit(variable))
+
+
+def distribution(page: Page, at: Snapshot, quantity: Quantity, log: bool) -> None:
+    x, v, f = on_its_grid(at, quantity.variable)
     faintest = FAINTEST * f.max(axis=1, keepdims=True)
     seen = np.flatnonzero((f > faintest).any(axis=0)) if f.max() > 0 else np.arange(len(v))
     low, high = v[max(seen[0] - 1, 0)], v[min(seen[-1] + 1, len(v) - 1)]
     left, right = at.result.record("x_bounds", at.row, 2).flat[[0, 2 * len(x) - 1]]
     image = resampled(x, resampled(v, f.T, low, high, 160).T, left, right, 400).T
     unit = at.result.unit
-    colours = Scale("f(x, v)", unit("f"), log and f.max() > 1 / LARGEST)
+    colours = Scale(quantity.label, unit(quantity.variable), log and f.max() > 1 / LARGEST)
     if colours.log:
         image = np.maximum(image, max(faintest[faintest > 0].min(), 1 / LARGEST))
     norm = (LogNorm if colours.log else Normalize)(*colours.limits([image.min(), image.max()], 0))
-    axes = Panel(page, Scale("x", unit("x")), Scale("v", unit("v")), at.label).axes
+    axes = Panel(page, Scale("x", unit("x")), momentum_scale(at.result, quantity.variable),
+                 at.label).axes
     axes.set(xlim=(left, right), ylim=(low, high))
     drawn = axes.imshow(image, norm=norm, extent=(left, right, low, high), origin="lower",
                         aspect="auto", interpolation="none")
     colours.mark(page.figure.colorbar(drawn, cax=axes.inset_axes([1.03, 0, 0.04, 1])).ax.yaxis)
 
 
+def spectra(page: Page, shown: Records, quantity: Quantity) -> None:
+    """A uniform material's distributions, as far as they stand clear of their errors."""
+    panel = Panel(page, momentum_scale(shown.first, quantity.variable),
+                  Scale(quantity.label, shown.first.unit(quantity.variable), True), shown.shared())
+    for at in shown.snapshots:
+        _, nodes, (values, *_) = on_its_grid(at, quantity.variable)
+        seen = values > FAINTEST * values.max()
+        panel.curve(nodes[seen], values[seen], at.label, color=at.colour)
+
+
 def distributions(page: Page, shown: Records, quantity: Quantity, log: bool) -> None:
+    if shown.is_uniform:
+        spectra(page, shown, quantity)
+        return
     for at in shown.snapshots[-1:] if shown.alone else shown.snapshots:
-        distribution(page, at, log or shown.is_device)
+        distribution(page, at, quantity, log or shown.is_device)
 
 
 QUANTITIES = {
@@ -156,7 +187,10 @@ QUANTITIES = {
     "field": Quantity("field", "field", profiles, size="field"),
     "velocity": Quantity("velocity", "velocity", profiles, size="velocity"),
     "temperature": Quantity("temperature", "temperature", profiles),
-    "f": Quantity("f", "f", distributions, takes_log=True),
+    "energy": Quantity("energy", "energy", profiles),
+    "f": Quantity("f", "f(x, v)", distributions, takes_log=True),
+    "energy_distribution": Quantity("energy_distribution", "density by energy", distributions,
+                                    takes_log=True),
     "current": Quantity("current", "current", histories, takes_log=True, size="current"),
     "ends": Quantity("flux_right", "flux", ends, takes_log=True, size="flux"),
     "flux_left": Quantity("flux_left", "flux, left end", histories, takes_log=True, size="flux"),
@@ -169,15 +203,23 @@ QUANTITIES = {
 
 
 def default_panels(shown: Records, held: list[str]) -> str:
+    if shown.is_uniform:
+        curves = ["velocity", "energy"] if shown.is_sweep or shown.in_time else []
+        spreads = [name for name in ("energy_distribution", "f") if name in held]
+        return " ".join(curves + spreads) or "velocity energy"
+    phonons = any(result.attribute("scattering") == "phonons" for result in shown.results)
+    heat = "energy" if phonons and "energy" in held else "temperature"
     if shown.is_sweep and shown.is_device:
-        return "current density velocity temperature"
+        return f"current density velocity {heat}"
     if shown.is_sweep:
         return "current density" if shown.key in VOLTAGES else "ends mass density flux"
     with_f = shown.alone and "f" in held
     in_time = "current f" if with_f else "field current"
     if shown.is_device:
         steady = "field f" if with_f else ""
-        return f"density potential velocity temperature {in_time if shown.in_time else steady}"
+        if with_f and phonons:
+            steady, in_time = "energy_distribution f", "current energy_distribution"
+        return f"density potential velocity {heat} {in_time if shown.in_time else steady}"
     if shown.in_time and "current" in held:
         return f"density flux potential velocity {in_time}"
     return "density flux potential f" if with_f else "density flux potential field"
@@ -195,6 +237,8 @@ def draw_records(page: Page, shown: Records, show: list[str], log: bool) -> str:
         if len(page.panels) > MOST_PANELS:
             raise BadInput(f"--show asks for too many panels: a picture has at most {MOST_PANELS}")
     page.columns = 2 if len(page.panels) == 4 else min(len(page.panels), 3)
+    if shown.key == "device.field":
+        return "velocity-field curve"
     if shown.is_sweep:
         return "current-voltage curve" if shown.key in VOLTAGES else "sweep"
     method, implicit = shown.first.attribute("method"), shown.first.attribute("implicit")

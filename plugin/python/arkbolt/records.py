@@ -8,6 +8,7 @@ from .page import look, typeset
 from .result import Array, BadInput, Result
 
 VOLTAGES = ["device.voltage", "poisson.bias"]
+DRIVES = [*VOLTAGES, "device.field"]
 MOST_PROFILES = 7
 MOST_CURVES = 12  # of one family; more are thinned out
 
@@ -44,7 +45,7 @@ def coordinates(result: Result) -> list[str]:
     if "parameter2" not in result:
         return ["parameter" if "parameter" in result else "time"]
     both = ["parameter", "parameter2"]
-    return both[::-1] if key_of(result, "parameter2") in VOLTAGES else both
+    return both[::-1] if key_of(result, "parameter2") in DRIVES else both
 
 
 def spread(total: int, most: int) -> list[tuple[int, Any]]:
@@ -66,6 +67,8 @@ class Records:
         self.variable = coordinates(self.first)[0]
         self.key = key_of(self.first, self.variable)
         self.is_sweep, self.is_device = self.variable != "time", bool(self.first.unit("x"))
+        self.is_uniform = self.is_device and all(
+            result.variables["density"].shape[-1] == 1 for result in results)
         self.in_time = not self.is_sweep and any(
             result.attribute("steady") != "yes" for result in results)
         self.traces: list[Trace] = []

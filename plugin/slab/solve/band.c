@@ -1,47 +1,10 @@
-#define _DEFAULT_SOURCE /* for madvise */
 #include "slab/solve/band.h"
 
+#include "core/large_pages.h"
 #include <math.h>
-#include <sys/mman.h>
-
-#ifdef __x86_64__
-#include <xmmintrin.h>
-#endif
 
 /* Rows of the factors that differ by this are equal but for round-off. */
 static const double SETTLED = 1e-14;
-
-/* Far from a source the factors and solutions decay into subnormal numbers, which are slow. */
-static unsigned flush_subnormals(void) {
-#ifdef __x86_64__
-  const unsigned mode = _mm_getcsr();
-  _mm_setcsr(mode | _MM_FLUSH_ZERO_ON);
-  return mode;
-#else
-  return 0;
-#endif
-}
-
-static void restore_mode(unsigned mode) {
-#ifdef __x86_64__
-  _mm_setcsr(mode);
-#else
-  (void)mode;
-#endif
-}
-
-/* Large pages spare the first factorization most of its page faults. */
-static void *reserve_factors(ptrdiff_t count) {
-  const size_t page = (size_t)2 << 20, bytes = ((size_t)count * sizeof(double) / page + 1) * page;
-  if (bytes <= 2 * page)
-    return array_reserve(count);
-  void *factors = aligned_alloc(page, bytes);
-#ifdef MADV_HUGEPAGE
-  if (factors)
-    (void)madvise(factors, bytes, MADV_HUGEPAGE);
-#endif
-  return factors;
-}
 
 /* A stored row ends in the padding of its last column. Floats have more, and yet take less room. */
 static void set_strides(Band *band) {
@@ -61,8 +24,8 @@ bool band_reserve(Band *band, arkbolt_simd simd, int rows, int size, int reach) 
                  .height = padded(size)};
   const ptrdiff_t block_entries = band->height * size;
   set_strides(band);
-  band->lower = reserve_factors(band->rows * band->lower_stride);
-  band->upper = reserve_factors(band->rows * band->upper_stride);
+  band->lower = large_pages_reserve(band->rows * band->lower_stride);
+  band->upper = large_pages_reserve(band->rows * band->upper_stride);
   band->recent = array_create((band->reach + 1) * band->reach * block_entries);
   band->solution = array_reserve((band->rows + 2 * band->reach) * band->height);
   band->row = array_create((2 * band->reach + 1) * block_entries);
@@ -128,12 +91,12 @@ bool band_factor(Band *band, const Jacobian *jacobian, Pencil pencil) {
       row = equal.last;
     }
   }
-  restore_mode(mode);
+  restore_subnormals(mode);
   return regular;
 }
 
 void band_solve(const Band *band, const Slice *slice) {
   const unsigned mode = flush_subnormals();
   (band->precision == IN_FLOATS ? band->floats : band->doubles)->substitute(band, slice);
-  restore_mode(mode);
+  restore_subnormals(mode);
 }

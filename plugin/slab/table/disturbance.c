@@ -2,7 +2,6 @@
 #include "slab/table/entries.h"
 
 #include "slab/table/fourier.h"
-#include <stdint.h>
 
 /* With a floor this far above its smoothness indicators, WENO takes its linear weights. */
 static const double LINEAR_WEIGHTS = 1e30;
@@ -21,11 +20,8 @@ static void set_scale(const Discretisation *self, N_Vector factors) {
 }
 
 static void noise(const Discretisation *self, N_Vector vector) {
-  uint64_t seed = 1;
-  for (ptrdiff_t i = 0; i < system_of(self)->size; i++) {
-    seed = seed * 6364136223846793005U + 1442695040888963407U; /* Knuth's */
-    vector_data(vector)[i] = ldexp((double)(seed >> 11), -52) - 1;
-  }
+  (void)self;
+  vector_fill_noise(vector);
 }
 
 static bool observe(const Discretisation *self, N_Vector state, bool density_only,

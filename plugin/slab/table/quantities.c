@@ -15,6 +15,7 @@ size_t slab_count(const Discretisation *self, arkbolt_quantity quantity) {
   case ARKBOLT_VELOCITY:
   case ARKBOLT_TEMPERATURE:
   case ARKBOLT_DOPING:
+  case ARKBOLT_ENERGY:
     return cells;
   case ARKBOLT_X_FACES:
   case ARKBOLT_FACE_FLUX:
@@ -30,8 +31,9 @@ size_t slab_count(const Discretisation *self, arkbolt_quantity quantity) {
   case ARKBOLT_FLUX_RIGHT:
   case ARKBOLT_CURRENT:
     return 1;
+  default:
+    return 0;
   }
-  return 0;
 }
 
 static void get_coordinate(const System *system, arkbolt_quantity quantity, double *values) {
@@ -99,6 +101,8 @@ static double cell_value(const System *system, arkbolt_quantity quantity, const 
     return cell_velocity(system, cell);
   case ARKBOLT_TEMPERATURE:
     return cell_temperature(system, cell);
+  case ARKBOLT_ENERGY: /* the motion across x keeps the lattice's kT */
+    return 1 + cell_temperature(system, cell) / 2 + pow(cell_velocity(system, cell), 2);
   default:
     return cell[0];
   }

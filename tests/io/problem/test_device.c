@@ -2,8 +2,10 @@
 #include "io/io_fixtures.h"
 
 #define STEADY "[time]\nend = steady\n"
-#define BAR "[time]\nend = 1\n[device]\nlength = 1\ndoping = 1e16\n"
-#define DIODE "[device]\nlength = 0.6\ndoping = x < 0.1 || x > 0.5 ? 5e17 : 2e15\nvoltage = 1.5\n"
+#define BAR "[time]\nend = 1\n[device]\nlength = 1\ndoping = 1e16\nscattering = relaxation\n"
+#define DIODE                                                                                      \
+  "[device]\nlength = 0.6\ndoping = x < 0.1 || x > 0.5 ? 5e17 : 2e15\nvoltage = 1.5\nscattering "  \
+  "= relaxation\n"
 
 #define assert_close(value, expected, bound) assert_near((value) / (expected), 1, bound)
 
@@ -24,7 +26,8 @@ static void scales_match_the_reference(void **state) {
       {"[device]\nlength = 0.8\ndoping = x < 0.2 || x > 0.6 ? 1e18 : 2e15\nmass = 0.065\n"
        "permittivity = 13.2\nmobility = 7500\nvoltage = 1\n" STEADY,
        0.12959234, 5.8932713e-05, 19.340864, 1, 114257 / 0.147122},
-      {"[device]\nlength = 1\ndoping = 1e16\nright_barrier = 0.7\nvoltage = 0.2\n" STEADY,
+      {"[device]\nlength = 1\ndoping = 1e16\nright_barrier = 0.7\nvoltage = 0.2\nscattering = "
+       "relaxation\n" STEADY,
        0.03450233, 0.0033430921, -5.7017444, 4.8716446e-09, 0.0720827 / 6.97246e-05},
   };
   for (int i = 0; i < COUNT(cases); i++) {
@@ -100,7 +103,7 @@ static void materials_and_temperatures(void **state) {
   /* Arora's form: 92 (5/3)^-0.57 + 1268 (5/3)^-2.33 */
   assert_close(mobility_of(LIST("device.doping=1e10", "device.temperature=500")), 454.4, 1e-3);
   assert_close(mobility_of(LIST("device.mobility=5000", "device.temperature=77")), 5000, 1e-6);
-  assert_refused(build_text(BAR "temperature = 77\n"), "p.ini:6", "give device.mobility");
+  assert_refused(build_text(BAR "temperature = 77\n"), "p.ini:7", "give device.mobility");
 }
 
 static void times_sources_and_contacts(void **state) {
@@ -271,7 +274,7 @@ static void bad_devices(void **state) {
   assert_refused(build_text(BAR "temperature = 300 + rise\n[constants]\nrise = 10 \u00B0C\n"),
                  "283.15 K", "difference");
   assert_int_equal(build_text(BAR "lifetime = 1\n"), ARKBOLT_BAD_INPUT);
-  assert_string_equal(error.message, "p.ini:6: device.lifetime = 1: unknown key");
+  assert_string_equal(error.message, "p.ini:7: device.lifetime = 1: unknown key");
   assert_refused(build_text(BAR "bias = 1\n"), "did you mean device.voltage?");
   assert_refused(build_text(BAR "lenght = 1\n"), "did you mean device.length?");
   assert_refused(build_text(DIODE STEADY "[device]\ngeneration = t\n"), "no steady state");

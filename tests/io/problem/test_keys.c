@@ -298,7 +298,7 @@ static void what_is_left_open(void **state) {
       {BASE "[grid]\nrule = piecewise\n", "csv-xt-"},
       {BASE "step = 0.1\n", "-------"},
       {BASE "implicit = diffusion\nmethod = auto\n", "------m"},
-      {"[device]\nlength = 1\n", "csvrxtm"},
+      {"[device]\nlength = 1\nscattering = relaxation\n", "csvrxtm"},
       {"[device]\nlength = 1\n[grid]\ncells = 50\nvelocities = 32\n[time]\nstep = 1\n", "-s-rx-m"},
   };
   for (int i = 0; i < COUNT(cases); i++) {

@@ -1,0 +1,28 @@
+/* Which model an input runs and how it is discretised, and so which keys have a use. */
+#ifndef ARKBOLT_IO_PROBLEM_PHYSICS_H
+#define ARKBOLT_IO_PROBLEM_PHYSICS_H
+
+#include "io/problem/input.h"
+
+enum { SILICON = 0 }; /* among the words of device.material */
+
+/* With `auto` resolved. */
+arkbolt_scattering physics_scattering(const arkbolt_input *input);
+arkbolt_momentum physics_momentum(const arkbolt_input *input);
+
+/* Why the input has that scattering, as a static string. */
+const char *physics_reason(const arkbolt_input *input);
+
+/* Whether device.field makes it a uniform material. */
+int physics_is_uniform(const arkbolt_input *input);
+
+/* Whether a key belongs to another model, discretisation or kind of device. */
+int physics_excludes(const arkbolt_input *input, int index);
+
+/* The word that a choice is given; -1 for none, and for one that its key will refuse. */
+int physics_word(const arkbolt_input *input, const char *name);
+
+/* The first key with one of the flags that is given, and not as `auto`; or -1. */
+int physics_first_named(const arkbolt_input *input, unsigned flags);
+
+#endif

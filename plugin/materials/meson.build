@@ -1,0 +1,5 @@
+module_sources += files(
+  'impurities.c',
+  'material.c',
+  'scattering.c',
+)

@@ -1,0 +1,10 @@
+/* Where the elements of an energy grid lie. */
+#ifndef ARKBOLT_ORDINATES_ENERGY_ENERGY_EDGES_H
+#define ARKBOLT_ORDINATES_ENERGY_ENERGY_EDGES_H
+
+#include "ordinates/energy/energy_grid.h"
+
+/* Returns the number of elements, and writes a grid's edge and base unless they are NULL. */
+int energy_edges(const Scattering *scattering, EnergyPlan plan, double *edge, double *base);
+
+#endif

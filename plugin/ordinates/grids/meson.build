@@ -1,0 +1,5 @@
+module_sources += files(
+  'mimic.c',
+  'ordinate_axes.c',
+  'ordinate_grids.c',
+)

@@ -1,0 +1,197 @@
+#include "ordinates/grids/ordinate_grids.h"
+
+#include "base/function.h"
+#include "base/wording.h"
+#include "mesh/faces.h"
+
+/* A cell has three nodes, so it takes this share of the cells that the monitor asks for, and they
+ * may widen this fast. */
+static const double CELL_SHARE = 0.4, CELL_GROWTH = 0.5;
+
+/* Of a breakpoint's place: a function is read this far to each side. It jumps there if the two
+ * values differ by the second share. */
+static const double ASIDE = 1e-12, JUMP = 1e-4;
+
+/* Of the domain. */
+static const double NARROWEST = 1e-12;
+
+enum { PLAIN_CELLS = 100, FIRST_DIRECTIONS = 6, FIRST_LEVEL = 2 };
+
+/* Vectors of the state's length that a solve holds, at the least. */
+enum { STATE_COPIES = 50 };
+
+static EnergyPlan plan_of(const arkbolt_problem *problem) {
+  const double paths = (problem->x_max - problem->x_min) / problem->epsilon;
+  return (EnergyPlan){problem->energy_max, problem->energy_level - 1,
+                      problem->uniform ? INFINITY : paths};
+}
+
+int ordinate_energies(const arkbolt_problem *problem) {
+  const Scattering scattering = scattering_of(problem);
+  return energy_grid_size(&scattering, plan_of(problem));
+}
+
+double ordinate_bytes(const arkbolt_problem *problem, bool implicit_transport) {
+  const double energies = ordinate_energies(problem), nodes = problem->uniform ? 1 : LINE_NODES;
+  const double unknowns = nodes * problem->directions * energies;
+  const double streams = 2 * nodes * energies,
+               block = nodes * problem->directions / 2 * ENERGY_NODES;
+  const double factors =
+      implicit_transport ? streams * streams + block * unknowns / (2 * LINE_NODES) : 0;
+  return (double)sizeof(double) * problem->cells * (STATE_COPIES * unknowns + factors);
+}
+
+static double strongest_uniform_field(const arkbolt_problem *problem, double horizon) {
+  enum { TIMES = 1000 };
+  double strongest = 0;
+  for (int i = 0; i <= (horizon > 0 ? TIMES : 0); i++)
+    strongest = fmax(strongest, fabs(function_at(&problem->uniform_field,
+                                                 &(arkbolt_point){.t = horizon * i / TIMES})));
+  return strongest;
+}
+
+static double first_top(const OrdinateGrids *grids, const arkbolt_problem *problem) {
+  const Scattering *scattering = &grids->mimic.scattering;
+  if (!problem->uniform) {
+    const Monitor *monitor = &grids->first->monitor;
+    return energy_top(scattering, 2 * monitor->range,
+                      scattering->material ? problem->epsilon * monitor->strongest
+                                           : monitor->drift);
+  }
+  const double field = strongest_uniform_field(problem, grids->search.horizon);
+  const double rate =
+      scattering->material ? 1 : function_at(&problem->rate, &(arkbolt_point){.field = field});
+  return energy_top(scattering, INFINITY, problem->epsilon * field / (rate > 0 ? rate : 1));
+}
+
+static bool resolve(OrdinateGrids *grids, arkbolt_problem *problem) {
+  if (problem->uniform) {
+    problem->cells = 1;
+    problem->graded = 0;
+    problem->spacing = (arkbolt_function){.constant = 1};
+  } else if (problem->graded || problem->energy_max == 0) {
+    grids->first = first_mesh_create(&grids->mimic.problem, &grids->search);
+    if (!grids->first)
+      return false;
+  }
+  if (problem->graded)
+    first_mesh_apply(grids->first, CELL_SHARE, CELL_GROWTH, problem);
+  if (problem->energy_max == 0)
+    problem->energy_max = ceil(first_top(grids, problem));
+  problem->cells = problem->cells ? problem->cells : PLAIN_CELLS;
+  problem->directions = problem->directions ? problem->directions : FIRST_DIRECTIONS;
+  problem->energy_level = problem->energy_level ? problem->energy_level : FIRST_LEVEL;
+  return true;
+}
+
+static bool jumps_at(const arkbolt_function *function, double x, double aside) {
+  const double before = function_at(function, &(arkbolt_point){.x = x - aside, .density = 1});
+  const double after = function_at(function, &(arkbolt_point){.x = x + aside, .density = 1});
+  return fabs(after - before) > JUMP * (fabs(after) + fabs(before));
+}
+
+/* The breakpoints that get a face: all if they are few, and else those where the data jump. */
+static int choose_pins(const arkbolt_problem *problem, int cells, double *pin) {
+  const double aside = ASIDE * (problem->x_max - problem->x_min);
+  const bool are_few = problem->breakpoint_count <= (size_t)cells / 2;
+  int count = 0;
+  for (size_t k = 0; k < problem->breakpoint_count && count < cells - 1; k++) {
+    const double x = problem->breakpoints[k];
+    const double last = count > 0 ? pin[count - 1] : problem->x_min;
+    if (x > last + 1e3 * aside && x < problem->x_max - 1e3 * aside &&
+        (are_few || jumps_at(&problem->doping, x, aside) || jumps_at(&problem->source, x, aside) ||
+         jumps_at(&problem->rate, x, aside)))
+      pin[count++] = x;
+  }
+  return count;
+}
+
+/* Moves the nearest free face onto each pin, and spreads the move over the faces between. A place
+ * is counted in cells of the mesh as it was. */
+static void pin_faces(const double *pin, int pins, const double *unpinned, int cells, int group,
+                      double *face) {
+  int done = 0, cell = 0;
+  double done_place = 0;
+  face[0] = unpinned[0];
+  for (int k = 0; k <= pins; k++) {
+    const double x = k < pins ? pin[k] : unpinned[cells];
+    while (cell < cells - 1 && unpinned[cell + 1] < x)
+      cell++;
+    const double place = cell + (x - unpinned[cell]) / (unpinned[cell + 1] - unpinned[cell]);
+    const int own =
+        (int)fmin(fmax(group * round(place / group), done + group), cells - group * (pins - k));
+    for (int i = done + 1; i < own; i++) {
+      const double at = done_place + (place - done_place) * (i - done) / (own - done);
+      const int from = (int)fmin(at, cells - 1);
+      face[i] = unpinned[from] + (at - from) * (unpinned[from + 1] - unpinned[from]);
+    }
+    face[own] = x;
+    done = own;
+    done_place = place;
+  }
+}
+
+static arkbolt_status place_faces(OrdinateGrids *grids, const arkbolt_problem *problem,
+                                  arkbolt_error *error) {
+  const ptrdiff_t room = problem->cells + 1;
+  Mesh *mesh = &grids->mesh;
+  *mesh = mesh_of(problem);
+  mesh->breakpoints = &grids->search.breakpoints;
+  grids->face = array_create(3 * room);
+  if (!grids->face)
+    return NO_MEMORY(error);
+  grids->width = grids->face + room;
+  double *unpinned = grids->width + room, *pin = grids->width;
+  if (faces_place(mesh, problem, unpinned, error))
+    return ARKBOLT_BAD_INPUT;
+  int group = 1;
+  while (mesh->cells % (2 * group) == 0 &&
+         mesh->cells / (2.0 * group) >= 8 + 2 * fmin((double)problem->breakpoint_count, 30))
+    group *= 2;
+  pin_faces(pin, choose_pins(problem, mesh->cells / group, pin), unpinned, mesh->cells, group,
+            grids->face);
+  for (int i = 0; i < mesh->cells; i++) {
+    grids->width[i] = grids->face[i + 1] - grids->face[i];
+    mesh->dx = fmin(mesh->dx, grids->width[i]);
+    if (!(grids->width[i] > NARROWEST * fmax(mesh->length, fabs(grids->face[i]))))
+      return REFUSE(error, "grid.spacing", "the cell at x = %s is lost in the round-off of x",
+                    X_TEXT(problem, grids->face[i]));
+  }
+  mesh->face = grids->face;
+  mesh->width = grids->width;
+  return ARKBOLT_OK;
+}
+
+arkbolt_status ordinate_grids_create(OrdinateGrids *grids, arkbolt_problem *problem,
+                                     const arkbolt_settings *settings, arkbolt_error *error) {
+  *grids = (OrdinateGrids){0};
+  mimic_create(&grids->mimic, problem);
+  if (!breakpoint_search_create(&grids->search, problem, settings->end) || !resolve(grids, problem))
+    return NO_MEMORY(error);
+  if (ordinate_energies(problem) > MAX_ENERGIES)
+    return REFUSE(
+        error, "grid.energy_level",
+        "level %d up to %g kT makes %d energies, and at most %d fit: lower one of the two",
+        problem->energy_level, problem->energy_max, ordinate_energies(problem), MAX_ENERGIES);
+  const arkbolt_status status = place_faces(grids, problem, error);
+  if (status)
+    return status;
+  directions_about_axis(&grids->directions, 0, problem->directions);
+  if (!spectrum_create(&grids->spectrum, &grids->mimic.scattering, plan_of(problem)))
+    return NO_MEMORY(error);
+  grids->space = (PhaseSpace){{!problem->uniform, {problem->cells, 1}, {grids->face}},
+                              &grids->directions,
+                              &grids->spectrum,
+                              settings->simd,
+                              1};
+  if (phase_size(&grids->space) >= THREADED_UNKNOWNS)
+    grids->space.threads = settings->threads;
+  return ARKBOLT_OK;
+}
+
+void ordinate_grids_destroy(OrdinateGrids *grids) {
+  breakpoint_search_destroy(&grids->search);
+  spectrum_destroy(&grids->spectrum);
+  free(grids->first);
+  free(grids->face);
+}

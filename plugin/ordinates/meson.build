@@ -1,0 +1,7 @@
+# Momentum in three dimensions, by discrete ordinates. Each folder uses only those before it.
+subdir('energy')
+subdir('phase')
+subdir('transport')
+subdir('solve')
+subdir('grids')
+subdir('table')

@@ -1,0 +1,90 @@
+#include "ordinates/phase/directions.h"
+
+#include <stdbool.h>
+
+/* On (-1, 1), ascending, with weights that sum to 1: Newton's method on Legendre's polynomial. */
+static void gauss_legendre(int count, double *node, double *weight) {
+  enum { ITERATIONS = 8 };
+  for (int k = 0; k < count; k++) {
+    double x = -cos(M_PI * (k + 0.75) / (count + 0.5)), slope = 1;
+    for (int iteration = 0; iteration < ITERATIONS; iteration++) {
+      double value = 1, before = 0;
+      for (int n = 1; n <= count; n++) {
+        const double next = ((2 * n - 1) * x * value - (n - 1) * before) / n;
+        before = value;
+        value = next;
+      }
+      slope = count * (before - x * value) / (1 - x * x);
+      x -= value / slope;
+    }
+    node[k] = x;
+    weight[k] = 1 / ((1 - x * x) * slope * slope);
+  }
+}
+
+/* Of the polynomial that is 1 at node j. */
+static double lagrange(const double *node, int count, int j, double x) {
+  double value = 1;
+  for (int m = 0; m < count; m++)
+    if (m != j)
+      value *= (x - node[m]) / (node[j] - node[m]);
+  return value;
+}
+
+static double lagrange_slope_at_node(const double *node, int count, int j, int at) {
+  double slope = j == at ? 0 : 1 / (node[j] - node[at]);
+  for (int m = 0; m < count; m++) {
+    if (j == at && m != j)
+      slope += 1 / (node[j] - node[m]);
+    else if (m != j && m != at)
+      slope *= (node[at] - node[m]) / (node[j] - node[m]);
+  }
+  return slope;
+}
+
+/* The weak form of d((1 - mu^2) f)/d mu, with an upwind flux between the halves. */
+static void fill_turning(Directions *directions, int axis, double stretch) {
+  const int half = directions->count / 2;
+  const double *mu = directions->cosine[axis];
+  double trace[MAX_DIRECTIONS] = {0};
+  for (int a = 0; a < directions->count; a++)
+    trace[a] = lagrange(mu + a / half * half, half, a % half, 0);
+  for (int a = 0; a < directions->count; a++) {
+    const double leaving = (a < half ? trace[a] : -trace[a]) / 4;
+    for (int b = 0; b < directions->count; b++) {
+      const bool same_half = a / half == b / half;
+      const double inside =
+          same_half ? lagrange_slope_at_node(mu + a / half * half, half, a % half, b % half) *
+                          directions->share[b] * (1 - mu[b] * mu[b])
+                    : 0;
+      const double scale = stretch / directions->share[a];
+      directions->turn[axis][a][b] = scale * (leaving * trace[b] - inside);
+      directions->damp[axis][a][b] = scale * leaving * (b < half ? trace[b] : -trace[b]);
+    }
+  }
+}
+
+void directions_about_axis(Directions *directions, int axis, int count) {
+  const int half = count / 2;
+  const double stretch = half == 1 ? 2 / sqrt(3) : 1;
+  double node[MAX_DIRECTIONS] = {0}, weight[MAX_DIRECTIONS] = {0};
+  gauss_legendre(half, node, weight);
+  *directions = (Directions){.count = count};
+  for (int a = 0; a < count; a++) {
+    const int ring = a < half ? half - 1 - a : a - half;
+    directions->cosine[axis][a] = (a < half ? -1 : 1) * (1 + node[ring]) / 2;
+    directions->share[a] = weight[ring] / 2;
+    directions->opposite[a] = count - 1 - a;
+  }
+  fill_turning(directions, axis, stretch);
+  for (int a = 0; a < count; a++)
+    directions->cosine[axis][a] *= stretch;
+}
+
+void directions_basis(const Directions *directions, double cosine, double *value) {
+  const int half = directions->count / 2, first = cosine < 0 ? 0 : half;
+  for (int a = 0; a < directions->count; a++)
+    value[a] = a / half == first / half
+                   ? lagrange(directions->cosine[0] + first, half, a - first, cosine)
+                   : 0;
+}

@@ -1,0 +1,73 @@
+#include "ordinates/phase/phase_space.h"
+
+double phase_density(const PhaseSpace *space, const double *values) {
+  const Spectrum *spectrum = space->spectrum;
+  double density = 0;
+  for (int a = 0; a < space->directions->count; a++)
+    density += space->directions->share[a] *
+               array_dot(spectrum->weight, values + a * spectrum->width, spectrum->width);
+  return density;
+}
+
+double phase_size_of(const PhaseSpace *space, const double *values) {
+  const Spectrum *spectrum = space->spectrum;
+  double sizes[MAX_ENERGIES];
+  array_zero(sizes, spectrum->width);
+  for (int a = 0; a < space->directions->count; a++)
+    for (int i = 0; i < spectrum->width; i++)
+      sizes[i] += space->directions->share[a] * fabs(values[a * spectrum->width + i]);
+  return array_dot(spectrum->weight, sizes, spectrum->width);
+}
+
+/* Of the electrons of one direction, were they all to move along the axis. */
+static double carried(const Spectrum *spectrum, const double *values) {
+  double flux = 0;
+  for (int i = 0; i < spectrum->size; i++)
+    flux += spectrum->weight[i] * spectrum->speed[i] * values[i];
+  return flux;
+}
+
+double phase_flux(const PhaseSpace *space, int axis, const double *values) {
+  const Distribution f = {&(double){0}, values};
+  return phase_face_flux(space, axis, f, f);
+}
+
+double phase_cell_flux(const PhaseSpace *space, int axis, const double *values, int cell) {
+  const int nodes = nodal_cell_nodes(&space->mesh);
+  double flux = 0;
+  for (int node = 0; node < nodes; node++)
+    flux +=
+        nodal_share(&space->mesh, node) *
+        phase_flux(space, axis, values + ((ptrdiff_t)cell * nodes + node) * phase_node_size(space));
+  return flux;
+}
+
+void phase_add_maxwellian(const PhaseSpace *space, double density, double *values) {
+  const Spectrum *spectrum = space->spectrum;
+  for (int a = 0; a < space->directions->count; a++)
+    for (int i = 0; i < spectrum->width; i++)
+      values[a * spectrum->width + i] += density * spectrum->maxwellian[i];
+}
+
+void phase_split(const PhaseSpace *space, double *f, double *density) {
+  const ptrdiff_t nodes = nodal_nodes(&space->mesh), size = phase_node_size(space);
+  for (ptrdiff_t node = 0; node < nodes; node++) {
+    density[node] = phase_density(space, f + node * size);
+    phase_add_maxwellian(space, -density[node], f + node * size);
+  }
+}
+
+double phase_face_flux(const PhaseSpace *space, int axis, Distribution before, Distribution after) {
+  const Spectrum *spectrum = space->spectrum;
+  const Directions *directions = space->directions;
+  const double thermal = beyond_noise(*before.density - *after.density, fabs(*after.density)) *
+                         carried(spectrum, spectrum->maxwellian);
+  double flux = 0;
+  for (int a = 0; a < directions->count; a++) {
+    const double cosine = directions->cosine[axis][a];
+    const double *upwind = (cosine > 0 ? before : after).deviation + a * spectrum->width;
+    flux +=
+        directions->share[a] * cosine * (carried(spectrum, upwind) + (cosine > 0 ? thermal : 0));
+  }
+  return flux;
+}

@@ -1,0 +1,217 @@
+/* What the ordinates know of their steady states: where to start, and how far a step may go. */
+#include "ordinates/table/ordinate_entries.h"
+
+#include "base/function.h"
+#include "base/wording.h"
+#include "ordinates/transport/fluxes_of_state.h"
+#include "ordinates/transport/sizes.h"
+
+/* Of the last step, which leaves far less. Steps may stall at round-off below the others. */
+static const double TOLERANCE = 1e-6, NOISE = 1e-8, LOCAL_NOISE = 1e-5;
+
+/* A change of the current counts this many times more in a rough solve, and as many times less in
+ * another. A current that is under the second share of the thermal flux counts as that large. */
+static const double CURRENT_WEIGHT = 10, FAINTEST_CURRENT = 1e-9;
+
+/* Of the potential across a cell, in one step. */
+static const double LONGEST_SHIFT = 2;
+
+/* A density that would fall by more than this share of the size of f falls exponentially instead,
+ * by at most so many factors e. */
+static const double GENTLE_FALL = 0.5, LONGEST_FALL = 5;
+
+/* Behind contacts that emit less than this share of the doping, the leak that fixes the charge can
+ * be smaller than the round-off of the fluxes within. */
+static const double CUT_OFF = 1e-10;
+
+static double rest_bias(const Discretisation *self, double t) {
+  const double left = equations_contact_density(equations_of(self), 0, t);
+  const double right = equations_contact_density(equations_of(self), 1, t);
+  if (left > 0 && right > 0)
+    return (log(right) - log(left)) / 2;
+  return function_at(&self->problem->bias, &(arkbolt_point){.t = t});
+}
+
+static void set_bias(Discretisation *self, double t, double share) {
+  equations_of(self)->rest_bias = rest_bias(self, t);
+  equations_of(self)->bias_share = share;
+}
+
+static void guess(Discretisation *self, double t, N_Vector state) {
+  N_VConst(0, state);
+  if (!mimic_solve(&ordinates_of(self)->grids.mimic, equations_of(self), t, fields_in(self, state)))
+    self->ops->initial_state(self, state);
+}
+
+static bool is_maxwellian(const PhaseSpace *space, Fields state) {
+  for (ptrdiff_t k = 0; k < phase_size(space); k++)
+    if (state.deviation[k] != 0)
+      return false;
+  return true;
+}
+
+static bool begin(Discretisation *self, const Preconditioner *solver, double t, N_Vector start,
+                  SteadyTraits *traits) {
+  Equations *equations = equations_of(self);
+  const Fields state = fields_in(self, start);
+  (void)solver;
+  if (!equations_update(equations, t, state))
+    return false;
+  if (self->traits.conserves_mass && equations->source && *equations->source != 0) {
+    report_error(self->fault, ARKBOLT_CODE_CONVERGENCE, key_text(self->problem, "model.source"),
+                 "there is no steady state: nothing takes away what the source adds");
+    return false;
+  }
+  const double emitted = fmax(equations->contact_density[0], equations->contact_density[1]);
+  const bool has_guess = emitted > 0;
+  *traits = (SteadyTraits){
+      .tolerance = fmax(TOLERANCE, 2 * self->steady_slack),
+      .noise = {NOISE, LOCAL_NOISE},
+      .has_guess = has_guess,
+      .needs_guess = has_guess && !self->traits.reacts && is_maxwellian(space_of(self), state),
+      .beyond_reach =
+          has_guess && !self->traits.reacts && emitted < CUT_OFF * ordinates_of(self)->data_scale,
+      .bias = has_guess ? fabs(equations_bias(equations, t) - rest_bias(self, t)) : 0};
+  return true;
+}
+
+static double size(const Discretisation *self, N_Vector vector) {
+  return size_largest(space_of(self), fields_in(self, vector));
+}
+
+/* A small current hides below any norm of f, so it has a test of its own. */
+static double change_of_current(const Equations *equations, Fields state, Fields change) {
+  const int face = flux_quietest_face(equations, state);
+  const int cell = face > 0 ? face - 1 : 0;
+  const ptrdiff_t node = face > 0 ? (cell + 1) * nodal_cell_nodes(&equations->space.mesh) - 1 : 0;
+  const ptrdiff_t first = node * phase_node_size(&equations->space);
+  const double moved = fabs(phase_flux(&equations->space, 0, change.deviation + first));
+  const double flux = fabs(phase_flux(&equations->space, 0, state.deviation + first));
+  return moved > 0 ? moved / (flux + moved + FAINTEST_CURRENT * fabs(state.density[node])) : 0;
+}
+
+static Change measure(const Discretisation *self, N_Vector iterate, N_Vector difference) {
+  const PhaseSpace *space = space_of(self);
+  const Fields state = fields_in(self, iterate), change = fields_in(self, difference);
+  const double floor = size_floor(equations_of(self), state);
+  const double weight = self->steady_slack > TOLERANCE ? CURRENT_WEIGHT : 1 / CURRENT_WEIGHT;
+  double local = weight * change_of_current(equations_of(self), state, change);
+  double most = floor, most_moved = 0, all_moved = 0;
+  for (ptrdiff_t node = 0; node < nodal_nodes(&space->mesh); node++) {
+    const double own = size_at(space, state, node), moved = size_at(space, change, node);
+    local = fmax(local, moved / (own + moved + floor));
+    most = fmax(most, fmax(own, moved));
+    most_moved = fmax(most_moved, moved);
+    all_moved += moved;
+  }
+  return isfinite(all_moved) ? (Change){most_moved / most, local} : (Change){NAN, NAN};
+}
+
+/* The charge repeats the density. */
+static void relative_weights(const Discretisation *self, N_Vector state, N_Vector weights) {
+  N_VConst(0, weights);
+  sizes_weigh(equations_of(self), fields_in(self, state), fields_in(self, weights));
+}
+
+/* The equations feel the potential through its differences, and strong fields through their ratio.
+ */
+static double change_of_field(const Discretisation *self, const double *charge) {
+  const Equations *equations = equations_of(self);
+  Ramp *ramps = ordinates_of(self)->ramps;
+  double largest = 0;
+  charge_to_ramps(&equations->space.mesh, self->problem->gamma, charge, 0, ramps);
+  for (int cell = 0; cell < self->problem->cells; cell++)
+    largest = fmax(largest, (fabs(ramps[cell].rise) + 2 * fabs(ramps[cell].bulge)) /
+                                (1 + fabs(equations->ramps[cell].rise) / 2));
+  return largest;
+}
+
+/* Shortens the change at a node whose density would fall too far. Returns whether it did. */
+static bool bend_fall(const PhaseSpace *space, Fields state, ptrdiff_t node, Fields change) {
+  const double size = size_at(space, state, node), fall = -change.density[node] / size;
+  if (!(fall > GENTLE_FALL && state.density[node] > 0))
+    return false;
+  const double rest = fmin((fall - GENTLE_FALL) / (1 - GENTLE_FALL), LONGEST_FALL);
+  const double share = (1 - (1 - GENTLE_FALL) * exp(-rest)) / fall;
+  change.density[node] *= share;
+  for (ptrdiff_t k = node * phase_node_size(space); k < (node + 1) * phase_node_size(space); k++)
+    change.deviation[k] *= share;
+  return true;
+}
+
+static Update update(Discretisation *self, N_Vector iterate, N_Vector difference) {
+  const PhaseSpace *space = space_of(self);
+  const Fields state = fields_in(self, iterate), change = fields_in(self, difference);
+  Update taken = {.potential = has_ends(space) ? change_of_field(self, change.charge) : 0};
+  if (taken.potential > LONGEST_SHIFT) {
+    N_VScale(LONGEST_SHIFT / taken.potential, difference, difference);
+    taken.limited = true;
+  }
+  for (ptrdiff_t node = 0; node < nodal_nodes(&space->mesh) && has_ends(space); node++)
+    taken.limited |= bend_fall(space, state, node, change);
+  N_VLinearSum(1, iterate, 1, difference, iterate);
+  return taken;
+}
+
+static void conserve(Discretisation *self, N_Vector state, N_Vector change) {
+  (void)state;
+  *fields_in(self, change).density = 0;
+}
+
+/* A sink can empty a cell, and more. */
+static bool has_sink(const Equations *equations) {
+  for (ptrdiff_t node = 0; node < nodal_nodes(&equations->space.mesh) && equations->source; node++)
+    if (equations->source[node] < 0)
+      return true;
+  return false;
+}
+
+static Soundness judge(Discretisation *self, Preconditioner *solver, N_Vector state,
+                       N_Vector work) {
+  Ordinates *ordinates = ordinates_of(self);
+  const int cell = ordinates_negative_cell(self, state, 0);
+  (void)solver;
+  (void)work;
+  if (cell < 0 || (has_sink(equations_of(self)) && !self->traits.reacts))
+    return SOUND;
+  ordinates->lowest = nodal_mean(&space_of(self)->mesh, fields_in(self, state).density, cell);
+  ordinates->lowest_x = mesh_centre(&ordinates->grids.mesh, cell);
+  return NEGATIVE;
+}
+
+static void explain(Discretisation *self, const SteadyTraits *traits, const SteadyReport *report) {
+  const Ordinates *ordinates = ordinates_of(self);
+  const arkbolt_problem *problem = self->problem;
+  if (traits->beyond_reach) {
+    report_error(self->fault, ARKBOLT_CODE_CONVERGENCE, "time.end",
+                 "the contacts emit under %g of the doping, so how many electrons stay between "
+                 "them is lost in round-off. Lower a barrier, or run to a finite time.end from "
+                 "the doping",
+                 CUT_OFF);
+  } else if (report->negative) {
+    report_error(self->fault, ARKBOLT_CODE_UNRESOLVED, "grid.cells",
+                 "the steady state on these grids has a negative density at x = %s, which they do "
+                 "not resolve. Raise grid.cells and grid.energy_level",
+                 X_TEXT(problem, ordinates->lowest_x));
+    report_where(self->fault, problem, ordinates->lowest_x, NAN);
+  } else if (!isnan(report->reached)) {
+    report_error(self->fault, ARKBOLT_CODE_UNRESOLVED, "grid.cells",
+                 "the steady states on these grids end %.0f%% of the way to %s. Raise grid.cells "
+                 "and grid.energy_level. If the device oscillates, run to a finite time.end",
+                 100 * report->reached, key_text(problem, "poisson.bias"));
+  }
+}
+
+const SteadyOperations ordinate_steady_operations = {
+    .begin = begin,
+    .size = size,
+    .measure = measure,
+    .relative_weights = relative_weights,
+    .update = update,
+    .conserve = conserve,
+    .guess = guess,
+    .rest_bias = rest_bias,
+    .set_bias = set_bias,
+    .judge = judge,
+    .explain = explain,
+};

@@ -1,0 +1,34 @@
+/* What the contact at an end of the axis emits. It absorbs all that arrives. A reservoir emits its
+ * density times M. A neutral contact emits electrons that drift with the wall's flux, and as many
+ * as hold the density at the wall. */
+#ifndef ARKBOLT_ORDINATES_TRANSPORT_EMISSION_H
+#define ARKBOLT_ORDINATES_TRANSPORT_EMISSION_H
+
+#include "ordinates/phase/phase_space.h"
+
+typedef struct Emitter {
+  const PhaseSpace *space;
+  int end;
+  bool neutral;
+} Emitter;
+
+/* What a contact sees, for its own density of 1. */
+typedef struct Arrival {
+  double excess; /* the density of the electrons that arrive, less 1/2 */
+  double flux;
+} Arrival;
+
+static inline bool emitter_emits(const Emitter *emitter, int a) {
+  return (emitter->space->directions->cosine[0][a] > 0) == (emitter->end == 0);
+}
+
+/* The density of the values at the wall's node, in the directions that arrive there. */
+double emitter_arriving(const Emitter *emitter, const double *values);
+
+/* Writes f - density M of a neutral contact, in the directions that it emits. */
+void emitter_emit(const Emitter *emitter, double density, Arrival arrival, double *deviation);
+
+/* Writes the slopes of that, for a density of 1, by each member of the arrival. */
+void emitter_slopes(const Emitter *emitter, Arrival arrival, double *by_excess, double *by_flux);
+
+#endif

@@ -1,0 +1,91 @@
+#include "ordinates/transport/fluxes_of_state.h"
+
+/* Of the thermal flux: round-off, and what a steady solve leaves of its error. */
+static const double NOISE = 1e-9;
+
+static Distribution beside(const Equations *equations, Fields state, int face, int side) {
+  const PhaseSpace *space = &equations->space;
+  if (face == side * nodal_cells(&space->mesh))
+    return equations_ghost(equations, side);
+  return phase_at(space, distribution_of(state), (ptrdiff_t)face * LINE_NODES - 1 + side);
+}
+
+double flux_at_face(const Equations *equations, Fields state, int face) {
+  if (!has_ends(&equations->space))
+    return flux_in_cell(equations, state, 0);
+  return phase_face_flux(&equations->space, 0, beside(equations, state, face, 0),
+                         beside(equations, state, face, 1)) /
+         equations->problem->epsilon;
+}
+
+double flux_in_cell(const Equations *equations, Fields state, int cell) {
+  return phase_cell_flux(&equations->space, 0, state.deviation, cell) / equations->problem->epsilon;
+}
+
+double flux_of_heat(const Equations *equations, Fields state, int face) {
+  const double density = has_ends(&equations->space)
+                             ? fabs(*beside(equations, state, face, 0).density) +
+                                   fabs(*beside(equations, state, face, 1).density)
+                             : fabs(*state.density);
+  return density / equations->problem->epsilon;
+}
+
+int flux_quietest_face(const Equations *equations, Fields state) {
+  int quietest = nodal_cells(&equations->space.mesh);
+  for (int face = quietest - 1; face >= 0; face--)
+    if (flux_of_heat(equations, state, face) < flux_of_heat(equations, state, quietest) / 2)
+      quietest = face;
+  return quietest;
+}
+
+/* The integral of the source over a cell, times 1 + slope s, with s from 0 to 1 across it. */
+static double generated(const Equations *equations, int cell, double slope) {
+  double sum = 0;
+  for (int node = 0; node < LINE_NODES && equations->source; node++)
+    sum += NODE_WEIGHT[node] * (1 + slope * node / LAST_NODE) *
+           equations->source[cell * LINE_NODES + node];
+  return sum * nodal_width(&equations->space.mesh, 0, cell) / equations->problem->epsilon;
+}
+
+/* Replaces each by what conservation asks for, where noise can explain the difference. */
+static void mend(const Equations *equations, Fields state, bool at_faces, double *flux) {
+  const int cells = nodal_cells(&equations->space.mesh);
+  const int quietest = flux_quietest_face(equations, state);
+  for (int step = -1; step <= 1; step += 2) {
+    double passing = flux_at_face(equations, state, quietest);
+    for (int face = quietest + step; face >= 0 && face <= cells; face += step) {
+      const int cell = step > 0 ? face - 1 : face;
+      const double next = passing + step * generated(equations, cell, 0);
+      const double mean = (step > 0 ? passing : next) + generated(equations, cell, -1);
+      const double noise =
+          NOISE * (flux_of_heat(equations, state, cell) + flux_of_heat(equations, state, cell + 1));
+      double *own = flux + (at_faces ? face : cell);
+      if (fabs(*own - (at_faces ? next : mean)) <= noise)
+        *own = at_faces ? next : mean;
+      passing = next;
+    }
+  }
+}
+
+void flux_profile(const Equations *equations, Fields state, bool steady, bool at_faces,
+                  double *flux) {
+  for (int i = 0; i < nodal_cells(&equations->space.mesh) + at_faces; i++)
+    flux[i] = (at_faces ? flux_at_face : flux_in_cell)(equations, state, i);
+  if (steady && has_ends(&equations->space))
+    mend(equations, state, at_faces, flux);
+}
+
+double flux_with_displacement(const Equations *equations, Fields state, double bias_slope) {
+  const NodalMesh *mesh = &equations->space.mesh;
+  if (!has_ends(&equations->space))
+    return flux_in_cell(equations, state, 0);
+  const double *face = mesh->face[0];
+  double sum = equations->problem->gamma * bias_slope;
+  for (int cell = 0; cell < nodal_cells(mesh); cell++) {
+    const double width = nodal_width(mesh, 0, cell);
+    sum += width * flux_in_cell(equations, state, cell) +
+           (face[cell + 1] - face[0]) * generated(equations, cell, 0) -
+           width * generated(equations, cell, -1);
+  }
+  return sum / (face[nodal_cells(mesh)] - face[0]);
+}

@@ -1,0 +1,23 @@
+/* The particle flux of a state, in the units of the problem. Each needs an update at that state. */
+#ifndef ARKBOLT_ORDINATES_TRANSPORT_FLUXES_OF_STATE_H
+#define ARKBOLT_ORDINATES_TRANSPORT_FLUXES_OF_STATE_H
+
+#include "ordinates/transport/equations.h"
+
+/* The one that the scheme conserves, and the mean over a cell. */
+double flux_at_face(const Equations *equations, Fields state, int face);
+double flux_in_cell(const Equations *equations, Fields state, int cell);
+
+/* The thermal flux each way, whose round-off hides the net one, and the face where it is least. */
+double flux_of_heat(const Equations *equations, Fields state, int face);
+int flux_quietest_face(const Equations *equations, Fields state);
+
+/* Writes it at every face or in every cell. In a steady state, what round-off hides follows from
+ * the quietest face and the source. */
+void flux_profile(const Equations *equations, Fields state, bool steady, bool at_faces,
+                  double *flux);
+
+/* flux + gamma potential_xt at the right end, by Ramo's theorem. */
+double flux_with_displacement(const Equations *equations, Fields state, double bias_slope);
+
+#endif

@@ -1,0 +1,144 @@
+"""The choice of the model, and what its results hold. validation/ has their accuracy."""
+import numpy as np
+import pytest
+from driver import HERE, UNMEASURED, arkbolt, read, read_csv, solve, write
+
+KT = 0.025852  # eV
+
+JUNCTION = """\
+[device]
+length = 0.4
+doping = x < 0.1 ? 1e17 : 1e16
+voltage = 0.3
+[grid]
+tolerance = off
+[time]
+end = steady
+"""
+UNIFORM = """\
+[device]
+field = 10 kV/cm
+[time]
+end = steady
+"""
+RAMP = {"device.voltage": "0.3 + 0.2*t", "time.step": 0.05, "output.snapshots": 2}
+
+
+@pytest.mark.parametrize("keys, model, reason", [
+    ({}, "phonons", "default for silicon"),
+    ({"device.mobility": "auto", "grid.velocities": "auto"}, "phonons", "default for silicon"),
+    ({"device.mobility": 900}, "relaxation", "a mobility or a mass"),
+    ({"device.mass": 0.3}, "relaxation", "a mobility or a mass"),
+    ({"grid.velocities": 32}, "relaxation", "velocities"),
+    ({"grid.rule": "piecewise"}, "relaxation", "velocities"),
+    ({"grid.v_max": 6}, "relaxation", "velocities"),
+    ({"device.material": "gaas"}, "relaxation", "silicon alone")])
+def test_check_and_the_result_say_which_model_runs_and_why(keys, model, reason):
+    lines = arkbolt("check", write("a.ini", JUNCTION), keys=keys).stdout.splitlines()
+    place = next(i for i, line in enumerate(lines) if line.startswith("device.scattering"))
+    assert lines[place].split()[2] == model and reason in lines[place + 1]
+    result = solve("a.ini", keys)
+    assert result["scattering"] == model and reason in result["scattering_reason"]
+    assert f"scattering = {model}" in result["problem"]
+    assert ("energy_distribution" in result) == (model == "phonons")
+
+
+@pytest.mark.parametrize("text, keys, culprit", [
+    (JUNCTION, {"device.scattering": "phonons", "device.mobility": 900}, "device.mobility"),
+    (JUNCTION, {"device.scattering": "phonons", "grid.v_max": 6}, "grid.v_max"),
+    (JUNCTION, {"device.scattering": "phonons", "device.material": "gaas"}, "device.scattering"),
+    (JUNCTION, {"device.scattering": "phonons", "grid.momentum": "velocity"}, "grid.momentum"),
+    (JUNCTION, {"device.mass": 0.3, "device.impurities": "no"}, "device.impurities"),
+    (JUNCTION, {"grid.velocities": 32, "grid.directions": 8}, "grid.velocities"),
+    (JUNCTION, {"device.field": 100}, "device.length"),
+    (UNIFORM, {"device.voltage": 1}, "device.voltage"),
+    (UNIFORM, {"device.doping": "1e16*x"}, "device.doping"),
+    (UNIFORM, {"device.field": "100*t"}, "device.field"),
+    (UNIFORM, {"grid.directions": 5}, "grid.directions")])
+def test_a_key_of_another_model_is_refused_by_name(text, keys, culprit):
+    assert f": {culprit} = " in arkbolt("run", write("a.ini", text), keys=keys, status=2).stderr
+
+
+@pytest.mark.parametrize("keys, energy", [
+    ({"device.scattering": "relaxation"}, 1.5 * KT),
+    ({"device.scattering": "relaxation", "grid.momentum": "ordinates"}, 1.5 * KT),
+    ({}, 1.5 * KT * (1 + 2.5 * 0.5 * KT))])  # to first order in the nonparabolicity
+def test_the_energy_at_rest_is_the_lattice_s(keys, energy):
+    result = solve(write("a.ini", JUNCTION), {"device.voltage": 0, **keys})
+    assert result["energy"] == pytest.approx(energy, rel=3e-3)
+
+
+def test_both_discretisations_give_one_energy_and_one_distribution():
+    keys = {"device.mobility": 1000, "grid.cells": 60, "grid.spacing": 1, "device.doping": 1e16}
+    line = solve(write("a.ini", JUNCTION), keys)
+    sphere = solve("a.ini", {**keys, "grid.energy_level": 2, "grid.directions": 12})
+    assert line["energy"].max() > 1.1 * line["energy"].min()
+    assert sphere["energy"] == pytest.approx(line["energy"], rel=5e-3)
+    f = line["f"][-1, 30]
+    assert np.interp(line["v"], sphere["v"], sphere["f"][-1, 30]) == pytest.approx(
+        f, abs=0.02 * f.max())
+
+
+def test_the_distributions_hold_the_moments():
+    result = solve(write("a.ini", JUNCTION))
+    density = result["density"][-1]
+    by_energy = result["energy_distribution"][-1] * result["kinetic_energy_weight"]
+    by_velocity = result["f"][-1] * result["v_weight"]
+    assert by_energy.sum(1) == pytest.approx(density, rel=1e-10)
+    assert by_velocity.sum(1) == pytest.approx(density, rel=1e-10)
+    assert by_energy @ result["kinetic_energy"] / density == pytest.approx(result["energy"][-1])
+    assert by_velocity @ result["v"] / density == pytest.approx(result["velocity"][-1], rel=2e-2)
+
+
+def test_a_uniform_material_under_relaxation_is_drude_s():
+    result = solve(write("a.ini", UNIFORM), {"device.mobility": 1000, "device.doping": 1e16})
+    drift = 0.26 * 9.1093837e-31 * 1e5**2 / 1.602176634e-19  # mass velocity^2, in eV
+    assert result["velocity"].shape == (1, 1)
+    assert result["velocity"].item() == pytest.approx(1e7, rel=1e-3)
+    assert result["energy"].item() == pytest.approx(1.5 * KT + drift, rel=2e-3)
+    assert result["current"].item() == pytest.approx(1.602176634e-19 * 1e16 * 1e7, rel=1e-3)
+
+
+def test_a_sweep_of_the_field_gives_a_velocity_field_curve():
+    arkbolt("sweep", write("a.ini", UNIFORM), "--vary", "device.field=-1e4,0,1e4,1e5", "-o", "s.nc")
+    result = read("s.nc")
+    reverse, rest, forward, _ = result["velocity"][:, 0]
+    assert reverse == pytest.approx(-forward) and abs(rest) < 1e-9 * forward
+    assert forward == pytest.approx(6.89e6, rel=1e-2)  # Monte Carlo's
+    held = result["energy_distribution"][:, 0] * result["kinetic_energy_weight"]
+    assert np.nansum(held, axis=1) == pytest.approx(result["density"][:, 0])
+    arkbolt("export", "s.nc", "-o", "s.csv")
+    exported = [float(row["energy (eV)"]) for row in read_csv("s.csv")]
+    assert exported == pytest.approx(result["energy"][:, 0])
+    arkbolt("plot", "s.nc", "-o", "s.svg")
+    assert "velocity-field curve" in open("s.svg", encoding="utf-8").read()
+
+
+def test_a_restart_continues_the_run():
+    grids = {"grid.cells": 12, "grid.spacing": "0.2 + x", "grid.energy_max": 40}
+    whole = solve(write("a.ini", JUNCTION), {**RAMP, **grids, "time.end": 0.4})
+    solve("a.ini", {**RAMP, **grids, "time.end": 0.2}, output="half.nc")
+    joined = solve("a.ini", {**RAMP, "time.end": 0.4}, "--restart", "half.nc")
+    assert joined["energy"][-1] == pytest.approx(whole["energy"][-1], rel=1e-4)
+    assert np.isfinite(joined["energy_distribution"]).all() and not joined["warnings"].strip("\0")
+
+
+@pytest.mark.parametrize("momentum", ["velocity", "ordinates"])
+def test_a_restart_keeps_the_model_that_the_file_leaves_open(momentum):
+    old = {"device.scattering": "relaxation", "grid.momentum": momentum}
+    before = solve(write("a.ini", JUNCTION), old, output="old.nc")
+    after = solve("a.ini", {}, "--restart", "old.nc")
+    assert after["scattering"] == "relaxation"
+    assert after["current"] == pytest.approx(before["current"], rel=1e-5)
+    refusal = arkbolt("run", "a.ini", "--restart", "old.nc", keys={"device.scattering": "phonons"},
+                      status=2)
+    assert "old.nc" in refusal.stderr or "restart" in refusal.stderr
+
+
+def test_a_released_result_keeps_its_model():
+    path = HERE / "format-1-device.nc"
+    problem = read(path)["problem"]
+    left_open = [line for line in problem.splitlines()
+                 if line.split(" ")[0] not in ("mass", "velocities", "rule", "v_max")]
+    result = solve(write("a.ini", "\n".join(left_open)), UNMEASURED, "--restart", path)
+    assert result["scattering"] == "relaxation" and "contacts = reservoir" in result["problem"]

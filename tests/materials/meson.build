@@ -1,0 +1,3 @@
+module_tests += {
+  'scattering': files('test_scattering.c'),
+}

@@ -1,0 +1,3 @@
+module_tests += {
+  'energy': files('test_energy.c'),
+}
