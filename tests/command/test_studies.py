@@ -90,6 +90,14 @@ def test_rank_is_by_the_work_to_the_larger_error():
     assert study["rank"][0] == 3 and (study["error_flux"] > study["error"]).any()
 
 
+def test_reference_is_finer_than_rows_whose_steps_stability_sets():
+    keys = {"model.epsilon": 0.05, "time.implicit": "relaxation", **UNMEASURED}
+    arkbolt("compare", write("wave.ini", WAVE), "--methods", "bpr353", "--rtol", "1e-3", keys=keys)
+    row = solve("wave.ini", keys | {"time.rtol": 1e-3})["density"][-1]
+    exact = solve("wave.ini", keys | {"time.step": 2e-5})["density"][-1]
+    assert read("wave-compare.nc")["error"][0] == pytest.approx(relative_l1(row, exact), rel=0.05)
+
+
 def test_failing_method_is_a_row():
     done = arkbolt("compare", WELL, "--methods", "euler,bpr353", "--rtol", "1e-4", "--step",
                    "0.05,1e-9", "-o", "study.csv", keys={"time.end": 1})
@@ -353,3 +361,26 @@ def test_published_reference_is_read_as_it_stands():
     arkbolt("converge", WELL, "--reference", ROOT / "validation/reference/well-kinetic.csv",
             "--levels", "3", "-o", "study")
     assert read("study")["error"][2] < 1e-5 and Path("study.csv").exists()
+
+
+SILICON = "[device]\ndoping = 1e15\nfield = 1e4*t\n[time]\nend = 0.1\n"
+COARSE = {"grid.directions": 4, "grid.energy_level": 1}
+
+
+def test_pairs_are_compared_and_converge_with_phonons():
+    problem = write("silicon.ini", SILICON)
+    arkbolt("compare", problem, "--methods", "ars222,ars443", "--rtol", "1e-4", keys=COARSE)
+    for row in read_csv("silicon-compare.csv"):
+        assert (row["implicit"], row["halves"]) == ("relaxation", "both")
+        assert 0 < float(row["error_flux"]) < 1e-2
+    arkbolt("converge", problem, "--methods", "ars222,bpr353", "--levels", "4",
+            keys=COARSE | {"time.step": 0.005})
+    assert list(read("silicon-converge.nc")["order_flux"][2::4]) == pytest.approx([2, 3], abs=0.25)
+
+
+def test_ordinates_are_refined_in_direction_and_energy():
+    arkbolt("converge", write("silicon.ini", SILICON), "--levels", "3",
+            keys={"device.field": 1e4, "time.end": "steady"})
+    study = read("silicon-converge.nc")
+    assert list(study["velocities"]) == [4, 8, 12]
+    assert study["error_flux"][1] < study["error_flux"][0] < 0.05

@@ -178,3 +178,10 @@ def test_few_sound_cases_among_many_are_found(vary, keys, sound):
 def test_bad_sweep(words, cause):
     assert cause in arkbolt("sweep", write("wave.ini", WAVE), *words, status=2).stderr
     assert os.listdir() == ["wave.ini"]
+
+
+def test_velocity_field_curve_lists_the_velocity():
+    problem = write("bulk.ini", "[device]\ndoping = 1e15\nmobility = 1000\n[time]\nend = steady\n")
+    arkbolt("sweep", problem, "--vary", "device.field=100,1000", "--csv", "curve.csv")
+    velocities = [float(row["velocity (cm s-1)"]) for row in read_csv("curve.csv")]
+    assert velocities == pytest.approx([1e5, 1e6], rel=1e-3)

@@ -13,6 +13,9 @@ enum { DEFAULT_LEVELS = 5, LEAST_LEVELS = 3, MOST_CELLS = 100000000 };
  * rises with their cube. It needs a multiple of 8. */
 enum { MOST_GAUSS = 128, MOST_PIECEWISE = 1024, USUAL_PIECEWISE = 256, PIECEWISE_GRAIN = 8 };
 
+/* Ordinates are refined from their coarsest: each level of energy comes with so many directions. */
+enum { DIRECTIONS_PER_LEVEL = 4, MOST_ENERGY_LEVEL = 6 };
+
 /* Against a reference, a step that is not refined is shorter by this many halvings. */
 enum { SPARE_HALVINGS = 3 };
 
@@ -23,7 +26,7 @@ static const column columns[] = {
     SCHEME_COLUMNS,
     {"epsilon", COLUMN_BRIEF, "scaled mean free path"},
     {"cells", COLUMN_COUNT, "cells of the mesh"},
-    {"velocities", COLUMN_COUNT, "nodes of the velocity rule"},
+    {"velocities", COLUMN_COUNT, "nodes of the velocity rule, or directions of the ordinates"},
     {"step", COLUMN_BRIEF, "fixed step"},
     ERROR_COLUMN,
     {"order", COLUMN_DECIMAL, "log2 of the previous level's error over this one's"},
@@ -37,7 +40,7 @@ typedef struct refinement {
   study base;
   range epsilons;
   refined in;
-  bool steady;
+  bool steady, ordinates, uniform;
   int levels, cells, velocities; /* the last two of the first level */
   double end;                    /* in the file's units */
   solution reference;
@@ -75,7 +78,18 @@ static int cells_at(const refinement *self, int level) {
 }
 
 static int velocities_at(const refinement *self, int level) {
-  return self->velocities << (self->in.velocity ? level : 0);
+  const int finer = self->in.velocity ? level : 0;
+  return self->ordinates ? self->velocities * (finer + 1) : self->velocities << finer;
+}
+
+static variation with_momenta(const refinement *self, variation changes, int level) {
+  if (self->in.velocity && self->ordinates) {
+    changes.directions = velocities_at(self, level);
+    changes.energy_level = level + 1;
+  } else if (self->in.velocity) {
+    changes.velocities = velocities_at(self, level);
+  }
+  return changes;
 }
 
 /* Where the step is not refined, all levels take the same, whose error then cancels between them.
@@ -83,8 +97,8 @@ static int velocities_at(const refinement *self, int level) {
 static variation level_of(const refinement *self, variation first, int level) {
   const int shared = (self->in.space ? self->levels - 1 : 0) +
                      (solution_exists(&self->reference) ? SPARE_HALVINGS : 0);
-  first.cells = cells_at(self, level);
-  first.velocities = self->in.velocity ? velocities_at(self, level) : 0;
+  first = with_momenta(self, first, level);
+  first.cells = self->uniform ? 0 : cells_at(self, level);
   first.step = ldexp(first.step, self->in.time ? -level : -shared);
   first.records = !self->steady;
   return first;
@@ -105,7 +119,7 @@ static void add_row(refinement *self, const series *line, int level, const char 
   self->orders += !isnan(now.density + before.density);
   trial_add_scheme(&self->base, run);
   table_number(rows, at->epsilon);
-  table_number(rows, at->cells);
+  table_number(rows, cells_at(self, level));
   table_number(rows, velocities_at(self, level));
   table_number(rows, at->step > 0 ? at->step : NAN);
   table_number(rows, now.density);
@@ -139,7 +153,7 @@ static arkbolt_status add_series(refinement *self, variation first, arkbolt_erro
   simulation *sim = NULL;
   if (!strcasecmp(first.splitting, "imex"))
     first.splitting = self->steady ? "transport" : study_imex_splitting(base, first.epsilon);
-  first.velocities = level_of(self, first, self->levels - 1).velocities;
+  first = with_momenta(self, first, self->levels - 1);
   const bool possible = build_first(self, first, &sim, NULL) == ARKBOLT_OK;
   first.step = possible ? first_step(self, first.splitting, sim) : 0;
   first.cfl = possible || self->steady || study_has_step(base) ? 0 : 0.5;
@@ -186,12 +200,17 @@ static arkbolt_status read_options(refinement *self, arkbolt_error *error) {
   const char *const *given = task->arguments->value;
   TRY(arkbolt_input_number(task->input, "time.end", &self->end, error));
   self->steady = isinf(self->end);
-  const char *what = given[OPTION_IN] ? given[OPTION_IN] : self->steady ? "space" : "both";
+  self->uniform = setting_is_given(task->input, "device.field");
+  const char *const usual[2][2] = {{"both", "space"}, {"time", "velocity"}};
+  const char *what = given[OPTION_IN] ? given[OPTION_IN] : usual[self->uniform][self->steady];
   self->in = (refined){.time = !strcasecmp(what, "time") || !strcasecmp(what, "both"),
                        .space = !strcasecmp(what, "space") || !strcasecmp(what, "both"),
                        .velocity = !strcasecmp(what, "velocity")};
   if (!self->in.time && !self->in.space && !self->in.velocity)
     return REFUSE(error, "", "--in '%s': must be time, space, both or velocity", what);
+  if (self->in.space && self->uniform)
+    return REFUSE(error, "", "--in %s: a uniform material has no mesh; use --in time or velocity",
+                  what);
   if (self->in.time && self->steady)
     return REFUSE(error, "",
                   "--in %s: time.end = steady takes no time steps; use --in space or velocity",
@@ -224,16 +243,28 @@ static arkbolt_status fit_velocities(refinement *self, arkbolt_rule rule, arkbol
                 self->levels, most);
 }
 
+static arkbolt_status fit_ordinates(refinement *self, arkbolt_error *error) {
+  if (!self->base.task->arguments->value[OPTION_LEVELS])
+    self->levels = DEFAULT_LEVELS - 1;
+  self->velocities = DIRECTIONS_PER_LEVEL;
+  if (self->levels > MOST_ENERGY_LEVEL)
+    return REFUSE(error, "", "--levels %d: the energy has %d levels", self->levels,
+                  MOST_ENERGY_LEVEL);
+  return ARKBOLT_OK;
+}
+
 static arkbolt_status adopt_grids(refinement *self, const simulation *sim, arkbolt_error *error) {
   const char *path = self->base.task->arguments->value[OPTION_REFERENCE];
   self->cells = sim->problem->cells;
-  self->velocities = sim->problem->velocities;
+  self->ordinates = sim->problem->momentum == ARKBOLT_MOMENTUM_ORDINATES;
+  self->velocities = self->ordinates ? sim->problem->directions : sim->problem->velocities;
   if (self->epsilons.count == 0)
     range_add(&self->epsilons, sim->problem->epsilon);
   if (self->in.space && ldexp(self->cells, self->levels - 1) > MOST_CELLS)
     return REFUSE(error, "", "%d levels from %d cells are too many", self->levels, self->cells);
   if (self->in.velocity)
-    TRY(fit_velocities(self, sim->problem->rule, error));
+    TRY(self->ordinates ? fit_ordinates(self, error)
+                        : fit_velocities(self, sim->problem->rule, error));
   const int finest = cells_at(self, self->levels - 1);
   return path ? reference_read(path, sim, finest, &self->reference, error) : ARKBOLT_OK;
 }
@@ -268,8 +299,9 @@ static arkbolt_status perform_converge(const job *task, arkbolt_error *error) {
     if (!path)
       list_add(&self.base.notes,
                text_format("They leave out the error of what is not refined, which all levels "
-                           "share: the first has %d cells and %d velocities.",
-                           self.cells, self.velocities));
+                           "share: the first has %d cells and %d %s.",
+                           self.cells, self.velocities,
+                           self.ordinates ? "directions" : "velocities"));
     status = add_all_series(&self, error);
   }
   study_print(&self.base, &self.base.rows);

@@ -59,7 +59,8 @@ static arkbolt_status examine(survey *self, simulation **built, arkbolt_error *e
   const double length = problem->x_max - problem->x_min;
   self->own_epsilon = problem->epsilon;
   self->cells = problem->cells;
-  self->velocities = problem->velocities;
+  const int energies = (int)sim->api->count(sim->solution->model, ARKBOLT_KINETIC_ENERGY);
+  self->velocities = energies ? energies * problem->directions : problem->velocities;
   self->end =
       simulation_is_steady(sim) ? length * fmax(length, problem->epsilon) : sim->settings->end;
   self->file_step = given[OPTION_IMPLICIT] ? 0 : sim->settings->step * self->base.units.time.scale;

@@ -83,7 +83,9 @@ static arkbolt_status solve(sweep *self, arkbolt_error *error) {
   return status;
 }
 
+enum { FROM_VELOCITY = 0, FROM_CURRENT = 2, FROM_FLUX = 3 };
 static const column result_columns[] = {
+    {"velocity", COLUMN_PRECISE, NULL},   {"energy", COLUMN_PRECISE, NULL},
     {"current", COLUMN_PRECISE, NULL},    {"flux_left", COLUMN_PRECISE, NULL},
     {"flux_right", COLUMN_PRECISE, NULL}, {"mass", COLUMN_PRECISE, NULL},
     {"steps", COLUMN_COUNT, NULL},        {"residual", COLUMN_SMALL, NULL},
@@ -96,10 +98,12 @@ static void add_row(const sweep *self, table *rows, int index, int first) {
   static const char *const outcomes[] = {"not-run", "complete", "failed"};
   const sweep_case *kept = &self->kept[index];
   const arkbolt_case *found = &kept->found;
-  const double results[] = {
-      found->current,      found->flux_left,     found->flux_right,
-      found->mass,         found->steps,         self->steady ? found->residual : NAN,
-      found->wall_seconds, found->error_density, found->error_flux};
+  const double results[] = {found->velocity,     found->energy,
+                            found->current,      found->flux_left,
+                            found->flux_right,   found->mass,
+                            found->steps,        self->steady ? found->residual : NAN,
+                            found->wall_seconds, found->error_density,
+                            found->error_flux};
   for (int key = 0, rest = index; key < self->key_count; rest /= self->varied[key++].count)
     table_number(rows, self->varied[key].values[rest % self->varied[key].count]);
   for (int i = first; i < LENGTH(results); i++)
@@ -109,11 +113,18 @@ static void add_row(const sweep *self, table *rows, int index, int first) {
   table_text(rows, kept->failure ? kept->failure : "");
 }
 
-static bool has_current(const sweep *self) {
-  bool found = self->units.is_device || setting_is_given(self->task->input, "poisson.doping");
-  for (int key = 0; key < self->key_count; key++)
-    found = found || !strncmp(self->varied[key].key, "poisson.", strlen("poisson."));
+/* Whether a key is given or varied. */
+static bool has_key(const sweep *self, const char *key) {
+  bool found = setting_is_given(self->task->input, key);
+  for (int i = 0; i < self->key_count; i++)
+    found = found || !strcmp(self->varied[i].key, key);
   return found;
+}
+
+static int first_column(const sweep *self) {
+  if (has_key(self, "device.field"))
+    return FROM_VELOCITY;
+  return self->units.is_device || has_key(self, "poisson.doping") ? FROM_CURRENT : FROM_FLUX;
 }
 
 /* As the old result, an old table stays unless a case is complete. */
@@ -125,16 +136,17 @@ static arkbolt_status store_table(const sweep *self, const table *rows, arkbolt_
 
 static arkbolt_status report(const sweep *self, bool is_stored, arkbolt_error *error) {
   const arkbolt_units *scales = &self->units;
-  const char *units[LENGTH(result_columns)] = {scales->current.text, scales->flux.text,
-                                               scales->flux.text, scales->mass.text};
+  const char *units[LENGTH(result_columns)] = {scales->velocity.text, scales->energy.text,
+                                               scales->current.text,  scales->flux.text,
+                                               scales->flux.text,     scales->mass.text};
   table rows = {0};
   for (const range *varied = self->varied; varied < self->varied + self->key_count; varied++)
     table_column(&rows, (column){varied->key, COLUMN_PRECISE, NULL},
                  arkbolt_input_key_unit(self->task->input, varied->key));
-  const int first = !has_current(self);
+  const int first = first_column(self);
   for (int i = first; i < LENGTH(result_columns); i++) {
     table_column(&rows, result_columns[i], units[i]);
-    if (scales->is_device && i > 0 && units[i]) /* its current says it all */
+    if (scales->is_device && i >= FROM_FLUX && units[i]) /* its current says it all */
       table_hide(&rows, result_columns[i].name);
   }
   for (int i = 0; i < self->count; i++)
@@ -183,7 +195,8 @@ const command command_sweep = {
     .summary = "vary one key or two, such as the voltage",
     .description = "Solves FILE for each value of a key, or each pair of values of two, and stores "
                    "the last record of each case. Varying device.voltage or poisson.bias gives a "
-                   "current-voltage curve. A steady case starts from the one before; curves, and "
+                   "current-voltage curve, and device.field a velocity-field curve. A steady case "
+                   "starts from the one before; curves, and "
                    "cases in time, run on all cores.",
     .options = options,
     .example = "arkbolt sweep problems/well-kinetic.ini --vary model.epsilon=0.1:1:4 --log",

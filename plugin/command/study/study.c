@@ -34,6 +34,7 @@ arkbolt_status study_create(const study *self, variation changes, simulation **s
   assign_text(&set, "time.controller", changes.controller);
   assign(&set, "model.epsilon", self->units.is_device ? 0 : changes.epsilon);
   assign(&set, "time.step", changes.step);
+  assign(&set, "time.max_step", changes.max_step);
   assign(&set, "time.cfl", changes.cfl);
   assign(&set, "time.rtol", changes.rtol);
   assign(&set, "time.atol", changes.atol);
@@ -41,6 +42,8 @@ arkbolt_status study_create(const study *self, variation changes, simulation **s
   assign(&set, "time.max_steps", changes.max_steps);
   assign(&set, "grid.cells", changes.cells);
   assign(&set, "grid.velocities", changes.velocities);
+  assign(&set, "grid.directions", changes.directions);
+  assign(&set, "grid.energy_level", changes.energy_level);
   assign(&set, "grid.order", changes.order);
   assign(&set, "output.snapshots", changes.records);
   arkbolt_status status =
@@ -168,7 +171,7 @@ arkbolt_status study_name_grids(study *self, arkbolt_error *error) {
   arkbolt_input *input = self->task->input;
   for (int i = 0; i < self->splittings.count; i++)
     if ((!strcasecmp(self->splittings.items[i], "diffusion") ||
-         !strcasecmp(self->splittings.items[i], "imex")) &&
+         (!strcasecmp(self->splittings.items[i], "imex") && !self->units.is_device)) &&
         arkbolt_input_is_open(input, "grid.spacing"))
       TRY(arkbolt_input_set(input, "chosen", 1, equal_cells, error));
   progress_note(&self->bar, "choosing the grids...");

@@ -26,8 +26,8 @@ typedef struct study {
 /* What one run changes of the file, in the file's units. Zero leaves a key as it is. */
 typedef struct variation {
   const char *method, *splitting, *controller;
-  double epsilon, step, cfl, rtol, atol, end;
-  int cells, velocities, order, records, max_steps;
+  double epsilon, step, max_step, cfl, rtol, atol, end;
+  int cells, velocities, directions, energy_level, order, records, max_steps;
   const char *const *unset; /* keys, up to a NULL */
 } variation;
 

@@ -9,10 +9,11 @@ enum { MOST_TIGHTENINGS = 3 };
 
 /* A run of more steps than this is not followed by a tighter one. It has resolved the collisions'
  * own time scale or a stability limit, and its error lies far below its tolerance. */
-enum { ENOUGH_STEPS = 2500 };
+enum { ENOUGH_STEPS = 1500 };
 
-/* Nothing that the file says about time steps holds for a reference. */
-static trial run_tight(study *base, variation rows, double rtol) {
+/* Nothing that the file says about time steps holds for a reference. Where stability sets the step
+ * a tighter tolerance changes nothing, so it takes at least twice the steps of the run before. */
+static trial run_tight(study *base, variation rows, double rtol, long steps_before) {
   static const char *const unset[] = {"time.controller",
                                       "time.k1",
                                       "time.k2",
@@ -24,13 +25,17 @@ static trial run_tight(study *base, variation rows, double rtol) {
                                       "collision.treatment",
                                       "collision.beta",
                                       NULL};
-  return trial_run(base, (variation){.method = "bpr353",
-                                     .splitting = rows.splitting,
-                                     .order = rows.order,
-                                     .rtol = rtol,
-                                     .atol = rtol * 1e-3 * base->units.density.scale,
-                                     .max_steps = 1000000,
-                                     .unset = unset});
+  return trial_run(
+      base, (variation){.method = "bpr353",
+                        .splitting = rows.splitting,
+                        .order = rows.order,
+                        .rtol = rtol,
+                        .max_step = steps_before ? setting_number(base->task->input, "time.end") /
+                                                       2 / (double)steps_before
+                                                 : 0,
+                        .atol = rtol * 1e-3 * base->units.density.scale,
+                        .max_steps = 1000000,
+                        .unset = unset});
 }
 
 arkbolt_status tight_run_compute(study *base, variation rows, tight_run *made,
@@ -40,7 +45,7 @@ arkbolt_status tight_run_compute(study *base, variation rows, tight_run *made,
   bool enough = false;
   for (int rung = 0; !enough; rung++) {
     const double rtol = rung > 0 ? made->rtol / TIGHTENING : made->rtol;
-    trial run = run_tight(base, rows, rtol);
+    trial run = run_tight(base, rows, rtol, made->steps);
     if (run.failure) {
       report_error(error, ARKBOLT_CODE_CONVERGENCE, "", "the reference run under %s failed: %s",
                    rows.splitting, run.failure);
