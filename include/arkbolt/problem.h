@@ -145,8 +145,8 @@ typedef struct arkbolt_problem {
   int cells, velocities; /* grid.cells, grid.velocities; 0: a first choice from the data */
   arkbolt_rule rule;     /* grid.rule */
 
-  /* Optional replacements, which return 0 on success. The built-in term stays in the Jacobian,
-   * and the stage solver iterates on the difference. The first two switch the threads off. */
+  /* Optional replacements, which return 0 on success. The first two are also called at nearby
+   * states for the Jacobian, from arkbolt_model_create() on, and switch the threads off. */
   int (*flux)(const arkbolt_faces *faces, void *user_data);
   int (*collide)(const arkbolt_cells *cells, void *user_data);
   int (*poisson)(const arkbolt_charge *charge, void *user_data);

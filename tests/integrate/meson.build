@@ -4,7 +4,7 @@ module_tests += {
 }
 
 # These see the module as a host does. Each has the dependencies that it alone needs.
-host_tests = {'attached': [], 'calls': [], 'cheapest': [], 'control': [],
+host_tests = {'attached': [], 'callbacks': [], 'calls': [], 'cheapest': [], 'control': [],
               'data': [cc.find_library('sundials_cvodes', dirs: sundials_dirs)], 'memory': [],
               'own': [], 'pieces': [], 'sequences': []}
 parallel_deps = [cc.find_library('sundials_nvecparallel', dirs: sundials_dirs, required: false),

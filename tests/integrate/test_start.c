@@ -137,6 +137,26 @@ static void a_brief_flux_leaves_the_density_alone(void **unused) {
   }
 }
 
+FUNCTION(ripple, X, 1 + cos(2 * M_PI * x) / 2);
+
+/* Differences of three runs give the order, which a start that errs by its first piece would cut
+ * to 1. */
+static void the_start_leaves_a_split_pair_its_order(void **unused) {
+  (void)unused;
+  double density[3];
+  for (int level = 0; level < 3; level++) {
+    arkbolt_problem problem = ring(ripple);
+    problem.epsilon = 1e-6;
+    problem.cells = 32;
+    problem.velocities = 8;
+    Run run = solved(&problem, settings_of(ARKBOLT_SPLITTING_DIFFUSION, 0.04, ldexp(5e-4, -level)),
+                     "ark436l2sa");
+    density[level] = density_of(&run, 0);
+    run_destroy(&run);
+  }
+  assert_near(log2((density[0] - density[1]) / (density[1] - density[2])), 4, 0.3);
+}
+
 static void a_host_may_interpolate_afterwards(void **unused) {
   (void)unused;
   const arkbolt_problem problem = draining();
@@ -180,6 +200,7 @@ int main(void) {
       cmocka_unit_test(no_initial_layer_is_left_in_the_flux),
       cmocka_unit_test(a_least_step_that_leaves_the_layer_is_a_warning),
       cmocka_unit_test(a_brief_flux_leaves_the_density_alone),
+      cmocka_unit_test(the_start_leaves_a_split_pair_its_order),
       cmocka_unit_test(a_host_may_interpolate_afterwards),
       cmocka_unit_test(a_hosts_own_limits_and_controller_are_kept)};
   return cmocka_run_group_tests(tests, NULL, NULL);

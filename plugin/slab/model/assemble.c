@@ -45,30 +45,6 @@ static bool sample_first(System *system, const double *state) {
   return false;
 }
 
-static arkbolt_status sample_all(System *system, arkbolt_error *error) {
-  system->field_time = system->inflow_time = system->source_time = NAN;
-  system->source_extrema = system->inflow_extrema = system->potential_extrema = extrema_empty();
-  system->source_is_rough =
-      is_rough_in_v(system->search, &system->problem, &system->rule, &system->problem.source, true);
-  double *state = array_reserve(system->size);
-  if (!state)
-    return NO_MEMORY(error);
-  bool sampled = sample_initial(system) && sample_doping(system);
-  if (sampled) {
-    system_initial_state(system, state);
-    sampled = sample_first(system, state);
-  }
-  free(state);
-  system_choose_walls(system);
-  if (sampled) {
-    system->fault = (arkbolt_error){0};
-    return ARKBOLT_OK;
-  }
-  if (error)
-    *error = system->fault;
-  return system->fault.key[0] ? ARKBOLT_BAD_INPUT : ARKBOLT_FAILED;
-}
-
 static double kernel_sum(const System *system) {
   const arkbolt_problem *problem = &system->problem;
   const Rule *rule = &system->rule;
@@ -86,8 +62,8 @@ static double kernel_sum(const System *system) {
 
 static arkbolt_status set_collisions(System *system, arkbolt_error *error) {
   Collision collision;
-  arkbolt_status status =
-      collision_create(&collision, &system->rule, &system->problem, system->rate.typical, error);
+  arkbolt_status status = collision_create(&collision, &system->rule, &system->problem,
+                                           system->rate.typical, system->densities, error);
   if (!status && !milne_weights(&system->rule, &collision, system->milne))
     status = NO_MEMORY(error);
   collision_destroy(status ? &collision : &system->collision);
@@ -96,6 +72,40 @@ static arkbolt_status set_collisions(System *system, arkbolt_error *error) {
     system->kernel_sum = kernel_sum(system);
   }
   return status;
+}
+
+static Densities initial_densities(const System *system) {
+  Densities found = {0};
+  for (ptrdiff_t i = 0; i < system->problem.cells; i++) {
+    const double density = fabs(system->initial[i * system->initial_stride]);
+    found = (Densities){found.mean + density / system->problem.cells, fmax(found.peak, density)};
+  }
+  return found.mean > 0 ? found : (Densities){1, 1};
+}
+
+static arkbolt_status sample_all(System *system, arkbolt_error *error) {
+  system->field_time = system->inflow_time = system->source_time = NAN;
+  system->source_extrema = system->inflow_extrema = system->potential_extrema = extrema_empty();
+  system->source_is_rough =
+      is_rough_in_v(system->search, &system->problem, &system->rule, &system->problem.source, true);
+  double *state = array_reserve(system->size);
+  if (!state)
+    return NO_MEMORY(error);
+  bool sampled = sample_initial(system) && sample_doping(system);
+  if (sampled) {
+    system_initial_state(system, state);
+    system->densities = initial_densities(system);
+    sampled = !set_collisions(system, &system->fault) && sample_first(system, state);
+  }
+  free(state);
+  system_choose_walls(system);
+  if (sampled) {
+    system->fault = (arkbolt_error){0};
+    return ARKBOLT_OK;
+  }
+  if (error)
+    *error = system->fault;
+  return system->fault.key[0] ? ARKBOLT_BAD_INPUT : ARKBOLT_FAILED;
 }
 
 static arkbolt_status set_grids(System *system, arkbolt_error *error) {
@@ -140,7 +150,6 @@ arkbolt_status system_create(System *system, const arkbolt_problem *problem,
                             .collide = problem->collide,
                             .user_data = problem->user_data};
   TRY(set_grids(system, error));
-  TRY(set_collisions(system, error));
   return allocate(system) ? sample_all(system, error) : NO_MEMORY(error);
 }
 

@@ -191,7 +191,8 @@ bool jacobian_read_responses(Jacobian *jacobian) {
   Scheme *scheme = &reading.scheme;
   scheme->mesh.cells = (int)kinds;
   scheme->wall = unfed;
-  scheme->flux = NULL;
+  scheme->flux = scheme->flux ? linearised_flux : NULL;
+  scheme->user_data = jacobian->system;
   scheme->collide = NULL;
   scheme->field = scheme->strength = (Coefficient){reading.zeros, reading.zeros};
   scheme->rate = (Coefficient){0};

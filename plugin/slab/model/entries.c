@@ -20,6 +20,12 @@ static void write_pattern(const Jacobian *jacobian, int cell, double *row) {
     generic.mean[c] = sqrt(c + M_SQRT2);
     generic.tilt[c] = jacobian->mean[c] ? sqrt(c + M_LN2) : 0;
   }
+  if (jacobian->collisions) {
+    double *full = jacobian->collisions + jacobian->system->problem.cells * jacobian->block_entries;
+    for (int j = 0; j < jacobian->unknowns; j++)
+      array_copy(full + j * jacobian->height, vector, jacobian->unknowns);
+    generic.collisions = full;
+  }
   jacobian->kernel->write(jacobian, (Pencil){M_1_PI, 1}, cell, &generic, row);
 }
 

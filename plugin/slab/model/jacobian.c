@@ -30,6 +30,10 @@ static bool allocate(Jacobian *jacobian) {
   }
   if (jacobian->terms & TERM_SOURCE && system_source_uses_density(system))
     jacobian->source_slope = pool_array(pool, cells * system->scheme.source_stride);
+  if (system->scheme.collide && jacobian->terms & (TERM_EVEN_COLLISION | TERM_ODD_COLLISION)) {
+    jacobian->collisions = pool_array(pool, (cells + 1) * jacobian->block_entries);
+    jacobian->varied = pool_array(pool, 3 * system->size);
+  }
   if (jacobian->balanced && system_field_varies(system))
     balance_create(&jacobian->balance, (int)cells, pool);
   if (jacobian->part == PART_COUPLED) {
@@ -70,12 +74,12 @@ static bool reads_field(const Jacobian *jacobian) {
 }
 
 bool jacobian_is_constant(const Jacobian *jacobian) {
-  return !jacobian->source_slope &&
+  return !jacobian->source_slope && !jacobian->collisions &&
          !(reads_field(jacobian) && system_field_varies(jacobian->system));
 }
 
 static bool varies_by_field_alone(const Jacobian *jacobian) {
-  return !jacobian->source_slope && !jacobian->by_mean &&
+  return !jacobian->source_slope && !jacobian->collisions && !jacobian->by_mean &&
          !jacobian->system->scheme.viscosity_stride;
 }
 
@@ -119,6 +123,7 @@ bool jacobian_update(Jacobian *jacobian, double t, const double *state) {
   if (jacobian->balance.memory)
     jacobian_follow_balance(jacobian, state);
   return (!jacobian->by_mean || jacobian_follow_field(jacobian, state)) &&
+         (!jacobian->collisions || jacobian_follow_collisions(jacobian, state)) &&
          (!jacobian->source_slope || system_source_slope(system, t, state, jacobian->source_slope));
 }
 
@@ -138,6 +143,8 @@ void jacobian_row(const Jacobian *jacobian, Pencil pencil, int cell, double *row
   if (jacobian->source_slope)
     linearised.source_slope =
         jacobian->source_slope + (ptrdiff_t)cell * jacobian->system->scheme.source_stride;
+  if (jacobian->collisions)
+    linearised.collisions = jacobian->collisions + cell * jacobian->block_entries;
   BalanceSlopes slopes[ROW_KINDS];
   if (jacobian->balanced) {
     jacobian_balance_slopes(jacobian, cell, slopes);

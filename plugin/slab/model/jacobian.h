@@ -46,6 +46,7 @@ typedef struct Linearised {
   double mean[COEFFICIENTS], tilt[COEFFICIENTS];
   const double *by_mean, *by_tilt; /* its rates' derivatives by its field */
   const double *source_slope;
+  const double *collisions;     /* the host's block, in the place of the matrix BY_RATE */
   const BalanceSlopes *balance; /* [block] */
 } Linearised;
 
@@ -68,6 +69,7 @@ typedef struct Jacobian {
   /* Copies from the last update, so that the rows outlive the system's next evaluation. */
   double *mean[COEFFICIENTS], *tilt[COEFFICIENTS];
   double *by_mean, *by_tilt, *source_slope;
+  double *collisions, *varied; /* a host's: a block for each cell and a full one, and work space */
   bool balanced;
   Balance balance;              /* only where the field varies; it is work space first */
   BalanceSlopes *through_field; /* [cell][block], with Poisson */
@@ -159,6 +161,11 @@ ptrdiff_t jacobian_entries(const Jacobian *jacobian);
 
 /* In blocks.c. False if memory runs out. */
 bool jacobian_read_responses(Jacobian *jacobian);
+
+/* In callback_slopes.c. The second is the host's flux linearised about a uniform Maxwellian, as a
+ * callback whose data is the system. */
+bool jacobian_follow_collisions(Jacobian *jacobian, const double *state);
+int linearised_flux(const arkbolt_faces *faces, void *system);
 
 /* In response.c: how the rates follow the field, and how the balance follows both. The system must
  * be up to date. */

@@ -7,6 +7,7 @@ module_sources += files(
   'first_grids.c',
   'jacobian.c',
   'blocks.c',
+  'callback_slopes.c',
   'rate.c',
   'response.c',
   'roughness.c',

@@ -52,7 +52,6 @@ static bool follow(Jacobian *jacobian, const double *state, bool by_tilt, double
   scheme.strength = (Coefficient){mean[BY_STRENGTH], tilt[BY_STRENGTH]};
   scheme.rate = follows[BY_RATE] ? (Coefficient){mean[BY_RATE], tilt[BY_RATE]} : (Coefficient){0};
   scheme.balance = (Corrections){0};
-  scheme.collide = NULL;
   const unsigned terms = TERMS_FORCE | (follows[BY_RATE] ? TERMS_COLLISION : 0);
   return system_evaluate(system,
                          &(Evaluation){&scheme, jacobian->terms & terms, state, response, NULL});

@@ -167,7 +167,7 @@ static void add_balance(const Jacobian *jacobian, double factor, int cell,
     if (jacobian->part != PART_COUPLED)
       continue;
     _Alignas(64) double by_field[2 * MAX_SPEEDS + WIDEST_LANES];
-    for (ptrdiff_t i = 0; i < jacobian->height; i += LANES)
+    for (ptrdiff_t i = 0; i < jacobian->unknowns; i += LANES)
       store(by_field + i, corrected(responses, slopes[b].by_field, response + i));
     add_by_field(jacobian, cell, b, factor, by_field, row);
   }
@@ -218,8 +218,10 @@ static void write_row(const Jacobian *jacobian, Pencil pencil, int cell,
   }
   for (int c = 0; c < COEFFICIENTS; c++)
     if (responses->matrix[c])
-      add_product(jacobian, kind, responses->matrix[c], factor * linearised->mean[c],
-                  factor * linearised->tilt[c], row);
+      add_product(jacobian, kind,
+                  c == BY_RATE && linearised->collisions ? linearised->collisions
+                                                         : responses->matrix[c],
+                  factor * linearised->mean[c], factor * linearised->tilt[c], row);
   double *centre = row + jacobian->reach * jacobian->block_entries;
   for (int i = 0; i < jacobian->unknowns; i++)
     centre[i + i * jacobian->height] += pencil.shift;

@@ -28,6 +28,7 @@ typedef struct System {
   unsigned explicit_terms, implicit_terms;
   double *initial; /* laid out as the state, or one density per cell */
   int initial_stride;
+  Densities densities; /* of those; a host's callbacks are linearised about them */
   double *doping, *source;
   bool source_is_rough;                        /* in v */
   double *density, *face_flux;                 /* work space */

@@ -231,7 +231,7 @@ INLINE void relaxation(const Tile *tile, const Rates *rates, int row, double fre
 INLINE void even_collision(const Tile *tile, const Rates *rates, int row) {
   const Scheme *scheme = tile->scheme;
   if (scheme->collide) {
-    add_differences(tile, rates, scheme->stiffness,
+    add_differences(tile, rates, scheme->stiffness * scheme->collision->factor,
                     colliding(tile, rates, tile->host.even_rate, row));
   } else if (scheme->collision->uniform) {
     relaxation(tile, rates, row, scheme->collision->frequency[0]);
@@ -248,7 +248,7 @@ INLINE void odd_collision(const Tile *tile, const Rates *rates, int row) {
       colliding(tile, rates, tile->scheme->collide ? tile->host.odd_rate : tile->odd, row);
   if (tile->scheme->collide) {
     FOR_LANES(k, tile) {
-      accumulate(rates->odd + k, load(odd + k));
+      accumulate(rates->odd + k, collision->factor * load(odd + k));
     }
   } else if (collision->has_odd_gain) {
     add_product(tile, rates->odd, 1, collision->on_odd, odd);

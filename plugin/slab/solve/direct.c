@@ -74,7 +74,7 @@ static const PreconditionerOperations operations = {setup,       solve,     dest
 
 static bool has_implicit_callback(const System *system) {
   const arkbolt_problem *problem = &system->problem;
-  return problem->collide || (problem->flux && system->implicit_terms & TERM_UPWIND_FLUX) ||
+  return (problem->flux && system->implicit_terms & TERM_UPWIND_FLUX) ||
          (problem->poisson && robin_is_needed(system));
 }
 

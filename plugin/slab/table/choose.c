@@ -49,6 +49,8 @@ static const char *reason_against_waves(const System *system) {
       system_source_uses_density(system))
     return "the field or the source changes in the run, so no explicit step is certain to be "
            "stable";
+  if (system->problem.flux)
+    return "the host's flux has a stable step of its own";
   return NULL;
 }
 

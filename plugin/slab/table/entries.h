@@ -20,7 +20,7 @@ void slab_set(Discretisation *self, arkbolt_quantity quantity, const double *val
 void slab_error_weights(const Discretisation *self, N_Vector state, double rtol, double atol,
                         N_Vector weights);
 TimeScales slab_time_scales(const Discretisation *self);
-Layer slab_initial_layer(Discretisation *self, double t, N_Vector state, double error);
+Layer slab_initial_layer(Discretisation *self, double t, N_Vector start, double error);
 void slab_scale_kinetic(const Discretisation *self, double factor, N_Vector weights);
 double slab_departure(const Discretisation *self, N_Vector from, N_Vector state, N_Vector weights);
 void slab_sample(const Discretisation *self, N_Vector vector, double values[SAMPLES]);

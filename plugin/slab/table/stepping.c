@@ -39,7 +39,8 @@ Layer slab_initial_layer(Discretisation *self, double t, N_Vector start, double 
     }
   }
   const double size = fmax(1, fmin(1, odd / density) * (odd > 0) / system->problem.epsilon);
-  return (Layer){size, system_step_for_flux(system, size - 1, error)};
+  return (Layer){size, system->collision.may_grow ? slab_time_scales(self).fastest / 10
+                                                  : system_step_for_flux(system, size - 1, error)};
 }
 
 void slab_scale_kinetic(const Discretisation *self, double factor, N_Vector weights) {

@@ -62,10 +62,12 @@ static arkbolt_status check_kernel(const Rule *rule, const arkbolt_problem *prob
 }
 
 static void fill_gain_and_loss(Collision *collision, const Rule *rule,
-                               const arkbolt_problem *problem, double factor) {
+                               const arkbolt_problem *problem) {
+  const double factor = collision->factor;
   const double first = factor * sigma(problem, rule->speed[0], rule->speed[0]);
   collision->uniform = true;
   for (int i = 0; i < rule->speeds; i++) {
+    collision->frequency[i] = 0;
     for (int j = 0; j < rule->speeds; j++) {
       const double forward = factor * sigma(problem, rule->speed[i], rule->speed[j]);
       const double backward = factor * sigma(problem, rule->speed[i], -rule->speed[j]);
@@ -78,6 +80,46 @@ static void fill_gain_and_loss(Collision *collision, const Rule *rule,
     collision->on_even[i + i * rule->width] -= collision->frequency[i];
     collision->on_odd[i + i * rule->width] -= collision->frequency[i];
   }
+}
+
+/* The host's rates for a Maxwellian with `step` more at one node of one part. */
+static bool probe(const Rule *rule, const arkbolt_problem *problem, double density, bool odd,
+                  int node, double step, double *rates) {
+  Row deviation = {0}, odd_part = {0}, results[2] = {{0}};
+  for (int k = 0; k < rule->speeds; k++)
+    (odd ? odd_part : deviation)[k] = step * ((k == node) - (odd ? 0 : rule->weight[node]));
+  const arkbolt_cells cell = {sizeof cell,  1,        rule->speeds, (int)rule->width, rule->speed,
+                              rule->weight, &density, deviation,    odd_part,         results[0],
+                              results[1]};
+  if (problem->collide(&cell, problem->user_data))
+    return false;
+  const double gain = odd ? 0 : rule_mean(rule, results[0]);
+  for (int k = 0; k < rule->speeds; k++)
+    rates[k] = results[odd][k] - gain;
+  return isfinite(rule_mean(rule, rates));
+}
+
+/* False unless they damp every speed there. A failure of the callback shows again in the run. */
+static bool fill_from_host(Collision *collision, const Rule *rule, const arkbolt_problem *problem,
+                           double density) {
+  const double step = CALLBACK_STEP * density;
+  for (int odd = 0; odd < 2; odd++) {
+    Row before = {0};
+    if (!probe(rule, problem, density, odd, 0, 0, before))
+      return false;
+    for (int j = 0; j < rule->speeds; j++) {
+      double *column = (odd ? collision->on_odd : collision->on_even) + j * rule->width;
+      if (!probe(rule, problem, density, odd, j, step, column) || (odd && column[j] > before[j]))
+        return false;
+      for (int i = 0; i < rule->speeds; i++) {
+        column[i] = collision->factor * (column[i] - before[i]) / step;
+        collision->has_odd_gain |= odd && i != j && column[i] != 0;
+      }
+    }
+  }
+  for (int k = 0; k < rule->speeds; k++)
+    collision->frequency[k] = -collision->on_odd[k + k * rule->width];
+  return true;
 }
 
 /* The spectral radius of the even operator, which root weights make symmetric. */
@@ -110,10 +152,10 @@ static void invert_odd(Collision *collision, const Rule *rule, double *matrix) {
 }
 
 arkbolt_status collision_create(Collision *collision, const Rule *rule,
-                                const arkbolt_problem *problem, double factor,
+                                const arkbolt_problem *problem, double factor, Densities initial,
                                 arkbolt_error *error) {
   const ptrdiff_t entries = rule->width * rule->speeds;
-  *collision = (Collision){.on_even = array_create(4 * entries)};
+  *collision = (Collision){.on_even = array_create(4 * entries), .factor = factor};
   if (!collision->on_even)
     return NO_MEMORY(error);
   collision->on_odd = collision->on_even + entries;
@@ -121,13 +163,15 @@ arkbolt_status collision_create(Collision *collision, const Rule *rule,
   double *work = collision->mobility + entries;
   if (problem->kernel == ARKBOLT_KERNEL_FUNCTION && check_kernel(rule, problem, error))
     return ARKBOLT_BAD_INPUT;
-  fill_gain_and_loss(collision, rule, problem, factor);
+  collision->may_grow = problem->collide && !fill_from_host(collision, rule, problem, initial.peak);
+  if (!problem->collide || !fill_from_host(collision, rule, problem, initial.mean))
+    fill_gain_and_loss(collision, rule, problem);
   invert_odd(collision, rule, work);
   collision->fastest_rate = collision->uniform ? 0 : even_radius(collision, rule, work);
 
   rule_multiply(rule, collision->mobility, rule->speed, collision->free_path);
   collision->mean_rate = fmax(rule_mean(rule, collision->frequency), LEAST_RATE);
-  collision->slowest_rate = INFINITY;
+  collision->slowest_rate = collision->may_grow ? LEAST_RATE : INFINITY;
   for (int k = 0; k < rule->speeds; k++) {
     collision->diffusivity += rule->weight[k] * rule->speed[k] * collision->free_path[k];
     collision->slowest_rate = fmin(collision->slowest_rate, collision->frequency[k]);
