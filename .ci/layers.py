@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 # them, and its own files come last.
 BELOW = ["base", "tables", "core", "nonlinear", "stability", "mesh", "materials"]
 DISCRETISATIONS = ["slab", "ordinates"]
-ABOVE = ["integrate", "model", "analysis"]
+ABOVE = ["terminals", "integrate", "model", "analysis"]
 STACKS = [*(BELOW + [name] for name in DISCRETISATIONS), BELOW + ABOVE,
           ["base", "io", "driver"], ["base", "command"]]
 CONSTRUCTOR = "model/discretisations.c"  # the one file outside a discretisation that sees it

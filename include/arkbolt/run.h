@@ -94,6 +94,24 @@ ARKBOLT_EXPORT arkbolt_status arkbolt_run_sweep(const arkbolt_input *input, cons
                                                 const arkbolt_sweep_options *options,
                                                 arkbolt_error *error);
 
+/* Set the size, and the rest to zero. The frequency changes fastest, and then the first key. */
+typedef struct arkbolt_admittance_options {
+  size_t size;
+  int frequency_count;
+  const double *frequencies; /* in Hz; for a scaled file, in cycles per unit of time */
+  int key_count;             /* may be 0 */
+  arkbolt_range varied[ARKBOLT_SWEEP_KEYS];
+  const char *output;
+  arkbolt_callbacks callbacks; /* one of several states that fails is the warning "failed" */
+} arkbolt_admittance_options;
+
+/* Finds each steady state and its admittance to grid.tolerance, whatever time.end is, and stores a
+ * case for each frequency. It fails if any state does. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_run_admittance(const arkbolt_input *input,
+                                                     const arkbolt_api *api,
+                                                     const arkbolt_admittance_options *options,
+                                                     arkbolt_error *error);
+
 #ifdef __cplusplus
 }
 #endif

@@ -28,6 +28,11 @@ typedef struct arkbolt_solution {
   int warning_count, firm_warnings;
   const arkbolt_statistics *statistics; /* of this solve alone */
   double work, wall_seconds;            /* of its set-up and stepping */
+  /* The admittance, conductance + 2 pi i frequency capacitance, or NULL: [frequency][a][b] is the
+   * current into terminal a for a voltage on b. One dimension has one, the right contact. */
+  int terminals;
+  const double *conductance, *capacitance;
+  double error_admittance;
 } arkbolt_solution;
 
 typedef enum arkbolt_event {
@@ -72,6 +77,11 @@ typedef struct arkbolt_solve_options {
                            arkbolt_model **model, void *data, arkbolt_error *error);
   void *data;         /* for these three */
   SUNContext context; /* NULL: the solution has its own */
+
+  /* At these a steady state gets its admittance, which the tolerance then covers too. They count
+   * cycles in the model's unit of time, and must outlive the solution. */
+  int frequency_count;
+  const double *frequencies;
 } arkbolt_solve_options;
 
 static inline arkbolt_solve_options arkbolt_default_solve_options(void) {

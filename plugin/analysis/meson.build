@@ -4,6 +4,7 @@ module_sources += files(
   'predictor.c',
   'search.c',
   'solve.c',
+  'spectroscopy.c',
   'steady_error.c',
   'steps.c',
   'variants.c',

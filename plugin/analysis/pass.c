@@ -9,6 +9,23 @@
 /* A trace keeps the first records, where errors are largest, and evenly spread ones after them. */
 enum { EARLY_RECORDS = 8, FEWEST_TRACED = 10, MOST_TRACED = 100, TRACED_CELLS = 1 << 21 };
 
+static arkbolt_status describe_terminals(Pass *pass, arkbolt_error *error) {
+  TraceLayout *layout = &pass->layout;
+  *layout = pass->refinement->layout;
+  pass->spectroscopy.terminals = terminal_count(pass->subject.model->on);
+  if (pass->spectroscopy.task.count == 0)
+    return ARKBOLT_OK;
+  if (!pass->subject.steady)
+    return REFUSE(error, "time.end", "an admittance is that of a steady state");
+  if (pass->spectroscopy.terminals == 0)
+    return REFUSE(error, "",
+                  "an admittance needs contacts, and a field that follows the charge: give a "
+                  "[device] with a length, or [poisson] with an inflow");
+  layout->fields[layout->field_count++] =
+      (TracedField){.name = "admittance", .norm = NORM_LARGEST, .centring = LUMPED};
+  return ARKBOLT_OK;
+}
+
 arkbolt_status pass_describe(Pass *pass, arkbolt_error *error) {
   Subject *subject = &pass->subject;
   pass->refinement = subject->model->on->ops->refinement;
@@ -16,14 +33,17 @@ arkbolt_status pass_describe(Pass *pass, arkbolt_error *error) {
   arkbolt_model_problem(subject->model, &subject->setup.problem);
   arkbolt_model_settings(subject->model, &subject->setup.settings);
   subject->steady = subject->setup.settings.end == INFINITY;
-  pass->cost = pass->refinement->cost(&subject->setup);
+  TRY(describe_terminals(pass, error));
+  pass->cost = spectroscopy_cost(&pass->spectroscopy, pass->refinement, &subject->setup);
   pass->limit = INFINITY;
 
-  const TraceLayout *layout = &pass->refinement->layout;
+  const TraceLayout *layout = &pass->layout;
   Trace *trace = &subject->trace;
   trace->layout = layout;
   for (int field = 0; field < layout->field_count; field++)
-    trace->sizes[field] = arkbolt_count(subject->model, layout->fields[field].quantity);
+    trace->sizes[field] = field == pass_admittance_field(pass)
+                              ? spectroscopy_count(&pass->spectroscopy)
+                              : arkbolt_count(subject->model, layout->fields[field].quantity);
   for (int axis = 0; axis < layout->dimensions; axis++)
     trace->cells[axis] = (int)arkbolt_count(subject->model, layout->faces[axis]) - 1;
   if (!trace_reserve_mesh(trace))
@@ -48,18 +68,22 @@ void pass_close(Pass *pass) {
     N_VDestroy(pass->seed);
   arkbolt_model_destroy(pass->subject.model);
   trace_clear(&pass->subject.trace);
+  spectroscopy_clear(&pass->spectroscopy);
   revision_clear(&pass->revision);
   *pass = (Pass){0};
 }
 
 arkbolt_status pass_trace(Pass *pass, N_Vector state, arkbolt_error *error) {
-  const TraceLayout *layout = &pass->refinement->layout;
+  const TraceLayout *layout = &pass->layout;
   const Snapshot *now = trace_append(&pass->subject.trace, pass->t);
   if (!now)
     return FAIL(error, ARKBOLT_CODE_MEMORY, "out of memory for the estimate of the error");
   for (int field = 0; field < layout->field_count; field++)
-    TRY(arkbolt_get(pass->subject.model, layout->fields[field].quantity, pass->t, state,
-                    now->values[field], error));
+    if (field == pass_admittance_field(pass))
+      spectroscopy_trace(&pass->spectroscopy, now->values[field]);
+    else
+      TRY(arkbolt_get(pass->subject.model, layout->fields[field].quantity, pass->t, state,
+                      now->values[field], error));
   return ARKBOLT_OK;
 }
 
@@ -154,7 +178,9 @@ static arkbolt_status settle(Pass *pass, arkbolt_error *error) {
   const double started = wall_clock();
   settings->progress = must_stop;
   settings->progress_data = pass;
-  const arkbolt_status status = arkbolt_steady(model, pass->t, pass->state, error);
+  arkbolt_status status = arkbolt_steady(model, pass->t, pass->state, error);
+  if (!status && pass->spectroscopy.task.count > 0)
+    status = spectroscopy_find(&pass->spectroscopy, model, pass->t, pass->state, error);
   *settings = pass->subject.setup.settings;
   pass->wall_seconds += wall_clock() - started;
   count_work(pass);

@@ -2,7 +2,7 @@
 #ifndef ARKBOLT_ANALYSIS_PASS_H
 #define ARKBOLT_ANALYSIS_PASS_H
 
-#include "core/resolution.h"
+#include "analysis/spectroscopy.h"
 
 /* The work of all passes of one task, and the host's wish to end it. */
 typedef struct Meter {
@@ -13,6 +13,8 @@ typedef struct Meter {
 typedef struct Pass {
   Subject subject;
   const Refinement *refinement;
+  TraceLayout layout; /* the refinement's, and then the fields of the terminals */
+  Spectroscopy spectroscopy;
   Revision revision; /* which its problem may read */
   Meter *meter;
   N_Vector state;
@@ -53,6 +55,11 @@ arkbolt_status pass_trace(Pass *pass, N_Vector state, arkbolt_error *error);
 /* Starts a steady solve from another's state, unless the initial data have a say in the result. */
 void pass_guess(Pass *pass, const Pass *from);
 bool pass_remembers_guess(const Pass *pass);
+
+/* The place of the admittance among its fields, or -1. */
+static inline int pass_admittance_field(const Pass *pass) {
+  return pass->spectroscopy.task.count > 0 ? pass->layout.field_count - 1 : -1;
+}
 
 /* The rule of thumb that a warning is, or NULL. */
 const RuleOfThumb *pass_rule_of_thumb(const Pass *pass, const arkbolt_warning *warning);

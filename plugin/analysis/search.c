@@ -36,8 +36,11 @@ static arkbolt_status create_model(const Task *task, const Pass *like, Pass *pas
 
 static arkbolt_status open_pass(Task *task, const Pass *like, const Revision *revision, Pass *pass,
                                 arkbolt_error *error) {
-  *pass = (Pass){.subject = {.is_open = task->options.is_open, .data = task->options.data},
-                 .meter = &task->meter};
+  *pass =
+      (Pass){.subject = {.is_open = task->options.is_open, .data = task->options.data},
+             .spectroscopy = spectroscopy_for(task->options.frequency_count,
+                                              task->options.frequencies, task->options.tolerance),
+             .meter = &task->meter};
   if (!revision_add(&pass->revision, revision))
     return NO_MEMORY(error);
   TRY(create_model(task, like, pass, error));

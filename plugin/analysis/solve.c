@@ -32,19 +32,25 @@ static void list_warnings(Solver *self, bool rules_of_thumb) {
 static void show(Solver *self) {
   const Pass *pass = &self->result->pass;
   const Estimate *estimate = &self->result->estimate;
+  const int admittance = pass_admittance_field(pass);
   const bool is_met = self->is_judged && estimate_meets(estimate, self->task.options.tolerance);
-  self->shown = (arkbolt_solution){.model = pass->subject.model,
-                                   .state = pass->state,
-                                   .t = pass->t,
-                                   .error_density = estimate->total.of[TRACED_DENSITY],
-                                   .error_flux = estimate->total.of[TRACED_FLUX],
-                                   .flux_is_zero = estimate->flux_is_zero,
-                                   .has_open_grids = self->shown.has_open_grids,
-                                   .is_cut_short = self->task.is_cut_short,
-                                   .warnings = self->warnings,
-                                   .statistics = &pass->statistics,
-                                   .work = pass->work,
-                                   .wall_seconds = pass->wall_seconds};
+  self->shown =
+      (arkbolt_solution){.model = pass->subject.model,
+                         .state = pass->state,
+                         .t = pass->t,
+                         .error_density = estimate->total.of[TRACED_DENSITY],
+                         .error_flux = estimate->total.of[TRACED_FLUX],
+                         .flux_is_zero = estimate->flux_is_zero,
+                         .has_open_grids = self->shown.has_open_grids,
+                         .is_cut_short = self->task.is_cut_short,
+                         .warnings = self->warnings,
+                         .statistics = &pass->statistics,
+                         .work = pass->work,
+                         .wall_seconds = pass->wall_seconds,
+                         .terminals = pass->spectroscopy.terminals,
+                         .conductance = pass->spectroscopy.conductance,
+                         .capacitance = pass->spectroscopy.capacitance,
+                         .error_admittance = admittance < 0 ? NAN : estimate->total.of[admittance]};
   if (self->is_judged && !is_met) {
     self->miss = verdict_miss(&self->task, self->result);
     self->shown.miss = self->miss.text;
@@ -82,6 +88,12 @@ static arkbolt_status take_options(Solver *self, const arkbolt_solve_options *gi
     return REFUSE(error, "output.snapshots", "there must be at least one record");
   if (!(options->thinning >= 0 && options->thinning <= 1))
     return REFUSE(error, "", "the thinning must be from 0 to 1");
+  if (options->frequency_count < 0 || (options->frequency_count > 0 && !options->frequencies))
+    return REFUSE(error, "", "give as many frequencies as their count");
+  for (int i = 0; i < options->frequency_count; i++)
+    if (!(options->frequencies[i] > 1e-100 && options->frequencies[i] < 1e100))
+      return REFUSE(error, "",
+                    "a frequency must be positive, and within 1e100 of the problem's own");
   if (!options->context && arkbolt_context_create(&self->own_context))
     return FAIL(error, ARKBOLT_CODE_MEMORY, "cannot create a SUNDIALS context");
   options->context = options->context ? options->context : self->own_context;

@@ -58,7 +58,7 @@ double variant_work(const Variants *all, Variant variant) {
   Setup setup;
   double work = INFINITY;
   if (set_up(all, variant, &revision, &setup)) {
-    const Cost cost = all->run->refinement->cost(&setup);
+    const Cost cost = spectroscopy_cost(&all->run->spectroscopy, all->run->refinement, &setup);
     if (cost.bytes <= all->bytes)
       work = all->run->subject.steady ? cost.steady : steps_work(all->run, &setup.settings, &cost);
   }
@@ -94,10 +94,12 @@ static const Trace *solve(Variants *all, Variant variant) {
   all->is_rough |= is_coarser;
   all->solved[all->count] = variant;
   Trace *trace = &all->traces[all->count++];
-  Pass pass = {.meter = all->run->meter};
+  const Spectroscopy *own = &all->run->spectroscopy;
+  Pass pass = {.meter = all->run->meter, .spectroscopy = {own->task, own}};
   arkbolt_error error = {0};
   if (run_variant(all, variant, &pass, &error) == ARKBOLT_OK) {
     *trace = pass.subject.trace;
+    trace->layout = &all->run->layout;
     pass.subject.trace = (Trace){0};
   } else if (!is_coarser && !pass.meter->stopped && strcmp(error.key, "grid.budget") != 0) {
     all->failure = error;

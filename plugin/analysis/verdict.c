@@ -53,7 +53,7 @@ Sentence verdict_miss(const Task *task, const Candidate *result) {
           : axis_at(run->refinement, estimate_culprit(estimate))->remedy(&run->subject);
   return sentence("the error is %s %.200s, over grid.tolerance = %g; %.250s%s%s",
                   estimate_is_whole(estimate) ? "about" : "at least",
-                  list_errors(&run->refinement->layout, known).text, task->options.tolerance,
-                  remedy.text, task->is_cut_short ? ". The search reached grid.budget" : "",
+                  list_errors(&run->layout, known).text, task->options.tolerance, remedy.text,
+                  task->is_cut_short ? ". The search reached grid.budget" : "",
                   run->seed ? ". A restart keeps the old grids, so run from the start" : "");
 }

@@ -30,4 +30,9 @@ void dgbsv_(const int *n, const int *below, const int *above, const int *columns
 void dgesv_(const int *n, const int *columns, double *a, const int *a_height, int *pivots,
             double *b, const int *b_height, int *info);
 
+/* As dgbsv_(), in complex numbers. */
+void zgbsv_(const int *n, const int *below, const int *above, const int *columns,
+            double _Complex *band, const int *band_height, int *pivots, double _Complex *b,
+            const int *b_height, int *info);
+
 #endif

@@ -28,7 +28,7 @@ _arkbolt_methods() {
 _arkbolt() {
   local program=${COMP_WORDS[0]/#\~/$HOME} command=${COMP_WORDS[1]:-}
   local typed=${COMP_WORDS[COMP_CWORD]:-} before=${COMP_WORDS[COMP_CWORD - 1]}
-  local commands="run check sweep plot export methods compare converge stability"
+  local commands="run check sweep admittance plot export methods compare converge stability"
   COMPREPLY=()
   # Bash cuts KEY=VALUE and --option=VALUE into three words.
   if [ "$typed" = "=" ]; then
@@ -59,7 +59,7 @@ _arkbolt() {
     --restart | --step-log) _arkbolt_files "$typed" .nc ;;
     --csv) _arkbolt_files "$typed" .csv ;;
     -o | --output | --reference) _arkbolt_files "$typed" ;;
-    --rtol | --step | --eps | --levels | --size | --title | --labels) ;;
+    --frequency | --rtol | --step | --eps | --levels | --size | --title | --labels) ;;
     *)
       case $command/$typed in
         help/*) _arkbolt_words "$typed" "$commands keys" ;;

@@ -109,6 +109,8 @@ struct Operations {
 
   /* The rest may be NULL. */
 
+  const struct TerminalOperations *terminals; /* core/terminal_operations.h */
+
   /* Reads anew the host's functions, which may have changed since the last call that stepped. */
   bool (*reread)(Discretisation *self, bool *matrix_changed);
   /* Counts a state among the data against which later ones are judged. */

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from driver import COMMAND, DIODE, ROOT, arkbolt
 
-COMMANDS = ["run", "check", "sweep", "plot", "export", "methods", "compare", "converge",
+COMMANDS = ["run", "check", "sweep", "admittance", "plot", "export", "methods", "compare", "converge",
             "stability"]
 
 

@@ -17,21 +17,14 @@ typedef struct selection {
   list words;              /* the names and units of the columns */
 } selection;
 
-/* Adds a variable, if the file has it. A sweep's parameter is called by its key. */
+/* Adds a variable, if the file has it. */
 static void add_column(selection *self, const char *name, int rank) {
   const variable found = dataset_variable(self->file, name);
   if (found.id < 0 || self->rows.width == MOST_COLUMNS)
     return;
-  char *attribute = text_format("%s_key", name);
-  char *key = dataset_read_label(self->file, NC_GLOBAL, attribute);
-  char *heading = key ? key : text_format("%s", name);
-  char *unit = dataset_attribute(self->file, found.id, "units");
-  free(attribute);
-  list_add(&self->words, heading);
-  list_add(&self->words, unit);
   self->sources[self->rows.width] = found;
   self->ranks[self->rows.width] = rank;
-  table_column(&self->rows, (column){heading, COLUMN_PRECISE, NULL}, unit);
+  dataset_column(self->file, found, name, &self->rows, &self->words);
 }
 
 static void add_columns(selection *self, const char *const *names, int rank) {
@@ -60,17 +53,6 @@ static void select_history(selection *self, bool is_sweep) {
               NAMES("residual", "steps", "rejected_steps", "explicit_evals", "implicit_evals",
                     "factorizations", "wall_seconds", "case_status", "warning_names"),
               0);
-}
-
-/* A study or a step log is a table already. */
-static void select_all(selection *self) {
-  char name[NC_MAX_NAME + 1] = "";
-  for (int id = 0; nc_inq_varname(self->file->id, id, name) == NC_NOERR; id++) {
-    const variable found = dataset_variable(self->file, name);
-    self->records = id == 0 ? found.lengths[0] : self->records;
-    if (found.rank == 1 + found.is_text && found.lengths[0] == self->records)
-      add_column(self, name, 0);
-  }
 }
 
 /* One row, or one for each cell. A failed case, and the padding of a smaller grid, have no density
@@ -140,7 +122,7 @@ static arkbolt_status export_file(const job *task, selection *chosen, const char
   else if (is_result)
     select_history(chosen, is_sweep);
   else
-    select_all(chosen);
+    dataset_table(file, &chosen->rows, &chosen->words);
   const size_t first = profiles && !is_sweep ? chosen->records - 1 : 0;
   for (size_t record = first; record < chosen->records && !file->code; record++)
     add_rows(chosen, record);
@@ -188,7 +170,7 @@ const command command_export = {
     .usage = "OUT.nc [OPTIONS]",
     .summary = "write a result as a CSV table",
     .description = "Writes the last profiles of a run, or those of every case of a sweep, with "
-                   "units in the header. A study or a step log gives its rows.",
+                   "units in the header. A study, a step log or an admittance gives its rows.",
     .options = options,
     .example = "arkbolt export diode.nc\n"
                "arkbolt export diode.nc --history -o current.csv",

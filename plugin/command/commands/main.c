@@ -10,8 +10,8 @@
 #include <unistd.h>
 
 static const command *const commands[] = {
-    &command_run,     &command_check,   &command_sweep,    &command_plot,      &command_export,
-    &command_methods, &command_compare, &command_converge, &command_stability,
+    &command_run,    &command_check,   &command_sweep,   &command_admittance, &command_plot,
+    &command_export, &command_methods, &command_compare, &command_converge,   &command_stability,
 };
 
 static arkbolt_status find_command(const char *name, const command **found, arkbolt_error *error) {

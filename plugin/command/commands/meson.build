@@ -1,4 +1,5 @@
 host_sources += files(
+  'admittance_command.c',
   'check.c',
   'compare.c',
   'converge.c',

@@ -22,6 +22,7 @@ static const struct {
     [OPTION_IN] = {"--in", NULL},
     [OPTION_EPS] = {"--eps", NULL},
     [OPTION_LEVELS] = {"--levels", NULL},
+    [OPTION_FREQUENCY] = {"--frequency", NULL},
     [OPTION_VARY] = {"--vary", NULL},
     [OPTION_LOG] = {"--log", NULL},
     [OPTION_CSV] = {"--csv", NULL},

@@ -35,7 +35,7 @@ typedef struct command {
 } command;
 
 extern const command command_run, command_check, command_methods, command_compare, command_converge,
-    command_stability, command_sweep, command_plot, command_export;
+    command_stability, command_sweep, command_admittance, command_plot, command_export;
 
 /* The text of --help and of the man page, from what the commands declare. */
 void help_overview(FILE *stream, const command *const *commands, int count);

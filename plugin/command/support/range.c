@@ -57,10 +57,25 @@ static char *cut(char *text, char mark) {
   return found;
 }
 
+/* --frequency belongs to no key. */
+static arkbolt_status read_hertz(const char *text, double *value, arkbolt_error *error) {
+  static const char *const units[] = {"mHz", "Hz", "kHz", "MHz", "GHz", "THz"};
+  char *end = NULL;
+  const double number = strtod(text, &end);
+  for (int i = 0; i < LENGTH(units) && end > text && isfinite(number); i++)
+    if (!strcmp(end + strspn(end, " "), units[i])) {
+      *value = number * pow(1e3, i - 1);
+      return ARKBOLT_OK;
+    }
+  return REFUSE(error, "", "'%s' is no number, plain or in mHz, Hz, kHz, MHz, GHz or THz", text);
+}
+
 /* An expression in the constants or, for a key that has a unit, a number with any such unit. */
 static arkbolt_status read_value(const job *task, const char *key, const char *text, double *value,
                                  arkbolt_error *error) {
   arkbolt_status status = arkbolt_input_evaluate(task->input, text, value, error);
+  if (status != ARKBOLT_OK && !strcmp(key, FREQUENCY))
+    return read_hertz(text, value, error);
   if (status == ARKBOLT_OK || !*text || !strcmp(arkbolt_input_key_unit(task->input, key), "1"))
     return status;
   arkbolt_input *copy = NULL;
@@ -103,9 +118,9 @@ static arkbolt_status check_unit(const job *task, const char *key, const char *t
   TRY(read_value(task, key, text, &plain, error));
   TRY(read_like(task, key, text, other, &converted, error));
   if (converted != plain)
-    return REFUSE(error, "",
-                  "%s has a unit, so it is not clear whether %s is in that or in %s; give it one",
-                  other, text, arkbolt_input_key_unit(task->input, key));
+    return REFUSE(
+        error, "", "%s has a unit, so it is not clear whether %s is in that or in %s; give it one",
+        other, text, strcmp(key, FREQUENCY) ? arkbolt_input_key_unit(task->input, key) : "Hz");
   return ARKBOLT_OK;
 }
 

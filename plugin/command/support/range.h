@@ -4,6 +4,8 @@
 
 #include "command/support/commands.h"
 
+#define FREQUENCY "frequency" /* in the place of a key: the values are in Hz */
+
 /* Zero is none. */
 typedef struct range {
   char *key; /* in lower case */

@@ -1,6 +1,7 @@
 #include "command/support/variables.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 variable dataset_variable(dataset *file, const char *name) {
   variable found = {.id = -1};
@@ -43,4 +44,41 @@ char *dataset_text(dataset *file, variable of, size_t row) {
 char *dataset_attribute(const dataset *file, int id, const char *name) {
   char *text = dataset_read_label(file, id, name);
   return text ? text : allocate(1, 1);
+}
+
+void dataset_column(const dataset *file, variable of, const char *name, table *rows, list *words) {
+  char *attribute = text_format("%s_key", name);
+  char *key = dataset_read_label(file, NC_GLOBAL, attribute);
+  char *heading = key ? key : text_format("%s", name);
+  char *unit = dataset_attribute(file, of.id, "units");
+  free(attribute);
+  list_add(words, heading);
+  list_add(words, unit);
+  table_column(rows, (column){heading, of.is_text ? COLUMN_TEXT : COLUMN_PRECISE, NULL}, unit);
+}
+
+static void add_cell(dataset *file, variable of, size_t row, table *rows) {
+  char *text = of.is_text ? dataset_text(file, of, row) : NULL;
+  double *value = of.is_text ? NULL : dataset_values(file, of, 0, row, 1);
+  if (value)
+    table_number(rows, *value);
+  else
+    table_text(rows, text);
+  free(text);
+  free(value);
+}
+
+void dataset_table(dataset *file, table *rows, list *words) {
+  variable sources[MOST_COLUMNS];
+  size_t height = 0;
+  char name[NC_MAX_NAME + 1] = "";
+  for (int id = 0; rows->width < MOST_COLUMNS && !nc_inq_varname(file->id, id, name); id++) {
+    const variable found = sources[rows->width] = dataset_variable(file, name);
+    height = id == 0 ? found.lengths[0] : height;
+    if (found.rank == 1 + found.is_text && found.lengths[0] == height)
+      dataset_column(file, found, name, rows, words);
+  }
+  for (size_t row = 0; row < height && !file->code; row++)
+    for (int k = 0; k < rows->width; k++)
+      add_cell(file, sources[k], row, rows);
 }

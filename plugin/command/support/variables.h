@@ -2,8 +2,8 @@
 #ifndef ARKBOLT_COMMAND_SUPPORT_VARIABLES_H
 #define ARKBOLT_COMMAND_SUPPORT_VARIABLES_H
 
-#include "command/support/support.h"
-#include "io/result/dataset.h"
+#include "command/support/arguments.h"
+#include "command/support/report_table.h"
 
 enum { MOST_RANK = 3 };
 
@@ -25,5 +25,11 @@ char *dataset_text(dataset *file, variable of, size_t row);
 
 /* A text attribute of a variable's id or of NC_GLOBAL; or "". */
 char *dataset_attribute(const dataset *file, int id, const char *name);
+
+/* Adds a column for a variable, and its strings to `words`. A parameter is called by its key. */
+void dataset_column(const dataset *file, variable of, const char *name, table *rows, list *words);
+
+/* Fills an empty table from a file that is one already, as a study, a step log or an admittance. */
+void dataset_table(dataset *file, table *rows, list *words);
 
 #endif

@@ -1,5 +1,6 @@
 dataset_source = files('dataset.c') # the command compiles it too
 io_sources += draft_source + dataset_source + files(
+  'admittance_file.c',
   'adopt.c',
   'attributes.c',
   'header.c',

@@ -5,6 +5,7 @@ module_sources += files(
   'ordinate_quantities.c',
   'ordinate_steady.c',
   'ordinate_stepping.c',
+  'ordinate_terminal.c',
   'ordinate_transfer.c',
   'ordinates.c',
 )

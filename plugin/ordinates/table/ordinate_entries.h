@@ -4,6 +4,7 @@
 
 #include "core/stability_operations.h"
 #include "core/steady_operations.h"
+#include "core/terminal_operations.h"
 #include "ordinates/grids/ordinate_grids.h"
 #include "ordinates/transport/equations.h"
 
@@ -74,5 +75,6 @@ bool ordinates_diagnose(Discretisation *self, Occasion occasion, double t, N_Vec
 
 extern const SteadyOperations ordinate_steady_operations;       /* ordinate_steady.c */
 extern const StabilityOperations ordinate_stability_operations; /* ordinate_disturbance.c */
+extern const TerminalOperations ordinate_terminal_operations;   /* ordinate_terminal.c */
 
 #endif

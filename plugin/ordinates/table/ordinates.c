@@ -169,7 +169,7 @@ static bool reread(Discretisation *self, bool *matrix_changed) {
     .transfer = ordinates_transfer, .steady = &ordinate_steady_operations,                         \
     .stability = &ordinate_stability_operations, .reread = reread, .diagnose = ordinates_diagnose, \
     .stable_step = ordinates_stable_step, .departure = ordinates_departure,                        \
-    .sample = ordinates_sample, .refinement = (axes)                                               \
+    .sample = ordinates_sample, .terminals = &ordinate_terminal_operations, .refinement = (axes)   \
   }
 
 const Operations ordinate_operations = OPERATIONS(&ordinate_refinement);

@@ -7,8 +7,7 @@
 /* A flux keeps its own value where round-off is under this share of it. */
 static const double VISIBLE_NOISE = 1e-6;
 
-/* Round-off in the flux goes as the density over the cell's width, so it is least at this face. */
-static int quietest_face(const System *system, const double *state) {
+int system_quietest_face(const System *system, const double *state) {
   const Mesh *mesh = &system->scheme.mesh;
   int quietest = mesh->cells;
   double least = INFINITY;
@@ -50,7 +49,7 @@ bool system_steady_flux(System *system, double t, const double *state, double *f
     return false;
   if (!one_flux_passes_through(system))
     return true;
-  const double clearest = flux[quietest_face(system, state)];
+  const double clearest = flux[system_quietest_face(system, state)];
   for (int face = 0; face <= mesh->cells; face++) {
     const double noise = flux_round_off(system, state, face);
     if (noise > VISIBLE_NOISE * fabs(clearest) && fabs(flux[face] - clearest) <= noise)
@@ -77,7 +76,7 @@ bool system_current(System *system, double t, const double *state, bool steady, 
   if (!system_face_flux(system, t, state, flux))
     return false;
   const bool flat = steady && one_flux_passes_through(system);
-  *current = flux[flat ? quietest_face(system, state) : cells];
+  *current = flux[flat ? system_quietest_face(system, state) : cells];
   if (!steady && system_has_poisson(system))
     *current += displacement(system, t, flux);
   return true;

@@ -94,6 +94,9 @@ bool system_source_slope(System *system, double t, const double *state, double *
  * every x. In a steady state, or without Poisson's equation, it is the flux alone. */
 bool system_current(System *system, double t, const double *state, bool steady, double *current);
 
+/* Round-off in the flux goes as the density over the cell's width, so it is least at this face. */
+int system_quietest_face(const System *system, const double *state);
+
 /* The flux through each face of a steady state. With no source it is the same at all of them, so a
  * face at which it is lost in round-off takes it from the face with the least. */
 bool system_steady_flux(System *system, double t, const double *state, double *flux);

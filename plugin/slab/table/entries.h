@@ -3,6 +3,7 @@
 #define ARKBOLT_SLAB_TABLE_ENTRIES_H
 
 #include "core/stability_operations.h"
+#include "core/terminal_operations.h"
 #include "slab/solve/slab.h"
 
 /* choose.c: the order, which the system needs; then all that needs the system. */
@@ -45,6 +46,7 @@ void slab_warn_of_risks(Slab *slab);
 
 extern const SteadyOperations slab_steady_operations;       /* steady_state.c */
 extern const StabilityOperations slab_stability_operations; /* disturbance.c */
+extern const TerminalOperations slab_terminal_operations;   /* slab_terminal.c */
 extern const struct Refinement slab_refinement;             /* grids/grids.c */
 
 #endif

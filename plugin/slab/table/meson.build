@@ -7,6 +7,7 @@ module_sources += files(
   'quantities.c',
   'resources.c',
   'risks.c',
+  'slab_terminal.c',
   'steady_state.c',
   'stepping.c',
   'table.c',

@@ -120,6 +120,7 @@ const Operations slab_operations = {
     .steady = &slab_steady_operations,
     .stability = &slab_stability_operations,
     .refinement = &slab_refinement,
+    .terminals = &slab_terminal_operations,
     .reread = reread,
     .note_start = note_start,
     .diagnose = examine,

@@ -1,0 +1,5 @@
+module_sources += files(
+  'admittance.c',
+  'arnoldi.c',
+  'small_signal.c',
+)
