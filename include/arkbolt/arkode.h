@@ -79,6 +79,15 @@ ARKBOLT_EXPORT int arkbolt_preconditioner_solve(sunrealtype t, N_Vector state, N
 ARKBOLT_EXPORT SUNLinearSolver arkbolt_linear_solver_create(arkbolt_model *model, void *arkode_mem);
 ARKBOLT_EXPORT SUNNonlinearSolver arkbolt_stage_solver_create(arkbolt_model *model);
 
+/* The stage solve without ARKODE. Replaces the guess `state` by the z with
+ * z - gamma implicit_rhs(t, z) = known, almost to round-off, or fails and leaves the guess. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_solve_stage(arkbolt_model *model, double t, double gamma,
+                                                  N_Vector known, N_Vector state,
+                                                  arkbolt_error *error);
+
+/* Why a piece has just failed on vectors of the right kind. It belongs to the model. */
+ARKBOLT_EXPORT const arkbolt_error *arkbolt_model_fault(const arkbolt_model *model);
+
 #ifdef __cplusplus
 }
 #endif

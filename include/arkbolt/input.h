@@ -44,6 +44,11 @@ ARKBOLT_EXPORT arkbolt_status arkbolt_input_set_table(arkbolt_input *input, cons
                                                       const double *x, const double *values,
                                                       arkbolt_error *error);
 
+/* Sets a key to a table, as if it named a file with this text, as a layer named `origin`. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_input_attach(arkbolt_input *input, const char *origin,
+                                                   const char *key, const char *text,
+                                                   arkbolt_error *error);
+
 /* Whether the input leaves a lower-case key, such as "grid.cells", for the host to choose: it is
  * `auto`, or it is a resolution that is neither set nor settled by the keys that are. */
 ARKBOLT_EXPORT int arkbolt_input_is_open(const arkbolt_input *input, const char *key);

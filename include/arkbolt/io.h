@@ -2,8 +2,9 @@
  * it takes the table that arkbolt_plugin() gave. A message from this library is complete: it names
  * the file, line, key and value where there are any. Numbers ignore the host's locale.
  *
- * One thread uses a handle at a time. NetCDF is not thread-safe, so one thread at a time may call
- * the run, restart, result and sweep functions, even on different files. */
+ * One thread uses a handle at a time. NetCDF is not thread-safe: the calls of <arkbolt/run.h> take
+ * turns at it, and so may run side by side. While they do, no thread may use NetCDF otherwise, as
+ * the restart, result and sweep functions of <arkbolt/result.h> do. */
 #ifndef ARKBOLT_IO_H
 #define ARKBOLT_IO_H
 

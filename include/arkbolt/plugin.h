@@ -81,15 +81,23 @@ typedef struct arkbolt_api {
   arkbolt_status (*solution_resume)(arkbolt_solution *, double, double, double, arkbolt_error *);
   arkbolt_status (*solution_follow)(arkbolt_solution *, double, arkbolt_error *);
   const arkbolt_choice *const *(*solution_grids)(arkbolt_solution *);
+  arkbolt_status (*solve_stage)(arkbolt_model *, double, double, N_Vector, N_Vector,
+                                arkbolt_error *);
+  const arkbolt_error *(*model_fault)(const arkbolt_model *);
 } arkbolt_api;
 
-static inline arkbolt_host arkbolt_this_host(void) {
+ARKBOLT_INLINE arkbolt_host arkbolt_this_host(void) {
   const arkbolt_host host = {sizeof(arkbolt_host),      ARKBOLT_ABI_VERSION,
                              SUNDIALS_VERSION_MAJOR,    (int)sizeof(sunrealtype),
                              (int)sizeof(sunindextype), sizeof(arkbolt_api),
                              SUNDIALS_VERSION_MINOR};
   return host;
 }
+
+/* The defaults, up to the size that the caller has set in each struct; any may be NULL. It is for
+ * other languages: a struct that is returned whole outgrows their copy of it in a later version. */
+ARKBOLT_EXPORT void arkbolt_fill_defaults(arkbolt_problem *problem, arkbolt_settings *settings,
+                                          arkbolt_solve_options *options);
 
 /* The static table, or NULL and a message for a host that the module cannot serve. */
 ARKBOLT_EXPORT const arkbolt_api *arkbolt_plugin(const arkbolt_host *host, arkbolt_error *error);

@@ -5,6 +5,7 @@
 #ifndef ARKBOLT_PROBLEM_H
 #define ARKBOLT_PROBLEM_H
 
+#include <arkbolt/status.h>
 #include <stddef.h>
 #include <string.h>
 
@@ -191,7 +192,7 @@ typedef struct arkbolt_problem {
 } arkbolt_problem;
 
 /* The defaults of a problem file. Only epsilon has none. */
-static inline arkbolt_problem arkbolt_default_problem(void) {
+ARKBOLT_INLINE arkbolt_problem arkbolt_default_problem(void) {
   arkbolt_problem problem;
   memset(&problem, 0, sizeof problem);
   problem.size = sizeof problem;

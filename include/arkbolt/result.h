@@ -15,6 +15,23 @@ extern "C" {
  * Call it before nc_open(), which can crash on a damaged header and reads a lost tail as zeros. */
 ARKBOLT_EXPORT arkbolt_status arkbolt_file_check(const char *path, arkbolt_error *error);
 
+enum { ARKBOLT_VARIABLE_RANK = 6 };
+
+/* A variable of a result, such as "density", for one state. */
+typedef struct arkbolt_variable {
+  size_t size; /* set by the caller */
+  int rank;
+  size_t shape[ARKBOLT_VARIABLE_RANK];
+  double *values; /* by rows, in the result's units; the caller frees them with free() */
+} arkbolt_variable;
+
+/* Computes one, with no file. `model` was built from `input`, and t is in the model's units. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_variable_get(const arkbolt_input *input,
+                                                   const arkbolt_api *api, arkbolt_model *model,
+                                                   const char *name, double t, N_Vector state,
+                                                   arkbolt_variable *variable,
+                                                   arkbolt_error *error);
+
 /* An earlier result that a run continues. */
 typedef struct arkbolt_restart arkbolt_restart;
 

@@ -9,7 +9,8 @@
 extern "C" {
 #endif
 
-/* Any may be NULL. They are called one at a time, in a sweep from any of its threads. */
+/* Any may be NULL. They are called one at a time, in a sweep from any of its threads, and must
+ * not start a run or a sweep. */
 typedef struct arkbolt_callbacks {
   /* With the share that is done. Any return but 0 stops the work. */
   int (*progress)(double done, void *data);

@@ -79,7 +79,7 @@ typedef struct arkbolt_settings {
   int module_terms_only;
 } arkbolt_settings;
 
-static inline arkbolt_settings arkbolt_default_settings(void) {
+ARKBOLT_INLINE arkbolt_settings arkbolt_default_settings(void) {
   arkbolt_settings settings;
   memset(&settings, 0, sizeof settings);
   settings.size = sizeof settings;

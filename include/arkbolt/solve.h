@@ -84,7 +84,7 @@ typedef struct arkbolt_solve_options {
   const double *frequencies;
 } arkbolt_solve_options;
 
-static inline arkbolt_solve_options arkbolt_default_solve_options(void) {
+ARKBOLT_INLINE arkbolt_solve_options arkbolt_default_solve_options(void) {
   arkbolt_solve_options options;
   memset(&options, 0, sizeof options);
   options.size = sizeof options;

@@ -14,6 +14,12 @@
 #define ARKBOLT_EXPORT
 #endif
 
+/* Compiled into the host, which so needs no link to the module. The module exports these functions
+ * too, for other languages. */
+#ifndef ARKBOLT_INLINE
+#define ARKBOLT_INLINE static inline
+#endif
+
 /* The first three are also the command's exit statuses. */
 typedef enum arkbolt_status {
   ARKBOLT_OK = 0,

@@ -4,6 +4,7 @@
 #ifndef ARKBOLT_SUNDIALS_COMPAT_H
 #define ARKBOLT_SUNDIALS_COMPAT_H
 
+#include <arkbolt/status.h>
 #include <arkode/arkode_arkstep.h>
 #include <sundials/sundials_config.h>
 #include <sundials/sundials_context.h>
@@ -22,7 +23,7 @@
 #define ARKBOLT_SUN_IDLE_STAGES (SUNDIALS_VERSION_MAJOR >= 7 || SUNDIALS_VERSION_MINOR >= 7 ? 1 : 0)
 
 /* A context without MPI; returns 0 on success. */
-static inline int arkbolt_context_create(SUNContext *context) {
+ARKBOLT_INLINE int arkbolt_context_create(SUNContext *context) {
   return SUNContext_Create(ARKBOLT_SUN_NO_COMM, context);
 }
 
@@ -34,7 +35,7 @@ static inline int arkbolt_context_create(SUNContext *context) {
 #endif
 
 /* Stops ARKODE from printing its errors. In SUNDIALS 7 this holds for the whole context. */
-static inline void arkbolt_silence(void *arkode_mem, SUNContext context) {
+ARKBOLT_INLINE void arkbolt_silence(void *arkode_mem, SUNContext context) {
 #if SUNDIALS_VERSION_MAJOR >= 7
   (void)arkode_mem;
   (void)SUNContext_ClearErrHandlers(context);

@@ -45,9 +45,8 @@ static arkbolt_status close_files(Recorder *self, arkbolt_outcome outcome, arkbo
   return failed ? ARKBOLT_FAILED : ARKBOLT_OK;
 }
 
-static arkbolt_status observe(arkbolt_event event, const arkbolt_solution *now, void *data,
-                              arkbolt_error *error) {
-  Recorder *self = ((Simulation *)data)->observer;
+static arkbolt_status write_event(Recorder *self, arkbolt_event event, const arkbolt_solution *now,
+                                  arkbolt_error *error) {
   if (event == ARKBOLT_EVENT_STEP)
     return step_log_add(self->log, now->t, error);
   if (event == ARKBOLT_EVENT_REVISE) {
@@ -62,6 +61,15 @@ static arkbolt_status observe(arkbolt_event event, const arkbolt_solution *now, 
   if (self->result)
     TRY(arkbolt_result_write(self->result, now->t, now->state, now->wall_seconds, error));
   return step_log_sync(self->log, error);
+}
+
+static arkbolt_status observe(arkbolt_event event, const arkbolt_solution *now, void *data,
+                              arkbolt_error *error) {
+  Recorder *self = ((Simulation *)data)->observer;
+  arkbolt_status status = ARKBOLT_OK;
+  if (event != ARKBOLT_EVENT_STEP || self->log)
+    IN_TURN(status = write_event(self, event, now, error));
+  return status;
 }
 
 static arkbolt_status resume(Recorder *self, const char *path, arkbolt_error *error) {
@@ -80,23 +88,30 @@ static arkbolt_status resume(Recorder *self, const char *path, arkbolt_error *er
                                          self->restart->error_flux, error);
 }
 
+static arkbolt_status adopt(const char *path, arkbolt_input *input, arkbolt_error *error) {
+  TRY(arkbolt_restart_adopt(path, input, error));
+  return arkbolt_restart_check(path, input, error);
+}
+
 /* The last of the input is accepted before the outputs are touched. */
 static arkbolt_status prepare(Recorder *self, arkbolt_error *error) {
   Simulation *sim = self->sim;
   const char *old = sim->options.restart;
-  if (old) {
-    TRY(arkbolt_restart_adopt(old, sim->original, error));
-    TRY(arkbolt_restart_check(old, sim->original, error));
-  }
+  arkbolt_status status = ARKBOLT_OK;
+  if (old)
+    IN_TURN(status = adopt(old, sim->original, error));
+  TRY(status);
   sim->solving.observe = observe;
   sim->observer = self;
-  const arkbolt_status status = simulation_build(sim, error);
+  status = simulation_build(sim, error);
   warn_early(self);
   TRY(status);
   self->end = sim->shown.settings->end;
   if (sim->options.step_log && isinf(self->end))
     return REFUSE(error, "", "--step-log: a steady solve takes no time steps");
-  return old ? resume(self, old, error) : ARKBOLT_OK;
+  if (old)
+    IN_TURN(status = resume(self, old, error));
+  return status;
 }
 
 static arkbolt_status solve(Recorder *self, arkbolt_error *error) {
@@ -108,8 +123,8 @@ static arkbolt_status solve(Recorder *self, arkbolt_error *error) {
     text_append(error->message, sizeof error->message, "; go on with --restart %s",
                 sim->options.output);
   tell_warnings(&self->told, &sim->options.callbacks, &sim->shown.verdict, NULL);
-  const arkbolt_status closed =
-      close_files(self, outcome, outcome == ARKBOLT_OUTCOME_FAILED ? NULL : error);
+  arkbolt_status closed = ARKBOLT_OK;
+  IN_TURN(closed = close_files(self, outcome, outcome == ARKBOLT_OUTCOME_FAILED ? NULL : error));
   return status ? status : closed;
 }
 
@@ -125,6 +140,6 @@ arkbolt_status arkbolt_run(const arkbolt_input *input, const arkbolt_api *api,
     status = prepare(&self, error);
   if (!status)
     status = solve(&self, error);
-  arkbolt_restart_destroy(self.restart);
+  IN_TURN(arkbolt_restart_destroy(self.restart));
   return status;
 }

@@ -61,7 +61,7 @@ static int must_stop(double done, void *data) {
   Sweeper *self = data;
   const arkbolt_callbacks *host = &self->plan->callbacks;
   bool stops = false;
-#pragma omp critical(arkbolt_sweep)
+#pragma omp critical(arkbolt_files)
   {
     const double share = (self->finished - self->resumed) / fmax(1, self->count - self->resumed);
     self->stopped |= host->progress && host->progress(share, host->data);
@@ -73,8 +73,7 @@ static int must_stop(double done, void *data) {
 static bool is_due(Sweeper *self, int index) {
   arkbolt_case summary = {.size = sizeof summary};
   bool is_complete = false;
-#pragma omp critical(arkbolt_sweep)
-  is_complete = arkbolt_sweep_case(self->file, index, &summary);
+  IN_TURN(is_complete = arkbolt_sweep_case(self->file, index, &summary));
   return !is_complete && !must_stop(0, self);
 }
 
@@ -104,7 +103,7 @@ static void finish_case(Sweeper *self, int index, const arkbolt_simulation *sim,
                         const arkbolt_error *failure) {
   if (failure && failure->code == ARKBOLT_CODE_STOPPED)
     return;
-#pragma omp critical(arkbolt_sweep)
+#pragma omp critical(arkbolt_files)
   {
     const arkbolt_solution *found = failure ? NULL : sim->solution;
     if (self->written == ARKBOLT_OK)
@@ -172,7 +171,7 @@ static arkbolt_status run_cases(Sweeper *self, arkbolt_error *error) {
   if (self->plan->begin)
     self->plan->begin(&self->units, self->steady, self->plan->callbacks.data);
   for (int i = 0; i < count; i++)
-    self->resumed += report(self, i, NULL, NULL);
+    IN_TURN(self->resumed += report(self, i, NULL, NULL));
   self->finished = self->resumed;
   if (self->steady)
     run_tasks(self, run_curve, count / self->plan->varied[key_of_curves(self)].count);
@@ -262,7 +261,9 @@ static arkbolt_status prepare(Sweeper *self, const arkbolt_input *input, arkbolt
   self->count = (int)count;
   TRY(arkbolt_input_copy(input, &self->input, error));
   TRY(accept_problem(self, error));
-  return begin_file(self, error);
+  arkbolt_status status = ARKBOLT_OK;
+  IN_TURN(status = begin_file(self, error));
+  return status;
 }
 
 arkbolt_status arkbolt_run_sweep(const arkbolt_input *input, const arkbolt_api *api,
@@ -275,8 +276,10 @@ arkbolt_status arkbolt_run_sweep(const arkbolt_input *input, const arkbolt_api *
   arkbolt_status status = prepare(&self, input, error);
   if (!status) {
     status = run_cases(&self, error);
-    if (arkbolt_sweep_close(self.file, outcome_after(status, error), self.written ? NULL : error))
-      status = ARKBOLT_FAILED;
+    const arkbolt_outcome outcome = outcome_after(status, error);
+    arkbolt_status closed = ARKBOLT_OK;
+    IN_TURN(closed = arkbolt_sweep_close(self.file, outcome, self.written ? NULL : error));
+    status = closed ? ARKBOLT_FAILED : status;
   }
   arkbolt_input_destroy(self.input);
   return status;

@@ -10,6 +10,12 @@
 
 enum { MOST_WARNINGS = 48 };
 
+/* NetCDF is not thread-safe, so all the threads of a process take turns at their files. */
+#define IN_TURN(action)                                                                            \
+  do {                                                                                             \
+    _Pragma("omp critical(arkbolt_files)")(action);                                                \
+  } while (0)
+
 /* A model reads the input that it was built from. */
 typedef struct Built {
   struct Built *earlier;

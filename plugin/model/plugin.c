@@ -50,6 +50,8 @@ static const arkbolt_api api = {
     .solution_resume = arkbolt_solution_resume,
     .solution_follow = arkbolt_solution_follow,
     .solution_grids = arkbolt_solution_grids,
+    .solve_stage = arkbolt_solve_stage,
+    .model_fault = arkbolt_model_fault,
 };
 
 static arkbolt_status check_host(const arkbolt_host *host, arkbolt_error *error) {

@@ -1,6 +1,7 @@
 """The example hosts, built against the installed files alone."""
 import json
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -241,6 +242,13 @@ def test_a_cxx_program_links_both_libraries(installed):
     run("c++", *STRICT, *installed.cflags, source, "-o", program,
         *installed.pkg_config("--cflags", "--libs", "arkbolt-io"))
     run(program)
+
+
+def test_inline_functions_are_exported(installed):
+    headers = "".join(path.read_text() for path in installed.prefix.glob("include/arkbolt/*.h"))
+    inline = re.findall(r"^(?:ARKBOLT_INLINE|static inline)[^(]*?(\w+)\(", headers, re.M)
+    exported = run("nm", "-D", "--defined-only", next(installed.prefix.rglob("libarkbolt.so.1")))
+    assert "arkbolt_this_host" in inline and set(inline) <= set(exported.stdout.split())
 
 
 @pytest.mark.parametrize("library", ["libarkbolt.so.1", "libarkbolt-io.so.1"])

@@ -96,6 +96,28 @@ static void a_plain_serial_vector_holds_the_state(void **data) {
   wave_destroy(&host);
 }
 
+/* One stage is a step of Euler's implicit method. */
+static void a_stage_is_solved_without_arkode(void **unused) {
+  (void)unused;
+  arkbolt_settings settings = {.size = sizeof settings};
+  arkbolt_fill_defaults(NULL, &settings, NULL);
+  settings.splitting = ARKBOLT_SPLITTING_TRANSPORT;
+  wave host = wave_create(1e-8, &settings);
+  arkbolt_error error;
+  assert_ok(arkbolt_solve_stage(host.model, 0.1, 0.1, host.state, host.state, &error), &error);
+  assert_close(wave_amplitude(host.model, 0.1, host.state), 1 / (1 + 0.1 * WAVE_RATE), 1e-4);
+  assert_int_equal(arkbolt_solve_stage(host.model, 0.1, -1, host.state, host.state, NULL),
+                   ARKBOLT_BAD_INPUT);
+  wave_destroy(&host);
+}
+
+static void defaults_stop_at_the_callers_size(void **unused) {
+  (void)unused;
+  arkbolt_problem problem = {.size = offsetof(arkbolt_problem, cells), .cells = -1};
+  arkbolt_fill_defaults(&problem, NULL, NULL);
+  assert_true(problem.x_max == 1 && problem.cells == -1);
+}
+
 int main(void) {
   arkbolt_splitting transport = ARKBOLT_SPLITTING_TRANSPORT;
   arkbolt_splitting diffusion = ARKBOLT_SPLITTING_DIFFUSION;
@@ -106,6 +128,8 @@ int main(void) {
       cmocka_unit_test_prestate(stage_solver, &diffusion),
       cmocka_unit_test(the_jacobian_fits_the_documented_band),
       cmocka_unit_test(a_plain_serial_vector_holds_the_state),
+      cmocka_unit_test(a_stage_is_solved_without_arkode),
+      cmocka_unit_test(defaults_stop_at_the_callers_size),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

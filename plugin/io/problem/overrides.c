@@ -83,6 +83,23 @@ static arkbolt_status print_table(size_t count, const double *x, double x_unit,
   return fclose(out) != 0 || failed ? NO_MEMORY(error) : ARKBOLT_OK;
 }
 
+arkbolt_status arkbolt_input_attach(arkbolt_input *input, const char *origin, const char *key_name,
+                                    const char *text, arkbolt_error *error) {
+  int index = 0;
+  TRY(input_require(input, key_name, &index, error));
+  char label[] = "inline:table", *contents = NULL;
+  TRY(text_decode((const unsigned char *)text, strlen(text), &contents, error));
+  const arkbolt_status status =
+      input_assign(input, index, label, origin ? origin : "override", 0, error);
+  if (status == ARKBOLT_OK)
+    attachment_fill(input->assignments[index].attached, contents);
+  else
+    free(contents);
+  input->units.size = 0;
+  input_settle(input);
+  return status;
+}
+
 arkbolt_status arkbolt_input_set_table(arkbolt_input *input, const char *origin,
                                        const char *key_name, size_t count, const double *x,
                                        const double *values, arkbolt_error *error) {
@@ -90,17 +107,13 @@ arkbolt_status arkbolt_input_set_table(arkbolt_input *input, const char *origin,
   TRY(input_require(input, key_name, &index, error));
   if (index >= KEY_COUNT || !(key_at(index)->variables & USES_X))
     return REFUSE_VALUE(input, index, error, "only a function of x can be a table");
-  char *text = NULL, label[] = "inline:table";
+  char *text = NULL;
   double length = 1;
   if (input_is_device(input))
     TRY(arkbolt_input_number(input, "device.length", &length, error));
   arkbolt_status status = print_table(count, x, length, values, &text, error);
   if (status == ARKBOLT_OK)
-    status = input_assign(input, index, label, origin ? origin : "override", 0, error);
-  if (status == ARKBOLT_OK)
-    attachment_fill(input->assignments[index].attached, text);
-  else
-    free(text);
-  input->units.size = 0;
+    status = arkbolt_input_attach(input, origin, key_name, text, error);
+  free(text);
   return status;
 }

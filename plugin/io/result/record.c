@@ -219,6 +219,47 @@ arkbolt_status record_capture(record *data, const source *from, double t, N_Vect
   return capture_fields(data, FIELDS_PER_RECORD, from, t, state, error);
 }
 
+static arkbolt_status find_field(const char *name, field_set held, field *found,
+                                 arkbolt_error *error) {
+  char known[sizeof error->message / 2] = "";
+  for (*found = 0; *found < FIELD_COUNT; ++*found) {
+    if (!field_in(held, *found) || fields[*found].quantity == NO_QUANTITY)
+      continue;
+    if (strcmp(name, fields[*found].name) == 0)
+      return ARKBOLT_OK;
+    text_append(known, sizeof known, "%s%s", *known ? ", " : "", fields[*found].name);
+  }
+  return REFUSE(error, "", "\"%s\" is none of this model's variables: %s", text_excerpt(name).text,
+                known);
+}
+
+arkbolt_status arkbolt_variable_get(const arkbolt_input *input, const arkbolt_api *api,
+                                    arkbolt_model *model, const char *name, double t,
+                                    N_Vector state, arkbolt_variable *variable,
+                                    arkbolt_error *error) {
+  if (variable->size < sizeof *variable)
+    return REFUSE(error, "", "the variable's size is not set");
+  source from = {api, model, {.size = sizeof from.units}};
+  field_set held = 0;
+  field which = FIELD_TIME;
+  TRY(arkbolt_input_units(input, &from.units, error));
+  TRY(fields_of_input(input, from.units.is_device, &held, error));
+  TRY(find_field(name, held, &which, error));
+  record data;
+  arkbolt_status status = record_create(&data, grid_size_of(api, model), ONE_FIELD(which), error);
+  if (status == ARKBOLT_OK)
+    status = capture_field(&data, which, &from, t, state, error);
+  if (status != ARKBOLT_OK) {
+    record_free(&data);
+    return status;
+  }
+  variable->values = data.values[which];
+  variable->rank = 0;
+  for (int i = 0; i < COUNT(fields[which].axes) && fields[which].axes[i] != AXIS_NONE; i++)
+    variable->shape[variable->rank++] = axis_length(data.grid, fields[which].axes[i]);
+  return ARKBOLT_OK;
+}
+
 static uLong add_to_checksum(uLong checksum, const double *values, size_t count) {
   unsigned char bytes[CHECKSUM_CHUNK * sizeof(double)];
   for (size_t start = 0; start < count; start += CHECKSUM_CHUNK) {
