@@ -55,6 +55,15 @@ endif
 sundials_dep = declare_dependency(compile_args: sundials_cflags, link_args: sundials_libs,
                                   dependencies: sundials_requires)
 
+# A wheel is one folder with no links, so there each library's file is named as its soname.
+wheel = get_option('wheel')
+library_options = {'version': meson.project_version()}
+if wheel
+  binding_python = import('python').find_installation(pure: false)
+  package_dir = binding_python.get_install_dir() / 'arkbolt'
+  library_options = {'install_dir': package_dir}
+endif
+
 # Adds to module_sources and module_archives.
 module_sources = []
 module_archives = []
@@ -63,6 +72,9 @@ subdir('plugin')
 subdir('plugin/io')
 subdir('plugin/command')
 subdir('plugin/python')
+if wheel
+  subdir_done()
+endif
 
 install_subdir('include/arkbolt', install_dir: get_option('includedir'))
 install_subdir('problems', install_dir: get_option('datadir') / 'arkbolt')

@@ -61,9 +61,9 @@ arkbolt_lib = shared_library(
   link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
               '-Wl,-z,nodelete'] + (get_option('b_sanitize') == 'none' ? ['-Wl,-z,defs'] : []),
   link_depends: 'exports.map',
-  version: meson.project_version(),
   soversion: '1',
   install: true,
+  kwargs: library_options,
 )
 arkbolt_dep = declare_dependency(link_with: arkbolt_lib, include_directories: public_include,
                                  dependencies: [sundials_dep, math_dep])

@@ -28,5 +28,6 @@ endforeach
 
 subdir('io')
 subdir('command')
+subdir('python')
 subdir('installed')
 subdir('validation')

@@ -9,6 +9,14 @@ if fs.parent(bindir) == prefix and not fs.is_absolute(get_option('libdir'))
   libdir_from_bindir = '..' / get_option('libdir')
 endif
 
+# A wheel has the command one folder below the libraries, and takes it from the build as it is.
+command_options = {
+  'install_rpath': fs.is_absolute(libdir_from_bindir) ? libdir : '$ORIGIN' / libdir_from_bindir}
+if wheel
+  command_options = {'install_dir': package_dir / 'command', 'install_rpath': '$ORIGIN/..',
+                     'build_rpath': '$ORIGIN/..'}
+endif
+
 host_sources = []
 subdir('support')
 subdir('study')
@@ -22,8 +30,11 @@ arkbolt_exe = executable(
   dependencies: [sundials_dep, math_dep, openmp_dep, dependency('netcdf'),
                  cc.find_library('dl', required: false)],
   install: true,
-  install_rpath: fs.is_absolute(libdir_from_bindir) ? libdir : '$ORIGIN' / libdir_from_bindir,
+  kwargs: command_options,
 )
+if wheel
+  subdir_done()
+endif
 meson.override_find_program('arkbolt', arkbolt_exe)
 if meson.can_run_host_binaries()
   custom_target(output: 'arkbolt.1', command: [arkbolt_exe, 'help', 'man-page'], capture: true,

@@ -16,9 +16,9 @@ arkbolt_io_lib = shared_library(
   link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map', '-Wl,-z,defs',
               '-Wl,-z,nodelete'],
   link_depends: 'exports.map',
-  version: meson.project_version(),
   soversion: '1',
   install: true,
+  kwargs: library_options,
 )
 arkbolt_io_dep = declare_dependency(link_with: arkbolt_io_lib, include_directories: public_include,
                                     dependencies: sundials_dep)

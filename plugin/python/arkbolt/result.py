@@ -24,7 +24,8 @@ class Result:
         return name in self.variables
 
     def numbers(self, name: str, row: int | slice = slice(None)) -> Array:
-        values = np.asarray(self.variables[name][row], float)
+        variable = self.variables[name]
+        values = np.asarray(variable[row if variable.ndim else ...], float)
         return np.where(np.isin(values, FILL_VALUES), np.nan, values)
 
     def record(self, name: str, row: int, rank: int = 1) -> Array:
@@ -32,7 +33,9 @@ class Result:
         return self.numbers(name) if self.variables[name].ndim == rank else self.numbers(name, row)
 
     def texts(self, name: str) -> list[str]:
-        rows = self.variables[name][:]
+        rows = np.asarray(self.variables[name][:])
+        if rows.ndim == 1:  # xarray has joined the letters
+            return [row.decode(errors="replace") if isinstance(row, bytes) else row for row in rows]
         return [row.tobytes().partition(b"\0")[0].decode(errors="replace") for row in rows]
 
     def unit(self, name: str) -> str:
