@@ -40,6 +40,8 @@ typedef struct Discretisation {
   N_Vector like; /* its clones hold states */
   Traits traits;
   double steady_slack; /* the last step at which a steady solve may end, if rough ones will do */
+  /* A host's term may have moved the state, and left behind unknowns that only repeat others. */
+  bool is_disturbed;
   Counts counts;
   Warnings warnings;
   arkbolt_error *fault;

@@ -6,7 +6,14 @@ static const double FIXED_STEP_RTOL = 1e-5;
 
 static int rate_of(arkbolt_model *model, Side side, double t, N_Vector state, N_Vector rate) {
   N_Vector from = state_view(model, state, &(View){0}), to = state_view(model, rate, &(View){0});
-  return from && to && model_reread(model) && evaluate_side(model->on, side, t, from, to) ? 0 : -1;
+  if (!from || !to)
+    return -1;
+  const bool alone = model->choices.settings.module_terms_only;
+  model->on->is_disturbed |= !alone;
+  return ((alone && model->run.call) || model_reread(model)) &&
+                 evaluate_side(model->on, side, t, from, to)
+             ? 0
+             : -1;
 }
 
 int arkbolt_explicit_rhs(sunrealtype t, N_Vector state, N_Vector rate, void *model) {

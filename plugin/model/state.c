@@ -91,6 +91,7 @@ arkbolt_status arkbolt_steady(arkbolt_model *model, double t, N_Vector state,
                   "a steady state needs every term implicit: set the end to INFINITY");
   if (!model_reread(model))
     return pass_fault(on, error);
+  on->is_disturbed = false; /* Newton's method finds every unknown anew */
   SteadyReport report;
   const bool found = steady_solve(on, &model->whole, t, own, &report);
   model->steady.iterations += report.iterations;

@@ -60,7 +60,9 @@ void exact_use_newton(exact *host, bool gmres) {
   host->newton = SUNNonlinSol_Newton(host->state, host->context);
   host->linear = gmres ? SUNLinSol_SPGMR(host->state, SUN_PREC_LEFT, 10, host->context)
                        : arkbolt_linear_solver_create(host->model, host->arkode);
+  /* The Jacobian lacks a host's term, and a fixed step cannot be retried. */
   assert_false(ARK(SetNonlinearSolver)(host->arkode, host->newton) ||
+               ARK(SetMaxNonlinIters)(host->arkode, 20) ||
                ARK(SetLinearSolver)(host->arkode, host->linear, NULL) ||
                (gmres && ARK(SetPreconditioner)(host->arkode, arkbolt_preconditioner_setup,
                                                 arkbolt_preconditioner_solve)));

@@ -35,7 +35,9 @@ static void set_up(exact *host, setup how, ARKRhsFn explicit_side, ARKRhsFn impl
     return;
   }
   host->newton = arkbolt_stage_solver_create(host->model);
-  assert_false(ARK(SetUserData)(host->arkode, host->model) ||
+  assert_false(ARKStepSetTableNum(host->arkode, ARKODE_ARK436L2SA_DIRK_6_3_4,
+                                  explicit_side ? ARKODE_ARK436L2SA_ERK_6_3_4 : ARKODE_ERK_NONE) ||
+               ARK(SetUserData)(host->arkode, host->model) ||
                ARK(WFtolerances)(host->arkode, arkbolt_error_weights) ||
                ARK(SetNonlinearSolver)(host->arkode, host->newton) ||
                ARK(SetDeduceImplicitRhs)(host->arkode, SUNTRUE) ||
@@ -69,6 +71,61 @@ static void a_stiff_term_is_solved(void **unused) {
                2e-6);
   assert_in_range(exact_statistics(&own.host).steps, 1, 250);
   exact_close(&own.host);
+}
+
+static double dip(const arkbolt_point *at, void *depth) {
+  return 1 - *(const double *)depth * sin(M_PI * at->x);
+}
+
+static double trapping(const arkbolt_point *at, void *data) {
+  (void)data;
+  return -20 * at->density;
+}
+
+static int trap(N_Vector state, N_Vector rate) {
+  N_VLinearSum(1, rate, -20, state, rate);
+  return 0;
+}
+
+static int explicit_traps(sunrealtype t, N_Vector state, N_Vector rate, void *model) {
+  return arkbolt_explicit_rhs(t, state, rate, model) ? -1 : trap(state, rate);
+}
+
+static int implicit_traps(sunrealtype t, N_Vector state, N_Vector rate, void *model) {
+  return arkbolt_implicit_rhs(t, state, rate, model) ? -1 : trap(state, rate);
+}
+
+/* Their state holds the charge too, which neither the term nor the new doping keeps in step. The
+ * reference has the doping from the start, and traps by a source, which differ by eps^2. */
+static void the_field_of_ordinates_follows_the_host(void **unused) {
+  (void)unused;
+  enum { CELLS = 8 };
+  double field[3][CELLS];
+  for (int variant = 0; variant < 3; variant++) {
+    double depth = variant ? 0 : 0.3;
+    arkbolt_problem problem = arkbolt_default_problem();
+    problem.momentum = ARKBOLT_MOMENTUM_ORDINATES;
+    problem.epsilon = 1e-3;
+    problem.cells = CELLS;
+    problem.directions = 2;
+    problem.energy_level = 1;
+    problem.gamma = 0.05;
+    problem.doping = (arkbolt_function){dip, &depth, 0, 0};
+    if (variant == 0)
+      problem.source = (arkbolt_function){trapping, NULL, 0, ~(unsigned)ARKBOLT_ARG_DENSITY};
+    exact host;
+    exact_open(&host, DRIFT, problem, NULL, 0);
+    depth = 0.3;
+    if (variant)
+      set_up(&host, ATTACHED, variant == 1 ? explicit_traps : arkbolt_explicit_rhs,
+             variant == 2 ? implicit_traps : arkbolt_implicit_rhs);
+    exact_advance(&host, 0.03);
+    assert_int_equal(arkbolt_count(host.model, ARKBOLT_FIELD), CELLS);
+    assert_false(arkbolt_get(host.model, ARKBOLT_FIELD, host.t, host.state, field[variant], NULL));
+    assert_true(fabs(field[0][0]) > 0.1);
+    assert_close(field[variant][0], field[0][0], 2e-4);
+    exact_close(&host);
+  }
 }
 
 static void a_memory_without_the_modules_terms_is_refused(void **unused) {
@@ -161,6 +218,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_term_is_kept_on_either_side),
       cmocka_unit_test(a_stiff_term_is_solved),
+      cmocka_unit_test(the_field_of_ordinates_follows_the_host),
       cmocka_unit_test(a_memory_without_the_modules_terms_is_refused),
       cmocka_unit_test(the_stages_meet_the_hosts_tolerance),
       cmocka_unit_test(any_solver_and_predictor_serve_the_cheapest_pair),

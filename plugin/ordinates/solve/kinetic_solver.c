@@ -105,7 +105,7 @@ static void solve(Preconditioner *self, int part, N_Vector vector) {
   const int flag = size > 0 && isfinite(size) ? SUNLinSolSolve(solver->gmres, NULL, vector,
                                                                solver->change, solver->error * size)
                                               : SUNLS_CONV_FAIL;
-  if (flag != SUNLS_SUCCESS && flag != SUNLS_RES_REDUCED)
+  if (flag != 0 && flag != SUNLS_RES_REDUCED)
     vector_copy(vector, solver->change);
   state_from_change(solver, fields_in(solver, vector));
   restore_subnormals(mode);

@@ -69,6 +69,7 @@ static arkbolt_status build(Ordinates *ordinates, const arkbolt_settings *settin
     status = sample_start(ordinates);
   if (status)
     return status;
+  ordinates->equations.is_disturbed = &ordinates->base.is_disturbed;
   ordinates->arrays = (Arrays){KERNEL_SELECT(array_kernels, grids->space.simd),
                                state_size(&grids->space), grids->space.threads};
   ordinates->base.like = vector_create_empty(&ordinates->arrays, context);
@@ -153,11 +154,12 @@ static Preconditioner *preconditioner(Discretisation *self, bool for_stages, dou
   return kinetic_solver_create(self, equations_of(self), iterated ? NEWTON_ERROR : EXACT_ERROR);
 }
 
-/* The bias and the rate are read at every evaluation, but a source is kept. */
+/* The bias and the rate are read at every evaluation, but a source and the doping are kept. */
 static bool reread(Discretisation *self, bool *matrix_changed) {
   equations_of(self)->source_time = NAN;
-  *matrix_changed = false;
-  return true;
+  const bool read = equations_reread_doping(equations_of(self), matrix_changed);
+  self->is_disturbed |= *matrix_changed;
+  return read;
 }
 
 #define OPERATIONS(axes)                                                                           \

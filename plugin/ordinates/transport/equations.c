@@ -50,6 +50,7 @@ static bool allocate(Equations *equations) {
   Pool *pool = &equations->pool;
   equations->x = pool_array(pool, nodes);
   equations->doping = pool_array(pool, nodes);
+  equations->work = pool_array(pool, nodes);
   equations->impurities = pool_array(pool, nodes * space->spectrum->width);
   equations->ramps = pool_items(pool, cells, sizeof(Ramp));
   equations->drift = pool_array(pool, cells);
@@ -106,6 +107,21 @@ arkbolt_status equations_create(Equations *equations, const arkbolt_problem *pro
     equations->emitter[end] =
         (Emitter){&equations->space, end, problem->contacts[end] == ARKBOLT_CONTACT_NEUTRAL};
   return ARKBOLT_OK;
+}
+
+bool equations_reread_doping(Equations *equations, bool *changed) {
+  const arkbolt_function *doping = &equations->problem->doping;
+  const ptrdiff_t nodes = nodal_nodes(&equations->space.mesh);
+  if (!function_uses(doping, ARKBOLT_ARG_T))
+    return true;
+  if (!equations_sample(equations, doping, "poisson.doping", 0, equations->work))
+    return false;
+  *changed = !array_equal(equations->work, equations->doping, nodes);
+  if (*changed) {
+    array_copy(equations->doping, equations->work, nodes);
+    fill_impurities(equations);
+  }
+  return true;
 }
 
 void equations_destroy(Equations *equations) {
@@ -227,6 +243,11 @@ static bool update_contact(Equations *equations, int end, double t, Fields state
 bool equations_update(Equations *equations, double t, Fields state) {
   if (equations->problem->heating_field)
     update_drift(equations, state);
+  if (equations->is_disturbed && *equations->is_disturbed) {
+    state.charge = equations->work;
+    array_zero(state.charge, charge_points(&equations->space.mesh));
+    equations_add_charge(equations, 1, state.density, state.charge);
+  }
   return update_field(equations, t, state.charge) &&
          equations_fill_rates(equations, &equations->medium) &&
          update_source(equations, t, state.density) &&

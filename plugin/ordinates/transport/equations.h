@@ -24,11 +24,13 @@ typedef struct Equations {
   double *impurities;
   Emitter emitter[ENDS];
   double restoring;             /* the rate at which the charge returns to the density's */
+  const bool *is_disturbed;     /* NULL, or whether the field must come from the density instead */
   double bias_share, rest_bias; /* it applies this share of the way from the bias of rest */
 
   /* Of the last update. */
   Medium medium;
   Ramp *ramps;
+  double *work;   /* [node] */
   double *drift;  /* [cell], where a rate needs it */
   double *source; /* [node] eps times the generation; NULL if there is none */
   double source_time;
@@ -41,6 +43,9 @@ typedef struct Equations {
 arkbolt_status equations_create(Equations *equations, const arkbolt_problem *problem,
                                 const Mesh *mesh, const PhaseSpace *space, arkbolt_error *fault);
 void equations_destroy(Equations *equations);
+
+/* Samples it anew if it may have changed. */
+bool equations_reread_doping(Equations *equations, bool *changed);
 
 static inline bool has_ends(const PhaseSpace *space) {
   return space->mesh.axes > 0;
