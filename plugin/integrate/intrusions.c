@@ -134,10 +134,13 @@ StageOptions inquire_stage_options(void *arkode) {
 #endif
   capture(&report, sizeof report.text - 1, ARK(WriteParameters), arkode);
   const double order = number_after(&report, "Method order ");
-  return (StageOptions){
-      strstr(report.text, "ARKStep time step module") && order >= 1 && order <= METHOD_MAX_STAGES,
-      {!strstr(report.text, "Implicit integrator"), !strstr(report.text, "Explicit integrator")},
-      (int)number_after(&report, "predictor method = ")};
+  const bool both = strstr(report.text, "ImEx integrator");
+  const Halves halves = {both || strstr(report.text, "Explicit integrator"),
+                         both || strstr(report.text, "Implicit integrator")};
+  return (StageOptions){strstr(report.text, "ARKStep time step module") && order >= 1 &&
+                            order <= METHOD_MAX_STAGES &&
+                            (halves.explicit_half || halves.implicit_half),
+                        halves, (int)number_after(&report, "predictor method = ")};
 }
 
 static int write_statistics(void *arkode, FILE *file) {
@@ -173,13 +176,11 @@ bool reports_are_legible(SUNContext context) {
   N_Vector state = N_VMake_Serial(1, &(double){1}, context);
   void *arkode =
       state ? ARKStepCreate(arkbolt_explicit_rhs, arkbolt_implicit_rhs, 0, state, context) : NULL;
-  const bool legible =
-      arkode && !ARK(SetFixedStep)(arkode, 2) && !ARK(RootInit)(arkode, 1, uncalled_roots) &&
-      !ARK(SetPredictorMethod)(arkode, 2) && inquire_step_options(arkode).fixed &&
-      inquire_step_options(arkode).size == 2 && inquire_roots(arkode) &&
-      inquire_unstarted(arkode) && inquire_stage_options(arkode).predictor == 2 &&
-      !ARKStepSetImplicit(arkode) && !inquire_stage_options(arkode).halves.explicit_half &&
-      !ARKStepSetExplicit(arkode) && !inquire_stage_options(arkode).halves.implicit_half;
+  const bool legible = arkode && !ARK(SetFixedStep)(arkode, 2) &&
+                       !ARK(RootInit)(arkode, 1, uncalled_roots) &&
+                       !ARK(SetPredictorMethod)(arkode, 2) && inquire_step_options(arkode).fixed &&
+                       inquire_step_options(arkode).size == 2 && inquire_roots(arkode) &&
+                       inquire_unstarted(arkode) && inquire_stage_options(arkode).predictor == 2;
   ARK(Free)(&arkode);
   N_VDestroy(state);
   return legible;

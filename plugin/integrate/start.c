@@ -39,7 +39,8 @@ double start_piece(double origin, double t, double step) {
 }
 
 bool start_is_unfinished(const Discretisation *on, double elapsed, double step) {
-  return elapsed < fmin(step / 2, HALVINGS * M_LN2 * on->ops->time_scales(on).slowest);
+  return elapsed <
+         fmin(step / 2, fmax(step / 1000, HALVINGS * M_LN2 * on->ops->time_scales(on).slowest));
 }
 
 /* The step over which a straight line, ARKODE's first interpolant, follows the layer. */

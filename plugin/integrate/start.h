@@ -34,7 +34,8 @@ typedef struct Crossing {
 /* The piece at time t of a step of this size, in a start at `origin`. */
 double start_piece(double origin, double t, double step);
 
-/* Whether a whole step this long after the start would still meet the layer. */
+/* Whether a whole step this long after the start would still meet the layer, or interpolate on
+ * pieces so short that their round-off swamps it. */
 bool start_is_unfinished(const Discretisation *on, double elapsed, double step);
 
 /* Of a start from this state. */

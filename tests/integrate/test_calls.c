@@ -83,6 +83,16 @@ static void evolve_takes_the_whole_fixed_step(void **unused) {
   exact_close(&host);
 }
 
+static void a_whole_step_after_a_sliver_of_the_start_is_warned_of(void **unused) {
+  (void)unused;
+  exact host;
+  open_wave(&host, 1, ARKBOLT_SPLITTING_TRANSPORT);
+  exact_advance(&host, 1e-9);
+  exact_evolve(&host, 0.1);
+  assert_true(exact_warns(&host, "ungraded-start"));
+  exact_close(&host);
+}
+
 static void a_root_leaves_no_stop_time(void **unused) {
   (void)unused;
   exact host;
@@ -300,6 +310,7 @@ int main(void) {
       cmocka_unit_test(a_start_leaves_nothing_behind),
       cmocka_unit_test(advance_gives_the_state_that_evolve_has_reached),
       cmocka_unit_test(evolve_takes_the_whole_fixed_step),
+      cmocka_unit_test(a_whole_step_after_a_sliver_of_the_start_is_warned_of),
       cmocka_unit_test(a_root_leaves_no_stop_time),
       cmocka_unit_test(the_hosts_fixed_step_holds),
       cmocka_unit_test(the_hosts_first_step_holds),
