@@ -83,6 +83,17 @@ typedef struct {
 } arkbolt_sweep_options;
 arkbolt_status arkbolt_run_sweep(const arkbolt_input *, const arkbolt_api *,
                                  const arkbolt_sweep_options *, arkbolt_error *);
+typedef struct {
+  size_t size;
+  int frequency_count, key_count;
+  const double *frequencies;
+  arkbolt_range varied[...];
+  const char *output;
+  arkbolt_callbacks callbacks;
+  ...;
+} arkbolt_admittance_options;
+arkbolt_status arkbolt_run_admittance(const arkbolt_input *, const arkbolt_api *,
+                                      const arkbolt_admittance_options *, arkbolt_error *);
 
 typedef int... sunindextype;
 N_Vector N_VClone(N_Vector);

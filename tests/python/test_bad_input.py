@@ -27,6 +27,7 @@ def places():
         "restart": lambda it: arkbolt.run(BAR, restart=it),
         "vary": lambda it: arkbolt.sweep(BAR, it),
         "values": lambda it: arkbolt.sweep(BAR, {"device.voltage": it}),
+        "frequency": lambda it: arkbolt.admittance(BAR, frequency=it),
         "methods": lambda it: arkbolt.compare(WAVE, methods=it),
         "rtol": lambda it: arkbolt.compare(WAVE, rtol=it),
         "model": arkbolt.Model,

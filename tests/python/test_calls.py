@@ -26,6 +26,15 @@ def test_sweep_of_two_keys():
                                     "grid.cells": (16, 20)}), expected)
 
 
+def test_admittance_at_two_voltages():
+    expected = by_command("admittance", write("bar.ini", driver.BAR), "--frequency", "1e6,1e9,1e12",
+                          "--vary", "device.voltage=0,0.05", keys={"device.mobility": 300})
+    assert_same(arkbolt.admittance(BAR, {"device.mobility": 300}, frequency=[1e6, 1e9, 1e12],
+                                   vary={"device.voltage": [0, 0.05]}), expected)
+    with pytest.raises(ValueError, match="frequenc"):
+        arkbolt.admittance(BAR, frequency=-1)
+
+
 def test_compare_of_a_dict_with_a_table():
     write("start.csv", "0 1.5\n0.5 0.5\n1 1.5\n")
     expected = by_command("compare", write("wave.ini", driver.WAVE), "--methods", "bpr353,ars222",
@@ -115,6 +124,10 @@ def test_a_failed_case_raises_and_keeps_the_others():
         with pytest.raises(RuntimeError, match="1 of 3 cases failed") as raised:
             arkbolt.sweep(BAR, {"device.mobility": [400, -1, 200]})
     assert raised.value.result.case_status.values.tolist() == [1, 2, 1]
+    arkbolt.run(BAR, output="old.nc")
+    with pytest.raises(RuntimeError) as raised:
+        arkbolt.run(WELL, {"time.max_steps": 2, "time.rtol": 1e-8}, output="old.nc")
+    assert raised.value.result is None
 
 
 def test_plot_returns_the_commands_figure():

@@ -25,6 +25,8 @@ def solve(number):
         return arkbolt.sweep(BAR, FAMILY, {"device.length": f"{400 + number} nm"})
     if number % 4 == 1:
         return arkbolt.run(WAVE, {"constants.height": number / 100, **UNMEASURED})
+    if number % 4 == 2:
+        return arkbolt.admittance(BAR, frequency=1e9 * number)
     return arkbolt.run(BAR, {"device.voltage": number / 1000})
 
 

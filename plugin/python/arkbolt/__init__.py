@@ -7,15 +7,16 @@
 import importlib
 from typing import TYPE_CHECKING
 
-__all__ = ["ArkboltWarning", "InputError", "Model", "SolveError", "compare", "plot", "run", "sweep"]
+__all__ = ["ArkboltWarning", "InputError", "Model", "SolveError", "admittance", "compare", "plot",
+           "run", "sweep"]
 
 # A name is imported on its first use, as `arkbolt plot` needs neither the binding nor xarray.
 _HOMES = {"ArkboltWarning": "errors", "InputError": "errors", "SolveError": "errors",
           "Model": "model", "compare": "process", "plot": "figure", "run": "calls",
-          "sweep": "calls", "__version__": "library"}
+          "sweep": "calls", "admittance": "calls", "__version__": "library"}
 
 if TYPE_CHECKING:
-    from .calls import run, sweep
+    from .calls import admittance, run, sweep
     from .errors import ArkboltWarning, InputError, SolveError
     from .figure import plot
     from .model import Model

@@ -1,4 +1,5 @@
 """The commands that are calls of the library. Each writes its result file, and loads it."""
+import contextlib
 import os
 import tempfile
 from typing import Any, Callable, Mapping
@@ -8,9 +9,17 @@ from numpy.typing import ArrayLike
 
 from ._binding import ffi, lib
 from .errors import InputError, SolveError
-from .library import Array, Path, api, c_path, call, load, sized
+from .library import Array, Path, api, c_path, call, load, one_or_more, sized
 from .problem import Input, Problem, Settings
 from .work import Progress, Work
+
+
+def edition(path: bytes) -> tuple[int, int] | None:
+    """An old file stays until the new one has something to keep."""
+    with contextlib.suppress(OSError):
+        facts = os.stat(path)
+        return facts.st_ino, facts.st_mtime_ns
+    return None
 
 
 def result_of(work: Work, write: Callable[[Any], None], output: Path | None) -> xr.Dataset:
@@ -19,10 +28,12 @@ def result_of(work: Work, write: Callable[[Any], None], output: Path | None) -> 
         path = c_path(os.path.join(folder, "result.nc") if output is None else output, "output")
         if not path.endswith(b".nc"):
             raise InputError(f"{output}: this output is NetCDF; end its name in .nc")
+        old = edition(path)
         try:
             work.perform(lambda: write(ffi.new("char[]", path)))
         except SolveError as error:
-            error.result = load(path) if work.complete_cases and os.path.exists(path) else None
+            with contextlib.suppress(ValueError):  # the failure may be a write's
+                error.result = None if edition(path) == old else load(path)
             raise
         return load(path)
 
@@ -74,5 +85,24 @@ def sweep(problem: Problem, vary: Mapping[str, ArrayLike], settings: Settings | 
         call(lib.arkbolt_run_sweep, given.handle, api, sized(
             "arkbolt_sweep_options", key_count=len(varied), varied=varied, output=path, restart=old,
             callbacks=work.callbacks, report=lib.hear_case))
+
+    return result_of(work, write, output)
+
+
+def admittance(problem: Problem, settings: Settings | None = None, *, frequency: ArrayLike,
+               vary: Mapping[str, ArrayLike] | None = None, output: Path | None = None,
+               progress: Progress = True) -> xr.Dataset:
+    """The conductance and capacitance of a steady state, as `arkbolt admittance` gives them.
+
+    `frequency` is in Hz, and changes fastest along `case`. The rest is as for `sweep`.
+    """
+    given, work = Input(problem, settings), Work(progress)
+    frequencies = ffi.from_buffer("double[]", one_or_more(frequency, "frequency"))
+    varied = [] if vary is None else c_ranges(given.ranges(vary))
+
+    def write(path: Any) -> None:
+        call(lib.arkbolt_run_admittance, given.handle, api, sized(
+            "arkbolt_admittance_options", frequency_count=len(frequencies), frequencies=frequencies,
+            key_count=len(varied), varied=varied, output=path, callbacks=work.callbacks))
 
     return result_of(work, write, output)

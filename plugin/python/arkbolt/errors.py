@@ -11,7 +11,7 @@ class InputError(ValueError):
 
 
 class SolveError(RuntimeError):
-    """A computation that failed. `result` is a sweep's or a study's, if any case is complete."""
+    """A computation that failed. `result` has the cases or records that it wrote, if any."""
     key: str = ""
     result: xr.Dataset | None = None
 

@@ -68,6 +68,10 @@ def numbers(values: Any, what: str, rank: int = 1) -> Array:
     return array.astype(float)
 
 
+def one_or_more(values: Any, what: str) -> Array:
+    return numbers([values] if np.isscalar(values) else values, what)
+
+
 def load(path: bytes) -> xr.Dataset:
     """SciPy reads the file, as NetCDF's library may be at work in another thread."""
     call(lib.arkbolt_file_check, path)

@@ -9,14 +9,13 @@ import subprocess
 import tempfile
 from typing import Iterable, Iterator
 
-import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from .__main__ import command
 from ._binding import lib
 from .errors import InputError, SolveError
-from .library import Path, c_path, load, numbers
+from .library import Path, c_path, load, one_or_more
 from .problem import Input, Problem, Settings, Table
 from .work import INTERVAL, Progress, Work
 
@@ -43,8 +42,7 @@ def names_word(option: str, names: Names) -> bytes:
 
 
 def numbers_word(option: str, values: ArrayLike) -> bytes:
-    listed = numbers([values] if np.isscalar(values) else values, option).tolist()
-    return f"--{option}={','.join(map(repr, listed))}".encode()
+    return f"--{option}={','.join(map(repr, one_or_more(values, option).tolist()))}".encode()
 
 
 def lines_of(terminal: int, process: "subprocess.Popen[bytes]", work: Work) -> Iterator[str]:

@@ -24,8 +24,7 @@ class Work:
             raise InputError(f"progress must be a bool or a function, not {reprlib.repr(progress)}")
         self.progress = progress
         self.warnings: deque[tuple[str, str]] = deque()  # each message and its name
-        self.complete_cases: list[int] = []
-        self.listener = ffi.new_handle((self.warnings, self.complete_cases))
+        self.listener = ffi.new_handle(self.warnings)
         self.watch = ffi.new("Watch *", {"listener": self.listener})
         self.callbacks = {"progress": ffi.addressof(lib, "watch_progress"),
                           "warn": lib.hear_warning, "data": self.watch}
@@ -67,18 +66,18 @@ class Work:
         self.line = line
 
 
+def hear(watch: Any, message: str, name: str) -> None:
+    ffi.from_handle(ffi.cast("Watch *", watch).listener).append((message, name))
+
+
 def hear_warning(warning: Any, subject: Any, watch: Any) -> None:
-    warnings, _ = ffi.from_handle(ffi.cast("Watch *", watch).listener)
     whose = f"{text_of(subject)}: " if subject else ""
-    warnings.append((whose + text_of(warning.message), text_of(warning.name)))
+    hear(watch, whose + text_of(warning.message), text_of(warning.name))
 
 
 def hear_case(index: int, subject: Any, summary: Any, failure: Any, watch: Any) -> None:
-    warnings, complete_cases = ffi.from_handle(ffi.cast("Watch *", watch).listener)
     if failure:
-        warnings.append((f"{text_of(subject)} failed: {text_of(failure.message)}", ""))
-    else:
-        complete_cases.append(index)
+        hear(watch, f"{text_of(subject)} failed: {text_of(failure.message)}", "")
 
 
 ffi.def_extern()(hear_warning)
