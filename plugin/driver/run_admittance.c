@@ -135,9 +135,8 @@ static arkbolt_status run_states(Bridge *self, const arkbolt_input *input, arkbo
   for (; self->finished < self->states; self->finished++)
     TRY(run_state(self, self->finished, error));
   if (self->failed)
-    return FAIL(error, ARKBOLT_CODE_CONVERGENCE, "%d of %d states failed%s%s", self->failed,
-                self->states, self->file.has_case ? "; the others are in " : "",
-                self->file.has_case ? self->plan->output : "");
+    return FAIL(error, ARKBOLT_CODE_CONVERGENCE, "%d of %d states failed%s", self->failed,
+                self->states, self->file.has_case ? "; the result holds the others" : "");
   return ARKBOLT_OK;
 }
 

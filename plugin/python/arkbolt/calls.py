@@ -2,6 +2,7 @@
 import contextlib
 import os
 import tempfile
+from shutil import disk_usage
 from typing import Any, Callable, Mapping
 
 import xarray as xr
@@ -12,6 +13,15 @@ from .errors import InputError, SolveError
 from .library import Array, Path, api, c_path, call, load, one_or_more, sized
 from .problem import Input, Problem, Settings
 from .work import Progress, Work
+
+SHARED_MEMORY, AMPLE_BYTES = "/dev/shm", 2**30
+
+
+def scratch_place() -> str | None:
+    """A disk takes longer to sync a file than a small problem takes to solve. But a container may
+    have little shared memory."""
+    is_ample = os.access(SHARED_MEMORY, os.W_OK) and disk_usage(SHARED_MEMORY).free > AMPLE_BYTES
+    return SHARED_MEMORY if is_ample else None
 
 
 def edition(path: bytes) -> tuple[int, int] | None:
@@ -24,7 +34,7 @@ def edition(path: bytes) -> tuple[int, int] | None:
 
 def result_of(work: Work, write: Callable[[Any], None], output: Path | None) -> xr.Dataset:
     """`write` takes the file's path."""
-    with tempfile.TemporaryDirectory(prefix="arkbolt-") as folder:
+    with tempfile.TemporaryDirectory(prefix="arkbolt-", dir=scratch_place()) as folder:
         path = c_path(os.path.join(folder, "result.nc") if output is None else output, "output")
         if not path.endswith(b".nc"):
             raise InputError(f"{output}: this output is NetCDF; end its name in .nc")

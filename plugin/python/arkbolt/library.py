@@ -76,7 +76,7 @@ def load(path: bytes) -> xr.Dataset:
     """SciPy reads the file, as NetCDF's library may be at work in another thread."""
     call(lib.arkbolt_file_check, path)
     with open(path, "rb") as stream:
-        return xr.load_dataset(stream, engine="scipy")
+        return xr.load_dataset(stream, engine="scipy", decode_times=False)
 
 
 def open_module() -> Any:

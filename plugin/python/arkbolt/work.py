@@ -3,9 +3,10 @@ OpenMP's threads then end with the call, and a process that forks later does not
 import math
 import reprlib
 import sys
+import threading
 import time
 from collections import deque
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from typing import Any, Callable, TypeVar
 
 from ._binding import ffi, lib
@@ -16,6 +17,14 @@ Progress = bool | Callable[[float], object]
 Value = TypeVar("Value")
 
 FIRST_DELAY, INTERVAL = 0.5, 0.1  # in seconds
+
+
+def fulfil(future: Future[Value], task: Callable[[], Value]) -> None:
+    """An executor would refuse a caller that outlives the main thread."""
+    try:
+        future.set_result(task())
+    except BaseException as error:
+        future.set_exception(error)
 
 
 class Work:
@@ -33,17 +42,20 @@ class Work:
     def perform(self, task: Callable[[], Value]) -> Value:
         """The task must own all that C reads, as a second Ctrl-C leaves it to end by itself."""
         started = time.monotonic()
-        with ThreadPoolExecutor(1) as thread:
-            try:
-                future = thread.submit(task)
-                while not wait([future], INTERVAL).done:
-                    self.pass_warnings()
-                    self.show(self.watch.done, time.monotonic() - started)
-            except BaseException:
-                self.watch.stops = 1
-                raise
-            finally:
-                self.write("")
+        future: Future[Value] = Future()
+        thread = threading.Thread(target=fulfil, args=(future, task))
+        try:
+            thread.start()
+            while not wait([future], INTERVAL).done:
+                self.pass_warnings()
+                self.show(self.watch.done, time.monotonic() - started)
+        except BaseException:
+            self.watch.stops = 1
+            raise
+        finally:
+            self.write("")
+            if thread.is_alive():
+                thread.join()
         self.pass_warnings()
         return future.result()
 
