@@ -122,7 +122,7 @@ static void the_factors_stay_where_nothing_has_changed(void **unused) {
   exact_close(&host);
 }
 
-/* No function here depends on t, so the rates at a later time show the new value. */
+/* The rates become those of a model that had the new value from the start. */
 static void each_evaluation_reads_the_data(void **unused) {
   (void)unused;
   for (int variant = 0; variant < 6; variant++) {
@@ -134,18 +134,22 @@ static void each_evaluation_reads_the_data(void **unused) {
                                            &problem.source, &problem.rate, &problem.left_inflow};
     *functions[variant] =
         (arkbolt_function){variant == 2 ? slope_of : value_of, &value, 0, ARKBOLT_ARG_DENSITY};
-    exact host;
+    exact host, fresh;
     exact_open(&host, DRIFT, problem, NULL, 0);
     N_Vector *rates = N_VCloneVectorArray(3, host.state);
-    for (int i = 0; i < 3; i++) {
-      assert_int_equal(arkbolt_implicit_rhs(i == 2, host.state, rates[i], host.model), 0);
-      value = 2;
-    }
+    for (sunindextype i = 0; i < N_VGetLength(host.state); i++)
+      N_VGetArrayPointer(host.state)[i] += 0.01 * sin((double)i);
+    assert_false(arkbolt_implicit_rhs(1, host.state, rates[0], host.model));
+    value = 2;
+    exact_open(&fresh, DRIFT, problem, NULL, 0);
+    assert_false(arkbolt_implicit_rhs(1, host.state, rates[1], host.model) ||
+                 arkbolt_implicit_rhs(1, host.state, rates[2], fresh.model));
     for (int i = 0; i < 2; i++)
       N_VLinearSum(1, rates[i], -1, rates[2], rates[i]);
     assert_true(N_VMaxNorm(rates[0]) > 0.1);
-    assert_close(N_VMaxNorm(rates[1]), 0, 0);
+    assert_close(N_VMaxNorm(rates[1]), 0, 1e-12 * N_VMaxNorm(rates[2]));
     N_VDestroyVectorArray(rates, 3);
+    exact_close(&fresh);
     exact_close(&host);
   }
 }

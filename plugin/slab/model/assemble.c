@@ -185,6 +185,11 @@ static bool reread_rate(System *system, bool *changed) {
     *changed |= rate->typical != before;
     return rate->typical == before || !set_collisions(system, &system->fault);
   }
+  array_copy(system->density, rate->resting, cells);
+  if (!rate_sample(rate, &system->scheme.mesh, (Coefficient){0}, rate->resting, system->face_flux,
+                   &system->fault))
+    return false;
+  *changed |= !array_equal(system->density, rate->resting, cells);
   if (rate->uses_field && system_field_varies(system))
     return true;
   array_copy(system->density, rate->mean, cells);
@@ -209,6 +214,10 @@ bool system_reread(System *system, bool *matrix_changed) {
       (!*matrix_changed || !set_collisions(system, &system->fault)) &&
       (!function_uses(&problem->doping, ARKBOLT_ARG_T) || reread_doping(system, matrix_changed)) &&
       (!function_uses(&problem->rate, ARKBOLT_ARG_T) || reread_rate(system, matrix_changed));
-  system->version += *matrix_changed;
+  if (*matrix_changed) {
+    system->version++;
+    system->inflow_time = NAN;
+    system_follow_free_path(system);
+  }
   return read;
 }

@@ -55,12 +55,12 @@ static double flight(const System *system, Place place, int k) {
 }
 
 /* A speed that flies over several cells, as under the epi kernel, needs upwinding. */
-static void set_viscosities(System *system, arkbolt_splitting splitting) {
+static void set_viscosities(System *system) {
   Scheme *scheme = &system->scheme;
   scheme->viscosity = INFINITY;
   for (int face = 0; face <= (scheme->viscosity_stride ? scheme->mesh.cells : 0); face++) {
     const Place place = place_of(system, face);
-    const double least = viscosity(system, splitting, place);
+    const double least = viscosity(system, system->splitting, place);
     scheme->viscosity = fmin(scheme->viscosity, least);
     for (int k = 0; k < system->rule.speeds; k++) {
       const double cells = flight(system, place, k) / place.width;
@@ -81,6 +81,11 @@ static void set_wall_layers(System *system) {
       system->resolved[side][k] =
           1 / (1 + pow(place.width / fmax(layer, flight(system, place, k)), 4));
   }
+}
+
+void system_follow_free_path(System *system) {
+  set_viscosities(system);
+  set_wall_layers(system);
 }
 
 /* The paper's splittings keep the paper's scheme. */
@@ -146,8 +151,8 @@ void system_split(System *system, arkbolt_splitting splitting, arkbolt_treatment
   system->implicit_terms = terms & implicit;
   system->explicit_terms = terms & ~implicit;
   scheme->beta = beta;
-  set_viscosities(system, splitting);
-  set_wall_layers(system);
+  system->splitting = splitting;
+  system_follow_free_path(system);
   set_balance(system, splitting == ARKBOLT_SPLITTING_TRANSPORT && system_has_field(system));
 }
 

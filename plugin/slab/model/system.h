@@ -25,6 +25,7 @@ typedef struct System {
   ptrdiff_t size;
   double norm_scale[2 * MAX_SPEEDS]; /* |norm_scale cell| is the size of f in a cell */
 
+  arkbolt_splitting splitting;
   unsigned explicit_terms, implicit_terms;
   double *initial; /* laid out as the state, or one density per cell */
   int initial_stride;
@@ -68,6 +69,9 @@ void system_choose_walls(System *system);
 /* Puts each term on its side, and sets the flux that goes with the splitting. */
 void system_split(System *system, arkbolt_splitting splitting, arkbolt_treatment treatment,
                   double beta);
+
+/* Fits the viscosities and the walls to the collisions. */
+void system_follow_free_path(System *system);
 
 /* Caps the stiffness for steps of this size. */
 void system_expect_step(System *system, double step);

@@ -115,7 +115,7 @@ FUNCTION(negative_beyond_half, X, x > 0.5 ? -1 : 1);
 static void a_refusal_has_its_key_and_place_in_the_authors_units(void **unused) {
   (void)unused;
   SUNContext context = NULL;
-  assert_int_equal(SUNContext_Create(NULL, &context), 0);
+  assert_int_equal(arkbolt_context_create(&context), 0);
   const char *const keys[] = {"device.generation", "device.mobility", "grid.spacing"};
   for (int i = 0; i < COUNT(keys); i++) {
     arkbolt_problem problem = problem_at(0.1, 100);
