@@ -78,7 +78,10 @@ typedef enum arkbolt_quantity {
   /* Only ordinates have these three. The first two need no state. */
   ARKBOLT_KINETIC_ENERGY,        /* [energies] in kT, ascending */
   ARKBOLT_KINETIC_ENERGY_WEIGHT, /* [energies]: density = sum of weight times the next */
-  ARKBOLT_ENERGY_DISTRIBUTION    /* [cells][energies] the density per kT */
+  ARKBOLT_ENERGY_DISTRIBUTION,   /* [cells][energies] the density per kT */
+  /* [1] across the device itself, from the bias of rest. It differs from the problem's only in a
+   * circuit, whose state it completes: set it after a checkpoint. */
+  ARKBOLT_VOLTAGE
 } arkbolt_quantity;
 
 /* The number of values of a quantity; 0 for one that this version does not know. */

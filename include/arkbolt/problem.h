@@ -189,6 +189,12 @@ typedef struct arkbolt_problem {
   int directions;    /* grid.directions, an even number */
   int energy_level;  /* grid.energy_level, from 1 to 6; each has 1.5 times the nodes of the last */
   double energy_max; /* grid.energy_max, in kT */
+
+  /* A circuit at the right contact, which adds one value to the state. It needs Poisson's equation,
+   * and every term implicit. */
+  double resistance;        /* device.resistance: between `bias` and the contact, for a unit area */
+  int is_driven;            /* `current` takes the place of `bias` */
+  arkbolt_function current; /* device.current(t), as ARKBOLT_CURRENT has it */
 } arkbolt_problem;
 
 /* The defaults of a problem file. Only epsilon has none. */

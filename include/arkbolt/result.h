@@ -153,6 +153,7 @@ typedef struct arkbolt_case {
   double steps, residual, wall_seconds;
   char warnings[ARKBOLT_NAMES_BYTES]; /* their names, separated by spaces */
   double velocity, energy;            /* of a uniform material; else NaN */
+  double voltage, terminal_current;
 } arkbolt_case;
 
 /* Returns 0, and leaves the summary, unless the case is complete. */

@@ -33,6 +33,7 @@ typedef struct arkbolt_solution {
   int terminals;
   const double *conductance, *capacitance;
   double error_admittance;
+  double growth_rate, growth_frequency; /* of the warning "unstable-state"; else 0 */
 } arkbolt_solution;
 
 typedef enum arkbolt_event {

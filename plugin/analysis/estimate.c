@@ -219,6 +219,20 @@ static Estimate conclude(Estimator *self) {
   return estimate;
 }
 
+/* A circuit's current is judged as the flux is, and a voltage may be zero too. */
+static void complete_circuit_norm(const Pass *run, ErrorNorm *norm) {
+  for (int field = run->refinement->layout.field_count; field < run->layout.field_count; field++) {
+    FieldScale *scale = &norm->scales[field];
+    const double size = scale->size;
+    if (run->layout.fields[field].quantity == ARKBOLT_VOLTAGE) {
+      *scale = (FieldScale){.size = size, .faintest = FAINTEST_SHARE, .natural = 1};
+    } else if (run->layout.fields[field].quantity == ARKBOLT_CURRENT) {
+      *scale = norm->scales[TRACED_FLUX];
+      scale->size = fmax(size, scale->size);
+    }
+  }
+}
+
 Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowance allowance) {
   const Refinement *refinement = run->refinement;
   Estimator self = {.variants = {.run = run,
@@ -234,6 +248,7 @@ Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowa
                     .stepping = steps_are_standard(run) ? STEPPING_OWN : STEPPING_STANDARD};
   if (refinement->complete_norm)
     refinement->complete_norm(&run->subject, &self.norm);
+  complete_circuit_norm(run, &self.norm);
   self.variants.signal = STEP_SHARE * tolerance * self.norm.contrast;
   if (!run->subject.steady)
     measure_steps(&self);

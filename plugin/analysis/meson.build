@@ -7,6 +7,7 @@ module_sources += files(
   'spectroscopy.c',
   'steady_error.c',
   'steps.c',
+  'unstable_state.c',
   'variants.c',
   'verdict.c',
 )

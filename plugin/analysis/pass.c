@@ -12,7 +12,14 @@ enum { EARLY_RECORDS = 8, FEWEST_TRACED = 10, MOST_TRACED = 100, TRACED_CELLS = 
 static arkbolt_status describe_terminals(Pass *pass, arkbolt_error *error) {
   TraceLayout *layout = &pass->layout;
   *layout = pass->refinement->layout;
-  pass->spectroscopy.terminals = terminal_count(pass->subject.model->on);
+  const Discretisation *on = pass->subject.model->on;
+  pass->spectroscopy.terminals = terminal_count(device_of(on));
+  if (on->device)
+    layout->fields[layout->field_count++] =
+        (TracedField){"voltage", ARKBOLT_VOLTAGE, NORM_LARGEST, LUMPED, 0};
+  if (on->device && !pass->subject.steady)
+    layout->fields[layout->field_count++] =
+        (TracedField){"current", ARKBOLT_CURRENT, NORM_LARGEST, LUMPED, 0};
   if (pass->spectroscopy.task.count == 0)
     return ARKBOLT_OK;
   if (!pass->subject.steady)

@@ -1,5 +1,6 @@
 /* The calls of <arkbolt/solve.h>. */
 #include "analysis/predictor.h"
+#include "analysis/unstable_state.h"
 #include "analysis/verdict.h"
 #include "base/report.h"
 #include "base/tolerance.h"
@@ -17,7 +18,8 @@ typedef struct Solver {
   Predictor predictor;
   Revision grids;
   Sentence miss;
-  arkbolt_warning warnings[MAX_WARNINGS + 1];
+  UnstableState unstable;
+  arkbolt_warning warnings[MAX_WARNINGS + 2];
 } Solver;
 
 static void list_warnings(Solver *self, bool rules_of_thumb) {
@@ -26,6 +28,15 @@ static void list_warnings(Solver *self, bool rules_of_thumb) {
   for (int i = 0; (warning = arkbolt_model_warning(pass->subject.model, i)); i++)
     if ((pass_rule_of_thumb(pass, warning) != NULL) == rules_of_thumb)
       self->warnings[self->shown.warning_count++] = *warning;
+}
+
+/* In a circuit it covers the voltage and the current too. */
+static double error_of_flux(const Pass *pass, const Estimate *estimate) {
+  double error = estimate->total.of[TRACED_FLUX];
+  for (int field = pass->refinement->layout.field_count; field < pass->layout.field_count; field++)
+    if (field != pass_admittance_field(pass))
+      error = fmax(error, estimate->total.of[field]);
+  return error;
 }
 
 /* Brings what the host sees up to date. */
@@ -39,7 +50,7 @@ static void show(Solver *self) {
                          .state = pass->state,
                          .t = pass->t,
                          .error_density = estimate->total.of[TRACED_DENSITY],
-                         .error_flux = estimate->total.of[TRACED_FLUX],
+                         .error_flux = error_of_flux(pass, estimate),
                          .flux_is_zero = estimate->flux_is_zero,
                          .has_open_grids = self->shown.has_open_grids,
                          .is_cut_short = self->task.is_cut_short,
@@ -47,6 +58,8 @@ static void show(Solver *self) {
                          .statistics = &pass->statistics,
                          .work = pass->work,
                          .wall_seconds = pass->wall_seconds,
+                         .growth_rate = self->unstable.growth_rate,
+                         .growth_frequency = self->unstable.frequency,
                          .terminals = pass->spectroscopy.terminals,
                          .conductance = pass->spectroscopy.conductance,
                          .capacitance = pass->spectroscopy.capacitance,
@@ -57,6 +70,9 @@ static void show(Solver *self) {
     self->shown.unmeasured = estimate_is_whole(estimate) ? NULL : verdict_unmeasured(self->result);
     self->warnings[self->shown.warning_count++] = (arkbolt_warning){"inaccurate", self->miss.text};
   }
+  if (self->unstable.name)
+    self->warnings[self->shown.warning_count++] =
+        (arkbolt_warning){self->unstable.name, self->unstable.message.text};
   list_warnings(self, false);
   self->shown.firm_warnings = self->shown.warning_count;
   if (!is_met)
@@ -261,8 +277,10 @@ arkbolt_status arkbolt_solution_compute(arkbolt_solution *solution, arkbolt_erro
   Candidate *first = self->result;
   first->pass.limit = options->is_quick ? options->budget : INFINITY;
   first->status = pass_run(&first->pass, &schedule, &first->error);
-  const arkbolt_status status =
+  arkbolt_status status =
       options->tolerance > 0 && !self->task.meter.stopped ? improve(self, error) : ARKBOLT_OK;
+  if (!status && !self->result->status)
+    status = unstable_state_find(&self->result->pass, &self->unstable, error);
   show(self);
   TRY(status);
   if (self->result->status && error)
@@ -278,7 +296,10 @@ arkbolt_status arkbolt_solution_follow(arkbolt_solution *solution, double parame
   Pass *pass = &self->result->pass;
   self->is_computed = true;
   predictor_guess(&self->predictor, pass, parameter);
-  const arkbolt_status status = pass_run(pass, &(Schedule){.notify = notify, .data = self}, error);
+  self->unstable = (UnstableState){0};
+  arkbolt_status status = pass_run(pass, &(Schedule){.notify = notify, .data = self}, error);
+  if (!status)
+    status = unstable_state_find(pass, &self->unstable, error);
   if (!status)
     predictor_learn(&self->predictor, pass->state, parameter);
   show(self);

@@ -1,6 +1,7 @@
 #include "analysis/spectroscopy.h"
 
 #include "integrate/model.h"
+#include "terminals/circuit.h"
 #include <stdlib.h>
 
 /* The linear solves may err by this share of the tolerance, within these bounds. */
@@ -46,18 +47,47 @@ static void take_parts(const Spectroscopy *self, const double complex *matrices,
         fmin(most, self->sizes[2 * at] / (2 * M_PI * self->task.frequencies[at]));
 }
 
+/* What the sources see of a matrix, with a resistance before one terminal. */
+static void add_resistance(const Load *load, int terminals, double complex *matrix) {
+  const int k = load->terminal;
+  const double complex divider = 1 + load->resistance * matrix[k * terminals + k];
+  for (int b = 0; b < terminals; b++)
+    matrix[k * terminals + b] /= divider;
+  for (int a = 0; a < terminals; a++) {
+    const double complex drop = a == k ? 0 : load->resistance * matrix[a * terminals + k];
+    for (int b = 0; b < terminals && a != k; b++)
+      matrix[a * terminals + b] =
+          b == k ? matrix[a * terminals + b] / divider
+                 : matrix[a * terminals + b] - drop * matrix[k * terminals + b];
+  }
+}
+
+static bool respond(const Spectroscopy *self, arkbolt_model *model, double t, N_Vector state,
+                    double complex *matrices, double *geometric) {
+  Discretisation *on = model->on;
+  SmallSignal signal = {0};
+  N_Vector part = circuit_enter(on, t, state, &(View){0});
+  const bool found = part &&
+                     small_signal_create(&signal, device_of(on),
+                                         circuit_device_solver(on, &model->whole), t, part) &&
+                     admittance_find(&signal, &self->task, matrices, geometric);
+  small_signal_destroy(&signal);
+  circuit_leave(on);
+  const Loads loads = loads_of(on->problem);
+  for (int k = 0; found && k < loads.count; k++)
+    for (size_t at = 0; at < (size_t)self->task.count; at++)
+      add_resistance(&loads.list[k], self->terminals, matrices + at * entries_of(self));
+  return found;
+}
+
 arkbolt_status spectroscopy_find(Spectroscopy *self, arkbolt_model *model, double t, N_Vector state,
                                  arkbolt_error *error) {
   spectroscopy_clear(self);
   const size_t count = spectroscopy_count(self) / 2;
   double complex *matrices = calloc(count, sizeof *matrices);
   double *parts = calloc(2 * (count + (size_t)self->task.count), sizeof *parts), geometric = 0;
-  SmallSignal signal = {0};
-  const bool found = matrices && parts
-                         ? small_signal_create(&signal, model->on, &model->whole, t, state) &&
-                               admittance_find(&signal, &self->task, matrices, &geometric)
-                         : !NO_MEMORY(model->on->fault);
-  small_signal_destroy(&signal);
+  const bool found = matrices && parts ? respond(self, model, t, state, matrices, &geometric)
+                                       : !NO_MEMORY(model->on->fault);
   if (found) {
     self->conductance = parts;
     self->capacitance = parts + count;

@@ -72,7 +72,7 @@ static arkbolt_status run_variant(const Variants *all, Variant variant, Pass *pa
   Setup setup;
   if (!set_up(all, variant, &pass->revision, &setup))
     return NO_MEMORY(error);
-  TRY(model_create_with(own->model->on->ops, &setup.problem, &setup.settings,
+  TRY(model_create_with(device_of(own->model->on)->ops, &setup.problem, &setup.settings,
                         own->model->on->like->sunctx, &pass->subject.model, error));
   pass->subject.model->on->steady_slack = all->slack;
   TRY(pass_open(pass, error));

@@ -20,6 +20,8 @@ static inline bool problem_is_at_rest(const arkbolt_problem *problem, double t) 
     return false;
   if (problem->left == ARKBOLT_BOUNDARY_REFLECT || problem->right == ARKBOLT_BOUNDARY_REFLECT)
     return true;
+  if (problem->is_driven)
+    return function_at(&problem->current, &(arkbolt_point){.t = t}) == 0;
   const double drop = potential_drop(problem, t);
   double levels = 0;
   if (problem->left == ARKBOLT_BOUNDARY_INFLOW) {

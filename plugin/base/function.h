@@ -29,10 +29,14 @@ static inline bool inflow_depends_on_time(const arkbolt_problem *problem) {
           function_uses(&problem->right_inflow, ARKBOLT_ARG_T));
 }
 
+static inline const arkbolt_function *problem_drive(const arkbolt_problem *problem) {
+  return problem->is_driven ? &problem->current : &problem->bias;
+}
+
 static inline bool problem_depends_on_time(const arkbolt_problem *problem) {
   return inflow_depends_on_time(problem) || function_uses(&problem->source, ARKBOLT_ARG_T) ||
          function_uses(&problem->potential, ARKBOLT_ARG_T) ||
-         function_uses(&problem->bias, ARKBOLT_ARG_T);
+         function_uses(problem_drive(problem), ARKBOLT_ARG_T);
 }
 
 #endif

@@ -45,6 +45,7 @@ typedef struct Discretisation {
   Counts counts;
   Warnings warnings;
   arkbolt_error *fault;
+  struct Discretisation *device; /* NULL, unless this is a circuit around that */
 } Discretisation;
 
 /* In the field that was last evaluated. */
@@ -113,6 +114,11 @@ struct Operations {
 
   const struct TerminalOperations *terminals; /* core/terminal_operations.h */
 
+  /* A circuit's, in the place of `create`: it takes the table of its device. */
+  arkbolt_status (*surround)(const Operations *device, const arkbolt_problem *problem,
+                             Choices *choices, SUNContext context, Discretisation **created,
+                             arkbolt_error *error);
+
   /* Reads anew the host's functions, which may have changed since the last call that stepped. */
   bool (*reread)(Discretisation *self, bool *matrix_changed);
   /* Counts a state among the data against which later ones are judged. */
@@ -136,6 +142,10 @@ struct Operations {
   SUNMatrix (*jacobian_create)(Discretisation *self);
   bool (*jacobian)(Discretisation *self, double t, N_Vector state, SUNMatrix matrix);
 };
+
+static inline Discretisation *device_of(const Discretisation *self) {
+  return self->device ? self->device : (Discretisation *)self;
+}
 
 /* Counts the evaluation. A side with no terms gives zeros. */
 static inline bool evaluate_side(Discretisation *self, Side side, double t, N_Vector state,

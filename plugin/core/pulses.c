@@ -46,7 +46,7 @@ static void add_series(SeriesList *all, const arkbolt_problem *problem,
 
 static SeriesList series_of(const arkbolt_problem *problem) {
   SeriesList all = {0};
-  add_series(&all, problem, &problem->bias, false);
+  add_series(&all, problem, problem_drive(problem), false);
   if (problem->left == ARKBOLT_BOUNDARY_INFLOW)
     add_series(&all, problem, &problem->left_inflow, false);
   if (problem->right == ARKBOLT_BOUNDARY_INFLOW)

@@ -4,6 +4,7 @@
 #include "base/function.h"
 #include "nonlinear/steady.h"
 #include "stability/instability.h"
+#include "terminals/circuit.h"
 #include <sundials/sundials_version.h>
 
 /* Shares of the data's scale: the least absolute tolerance, above round-off, and the one at a fixed
@@ -71,7 +72,7 @@ arkbolt_status model_create_with(const Operations *ops, const arkbolt_problem *p
   if (!status)
     status = choices_create(&created->choices, settings, error);
   if (!status)
-    status = ops->create(problem, &created->choices, context, &created->on, error);
+    status = circuit_create(ops, problem, &created->choices, context, &created->on, error);
   if (!status) {
     choose_limits(created, settings->atol > 0);
     status = find_start(created, error);

@@ -2,6 +2,7 @@
 #include "integrate/model.h"
 
 #include "nonlinear/steady.h"
+#include "terminals/circuit.h"
 
 N_Vector arkbolt_state_create(arkbolt_model *model) {
   N_Vector state = N_VClone(model->on->like);
@@ -13,6 +14,8 @@ N_Vector arkbolt_state_create(arkbolt_model *model) {
 }
 
 size_t arkbolt_count(const arkbolt_model *model, arkbolt_quantity quantity) {
+  if (quantity == ARKBOLT_VOLTAGE)
+    return (size_t)terminal_count(device_of(model->on));
   return model->on->ops->count(model->on, quantity);
 }
 
@@ -29,8 +32,11 @@ arkbolt_status arkbolt_get(arkbolt_model *model, arkbolt_quantity quantity, doub
   if (needs_state(quantity) && !own)
     return refuse_vector(model, error);
   Discretisation *on = model->on;
-  return model_reread(model) && on->ops->get(on, quantity, t, own, values) ? ARKBOLT_OK
-                                                                           : pass_fault(on, error);
+  return model_reread(model) &&
+                 (quantity == ARKBOLT_VOLTAGE ? circuit_voltages(on, t, own, values)
+                                              : on->ops->get(on, quantity, t, own, values))
+             ? ARKBOLT_OK
+             : pass_fault(on, error);
 }
 
 static void note_new_state(arkbolt_model *model, N_Vector state, bool is_checkpoint) {
@@ -44,16 +50,19 @@ arkbolt_status arkbolt_set(arkbolt_model *model, arkbolt_quantity quantity, cons
   N_Vector own = state_view(model, state, &(View){0});
   if (!own)
     return refuse_vector(model, error);
-  if (!values || (quantity != ARKBOLT_CHECKPOINT && quantity != ARKBOLT_DISTRIBUTION))
-    return REFUSE(error, "", "only a checkpoint or a distribution sets a state");
+  if (!values || (quantity != ARKBOLT_CHECKPOINT && quantity != ARKBOLT_DISTRIBUTION &&
+                  quantity != ARKBOLT_VOLTAGE))
+    return REFUSE(error, "", "only a checkpoint, a distribution or a voltage sets a state");
   if (quantity == ARKBOLT_DISTRIBUTION && model->on->traits.has_hidden_momentum)
     return REFUSE(error, "grid.momentum",
                   "the velocity along x does not fix a state of the ordinates: set a checkpoint");
   for (size_t i = 0, count = arkbolt_count(model, quantity); i < count; i++)
     if (!isfinite(values[i]))
       return REFUSE(error, "", "value %zu of the new state is not finite", i);
+  if (quantity == ARKBOLT_VOLTAGE && !model->on->device)
+    return ARKBOLT_OK;
   model->on->ops->set(model->on, quantity, values, own);
-  note_new_state(model, own, quantity == ARKBOLT_CHECKPOINT);
+  note_new_state(model, own, quantity != ARKBOLT_DISTRIBUTION);
   return ARKBOLT_OK;
 }
 
@@ -65,8 +74,10 @@ arkbolt_status arkbolt_transfer(const arkbolt_model *from, N_Vector old, arkbolt
   if (!source || !target)
     return refuse_vector(source ? to : from, error);
   const arkbolt_problem *a = from->on->problem, *b = to->on->problem;
-  if (from->on->ops != to->on->ops)
-    return REFUSE(error, "", "a state moves only between models of one discretisation");
+  if (device_of(from->on)->ops != device_of(to->on)->ops || !from->on->device != !to->on->device)
+    return REFUSE(error, "",
+                  "a state moves only between models of one discretisation, both with a circuit or "
+                  "both without");
   if (a->x_min != b->x_min || a->x_max != b->x_max)
     return REFUSE(error, "", "a state moves only within one domain, not from (%g, %g) to (%g, %g)",
                   a->x_min, a->x_max, b->x_min, b->x_max);

@@ -15,14 +15,17 @@ arkbolt_status operating_point_find(const Discretisation *of, bool equilibrium, 
   arkbolt_settings settings = *of->settings;
   settings.end = INFINITY;
   if (equilibrium) {
-    problem.source = (arkbolt_function){0};
-    problem.bias = (arkbolt_function){.constant = of->ops->steady->rest_bias(of, 0)};
+    problem.source = problem.current = (arkbolt_function){0};
+    problem.bias =
+        (arkbolt_function){.constant = device_of(of)->ops->steady->rest_bias(device_of(of), 0)};
   }
   Choices choices;
   Discretisation *on = NULL;
   arkbolt_status status = choices_create(&choices, &settings, error);
   if (!status)
-    status = of->ops->create(&problem, &choices, of->like->sunctx, &on, error);
+    status = of->device ? of->ops->surround(of->device->ops, &problem, &choices, of->like->sunctx,
+                                            &on, error)
+                        : of->ops->create(&problem, &choices, of->like->sunctx, &on, error);
   if (!status)
     status = solve(on, state, error);
   if (on)

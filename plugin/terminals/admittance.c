@@ -192,7 +192,7 @@ bool admittance_find(SmallSignal *signal, const AdmittanceTask *task, double com
                      double *geometric) {
   Column *column = calloc(1, sizeof *column);
   const double **sorted = (const double **)malloc((size_t)task->count * sizeof *sorted);
-  N_Vector work = N_VClone(signal->state);
+  N_Vector work = N_VClone(signal->on->like);
   bool found = column && sorted && work ? arnoldi_create(&column->arnoldi, signal)
                                         : !NO_MEMORY(signal->on->fault);
   if (found) {

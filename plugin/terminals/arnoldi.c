@@ -10,7 +10,7 @@ bool arnoldi_create(Arnoldi *self, SmallSignal *signal) {
   const double fitting = MOST_BYTES / (sizeof(double) * (double)N_VGetLength(signal->state));
   *self = (Arnoldi){.signal = signal,
                     .most = (int)fmin(ARNOLDI_MOST, fmax(FEWEST, fitting)),
-                    .basis = {N_VClone(signal->state)},
+                    .basis = {N_VClone(signal->on->like)},
                     .columns = malloc(ARNOLDI_MOST * sizeof *self->columns)};
   return (self->basis[0] && self->columns) || !NO_MEMORY(signal->on->fault);
 }

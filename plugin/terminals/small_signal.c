@@ -22,14 +22,14 @@ bool small_signal_create(SmallSignal *self, Discretisation *on, Preconditioner *
                         .t = t,
                         .shift = NAN,
                         .state = state,
-                        .weights = N_VClone(state),
-                        .moved = N_VClone(state),
-                        .rate = N_VClone(state),
-                        .change = N_VClone(state),
+                        .weights = N_VClone(on->like),
+                        .moved = N_VClone(on->like),
+                        .rate = N_VClone(on->like),
+                        .change = N_VClone(on->like),
                         .points = on->ops->count(on, ARKBOLT_POTENTIAL)};
   self->potential = array_create(2 * (ptrdiff_t)self->points);
   if (!self->solver || !self->weights || !self->moved || !self->rate || !self->change ||
-      !self->potential || !anderson_create(&self->anderson, state, COMBINED_STEPS))
+      !self->potential || !anderson_create(&self->anderson, on->like, COMBINED_STEPS))
     return !NO_MEMORY(on->fault);
   if (!on->ops->get(on, ARKBOLT_POTENTIAL, t, state, self->potential))
     return false;

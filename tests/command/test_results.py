@@ -33,7 +33,7 @@ def test_device_has_units_that_udunits_and_xarray_read():
                 "density": "cm^-3", "doping": "cm^-3", "potential": "volt", "field": "V/cm",
                 "v": "cm/s", "v_weight": "cm/s", "velocity": "cm/s", "temperature": "kelvin",
                 "f": "cm^-3/(cm/s)", "current": "A/cm^2", "mass": "cm^-2", "wall_seconds": "s",
-                "energy": "eV",
+                "energy": "eV", "voltage": "volt",
                 **dict.fromkeys(["flux", "face_flux", "flux_left", "flux_right"], "cm^-2/s")}
     with xr.open_dataset("out.nc") as run:
         assert list(run.time.values) == [0, 0.1, 0.2, 0.3]

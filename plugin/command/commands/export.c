@@ -46,7 +46,8 @@ static void select_history(selection *self, bool is_sweep) {
   add_columns(self, is_sweep ? NAMES("parameter", "parameter2") : NAMES("time"), 0);
   if (self->cells == 1) /* a uniform material */
     add_columns(self, NAMES("velocity", "energy"), 0);
-  add_columns(self, NAMES("current", "flux_left", "flux_right", "mass"), 0);
+  add_columns(
+      self, NAMES("current", "terminal_current", "voltage", "flux_left", "flux_right", "mass"), 0);
   if (is_sweep)
     add_columns(self, NAMES("time", "error_density", "error_flux"), 0);
   add_columns(self,

@@ -93,6 +93,18 @@ static const column result_columns[] = {
     {"error_flux", COLUMN_SMALL, NULL},   {"status", COLUMN_TEXT, NULL},
     {"warnings", COLUMN_TEXT, NULL},      {"message", COLUMN_REMARK, NULL}};
 
+/* Whether a key is given or varied. */
+static bool has_key(const sweep *self, const char *key) {
+  bool found = setting_is_given(self->task->input, key);
+  for (int i = 0; i < self->key_count; i++)
+    found = found || !strcmp(self->varied[i].key, key);
+  return found;
+}
+
+static bool has_circuit(const sweep *self) {
+  return has_key(self, "device.resistance") || has_key(self, "device.current");
+}
+
 /* `first` is that of the result columns. */
 static void add_row(const sweep *self, table *rows, int index, int first) {
   static const char *const outcomes[] = {"not-run", "complete", "failed"};
@@ -106,19 +118,15 @@ static void add_row(const sweep *self, table *rows, int index, int first) {
                             found->error_flux};
   for (int key = 0, rest = index; key < self->key_count; rest /= self->varied[key++].count)
     table_number(rows, self->varied[key].values[rest % self->varied[key].count]);
+  if (has_circuit(self))
+    table_number(rows, kept->outcome == CASE_COMPLETE ? found->voltage : NAN);
+  if (has_key(self, "device.area"))
+    table_number(rows, kept->outcome == CASE_COMPLETE ? found->terminal_current : NAN);
   for (int i = first; i < LENGTH(results); i++)
     table_number(rows, kept->outcome == CASE_COMPLETE ? results[i] : NAN);
   table_text(rows, outcomes[kept->outcome]);
   table_text(rows, found->warnings);
   table_text(rows, kept->failure ? kept->failure : "");
-}
-
-/* Whether a key is given or varied. */
-static bool has_key(const sweep *self, const char *key) {
-  bool found = setting_is_given(self->task->input, key);
-  for (int i = 0; i < self->key_count; i++)
-    found = found || !strcmp(self->varied[i].key, key);
-  return found;
 }
 
 static int first_column(const sweep *self) {
@@ -143,6 +151,10 @@ static arkbolt_status report(const sweep *self, bool is_stored, arkbolt_error *e
   for (const range *varied = self->varied; varied < self->varied + self->key_count; varied++)
     table_column(&rows, (column){varied->key, COLUMN_PRECISE, NULL},
                  arkbolt_input_key_unit(self->task->input, varied->key));
+  if (has_circuit(self))
+    table_column(&rows, (column){"voltage", COLUMN_PRECISE, NULL}, "V");
+  if (has_key(self, "device.area"))
+    table_column(&rows, (column){"terminal_current", COLUMN_PRECISE, NULL}, "A");
   const int first = first_column(self);
   for (int i = first; i < LENGTH(result_columns); i++) {
     table_column(&rows, result_columns[i], units[i]);

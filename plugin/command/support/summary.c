@@ -95,6 +95,10 @@ static void print_answers(const simulation *sim) {
     print_quantity(sim, "current", ARKBOLT_CURRENT, sim->units->current);
   if (sim->problem->gamma > 0 && !function_is_zero(&sim->problem->source))
     emit(stdout, "            at the right contact; with a source, the left one carries another\n");
+  if (sim->units->terminal_current.scale > 0)
+    print_quantity(sim, "terminal", ARKBOLT_CURRENT, sim->units->terminal_current);
+  if (sim->problem->is_driven || sim->problem->resistance > 0)
+    print_quantity(sim, "voltage", ARKBOLT_VOLTAGE, sim->units->potential);
 }
 
 void summary_print(const simulation *sim, const arkbolt_input *given, const char *output) {

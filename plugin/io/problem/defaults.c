@@ -65,6 +65,8 @@ static const char *device_default(const arkbolt_input *input, const key *entry) 
   const char *const named = input->assignments[index].value;
   const int word = named ? key_word(key_at(index), named) : 0;
   const material *const substance = material_at(word < 0 ? 0 : word);
+  if (strcmp(entry->name, "device.voltage") == 0 && given(input, "device.current"))
+    return NULL;
   if (strcmp(entry->name, "device.mass") == 0)
     return substance->mass;
   if (strcmp(entry->name, "device.permittivity") == 0)

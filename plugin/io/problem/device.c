@@ -161,8 +161,22 @@ static arkbolt_status find_contact(const coefficient_set *set, device *self, int
 
 arkbolt_units scaled_units(void) {
   const arkbolt_unit one = {1, "1"};
-  return (arkbolt_units){
-      sizeof(arkbolt_units), 0, one, one, one, one, one, one, one, one, one, one, one, one, one};
+  return (arkbolt_units){sizeof(arkbolt_units),
+                         0,
+                         one,
+                         one,
+                         one,
+                         one,
+                         one,
+                         one,
+                         one,
+                         one,
+                         one,
+                         one,
+                         one,
+                         one,
+                         one,
+                         {0, "1"}};
 }
 
 static void find_scales(device *self) {
@@ -176,21 +190,23 @@ static void find_scales(device *self) {
   self->gamma = self->keys.permittivity * VACUUM_PERMITTIVITY * volt /
                 (CHARGE * density / (CM * CM * CM) * length * length);
   const double flux = density * self->epsilon * speed / CM;
-  self->units = (arkbolt_units){.size = sizeof(arkbolt_units),
-                                .is_device = 1,
-                                .x = {self->keys.length, LENGTH_UNIT},
-                                .time = {length / (self->epsilon * speed) / PICOSECOND, TIME_UNIT},
-                                .velocity = {speed / CM, "cm s-1"},
-                                .density = {density, DENSITY_UNIT},
-                                .potential = {volt, "V"},
-                                .field = {volt / (length / CM), "V cm-1"},
-                                .temperature = {self->keys.temperature, "K"},
-                                .flux = {flux, "cm-2 s-1"},
-                                .current = {CHARGE * flux, "A cm-2"},
-                                .mass = {density * length / CM, "cm-2"},
-                                .distribution = {density / (speed / CM), "cm-4 s"},
-                                .energy = {volt / 2, "eV"},
-                                .energy_distribution = {density / (volt / 2), "cm-3 eV-1"}};
+  self->units = (arkbolt_units){
+      .size = sizeof(arkbolt_units),
+      .is_device = 1,
+      .x = {self->keys.length, LENGTH_UNIT},
+      .time = {length / (self->epsilon * speed) / PICOSECOND, TIME_UNIT},
+      .velocity = {speed / CM, "cm s-1"},
+      .density = {density, DENSITY_UNIT},
+      .potential = {volt, "V"},
+      .field = {volt / (length / CM), "V cm-1"},
+      .temperature = {self->keys.temperature, "K"},
+      .flux = {flux, "cm-2 s-1"},
+      .current = {CHARGE * flux, "A cm-2"},
+      .mass = {density * length / CM, "cm-2"},
+      .distribution = {density / (speed / CM), "cm-4 s"},
+      .energy = {volt / 2, "eV"},
+      .energy_distribution = {density / (volt / 2), "cm-3 eV-1"},
+      .terminal_current = {CHARGE * flux * self->keys.area * (MICRON / CM) * (MICRON / CM), "A"}};
 }
 
 static arkbolt_status check_scales(const coefficient_set *set, const device *self,
@@ -219,10 +235,26 @@ static arkbolt_status create_uniform(coefficient_set *set, device *self, arkbolt
   return create(set, "device.field", &self->field, error);
 }
 
+static arkbolt_status create_drive(coefficient_set *set, device *self, arkbolt_error *error) {
+  const int is_driven = input_value(set->input, key_find("device.current")) != NULL;
+  if (self->keys.resistance < 0)
+    return REFUSE_KEY(set, "device.resistance", error, "must not be negative");
+  if (self->keys.area == 0 && (is_driven || self->keys.resistance > 0))
+    return REFUSE_KEY(set, is_driven ? "device.current" : "device.resistance", error,
+                      "needs device.area, which turns a current into a current density");
+  if (!is_driven)
+    return create(set, "device.voltage", &self->voltage, error);
+  if (input_value(set->input, key_find("device.voltage")))
+    return REFUSE_KEY(set, "device.current", error,
+                      "takes the place of device.voltage, so remove one; --set device.voltage= "
+                      "removes that");
+  return create(set, "device.current", &self->current, error);
+}
+
 static arkbolt_status create_ends(coefficient_set *set, device *self, arkbolt_error *error) {
   for (int side = 0; side < 2; side++)
     TRY(find_contact(set, self, side, error));
-  TRY(create(set, "device.voltage", &self->voltage, error));
+  TRY(create_drive(set, self, error));
   return create(set, "device.generation", &self->generation, error);
 }
 
@@ -262,14 +294,31 @@ static void scale_uniform(const device *made, arkbolt_problem *problem) {
   problem->graded = 0;
 }
 
+/* At rest the density goes as exp(2 potential). */
+static double built_in_potential(const device *made) {
+  return (log(made->contacts[1]) - log(made->contacts[0])) / 2;
+}
+
+static void scale_drive(const device *made, arkbolt_problem *problem) {
+  const arkbolt_units *const units = &made->units;
+  problem->resistance =
+      made->keys.resistance * units->terminal_current.scale / units->potential.scale;
+  problem->is_driven = made->current != NULL;
+  if (made->current) {
+    problem->current = scaled(made->current, units, 1 / units->terminal_current.scale);
+    problem->bias = (arkbolt_function){.constant = built_in_potential(made)};
+    return;
+  }
+  made->voltage->scale.offset = built_in_potential(made);
+  problem->bias = scaled(made->voltage, units, 1 / units->potential.scale);
+}
+
 static void scale_ends(const coefficient_set *set, const device *made, arkbolt_problem *problem) {
   const arkbolt_units *const units = &made->units;
   const double density = units->density.scale;
   problem->gamma = made->gamma;
   problem->initial = problem->doping;
-  /* At rest the density goes as exp(2 potential), which gives the built-in potential. */
-  made->voltage->scale.offset = (log(made->contacts[1]) - log(made->contacts[0])) / 2;
-  problem->bias = scaled(made->voltage, units, 1 / units->potential.scale);
+  scale_drive(made, problem);
   problem->source = scaled(made->generation, units, units->time.scale * PICOSECOND / density);
   problem->left = problem->right = ARKBOLT_BOUNDARY_INFLOW;
   problem->left_inflow = (arkbolt_function){.constant = made->contacts[0] / density};
@@ -326,7 +375,7 @@ void device_remarks(const device *made, remark remarks[REMARK_COUNT]) {
            sqrt(made->gamma / 2) * nanometres, made->gamma);
   remarks[2].key = "device.voltage";
   snprintf(remarks[2].text, size, "the built-in potential of %.4g V is added to it",
-           made->voltage->scale.offset * made->units.potential.scale);
+           built_in_potential(made) * made->units.potential.scale);
   remarks[3].key = "device.states";
   snprintf(remarks[3].text, size, "%.4g; the contacts emit %.4g and %.4g " DENSITY_UNIT,
            made->keys.states, made->contacts[0], made->contacts[1]);

@@ -12,9 +12,9 @@
 typedef struct device {
   device_keys keys; /* with the states resolved */
   coefficient *doping;
-  coefficient *mobility;             /* NULL under phonons */
-  coefficient *voltage, *generation; /* NULL in a uniform material */
-  coefficient *field;                /* NULL in any other */
+  coefficient *mobility;                       /* NULL under phonons */
+  coefficient *voltage, *current, *generation; /* NULL in a uniform material */
+  coefficient *field;                          /* NULL in any other */
   double most_doping, least_doping, lightest_x;
   double contacts[2];    /* the densities that they emit */
   double unit_mobility;  /* at the least doping and in no field, where the collision rate is 1 */

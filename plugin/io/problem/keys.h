@@ -9,7 +9,7 @@
 
 /* The numbers of a [device] section, in the units of their keys. */
 typedef struct device_keys {
-  double length, mass, permittivity, states, temperature, barriers[2];
+  double length, mass, permittivity, states, temperature, barriers[2], resistance, area;
   int material, contacts;
 } device_keys;
 
@@ -67,7 +67,7 @@ typedef struct key {
   const char *in_device;    /* the default in a device file, if that is another */
 } key;
 
-enum { KEY_COUNT = 68 };
+enum { KEY_COUNT = 71 };
 
 const key *key_at(int index);
 

@@ -170,7 +170,8 @@ static void warn_of_short_mobility(const coefficient_set *set, const device *mad
 
 void warn_of_units(const coefficient_set *set, const device *made) {
   const device_keys *const keys = &made->keys;
-  const double drive = most_of(set, made->field ? made->field : made->voltage);
+  const coefficient *const source = made->field ? made->field : made->voltage;
+  const double drive = source && keys->resistance == 0 ? most_of(set, source) : 0;
   warn_of_short_mobility(set, made, made->field ? drive : 1e4 * drive / made->keys.length);
   /* Each range holds all real devices, and leaves out the same number in the unit that is named. */
   const struct {
@@ -189,6 +190,7 @@ void warn_of_units(const coefficient_set *set, const device *made) {
                 {"device.right_barrier", keys->barriers[1], -0.5, 4, "meV", "meV"},
                 /* 1,000 V/um is beyond the breakdown of any semiconductor. */
                 {"device.voltage", drive, 0, fmax(1000 * keys->length, 10), "", "mV"},
+                {"device.area", keys->area, 1e-6, 1e12, "cm2 or m2", "nm2"},
                 {"device.field", drive, 0, 1e7, "", "V/m"},
                 {"time.end", set->end, 1e-4, INFINITY, "s", ""}};
   for (int i = 0; i < KEY_COUNT; i++)

@@ -42,12 +42,16 @@ int input_has_unit(const arkbolt_input *input, int index) {
   return !expression_is_valid(text, index < KEY_COUNT ? key_at(index)->variables : 0, &constants);
 }
 
-/* A constant takes whichever unit of a device file has the dimension of its own. */
-static arkbolt_status convert_constant(unit_reader *reader, const char *typed, conversion *change,
-                                       const char **unit, arkbolt_error *error) {
-  static const char *const units[] = {LENGTH_UNIT, TIME_UNIT,     DENSITY_UNIT, "V",      "eV", "K",
-                                      "V cm-1",    "cm2 V-1 s-1", "cm-3 s-1",   "cm s-1", "m_e"};
-  for (int i = 0; i < COUNT(units); i++) {
+/* A constant takes whichever unit of a device file has the dimension of its own. A is an
+ * angstrom unless a current drives. */
+static arkbolt_status convert_constant(const scope *names, unit_reader *reader, const char *typed,
+                                       conversion *change, const char **unit,
+                                       arkbolt_error *error) {
+  static const char *const units[] = {"A",           LENGTH_UNIT, "um2",    "ohm", TIME_UNIT,
+                                      DENSITY_UNIT,  "V",         "eV",     "K",   "V cm-1",
+                                      "cm2 V-1 s-1", "cm-3 s-1",  "cm s-1", "m_e"};
+  for (int i = !names->input->assignments[key_find("device.current")].value; i < COUNT(units);
+       i++) {
     *unit = units[i];
     const arkbolt_status status = unit_convert(reader, typed, *unit, change, error);
     if (status != ARKBOLT_BAD_INPUT)
@@ -66,7 +70,7 @@ static arkbolt_status convert(const scope *names, int index, assignment *result,
   conversion change = {1, 0};
   const arkbolt_status status =
       index < KEY_COUNT ? unit_convert(reader, typed, key_at(index)->unit, &change, error)
-                        : convert_constant(reader, typed, &change, &result->unit, error);
+                        : convert_constant(names, reader, typed, &change, &result->unit, error);
   result->has_offset = change.offset != 0;
   unit_reader_clear(&own);
   *value = conversion_apply(change, *value);

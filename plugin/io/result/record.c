@@ -41,10 +41,12 @@ static const struct {
     {"current", "current density, displacement included", ARKBOLT_CURRENT, UNIT(current), {0}},
     {"energy", "mean kinetic energy", ARKBOLT_ENERGY, UNIT(energy), {AXIS_CELL}},
     {"energy_distribution", "density by kinetic energy", ARKBOLT_ENERGY_DISTRIBUTION, UNIT(energy_distribution), {AXIS_CELL, AXIS_ENERGY}},
+    {"voltage", "voltage across the device itself", ARKBOLT_VOLTAGE, UNIT(potential), {0}},
+    {"terminal_current", "current into the right contact", ARKBOLT_CURRENT, UNIT(terminal_current), {0}},
     {"checkpoint", "state of the solver, for a restart", ARKBOLT_CHECKPOINT, 0, {AXIS_CELL, AXIS_UNKNOWN}},
     {"checksum", "CRC-32 of the record", NO_QUANTITY, 0, {0}},
     {"moments_checksum", "CRC-32 of the record's velocity to current", NO_QUANTITY, 0, {0}},
-    {"energy_checksum", "CRC-32 of the record's energy and its distribution", NO_QUANTITY, 0, {0}},
+    {"energy_checksum", "CRC-32 of the record's energy to terminal_current", NO_QUANTITY, 0, {0}},
     {"checkpoint_checksum", "CRC-32 of the record's checkpoint", NO_QUANTITY, 0, {0}},
     {"x", "position", ARKBOLT_X, UNIT(x), {AXIS_CELL}},
     {"x_bounds", "faces of the cell", ARKBOLT_X_FACES, UNIT(x), {AXIS_CELL, AXIS_BOUND}},
@@ -89,6 +91,10 @@ arkbolt_status fields_of_input(const arkbolt_input *input, int is_device, field_
   if (physics_momentum(input) != ARKBOLT_MOMENTUM_ORDINATES)
     *set &= ~(ONE_FIELD(FIELD_ENERGY_DISTRIBUTION) |
               FIELDS(FIELD_KINETIC_ENERGY, FIELD_KINETIC_ENERGY_WEIGHT));
+  if (physics_is_uniform(input))
+    *set &= ~ONE_FIELD(FIELD_VOLTAGE);
+  if (!input_value(input, key_find("device.area")))
+    *set &= ~ONE_FIELD(FIELD_TERMINAL_CURRENT);
   if (!is_device)
     *set &= ~(FIELDS_ENERGY | ONE_FIELD(FIELD_ENERGY_CHECKSUM));
   if (!input_has_poisson(input) && !is_device)

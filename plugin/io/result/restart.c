@@ -245,7 +245,14 @@ static arkbolt_status set_state(const source *from, record *data, N_Vector state
   TRY(from->api->get(from->model, ARKBOLT_DENSITY, t, state, densities, error));
   if (from->units.is_device && !(fabs(*densities - stored) <= GRID_TOLERANCE * fabs(stored)))
     return DAMAGED(error, "the scale of its checkpoint is wrong");
-  return ARKBOLT_OK;
+  arkbolt_problem problem = arkbolt_default_problem();
+  from->api->model_problem(from->model, &problem);
+  if (!problem.is_driven && problem.resistance == 0)
+    return ARKBOLT_OK;
+  if (!data->values[FIELD_VOLTAGE])
+    return REFUSE(error, "", "a circuit starts from the device's voltage, which this file lacks");
+  const double voltage = *data->values[FIELD_VOLTAGE] / from->units.potential.scale;
+  return from->api->set(from->model, ARKBOLT_VOLTAGE, &voltage, state, error);
 }
 
 static void read_verdict(arkbolt_restart *restart, grid_size grid) {

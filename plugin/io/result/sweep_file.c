@@ -191,7 +191,12 @@ int arkbolt_sweep_case(const arkbolt_sweep *sweep, int index, arkbolt_case *summ
   if (index < 0 || case_read_status(&sweep->layout, (size_t)index, &ending) ||
       ending != CASE_COMPLETE)
     return 0;
-  arkbolt_case found = {.size = sizeof found, .current = NAN, .velocity = NAN, .energy = NAN};
+  arkbolt_case found = {.size = sizeof found,
+                        .current = NAN,
+                        .voltage = NAN,
+                        .terminal_current = NAN,
+                        .velocity = NAN,
+                        .energy = NAN};
   const int is_uniform = sweep->layout.shape.room.cells == 1;
   const record numbers = {sweep->layout.shape.room,
                           {[FIELD_CURRENT] = &found.current,
@@ -200,6 +205,8 @@ int arkbolt_sweep_case(const arkbolt_sweep *sweep, int index, arkbolt_case *summ
                            [FIELD_VELOCITY] = is_uniform ? &found.velocity : NULL,
                            [FIELD_ENERGY] = is_uniform ? &found.energy : NULL,
                            [FIELD_MASS] = &found.mass,
+                           [FIELD_VOLTAGE] = &found.voltage,
+                           [FIELD_TERMINAL_CURRENT] = &found.terminal_current,
                            [FIELD_ERROR_DENSITY] = &found.error_density,
                            [FIELD_ERROR_FLUX] = &found.error_flux,
                            [FIELD_STEPS] = &found.steps,

@@ -104,8 +104,8 @@ static int is_footer(const reader *in) {
           !(is_digit(*row->items[x]) || cells_is_number(row, columns[VALUE_COLUMN].index)));
 }
 
-/* An entry in its column's unit, or in its own. SPICE writes a time or a voltage with a prefix
- * alone. */
+/* An entry in its column's unit, or in its own. SPICE writes a time, a voltage or a current with a
+ * prefix alone. */
 static arkbolt_status convert_entry(reader *in, int k, const char *unit, double *entry) {
   const column_choice *const choice = &in->form.choice;
   conversion change = choice->columns[k].change;
@@ -115,7 +115,10 @@ static arkbolt_status convert_entry(reader *in, int k, const char *unit, double 
     const char *const wanted = k == X_COLUMN ? choice->argument->unit : in->request->unit;
     snippet typed = text_excerpt(unit);
     if (!unit[1] && strchr("fpnum", *unit) && choice->argument->variable == USES_T)
-      text_append(typed.text, sizeof typed.text, k == X_COLUMN ? "s" : "V");
+      text_append(typed.text, sizeof typed.text,
+                  k == X_COLUMN                    ? "s"
+                  : wanted && !strcmp(wanted, "A") ? "A"
+                                                   : "V");
     const arkbolt_status status = unit_convert(&in->units, typed.text, wanted, &change, in->error);
     if (status != ARKBOLT_OK) {
       error_at_line(in->error, in->request->name, in->line);

@@ -262,8 +262,9 @@ static arkbolt_status note_operator(scanner *scan, operator_kind kind) {
 }
 
 static int starts_with_unit(const char *text) {
-  static const char *const common[] = {"nm", "um", "\u00B5m", "\u03BCm", "mm", "cm", "fs",  "ps",
-                                       "ns", "us", "mV",      "V",       "kV", "eV", "meV", "K"};
+  static const char *const common[] = {"nm",  "um", "\u00B5m", "\u03BCm", "mm", "cm", "fs",
+                                       "ps",  "ns", "us",      "mV",      "V",  "kV", "eV",
+                                       "meV", "K",  "mA",      "uA",      "nA"};
   for (int i = 0; i < COUNT(common); i++)
     if (strncmp(text, common[i], strlen(common[i])) == 0 && !is_name_start(text[strlen(common[i])]))
       return 1;

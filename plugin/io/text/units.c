@@ -34,10 +34,10 @@ static int accept_any(const char **at, const char *const *tokens, int count) {
   return -1;
 }
 
-/* Micro, mu in both cases, the two signs of the angstrom, the degree and Celsius. */
+/* Micro, mu in both cases, the two signs of the angstrom, the degree, Celsius, and two ohms. */
 static int accept_letter(const char **at) {
-  static const char *const typeset[] = {"\u00B5", "\u03BC", "\u00C5", "\u212B",
-                                        "\u00B0", "\u039C", "\u2103"};
+  static const char *const typeset[] = {"\u00B5", "\u03BC", "\u00C5", "\u212B", "\u00B0",
+                                        "\u039C", "\u2103", "\u03A9", "\u2126"};
   if (!is_name_start(**at))
     return accept_any(at, typeset, COUNT(typeset)) >= 0;
   ++*at;
@@ -74,6 +74,11 @@ static void multiply(product *whole, const char *name, int power) {
   static const char *const meanings[][2] = {{"Vs", "V s"},
                                             {"Vsec", "V s"},
                                             {"v", "V"},
+                                            {"Ohm", "ohm"},
+                                            {"Ohms", "ohm"},
+                                            {"kOhm", "kohm"},
+                                            {"MOhm", "Mohm"},
+                                            {"mOhm", "mohm"},
                                             {"vs", "V s"},
                                             {"\u039Cm", "um"},
                                             {"\u2103", "degC"},

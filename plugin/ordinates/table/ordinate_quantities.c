@@ -50,6 +50,8 @@ size_t ordinates_count(const Discretisation *self, arkbolt_quantity quantity) {
   case ARKBOLT_FLUX_RIGHT:
   case ARKBOLT_CURRENT:
     return 1;
+  case ARKBOLT_VOLTAGE: /* the model reads it at the terminal */
+    break;
   }
   return 0;
 }

@@ -1,0 +1,185 @@
+/* An eigenvalue lambda of J is one 1 / (shift - lambda) of Arnoldi's T. All that decay lie in a
+ * disc there, so those that grow stand out, and a few vectors find them. */
+#include "terminals/growing_mode.h"
+
+#include "base/function.h"
+#include "base/lapack.h"
+#include "core/stability_operations.h"
+#include "terminals/arnoldi.h"
+#include <complex.h>
+#include <stdlib.h>
+
+/* Vectors: before a state counts as stable, between two looks, and at most. */
+enum { FEWEST = 20, STRIDE = 4, MOST = 80 };
+
+/* Relative errors: of a solve; of an eigenvalue that counts as found, beside its growth; and beyond
+ * which it is no sign of one, beside its distance from the shift. */
+static const double SOLVE_ERROR = 1e-5, FOUND = 1e-2, VAGUE = 0.1;
+
+/* The mobility is tried at so many places and fields, up to this multiple of the strongest. */
+enum { PLACES = 16, FIELDS = 16 };
+static const double BEYOND = 1.2, NUDGE = 1e-3;
+
+/* Of the cells of a state. */
+typedef struct Flow {
+  size_t cells;
+  double *density, *velocity, *field;
+  double fastest, strongest;
+} Flow;
+
+static double place(const arkbolt_problem *problem, double share) {
+  return problem->x_min + share * (problem->x_max - problem->x_min);
+}
+
+/* Gunn's effect. Silicon's phonons only saturate the drift. */
+static bool drift_falls(const Discretisation *on, const Flow *flow) {
+  const arkbolt_problem *problem = on->problem;
+  if (problem->scattering != ARKBOLT_SCATTERING_RELAXATION)
+    return false;
+  for (int i = 0; i < PLACES && function_uses(&problem->rate, ARKBOLT_ARG_FIELD); i++) {
+    double last = 0;
+    for (int k = 1; k <= FIELDS; k++) {
+      const arkbolt_point at = {.x = place(problem, (i + 0.5) / PLACES),
+                                .field = BEYOND * flow->strongest * k / FIELDS};
+      const double drift = at.field / function_at(&problem->rate, &at);
+      if (drift < last * (1 - NUDGE * NUDGE))
+        return true;
+      last = drift;
+    }
+  }
+  return false;
+}
+
+/* Pierce's: electrons outrun their thermal speed where plasma waves outlast the collisions. */
+static bool streams(const Discretisation *on, const Flow *flow) {
+  const double flight = on->ops->time_scales(on).mean / on->problem->epsilon;
+  for (size_t i = 0; i < flow->cells; i++)
+    if (fabs(flow->velocity[i]) > 1 && flow->density[i] * flight * flight > on->problem->gamma)
+      return true;
+  return false;
+}
+
+static bool multiplies(const Discretisation *on, const Flow *flow, double t) {
+  const arkbolt_function *source = &on->problem->source;
+  for (int i = 0; i < PLACES && on->traits.reacts; i++)
+    for (size_t cell = 0; cell < flow->cells; cell += 1 + flow->cells / FIELDS) {
+      arkbolt_point at = {
+          .x = place(on->problem, (i + 0.5) / PLACES), .t = t, .density = flow->density[cell]};
+      const double own = function_at(source, &at);
+      at.density += NUDGE * fabs(at.density);
+      if (function_at(source, &at) > own)
+        return true;
+    }
+  return false;
+}
+
+/* The rate at which electrons cross the device; or 0 if nothing could feed a disturbance. */
+static bool find_pace(Discretisation *on, double t, N_Vector state, double *pace) {
+  const arkbolt_problem *problem = on->problem;
+  Flow flow = {.cells = on->ops->count(on, ARKBOLT_DENSITY)};
+  flow.density = calloc(3 * flow.cells, sizeof(double));
+  if (!flow.density)
+    return !NO_MEMORY(on->fault);
+  flow.velocity = flow.density + flow.cells;
+  flow.field = flow.velocity + flow.cells;
+  const bool found = on->ops->get(on, ARKBOLT_DENSITY, t, state, flow.density) &&
+                     on->ops->get(on, ARKBOLT_VELOCITY, t, state, flow.velocity) &&
+                     on->ops->get(on, ARKBOLT_FIELD, t, state, flow.field);
+  for (size_t i = 0; i < flow.cells; i++) {
+    flow.fastest = fmax(flow.fastest, fabs(flow.velocity[i]));
+    flow.strongest = fmax(flow.strongest, fabs(flow.field[i]));
+  }
+  if (found && (drift_falls(on, &flow) || streams(on, &flow) || multiplies(on, &flow, t)))
+    *pace = flow.fastest / (problem->epsilon * (problem->x_max - problem->x_min)) +
+            1 / on->ops->time_scales(on).transit;
+  free(flow.density);
+  return found;
+}
+
+/* What Arnoldi's eigenvalues say so far. */
+typedef struct Sighting {
+  Mode found;     /* the fastest of those that are */
+  Mode suspected; /* the fastest that the others may yet turn out to be */
+} Sighting;
+
+typedef struct Ritz {
+  double matrix[MOST * MOST], vectors[MOST * MOST], real[MOST], imaginary[MOST], work[8 * MOST];
+} Ritz;
+
+static Sighting look(const Arnoldi *arnoldi, Ritz *ritz) {
+  const int count = arnoldi->count, work_size = 8 * MOST, one = 1;
+  int info = 0;
+  for (int j = 0; j < count; j++)
+    for (int i = 0; i < count; i++)
+      ritz->matrix[i + j * count] = arnoldi_entry(arnoldi, i, j);
+  dgeev_("N", "V", &count, ritz->matrix, &count, ritz->real, ritz->imaginary, NULL, &one,
+         ritz->vectors, &count, ritz->work, &work_size, &info, 1, 1);
+  Sighting seen = {.suspected.rate = info ? INFINITY : 0};
+  for (int j = 0; j < count && !info; j += 1 + (ritz->imaginary[j] != 0)) {
+    const double *last = &ritz->vectors[count - 1 + j * count];
+    const double complex value = ritz->real[j] + I * ritz->imaginary[j];
+    const double residual = arnoldi_entry(arnoldi, count, count - 1) *
+                            hypot(*last, ritz->imaginary[j] != 0 ? last[count] : 0) / cabs(value);
+    const double complex lambda = arnoldi->signal->shift - 1 / value;
+    const Mode mode = {creal(lambda), fabs(cimag(lambda))};
+    const double doubt = (residual + SOLVE_ERROR) / cabs(value);
+    if (residual < SOLVE_ERROR || doubt < FOUND * fabs(mode.rate))
+      seen.found = mode.rate > fmax(doubt, seen.found.rate) ? mode : seen.found;
+    else if (residual < VAGUE && mode.rate + doubt > seen.suspected.rate)
+      seen.suspected = (Mode){mode.rate + doubt, mode.omega};
+  }
+  return seen;
+}
+
+/* Two solves rid the noise of the charge that would swamp any difference. */
+static void start_from_noise(Arnoldi *arnoldi) {
+  const SmallSignal *signal = arnoldi->signal;
+  N_Vector start = arnoldi->basis[0];
+  signal->on->ops->stability->noise(signal->on, start);
+  N_VProd(start, signal->state, start);
+  for (int i = 0; i < 2; i++) {
+    signal->solver->ops->solve(signal->solver, 0, start);
+    (void)arnoldi_start(arnoldi);
+  }
+}
+
+static bool search(Arnoldi *arnoldi, Ritz *ritz, Mode *mode) {
+  const int most = arnoldi->most < MOST ? arnoldi->most : MOST;
+  Sighting seen = {.suspected.rate = INFINITY};
+  start_from_noise(arnoldi);
+  while (seen.suspected.rate > seen.found.rate && arnoldi->count < most) {
+    if (!arnoldi_extend(arnoldi, SOLVE_ERROR))
+      return false;
+    if (arnoldi->count >= FEWEST && arnoldi->count % STRIDE == 0)
+      seen = look(arnoldi, ritz);
+  }
+  *mode = seen.found;
+  if (seen.found.rate > 0 || seen.suspected.rate <= 0)
+    return true;
+  report_error(arnoldi->signal->on->fault, ARKBOLT_CODE_CONVERGENCE, "",
+               "its least damped modes did not settle");
+  return false;
+}
+
+bool growing_mode_find(Discretisation *on, Preconditioner **solver, double t, N_Vector state,
+                       Mode *mode) {
+  double pace = 0;
+  *mode = (Mode){0};
+  if (terminal_count(device_of(on)) == 0 || on->traits.has_side[EXPLICIT])
+    return true;
+  if (!find_pace(on, t, state, &pace))
+    return false;
+  if (pace == 0)
+    return true;
+  SmallSignal signal = {0};
+  Arnoldi arnoldi = {0};
+  Ritz *ritz = malloc(sizeof *ritz);
+  const bool found = ritz ? small_signal_create(&signal, on, solver, t, state) &&
+                                small_signal_shift(&signal, 2 * M_PI * pace) &&
+                                arnoldi_create(&arnoldi, &signal) && search(&arnoldi, ritz, mode)
+                          : !NO_MEMORY(on->fault);
+  arnoldi_destroy(&arnoldi);
+  small_signal_destroy(&signal);
+  free(ritz);
+  return found;
+}
