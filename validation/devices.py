@@ -32,10 +32,13 @@ FURTHER = {
     "unequal-contacts": abrupt(0.9, (2e18, 4e15, 6e16), (0.15, 0.6), -0.8),
     "double-channel": abrupt(1.2, (1e18, 1e16, 3e17, 1e15, 1e18), (0.1, 0.4, 0.6, 1.1), 2)}
 DEVICES = {**SHIPPED, **FURTHER}
-# What doc/tutorial.md quotes.
-TUTORIAL = {"low-voltage": replace(SILICON, voltage=0.05),
-            "doped-channel": abrupt(0.6, (5e17, 1e16, 5e17), (0.1, 0.5), 1.5)}
-STORED = {**DEVICES, **TUTORIAL}
+# With the default contacts and mobility. doc/tutorial.md quotes the first three.
+DEFAULTS = {name: replace(diode, plain=False) for name, diode in {
+    "default-diode": SILICON, "low-voltage": replace(SILICON, voltage=0.05),
+    "doped-channel": abrupt(0.6, (5e17, 1e16, 5e17), (0.1, 0.5), 1.5),
+    "default-schottky": SHIPPED["schottky-forward"],
+    "thin-ends": abrupt(1, (4e16, 1e16, 2e16), (0.1, 0.9), 1)}.items()}
+STORED = {**DEVICES, **DEFAULTS}
 
 
 @dataclass(frozen=True)

@@ -64,12 +64,16 @@ class Diode:
     temperature: float = 300
     right_barrier: Optional[float] = None  # eV; None is ohmic
     end: Optional[float] = None  # None is steady
+    plain: bool = True  # reservoirs, and a mobility that saturates in any field; else the defaults
+
+    def plain_keys(self) -> Problem:
+        return {"device.contacts": "reservoir", "device.mobility": self.mobility}
 
     def device_file(self) -> Problem:
         """Names only what differs from silicon at 300 K."""
         return {"device.length": self.length, "device.doping": self.doping,
                 "device.voltage": self.voltage, "time.end": self.end or "steady",
-                "device.scattering": "relaxation",
+                "device.scattering": "relaxation", **(self.plain_keys() if self.plain else {}),
                 **{f"device.{name}": getattr(self, name)
                    for name in ("mobility", "mass", "permittivity", "temperature", "right_barrier")
                    if getattr(self, name) != getattr(Diode, name)}}
@@ -128,7 +132,9 @@ class Diode:
             sketch = f"{doping / gamma}*(x > {at_rest})*(x - {at_rest})^2"
         faint = not isinstance(self.voltage, str) and abs(self.voltage) < self.units().potential
         return Posed(keys, found, jumps, starts_steady=True, sketch=sketch,
-                     at_rest=replace(self, voltage=0).scaled() if faint else None)
+                     at_rest=replace(self, voltage=0).scaled() if faint else None,
+                     neutral=(not self.plain, not self.plain and self.right_barrier is None),
+                     heating=not self.plain and self.mobility == SILICON_MOBILITY)
 
 
 def abrupt(length: float, densities: tuple[float, ...], junctions: tuple[float, ...],

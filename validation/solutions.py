@@ -47,6 +47,8 @@ class Posed:
     sketch: str = "0"  # of the potential, with Poisson: it lays out the first mesh
     # The same without its drive. The flux there is the elements' error, which drowns a faint one.
     at_rest: Optional[Problem] = None
+    neutral: tuple[bool, bool] = (False, False)  # these two as in Device
+    heating: bool = False
 
     @property
     def records(self) -> int:
@@ -122,7 +124,8 @@ def crowding(posed: Posed, given: Device, before: Optional[tuple[System, Array]]
 
 def discretise(posed: Posed, level: Level, before: Optional[tuple[System, Array]]) -> System:
     given = device(posed.problem)
-    given = replace(given, eps=max(given.eps, level.least_eps))
+    given = replace(given, eps=max(given.eps, level.least_eps), neutral=posed.neutral,
+                    heating=posed.heating)
     walls = [(end, min(given.eps, 1) / 2**(level.halvings + 2)) for end in (0., 1.)]
     edges = graded(level.fineness, [*walls, *posed.layers], posed.jumps,
                    crowding(posed, given, before))
@@ -140,7 +143,7 @@ def steady_flux(system: System, y: Array) -> tuple[float, Array]:
 def steady_solution(posed: Posed, system: System, y: Array) -> Solution:
     left, slope = steady_flux(system, y)
     if posed.at_rest:
-        rest = System(replace(device(posed.at_rest), eps=system.device.eps), system.x,
+        rest = System(replace(system.device, bias=device(posed.at_rest).bias), system.x,
                       system.v.line)
         left -= steady_flux(rest, states.steady(rest, (system, y)))[0]
     return Solution(system.x, y[None, :, DENSITY], np.array([left]), slope[None, :])

@@ -10,6 +10,9 @@ static const double SAFETY = 1.25;
 /* Steps that err by less than this share of the tolerance do not blur the other parts. */
 static const double HARMLESS_STEPS = 0.25;
 
+/* A bound on a part that is under this share of the tolerance may stand for it. */
+static const double HARMLESS_BOUND = 0.3;
+
 /* A step's error may be this share of the error that the tolerance allows the signal. */
 static const double STEP_SHARE = 0.01;
 
@@ -44,6 +47,7 @@ typedef struct Estimator {
   ErrorNorm norm;
   double tolerance;
   Stepping stepping;               /* of the runs that measure the grids */
+  const Errors *known_steps;       /* NULL, or so small on other grids that they need no new run */
   Trace differences[MAX_AXES + 1]; /* the steps come last */
 } Estimator;
 
@@ -160,11 +164,29 @@ static int compare_momenta(Estimator *self, int axis, int grade, Stepping steppi
                            level, 1, &self->differences[axis]);
 }
 
+/* The distance from a coarser rule bounds the error, and may spare a dear run on a finer one. */
+static bool is_bounded(Estimator *self, int axis) {
+  if (variant_work(&self->variants, along(axis, 1, self->stepping)) < DEAR_WORK ||
+      !variants_prepare(&self->variants, axis, -1))
+    return false;
+  const arkbolt_error failure = self->variants.failure;
+  const bool is_small =
+      variants_compare(&self->variants, (Variant){.stepping = self->stepping},
+                       along(axis, -1, self->stepping), 1, &self->differences[axis]) &&
+      size_of(self, &self->differences[axis]) < HARMLESS_BOUND * self->tolerance;
+  self->variants.failure = failure;
+  if (!is_small)
+    trace_clear(&self->differences[axis]);
+  return is_small;
+}
+
 static void measure_momenta(Estimator *self, int axis) {
   Variants *variants = &self->variants;
   Stepping stepping = self->stepping;
   const bool has_finer = variants_prepare(variants, axis, 1);
   variants_allot(variants, LAST_SHARE / (self->axes - axis));
+  if (has_finer && is_bounded(self, axis))
+    return;
   int level = has_finer ? compare_momenta(self, axis, 1, stepping, 0) : -1;
   variants_allot(variants, 1.0 / (self->axes - axis));
   if (level < 0 && has_finer && !variants->failure.code && !self->subject->steady) {
@@ -187,12 +209,13 @@ static void add_up(Estimator *self, Estimate *estimate) {
   for (int part = 0; part < estimate->part_count; part++) {
     const Trace *term = &self->differences[part];
     Errors *errors = &estimate->parts[part];
-    *errors = error_norm_apply(&self->norm, term);
+    const bool is_known = part == self->axes && self->known_steps;
+    *errors = is_known ? *self->known_steps : error_norm_apply(&self->norm, term);
     const bool is_added = trace_has_mesh_of(term, sum);
     if (is_added && term != sum)
       trace_add(sum, term, 1);
     for (int field = 0; field < MAX_FIELDS; field++) {
-      errors->of[field] *= SAFETY;
+      errors->of[field] *= is_known ? 1 : SAFETY;
       apart.of[field] += is_added ? 0 : errors->of[field];
       largest.of[field] = fmax(largest.of[field], errors->of[field]);
     }
@@ -233,7 +256,8 @@ static void complete_circuit_norm(const Pass *run, ErrorNorm *norm) {
   }
 }
 
-Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowance allowance) {
+Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowance allowance,
+                        const Errors *steps) {
   const Refinement *refinement = run->refinement;
   Estimator self = {.variants = {.run = run,
                                  .seed = seed,
@@ -250,7 +274,10 @@ Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowa
     refinement->complete_norm(&run->subject, &self.norm);
   complete_circuit_norm(run, &self.norm);
   self.variants.signal = STEP_SHARE * tolerance * self.norm.contrast;
-  if (!run->subject.steady)
+  if (steps && errors_worst(*steps) < HARMLESS_STEPS / 2 * tolerance &&
+      self.stepping == STEPPING_OWN)
+    self.known_steps = steps;
+  else if (!run->subject.steady)
     measure_steps(&self);
   for (int axis = 0; axis < self.axes; axis++)
     (axis < self.dimensions ? measure_mesh : measure_momenta)(&self, axis);

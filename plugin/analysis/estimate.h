@@ -19,8 +19,10 @@ typedef struct Estimate {
   arkbolt_error failure;      /* why a part is not measured; no code if for want of work */
 } Estimate;
 
-/* The other runs start from `seed`, a state of the run's model, or from the data if it is NULL. */
-Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowance allowance);
+/* The other runs start from `seed`, a state of the run's model, or from the data if it is NULL.
+ * `steps` may be NULL, or what the same steps erred by on other grids. */
+Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowance allowance,
+                        const Errors *steps);
 
 /* An estimate with nothing measured. */
 Estimate estimate_none(void);

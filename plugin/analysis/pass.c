@@ -36,6 +36,7 @@ static arkbolt_status describe_terminals(Pass *pass, arkbolt_error *error) {
 arkbolt_status pass_describe(Pass *pass, arkbolt_error *error) {
   Subject *subject = &pass->subject;
   pass->refinement = subject->model->on->ops->refinement;
+  subject->features = subject->model->on->features;
   subject->setup = (Setup){arkbolt_default_problem(), arkbolt_default_settings()};
   arkbolt_model_problem(subject->model, &subject->setup.problem);
   arkbolt_model_settings(subject->model, &subject->setup.settings);
@@ -91,6 +92,11 @@ arkbolt_status pass_trace(Pass *pass, N_Vector state, arkbolt_error *error) {
     else
       TRY(arkbolt_get(pass->subject.model, layout->fields[field].quantity, pass->t, state,
                       now->values[field], error));
+  for (int field = 0; field < layout->field_count; field++)
+    for (size_t i = 0;
+         layout->fields[field].centring == WEIGHTED_MEANS && i < pass->subject.trace.sizes[field];
+         i++)
+      now->values[field][i] *= now->values[TRACED_DENSITY][i];
   return ARKBOLT_OK;
 }
 

@@ -103,7 +103,17 @@ typedef struct Search {
   int rounds, failures, stalls;
 } Search;
 
-static void measure(const Search *self, Candidate *candidate) {
+/* NULL unless an earlier candidate has measured the same steps. */
+static const Errors *known_steps(const Candidate *earlier, const Pass *run) {
+  if (!earlier || earlier->status != ARKBOLT_OK || run->subject.steady)
+    return NULL;
+  const arkbolt_settings *before = &earlier->pass.subject.setup.settings;
+  return before->rtol == run->subject.setup.settings.rtol
+             ? &earlier->estimate.parts[run->refinement->axis_count]
+             : NULL;
+}
+
+static void measure(const Search *self, const Candidate *earlier, Candidate *candidate) {
   const Pass *run = &candidate->pass;
   const double tolerance = self->task->options.tolerance, own = OWN_SHARE * run->work;
   const Allowance modest = {fmax(own, fmin(SPARE_WORK, self->task->options.budget)),
@@ -113,11 +123,12 @@ static void measure(const Search *self, Candidate *candidate) {
   const bool is_named = self->rounds == 0 && named_mesh_key(run);
   N_Vector seed = run->subject.steady ? run->state : run->seed;
   Estimate *found = &candidate->estimate;
-  *found = estimate_error(run, seed, tolerance, is_named ? modest : ample);
+  *found =
+      estimate_error(run, seed, tolerance, is_named ? modest : ample, known_steps(earlier, run));
   /* A miss starts a search for the grids that are open, which must not rest on a guess. */
   const bool is_guess = found->is_rough || (!estimate_is_whole(found) && !found->failure.code);
   if (is_named && is_guess && !estimate_meets(found, tolerance) && has_open_grids(run))
-    *found = estimate_error(run, seed, tolerance, ample);
+    *found = estimate_error(run, seed, tolerance, ample, NULL);
 }
 
 static bool refine(const Candidate *last, double tolerance, Revision *revision) {
@@ -188,7 +199,7 @@ static Candidate *try_next(Search *self, const Candidate *last) {
   }
   self->rounds++;
   if (next->status == ARKBOLT_OK)
-    measure(self, next);
+    measure(self, last, next);
   return next;
 }
 
@@ -204,7 +215,7 @@ Candidate *search_from(Task *task, Candidate *first) {
   const arkbolt_solve_options *options = &task->options;
   Search self = {task, (options->is_quick ? 0 : task->meter.spent) + options->budget, 0, 0, 0};
   if (first->status == ARKBOLT_OK)
-    measure(&self, first);
+    measure(&self, NULL, first);
   Candidate *best = first, *last = first;
   while (wants_more(last, options->tolerance) && !task->meter.stopped &&
          self.rounds < MOST_ROUNDS && self.failures < MOST_FAILURES && self.stalls < MOST_STALLS) {

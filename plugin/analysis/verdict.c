@@ -31,10 +31,11 @@ static Sentence describe_unknown(const Candidate *result) {
 }
 
 /* Such as "0.01 in the density and 0.02 in the flux". */
-static Sentence list_errors(const TraceLayout *layout, Errors errors) {
+static Sentence list_errors(const TraceLayout *layout, Errors errors, double tolerance) {
   Sentence list = {""};
   for (int field = 0; field < layout->field_count; field++)
-    if (layout->fields[field].norm != NORM_NONE)
+    if (layout->fields[field].norm != NORM_NONE &&
+        (layout->fields[field].centring != WEIGHTED_MEANS || errors.of[field] > tolerance))
       list = sentence("%.400s%s%.2g in the %s", list.text, field ? " and " : "", errors.of[field],
                       layout->fields[field].name);
   return list;
@@ -53,7 +54,8 @@ Sentence verdict_miss(const Task *task, const Candidate *result) {
           : axis_at(run->refinement, estimate_culprit(estimate))->remedy(&run->subject);
   return sentence("the error is %s %.200s, over grid.tolerance = %g; %.250s%s%s",
                   estimate_is_whole(estimate) ? "about" : "at least",
-                  list_errors(&run->layout, known).text, task->options.tolerance, remedy.text,
+                  list_errors(&run->layout, known, task->options.tolerance).text,
+                  task->options.tolerance, remedy.text,
                   task->is_cut_short ? ". The search reached grid.budget" : "",
                   run->seed ? ". A restart keeps the old grids, so run from the start" : "");
 }

@@ -37,7 +37,8 @@ typedef struct Discretisation {
   const Operations *ops;
   const arkbolt_problem *problem; /* with its grids resolved */
   const arkbolt_settings *settings;
-  N_Vector like; /* its clones hold states */
+  const struct Features *features; /* of the data along x; may be NULL */
+  N_Vector like;                   /* its clones hold states */
   Traits traits;
   double steady_slack; /* the last step at which a steady solve may end, if rough ones will do */
   /* A host's term may have moved the state, and left behind unknowns that only repeat others. */
@@ -123,6 +124,10 @@ struct Operations {
   bool (*reread)(Discretisation *self, bool *matrix_changed);
   /* Counts a state among the data against which later ones are judged. */
   void (*note_start)(Discretisation *self, N_Vector state, bool replaces_initial);
+  /* Tells of a solved stage with no other terms: its rate is (correction - known) / gamma, which
+   * has far less noise than a stiff right-hand side. */
+  void (*note_stage)(Discretisation *self, double t, double gamma, N_Vector predicted,
+                     N_Vector correction, N_Vector known);
   /* Raises warnings, and fails on a state that has blown up. */
   bool (*diagnose)(Discretisation *self, Occasion occasion, double t, N_Vector state);
 

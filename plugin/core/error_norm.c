@@ -2,15 +2,18 @@
 
 #include <math.h>
 
+static double size_at(const Trace *trace, int index, int field) {
+  return (trace->layout->fields[field].norm == NORM_LARGEST ? trace_largest
+                                                            : trace_integral)(trace, index, field);
+}
+
 ErrorNorm error_norm_of(const Trace *run, bool steady) {
   ErrorNorm norm = {.run = run, .first = steady ? 0 : 1, .contrast = 1};
   for (int field = 0; field < run->layout->field_count; field++) {
     double *size = &norm.scales[field].size;
     for (int k = 0; k < run->count; k++)
-      if (run->layout->fields[field].norm == NORM_INTEGRAL)
-        *size = fmax(*size, trace_integral(run, k, field));
-      else if (k >= norm.first)
-        *size = fmax(*size, trace_largest(run, k, field));
+      if (run->layout->fields[field].norm == NORM_INTEGRAL || k >= norm.first)
+        *size = fmax(*size, size_at(run, k, field));
   }
   return norm;
 }
@@ -32,7 +35,7 @@ static double largest_error(const ErrorNorm *norm, const Trace *difference, int 
   const FieldScale *scale = &norm->scales[field];
   double largest = 0;
   for (int k = norm->first; k < difference->count; k++)
-    largest = fmax(largest, trace_largest(difference, k, field));
+    largest = fmax(largest, size_at(difference, k, field));
   const bool is_zero = fmax(scale->size, largest) <= scale->faintest;
   return ratio(largest, is_zero ? scale->natural : scale->size);
 }
@@ -43,10 +46,10 @@ Errors error_norm_apply(const ErrorNorm *norm, const Trace *difference) {
   const TraceLayout *layout = norm->run->layout;
   Errors errors = {{0}};
   for (int field = 0; field < layout->field_count; field++)
-    if (layout->fields[field].norm == NORM_INTEGRAL)
-      errors.of[field] = integral_error(norm, difference, field);
-    else if (layout->fields[field].norm == NORM_LARGEST)
-      errors.of[field] = largest_error(norm, difference, field);
+    if (layout->fields[field].norm != NORM_NONE && !norm->scales[field].is_spared)
+      errors.of[field] =
+          (layout->fields[field].norm == NORM_INTEGRAL ? integral_error
+                                                       : largest_error)(norm, difference, field);
   return errors;
 }
 

@@ -14,9 +14,10 @@ typedef struct Errors {
 
 typedef struct FieldScale {
   double size;      /* the run's largest, in the field's norm */
-  double faintest;  /* under NORM_LARGEST, a field below this counts as zero, */
+  double faintest;  /* under the largest norms, a field below this counts as zero, */
   double natural;   /* and its error is relative to this */
   double round_off; /* of its values */
+  bool is_spared;   /* the tolerance does not cover it */
 } FieldScale;
 
 typedef struct ErrorNorm {

@@ -12,13 +12,24 @@ enum { PLACES = 7, SCATTERED = 4 * PLACES, MAX_SERIES = 1 + 4 * 2 * PLACES };
 static const double SCATTERED_SPEED = 5;
 
 /* With no pulse in sight, a run of known length still takes this many steps. */
-enum { FEWEST_STEPS = 128 };
+enum { FEWEST_STEPS = 20, SWING_SAMPLES = 128 };
 
 /* A stage sees a pulse unless more than this share of the data's range hides between two. */
 static const double UNSEEN_SHARE = 0.2;
 
 /* Data that vary by less than this share of their size are constant but for round-off. */
 static const double FLAT_SHARE = 1e-9;
+
+/* Of more breakpoints, such as a waveform's rows, only those get a stop where the data leave the
+ * line between their neighbours by this share. */
+enum { FEW_BREAKPOINTS = 256 };
+static const double CORNER_SHARE = 0.05;
+
+/* Of the step that ends at an output: its share of the longest, and of Newton's tolerance. */
+static const double LAST_STEP = 0.125, LAST_TOLERANCE = 0.02;
+
+/* Of t: beyond the round-off of a breakpoint. */
+static const double ASIDE = 5e-14;
 
 /* One function of time at one place. */
 typedef struct Series {
@@ -123,13 +134,77 @@ typedef struct Span {
   int first, last;
 } Span;
 
-/* The samples that stand out by more than `height` from both of two that lie a stride apart. */
-static Span hidden_samples(const double *values, int samples, int stride, double height) {
+/* The index of the first breakpoint after t. */
+static size_t breakpoint_after(const arkbolt_problem *problem, double t) {
+  size_t low = 0, high = problem->time_breakpoint_count;
+  while (low < high) {
+    const size_t middle = (low + high) / 2;
+    if (problem->time_breakpoints[middle] > t)
+      high = middle;
+    else
+      low = middle + 1;
+  }
+  return low;
+}
+
+static bool is_corner(const arkbolt_problem *problem, size_t k) {
+  const size_t count = problem->time_breakpoint_count;
+  const double *times = problem->time_breakpoints;
+  if (count <= FEW_BREAKPOINTS || k == 0 || k + 1 == count)
+    return true;
+  const double before = data_signature(problem, (times[k - 1] + times[k]) / 2);
+  const double after = data_signature(problem, (times[k] + times[k + 1]) / 2);
+  return fabs(2 * data_signature(problem, times[k]) - before - after) >
+         CORNER_SHARE * (fabs(before) + fabs(after));
+}
+
+double pulses_next_stop(const arkbolt_problem *problem, double t, double limit) {
+  for (size_t k = breakpoint_after(problem, t * (1 - ASIDE / 2));
+       k < problem->time_breakpoint_count; k++) {
+    const double before = problem->time_breakpoints[k] * (1 - ASIDE),
+                 after = problem->time_breakpoints[k] * (1 + ASIDE);
+    if (before >= limit)
+      break;
+    if (!is_corner(problem, k))
+      continue;
+    if (before > t * (1 + ASIDE / 2))
+      return before;
+    const double old = data_signature(problem, before);
+    if (fabs(data_signature(problem, after) - old) > FLAT_SHARE * fabs(old))
+      return fmin(after, limit);
+  }
+  return limit;
+}
+
+double pulses_last_stop(const arkbolt_problem *problem, double t, double t_out, double max_step) {
+  const double last = LAST_STEP * max_step;
+  return function_uses(&problem->bias, ARKBOLT_ARG_T) && t_out - t > 2 * last ? t_out - last
+                                                                              : t_out;
+}
+
+double pulses_stage_share(const arkbolt_problem *problem, double t, double t_out, double max_step) {
+  return function_uses(&problem->bias, ARKBOLT_ARG_T) && t_out - t < 2 * LAST_STEP * max_step
+             ? LAST_TOLERANCE
+             : 1;
+}
+
+/* Whether a stop sees what happens between two times. */
+static bool has_stop(const arkbolt_problem *problem, double from, double to) {
+  return pulses_next_stop(problem, from, to) < to;
+}
+
+/* The samples that stand out by more than `height` from both of two that lie a stride apart, with
+ * no stop between them. */
+static Span hidden_samples(const arkbolt_problem *problem, const Pulses *pulses,
+                           const double *values, int samples, int stride, double height) {
+  const double spacing = (pulses->to - pulses->from) / samples;
   Span span = {samples + 1, -1};
   for (int i = 0, half = stride / 2; i <= samples; i++) {
     const double rise = values[i] - values[i < half ? 0 : i - half];
     const double fall = values[i] - values[i + half > samples ? samples : i + half];
-    if ((rise > height && fall > height) || (rise < -height && fall < -height))
+    if (((rise > height && fall > height) || (rise < -height && fall < -height)) &&
+        !has_stop(problem, pulses->from + spacing * (i - half),
+                  pulses->from + spacing * (i + half)))
       span = (Span){i < span.first ? i : span.first, i};
   }
   return span;
@@ -153,7 +228,8 @@ Pulses pulses_find(const arkbolt_problem *problem, double from, double to, int s
   for (int i = 0; i < all.count; i++) {
     const double range = sample_series(all.list[i], from, to, samples, values);
     for (int scale = 0, stride = 2; range > 0 && stride <= samples; scale++, stride *= 2) {
-      const Span span = hidden_samples(values, samples, stride, UNSEEN_SHARE * range);
+      const Span span =
+          hidden_samples(problem, &pulses, values, samples, stride, UNSEEN_SHARE * range);
       if (span.first <= span.last)
         widen(&pulses.spans[scale],
               (PulseSpan){from + spacing * (span.first - stride),
@@ -184,10 +260,10 @@ double pulses_longest_step(const arkbolt_problem *problem, double end) {
 /* A potential is in thermal units, so its change is the density's relative one. */
 double data_swing(const arkbolt_problem *problem, double from, double to, double density) {
   const SeriesList all = series_of(problem);
-  double values[FEWEST_STEPS + 1], swing = 0;
+  double values[SWING_SAMPLES + 1], swing = 0;
   for (int i = 0; i < all.count; i++) {
     const arkbolt_function *function = all.list[i].function;
-    const double range = sample_series(all.list[i], from, to, FEWEST_STEPS, values);
+    const double range = sample_series(all.list[i], from, to, SWING_SAMPLES, values);
     if (function == &problem->bias || function == &problem->potential)
       swing = fmax(swing, range);
     else if (range > 0)

@@ -3,7 +3,6 @@
 #include "core/remesh.h"
 
 #include "base/function.h"
-#include "core/spacing.h"
 #include <math.h>
 #include <stdlib.h>
 
@@ -144,6 +143,8 @@ int remesh(const MeshAxis *mesh, int cells, bool may_add, Revision *revision) {
     cells = (int)ceil(spacing_fill(&spacing, demand, 1));
   else
     spacing_fit(&spacing, demand, cells);
+  if (cells)
+    spacing_pin(&spacing, cells, mesh->features);
   free(demand);
   return cells;
 }
@@ -176,5 +177,20 @@ bool remesh_keep(const MeshAxis *mesh, Revision *revision) {
     table->x[i] = mesh->run->faces[mesh->axis][i + 1 < rows ? i * stride : n];
     table->values[i] = function_at(mesh->spacing, &(arkbolt_point){.x = table->x[i]});
   }
+  if (table)
+    spacing_pin(&(Spacing){.count = rows, .x = table->x, .width = table->values}, n,
+                mesh->features);
   return table != NULL;
+}
+
+bool mesh_hides_feature(const MeshAxis *mesh) {
+  const double *faces = mesh->run->faces[mesh->axis];
+  for (int k = 0, i = 0; mesh->features && k < mesh->features->count; k++) {
+    const Feature *feature = &mesh->features->list[k];
+    while (i + 1 < cells_of(mesh) && faces[i + 1] < feature->x)
+      i++;
+    if (width_of(mesh, i) > feature->extent)
+      return true;
+  }
+  return false;
 }

@@ -3,6 +3,7 @@
 #define ARKBOLT_CORE_REMESH_H
 
 #include "core/revision.h"
+#include "core/spacing.h"
 #include "core/trace.h"
 
 typedef struct MeshAxis {
@@ -10,6 +11,7 @@ typedef struct MeshAxis {
   int axis;
   bool periodic;
   const arkbolt_function *spacing; /* the run's */
+  const Features *features;        /* may be NULL */
   const char *cells_key, *spacing_key;
 } MeshAxis;
 
@@ -23,5 +25,8 @@ bool remesh_scale(const MeshAxis *mesh, int grade, Revision *revision);
 
 /* Chooses the run's own spacing. False if memory runs out. */
 bool remesh_keep(const MeshAxis *mesh, Revision *revision);
+
+/* Whether a feature of the data hides within a cell, where no finer mesh of this shape shows it. */
+bool mesh_hides_feature(const MeshAxis *mesh);
 
 #endif

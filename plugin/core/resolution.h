@@ -21,7 +21,8 @@ typedef struct Subject {
   arkbolt_model *model;
   Setup setup; /* resolved */
   bool steady;
-  Trace trace; /* it has the mesh even before the first record */
+  const struct Features *features; /* as in Discretisation */
+  Trace trace;                     /* it has the mesh even before the first record */
   /* NULL: every key may change. */
   int (*is_open)(const char *key, void *data);
   void *data;

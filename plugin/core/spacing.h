@@ -12,6 +12,19 @@ typedef struct Spacing {
   double growth; /* of the width from one cell to the next, at most, as a logarithm */
 } Spacing;
 
+/* A place where the data change abruptly. */
+typedef struct Feature {
+  double x;
+  double width;  /* of the cells that it needs; may be INFINITY */
+  double extent; /* a cell this wide hides it */
+  bool is_jump;
+} Feature;
+
+typedef struct Features {
+  int count;
+  Feature *list; /* by ascending x */
+} Features;
+
 double spacing_at(const Spacing *spacing, double x);
 
 /* Sets the widths to scale / demand at each knot, and narrows those that grow too fast. Returns how
@@ -20,5 +33,9 @@ double spacing_fill(const Spacing *spacing, const double *demand, double scale);
 
 /* The same at the scale that makes so many cells. */
 void spacing_fit(const Spacing *spacing, const double *demand, int cells);
+
+/* Adjusts the knots and the widths, so that each jump lies on a face of a mesh of so many cells, or
+ * of any multiple. It leaves out a jump within a few cells of the last. `features` may be NULL. */
+void spacing_pin(const Spacing *spacing, int cells, const Features *features);
 
 #endif

@@ -109,6 +109,28 @@ static bool take_coarser_mesh(const Trace *a, const Trace *b, Trace *common) {
   return true;
 }
 
+/* From d(n q) to n dq = d(n q) - q dn. A cell that is all but empty keeps the first. */
+static bool weigh_difference(const Trace *difference, const Trace *b, int index) {
+  static const double EMPTY = 1e-6;
+  Trace own;
+  bool is_done = take_coarser_mesh(difference, difference, &own) && trace_append(&own, 0);
+  const double least = EMPTY * trace_largest(b, index, TRACED_DENSITY);
+  for (int field = 0; is_done && field < b->layout->field_count; field++) {
+    if (field != TRACED_DENSITY && b->layout->fields[field].centring != WEIGHTED_MEANS)
+      continue;
+    Trace at_index = *b;
+    at_index.snapshots += index;
+    is_done = add_coarsened(&own, &at_index, 0, field, 1);
+    double *const *base = own.snapshots[0].values, *const *change =
+                                                       difference->snapshots[index].values;
+    for (size_t i = 0; field != TRACED_DENSITY && least > 0 && i < own.sizes[field]; i++)
+      change[field][i] -=
+          base[field][i] * change[TRACED_DENSITY][i] / (fabs(base[TRACED_DENSITY][i]) + least);
+  }
+  trace_clear(&own);
+  return is_done;
+}
+
 bool trace_subtract(const Trace *a, const Trace *b, double factor, Trace *difference) {
   bool is_done = take_coarser_mesh(a, b, difference);
   for (int k = 0; is_done && k < a->count; k++) {
@@ -117,6 +139,7 @@ bool trace_subtract(const Trace *a, const Trace *b, double factor, Trace *differ
       is_done = a->layout->fields[field].norm == NORM_NONE ||
                 (add_coarsened(difference, a, k, field, factor) &&
                  add_coarsened(difference, b, k, field, -factor));
+    is_done = is_done && weigh_difference(difference, b, k);
   }
   if (!is_done)
     trace_clear(difference);

@@ -9,14 +9,16 @@ enum { MAX_DIMENSIONS = 3, MAX_FIELDS = 8 };
 
 typedef enum Centring {
   CELL_MEANS,
-  FACE_VALUES, /* on the faces across one axis */
-  LUMPED       /* values with no place on the mesh, such as the contacts' currents */
+  WEIGHTED_MEANS, /* times the density: a trace holds n q, and a difference n dq */
+  FACE_VALUES,    /* on the faces across one axis */
+  LUMPED          /* values with no place on the mesh, such as the contacts' currents */
 } Centring;
 
 typedef enum Norm {
-  NORM_NONE,     /* its error is not measured */
-  NORM_INTEGRAL, /* of the error's size over that of the field's, at the worst record */
-  NORM_LARGEST   /* the largest error over the largest value, both of all records */
+  NORM_NONE,            /* its error is not measured */
+  NORM_INTEGRAL,        /* of the error's size over that of the field's, at the worst record */
+  NORM_LARGEST,         /* the largest error over the largest value, both of all records */
+  NORM_LARGEST_INTEGRAL /* the same, of the integrals of their sizes */
 } Norm;
 
 /* Its values are stored as arkbolt_get() gives them: the first axis changes fastest. */

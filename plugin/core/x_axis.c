@@ -8,26 +8,33 @@ static const Convergence OF_CELLS = {3, 1.3, 3};
 /* The share of the terms that cancel in a flux that is noise. */
 static const double ROUND_OFF = 1e-14;
 
-enum { MOST_CELLS = 20000 };
+enum { MOST_CELLS = 20000, USUAL_STEPS = 100 };
 
 static MeshAxis mesh_along_x(const Subject *subject) {
   const arkbolt_problem *problem = &subject->setup.problem;
   return (MeshAxis){.run = &subject->trace,
                     .periodic = problem->left == ARKBOLT_BOUNDARY_PERIODIC,
                     .spacing = &problem->spacing,
+                    .features = subject->features,
                     .cells_key = "grid.cells",
                     .spacing_key = "grid.spacing"};
 }
 
 bool x_axis_vary(const Subject *subject, int grade, Revision *revision) {
   const MeshAxis mesh = mesh_along_x(subject);
-  return remesh_scale(&mesh, grade, revision);
+  if (!mesh_hides_feature(&mesh))
+    return remesh_scale(&mesh, grade, revision);
+  /* Only a mesh that follows the data can tell what this one misses. */
+  return grade > 0 && choose_word(revision, "grid.cells", "auto") &&
+         choose_word(revision, "grid.spacing", "auto");
 }
 
 bool x_axis_refine(const Subject *subject, double error, double aim, Revision *revision) {
+  const MeshAxis mesh = mesh_along_x(subject);
+  if (mesh_hides_feature(&mesh) && x_axis_grade(subject, revision))
+    return true;
   if (isnan(error))
     return false;
-  const MeshAxis mesh = mesh_along_x(subject);
   int cells = subject->setup.problem.cells;
   const bool may_add = is_open(subject, "grid.cells") && cells < MOST_CELLS;
   const bool may_move = is_open(subject, "grid.spacing");
@@ -40,6 +47,11 @@ bool x_axis_refine(const Subject *subject, double error, double aim, Revision *r
 }
 
 Sentence x_axis_remedy(const Subject *subject) {
+  const MeshAxis mesh = mesh_along_x(subject);
+  if (mesh_hides_feature(&mesh))
+    return sentence("the mesh of %d cells misses a thin layer or a jump: set grid.spacing and "
+                    "grid.cells to auto",
+                    subject->setup.problem.cells);
   return sentence("the mesh of %d cells is to blame: raise grid.cells%s",
                   subject->setup.problem.cells,
                   is_open(subject, "grid.cells") ? "" : ", or set it to auto");
@@ -91,18 +103,18 @@ bool x_axis_is_closed(const Setup *setup) {
 typedef struct Extent {
   double least, most; /* of |density| */
   double resistance;  /* the integral of 1 / |density| */
-  double conductance; /* the largest |density| / (width + eps) of a cell */
+  double conductance; /* the least |density| / (width + eps) of a cell, where a flux is read */
 } Extent;
 
 static Extent extent_of(const Trace *run, int index, double epsilon) {
-  Extent extent = {.least = INFINITY};
+  Extent extent = {.least = INFINITY, .conductance = INFINITY};
   for (int i = 0; i < run->cells[0]; i++) {
     const double density = fabs(run->snapshots[index].values[TRACED_DENSITY][i]);
     const double width = run->faces[0][i + 1] - run->faces[0][i];
     extent.least = fmin(extent.least, density);
     extent.most = fmax(extent.most, density);
     extent.resistance += width / density;
-    extent.conductance = fmax(extent.conductance, density / (width + epsilon));
+    extent.conductance = fmin(extent.conductance, density / (width + epsilon));
   }
   return extent;
 }
@@ -121,6 +133,9 @@ void x_axis_complete_norm(const Subject *subject, ErrorNorm *norm) {
     flux->round_off = fmax(flux->round_off, ROUND_OFF * extent.conductance);
     flux->natural = fmax(flux->natural, 1 / (extent.resistance + epsilon / extent.least));
   }
+  if (!subject->steady) /* that of the mass, over a step */
+    flux->round_off +=
+        ROUND_OFF * USUAL_STEPS * most * trace_volume(run) / subject->setup.settings.end;
   norm->contrast = contrast > FAINTEST_SHARE ? fmin(1, contrast) : 1;
   flux->faintest = FAINTEST_SHARE * flux->natural;
   if (subject->steady && problem_is_at_rest(&subject->setup.problem, run->snapshots[0].t)) {
@@ -129,5 +144,15 @@ void x_axis_complete_norm(const Subject *subject, ErrorNorm *norm) {
   } else if (!subject->steady && flux->round_off > flux->faintest) {
     flux->faintest = flux->round_off;
     flux->natural = flux->round_off / FAINTEST_SHARE;
+  }
+  /* Only a device shows the moments. Its velocity is zero where its flux is. */
+  for (int field = 0; field < run->layout->field_count; field++) {
+    FieldScale *scale = &norm->scales[field];
+    scale->is_spared = run->layout->fields[field].centring == WEIGHTED_MEANS &&
+                       !subject->setup.problem.x_unit.text;
+    if (run->layout->fields[field].quantity == ARKBOLT_VELOCITY) {
+      scale->faintest = flux->size <= flux->faintest ? INFINITY : 0;
+      scale->natural = epsilon * trace_volume(run) * flux->natural;
+    }
   }
 }

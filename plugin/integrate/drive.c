@@ -115,6 +115,10 @@ static int plan_adaptive_step(arkbolt_model *model) {
   }
   call->leniency = start_leniency(run->lenient_span, t + step - run->origin);
   double stop = call->t_out;
+  if (model->choices.settings.min_step == 0) {
+    stop = pulses_last_stop(model->on->problem, t, stop, model->choices.settings.max_step);
+    stop = pulses_next_stop(model->on->problem, t, stop);
+  }
   if (step > 2 * model->choices.settings.min_step &&
       !(run->tally.steps == 0 && call->given_step > 0))
     stop = plan_stop(t, stop, proposed, step);

@@ -90,8 +90,15 @@ static int solve(SUNNonlinearSolver solver, N_Vector guess, N_Vector correction,
   if (!stage.predicted || !stage.known || !stage.weights || !stage.correction || !stage.iterate ||
       !stage.change || !prepare_stages(model, fixed))
     return -1;
-  if (stage_solve(&model->stages, &stage))
+  if (!fixed && model->run.call)
+    stage.tolerance *= pulses_stage_share(model->on->problem, stage.t, model->run.call->t_out,
+                                          model->choices.settings.max_step);
+  if (stage_solve(&model->stages, &stage)) {
+    if (own && model->on->ops->note_stage && !model->on->traits.has_side[EXPLICIT])
+      model->on->ops->note_stage(model->on, stage.t, stage.gamma, stage.predicted, stage.correction,
+                                 stage.known);
     return 0;
+  }
   if (arkode_mem == model->run.arkode)
     tally_judge(&model->run.tally, NAN);
   return SUN_NLS_CONV_RECVR;

@@ -2,6 +2,7 @@
 
 #include "base/function.h"
 #include <math.h>
+#include <stdlib.h>
 
 /* The other arguments of a scan in x. None is round, where a factor might vanish. */
 enum { PASSES = 3 };
@@ -54,10 +55,28 @@ static bool scan_source(BreakpointSearch *search, const arkbolt_problem *problem
   return true;
 }
 
+/* At times that crowd towards the start, and between the breakpoints. */
+static void find_bias_range(BreakpointSearch *search, const arkbolt_problem *problem) {
+  enum { TIMES = 64 };
+  const size_t listed = problem->time_breakpoint_count;
+  const double *times = problem->time_breakpoints;
+  search->least_bias = INFINITY;
+  search->most_bias = -INFINITY;
+  for (size_t i = 0; i <= (search->horizon > 0 ? TIMES + listed : 0); i++) {
+    const size_t k = i - TIMES - 1;
+    const double t = i <= TIMES ? search->horizon * pow((double)i / TIMES, 1.1)
+                                : (times[k] + times[k + (k + 1 < listed)]) / 2;
+    const double bias = function_at(&problem->bias, &(arkbolt_point){.t = t});
+    search->least_bias = isfinite(bias) ? fmin(search->least_bias, bias) : search->least_bias;
+    search->most_bias = isfinite(bias) ? fmax(search->most_bias, bias) : search->most_bias;
+  }
+}
+
 bool breakpoint_search_create(BreakpointSearch *search, const arkbolt_problem *problem,
                               double horizon) {
   *search =
       (BreakpointSearch){.horizon = isfinite(horizon) ? horizon : 0, .steady = horizon == INFINITY};
+  find_bias_range(search, problem);
   bool stored =
       breakpoints_add(&search->breakpoints, problem->breakpoints, problem->breakpoint_count) &&
       breakpoint_search_function(search, problem, &problem->doping, 0) &&
@@ -71,7 +90,7 @@ bool breakpoint_search_create(BreakpointSearch *search, const arkbolt_problem *p
     stored =
         scan(search, problem, &problem->initial, (arkbolt_point){.v = PASS_SPEED[pass]}, &seen);
   }
-  return stored &&
+  return stored && features_find(search, problem) &&
          breakpoints_add(&search->fixed, search->breakpoints.x, search->breakpoints.count);
 }
 
@@ -94,4 +113,6 @@ bool breakpoint_search_follow_source(BreakpointSearch *search, const arkbolt_pro
 void breakpoint_search_destroy(BreakpointSearch *search) {
   breakpoints_destroy(&search->breakpoints);
   breakpoints_destroy(&search->fixed);
+  free(search->features.list);
+  free(search->ramps);
 }

@@ -16,14 +16,17 @@ typedef struct DriftDiffusion {
   double inflow[2];            /* the density that each end emits; 0 at a wall that reflects */
   double diffusivity;          /* at a rate of 1 */
   double *potential, *density; /* out: at the centres */
-  double flux;                 /* out */
+  double flux;                 /* out: through the middle */
+  double *fluxes;              /* NULL, or out: through each face */
+  bool fed;                    /* the problem's source counts, as at: */
+  double t;
 } DriftDiffusion;
 
 /* The bias at which no current flows. */
 double drift_diffusion_rest_bias(const DriftDiffusion *guess, double bias);
 
-/* Continues from equilibrium to the bias. False if it falls short, which leaves the last state that
- * it reached, or if memory runs out. */
+/* Continues from equilibrium to the bias and the source. False if it falls short, which leaves the
+ * last state that it reached, or if memory runs out. */
 bool drift_diffusion_solve(DriftDiffusion *guess, double bias);
 
 #endif

@@ -1,19 +1,26 @@
 #include "mesh/first_mesh.h"
 
-#include "base/machine.h"
 #include <math.h>
+#include <stdlib.h>
 
 /* The monitor is sampled on cells this much narrower than those that it asks for, and this is their
  * growth. */
 static const double TRIAL_WIDTH = 0.7, TRIAL_GROWTH = 0.2;
 
-enum { FIRST_CELLS = 64, MAX_PASSES = 10, MOST_CELLS = 600 };
+/* Each thin layer raises the most cells, up to a limit. */
+enum {
+  FIRST_CELLS = 64,
+  MAX_PASSES = 10,
+  MOST_CELLS = 600,
+  LAYER_CELLS = 40,
+  MOST_WITH_LAYERS = MAX_KNOTS / 2
+};
 
 /* Steps through the spacing, and stretches the steps to end on the wall. */
 static void next_faces(const Spacing *spacing, Mesh *mesh, double *face, double *width) {
   int cells = 0;
   double step = 0, x = mesh->x_min;
-  while (cells < MAX_KNOTS - 1 && x + step / 2 < mesh->x_max) {
+  while (cells < MAX_KNOTS * 3 / 4 && x + step / 2 < mesh->x_max) {
     face[cells++] = x;
     step = spacing_at(spacing, x);
     x += step;
@@ -24,11 +31,37 @@ static void next_faces(const Spacing *spacing, Mesh *mesh, double *face, double 
   mesh->cells = cells;
 }
 
+/* The knots are the faces, where the monitor asks for `need`, and the features between them. Of
+ * features closer together than their cells are wide, one serves. */
+static void set_knots(FirstMesh *first, const Mesh *mesh, double *need) {
+  const Features *features = first->features;
+  int count = 0, k = 0;
+  for (int face = 0; face <= mesh->cells; face++) {
+    for (; face > 0 && k < features->count && features->list[k].x <= mesh->face[face]; k++) {
+      const Feature *feature = &features->list[k];
+      const double wanted = 1 / feature->width, gap = feature->x - first->x[count - 1];
+      if (wanted < fmin(need[face - 1], need[face]))
+        continue;
+      if ((mesh->face[face] - feature->x) * wanted < 0.5) {
+        need[face] = fmax(need[face], wanted);
+      } else if (gap * wanted < 0.5 || count + mesh->cells - face >= MAX_KNOTS - 1) {
+        first->need[count - 1] = fmax(first->need[count - 1], wanted);
+      } else {
+        first->x[count] = feature->x;
+        first->need[count++] = wanted;
+      }
+    }
+    first->x[count] = mesh->face[face];
+    first->need[count++] = need[face];
+  }
+  first->spacing.count = count;
+}
+
 /* Samples the monitor on ever better meshes, until they resolve what it asks for. */
 static bool refine(FirstMesh *first, const arkbolt_problem *problem,
                    const BreakpointSearch *search) {
   static const double RESOLVED = 2.5; /* a width times the need */
-  double face[MAX_KNOTS], width[MAX_KNOTS];
+  double *face = first->trial.face, *width = first->trial.width, *need = first->trial.need;
   Mesh mesh = mesh_of(problem);
   mesh.cells = FIRST_CELLS;
   mesh.breakpoints = &search->breakpoints;
@@ -41,15 +74,14 @@ static bool refine(FirstMesh *first, const arkbolt_problem *problem,
   for (int pass = 1;; pass++) {
     if (!monitor_sample(&first->monitor, problem, search, &mesh))
       return false;
-    first->spacing.count = mesh.cells + 1;
-    array_copy(first->x, face, mesh.cells + 1);
+    set_knots(first, &mesh, need);
     double worst = 0;
     for (int i = 0; i < mesh.cells; i++)
-      worst = fmax(worst, width[i] * fmax(first->need[i], first->need[i + 1]));
+      worst = fmax(worst, width[i] * fmax(need[i], need[i + 1]));
     if (pass == MAX_PASSES || (pass > 1 && worst < RESOLVED))
       return true;
-    if (spacing_fill(&first->spacing, first->need, TRIAL_WIDTH) > MOST_CELLS)
-      spacing_fit(&first->spacing, first->need, MOST_CELLS);
+    if (spacing_fill(&first->spacing, first->need, TRIAL_WIDTH) > first->most_cells)
+      spacing_fit(&first->spacing, first->need, first->most_cells);
     next_faces(&first->spacing, &mesh, face, width);
   }
 }
@@ -58,7 +90,10 @@ FirstMesh *first_mesh_create(const arkbolt_problem *problem, const BreakpointSea
   FirstMesh *mesh = calloc(1, sizeof *mesh);
   if (!mesh)
     return NULL;
-  mesh->monitor.need = mesh->need;
+  mesh->monitor.need = mesh->trial.need;
+  mesh->features = &search->features;
+  mesh->most_cells =
+      (int)fmin(MOST_CELLS + LAYER_CELLS * (double)search->features.count, MOST_WITH_LAYERS);
   mesh->spacing =
       (Spacing){0, mesh->x, mesh->width, problem->left == ARKBOLT_BOUNDARY_PERIODIC, TRIAL_GROWTH};
   if (refine(mesh, problem, search))
@@ -75,8 +110,10 @@ void first_mesh_apply(FirstMesh *mesh, double share, double growth, arkbolt_prob
   mesh->spacing.growth = growth;
   if (problem->cells == 0)
     problem->cells =
-        4 * (int)ceil(fmin(spacing_fill(&mesh->spacing, mesh->need, 1 / share), MOST_CELLS) / 4);
+        4 *
+        (int)ceil(fmin(spacing_fill(&mesh->spacing, mesh->need, 1 / share), mesh->most_cells) / 4);
   spacing_fit(&mesh->spacing, mesh->need, problem->cells);
+  spacing_pin(&mesh->spacing, problem->cells, mesh->features);
   problem->spacing = (arkbolt_function){width_at, &mesh->spacing, 0, ~(unsigned)ARKBOLT_ARG_X};
   problem->graded = 0;
 }

@@ -8,23 +8,29 @@
 
 /* The monitor function: the cells that the data and a drift-diffusion guess ask for. */
 typedef struct Monitor {
-  double *need;     /* [cells + 1]: the cells per unit length that each face asks for */
-  double range;     /* of the potential */
-  double drop;      /* the largest between the two ends */
-  double strongest; /* |E| */
-  double drift;     /* the largest eps |E| / rate */
+  double *need;         /* [cells + 1]: the cells per unit length that each face asks for */
+  double range;         /* of the potential */
+  double drop;          /* the largest between the two ends */
+  double strongest;     /* |E| */
+  double drift;         /* the largest eps |E| / rate */
+  double emitted_drift; /* the largest mean velocity at a neutral contact */
 } Monitor;
 
 /* In monitor.c. Fills a monitor, whose `need` the caller provides. False if memory runs out. */
 bool monitor_sample(Monitor *monitor, const arkbolt_problem *problem,
                     const BreakpointSearch *search, const Mesh *mesh);
 
-enum { MAX_KNOTS = 1025 };
+enum { MAX_KNOTS = 8192 };
 
 typedef struct FirstMesh {
   Monitor monitor;
+  const Features *features;
+  int most_cells;
   Spacing spacing;
-  double x[MAX_KNOTS], width[MAX_KNOTS], need[MAX_KNOTS]; /* the arrays of those two */
+  double x[MAX_KNOTS], width[MAX_KNOTS], need[MAX_KNOTS]; /* at the knots */
+  struct {
+    double face[MAX_KNOTS], width[MAX_KNOTS], need[MAX_KNOTS];
+  } trial;
 } FirstMesh;
 
 /* Samples the monitor. NULL if memory runs out; free() releases it. */

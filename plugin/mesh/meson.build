@@ -3,8 +3,10 @@ module_sources += files(
   'average.c',
   'breakpoint_search.c',
   'breakpoints.c',
+  'coarse_guess.c',
   'drift_diffusion.c',
   'faces.c',
+  'features.c',
   'first_mesh.c',
   'monitor.c',
 )

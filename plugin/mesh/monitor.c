@@ -23,7 +23,9 @@ static const double NEGLIGIBLE = 1e-3;
 /* The share of its cells that a depleted stretch keeps. */
 static const double DEPLETED_SHARE = 0.1;
 
-enum { TIMES = 65 };
+/* Where the potential falls by more than this over such a length, electrons only drift. The cells
+ * then follow the relative change of the field. */
+static const double STEEP = 8;
 
 /* The data and the drift-diffusion guess on one trial mesh. */
 typedef struct Trial {
@@ -31,6 +33,7 @@ typedef struct Trial {
   const arkbolt_problem *problem;
   const Mesh *mesh;
   double horizon;
+  const BreakpointSearch *search;
   double *doping, *potential, *density, *values;
 } Trial;
 
@@ -123,7 +126,7 @@ static void follow_wall(const Trial *trial, int side, double flow) {
 
 static void follow_prescribed(const Trial *trial, double t) {
   const Mesh *mesh = trial->mesh;
-  const arkbolt_function *function = &trial->problem->potential;
+  const arkbolt_function *function = &trial->search->potential;
   const double *u = trial->potential;
   sample_means(trial, function, (arkbolt_point){.t = t}, trial->potential);
   const double ends[2] = {function_at(function, &(arkbolt_point){.x = mesh->x_min, .t = t}),
@@ -148,14 +151,16 @@ static double emitted(const Trial *trial, int side, double t) {
 
 /* With no contact, the ends emit their doping. */
 static DriftDiffusion guess_at(const Trial *trial, double t) {
-  DriftDiffusion guess = {trial->problem,
-                          trial->mesh,
-                          trial->doping,
-                          {emitted(trial, LEFT, t), emitted(trial, RIGHT, t)},
-                          0.5 / (1 + trial->problem->floor),
-                          trial->potential,
-                          trial->density,
-                          0};
+  DriftDiffusion guess = {.problem = trial->problem,
+                          .mesh = trial->mesh,
+                          .doping = trial->doping,
+                          .inflow = {emitted(trial, LEFT, t), emitted(trial, RIGHT, t)},
+                          .diffusivity = 0.5 / (1 + trial->problem->floor),
+                          .potential = trial->potential,
+                          .density = trial->density,
+                          .fluxes = trial->values,
+                          .fed =
+                              trial->horizon == 0 || trial->problem->start == ARKBOLT_START_STEADY};
   if (guess.inflow[LEFT] == 0 && guess.inflow[RIGHT] == 0)
     guess.inflow[LEFT] = fmax(trial->doping[0], UNDOPED);
   return guess;
@@ -181,16 +186,23 @@ static void follow_guess(const Trial *trial, double t, double bias) {
           fmin(1, sqrt(sqrt(density[i] / fmax(trial->doping[i], floor))) + DEPLETED_SHARE);
       charge = fmax(charge, depletion * depletion * fabs(density[i] - trial->doping[i]));
     }
-    ask(trial, face, PER_FACTOR * factors / gap(mesh, inner) + PER_BEND * sqrt(2 * charge / gamma));
+    const double bend = sqrt(2 * charge / gamma);
+    const double field =
+        fabs(trial->potential[inner] - trial->potential[inner - 1]) / gap(mesh, inner);
+    ask(trial, face,
+        PER_FACTOR * factors / gap(mesh, inner) + PER_BEND * bend * fmin(1, STEEP * bend / field));
   }
   for (int side = LEFT; side <= RIGHT; side++) {
     follow_fall(trial, (double[]){0, bias}, side);
     /* A current that changes charges the last Debye length before a contact. */
     if (trial->horizon > 0 && guess.inflow[side] > 0)
       ask(trial, side == LEFT ? 0 : mesh->cells, PER_BEND * sqrt(2 * guess.inflow[side] / gamma));
-    follow_wall(trial, side,
-                trial->problem->epsilon * fabs(guess.flux) * sqrt(M_PI) /
-                    density[side == LEFT ? 0 : mesh->cells - 1]);
+    const double flow =
+        trial->problem->epsilon * fabs(guess.fluxes[side == LEFT ? 0 : mesh->cells]);
+    follow_wall(trial, side, flow * sqrt(M_PI) / density[side == LEFT ? 0 : mesh->cells - 1]);
+    if (trial->problem->contacts[side] == ARKBOLT_CONTACT_NEUTRAL && guess.inflow[side] > 0)
+      trial->monitor->emitted_drift =
+          fmax(trial->monitor->emitted_drift, flow / guess.inflow[side]);
   }
 }
 
@@ -198,13 +210,7 @@ static void follow_guess(const Trial *trial, double t, double bias) {
 static void follow_poisson(const Trial *trial) {
   const arkbolt_problem *problem = trial->problem;
   sample_means(trial, &problem->doping, (arkbolt_point){0}, trial->doping);
-  double least = INFINITY, greatest = -INFINITY;
-  for (int i = 0; i < (trial->horizon > 0 ? TIMES : 1); i++) {
-    const arkbolt_point at = {.t = trial->horizon * pow((double)i / (TIMES - 1), 1.1)};
-    const double bias = function_at(&problem->bias, &at);
-    least = isfinite(bias) ? fmin(least, bias) : least;
-    greatest = isfinite(bias) ? fmax(greatest, bias) : greatest;
-  }
+  double least = trial->search->least_bias, greatest = trial->search->most_bias;
   if (least > greatest)
     return;
   if (trial->horizon > 0 && problem->start != ARKBOLT_START_STEADY) {
@@ -241,12 +247,12 @@ static void follow_all(const Trial *trial, bool steady) {
 bool monitor_sample(Monitor *monitor, const arkbolt_problem *problem,
                     const BreakpointSearch *search, const Mesh *mesh) {
   const ptrdiff_t cells = mesh->cells;
-  double *memory = array_create(4 * cells);
+  double *memory = array_create(4 * cells + 1);
   if (!memory)
     return false;
   *monitor = (Monitor){.need = monitor->need};
   array_zero(monitor->need, cells + 1);
-  follow_all(&(Trial){monitor, problem, mesh, search->horizon, memory, memory + cells,
+  follow_all(&(Trial){monitor, problem, mesh, search->horizon, search, memory, memory + cells,
                       memory + 2 * cells, memory + 3 * cells},
              search->steady);
   for (int face = 0; face <= cells; face++)

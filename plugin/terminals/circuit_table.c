@@ -125,6 +125,12 @@ static void note_start(Discretisation *self, N_Vector state, bool replaces_initi
   self->device->ops->note_start(self->device, PART(self, state), replaces_initial);
 }
 
+static void note_stage(Discretisation *self, double t, double gamma, N_Vector predicted,
+                       N_Vector correction, N_Vector known) {
+  self->device->ops->note_stage(self->device, t, gamma, PART(self, predicted),
+                                PART(self, correction), PART(self, known));
+}
+
 static bool examine(Discretisation *self, Occasion occasion, double t, N_Vector state) {
   const bool is_sound =
       (!state || ENTER(self, t, state)) && diagnose(self->device, occasion, t, PART(self, state));
@@ -205,6 +211,7 @@ Operations circuit_table(const Operations *device) {
                       .refinement = device->refinement,
                       .reread = reread,
                       .note_start = device->note_start ? note_start : NULL,
+                      .note_stage = device->note_stage ? note_stage : NULL,
                       .diagnose = examine,
                       .expect_step = device->expect_step ? expect_step : NULL,
                       .initial_layer = device->initial_layer ? initial_layer : NULL,

@@ -18,6 +18,7 @@ WELL = ROOT / "problems/well-kinetic.ini"
 STEADY = {"time.end": "steady"}
 ENDLESS = {"time.step": 1e-6, "time.end": 1000, "time.max_steps": 2e9, "output.snapshots": 1}
 UNMEASURED = {"grid.tolerance": "off"}
+RESERVOIRS = {"device.contacts": "reservoir"}
 SANITIZED = os.environ.get("ARKBOLT_SANITIZE", "none") != "none"  # a slow repeat of the tests
 
 # In the limit, density_t = density_xx / 2.
@@ -65,6 +66,14 @@ tolerance = 1e-2
 [time]
 end = steady
 """
+
+
+def plain(path):
+    """The keys under which most references were found: reservoirs, and a mobility that saturates in
+    any field."""
+    low = "(92 + 1268/(1 + (doping/1.3e17)^0.91))"
+    law = {"device.mobility": f"{low}/sqrt(1 + ({low}*field/1.1e7)^2)"}
+    return RESERVOIRS | ({} if "mobility =" in Path(path).read_text() else law)
 
 
 def wave_means(cells, t, height=0.5):

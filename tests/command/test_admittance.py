@@ -95,7 +95,7 @@ def test_coarse_grids_are_measured_and_blamed():
     problem, keys = write("a.ini", SCHOTTKY), {"device.voltage": -1}
     right = measure(problem, "1e6", keys=keys)["capacitance"][0]
     done = arkbolt("admittance", problem, "--frequency", "1e6", "-o", "y.nc",
-                   keys={**keys, "grid.cells": 14, "grid.velocities": 40})
+                   keys={**keys, "grid.cells": 16, "grid.velocities": 40})
     found = read("y.nc")
     assert "in the admittance" in done.stderr and "[inaccurate]" in done.stderr
     assert abs(found["capacitance"][0] / right - 1) < 3 * found["error_admittance"][0]

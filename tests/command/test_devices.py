@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pytest
 import xarray
-from driver import ROOT, arkbolt, read, solve, write
+from driver import RESERVOIRS, ROOT, arkbolt, plain, read, solve, write
 
 CHARGE, BOLTZMANN = 1.602176634e-19, 1.380649e-23
 ELECTRON, VACUUM = 9.1093837015e-31, 8.8541878128e-12
@@ -20,7 +20,8 @@ UNITS = {"x": "um", "density": "cm-3", "doping": "cm-3", "potential": "V", "fiel
 
 @pytest.mark.parametrize("name", CURRENTS)
 def test_shipped_device(name):
-    done = arkbolt("run", ROOT / f"problems/{name}.ini", "-o", "out.nc")
+    path = ROOT / f"problems/{name}.ini"
+    done = arkbolt("run", path, "-o", "out.nc", keys=plain(path))
     with xarray.open_dataset("out.nc") as result:
         assert float(result.current[-1]) == pytest.approx(CURRENTS[name], rel=2e-3)
         assert {key: result[key].units for key in UNITS} == UNITS
@@ -74,7 +75,7 @@ def test_device_and_scaled_twin_agree():
               "gamma": 11.7 * VACUUM * volt / (CHARGE * 1e23 * length**2)}
     grids = {"grid.cells": 40, "grid.rule": "piecewise", "grid.velocities": 32, "grid.v_max": 6,
              "grid.tolerance": "off", "time.method": "bpr353"}
-    device = solve(write("device.ini", DEVICE), grids)
+    device = solve(write("device.ini", DEVICE), grids | RESERVOIRS)
     twin = solve(write("twin.ini", TWIN.format(**{k: float(v) for k, v in scales.items()})), grids)
     flux = 1e17 * epsilon * speed * 100
     units = {"x": 0.5, "time": scales["time"], "density": 1e17, "potential": volt,
@@ -100,20 +101,22 @@ def test_the_stored_problem_repeats_a_device():
 
 
 @pytest.mark.parametrize("length, share", [(5e-3, 1), (2, 2 * 1.016191 / np.sqrt(np.pi))])
-def test_a_contact_has_a_ballistic_resistance(length, share):
+def test_a_reservoir_has_a_ballistic_resistance(length, share):
     """A long bar gains Kramers's slip length, 1.016191 mean free paths, at each end."""
     largest = CHARGE * 1e17 * 100 * np.sqrt(KT / (2 * np.pi * MASS))
     assert largest == pytest.approx(84500, abs=50)
     assert KT / CHARGE / largest == pytest.approx(3.06e-7, abs=5e-10)
     mobility = 1e5 if share == 1 else 5000
     bar = f"[device]\nlength = {length}\ndoping = 1e17\nmobility = {mobility}\nvoltage = 1e-5\n"
-    result = solve(write("bar.ini", bar + "[time]\nend = steady\n"), {"grid.tolerance": 1e-4})
+    result = solve(write("bar.ini", bar + "[time]\nend = steady\n"),
+                   RESERVOIRS | {"grid.tolerance": 1e-4})
     contacts = 1e-5 / result["current"][-1] - length * 1e-4 / (CHARGE * 1e17 * mobility)
     assert contacts == pytest.approx(share * KT / CHARGE / largest, rel=5e-3)
 
 
 def test_a_run_in_time_starts_at_the_operating_point():
-    result = solve(ROOT / "problems/schottky-forward.ini", {"time.end": 5})
+    path = ROOT / "problems/schottky-forward.ini"
+    result = solve(path, plain(path) | {"time.end": 5})
     np.testing.assert_allclose(result["current"], CURRENTS["schottky-forward"], rtol=2e-3)
 
 
@@ -123,7 +126,8 @@ def test_long_steps_follow_a_pulse_to_each_steady_current(steps):
     keys = {"device.voltage": "1.5*(t > 23 && t < 61)", "time.end": 100, "output.snapshots": 5,
             "time.method": "ark436l2sa", "grid.cells": 60, "grid.velocities": 32,
             "grid.tolerance": "off"}
-    result = solve(ROOT / "problems/silicon-diode.ini", keys | steps)
+    path = ROOT / "problems/silicon-diode.ini"
+    result = solve(path, plain(path) | keys | steps)
     np.testing.assert_allclose(result["current"] / CURRENTS["silicon-diode"], [0, 0, 1, 1, 0, 0],
                                atol=2e-3)
 
@@ -147,7 +151,7 @@ def test_a_warning_of_the_input_is_printed_and_stored(text, name):
 def test_two_barriers_back_to_back_follow_tanh():
     """Two equal diodes in series, one of them in reverse: J = J_s tanh(qV / 2kT). J_s grows by
     under 2% with the field at the barrier."""
-    keys = {"device.left_barrier": 0.7}
+    keys = plain(ROOT / "problems/schottky-forward.ini") | {"device.left_barrier": 0.7}
     low, high = (solve(ROOT / "problems/schottky-forward.ini", keys | {"device.voltage": voltage})
                  for voltage in (0.04, 0.3))
     assert not low["warnings"] and not high["warnings"]

@@ -140,7 +140,7 @@ def test_a_run_killed_in_its_search_is_not_continued_into_a_small_error(end):
 
 def test_a_search_that_reaches_its_budget_is_the_same_on_a_busy_core():
     problem = write("wave.ini", OPEN_WAVE)
-    keys = {"grid.tolerance": 1e-9, "grid.budget": 5e8, "output.snapshots": 2}
+    keys = {"grid.tolerance": 1e-9, "grid.budget": 2e8, "output.snapshots": 2}
     idle = solve(problem, keys)
     assert "The search reached grid.budget" in idle["warnings"] and len(idle["x"]) > 100
 
@@ -156,7 +156,7 @@ def test_a_search_that_reaches_its_budget_is_the_same_on_a_busy_core():
             loop.kill()
             loop.wait()
     busy = read("busy.nc")
-    for name in idle.keys() - {"wall_seconds"}:
+    for name in idle.keys() - {"wall_seconds", "checksum"}:  # the second covers the first
         np.testing.assert_array_equal(busy[name], idle[name], name)
 
 
@@ -164,7 +164,7 @@ def test_a_sweep_of_the_voltage_bounds_every_point():
     done = arkbolt("sweep", DEVICE, "--vary", "device.voltage=0:2:9", "-o", "curve.nc")
     curve = read("curve.nc")
     assert done.stderr == "" and np.all(curve["error_flux"] <= 1e-3)
-    assert curve["current"][6] == pytest.approx(23934.6, rel=2e-3)
+    assert curve["current"][6] == pytest.approx(24058.4, rel=2e-3)
     fine = solve(DEVICE, {"device.voltage": 0.5, "grid.tolerance": 3e-5})
     assert abs(curve["current"][2] / fine["current"][-1] - 1) < 2 * curve["error_flux"][2] + 3e-5
 

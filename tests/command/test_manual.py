@@ -40,14 +40,14 @@ def test_tutorial_says_what_happens():
                for name in ("my-diode", "fine", "measured", "switch")}
     path = 600 * devices.SILICON.units().epsilon
     for found, right, quote in [
-            (current["my-diode"], true_current("silicon-diode"), r"the current, ([\d,]+) A"),
+            (current["my-diode"], true_current("default-diode"), r"the current, ([\d,]+) A"),
             (current["measured"], true_current("doped-channel"), r"carries ([\d,]+) A"),
             (float(done.stdout.split()[-1]), 0.05 / true_current("low-voltage"), r"(\S+) Ω"),
             (number_in(done.stdout, r"mean free path of (\S+) nm"), path, r"path, (\S+) nm")]:
         assert found == pytest.approx(right, rel=2e-3)
         assert number_in(page, quote) == pytest.approx(right, rel=5e-3)  # it is rounded
     assert read("fine.nc")["error_flux"] < 1e-4
-    assert current["fine"] == pytest.approx(true_current("silicon-diode"), rel=2e-4)
+    assert current["fine"] == pytest.approx(true_current("default-diode"), rel=2e-4)
     assert current["switch"] == pytest.approx(read("curve.nc")["current"][10], rel=1e-2)
     assert "warning" not in done.stderr
 

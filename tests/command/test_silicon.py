@@ -69,7 +69,8 @@ def test_the_energy_at_rest_is_the_lattice_s(keys, energy):
 
 
 def test_both_discretisations_give_one_energy_and_one_distribution():
-    keys = {"device.mobility": 1000, "grid.cells": 60, "grid.spacing": 1, "device.doping": 1e16}
+    keys = {"device.mobility": 1000, "grid.cells": 60, "grid.spacing": 1, "device.doping": 1e16,
+            "device.contacts": "reservoir"}
     line = solve(write("a.ini", JUNCTION), keys)
     sphere = solve("a.ini", {**keys, "grid.energy_level": 2, "grid.directions": 12})
     assert line["energy"].max() > 1.1 * line["energy"].min()

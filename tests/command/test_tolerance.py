@@ -3,7 +3,7 @@ from math import exp, pi, sqrt
 
 import numpy as np
 import pytest
-from driver import DIODE, ROOT, arkbolt, read, solve, write
+from driver import DIODE, ROOT, arkbolt, plain, read, solve, write
 
 FAULTS = ROOT / "tests/faults"
 OPEN = {f"grid.{key}": "" for key in ("cells", "velocities", "rule")}
@@ -107,7 +107,8 @@ def test_named_grids_are_kept_and_never_miss_in_silence(name):
                          [(name, 1e-4) for name in DEVICES if DEVICES[name][1] <= 2e-5])
 def test_devices_give_their_current(name, tolerance):
     keys = {} if tolerance == 1e-3 else {"grid.tolerance": tolerance}
-    result, warnings = run(ROOT / f"problems/{name}.ini", keys)
+    path = ROOT / f"problems/{name}.ini"
+    result, warnings = run(path, plain(path) | keys)
     assert warnings == ""
     assert result["current"][-1] == pytest.approx(DEVICES[name][0], rel=2 * tolerance)
     assert max(result["error_density"], result["error_flux"]) <= tolerance

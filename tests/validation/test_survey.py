@@ -7,7 +7,7 @@ import pytest
 import validate
 from checks import Bounded, Check, Table, misses
 from survey import answers
-from survey.draws import KINDS, PUBLISHED_SEEDS, draw
+from survey.draws import FIRST_EXTREME, KINDS, PUBLISHED_SEEDS, draw
 from survey.trials import Trial, summary, try_seed
 from survey.waves import Wave
 
@@ -30,6 +30,12 @@ def test_no_run_is_wrong_in_silence(arkbolt, tmp_path):
     trials = [try_seed(arkbolt, tmp_path, tmp_path, seed) for seed in steady[:40]]
     assert [trial.seed for trial in trials if trial.missed] == []
     assert sum(trial.silent and trial.judged for trial in trials) >= 32
+
+
+@pytest.mark.parametrize("seed", range(FIRST_EXTREME, FIRST_EXTREME + 5))
+def test_an_extreme_meets_its_closed_form(seed, arkbolt, tmp_path):
+    trial = try_seed(arkbolt, tmp_path, tmp_path, seed)
+    assert trial.silent and not trial.missed
 
 
 def test_the_draws_repeat_and_cover_the_ranges():

@@ -11,6 +11,8 @@ from typing import Callable, Optional
 
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
+from scipy.optimize import newton
+from scipy.special import erfcx
 
 from reference.line import Line
 from reference.solver import Array, Function, Kernel, one, zero
@@ -18,6 +20,7 @@ from reference.solver import Array, Function, Kernel, one, zero
 DENSITY, FIELD, POTENTIAL = -3, -2, -1  # the last columns of a state
 PENALTY = 10  # times points^2 / width, on the potential's jump at the right contact
 FIELD_NUDGE = 1e-6  # relative, for the slope of the rate
+DRIFT_NUDGE = 1e-5  # in thermal speeds
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,16 @@ class Device:
     source: Callable[[Array, Array], Array] = lambda x, v: zero(x * v)
     left: Optional[Function] = one  # the entering f/M, by speed; None: a mirror
     right: Optional[Function] = one
+    neutral: tuple[bool, bool] = (False, False)  # such a contact emits a drifting bar's f
+    heating: bool = False  # the rate sees only the share of the field that the drift follows
+
+
+def bar_over_maxwellian(drift: float, v: Array) -> Array:
+    """f/M of a uniform bar under relaxation: it solves drift f_v = M - f."""
+    if abs(drift) < 1e-6:
+        return np.asarray(1 + 2 * drift * v)
+    z = (1 - 2 * drift * v) / (2 * abs(drift))
+    return np.asarray(np.sqrt(np.pi) * erfcx(z) / (2 * abs(drift)))
 
 
 class Velocities:
@@ -90,11 +103,33 @@ class System:
             return self.device.bias(time)
         return float(np.diff(self.device.potential(np.array([0., 1.])))[0])
 
+    def emitted(self, end: int, y: Array) -> tuple[Array, Array]:
+        """What a contact sends in, and its slope by the state at the wall. A neutral one takes the
+        drift at which its density carries the flux through the wall."""
+        x, v, weight, size = self.x, self.v.node, self.v.weight, y.shape[1]
+        if not self.device.neutral[end]:
+            return self.inflow[end], np.zeros((size, size))
+        inside = x.high @ y[-x.points:] if end else x.low @ y[:x.points]
+        leaving = np.r_[weight * (np.maximum if end else np.minimum)(v, 0), 0, 0, 0]
+        density = (self.device.right if end else self.device.left) or one
+
+        def entering(drift: float) -> Array:
+            return np.asarray(self.inflow[end] * np.r_[bar_over_maxwellian(drift, v), 0, 0, 0])
+
+        def unsent(drift: float) -> float:
+            return float(density(np.ones(1))[0] * drift - entering(drift)[:DENSITY] @ weight)
+
+        drift = newton(lambda u: unsent(u) - leaving @ inside, 0., x1=0.01, tol=1e-15, disp=False)
+        ahead, behind = drift + DRIFT_NUDGE, drift - DRIFT_NUDGE
+        slope = (entering(ahead) - entering(behind)) / (unsent(ahead) - unsent(behind))
+        return entering(drift), np.outer(slope, leaving)
+
     def outside(self, y: Array, bias: float) -> tuple[Array, Array]:
         """What passes the two ends in place of a neighbour's share."""
         x = self.x
-        return (self.at_left @ (x.low @ y[:x.points]) + self.inflow[0],
-                self.at_right @ (x.high @ y[-x.points:]) + self.inflow[1] + bias * self.by_bias)
+        return (self.at_left @ (x.low @ y[:x.points]) + self.emitted(0, y)[0],
+                self.at_right @ (x.high @ y[-x.points:]) + self.emitted(1, y)[0]
+                + bias * self.by_bias)
 
     def divergence(self, y: Array, bias: float) -> Array:
         x, (left, right) = self.x, self.outside(y, bias)
@@ -110,8 +145,16 @@ class System:
                    + np.vstack([x.low @ x.by_cell(y) @ self.from_right.T, right]))
         return np.asarray(passing[:, :DENSITY] @ self.v.weight / self.device.eps)
 
-    def rate(self, field: Array) -> Array:
-        return self.device.rate(self.x.node, abs(field))[:, None] / self.device.eps
+    def mean_velocity(self, y: Array) -> Array:
+        flux = y[:, :DENSITY] @ (self.v.weight * self.v.node)
+        return np.asarray(flux / y[:, DENSITY] if self.device.heating else flux)
+
+    def rate(self, field: Array, velocity: Array) -> Array:
+        rate = self.device.rate(self.x.node, abs(field))
+        if self.device.heating:
+            share = np.clip(-velocity * rate / (self.device.eps * field + 1e-300), 0, 1)
+            rate = self.device.rate(self.x.node, abs(field) * share * (2 - share))
+        return rate[:, None] / self.device.eps
 
     def residual(self, y: Array, bias: float) -> Array:
         """Of -eps f_t, and of the three constraints."""
@@ -120,7 +163,8 @@ class System:
         result = self.divergence(y, bias)
         result[:, :DENSITY] += (abs(field)[:, None] * (rest @ v.upwinding.T)
                                 - field[:, None] * v.drift(rest, density)
-                                + self.rate(field) * (rest @ v.relaxation.T) - self.source)
+                                + self.rate(field, self.mean_velocity(y)) * (rest @ v.relaxation.T)
+                                - self.source)
         result[:, DENSITY] += density - f @ v.weight
         result[:, FIELD] += field
         result[:, POTENTIAL] += (density if self.device.doping else y[:, POTENTIAL]) - self.given
@@ -130,10 +174,12 @@ class System:
         """At each node, of the residual without its divergence, plus shift times f."""
         v, density, field = self.v, y[:, DENSITY], y[:, FIELD]
         rest = y[:, :DENSITY] - np.outer(density, v.maxwellian)
-        by_rest = np.tensordot(np.c_[abs(field), -field, self.rate(field)],
+        velocity = self.mean_velocity(y)
+        by_rest = np.tensordot(np.c_[abs(field), -field, self.rate(field, velocity)],
                                np.array([v.upwinding, v.centred, v.relaxation]), 1)
         nudge = FIELD_NUDGE * (1 + abs(field))
-        rate_slope = (self.rate(field + nudge) - self.rate(field - nudge)) / (2 * nudge[:, None])
+        rate_slope = (self.rate(field + nudge, velocity)
+                      - self.rate(field - nudge, velocity)) / (2 * nudge[:, None])
         result = np.zeros((*y.shape, y.shape[1]))
         result[:, :DENSITY, :DENSITY] = by_rest + shift * np.eye(len(v.node))
         result[:, :DENSITY, DENSITY] = (2 * np.outer(field, v.node * v.maxwellian)
@@ -141,6 +187,12 @@ class System:
         result[:, :DENSITY, FIELD] = (np.sign(field)[:, None] * (rest @ v.upwinding.T)
                                       - v.drift(rest, density)
                                       + rate_slope * (rest @ v.relaxation.T))
+        if self.device.heating:
+            push = self.device.eps * nudge
+            by_velocity = (rest @ v.relaxation.T) / (2 * push * density)[:, None] * (
+                self.rate(field, velocity + push) - self.rate(field, velocity - push))
+            result[:, :DENSITY, :DENSITY] += by_velocity[:, :, None] * (v.weight * v.node)
+            result[:, :DENSITY, DENSITY] -= by_velocity * velocity[:, None]
         result[:, DENSITY, :FIELD] = np.r_[-v.weight, 1]
         result[:, FIELD, FIELD] = 1
         result[:, POTENTIAL, DENSITY if self.device.doping else POTENTIAL] = 1
@@ -158,9 +210,11 @@ class Factors:
                   + np.kron(x.volume + low, system.from_right))
         onward = np.kron(x.lift_high[:, None], system.from_right[:, self.used])
         self.cells: list[tuple[Array, Array, Array, Array]] = []
-        entering = system.at_left  # through the left face, by the state just inside it
+        at_right = system.at_right + system.emitted(1, y)[1]
+        # Through the left face, by the state just inside it.
+        entering = system.at_left + system.emitted(0, y)[1]
         for cell, local in enumerate(x.by_cell(system.local_jacobians(y, shift))):
-            block = (inside + np.kron(high, system.at_right) if cell == x.cells - 1
+            block = (inside + np.kron(high, at_right) if cell == x.cells - 1
                      else inside.copy())
             by_node = block.reshape(x.points, size, x.points, size)
             by_node += low[:, None, :, None] * entering[:, None, :]

@@ -14,6 +14,7 @@ from reference.line import Line
 from reference.solver import Array
 from solutions import Solution, refine
 from survey.draws import Drawn
+from survey.extremes import Closed
 from survey.waves import Wave
 
 PUBLISHED = FOLDER / "survey.npz"
@@ -43,6 +44,7 @@ def settle(solutions: Iterable[Solution], targets: Sequence[float],
 def compute(drawn: Drawn) -> Optional[Answer]:
     """None if the solver is stuck."""
     source = drawn.source
+    assert not isinstance(source, Closed)
     with np.errstate(all="ignore"):
         if isinstance(source, Wave):
             return settle(source.refine(), [math.inf], LEAST_DOUBT + source.neglected)

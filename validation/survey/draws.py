@@ -5,8 +5,9 @@ from typing import Callable, Optional, Union
 from diodes import Diode, Units
 from problem import Problem
 from solutions import Posed
-from survey import device_draws, scaled_draws
+from survey import device_draws, extremes, scaled_draws
 from survey.chance import Chance
+from survey.extremes import Closed
 from survey.waves import Wave
 
 Drawing = Callable[[Chance], Union[Diode, Posed, Wave]]
@@ -21,6 +22,7 @@ KINDS: dict[str, tuple[int, Drawing]] = {
     "slab": (3, scaled_draws.slab), "junction": (1, scaled_draws.junction)}
 ROUND = [kind for kind, (share, _) in KINDS.items() for _ in range(share)]
 PUBLISHED_SEEDS = range(2000, 2300)
+FIRST_EXTREME = 1_000_000  # the seeds from here on draw the kinds of extremes.py
 SCALED_TOLERANCE, DEVICE_TOLERANCE = 1e-2, 1e-3  # the defaults of the two kinds of file
 NAMED_MESH = 0.1  # the share of files without Poisson that name their cells; a miss must then warn
 
@@ -30,7 +32,7 @@ class Drawn:
     kind: str
     file: Problem  # what arkbolt reads
     tolerance: float
-    source: Union[Posed, Wave]  # what the reference is made from
+    source: Union[Posed, Wave, Closed]  # what the reference is made from
     units: Units = Units()
 
 
@@ -40,7 +42,16 @@ def with_tolerance(drawn: Drawn, tolerance: Optional[float]) -> Drawn:
     return replace(drawn, file={**drawn.file, "grid.tolerance": tolerance}, tolerance=tolerance)
 
 
+def draw_extreme(seed: int) -> Drawn:
+    chance, kind = Chance(seed), list(extremes.KINDS)[seed % len(extremes.KINDS)]
+    closed = extremes.KINDS[kind](chance)
+    tolerance = DEVICE_TOLERANCE if "device.length" in closed.problem else SCALED_TOLERANCE
+    return with_tolerance(Drawn(kind, closed.problem, tolerance, closed), chance.pick((None, 1e-3)))
+
+
 def draw(seed: int) -> Drawn:
+    if seed >= FIRST_EXTREME:
+        return draw_extreme(seed)
     chance, kind = Chance(seed), ROUND[seed % len(ROUND)]
     subject = KINDS[kind][1](chance)
     if isinstance(subject, Diode):

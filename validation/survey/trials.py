@@ -10,7 +10,8 @@ from checks import Bounded, Row, count
 from command import Arkbolt, RunFailed
 from problem import text
 from survey import answers
-from survey.draws import KINDS, draw
+from survey.draws import draw
+from survey.extremes import Closed
 
 QUANTITIES = ("density", "flux")
 SILENT_FACTOR = 3  # times the tolerance: a larger error must come with a warning
@@ -80,6 +81,10 @@ def try_seed(arkbolt: Arkbolt, folder: Path, cache: Path, seed: int) -> Trial:
         return replace(trial, failure=str(failure))
     trial = replace(trial, estimates=run.estimates, warnings=run.warnings,
                     grids=f"{len(run.density)} × {len(run.variables['v'])}")
+    if isinstance(closed := drawn.source, Closed):
+        error = abs(run.last(closed.variable) / closed.value - 1)
+        return replace(trial, doubts=(closed.doubt, closed.doubt),
+                       errors=(error, 0) if closed.variable == "mass" else (0, error))
     answer = answers.unpack(answers.find(drawn, cache))
     if not answer:
         return trial
@@ -122,7 +127,8 @@ def of_kind(group: Sequence[Trial]) -> Row:
 
 
 def by_kind(trials: Sequence[Trial]) -> dict[str, Row]:
-    return {kind: of_kind([trial for trial in trials if trial.kind == kind]) for kind in KINDS}
+    return {kind: of_kind([trial for trial in trials if trial.kind == kind])
+            for kind in dict.fromkeys(trial.kind for trial in trials)}
 
 
 def notable(trials: Sequence[Trial]) -> dict[str, Row]:

@@ -43,7 +43,7 @@ static const key keys[] = {
      .variables = USES_X | USES_DOPING | USES_FIELD, .unit = "cm2 V-1 s-1"},
     {"device.temperature", "300", KEY_REAL, KEY_DEVICE | KEY_POSITIVE,
      .offset = DEVICE(temperature), .unit = "K"},
-    {"device.contacts", "reservoir", KEY_CHOICE, KEY_DEVICE | KEY_EXTENT, .offset = DEVICE(contacts),
+    {"device.contacts", "neutral", KEY_CHOICE, KEY_DEVICE | KEY_EXTENT, .offset = DEVICE(contacts),
      .words = WORDS("reservoir", "neutral")},
     {"device.left_barrier", NULL, KEY_REAL, KEY_DEVICE | KEY_EXTENT, .offset = DEVICE(barriers[0]),
      .unit = "eV"},

@@ -205,8 +205,9 @@ void warn_of_units(const coefficient_set *set, const device *made) {
     if (!text || text_spells(text, "auto") || !(small || ranges[i].value > ranges[i].most))
       continue;
     const char *const unit = key_at(index)->unit;
-    /* A cold lattice is real enough once its unit is stated. */
-    if (is_stated && index != key_find("device.temperature"))
+    /* A cold lattice, or a polymer's mobility, is real enough once its unit is stated. */
+    if (is_stated && index != key_find("device.temperature") &&
+        !(small && index == key_find("device.mobility")))
       add_warning(set, "suspect-unit", index,
                   "%g %s is too %s for a real device; is its unit right?", ranges[i].value, unit,
                   small ? "small" : "large");

@@ -150,10 +150,13 @@ static const RuleOfThumb rules_of_thumb[] = {{"top-energy", false}, {NULL, false
 
 #define LAYOUT                                                                                     \
   {                                                                                                \
-    .dimensions = 1, .faces = {ARKBOLT_X_FACES}, .field_count = 3, .fields = {                     \
+    .dimensions = 1, .faces = {ARKBOLT_X_FACES}, .field_count = 6, .fields = {                     \
       {"density", ARKBOLT_DENSITY, NORM_INTEGRAL, CELL_MEANS, 0},                                  \
       {"flux", ARKBOLT_FACE_FLUX, NORM_LARGEST, FACE_VALUES, 0},                                   \
-      {"potential", ARKBOLT_POTENTIAL, NORM_NONE, CELL_MEANS, 0}                                   \
+      {"potential", ARKBOLT_POTENTIAL, NORM_NONE, CELL_MEANS, 0},                                  \
+      {"velocity", ARKBOLT_VELOCITY, NORM_LARGEST_INTEGRAL, WEIGHTED_MEANS, 0},                    \
+      {"temperature", ARKBOLT_TEMPERATURE, NORM_INTEGRAL, WEIGHTED_MEANS, 0},                      \
+      {"energy", ARKBOLT_ENERGY, NORM_INTEGRAL, WEIGHTED_MEANS, 0}                                 \
     }                                                                                              \
   }
 

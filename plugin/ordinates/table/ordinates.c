@@ -107,6 +107,7 @@ static arkbolt_status create(const arkbolt_problem *problem, Choices *choices, S
       (Discretisation){.ops = problem->uniform ? &uniform_operations : &ordinate_operations,
                        .problem = &ordinates->problem,
                        .settings = &choices->settings,
+                       .features = &ordinates->grids.search.features,
                        .fault = &ordinates->fault};
   status = build(ordinates, &choices->settings, context);
   if (status) {

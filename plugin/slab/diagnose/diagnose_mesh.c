@@ -79,7 +79,7 @@ static void check_wall(const System *system, const Norms *norms, const double *s
   const double misfit = fabs(inflow - at_wall - (side == LEFT ? slip : -slip));
   const double rise = fabs(first[0] - inflow);
   const double scale = data_scale(system) > 0 ? data_scale(system) : norms->largest;
-  if (scheme->stencil->order > 1 && !scheme->grading &&
+  if (scheme->stencil->order > 1 && !scheme->grading && !scheme->neutral[side] &&
       misfit > WALL_MISFIT * rise + SLIP_MISFIT * fabs(slip) &&
       misfit > LEAST_MISFIT * fmax(fabs(inflow), fabs(first[0])) && rise > NEGLIGIBLE * scale)
     warn(warnings, "unresolved-wall",

@@ -18,6 +18,7 @@ enum {
   STATE_COPIES = 30,     /* that a run holds */
   TWO_GRID_COPIES = 180, /* and a solve on two rules */
   FEWEST_CELLS = 8,      /* that every model takes */
+  LAYERED_CELLS = 200,   /* about what a mesh with thin layers chooses for itself */
   FULL_ORDER = 5
 };
 
@@ -37,8 +38,10 @@ static Cost cost_on(const Setup *setup, double velocities) {
   return cost;
 }
 
-static Cost cost_of(const Setup *setup) {
-  const arkbolt_problem *problem = &setup->problem;
+static Cost cost_of(const Setup *given) {
+  Setup known = *given, *setup = &known;
+  arkbolt_problem *problem = &known.problem;
+  problem->cells = problem->cells ? problem->cells : LAYERED_CELLS;
   const double unknowns = (double)problem->cells * problem->velocities;
   const bool has_two_grids =
       setup->settings.end == INFINITY && two_grid_applies(problem, setup->settings.solver);
@@ -128,10 +131,13 @@ static const RuleOfThumb rules_of_thumb[] = {
 const Refinement slab_refinement = {
     .layout = {.dimensions = 1,
                .faces = {ARKBOLT_X_FACES},
-               .field_count = 3,
+               .field_count = 6,
                .fields = {{"density", ARKBOLT_DENSITY, NORM_INTEGRAL, CELL_MEANS, 0},
                           {"flux", ARKBOLT_FACE_FLUX, NORM_LARGEST, FACE_VALUES, 0},
-                          {"potential", ARKBOLT_POTENTIAL, NORM_NONE, CELL_MEANS, 0}}},
+                          {"potential", ARKBOLT_POTENTIAL, NORM_NONE, CELL_MEANS, 0},
+                          {"velocity", ARKBOLT_VELOCITY, NORM_LARGEST_INTEGRAL, WEIGHTED_MEANS, 0},
+                          {"temperature", ARKBOLT_TEMPERATURE, NORM_INTEGRAL, WEIGHTED_MEANS, 0},
+                          {"energy", ARKBOLT_ENERGY, NORM_INTEGRAL, WEIGHTED_MEANS, 0}}},
     .axis_count = 2,
     .axes = {X_AXIS,
              {{"grid.velocities", "grid.rule"},

@@ -17,15 +17,16 @@ static bool allocate(System *system) {
   scheme->source = system->source = pool_array(pool, cells * scheme->source_stride);
   system->doping = pool_array(pool, cells);
   system->density = pool_array(pool, cells);
+  system->trend = (Trend){NAN, 0, pool_array(pool, cells), pool_array(pool, cells)};
   system->face_flux = pool_array(pool, cells + 1);
   scheme->face_viscosity = system->face_viscosity =
       pool_array(pool, cells * scheme->viscosity_stride + system->rule.width);
   system->scratch = pool_array(pool, system->threads * scheme_scratch_size(scheme));
   system->field = field_create(problem->cells, pool);
-  if (system_has_poisson(system))
+  if (system_has_field(system)) {
     system->varied = field_create(problem->cells, pool);
-  if (system_has_field(system))
     balance_create(&system->balance, problem->cells, pool);
+  }
   if (rule_is_piecewise(&system->rule) && (system->strength = pool_array(pool, 2 * cells)))
     scheme->strength = (Coefficient){system->strength, system->strength + cells};
   scheme->field = (Coefficient){system->field.mean, system->field.tilt};
@@ -149,6 +150,8 @@ arkbolt_status system_create(System *system, const arkbolt_problem *problem,
                             .flux = problem->flux,
                             .collide = problem->collide,
                             .user_data = problem->user_data};
+  for (int side = LEFT; side <= RIGHT; side++)
+    system->scheme.neutral[side] = problem->contacts[side] == ARKBOLT_CONTACT_NEUTRAL;
   TRY(set_grids(system, error));
   return allocate(system) ? sample_all(system, error) : NO_MEMORY(error);
 }

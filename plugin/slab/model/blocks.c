@@ -6,16 +6,16 @@
 enum { LARGEST_KEPT_BLOCK = 33 };
 
 typedef struct Reading {
-  const Jacobian *jacobian;
+  Jacobian *jacobian;
   Scheme scheme; /* on a mesh with one cell of each kind */
   double *state, *rate;
-  double *ones, *zeros;
+  double *ones, *zeros, *face_flux;
 } Reading;
 
 static void respond(const Reading *reading, unsigned terms) {
   (void)system_evaluate(
       reading->jacobian->system,
-      &(Evaluation){&reading->scheme, terms, reading->state, reading->rate, NULL});
+      &(Evaluation){&reading->scheme, terms, reading->state, reading->rate, reading->face_flux});
 }
 
 /* f/M = 1 in the chosen parts of the cells of one colour. */
@@ -67,6 +67,8 @@ static void read_fluxes(Reading *reading, int colour, int parity) {
   respond(reading, jacobian->terms & TERMS_FACES);
   for (int side = LEFT; side <= RIGHT; side++) {
     const int cell = side == LEFT ? 0 : last, block = block_of_colour(reading, cell, colour);
+    if (block >= 0 && parity == EVEN)
+      reading->jacobian->responses.wall_flux[side][block] = reading->face_flux[cell + side];
     for (int i = 0; i < size && block >= 0; i++)
       jacobian_response(jacobian, responses->layer, side, block, parity)[i] =
           rates_of(reading, cell)[i] -
@@ -181,11 +183,16 @@ bool jacobian_read_responses(Jacobian *jacobian) {
     return false;
   const ptrdiff_t kinds = jacobian->responses.kinds, size = kinds * system->cell_size;
   const ptrdiff_t room = kinds + 1 + system->rule.width;
-  double *memory = array_create(2 * size + 3 * room);
+  double *memory = array_create(2 * size + 4 * room);
   if (!memory)
     return false;
-  Reading reading = {jacobian,      system->scheme,    memory,
-                     memory + size, memory + 2 * size, memory + 2 * size + room};
+  Reading reading = {jacobian,
+                     system->scheme,
+                     memory,
+                     memory + size,
+                     memory + 2 * size,
+                     memory + 2 * size + room,
+                     memory + 2 * size + 3 * room};
   for (int i = 0; i < kinds; i++)
     reading.ones[i] = 1;
   Scheme *scheme = &reading.scheme;

@@ -21,6 +21,12 @@ void system_pack(const System *system, const double *forward, const double *back
   rule_hold_even(rule, cell, cell);
 }
 
+double system_cell_flux(const System *system, const double *cell) {
+  Row odd;
+  rule_nodal_odd(&system->rule, cell, odd);
+  return rule_flux(&system->rule, odd);
+}
+
 double system_cell_largest(const System *system, const double *cell) {
   double most = 0, sum = 0;
   for (int k = 0; k < system->cell_size; k++) {

@@ -88,12 +88,22 @@ static arkbolt_status check_ends(const arkbolt_problem *problem, arkbolt_error *
   if (left != (problem->right == ARKBOLT_BOUNDARY_PERIODIC))
     return REFUSE(error, left ? "boundary.left" : "boundary.right",
                   "only one end is periodic: make both periodic, or neither");
+  for (int side = LEFT; side <= RIGHT; side++) {
+    if ((unsigned)problem->contacts[side] > ARKBOLT_CONTACT_NEUTRAL)
+      return REFUSE(error, "device.contacts", "unknown kind of contact");
+    if (problem->contacts[side] == ARKBOLT_CONTACT_NEUTRAL &&
+        (problem->gamma == 0 ||
+         (side == LEFT ? problem->left : problem->right) != ARKBOLT_BOUNDARY_INFLOW))
+      return REFUSE(error, "device.contacts", "a neutral contact needs an inflow, and gamma > 0");
+  }
   return ARKBOLT_OK;
 }
 
 static arkbolt_status check_physics(const arkbolt_problem *problem, arkbolt_error *error) {
-  if (!(problem->epsilon >= LEAST_EPSILON * (1 - LEEWAY) &&
-        problem->epsilon <= MOST_EPSILON * (1 + LEEWAY)))
+  /* A device's eps follows from its mobility, and beyond the range it is at the limit anyhow. */
+  const bool is_device = problem->x_unit.text && problem->epsilon > 0 && isfinite(problem->epsilon);
+  if (!is_device && !(problem->epsilon >= LEAST_EPSILON * (1 - LEEWAY) &&
+                      problem->epsilon <= MOST_EPSILON * (1 + LEEWAY)))
     return REFUSE(error, "model.epsilon", "epsilon must be from 1e-10 to 1e3");
   if ((unsigned)problem->kernel > ARKBOLT_KERNEL_FUNCTION)
     return REFUSE(error, "collision.kernel", "unknown kind of kernel");
@@ -108,6 +118,8 @@ static arkbolt_status check_physics(const arkbolt_problem *problem, arkbolt_erro
   if (problem->gamma > 0 && !function_is_zero(&problem->potential))
     return REFUSE(error, "field.potential",
                   "a prescribed potential cannot be combined with Poisson's equation");
+  if (problem->gamma == 0 && problem->heating_field)
+    return REFUSE(error, "poisson.gamma", "a heating field needs gamma > 0");
   if (problem->gamma == 0 && (problem->poisson || !function_is_zero(&problem->doping) ||
                               !function_is_zero(&problem->bias)))
     return REFUSE(error, "poisson.gamma", "a doping, a bias or a Poisson solver needs gamma > 0");

@@ -12,8 +12,14 @@ static void write_pattern(const Jacobian *jacobian, int cell, double *row) {
   for (int block = 0; block < ROW_KINDS; block++)
     for (int q = 0; q < CORRECTIONS; q++)
       slopes[block].by_density[q] = slopes[block].by_field[q] = sqrt(block * CORRECTIONS + q + M_E);
+  ContactSlope contact = {.by_density = 1};
+  array_copy(contact.rates, vector, jacobian->system->cell_size);
+  array_copy(contact.weights, vector, jacobian->system->cell_size);
   Linearised generic = {.by_mean = jacobian->by_mean ? vector : NULL,
                         .by_tilt = vector,
+                        .by_drift = jacobian->by_drift ? vector : NULL,
+                        .drift = 1,
+                        .contact = jacobian_contact(jacobian, cell) ? &contact : NULL,
                         .source_slope = jacobian->source_slope ? vector : NULL,
                         .balance = jacobian->balanced ? slopes : NULL};
   for (int c = 0; c < COEFFICIENTS; c++) {

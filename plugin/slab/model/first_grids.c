@@ -66,9 +66,9 @@ static double top_speed(const arkbolt_problem *problem, const BreakpointSearch *
   const bool downhill =
       problem->left == ARKBOLT_BOUNDARY_PERIODIC && monitor->drop > LEVEL * monitor->range;
   if (!(downhill || (closed && shaken)) || top == GREATEST_TOP)
-    top =
-        fmin(top, speed_after_fall(start, monitor->range * (downhill || shaken ? DRIFT_LENGTHS : 1),
-                                   monitor->drift / slowest, problem->velocities));
+    top = fmin(top, speed_after_fall(fmax(start, DRIFT_LENGTHS * monitor->emitted_drift),
+                                     monitor->range * (downhill || shaken ? DRIFT_LENGTHS : 1),
+                                     monitor->drift / slowest, problem->velocities));
   return top;
 }
 

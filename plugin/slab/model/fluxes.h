@@ -3,7 +3,9 @@
 #ifndef ARKBOLT_SLAB_MODEL_FLUXES_H
 #define ARKBOLT_SLAB_MODEL_FLUXES_H
 
+#include "slab/model/contact.h"
 #include "slab/model/tile.h"
+#include "slab/velocity/nodal.h"
 
 /* The entries of an array in the rows from `from` up to `to`. */
 #define FOR_ROWS(at, tile, from, to)                                                               \
@@ -285,6 +287,20 @@ INLINE void inflow_flux(const Tile *tile, int side) {
   }
 }
 
+/* A neutral contact adds its excess to that misfit. */
+INLINE void neutral_flux(const Tile *tile, int side) {
+  const Scheme *scheme = tile->scheme;
+  const ptrdiff_t face = wall_face(tile, side);
+  double *excess = tile->wall.gap;
+  array_zero(excess, tile->width);
+  contact_excess(scheme, side, rule_flux(scheme->rule, tile->odd_face + face), excess);
+  FOR_LANES(k, tile) {
+    const Lanes half = load(viscosity_row(tile, wall_row(tile, side)) + k) / 2;
+    accumulate(tile->odd_face + face + k, (side == LEFT ? 1. : -1.) * half * load(excess + k));
+    accumulate(tile->excess + face + k, (1 - scheme->epsilon * half) * load(excess + k));
+  }
+}
+
 /* At a Robin wall, odd + free_path even_x is what the field and the source drive. */
 INLINE void drift_wall_flux(const Tile *tile, int side) {
   const Wall *wall = &tile->scheme->wall[side];
@@ -347,6 +363,8 @@ INLINE int face_fluxes(const Tile *tile) {
       closed_wall_flux(tile, side);
     else if (tile->at_wall[side] && form != FLUX_DRIFT)
       inflow_flux(tile, side);
+    if (tile->at_wall[side] && form != FLUX_DRIFT && upwind && contact_emits(tile->scheme, side))
+      neutral_flux(tile, side);
   }
   return failure;
 }

@@ -39,11 +39,15 @@ static bool allocate(Jacobian *jacobian) {
   if (jacobian->part == PART_COUPLED) {
     jacobian->by_mean = pool_array(pool, system->size);
     jacobian->by_tilt = pool_array(pool, system->size);
-    jacobian->shifted = pool_array(pool, 2 * COEFFICIENTS * room);
+    jacobian->shifted = pool_array(pool, (2 * COEFFICIENTS + 1) * room);
+    jacobian->by_drift = system->rate.drift ? pool_array(pool, system->size) : NULL;
+    jacobian->drift = pool_array(pool, cells);
     if (jacobian->balanced)
       jacobian->through_field =
           pool_items(pool, cells * jacobian_blocks(jacobian), sizeof(BalanceSlopes));
   }
+  if (jacobian->balanced && (system->scheme.neutral[LEFT] || system->scheme.neutral[RIGHT]))
+    jacobian->contacts = pool_items(pool, 2, sizeof *jacobian->contacts);
   return !pool->failed;
 }
 
@@ -105,6 +109,26 @@ Stretch jacobian_equal_rows(const Jacobian *jacobian, double share) {
   return (Stretch){level.first + MAX_REACH, level.last - MAX_REACH};
 }
 
+static bool follow_contacts(Jacobian *jacobian, double t, const double *state) {
+  System *system = jacobian->system;
+  if (!system_face_flux(system, t, state, system->face_flux))
+    return false;
+  for (int side = LEFT; side <= RIGHT; side++)
+    if (contact_emits(&system->scheme, side))
+      contact_slope(&system->scheme, side,
+                    system->face_flux[side == LEFT ? 0 : system->problem.cells],
+                    &jacobian->contacts[side]);
+  return true;
+}
+
+const ContactSlope *jacobian_contact(const Jacobian *jacobian, int cell) {
+  const Scheme *scheme = &jacobian->system->scheme;
+  const int side = cell == 0 ? LEFT : RIGHT;
+  const bool at_wall = cell == 0 || cell == scheme->mesh.cells - 1;
+  return jacobian->contacts && at_wall && contact_emits(scheme, side) ? &jacobian->contacts[side]
+                                                                      : NULL;
+}
+
 bool jacobian_update(Jacobian *jacobian, double t, const double *state) {
   System *system = jacobian->system;
   const Scheme *scheme = &system->scheme;
@@ -124,12 +148,13 @@ bool jacobian_update(Jacobian *jacobian, double t, const double *state) {
     jacobian_follow_balance(jacobian, state);
   return (!jacobian->by_mean || jacobian_follow_field(jacobian, state)) &&
          (!jacobian->collisions || jacobian_follow_collisions(jacobian, state)) &&
+         (!jacobian->contacts || follow_contacts(jacobian, t, state)) &&
          (!jacobian->source_slope || system_source_slope(system, t, state, jacobian->source_slope));
 }
 
 void jacobian_row(const Jacobian *jacobian, Pencil pencil, int cell, double *row) {
   const ptrdiff_t start = (ptrdiff_t)cell * jacobian->system->cell_size;
-  Linearised linearised = {.mean = {[BY_RATE] = 1}};
+  Linearised linearised = {.mean = {[BY_RATE] = 1}, .contact = jacobian_contact(jacobian, cell)};
   for (int c = 0; c < COEFFICIENTS; c++) {
     if (jacobian->mean[c]) {
       linearised.mean[c] = jacobian->mean[c][cell];
@@ -139,6 +164,10 @@ void jacobian_row(const Jacobian *jacobian, Pencil pencil, int cell, double *row
   if (jacobian->by_mean) {
     linearised.by_mean = jacobian->by_mean + start;
     linearised.by_tilt = jacobian->by_tilt + start;
+  }
+  if (jacobian->by_drift) {
+    linearised.by_drift = jacobian->by_drift + start;
+    linearised.drift = jacobian->drift[cell];
   }
   if (jacobian->source_slope)
     linearised.source_slope =

@@ -5,6 +5,7 @@
 #define ARKBOLT_SLAB_MODEL_JACOBIAN_H
 
 #include "core/preconditioner.h"
+#include "slab/model/contact.h"
 #include "slab/model/system.h"
 
 /* The unknowns of a cell that a Jacobian covers. PART_COUPLED adds the potential at the cell's
@@ -35,9 +36,10 @@ typedef struct Responses {
   /* [kind][block][parity]: the response of the fluxes to f/M = 1 in that part. They keep the speeds
    * apart, but for the Milne mean at a wall, which is in `layer`: [side][block][parity]. */
   double *flux, *layer;
-  double *rise;                 /* [kind][block]: the same of TERM_RISE, to both parts at once */
-  double *correction;           /* [kind][CORRECTIONS] */
-  double *matrix[COEFFICIENTS]; /* blocks; NULL for a term that is absent */
+  double wall_flux[2][ROW_KINDS]; /* [side][block]: a reservoir's, per unit of the density */
+  double *rise;                   /* [kind][block]: the same of TERM_RISE, to both parts at once */
+  double *correction;             /* [kind][CORRECTIONS] */
+  double *matrix[COEFFICIENTS];   /* blocks; NULL for a term that is absent */
   double *interior; /* NULL, or the fluxes' whole row of INTERIOR_KIND, where that is small */
 } Responses;
 
@@ -45,6 +47,9 @@ typedef struct Responses {
 typedef struct Linearised {
   double mean[COEFFICIENTS], tilt[COEFFICIENTS];
   const double *by_mean, *by_tilt; /* its rates' derivatives by its field */
+  const double *by_drift;          /* by its flux, through the field that heats */
+  double drift;                    /* its flux over its density */
+  const ContactSlope *contact;
   const double *source_slope;
   const double *collisions;     /* the host's block, in the place of the matrix BY_RATE */
   const BalanceSlopes *balance; /* [block] */
@@ -68,8 +73,9 @@ typedef struct Jacobian {
 
   /* Copies from the last update, so that the rows outlive the system's next evaluation. */
   double *mean[COEFFICIENTS], *tilt[COEFFICIENTS];
-  double *by_mean, *by_tilt, *source_slope;
   double *collisions, *varied; /* a host's: a block for each cell and a full one, and work space */
+  double *by_mean, *by_tilt, *by_drift, *drift, *source_slope;
+  ContactSlope *contacts; /* [side], where one is neutral */
   bool balanced;
   Balance balance;              /* only where the field varies; it is work space first */
   BalanceSlopes *through_field; /* [cell][block], with Poisson */
@@ -105,6 +111,9 @@ struct RowKernel {
 };
 
 KERNEL_DECLARE(RowKernel, row_kernel);
+
+/* NULL, unless the cell lies beside a neutral contact. */
+const ContactSlope *jacobian_contact(const Jacobian *jacobian, int cell);
 
 /* Writes a row of the pencil. Blocks beyond an end that is not periodic are zero. */
 void jacobian_row(const Jacobian *jacobian, Pencil pencil, int cell, double *row);
@@ -167,8 +176,8 @@ bool jacobian_read_responses(Jacobian *jacobian);
 bool jacobian_follow_collisions(Jacobian *jacobian, const double *state);
 int linearised_flux(const arkbolt_faces *faces, void *system);
 
-/* In response.c: how the rates follow the field, and how the balance follows both. The system must
- * be up to date. */
+/* In response.c: how the rates follow the field and the drift, and how the balance follows both.
+ * The system must be up to date. */
 bool jacobian_follow_field(Jacobian *jacobian, const double *state);
 void jacobian_follow_balance(Jacobian *jacobian, const double *state);
 

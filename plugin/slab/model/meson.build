@@ -1,7 +1,9 @@
 module_sources += files(
   'assemble.c',
+  'barrier.c',
   'cell.c',
   'check_problem.c',
+  'contact.c',
   'current.c',
   'entries.c',
   'first_grids.c',

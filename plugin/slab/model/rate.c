@@ -98,6 +98,14 @@ static bool refuse(const Rate *rate, double x, double field, double value, arkbo
   return false;
 }
 
+/* A built-in field is balanced by diffusion, and heats nothing. So a field counts in full only
+ * where the drift along it has reached that of a uniform bar, and not at all where there is none.
+ */
+static double heating_field(const Rate *rate, int cell, double field, double full_rate) {
+  const double share = fmin(fmax(rate->drift[cell] * full_rate / (rate->unit_drift * field), 0), 1);
+  return fabs(field) * share * (2 - share);
+}
+
 /* Across a jump the tilt describes nothing and could outweigh the mean, so it fades. */
 bool rate_sample(const Rate *rate, const Mesh *mesh, Coefficient field, double *mean, double *tilt,
                  arkbolt_error *error) {
@@ -107,9 +115,12 @@ bool rate_sample(const Rate *rate, const Mesh *mesh, Coefficient field, double *
     for (ptrdiff_t n = rate->first_node[i]; n < rate->first_node[i + 1]; n++) {
       const RateNode node = rate->nodes[n];
       const double x = centre + width * node.position;
-      const double strength =
-          field.mean ? fabs(field.mean[i] + 12 * field.tilt[i] * node.position) : 0;
-      const double value = value_at(rate, x, strength);
+      const double here = field.mean ? field.mean[i] + 12 * field.tilt[i] * node.position : 0;
+      double strength = fabs(here), value = value_at(rate, x, strength);
+      if (rate->drift && here != 0) {
+        strength = heating_field(rate, i, here, value);
+        value = strength < fabs(here) ? value_at(rate, x, strength) : value;
+      }
       if (!(value > 0 && isfinite(value)))
         return refuse(rate, x, strength, value, error);
       sum += node.share * value;
@@ -118,6 +129,10 @@ bool rate_sample(const Rate *rate, const Mesh *mesh, Coefficient field, double *
     const double change = 12 * moment / sum;
     mean[i] = sum / rate->typical;
     tilt[i] = moment / rate->typical / (1 + change * change * change * change);
+    if (rate->raised[i] > 0) {
+      mean[i] = rate->raised[i];
+      tilt[i] = 0;
+    }
   }
   return true;
 }
@@ -127,7 +142,8 @@ arkbolt_status rate_create(Rate *rate, const arkbolt_problem *problem, const Mes
   const arkbolt_function *function = &problem->rate;
   *rate = (Rate){.problem = problem,
                  .typical = 1,
-                 .varies = function_uses(function, ARKBOLT_ARG_X | ARKBOLT_ARG_FIELD),
+                 .varies = function_uses(function, ARKBOLT_ARG_X | ARKBOLT_ARG_FIELD) ||
+                           problem_has_deep_barrier(problem),
                  .uses_field = function_uses(function, ARKBOLT_ARG_FIELD)};
   if (!rate->varies) {
     rate->typical = value_at(rate, mesh->x_min, 0);
@@ -137,11 +153,13 @@ arkbolt_status rate_create(Rate *rate, const arkbolt_problem *problem, const Mes
                : ARKBOLT_BAD_INPUT;
   }
   rate->first_node = calloc((size_t)mesh->cells + 1, sizeof *rate->first_node);
-  rate->resting = array_create(3 * (ptrdiff_t)mesh->cells);
+  rate->resting = array_create(5 * (ptrdiff_t)mesh->cells);
   if (!rate->first_node || !rate->resting || !place_nodes(rate, mesh, strong_field))
     return NO_MEMORY(error);
   rate->mean = rate->resting + mesh->cells;
   rate->tilt = rate->mean + mesh->cells;
+  rate->raised = rate->tilt + 2 * (ptrdiff_t)mesh->cells;
+  rate->drift = problem->heating_field && rate->uses_field ? rate->tilt + mesh->cells : NULL;
   if (!rate_sample(rate, mesh, (Coefficient){0}, rate->mean, rate->tilt, error))
     return ARKBOLT_BAD_INPUT;
   rate->typical = mesh_integral(mesh, rate->mean, 1) / mesh->length;

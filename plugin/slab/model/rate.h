@@ -17,6 +17,10 @@ typedef struct Rate {
   RateNode *nodes;
   double *resting; /* the cell means with no field */
   double *mean, *tilt;
+  double *raised; /* 0, or what takes the place of a cell's mean: see barrier.c */
+  /* NULL, or where only the field that heats counts: each cell's flux over its density, and that of
+   * a uniform bar in a unit field at a rate of 1. */
+  double *drift, unit_drift;
 } Rate;
 
 /* Both refuse a rate that is not positive and finite. `strong_field` is one at which the rate may
@@ -26,6 +30,10 @@ arkbolt_status rate_create(Rate *rate, const arkbolt_problem *problem, const Mes
 bool rate_sample(const Rate *rate, const Mesh *mesh, Coefficient field, double *mean, double *tilt,
                  arkbolt_error *error);
 void rate_destroy(Rate *rate);
+
+/* In barrier.c. Whether one contact emits so much less than the other that round-off could drown
+ * it. */
+bool problem_has_deep_barrier(const arkbolt_problem *problem);
 
 /* The coefficient |E|. */
 void strength_sample(const Mesh *mesh, Coefficient field, double *mean, double *tilt);

@@ -6,6 +6,9 @@
 /* The relative step of a difference quotient. */
 static const double STEP = 1e-7;
 
+/* A cell with less has no drift that a double can follow. */
+static const double LEAST_DENSITY = 1e-200;
+
 static ptrdiff_t room_of(const Jacobian *jacobian) {
   return padded(jacobian->system->problem.cells) + WIDEST_LANES;
 }
@@ -17,6 +20,11 @@ static double *work_array(const Jacobian *jacobian, int coefficient, bool tilt) 
 static double field_step(const Jacobian *jacobian, int cell) {
   return STEP * (fabs(jacobian->mean[BY_FIELD][cell]) + fabs(jacobian->tilt[BY_FIELD][cell]) +
                  1 / jacobian->system->scheme.mesh.length);
+}
+
+static double drift_step(const Jacobian *jacobian, int cell) {
+  const Rate *rate = &jacobian->system->rate;
+  return field_step(jacobian, cell) / (rate->typical * jacobian->mean[BY_RATE][cell]);
 }
 
 /* The terms are linear in their coefficients, so the coefficients' slopes give theirs. */
@@ -57,9 +65,35 @@ static bool follow(Jacobian *jacobian, const double *state, bool by_tilt, double
                          &(Evaluation){&scheme, jacobian->terms & terms, state, response, NULL});
 }
 
+/* Only the collisions follow it. The response is per unit of the cell's flux. */
+static bool follow_drift(Jacobian *jacobian, const double *state) {
+  System *system = jacobian->system;
+  Scheme scheme = system->scheme;
+  Rate rate = system->rate;
+  double *mean = work_array(jacobian, BY_RATE, false), *tilt = work_array(jacobian, BY_RATE, true);
+  rate.drift = work_array(jacobian, COEFFICIENTS, false);
+  for (int i = 0; i < scheme.mesh.cells; i++)
+    rate.drift[i] = system->rate.drift[i] + drift_step(jacobian, i);
+  if (!rate_sample(&rate, &scheme.mesh, scheme.field, mean, tilt, &system->fault))
+    return false;
+  for (ptrdiff_t i = 0; i < scheme.mesh.cells; i++) {
+    const double density = state[i * system->cell_size];
+    const double per_flux =
+        fabs(density) > LEAST_DENSITY ? 1 / (fabs(density) * drift_step(jacobian, (int)i)) : 0;
+    mean[i] = (mean[i] - jacobian->mean[BY_RATE][i]) * per_flux;
+    tilt[i] = (tilt[i] - jacobian->tilt[BY_RATE][i]) * per_flux;
+    jacobian->drift[i] = density < 0 ? -system->rate.drift[i] : system->rate.drift[i];
+  }
+  scheme.rate = (Coefficient){mean, tilt};
+  scheme.collide = NULL;
+  return system_evaluate(system, &(Evaluation){&scheme, jacobian->terms & TERMS_COLLISION, state,
+                                               jacobian->by_drift, NULL});
+}
+
 bool jacobian_follow_field(Jacobian *jacobian, const double *state) {
   return follow(jacobian, state, false, jacobian->by_mean) &&
-         follow(jacobian, state, true, jacobian->by_tilt);
+         follow(jacobian, state, true, jacobian->by_tilt) &&
+         (!jacobian->by_drift || follow_drift(jacobian, state));
 }
 
 /* The amplitude at a face is a weighted sum of the densities around it. */

@@ -173,6 +173,39 @@ static void add_balance(const Jacobian *jacobian, double factor, int cell,
   }
 }
 
+/* The reservoir's flux reads the state at the wall, with the balance's correction of the density.
+ */
+static void add_contact(const Jacobian *jacobian, double factor, int cell,
+                        const Linearised *linearised, double *row) {
+  const ContactSlope *contact = linearised->contact;
+  const int side = cell == 0 ? LEFT : RIGHT;
+  for (int b = 0; b < jacobian_blocks(jacobian); b++) {
+    double *block = row + b * jacobian->block_entries;
+    const BalanceSlopes *slopes = &linearised->balance[b];
+    const double share = factor * jacobian->responses.wall_flux[side][b];
+    for (int j = 0; j < jacobian->unknowns; j++)
+      add_cell(block + j * jacobian->height, share * contact->weights[j], contact->rates,
+               jacobian->unknowns);
+    add_cell(block, factor * contact->by_density * slopes->by_density[LEFT_MEAN + side],
+             contact->rates, jacobian->unknowns);
+    if (jacobian->part == PART_COUPLED)
+      add_by_field(jacobian, cell, b,
+                   factor * contact->by_density * slopes->by_field[LEFT_MEAN + side],
+                   contact->rates, row);
+  }
+}
+
+/* The drift changes by (the flux's change - drift times the density's) / density. */
+static void add_drift(const Jacobian *jacobian, double factor, const Linearised *linearised,
+                      double *centre) {
+  const Rule *rule = &jacobian->system->rule;
+  add_cell(centre, -factor * linearised->drift, linearised->by_drift, jacobian->unknowns);
+  for (int k = 0; k < rule->speeds; k++)
+    add_cell(centre + (rule->speeds + k) * jacobian->height,
+             factor * rule->weight[k] * rule->speed[k] * rule->per_unit[k], linearised->by_drift,
+             jacobian->unknowns);
+}
+
 /* Poisson's equation at the right face, times minus the distance between the centres beside it. The
  * last face holds the bias. */
 static void set_poisson_row(const Jacobian *jacobian, int cell, double *centre) {
@@ -229,6 +262,10 @@ static void write_row(const Jacobian *jacobian, Pencil pencil, int cell,
     add_source_slope(jacobian, factor, linearised->source_slope, centre);
   if (linearised->balance)
     add_balance(jacobian, factor, cell, linearised->balance, row);
+  if (linearised->contact && linearised->balance)
+    add_contact(jacobian, factor, cell, linearised, row);
+  if (linearised->by_drift)
+    add_drift(jacobian, factor, linearised, centre);
   if (!linearised->by_mean)
     return;
   add_by_field(jacobian, cell, jacobian->reach, factor, linearised->by_mean, row);

@@ -202,6 +202,7 @@ static bool sample_wall(System *system, int side, double t) {
   system->inflow_extrema.not_finite = false;
   sample_speeds((Sampling){system, inflow, -1, t, NULL, &system->inflow_extrema},
                 function_uses(inflow, ARKBOLT_ARG_V), wall->inflow, NULL);
+  wall->density = rule_mean(rule, wall->inflow);
   rule_force_on_even(rule, wall->inflow, force);
   rule_multiply(rule, system->collision.mobility, force, wall->drift);
   return all_finite(system, &system->inflow_extrema, inflow, ARKBOLT_ARG_V | ARKBOLT_ARG_T,
@@ -257,7 +258,7 @@ static bool solve_poisson(System *system, double t, const double *state) {
 }
 
 static bool prescribe(System *system, double t) {
-  const arkbolt_function *potential = &system->problem.potential;
+  const arkbolt_function *potential = &system->search->potential;
   system->potential_extrema = extrema_empty();
   field_prescribe(&system->field, &system->scheme.mesh, potential, t, &system->potential_extrema);
   return all_finite(system, &system->potential_extrema, potential, ARKBOLT_ARG_X | ARKBOLT_ARG_T,
@@ -275,6 +276,11 @@ bool sample_field(System *system, double t, const double *state) {
     strength_sample(&scheme->mesh, scheme->field, system->strength, system->strength + cells);
   if (scheme->balance.mean)
     system->balancer->shape(&system->balance, scheme, scheme->field);
+  system->rate.unit_drift = -2 * system->collision.diffusivity * system->rate.typical;
+  for (ptrdiff_t i = 0; i < cells && system->rate.drift; i++) {
+    const double *cell = state + i * system->cell_size;
+    system->rate.drift[i] = cell[0] != 0 ? system_cell_flux(system, cell) / fabs(cell[0]) : 0;
+  }
   return !system->rate.uses_field ||
          rate_sample(&system->rate, &scheme->mesh, scheme->field, system->rate.mean,
                      system->rate.tilt, &system->fault);

@@ -40,8 +40,9 @@ typedef enum FluxForm {
 
 typedef struct Wall {
   Row inflow;
-  Row drift; /* mobility K inflow: the odd part that a unit field drives */
-  Row fed;   /* the odd part that the source drives */
+  double density; /* its mean */
+  Row drift;      /* mobility K inflow: the odd part that a unit field drives */
+  Row fed;        /* the odd part that the source drives */
   double field;
 } Wall;
 
@@ -74,6 +75,7 @@ typedef struct Scheme {
   const double *face_viscosity;
   ptrdiff_t viscosity_stride; /* 0 where all faces are alike */
   bool one_sided[2];          /* ghost cells are extrapolated, not images */
+  bool neutral[2];            /* see contact.h */
   const Wall *wall;           /* [2] */
   Coefficient field;
   Coefficient strength; /* |E|, for the piecewise rule */

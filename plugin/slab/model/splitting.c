@@ -10,6 +10,9 @@ static const double PUSHING_DROP = 1e-5;
 /* See collisions_damp_reflections(): the 20 there, and a margin. */
 static const double DAMPED_PATHS = 50;
 
+/* Of the bias: about the most that drops across one cell. */
+static const double CELL_DROP_SHARE = 0.05;
+
 /* Two rates that differ by this share are one but for round-off. */
 static const double SAME_RATE = 1e-14;
 
@@ -39,7 +42,9 @@ static Place place_of(const System *system, int face) {
                  rate ? fmin(rate[left], rate[right]) : 1};
 }
 
-/* Upwinding, 1/eps, would swamp the diffusion on a mesh that is coarser than the free path. */
+/* Upwinding, 1/eps, would swamp the diffusion on a mesh that is coarser than the free path. But
+ * beside a junction or a layer, a zigzag from cell to cell must be damped as fast as diffusion or
+ * the drift would do it. That leaves the fourth order of the force term. */
 static double viscosity(const System *system, arkbolt_splitting splitting, Place place) {
   const double epsilon = system->problem.epsilon, rate = system->collision.mean_rate * place.rate;
   const double diffusive = 1 / (rate * system->scheme.mesh.length);
@@ -47,6 +52,11 @@ static double viscosity(const System *system, arkbolt_splitting splitting, Place
     return fmin(1 / epsilon, diffusive);
   if (splitting != ARKBOLT_SPLITTING_TRANSPORT)
     return 1 / epsilon;
+  const Scheme *scheme = &system->scheme;
+  const double bias = fmax(-system->search->least_bias, system->search->most_bias);
+  const bool is_steep = system_has_poisson(system) || system->search->features.count > 0;
+  if (scheme->viscosity_stride && scheme->stencil->order == 5 && is_steep)
+    return fmin(1 / epsilon, fmax(1, CELL_DROP_SHARE * bias) / (rate * place.width));
   return fmin(1 / epsilon, fmax(diffusive, epsilon / pow(rate * place.width, 2)));
 }
 

@@ -2,10 +2,17 @@
 #ifndef ARKBOLT_SLAB_MODEL_SYSTEM_H
 #define ARKBOLT_SLAB_MODEL_SYSTEM_H
 
+#include "mesh/drift_diffusion.h"
 #include "slab/model/balance.h"
 #include "slab/model/first_grids.h"
 #include "slab/model/rate.h"
 #include "slab/velocity/nodal.h"
+
+/* The density and its rate, as the last implicit stage has found them. */
+typedef struct Trend {
+  double t, span; /* the second is the stage's step */
+  double *density, *rate;
+} Trend;
 
 typedef struct System {
   Rule rule; /* first, as the system is in its owners: see struct_create() */
@@ -15,7 +22,7 @@ typedef struct System {
   Collision collision; /* at the typical rate */
   Grading grading;
   Rate rate;
-  Field field, varied; /* the second is work space, with Poisson */
+  Field field, varied; /* the second is work space, in a field */
   Balance balance;
   Wall wall[2];
   Row milne, resolved[2];
@@ -31,6 +38,7 @@ typedef struct System {
   int initial_stride;
   Densities densities; /* of those; a host's callbacks are linearised about them */
   double *doping, *source;
+  Trend trend;
   bool source_is_rough;                        /* in v */
   double *density, *face_flux;                 /* work space */
   double field_time, inflow_time, source_time; /* of the samples */
@@ -94,16 +102,26 @@ bool system_face_flux(System *system, double t, const double *state, double *flu
 /* The source's derivative by the cell's density, laid out as the source is. */
 bool system_source_slope(System *system, double t, const double *state, double *slope);
 
-/* In current.c. flux + gamma potential_xt at the right end, which with no source is the same at
- * every x. In a steady state, or without Poisson's equation, it is the flux alone. */
-bool system_current(System *system, double t, const double *state, bool steady, double *current);
+/* In current.c. The fluxes of a result, free of the noise of a dense region. The faces' go to
+ * `face_flux`, and the cells' to `cell_flux` unless that is NULL. */
+bool system_clear_fluxes(System *system, double t, const double *state, bool steady,
+                         double *cell_flux);
 
-/* Round-off in the flux goes as the density over the cell's width, so it is least at this face. */
+/* After that call: flux + gamma potential_xt at the right end, which with no source is the same at
+ * every x. In a steady state, or without Poisson's equation, it is the flux alone. */
+double system_current(System *system, double t, bool steady);
+
+/* The face where the flux has the least noise. */
 int system_quietest_face(const System *system, const double *state);
 
-/* The flux through each face of a steady state. With no source it is the same at all of them, so a
- * face at which it is lost in round-off takes it from the face with the least. */
-bool system_steady_flux(System *system, double t, const double *state, double *flux);
+/* Makes a steady state at t = 0 the trend. */
+void system_note_rest(System *system, const double *state);
+
+/* In barrier.c. The rough problem, whose answer goes to the work space. */
+DriftDiffusion system_drift_diffusion(const System *system, double t);
+
+/* Prepares a steady solve behind a deep barrier. */
+bool system_calm_barrier(System *system, double t);
 
 /* In transfer.c. Both systems have one domain, and the states do not overlap. False if memory runs
  * out. */
@@ -121,6 +139,8 @@ double system_largest(const System *system, const double *state);
 
 /* The cell with the least density. */
 int system_emptiest_cell(const System *system, const double *state);
+
+double system_cell_flux(const System *system, const double *cell);
 
 /* The integral of |density|. */
 double system_absolute_mass(const System *system, const double *state);

@@ -125,16 +125,17 @@ INLINE void extend(const Tile *tile, const Extension *equal, double *array, int 
 }
 
 /* Ghosts that meet the Robin condition even + eps odd = inflow, where along the inward normal
- * odd = E drift - free_path even_x. */
+ * odd = E drift - free_path even_x. A neutral contact supplies that odd part itself. */
 INLINE void pin_to_inflow(const Tile *tile, int side) {
   const Scheme *scheme = tile->scheme;
   const Stencil *stencil = scheme->stencil;
   const Wall *wall = &scheme->wall[side];
   const ptrdiff_t step = inward(tile, side);
-  const double push = scheme->epsilon * (side == LEFT ? wall->field : -wall->field);
+  const double slip = scheme->neutral[side] ? 0 : scheme->epsilon;
+  const double push = slip * (side == LEFT ? wall->field : -wall->field);
   double *ghost = tile->even + wall_cell(tile, side) - step;
   FOR_LANES(k, tile) {
-    const Lanes path = scheme->epsilon / scheme->mesh.dx * load(scheme->collision->free_path + k);
+    const Lanes path = slip / scheme->mesh.dx * load(scheme->collision->free_path + k);
     const Lanes nearest = load(ghost + step + k);
     Lanes rest = load(wall->inflow + k) - nearest - push * load(wall->drift + k);
     for (int j = 2; j < stencil->pinned.cells; j++)

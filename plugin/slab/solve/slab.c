@@ -27,6 +27,7 @@ bool slab_connect(Slab *slab, const Operations *ops, const arkbolt_settings *set
   slab->base = (Discretisation){.ops = ops,
                                 .problem = &system->problem,
                                 .settings = settings,
+                                .features = &system->search->features,
                                 .like = vector_create_empty(&slab->arrays, context),
                                 .traits = traits_of(system),
                                 .fault = &system->fault};

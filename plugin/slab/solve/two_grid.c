@@ -144,7 +144,8 @@ static bool iterate(TwoGrid *grids, double t, SteadyReport *report) {
   System *system = system_of(fine);
   N_Vector state = grids->on_fine[STATE], change = grids->on_fine[CHANGE];
   const bool positive = grids->fine->steady.positive = system_keeps_positive(system, t);
-  if (!lines_update(&grids->lines, t, vector_data(state)))
+  if (!system_update(system, TERMS_SPATIAL, t, vector_data(state)) ||
+      !system_calm_barrier(system, t) || !lines_update(&grids->lines, t, vector_data(state)))
     return false;
   anderson_restart(&grids->anderson);
   fine->ops->steady->relative_weights(fine, state, grids->anderson.weights);

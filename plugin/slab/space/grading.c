@@ -9,7 +9,7 @@
 static const double LARGEST_RATIO = 2;
 
 /* Of |x|: a narrower cell has too few digits of its width. Of the domain: the faces' round-off. */
-static const double NARROWEST = 1e-9, ROUND_OFF = 1e-12;
+static const double NARROWEST = 1e-11, ROUND_OFF = 1e-12;
 
 /* A spacing that is meant to meet the largest ratio may miss it by its quadrature's error. */
 static const double LEEWAY = 1e-6;

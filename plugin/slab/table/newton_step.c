@@ -19,7 +19,7 @@ static const double ONE_SIGNED = 0.1;
 static double floor_of(const System *system, bool positive, double size) {
   double floor = positive ? EMPTY * size : size;
   for (int side = LEFT; side <= RIGHT && positive; side++) {
-    const double emitted = rule_mean(&system->rule, system->wall[side].inflow);
+    const double emitted = system->wall[side].density;
     if (system->scheme.mesh.end[side] == ARKBOLT_BOUNDARY_INFLOW && emitted > 0)
       floor = fmin(floor, EMPTY_BESIDE_CONTACT * emitted);
   }

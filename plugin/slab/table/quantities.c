@@ -65,25 +65,19 @@ static void get_distribution(const System *system, const double *state, double *
   }
 }
 
-static double cell_flux(const System *system, const double *cell) {
-  Row odd;
-  rule_nodal_odd(&system->rule, cell, odd);
-  return rule_flux(&system->rule, odd);
-}
-
 /* An empty cell counts as at rest. */
-static double cell_velocity(const System *system, const double *cell) {
-  return cell[0] != 0 ? system->problem.epsilon * cell_flux(system, cell) / cell[0] : 0;
+static double cell_velocity(const System *system, const double *cell, double flux) {
+  return cell[0] != 0 ? system->problem.epsilon * flux / cell[0] : 0;
 }
 
 static double cell_temperature(const System *system, const double *cell) {
   const Rule *rule = &system->rule;
   Row even;
-  rule_nodal_even(&system->rule, cell, even);
+  rule_nodal_even(rule, cell, even);
   double energy = 0;
   for (int k = 0; k < rule->speeds; k++)
     energy += rule->weight[k] * rule->speed[k] * rule->speed[k] * even[k];
-  const double velocity = cell_velocity(system, cell);
+  const double velocity = cell_velocity(system, cell, system_cell_flux(system, cell));
   return cell[0] != 0 ? 2 * (energy / cell[0] - velocity * velocity) : 1;
 }
 
@@ -95,17 +89,31 @@ static double cell_value(const System *system, arkbolt_quantity quantity, const 
     return field_mean_potential(&system->field, &system->scheme.mesh, index);
   case ARKBOLT_FIELD:
     return system->field.mean[index];
-  case ARKBOLT_FLUX:
-    return cell_flux(system, cell);
-  case ARKBOLT_VELOCITY:
-    return cell_velocity(system, cell);
   case ARKBOLT_TEMPERATURE:
     return cell_temperature(system, cell);
   case ARKBOLT_ENERGY: /* the motion across x keeps the lattice's kT */
-    return 1 + cell_temperature(system, cell) / 2 + pow(cell_velocity(system, cell), 2);
+    return 1 + cell_temperature(system, cell) / 2 +
+           pow(cell_velocity(system, cell, system_cell_flux(system, cell)), 2);
   default:
     return cell[0];
   }
+}
+
+static bool get_flux(System *system, bool steady, arkbolt_quantity quantity, double t,
+                     const double *state, double *values) {
+  const ptrdiff_t cells = system->problem.cells;
+  const bool in_cells = quantity == ARKBOLT_FLUX || quantity == ARKBOLT_VELOCITY;
+  if (!system_clear_fluxes(system, t, state, steady, in_cells ? values : NULL))
+    return false;
+  for (ptrdiff_t i = 0; i < cells && quantity == ARKBOLT_VELOCITY; i++)
+    values[i] = cell_velocity(system, state + i * system->cell_size, values[i]);
+  if (quantity == ARKBOLT_FACE_FLUX)
+    array_copy(values, system->face_flux, cells + 1);
+  else if (quantity == ARKBOLT_CURRENT)
+    *values = system_current(system, t, steady);
+  else if (!in_cells)
+    *values = system->face_flux[quantity == ARKBOLT_FLUX_LEFT ? 0 : cells];
+  return true;
 }
 
 static bool get_from_state(System *system, bool steady, arkbolt_quantity quantity, double t,
@@ -120,16 +128,13 @@ static bool get_from_state(System *system, bool steady, arkbolt_quantity quantit
   case ARKBOLT_MASS:
     *values = mesh_integral(&system->scheme.mesh, state, system->cell_size);
     return true;
+  case ARKBOLT_FLUX:
+  case ARKBOLT_VELOCITY:
   case ARKBOLT_FLUX_LEFT:
   case ARKBOLT_FLUX_RIGHT:
-    if (!get_from_state(system, steady, ARKBOLT_FACE_FLUX, t, state, system->face_flux))
-      return false;
-    *values = system->face_flux[quantity == ARKBOLT_FLUX_LEFT ? 0 : system->problem.cells];
-    return true;
   case ARKBOLT_FACE_FLUX:
-    return (steady ? system_steady_flux : system_face_flux)(system, t, state, values);
   case ARKBOLT_CURRENT:
-    return system_current(system, t, state, steady, values);
+    return get_flux(system, steady, quantity, t, state, values);
   default:
     if ((quantity == ARKBOLT_POTENTIAL || quantity == ARKBOLT_FIELD) &&
         !system_update(system, TERMS_FORCE, t, state))

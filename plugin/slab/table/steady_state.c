@@ -3,7 +3,6 @@
 
 #include "base/function.h"
 #include "base/wording.h"
-#include "mesh/drift_diffusion.h"
 #include "slab/solve/direct.h"
 
 /* Steps stall at round-off below these: in the whole, which a deep well of a linear problem
@@ -21,23 +20,12 @@ static const double CUT_OFF = 1e-10;
 /* A source sums to zero within the error of its cell means: of their sum, and of its peak. */
 static const double BALANCED = 1e-8, MEAN_ROUND_OFF = 1e-13;
 
-static DriftDiffusion drift_diffusion_of(const System *system) {
-  DriftDiffusion rough = {.problem = &system->problem,
-                          .mesh = &system->scheme.mesh,
-                          .doping = system->doping,
-                          .diffusivity = system->collision.diffusivity * system->rate.typical};
-  for (int side = LEFT; side <= RIGHT; side++)
-    if (rough.mesh->end[side] == ARKBOLT_BOUNDARY_INFLOW)
-      rough.inflow[side] = fmax(rule_mean(&system->rule, system->wall[side].inflow), 0);
-  return rough;
-}
-
 static double bias_at(const arkbolt_function *bias, double t) {
   return function_at(bias, &(arkbolt_point){.t = t});
 }
 
 static double rest_bias(const Discretisation *self, double t) {
-  const DriftDiffusion rough = drift_diffusion_of(system_of(self));
+  const DriftDiffusion rough = system_drift_diffusion(system_of(self), t);
   return drift_diffusion_rest_bias(&rough, bias_at(&self->problem->bias, t));
 }
 
@@ -52,15 +40,17 @@ static void set_bias(Discretisation *self, double t, double share) {
 /* One that falls short of the bias still leaves a start with no stray charge. */
 static void guess(Discretisation *self, double t, N_Vector state) {
   const System *system = system_of(self);
-  const Field *work = &system->varied;
-  DriftDiffusion rough = drift_diffusion_of(system);
-  rough.density = work->mean;
-  rough.potential = work->potential;
-  array_zero(rough.density, system->problem.cells);
+  const Rule *rule = &system->rule;
+  DriftDiffusion rough = system_drift_diffusion(system, t);
   (void)drift_diffusion_solve(&rough, bias_at(&system->problem.bias, t));
   N_VConst(0, state);
-  for (ptrdiff_t i = 0; i < system->problem.cells; i++)
-    vector_data(state)[i * system->cell_size] = rough.density[i];
+  for (ptrdiff_t i = 0; i < system->problem.cells; i++) {
+    double *cell = vector_data(state) + i * system->cell_size;
+    cell[0] = rough.density[i];
+    for (int k = 0; k < rule->speeds; k++) /* odd = 2 v flux */
+      cell[rule->speeds + k] =
+          rule->unit[k] * rule->speed[k] * (rough.fluxes[i] + rough.fluxes[i + 1]);
+  }
 }
 
 /* Between closed ends, a source that ignores the density must sum to zero. */
@@ -94,7 +84,7 @@ static SteadyTraits traits_of(const Discretisation *self, bool constant, double 
   const System *system = system_of(self);
   const Mesh *mesh = &system->scheme.mesh;
   const Traits *own = &self->traits;
-  const DriftDiffusion rough = drift_diffusion_of(system);
+  const DriftDiffusion rough = system_drift_diffusion(system, t);
   const double emitted = fmax(rough.inflow[LEFT], rough.inflow[RIGHT]);
   const bool has_guess = own->self_consistent && emitted > 0;
   const double closed_shift = 1e-11 * mesh->cells * mesh->cells / system_transit_time(system);
@@ -119,6 +109,7 @@ static bool begin(Discretisation *self, const Preconditioner *solver, double t, 
   const double *state = vector_data(start);
   SteadyState *steady = &slab_of(self)->steady;
   if (!system_update(system, system->implicit_terms, t, state) ||
+      (settings_are_steady(self->settings) && !system_calm_barrier(system, t)) ||
       (self->traits.conserves_mass && !source_is_balanced(system, self->fault)))
     return false;
   *steady = (SteadyState){

@@ -72,11 +72,24 @@ static void note_start(Discretisation *self, N_Vector start, bool replaces_initi
     *extrema = extrema_empty();
     (void)system_update(system, TERMS_SPATIAL, 0, state); /* a failure shows again in the run */
   }
+  if (replaces_initial && system->problem.start == ARKBOLT_START_STEADY) /* nothing changes yet */
+    system_note_rest(system, state);
   const bool signed_data = negative_share(system, state) > SIGNED_SHARE;
   for (ptrdiff_t i = 0; i < system->size; i += system->cell_size) {
     extrema->greatest = fmax(extrema->greatest, state[i]);
     extrema->size = extrema->size > 0 ? fmax(extrema->size, fabs(state[i])) : 0;
     extrema->least = signed_data ? fmin(extrema->least, -fabs(state[i])) : extrema->least;
+  }
+}
+
+static void note_stage(Discretisation *self, double t, double gamma, N_Vector predicted,
+                       N_Vector correction, N_Vector known) {
+  System *system = system_of(self);
+  system->trend.t = t;
+  system->trend.span = gamma;
+  for (ptrdiff_t i = 0, at = 0; at < system->size; i++, at += system->cell_size) {
+    system->trend.density[i] = vector_data(predicted)[at] + vector_data(correction)[at];
+    system->trend.rate[i] = (vector_data(correction)[at] - vector_data(known)[at]) / gamma;
   }
 }
 
@@ -123,6 +136,7 @@ const Operations slab_operations = {
     .terminals = &slab_terminal_operations,
     .reread = reread,
     .note_start = note_start,
+    .note_stage = note_stage,
     .diagnose = examine,
     .expect_step = expect_step,
     .stable_step = stable_step,

@@ -1,0 +1,71 @@
+/* The rough steady state, and what it tells of a deep barrier.
+ *
+ * On the way up a barrier the density falls with the lattice's temperature. The rule's own errors
+ * fall more slowly, so the round-off of the bulk can outweigh all that reaches the top. But where
+ * the electrons are in equilibrium their collision rate has no effect, and so it is raised there
+ * until those errors fall faster than the density. */
+#include "slab/model/system.h"
+
+#include "base/function.h"
+#include <math.h>
+
+/* A barrier is deep if the contacts' densities differ by this factor. */
+static const double DEEP = 1e-14;
+
+/* The raised stretch keeps this factor from the densest place, and from the density at the
+ * weaker contact. */
+static const double MARGIN = 1e-6;
+
+static const double COLLISIONS = 4; /* of the fastest electron, while the potential changes by 1 */
+
+bool problem_has_deep_barrier(const arkbolt_problem *problem) {
+  if (!(problem->gamma > 0) || problem->left != ARKBOLT_BOUNDARY_INFLOW ||
+      problem->right != ARKBOLT_BOUNDARY_INFLOW || problem->rule != ARKBOLT_RULE_PIECEWISE ||
+      !function_uses(&problem->spacing, ARKBOLT_ARG_X))
+    return false;
+  const double left = function_at(&problem->left_inflow, &(arkbolt_point){.v = 1});
+  const double right = function_at(&problem->right_inflow, &(arkbolt_point){.v = 1});
+  return fmin(left, right) > 0 && fmin(left, right) < DEEP * fmax(left, right);
+}
+
+DriftDiffusion system_drift_diffusion(const System *system, double t) {
+  DriftDiffusion rough = {.problem = &system->problem,
+                          .mesh = &system->scheme.mesh,
+                          .doping = system->doping,
+                          .diffusivity = system->collision.diffusivity * system->rate.typical,
+                          .potential = system->varied.potential,
+                          .density = system->varied.mean,
+                          .fluxes = system->varied.at_face,
+                          .fed = true,
+                          .t = t};
+  for (int side = LEFT; side <= RIGHT; side++)
+    if (rough.mesh->end[side] == ARKBOLT_BOUNDARY_INFLOW)
+      rough.inflow[side] = fmax(system->wall[side].density, 0);
+  return rough;
+}
+
+bool system_calm_barrier(System *system, double t) {
+  if (!system->rate.varies || !problem_has_deep_barrier(&system->problem))
+    return true;
+  const Mesh *mesh = &system->scheme.mesh;
+  const double epsilon = system->problem.epsilon;
+  Rate *rate = &system->rate;
+  DriftDiffusion rough = system_drift_diffusion(system, t);
+  const bool solved =
+      drift_diffusion_solve(&rough, function_at(&system->problem.bias, &(arkbolt_point){.t = t}));
+  const double *n = rough.density;
+  double disturbing = fmin(rough.inflow[LEFT], rough.inflow[RIGHT]);
+  disturbing = fmax(disturbing, n[rough.inflow[LEFT] == disturbing ? 0 : mesh->cells - 1]);
+  for (int i = 1; i + 1 < mesh->cells; i++) {
+    const double rise = rough.potential[i + 1] - rough.potential[i - 1];
+    const double field = fabs(rise) / (mesh_centre(mesh, i + 1) - mesh_centre(mesh, i - 1));
+    const double wanted =
+        COLLISIONS * epsilon * field * system->problem.v_max / system->collision.mean_rate;
+    const bool is_at_rest = fabs(log(n[i + 1] / n[i - 1]) - 2 * rise) < 0.1 * fabs(rise);
+    const bool is_calm = solved && is_at_rest && MARGIN * n[i] > disturbing &&
+                         n[i] < MARGIN * system->doping_extrema.greatest;
+    rate->raised[i] = is_calm && wanted > rate->resting[i] ? wanted : 0;
+  }
+  system->version++;
+  return rate_sample(rate, mesh, system->scheme.field, rate->mean, rate->tilt, &system->fault);
+}

@@ -1,0 +1,120 @@
+"""Devices with thin layers, short pulses, small currents and strong fields, on their defaults."""
+import numpy as np
+import pytest
+from driver import ROOT, arkbolt, read, solve, write
+
+FAULTS = ROOT / "tests/faults/devices"
+CHARGE, VACUUM, THERMAL_VOLT = 1.602176634e-19, 8.8541878128e-14, 0.025852
+RELAXATION = {"device.scattering": "relaxation"}
+
+# As each file's first line states it.
+LAST_VALUES = {
+    "spike": ("flux_right", 0.156), "thin-barrier": ("flux_right", 6.2e-4),
+    "square-barrier": ("flux_right", 0.00309), "switch": ("mass", 2),
+    "layer": ("current", 0.01068), "thin-expression": ("current", 5.34e-4),
+    "laser": ("current", 0.00990), "blocking-diode": ("current", -1.08e-14),
+    "cold-detector": ("current", -1.29e-27), "organic-film": ("current", 1.152e-3),
+    "slow-ramp": ("current", -4.63e-6)}
+
+
+def quietly(name, keys=None):
+    result = solve(FAULTS / f"{name}.ini", keys)
+    assert not result["warnings"]
+    return result
+
+
+def sweep(path, voltages):
+    done = arkbolt("sweep", path, "--vary", f"device.voltage={voltages}", "-o", "curve.nc")
+    assert not done.stderr
+    return read("curve.nc")["current"]
+
+
+@pytest.mark.parametrize("name", LAST_VALUES)
+def test_a_file_gives_its_stated_value(name):
+    variable, right = LAST_VALUES[name]
+    assert quietly(name)[variable][-1] == pytest.approx(right, rel=0.02, abs=0)
+
+
+@pytest.mark.parametrize("name", ["cold-schottky", "flash", "mobility-step", "recombination",
+                                  "undoped"])
+def test_an_ordinary_device_meets_its_tolerance(name):
+    result = quietly(name)
+    assert 0 < max(result["error_density"], result["error_flux"]) <= 1e-3
+
+
+def test_a_ramp_draws_the_current_of_the_capacitance():
+    result = quietly("cv-ramp", {"time.end": "4 us", "output.snapshots": 4})
+    assert result["current"][-1] == pytest.approx(-9.342e-3, rel=0.02)
+
+
+def test_a_small_signal_draws_the_current_of_the_capacitance():
+    result = quietly("one-megahertz")
+    phase = 2 * np.pi * result["time"][1:] / 1e6
+    drop = 0.7 - THERMAL_VOLT * (np.log(2.8e19 / 1e16) + 1) + 1 - 0.01 * np.sin(phase)
+    right = np.sqrt(CHARGE * 11.7 * VACUUM * 1e16 / (2 * drop)) * 2e4 * np.pi * np.cos(phase)
+    leak = -3.191e-5  # as in schottky.ini
+    np.testing.assert_allclose(result["current"][1:], right + leak, atol=0.02 * right.max())
+
+
+def test_a_schottky_diode_is_swept_from_reverse_to_beyond_flat_bands():
+    current = sweep(FAULTS / "schottky.ini", "-5:1:13")
+    assert current[0] == pytest.approx(-3.191e-5, rel=0.02)
+    assert np.all(np.diff(current) > 0)
+
+
+def test_a_bar_carries_more_than_a_reservoir_could_emit():
+    assert quietly("bar", {"device.voltage": 10})["current"][-1] == pytest.approx(13200, rel=0.01)
+
+
+@pytest.mark.parametrize("field", [1, 1e3, 1e4, 3e4])
+def test_a_uniform_bar_has_the_velocity_of_the_bulk(field):
+    result = quietly("bar", {"device.length": 20, "device.voltage": 20e-4 * field})
+    drift = (92 + 1268 / (1 + (1e16 / 1.3e17)**0.91)) * field
+    right = CHARGE * 1e16 * drift / np.hypot(1, drift / 1.1e7)
+    assert result["current"][-1] == pytest.approx(right, rel=2e-3)
+
+
+@pytest.mark.parametrize("name, keys, right", [
+    ("silicon-diode", {}, 24058.4), ("schottky-forward", {}, 0.08769),
+    ("silicon-diode", {"device.length": 1, "device.voltage": 1,
+                       "device.doping": "x < 0.1 ? 4e16 : x > 0.9 ? 2e16 : 1e16"}, 14753.8)])
+def test_the_defaults_agree_with_the_independent_solver(name, keys, right):
+    result = solve(ROOT / f"problems/{name}.ini", RELAXATION | keys)
+    assert result["current"][-1] == pytest.approx(right, rel=1e-3)
+
+
+@pytest.mark.parametrize("width", [1e-2, 1e-4, 1e-6])
+def test_a_layer_lies_between_faces_and_adds_its_resistance(width):
+    layer = f"x > 0.37 && x < {0.37 + width} ? {1 / width} : 1"
+    result = solve(write("layer.ini", f"[model]\nepsilon = 1e-8\n[collision]\nrate = {layer}\n"
+                                      "[boundary]\nright = 0\n[time]\nend = steady\n"),
+                   {"grid.tolerance": 1e-3})
+    assert result["flux_right"][-1] == pytest.approx(0.5 / (2 - width), rel=2e-3)
+    for edge in (0.37, 0.37 + width):
+        assert abs(result["face"] - edge).min() < 1e-6 * width
+
+
+def test_a_smooth_layer_is_found_by_the_comparison_that_marks_it():
+    layer = "1 + 1e6*(abs(x - 0.5) < 5e-6 ? exp(-((x - 0.5)/1e-6)^2) : 0)"
+    result = solve(write("layer.ini", f"[model]\nepsilon = 1e-8\n[collision]\nrate = {layer}\n"
+                                      "[boundary]\nright = 0\n[time]\nend = steady\n"))
+    assert result["flux_right"][-1] == pytest.approx(0.5 / (1 + np.sqrt(np.pi)), rel=1e-2)
+
+
+@pytest.mark.parametrize("width", [1e-3, 1e-6])
+def test_a_pulse_adds_its_mass(width):
+    source = f"{1 / width}*(t > 0.37 && t < {0.37 + width})"
+    assert quietly("switch", {"model.source": source})["mass"][-1] == pytest.approx(2, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["velocity", "temperature", "energy"])
+def test_the_tolerance_covers_the_moments(name):
+    path = ROOT / "problems/hot-diode.ini"
+    result = solve(path)
+    fine = solve(path, {"grid.tolerance": 3e-5})
+
+    def integral(run):
+        weighted = np.cumsum(run["density"][-1] * run[name][-1] * np.diff(run["face"]))
+        return np.interp(np.linspace(0, 0.6, 7), run["face"], np.r_[0, weighted])
+
+    np.testing.assert_allclose(integral(result), integral(fine), atol=1e-3 * integral(fine)[-1])
