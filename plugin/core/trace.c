@@ -69,9 +69,8 @@ static bool coarsen_lines(double *values, size_t lines, size_t stride, Profile f
   return true;
 }
 
-/* Adds a multiple of one field of one snapshot to a trace whose mesh is nowhere finer. */
-static bool add_coarsened(const Trace *sum, const Trace *term, int index, int field,
-                          double factor) {
+/* One field of one snapshot on the mesh of `sum`, which is nowhere finer. The caller frees it. */
+static double *coarsened(const Trace *sum, const Trace *term, int index, int field) {
   size_t size = term->sizes[field], stride = 1;
   double *values = malloc(size * sizeof *values);
   bool is_done = values != NULL;
@@ -86,7 +85,17 @@ static bool add_coarsened(const Trace *sum, const Trace *term, int index, int fi
     size = lines * (size_t)to.count;
     stride *= (size_t)to.count;
   }
-  for (size_t i = 0; is_done && i < size; i++)
+  if (is_done)
+    return values;
+  free(values);
+  return NULL;
+}
+
+static bool add_coarsened(const Trace *sum, const Trace *term, int index, int field,
+                          double factor) {
+  double *values = coarsened(sum, term, index, field);
+  const bool is_done = values != NULL;
+  for (size_t i = 0; is_done && i < sum->sizes[field]; i++)
     sum->snapshots[index].values[field][i] += factor * values[i];
   free(values);
   return is_done;
@@ -112,22 +121,21 @@ static bool take_coarser_mesh(const Trace *a, const Trace *b, Trace *common) {
 /* From d(n q) to n dq = d(n q) - q dn. A cell that is all but empty keeps the first. */
 static bool weigh_difference(const Trace *difference, const Trace *b, int index) {
   static const double EMPTY = 1e-6;
-  Trace own;
-  bool is_done = take_coarser_mesh(difference, difference, &own) && trace_append(&own, 0);
   const double least = EMPTY * trace_largest(b, index, TRACED_DENSITY);
-  for (int field = 0; is_done && field < b->layout->field_count; field++) {
-    if (field != TRACED_DENSITY && b->layout->fields[field].centring != WEIGHTED_MEANS)
+  double *const *change = difference->snapshots[index].values;
+  double *density = NULL;
+  bool is_done = true;
+  for (int field = 0; is_done && least > 0 && field < b->layout->field_count; field++) {
+    if (b->layout->fields[field].centring != WEIGHTED_MEANS)
       continue;
-    Trace at_index = *b;
-    at_index.snapshots += index;
-    is_done = add_coarsened(&own, &at_index, 0, field, 1);
-    double *const *base = own.snapshots[0].values, *const *change =
-                                                       difference->snapshots[index].values;
-    for (size_t i = 0; field != TRACED_DENSITY && least > 0 && i < own.sizes[field]; i++)
-      change[field][i] -=
-          base[field][i] * change[TRACED_DENSITY][i] / (fabs(base[TRACED_DENSITY][i]) + least);
+    density = density ? density : coarsened(difference, b, index, TRACED_DENSITY);
+    double *base = coarsened(difference, b, index, field);
+    is_done = density && base;
+    for (size_t i = 0; is_done && i < difference->sizes[field]; i++)
+      change[field][i] -= base[i] * change[TRACED_DENSITY][i] / (fabs(density[i]) + least);
+    free(base);
   }
-  trace_clear(&own);
+  free(density);
   return is_done;
 }
 

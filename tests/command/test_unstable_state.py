@@ -57,7 +57,7 @@ def test_light_doping_is_stable_though_the_drift_falls():
 def test_held_current_is_stable_where_a_held_voltage_is_not():
     """Shockley's theorem: behind an injecting contact, a current drive carries every disturbance
     out of the device."""
-    keys = {**COARSE, **LIGHT, "device.area": 1, "device.contacts": "reservoir"}
+    keys = {**COARSE, **LIGHT, "device.area": 1, "grid.spacing": 1}  # J is flat in V, so one mesh
     bare = solve(GUNN, keys)
     assert warned_mode(bare).real > 0
     driven = solve(GUNN, {**keys, "device.voltage": "",

@@ -110,7 +110,7 @@ class System:
         if not self.device.neutral[end]:
             return self.inflow[end], np.zeros((size, size))
         inside = x.high @ y[-x.points:] if end else x.low @ y[:x.points]
-        leaving = np.r_[weight * (np.maximum if end else np.minimum)(v, 0), 0, 0, 0]
+        leaving = np.r_[weight * v * (v > 0 if end else v < 0), 0, 0, 0]
         density = (self.device.right if end else self.device.left) or one
 
         def entering(drift: float) -> Array:

@@ -101,7 +101,7 @@ void contact_slope(const Scheme *scheme, int side, double flux, ContactSlope *sl
   describe(&contact, scheme, side);
   fill_weights(&contact, slope);
   const double drift = contact.inward * scheme->epsilon * flux / contact.density;
-  Row ahead, behind;
+  Row ahead = {0}, behind = {0};
   const double rise = emit(&contact, drift + STEP, ahead) - emit(&contact, drift - STEP, behind);
   const double gain = contact.inward * scheme->epsilon / (contact.density * rise) /
                       mesh_width(&scheme->mesh, side == LEFT ? 0 : scheme->mesh.cells - 1);

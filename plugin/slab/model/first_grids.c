@@ -74,7 +74,7 @@ static double top_speed(const arkbolt_problem *problem, const BreakpointSearch *
 
 static void choose_velocities(arkbolt_problem *problem, const BreakpointSearch *search,
                               const Monitor *monitor) {
-  if (problem->v_max == 0) {
+  if (monitor && problem->v_max == 0) {
     double top = top_speed(problem, search, monitor);
     while (top > THERMAL_TOP && 2 * piecewise_speeds(top, WIDEST_ELEMENT) >
                                     (problem->velocities ? problem->velocities : 2 * MAX_SPEEDS))
