@@ -4,6 +4,7 @@ import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Sequence
 
 import netCDF4
 import numpy as np
@@ -46,7 +47,8 @@ def read_result(path: Path) -> Run:
         result.set_auto_mask(False)
         lines = result.warnings.strip("\0").splitlines()
         return Run({name: variable[:] for name, variable in result.variables.items()},
-                   result.implicit.strip("\0"), tuple(line.split(":")[0] for line in lines))
+                   getattr(result, "implicit", "").strip("\0"),
+                   tuple(line.split(":")[0] for line in lines))
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,11 @@ class Arkbolt:
     def run(self, problem: Problem) -> Run:
         with tempfile.TemporaryDirectory() as folder:
             return read_result(self.call("run", problem, folder))
+
+    def admittance(self, problem: Problem, frequencies: Sequence[float]) -> Run:
+        with tempfile.TemporaryDirectory() as folder:
+            return read_result(self.call("admittance", problem, folder, "--frequency",
+                                         ",".join(map(str, frequencies))))
 
     def compare(self, problem: Problem, *options: str) -> list[dict[str, str]]:
         with tempfile.TemporaryDirectory() as folder:

@@ -131,6 +131,22 @@ static void measure(const Search *self, const Candidate *earlier, Candidate *can
     *found = estimate_error(run, seed, tolerance, ample, NULL);
 }
 
+static int is_open_but_for_spacing(const char *key, void *subject) {
+  return strncmp(key, "grid.spacing", strlen("grid.spacing")) != 0 && is_open(subject, key);
+}
+
+/* A steady state cannot show where its admittance needs cells, so for that all cells shrink alike.
+ */
+static bool refine_part(const Pass *run, int part, Errors errors, double aim, Revision *revision) {
+  const int admittance = pass_admittance_field(run);
+  Subject subject = run->subject;
+  if (admittance >= 0 && errors.of[admittance] == errors_worst(errors)) {
+    subject.is_open = is_open_but_for_spacing;
+    subject.data = (void *)&run->subject;
+  }
+  return axis_at(run->refinement, part)->refine(&subject, errors_worst(errors), aim, revision);
+}
+
 static bool refine(const Candidate *last, double tolerance, Revision *revision) {
   const Pass *run = &last->pass;
   const Estimate *estimate = &last->estimate;
@@ -143,7 +159,7 @@ static bool refine(const Candidate *last, double tolerance, Revision *revision) 
   for (int part = 0; part < estimate->part_count; part++) {
     const double error = errors_worst(estimate->parts[part]);
     if (error > TOO_LARGE * goal || (part == estimate_culprit(estimate) && error > 0))
-      changed |= axis_at(run->refinement, part)->refine(&run->subject, error, AIM * goal, revision);
+      changed |= refine_part(run, part, estimate->parts[part], AIM * goal, revision);
   }
   for (int part = 0; !changed && part < estimate->part_count; part++)
     changed = isnan(errors_worst(estimate->parts[part])) &&

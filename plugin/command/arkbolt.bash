@@ -54,7 +54,7 @@ _arkbolt() {
     --in) _arkbolt_words "$typed" "time space both velocity" ;;
     --show)
       _arkbolt_words "$typed" "density doping flux potential field velocity temperature energy f energy_distribution current
-        ends flux_left flux_right mass steps error_density error_flux"
+        conductance capacitance voltage terminal_current ends flux_left flux_right mass steps error_density error_flux"
       ;;
     --restart | --step-log) _arkbolt_files "$typed" .nc ;;
     --csv) _arkbolt_files "$typed" .csv ;;

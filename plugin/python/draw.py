@@ -16,6 +16,7 @@ def draw(options: list[tuple[str, str]], paths: list[str]) -> tuple[int, bytes |
     places = [os.path.realpath(path) for path in paths]
     os.chdir("/")  # matplotlib would obey a matplotlibrc in the user's folder
     try:
+        from arkbolt.measured import is_table, read_measured
         from arkbolt.pictures import picture, render
         from arkbolt.result import BadInput, open_result
     except ImportError as error:
@@ -23,7 +24,8 @@ def draw(options: list[tuple[str, str]], paths: list[str]) -> tuple[int, bytes |
                    "Debian, install python3-matplotlib and python3-netcdf4, or name a Python in "
                    "ARKBOLT_PYTHON")
     try:
-        figure = picture([open_result(place, path) for place, path in zip(places, paths)],
+        figure = picture([read_measured(place, path) if is_table(place, path)
+                          else open_result(place, path) for place, path in zip(places, paths)],
                          show=[value for name, value in options if name == "--show"],
                          labels=[value for name, value in options if name == "--labels"],
                          log="--log" in given, title=given.get("--title"), size=given.get("--size"))

@@ -9,16 +9,18 @@
 #include "terminals/arnoldi.h"
 #include <stdlib.h>
 
-/* Of the tolerance: the error of a solve, which the distance from the shift amplifies. */
-static const double SOLVE_SHARE = 1e-2;
+/* Of the tolerance: the error of a solve, which the distance from the shift amplifies; at a shift
+ * of 0, and at another. A vector may err more by as much as the residual has fallen, to a limit. */
+static const double SHARE_AT_ZERO = 0.02, SHARE = 0.1, MOST_RELAXED = 300;
 
 /* A frequency is done when the last vectors have hardly changed it, with at most this residual. */
 enum { CALM_VECTORS = 2 };
-static const double RESIDUAL = 1e-2;
+static const double RESIDUAL = 1e-3;
 
-/* A shift is given up after so many vectors, for this multiple of the next frequency. */
+/* A shift is this multiple of the first frequency that it serves. It is given up after so many
+ * vectors, for a frequency past the second multiple of it. */
+static const double AHEAD = 2, REACH = 6;
 enum { PATIENCE = 24 };
-static const double AHEAD = 2;
 
 /* Up to this multiple of the rate of collisions the first shift is 0. Conductance and capacitance
  * then each keep their digits, though one may be a vanishing share of the admittance. */
@@ -30,7 +32,7 @@ static const double ROUGHEST = 1e-3;
 typedef struct Column {
   SmallSignal *signal;
   Arnoldi arnoldi;
-  double tolerance;
+  double tolerance, highest; /* of all omegas */
   int terminals, driven;
   double size, error;                                    /* of T x0, and the relative one of x0 */
   Reading still[MAX_TERMINALS], at_shift[MAX_TERMINALS]; /* of no disturbance, and of x0 */
@@ -112,17 +114,25 @@ static bool has_settled(Column *self, const Answer *answer, double omega) {
   return calm;
 }
 
+static double solve_error(const Column *self, double shift) {
+  return self->tolerance * (shift > 0 ? SHARE : SHARE_AT_ZERO);
+}
+
 static bool add_vector(Column *self) {
   Arnoldi *arnoldi = &self->arnoldi;
   const Disturbance last = {arnoldi->basis[arnoldi->count], NO_TERMINAL};
+  const double shift = self->signal->shift;
+  const double farthest = shift > 0 ? fmin(self->highest, REACH * shift) : self->highest;
+  const double residual = arnoldi->count ? answer_on(self, arnoldi->count, farthest).residual : 1;
   return small_signal_read(self->signal, last, self->of_basis[arnoldi->count]) &&
-         arnoldi_extend(arnoldi, SOLVE_SHARE * self->tolerance);
+         arnoldi_extend(arnoldi,
+                        solve_error(self, shift) * fmin(fmax(1, 1 / residual), MOST_RELAXED));
 }
 
 static bool begin_at(Column *self, double shift, N_Vector work) {
   SmallSignal *signal = self->signal;
   const Disturbance driven = {work, self->driven};
-  double error = self->error = SOLVE_SHARE * self->tolerance;
+  double error = self->error = solve_error(self, shift);
   N_VConst(0, work);
   if (!small_signal_read(signal, driven, self->still) ||
       !(shift == signal->shift || small_signal_shift(signal, shift)) ||
@@ -160,7 +170,8 @@ static bool converge(Column *self, double frequency, N_Vector work, Answer *answ
     const bool is_spent = is_settled || count == self->arnoldi.most;
     if (is_near && is_spent)
       return give_up(self, answer, frequency);
-    const bool moves = !is_near && (is_spent || count >= PATIENCE);
+    const bool moves =
+        !is_near && (is_spent || (count >= PATIENCE && omega > REACH * self->signal->shift));
     if (!(moves ? begin_at(self, AHEAD * omega, work) : add_vector(self)))
       return false;
   }
@@ -201,6 +212,7 @@ bool admittance_find(SmallSignal *signal, const AdmittanceTask *task, double com
     qsort((void *)sorted, (size_t)task->count, sizeof *sorted, ascending);
     column->signal = signal;
     column->tolerance = task->tolerance;
+    column->highest = 2 * M_PI * *sorted[task->count - 1];
     column->terminals = terminal_count(signal->on);
   }
   *geometric = 0;

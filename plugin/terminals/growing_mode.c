@@ -22,8 +22,8 @@ static const double BEYOND = 1.2, NUDGE = 1e-3;
 
 /* Of the cells of a state. */
 typedef struct Flow {
-  size_t cells;
-  double *density, *velocity, *field;
+  size_t cells, row; /* all, and along x */
+  double *density, *velocity, *field, *faces;
   double fastest, strongest;
 } Flow;
 
@@ -50,13 +50,18 @@ static bool drift_falls(const Discretisation *on, const Flow *flow) {
   return false;
 }
 
-/* Pierce's: electrons outrun their thermal speed where plasma waves outlast the collisions. */
+/* Pierce's: electrons outrun their thermal speed where plasma waves outlast the collisions. A cold
+ * beam needs half a plasma period on such a stretch; a quarter counts here. */
 static bool streams(const Discretisation *on, const Flow *flow) {
   const double flight = on->ops->time_scales(on).mean / on->problem->epsilon;
-  for (size_t i = 0; i < flow->cells; i++)
-    if (fabs(flow->velocity[i]) > 1 && flow->density[i] * flight * flight > on->problem->gamma)
-      return true;
-  return false;
+  double angle = 0;
+  for (size_t i = 0; i < flow->cells && angle < M_PI_2; i++) {
+    const double plasma = sqrt(fmax(flow->density[i], 0) / on->problem->gamma);
+    const double *face = flow->faces + i % flow->row, speed = fabs(flow->velocity[i]);
+    angle = face == flow->faces ? 0 : angle;
+    angle += speed > 1 && plasma * flight > 1 ? plasma * (face[1] - face[0]) / speed : 0;
+  }
+  return angle >= M_PI_2;
 }
 
 static bool multiplies(const Discretisation *on, const Flow *flow, double t) {
@@ -76,13 +81,15 @@ static bool multiplies(const Discretisation *on, const Flow *flow, double t) {
 /* The rate at which electrons cross the device; or 0 if nothing could feed a disturbance. */
 static bool find_pace(Discretisation *on, double t, N_Vector state, double *pace) {
   const arkbolt_problem *problem = on->problem;
-  Flow flow = {.cells = on->ops->count(on, ARKBOLT_DENSITY)};
-  flow.density = calloc(3 * flow.cells, sizeof(double));
+  Flow flow = {.cells = on->ops->count(on, ARKBOLT_DENSITY), .row = on->ops->count(on, ARKBOLT_X)};
+  flow.density = calloc(3 * flow.cells + flow.row + 1, sizeof(double));
   if (!flow.density)
     return !NO_MEMORY(on->fault);
   flow.velocity = flow.density + flow.cells;
   flow.field = flow.velocity + flow.cells;
-  const bool found = on->ops->get(on, ARKBOLT_DENSITY, t, state, flow.density) &&
+  flow.faces = flow.field + flow.cells;
+  const bool found = on->ops->get(on, ARKBOLT_X_FACES, t, NULL, flow.faces) &&
+                     on->ops->get(on, ARKBOLT_DENSITY, t, state, flow.density) &&
                      on->ops->get(on, ARKBOLT_VELOCITY, t, state, flow.velocity) &&
                      on->ops->get(on, ARKBOLT_FIELD, t, state, flow.field);
   for (size_t i = 0; i < flow.cells; i++) {

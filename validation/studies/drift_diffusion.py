@@ -16,6 +16,7 @@ VOLTAGES = (0.01, 0.1, 0.5, 1, 2)
 # At a fixed mobility the mean free path goes as the root of the mass: this one makes it 0.007 nm.
 TINY_MASS = 1e-8
 MOBILITY = 1400
+FREQUENCIES = (1e6, 1e9, 1e10, 1e11)
 
 
 def smooth_diode(length: float) -> Diode:
@@ -45,5 +46,17 @@ def agreement(diode: Diode, arkbolt: Arkbolt) -> Row:
             "warnings": count(sum(len(run.warnings) for run in runs), at_most=0)}
 
 
+def alternating(diode: Diode, arkbolt: Arkbolt) -> Row:
+    run = arkbolt.admittance(replace(diode, voltage=0.5, mass=TINY_MASS).device_file(), FREQUENCIES)
+    right = cider.admittances(diode.length, function(diode.doping), float(diode.mobility), 0.5,
+                              FREQUENCIES)
+    return {**{name: Bounded(abs(run.variables[name] / values - 1).max(), 1e-2)
+               for name, values in zip(("conductance", "capacitance"), right)},
+            "estimate": f"{run.last('error_admittance'):.1e}",
+            "warnings": count(len(run.warnings), at_most=0)}
+
+
 TABLES = [Table("ngspice", "The current's distance from ngspice's, with a tiny mean free path",
-                [Check(name, partial(agreement, diode)) for name, diode in DIODES.items()])]
+                [Check(name, partial(agreement, diode)) for name, diode in DIODES.items()]),
+          Table("admittance", "The admittance's distance from ngspice's, from 1 MHz to 100 GHz",
+                [Check(name, partial(alternating, diode)) for name, diode in DIODES.items()])]

@@ -6,6 +6,7 @@
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -19,6 +20,14 @@ static arkbolt_status add_items(list *words, const char *flag, const char *text,
     list_add(words, text_format("%s=%s", flag, items.items[i]));
   list_clear(&items);
   return status;
+}
+
+static bool is_table(const char *path) {
+  static const char *const endings[] = {".csv", ".tsv", ".txt", ".dat"};
+  for (int i = 0; i < LENGTH(endings); i++)
+    if (!strcasecmp(path_extension(path), endings[i]))
+      return !path_is_netcdf(path);
+  return false;
 }
 
 static arkbolt_status python_words(const arguments *given, const char *output, list *words,
@@ -38,7 +47,8 @@ static arkbolt_status python_words(const arguments *given, const char *output, l
   TRY(add_items(words, "--labels", given->value[OPTION_LABELS], error));
   list_add(words, text_format("--"));
   for (int i = 0; i < given->operands.count; i++) {
-    TRY(arkbolt_file_check(given->operands.items[i], error));
+    if (!is_table(given->operands.items[i]))
+      TRY(arkbolt_file_check(given->operands.items[i], error));
     list_add(words, text_format("%s", given->operands.items[i]));
   }
   list_add(words, NULL);
@@ -130,10 +140,11 @@ static const option_use options[] = {
 const command command_plot = {
     .name = "plot",
     .operands = RESULT_FILES,
-    .usage = "A.nc [B.nc]... [OPTIONS]",
+    .usage = "A.nc [B.nc | MEASURED.csv]... [OPTIONS]",
     .summary = "draw what one of the others wrote",
-    .description = "Draws a run, a sweep, a study or a step log, with matplotlib. Several runs, or "
-                   "several sweeps, overlay. No display is needed.",
+    .description = "Draws a run, a sweep, an admittance, a study or a step log, with matplotlib. "
+                   "Several of the first three kinds overlay, and a measured table is laid over "
+                   "the panels that have its columns. No display is needed.",
     .options = options,
     .example = "arkbolt plot diode.nc\n"
                "arkbolt plot diode.nc --show density --log --size 8.6x7cm --title '' -o diode.pdf",

@@ -38,6 +38,10 @@ arkbolt_status dataset_of_results(dataset *file, const char *path, const char *c
     dataset_label(file, NC_GLOBAL, "scattering", scattering->words[physics_scattering(input)]);
     dataset_label(file, NC_GLOBAL, "scattering_reason", physics_reason(input));
   }
+  double area = 0;
+  if (input_value(input, key_find("device.area")) &&
+      arkbolt_input_number(input, "device.area", &area, NULL) == ARKBOLT_OK)
+    dataset_number(file, NC_GLOBAL, "area", area);
   warnings_write(file, &(warning_lines){""});
   return dataset_status(file, error);
 }

@@ -8,17 +8,21 @@ from matplotlib.figure import Figure
 
 from .errors import InputError
 from .library import Path, c_path, load
+from .measured import Measured, is_table, read_measured
 from .pictures import picture
 from .result import BadInput, Result
 
 
-def result_of(source: xr.Dataset | Path, number: str) -> Result:
+def result_of(source: xr.Dataset | Path, number: str) -> Result | Measured:
     if isinstance(source, xr.Dataset):
         data = source
         name = source.encoding.get("source", source.attrs.get("content", "result") + number)
     else:
         path = c_path(source, "a result that is no Dataset")
-        data, name = load(path), os.fsdecode(path)
+        name = os.fsdecode(path)
+        if is_table(name, name):
+            return read_measured(name, name)
+        data = load(path)
     return Result(name, {str(key): data[key] for key in data.variables}, data.attrs)
 
 
@@ -32,7 +36,8 @@ def words_of(words: str | Sequence[str], what: str) -> list[str]:
 def plot(*results: xr.Dataset | Path, show: str | Sequence[str] = (),
          labels: str | Sequence[str] = (), log: bool = False, title: str | None = None,
          size: str | None = None) -> Figure:
-    """Draws results, or their files, with the options of `arkbolt plot`. Several overlay.
+    """Draws results, or their files, with the options of `arkbolt plot`. Several overlay,
+    and so do the paths of measured tables.
 
     The figure is no window of pyplot's: change its `axes`, and then `savefig` it.
     """
@@ -40,8 +45,11 @@ def plot(*results: xr.Dataset | Path, show: str | Sequence[str] = (),
         raise InputError("plot needs a result")
     if not isinstance(title, str | None) or not isinstance(size, str | None):
         raise InputError("title and size must be text, such as size='800x600'")
-    opened = [result_of(source, f" {index + 1}" * (len(results) > 1))
-              for index, source in enumerate(results)]
+    try:
+        opened = [result_of(source, f" {index + 1}" * (len(results) > 1))
+                  for index, source in enumerate(results)]
+    except BadInput as error:
+        raise InputError(str(error)) from None
     panels, names = words_of(show, "show"), words_of(labels, "labels")
     try:
         return picture(opened, show=panels, labels=names, log=bool(log), title=title, size=size)

@@ -2,12 +2,14 @@
 import io
 import os
 import re
-from typing import Any
+from typing import Any, Sequence
 
 import numpy as np
 from matplotlib import rc_context
 
 from . import studies
+from .impedance import draw_admittances
+from .measured import Measured, overlay
 from .page import Page
 from .quantities import draw_records
 from .records import Records
@@ -46,17 +48,28 @@ def marked(result: Result, name: str) -> str:
     return name if status in ("", "complete") else f"{name} ({status})"
 
 
-def labels_of(results: list[Result], given: list[str]) -> list[str]:
+def labels_of(results: Sequence[Result | Measured], given: list[str]) -> list[str]:
     """By default the files' names, with their folders if two have the same."""
     if given and len(given) != len(results):
         raise BadInput(f"--labels has {len(given)} items for {len(results)} files")
     names = [os.path.basename(result.path) for result in results]
     if len(set(names)) < len(names):
         names = [result.path for result in results]
-    return list(map(marked, results, given or names))
+    return [marked(result, name) if isinstance(result, Result) else name
+            for result, name in zip(results, given or names)]
+
+
+def area_of(result: Result) -> float:
+    """In um2; NaN unless all its cases have the same."""
+    varies = "device.area" in map(result.attribute, ("parameter_key", "parameter2_key"))
+    return np.nan if varies else float(result.attribute("area") or "nan")
 
 
 def draw(page: Page, results: list[Result], labels: list[str], show: list[str], log: bool) -> str:
+    admittances = [result for result in results if "frequency" in result]
+    if admittances:
+        order = results if results[0] is admittances[0] else [admittances[0], *results]
+        return draw_admittances(page, order, labels, show, log)
     for result in results:
         kind = next((name for name in KINDS if name in result), None)
         if not kind:
@@ -72,14 +85,19 @@ def draw(page: Page, results: list[Result], labels: list[str], show: list[str], 
     return draw_records(page, Records(results, labels), show, log)
 
 
-def picture(results: list[Result], *, show: list[str], labels: list[str], log: bool,
+def picture(files: Sequence[Result | Measured], *, show: list[str], labels: list[str], log: bool,
             title: str | None, size: str | None) -> Any:
     """A matplotlib Figure. No title hides that a result has warnings, or did not end well."""
-    if len(results) > MOST_FILES:
-        raise BadInput(f"at most {MOST_FILES} files overlay, not {len(results)}")
+    if len(files) > MOST_FILES:
+        raise BadInput(f"at most {MOST_FILES} files overlay, not {len(files)}")
+    named = list(zip(files, labels_of(files, labels)))
+    results = [file for file in files if isinstance(file, Result)]
+    tables = [(file, label) for file, label in named if isinstance(file, Measured)]
+    if not results:
+        raise BadInput(f"{files[0].path} is a table, which is drawn over a result; give one too")
     pixels, printed = (None, False) if size is None else read_size(size)
     dpi, points = PRINT if printed else SCREEN
-    labels, alone = labels_of(results, labels), len(results) == 1
+    labels, alone = [label for file, label in named if isinstance(file, Result)], len(results) == 1
     with rc_context({**STYLE, "font.size": points}), np.errstate(all="ignore"):
         page = Page(dpi, points)
         if alone and title is not None and marked(results[0], ""):
@@ -91,6 +109,9 @@ def picture(results: list[Result], *, show: list[str], labels: list[str], log: b
         subject = draw(page, results, labels, show, log)
         if not page.panels:
             raise BadInput(f"{results[0].path} holds no record to draw")
+        areas = set(map(area_of, results))
+        for index, (table, label) in enumerate(tables):
+            overlay(page, table, label, index, min(areas) if len(areas) == 1 else np.nan)
         if title is None:
             title = "" if not alone else f"{labels[0]}: {subject}" if subject else labels[0]
         return page.finish(title, pixels)

@@ -1,4 +1,5 @@
 """The panels of runs and sweeps. QUANTITIES has all that --show can name."""
+import re
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
@@ -51,8 +52,9 @@ def noise(shown: Records, quantity: Quantity, rank: int) -> float:
     measured = min(np.fmax(error, least), 1e-3) * size(variable_at(last, quantity.variable), rank)
     charge, micrometre = (1.602e-19, 1e-4) if shown.is_device else (1, 1)
     flux = size("density", pick=np.fmin) * size("v")
-    natural = {"": 0, "flux": flux, "current": charge * flux, "velocity": size("v"),
-               "potential": 1, "field": np.divide(1, size("x") * micrometre)}[quantity.size]
+    natural = {"": 0, "terminal": 0, "flux": flux, "current": charge * flux,
+               "velocity": size("v"), "potential": 1,
+               "field": np.divide(1, size("x") * micrometre)}[quantity.size]
     return float(np.fmax(measured, 1e-9 * natural))
 
 
@@ -192,6 +194,9 @@ QUANTITIES = {
     "energy_distribution": Quantity("energy_distribution", "density by energy", distributions,
                                     takes_log=True),
     "current": Quantity("current", "current", histories, takes_log=True, size="current"),
+    "terminal_current": Quantity("terminal_current", "current", histories, takes_log=True,
+                                 size="terminal"),
+    "voltage": Quantity("voltage", "voltage across the device", histories, size="potential"),
     "ends": Quantity("flux_right", "flux", ends, takes_log=True, size="flux"),
     "flux_left": Quantity("flux_left", "flux, left end", histories, takes_log=True, size="flux"),
     "flux_right": Quantity("flux_right", "flux, right end", histories, takes_log=True, size="flux"),
@@ -209,6 +214,9 @@ def default_panels(shown: Records, held: list[str]) -> str:
         return " ".join(curves + spreads) or "velocity energy"
     phonons = any(result.attribute("scattering") == "phonons" for result in shown.results)
     heat = "energy" if phonons and "energy" in held else "temperature"
+    in_circuit = bool(re.search(r"^(current|resistance) *=", shown.first.attribute("problem"), re.M))
+    if in_circuit and "terminal_current" in held and (shown.is_sweep or shown.in_time):
+        return "terminal_current voltage density velocity"
     if shown.is_sweep and shown.is_device:
         return f"current density velocity {heat}"
     if shown.is_sweep:
