@@ -23,7 +23,7 @@ static const double BEYOND = 1.2, NUDGE = 1e-3;
 /* Of the cells of a state. */
 typedef struct Flow {
   size_t cells, row; /* all, and along x */
-  double *density, *velocity, *field, *faces;
+  double *density, *velocity, *field, *doping, *faces;
   double fastest, strongest;
 } Flow;
 
@@ -50,18 +50,19 @@ static bool drift_falls(const Discretisation *on, const Flow *flow) {
   return false;
 }
 
-/* Pierce's: electrons outrun their thermal speed where plasma waves outlast the collisions. A cold
- * beam needs half a plasma period on such a stretch; a quarter counts here. */
+/* Pierce's: a beam that donors neutralise, whose plasma waves outlast the collisions, takes half a
+ * period of them to cross. Heat and collisions only lengthen that. */
 static bool streams(const Discretisation *on, const Flow *flow) {
   const double flight = on->ops->time_scales(on).mean / on->problem->epsilon;
   double angle = 0;
-  for (size_t i = 0; i < flow->cells && angle < M_PI_2; i++) {
-    const double plasma = sqrt(fmax(flow->density[i], 0) / on->problem->gamma);
+  for (size_t i = 0; i < flow->cells && angle < M_PI; i++) {
+    const double plasma =
+        sqrt(fmax(fmin(flow->density[i], flow->doping[i]), 0) / on->problem->gamma);
     const double *face = flow->faces + i % flow->row, speed = fabs(flow->velocity[i]);
     angle = face == flow->faces ? 0 : angle;
     angle += speed > 1 && plasma * flight > 1 ? plasma * (face[1] - face[0]) / speed : 0;
   }
-  return angle >= M_PI_2;
+  return angle >= M_PI;
 }
 
 static bool multiplies(const Discretisation *on, const Flow *flow, double t) {
@@ -82,13 +83,15 @@ static bool multiplies(const Discretisation *on, const Flow *flow, double t) {
 static bool find_pace(Discretisation *on, double t, N_Vector state, double *pace) {
   const arkbolt_problem *problem = on->problem;
   Flow flow = {.cells = on->ops->count(on, ARKBOLT_DENSITY), .row = on->ops->count(on, ARKBOLT_X)};
-  flow.density = calloc(3 * flow.cells + flow.row + 1, sizeof(double));
+  flow.density = calloc(4 * flow.cells + flow.row + 1, sizeof(double));
   if (!flow.density)
     return !NO_MEMORY(on->fault);
   flow.velocity = flow.density + flow.cells;
   flow.field = flow.velocity + flow.cells;
-  flow.faces = flow.field + flow.cells;
-  const bool found = on->ops->get(on, ARKBOLT_X_FACES, t, NULL, flow.faces) &&
+  flow.doping = flow.field + flow.cells;
+  flow.faces = flow.doping + flow.cells;
+  const bool found = on->ops->get(on, ARKBOLT_DOPING, t, NULL, flow.doping) &&
+                     on->ops->get(on, ARKBOLT_X_FACES, t, NULL, flow.faces) &&
                      on->ops->get(on, ARKBOLT_DENSITY, t, state, flow.density) &&
                      on->ops->get(on, ARKBOLT_VELOCITY, t, state, flow.velocity) &&
                      on->ops->get(on, ARKBOLT_FIELD, t, state, flow.field);
