@@ -10,7 +10,7 @@ static uint64_t first_seed = 1;
 
 /* A radius of 1.01 makes 4e8 of them. */
 enum { LONG_RUN = 2000 };
-static const double DISTURBANCE = 1e-7, BOUNDED = 100, GROWN = 1e3;
+static const double SMALL = 1e-7, ROUGH = 10, BOUNDED = 100, GROWN = 1e3;
 
 FUNCTION(well, X, 0.5 * cos(2 * M_PI * x));
 FUNCTION(dip, X, 1 - 0.5 * pow(sin(M_PI * x), 2));
@@ -109,19 +109,19 @@ static double distance_at_any_speed(const Run *a, const Run *b) {
 
 /* The largest distance of two runs over the first, which is a random disturbance of the density.
  * ARKODE is called directly, so nothing watches the run. */
-static double growth_in_long_run(Run *calm, Run *disturbed, double step) {
+static double growth_in_long_run(Run *calm, Run *disturbed, double step, double size) {
   const System *system = calm->system;
   double noise[64], t = 0, growth = 1;
   fill_randomly(noise, system->problem.cells, 3);
   for (ptrdiff_t i = 0; i < system->problem.cells; i++)
-    disturbed->data[i * system->cell_size] += DISTURBANCE * noise[i];
+    disturbed->data[i * system->cell_size] += size * fabs(noise[i]);
   run_attach(calm);
   run_attach(disturbed);
   for (int count = 0; count < LONG_RUN && growth < GROWN; count++) {
     if (ARK(Evolve)(calm->arkode, 2 * LONG_RUN * step, calm->state, &t, ARK_ONE_STEP) < 0 ||
         ARK(Evolve)(disturbed->arkode, 2 * LONG_RUN * step, disturbed->state, &t, ARK_ONE_STEP) < 0)
       return INFINITY;
-    const double now = distance_at_any_speed(calm, disturbed) / DISTURBANCE;
+    const double now = distance_at_any_speed(calm, disturbed) / size;
     growth = isnan(now) ? INFINITY : fmax(growth, now);
   }
   return growth;
@@ -153,7 +153,9 @@ static void judge_draw(uint64_t seed, Score *score) {
   assert_int_equal(arkbolt_step_radius(calm.model, 0, calm.state, step, &found, NULL), ARKBOLT_OK);
   const bool warned = has_warning(&calm, "unstable-step");
   const bool stable = found.radius <= 1, unstable = found.radius > ARKBOLT_CLEARLY_UNSTABLE;
-  const double growth = growth_in_long_run(&calm, &disturbed, step);
+  /* A radius that is the rough one's speaks of a disturbance that moves WENO's weights. */
+  const double size = unstable && found.radius == found.rough ? ROUGH : SMALL;
+  const double growth = growth_in_long_run(&calm, &disturbed, step, size);
   score->stable += stable;
   score->unstable += unstable;
   if ((stable && (growth > BOUNDED || warned)) || (unstable && (growth < GROWN || !warned))) {
