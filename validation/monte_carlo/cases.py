@@ -36,9 +36,10 @@ class Case:
     contacts: tuple[Contact, ...] = ()  # source, drain, gate
     field: float = 0
     temperature: float = 300
-    mass: float = 0.32
-    alpha: float = 0.5
+    material: str = "silicon"
+    impurities: bool = False
     mobility: float = 0  # 0 selects phonons
+    mass: float = 0  # under relaxation
     batches: int = 40
     stride: int = 10  # steps between samples
     seed: int = 1
@@ -49,10 +50,10 @@ def run(program: Path, case: Case) -> tuple[Array, Array]:
     steps = case.stride * round(case.average / case.batches / case.step / case.stride)
     skipped = int(np.ceil(case.settle / (steps * case.step) - 1e-9))
     h = [size / max(cells, 1) or 1 for size, cells in zip(case.size, case.cells)]
-    words: list[float] = [
+    words: list[object] = [
         case.seed, case.step * 1e-12, case.particles, skipped + case.batches, steps,
-        case.stride, case.field * 1e5, case.temperature, case.mass, case.alpha,
-        case.mobility * 1e-4, case.cells[0], case.size[0] * 1e-6, case.cells[1],
+        case.stride, case.field * 1e5, case.material, case.temperature, int(case.impurities),
+        case.mass, case.mobility * 1e-4, case.cells[0], case.size[0] * 1e-6, case.cells[1],
         case.size[1] * 1e-6, len(case.contacts)]
     for c in case.contacts:
         axis, side = WALLS[c.wall]
@@ -68,8 +69,8 @@ def run(program: Path, case: Case) -> tuple[Array, Array]:
     data = np.frombuffer(done.stdout).reshape(skipped + case.batches, -1)[skipped:]
     # The dipole's change has mean zero and cancels the noise of charge that lingers at the drain.
     current = (data[:, 1] + data[:, 3]) * (1 if case.cells[1] else 1e-4)
-    moments = data[:, 6:].reshape(case.batches, case.cells[0] + 1, case.cells[1] + 1, 5)
-    return np.c_[data[:, 0], current], moments * [1e-6, 1e-4, 1e-4, 1e-6, 1]
+    moments = data[:, 6:].reshape(case.batches, case.cells[0] + 1, case.cells[1] + 1, 6)
+    return np.c_[data[:, 0], current], moments * [1e-6, 1e-4, 1e-4, 1e-6, 1e-6, 1]
 
 
 def mean(top: Array, bottom: Optional[Array] = None) -> list[Array]:

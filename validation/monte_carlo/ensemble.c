@@ -1,11 +1,12 @@
-/* Reads a case as numbers in SI units, as cases.py writes it, and writes batches of doubles: the
- * processor's seconds, the rate of change of the sum of q x / length, the current of electrons into
- * each of CONTACTS contacts (A/m in two dimensions, else A/m^2), and each node's MOMENTS. */
+/* Reads a case as words and numbers in SI units, as cases.py writes it, and writes batches of
+ * doubles: the processor's seconds, the rate of change of the sum of q x / length, the current of
+ * electrons into each of CONTACTS contacts (A/m in two dimensions, else A/m^2), and each node's
+ * MOMENTS. */
 #include "ensemble.h"
 
 #include <time.h>
 
-enum { DENSITY, FLUX_X, FLUX_Y, ENERGY, POTENTIAL, MOMENTS };
+enum { DENSITY, FLUX_X, FLUX_Y, ENERGY, UPPER, POTENTIAL, MOMENTS };
 
 /* Momenta lag by half a kick. */
 static void sample(const Ensemble *ensemble, double (*moments)[MOMENTS]) {
@@ -17,9 +18,11 @@ static void sample(const Ensemble *ensemble, double (*moments)[MOMENTS]) {
     force_at(ensemble, x, y, force);
     const float px = ensemble->state[PX][i] + force[0] / 2,
                 py = ensemble->state[PY][i] + force[1] / 2;
+    const int valley = (int)ensemble->state[VALLEY][i];
+    const Band *band = ensemble->band + valley;
     const float square = px * px + py * py + pz * pz,
-                stretch = band_stretch(&ensemble->band, square);
-    const double value[] = {1, px / stretch, py / stretch, square / (1 + stretch)};
+                mass = band->mass * band_stretch(band, square);
+    const double value[] = {1, px / mass, py / mass, band_energy(band, square), valley > 0};
     for (int j = 0; j < (rows > 1 ? 2 : 1); j++) {
       const int node = (int)x * rows + (int)y + j;
       for (int m = 0; m < POTENTIAL; m++) {
@@ -63,7 +66,7 @@ static void run_batch(Ensemble *ensemble, int steps, int stride) {
     const double share = field_share(ensemble, node, 0) * field_share(ensemble, node, 1);
     const double density = ensemble->weight / (width[0] * width[1] * share);
     const double flux = density * ensemble->thermal_speed;
-    const double units[] = {density, flux, flux, density * ensemble->volt, ensemble->volt};
+    const double units[] = {density, flux, flux, density * ensemble->volt, density, ensemble->volt};
     for (int m = 0; m < MOMENTS; m++)
       moments[node][m] *= units[m] / samples;
   }
@@ -78,28 +81,66 @@ static double input(void) {
   return number_in(word);
 }
 
-/* The temperature, the relative mass, alpha in 1/eV, and a mobility or, for phonons, 0. */
-static void read_material(Ensemble *ensemble) {
-  const double deformation = 9 * CHARGE, coupling = 11.4e10 * CHARGE, phonon = 0.063 * CHARGE;
-  const double sound_speed = 9040, density = 2330;
-  const double kt = BOLTZMANN * input();
-  const double mass = ELECTRON_MASS * input();
-  const double alpha = input() * kt / CHARGE;
-  const double mobility = input();
-  const double shell =
-      mobility > 0 ? 0 : ensemble->step * 4 * M_PI * mass * sqrt(2 * mass * kt) / pow(HBAR, 3);
-  const double optical = shell * coupling * coupling * HBAR / (8 * M_PI * M_PI * density * phonon);
-  const double absorption = optical / expm1(phonon / kt);
-  ensemble->volt = kt / CHARGE;
-  ensemble->thermal_speed = sqrt(kt / mass);
-  ensemble->band =
-      (Band){.alpha = (float)alpha,
-             .phonon = (float)(phonon / kt),
-             .elastic = (float)(shell * kt * deformation * deformation /
-                                (4 * M_PI * M_PI * HBAR * sound_speed * sound_speed * density)),
-             .emission = (float)(optical + absorption),
-             .absorption = (float)absorption,
-             .relaxation = (float)(mobility > 0 ? ensemble->step * CHARGE / (mobility * mass) : 0)};
+/* What a case says of its electrons. */
+typedef struct Material {
+  char name[16];
+  double temperature;
+  bool has_impurities;
+  double mass,
+      mobility; /* a mobility above 0 selects relaxation, in a parabolic band of this mass */
+} Material;
+
+static Material read_material(void) {
+  Material material;
+  require(scanf("%15s", material.name) == 1, "the input is too short");
+  material.temperature = input();
+  material.has_impurities = input() != 0;
+  material.mass = input();
+  material.mobility = input();
+  return material;
+}
+
+static double rate_of_all(const Crystal *crystal, int valley, double wavenumber) {
+  const double energy = valley_energy(crystal->lattice->valley + valley, wavenumber * wavenumber);
+  double rate = 0;
+  for (int c = 0; c < crystal->channels; c++)
+    rate += crystal_rate(crystal, valley, crystal->channel[valley] + c, energy);
+  return rate;
+}
+
+/* The region of a doping in m^-3, which is added if it is new. */
+static int region_for(Ensemble *ensemble, const Material *material, double doping) {
+  doping = material->has_impurities ? doping : 0;
+  for (int r = 0; r < ensemble->regions; r++)
+    if (ensemble->region[r].doping == doping)
+      return r;
+  require(ensemble->regions < REGIONS, "too many levels of doping");
+  Region *region = ensemble->region + ensemble->regions;
+  region->doping = doping;
+  region->crystal = crystal_of(material->name, material->temperature, 1e-6 * doping);
+  const double momentum = ensemble->volt * CHARGE / ensemble->thermal_speed;
+  for (int k = 0; k < region->crystal.lattice->valleys * BINS; k++) {
+    const double wavenumber = (k % BINS + 0.5) / BINS_PER_MOMENTUM * momentum / HBAR;
+    const double rate = ensemble->relaxes
+                            ? CHARGE / (material->mobility * material->mass * ELECTRON_MASS)
+                            : rate_of_all(&region->crystal, k / BINS, wavenumber);
+    region->rate[k / BINS][k % BINS] = (float)(ensemble->step * rate);
+  }
+  return ensemble->regions++;
+}
+
+static void set_bands(Ensemble *ensemble, const Material *material) {
+  const Lattice *lattice = crystal_of(material->name, material->temperature, 0).lattice;
+  const Valley *valley = lattice->valley;
+  ensemble->relaxes = material->mobility > 0;
+  ensemble->permittivity = lattice->slow_permittivity * VACUUM;
+  ensemble->volt = BOLTZMANN * material->temperature / CHARGE;
+  ensemble->thermal_speed = sqrt(ensemble->volt * CHARGE / ELECTRON_MASS /
+                                 (ensemble->relaxes ? material->mass : valley->mass));
+  for (int v = 0; v < lattice->valleys; v++)
+    ensemble->band[v] = (Band){(float)(valley[v].mass / valley->mass),
+                               ensemble->relaxes ? 0 : (float)(valley[v].alpha * ensemble->volt)};
+  const double alpha = ensemble->band->alpha;
   double states = 0;
   for (int i = 0; i < 2000; i++) {
     const double square = pow(0.01 * (i + 0.5), 2);
@@ -134,13 +175,18 @@ static void read_mesh(Ensemble *ensemble) {
 }
 
 /* Of each cell, y fastest. The electrons start neutral and at rest. */
-static void read_doping(Ensemble *ensemble, double particles) {
+static void read_doping(Ensemble *ensemble, const Material *material, double particles) {
   const int *cells = ensemble->cells, height = cells[1] ? cells[1] : 1;
   const int count = (cells[0] ? cells[0] : 1) * height;
   double *donors = calloc(NODES, sizeof *donors), owed = 0.5;
   require(donors, "out of memory");
   for (int c = 0; c < count; c++) {
-    donors[c] = input() * ensemble->width[0] * ensemble->width[1];
+    const double doping = input();
+    const int region = region_for(ensemble, material, doping);
+    for (int corner = 0; corner < 4; corner++) /* the later cells overwrite all but the walls */
+      ensemble->region_at[(c / height + corner / 2) * ensemble->rows + c % height +
+                          (corner % 2 && cells[1])] = region;
+    donors[c] = doping * ensemble->width[0] * ensemble->width[1];
     ensemble->weight += donors[c] / particles;
   }
   for (int c = 0; c < count; c++) {
@@ -169,9 +215,10 @@ int main(void) {
   const int stride = (int)input();
   const double bulk_field = input();
   require(stride > 0 && steps > 0 && steps % stride == 0, "the stride must divide the steps");
-  read_material(ensemble);
+  const Material material = read_material();
+  set_bands(ensemble, &material);
   read_mesh(ensemble);
-  read_doping(ensemble, particles);
+  read_doping(ensemble, &material, particles);
   if (ensemble->contacts) {
     field_factor(ensemble);
     field_solve(ensemble);

@@ -1,16 +1,24 @@
-/* Ensemble Monte Carlo for silicon: in bulk, or on a uniform mesh in one or two dimensions. A step
- * kicks by the field, then flies with collisions at their exact times, which is of second order.
- * Charge and force have linear weights on the nodes. Energy is in kT, momentum in sqrt(m kT), time
- * in steps and position in cells. */
+/* Ensemble Monte Carlo: in bulk, or on a uniform mesh in one or two dimensions. A step kicks by the
+ * field, then flies with collisions at their exact times, which is of second order. Charge and
+ * force have linear weights on the nodes. Energy is in kT, momentum in sqrt(m kT) of the lowest
+ * valley's mass, time in steps and position in cells. */
 #ifndef VALIDATION_MONTE_CARLO_ENSEMBLE_H
 #define VALIDATION_MONTE_CARLO_ENSEMBLE_H
 
-#include "common.h"
+#include "crystal.h"
 
-#define PERMITTIVITY (11.7 * VACUUM)
-
-enum { X, Y, PX, PY, PZ, DEPTH, STATE }; /* an electron collides when its DEPTH is used up */
-enum { ELECTRONS = 4000080, NODES = 200000, CONTACTS = 4 };
+enum {
+  X,
+  Y,
+  PX,
+  PY,
+  PZ,
+  VALLEY,
+  DEPTH,
+  STATE
+}; /* an electron collides when its DEPTH is used up */
+enum { ELECTRONS = 4000080, NODES = 200000, CONTACTS = 4, REGIONS = 8 };
+enum { BINS = 8192, BINS_PER_MOMENTUM = 100 };
 
 /* The nodes from first to last of a wall across `axis`. With a capacitance it is over an oxide. */
 typedef struct Contact {
@@ -19,13 +27,23 @@ typedef struct Contact {
 } Contact;
 
 typedef struct Band {
-  float alpha, phonon;
-  float elastic, emission, absorption, relaxation; /* rates */
+  float mass, alpha;
 } Band;
+
+/* The cells of one doping. */
+typedef struct Region {
+  double doping;
+  Crystal crystal;
+  float rate[VALLEYS][BINS]; /* of all collisions, by the momentum */
+} Region;
 
 /* Node (i, j) is at [i * rows + j]. */
 typedef struct Ensemble {
-  Band band;
+  Band band[VALLEYS];
+  Region region[REGIONS];
+  int regions, region_at[NODES]; /* of the cell after a node */
+  bool relaxes;                  /* a collision then draws from the Maxwellian */
+  double permittivity;
   double volt, thermal_speed, step; /* kT/q, sqrt(kT/m) and the step, in SI units */
   double weight, wall_flux;         /* electrons for each particle; a Maxwellian's flux */
   double width[2];                  /* of a cell, in m */
@@ -46,9 +64,13 @@ static inline float uniform(Ensemble *ensemble) {
   return (float)(int64_t)(random_bits(&ensemble->seed) >> 1 | 1) * 0x1p-63F;
 }
 
-/* 1 + 2 alpha energy, so that the velocity is the momentum over it. */
+/* 1 + 2 alpha energy, so that the velocity is the momentum over it and the mass. */
 static inline float band_stretch(const Band *band, float momentum_squared) {
-  return sqrtf(1 + 2 * band->alpha * momentum_squared);
+  return sqrtf(1 + 2 * band->alpha * momentum_squared / band->mass);
+}
+
+static inline float band_energy(const Band *band, float momentum_squared) {
+  return momentum_squared / (band->mass * (1 + band_stretch(band, momentum_squared)));
 }
 
 static inline void force_at(const Ensemble *ensemble, float x, float y, float force[2]) {

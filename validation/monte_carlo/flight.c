@@ -10,19 +10,28 @@ static inline float states(const Band *band, float energy) {
   return sqrtf(energy * (1 + band->alpha * energy)) * (1 + 2 * band->alpha * energy);
 }
 
-static inline float rate(const Band *band, float energy) {
-  return band->relaxation + band->elastic * states(band, energy) +
-         band->emission * states(band, energy - band->phonon) +
-         band->absorption * states(band, energy + band->phonon);
+static inline const Region *region_of(const Ensemble *ensemble, float x, float y) {
+  return ensemble->region + ensemble->region_at[(int)x * ensemble->rows + (int)y];
+}
+
+static inline float rate(const Region *region, int valley, float momentum_squared) {
+  const int bin = (int)(BINS_PER_MOMENTUM * sqrtf(momentum_squared));
+  require(bin < BINS, "an electron has left the table of rates");
+  return region->rate[valley][bin];
+}
+
+static float momentum_of(const Band *band, float energy) {
+  return sqrtf(2 * band->mass * energy * (1 + band->alpha * energy));
 }
 
 static float exponential(Ensemble *ensemble) {
   return -logf(uniform(ensemble));
 }
 
-/* A parabolic band's, thinned to Kane's up to 25 kT. */
+/* A parabolic band's, thinned to Kane's up to 25 kT. The Maxwellian is taken to lie in the lowest
+ * valley, which leaves out 2e-4 of it in GaAs at 300 K. */
 static float thermal_energy(Ensemble *ensemble) {
-  const Band *band = &ensemble->band;
+  const Band *band = ensemble->band;
   for (;;) {
     const float c = cosf((float)M_PI * uniform(ensemble)), first = exponential(ensemble);
     const float energy = first + exponential(ensemble) * c * c;
@@ -34,7 +43,7 @@ static float thermal_energy(Ensemble *ensemble) {
 
 /* Starts a flight: isotropic (Marsaglia), or with a sign by the cosine law along the axis. */
 static void launch(Ensemble *ensemble, float *e, float energy, int axis, float sign) {
-  const float p = sqrtf(2 * energy * (1 + ensemble->band.alpha * energy));
+  const float p = momentum_of(ensemble->band + (int)e[VALLEY], energy);
   float a = 0, b = 0, s = 1;
   while (s >= 1) {
     a = 2 * uniform(ensemble) - 1;
@@ -48,16 +57,41 @@ static void launch(Ensemble *ensemble, float *e, float energy, int axis, float s
   e[DEPTH] = exponential(ensemble);
 }
 
-static float energy_after_collision(Ensemble *ensemble, float energy, float total) {
-  const Band *band = &ensemble->band;
-  if (band->relaxation > 0)
-    return thermal_energy(ensemble);
-  const float pick =
-      uniform(ensemble) * total - band->emission * states(band, energy - band->phonon);
-  if (pick < 0)
-    return energy - band->phonon;
-  const bool absorbs = pick < band->absorption * states(band, energy + band->phonon);
-  return absorbs ? energy + band->phonon : energy;
+/* The cosine has the density 1 / (z - cosine). The part of a random direction that lies across the
+ * old momentum gives the azimuth. */
+static void deflect(Ensemble *ensemble, float *e, const float *before) {
+  double old = 0, own = 0, along = 0;
+  for (int k = 0; k < 3; k++) {
+    old += (double)before[k] * before[k];
+    own += (double)e[PX + k] * e[PX + k];
+    along += (double)before[k] * e[PX + k];
+  }
+  const double across = own - along * along / old, z = (old + own) / (2 * sqrt(old * own));
+  if (!(across > 1e-9 * own))
+    return;
+  const double cosine = z - (z + 1) * pow((z - 1) / (z + 1), uniform(ensemble));
+  const double sine = sqrt(fmax(1 - cosine * cosine, 0));
+  for (int k = 0; k < 3; k++)
+    e[PX + k] = (float)(sqrt(own) * (cosine * before[k] / sqrt(old) +
+                                     sine * (e[PX + k] - along / old * before[k]) / sqrt(across)));
+}
+
+static void collide(Ensemble *ensemble, float *e, const Crystal *crystal, double energy) {
+  const int from = (int)e[VALLEY];
+  const float before[] = {e[PX], e[PY], e[PZ]};
+  double sum[CHANNELS + 1] = {0};
+  for (int c = 0; c < crystal->channels; c++)
+    sum[c + 1] = sum[c] + crystal_rate(crystal, from, crystal->channel[from] + c, energy);
+  const double pick = uniform(ensemble) * sum[crystal->channels];
+  int picked = 0;
+  while (sum[picked + 1] < pick)
+    picked++;
+  const Channel *channel = crystal->channel[from] + picked;
+  e[VALLEY] = (float)channel->to;
+  launch(ensemble, e, (float)(crystal_final_energy(crystal, from, channel, energy) / crystal->kt),
+         0, 0);
+  if (channel->process == POLAR)
+    deflect(ensemble, e, before);
 }
 
 static inline void deposit(Ensemble *ensemble, float x, float y) {
@@ -102,8 +136,10 @@ static bool survives_wall(Ensemble *ensemble, float *e, int axis, float mass, fl
 static bool survives_flight(Ensemble *ensemble, float *e, float left) {
   while (left > 0) {
     const float square = e[PX] * e[PX] + e[PY] * e[PY] + e[PZ] * e[PZ];
-    const float stretch = band_stretch(&ensemble->band, square), energy = square / (1 + stretch);
-    const float total = rate(&ensemble->band, energy);
+    const Band *band = ensemble->band + (int)e[VALLEY];
+    const Region *region = region_of(ensemble, e[X], e[Y]);
+    const float stretch = band->mass * band_stretch(band, square);
+    const float total = rate(region, (int)e[VALLEY], square);
     const bool collides = e[DEPTH] < total * left;
     const float time = collides ? e[DEPTH] / total : left;
     e[X] += ensemble->speed[0] * e[PX] / stretch * time;
@@ -114,8 +150,10 @@ static bool survives_flight(Ensemble *ensemble, float *e, float left) {
       if ((e[k] < 0 || e[k] > (float)ensemble->cells[k]) &&
           !survives_wall(ensemble, e, k, stretch / ensemble->speed[k], left))
         return false;
-    if (collides)
-      launch(ensemble, e, energy_after_collision(ensemble, energy, total), 0, 0);
+    if (collides && ensemble->relaxes)
+      launch(ensemble, e, thermal_energy(ensemble), 0, 0);
+    else if (collides)
+      collide(ensemble, e, &region->crystal, band_energy(band, square) * ensemble->volt);
   }
   return true;
 }
@@ -142,16 +180,19 @@ void flight_kick(Ensemble *ensemble, int first, int end, float time) {
   }
 }
 
-/* Moves the electrons that meet nothing in this step. The loop has no branch, for vector lanes. */
+/* Moves the electrons that meet nothing in this step. */
 static void fly_quiet(Ensemble *ensemble, int first, int end, int quiet[BLOCK]) {
-  const Band band = ensemble->band;
   const float width = fmaxf((float)ensemble->cells[0], 1),
               height = fmaxf((float)ensemble->cells[1], 1);
   for (int i = first; i < end; i++) {
     const float px = ensemble->state[PX][i], py = ensemble->state[PY][i],
                 pz = ensemble->state[PZ][i];
-    const float square = px * px + py * py + pz * pz, stretch = band_stretch(&band, square);
-    const float used = rate(&band, square / (1 + stretch));
+    const int valley = (int)ensemble->state[VALLEY][i];
+    const Band *band = ensemble->band + valley;
+    const float square = px * px + py * py + pz * pz,
+                stretch = band->mass * band_stretch(band, square);
+    const float used =
+        rate(region_of(ensemble, ensemble->state[X][i], ensemble->state[Y][i]), valley, square);
     const float dx = ensemble->speed[0] / stretch * px, dy = ensemble->speed[1] / stretch * py;
     const float x = ensemble->state[X][i] + dx, y = ensemble->state[Y][i] + dy;
     const int moves =
@@ -183,8 +224,8 @@ static void emit(Ensemble *ensemble, Contact *c) {
   const double mean = c->density * ensemble->width[0] * ensemble->width[1] / ensemble->weight *
                       fmax(span, 1) * ensemble->speed[c->axis] * ensemble->wall_flux;
   for (int left = (int)(mean + (1 - uniform(ensemble))); left > 0; left--) {
-    float e[STATE],
-        product = uniform(ensemble) * (1 + 2 * ensemble->band.alpha) > 1 ? uniform(ensemble) : 1;
+    float e[STATE] = {0},
+          product = uniform(ensemble) * (1 + 2 * ensemble->band->alpha) > 1 ? uniform(ensemble) : 1;
     e[c->axis] = (float)(c->side * ensemble->cells[c->axis]);
     e[1 - c->axis] = (float)c->first + (float)span * uniform(ensemble);
     product *= uniform(ensemble);

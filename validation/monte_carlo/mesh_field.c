@@ -21,7 +21,7 @@ static double link_along(const Ensemble *ensemble, int node, int axis) {
 }
 
 static void attach(Ensemble *ensemble, const Contact *c) {
-  const double oxide = c->capacitance * ensemble->width[c->axis] / PERMITTIVITY;
+  const double oxide = c->capacitance * ensemble->width[c->axis] / ensemble->permittivity;
   const int wall = c->side * ensemble->cells[c->axis], rows = ensemble->rows;
   for (int k = c->first; k <= c->last; k++) {
     const int node = c->axis ? k * rows + wall : wall * rows + k;
@@ -91,7 +91,7 @@ static double rise(const Ensemble *ensemble, int node, int axis) {
 }
 
 void field_solve(Ensemble *ensemble) {
-  const double coupling = CHARGE * ensemble->weight / (PERMITTIVITY * ensemble->volt);
+  const double coupling = CHARGE * ensemble->weight / (ensemble->permittivity * ensemble->volt);
   const int rows = ensemble->rows, nodes = ensemble->nodes;
   double *potential = ensemble->potential;
   memset(potential, 0, (size_t)nodes * sizeof *potential);
