@@ -81,7 +81,9 @@ typedef enum arkbolt_quantity {
   ARKBOLT_ENERGY_DISTRIBUTION,   /* [cells][energies] the density per kT */
   /* [1] across the device itself, from the bias of rest. It differs from the problem's only in a
    * circuit, whose state it completes: set it after a checkpoint. */
-  ARKBOLT_VOLTAGE
+  ARKBOLT_VOLTAGE,
+  ARKBOLT_UPPER_SHARE /* [cells] of the electrons, outside the first valley; only ordinates have it
+                       */
 } arkbolt_quantity;
 
 /* The number of values of a quantity; 0 for one that this version does not know. */

@@ -5,6 +5,7 @@
 #ifndef ARKBOLT_PROBLEM_H
 #define ARKBOLT_PROBLEM_H
 
+#include <arkbolt/material.h>
 #include <arkbolt/status.h>
 #include <stddef.h>
 #include <string.h>
@@ -65,7 +66,7 @@ typedef enum arkbolt_start {
 
 typedef enum arkbolt_scattering {
   ARKBOLT_SCATTERING_RELAXATION, /* a parabolic band, with the kernel and the rate */
-  ARKBOLT_SCATTERING_PHONONS     /* silicon's Kane band, phonons and ionised impurities */
+  ARKBOLT_SCATTERING_PHONONS     /* the material's valleys and phonons, and ionised impurities */
 } arkbolt_scattering;
 
 /* How an inflow end emits. */
@@ -173,7 +174,7 @@ typedef struct arkbolt_problem {
 
   arkbolt_scattering scattering; /* device.scattering */
   /* Phonons need the physical size of three scaled units. That of speed is sqrt(2 kT / m), with
-   * m = 0.32 electron masses, and epsilon is that speed times collision_time over the length. */
+   * the first valley's mass, and epsilon is that speed times collision_time over the length. */
   double temperature;    /* K */
   double collision_time; /* s; any near 1e-13 will do */
   double density_unit;   /* cm^-3 */
@@ -195,6 +196,9 @@ typedef struct arkbolt_problem {
   double resistance;        /* device.resistance: between `bias` and the contact, for a unit area */
   int is_driven;            /* `current` takes the place of `bias` */
   arkbolt_function current; /* device.current(t), as ARKBOLT_CURRENT has it */
+
+  /* device.material, under phonons; NULL: silicon. It must outlive the model. */
+  const arkbolt_material *material;
 } arkbolt_problem;
 
 /* The defaults of a problem file. Only epsilon has none. */

@@ -1,11 +1,12 @@
 #include "materials/impurities.h"
 
 #include "materials/constants.h"
+#include "materials/material.h"
 
 /* Brooks and Herring's rate itself. */
 static Impurities brooks_herring(const Scattering *scattering, double doping) {
   const double thermal = BOLTZMANN * scattering->temperature, donors = 1e6 * doping;
-  const double mass = scattering->material->valley.mass * ELECTRON_MASS;
+  const double mass = scattering->material->valleys[0].mass * ELECTRON_MASS;
   const double wavenumber = sqrt(2 * mass * thermal) / HBAR;
   const double coulomb =
       CHARGE * CHARGE / (scattering->material->permittivity * VACUUM_PERMITTIVITY);
@@ -15,59 +16,107 @@ static Impurities brooks_herring(const Scattering *scattering, double doping) {
                       .screening = donors * coulomb / (thermal * wavenumber * wavenumber)};
 }
 
-double impurities_rate(const Scattering *scattering, const Impurities *impurities, double energy) {
-  const double k = band_wavenumber(scattering, energy);
+double impurities_rate(const Valley *band, const Impurities *impurities, double energy) {
+  const double k = band_wavenumber(band, energy);
   if (impurities->strength == 0 || k == 0)
     return 0;
   const double b = 4 * k * k / impurities->screening;
   const double logarithm = b < 1e-4 ? b * b * (0.5 - 2 * b / 3) : log1p(b) - b / (1 + b);
-  return impurities->strength * band_states(scattering, energy) * logarithm / (k * k * k * k);
+  return impurities->strength * band_states(band, energy) / band->copies * logarithm /
+         (k * k * k * k);
 }
 
-/* The midpoint rule in an angle that crowds the points at the rates' two thresholds. */
-enum { BELOW_PHONON = 48, POINTS = 2 * BELOW_PHONON };
-#define THERMAL_REACH 25.0
+/* In kT: the Maxwellian counts up to here. */
+#define THERMAL_REACH 22.0
 
-/* The mobility is the sum of conduction / (phonons + factor impurities). */
+/* The quadrature's energies lie on ladders, whose rungs are a phonon apart. Above each rung the
+ * rates go as the root of the energy, and few impurities stop only the slowest electrons. So the
+ * ladders start at Gauss's nodes in the cube root. */
+enum { GAUSS_NODES = 3, FEWEST_PANELS = 4, MOST_POINTS = 1080 * MAX_VALLEYS };
+
+typedef struct Ladder {
+  int valley;
+  double start, spacing, weight;
+} Ladder;
+
+typedef struct Point {
+  double conduction; /* its share of the mobility, for a free path of 1 */
+  double speed, phonons, impurities;
+  double kept[2]; /* links to the rungs below and above */
+} Point;
+
+/* Each ladder ascends, and its ends have no link outwards. */
 typedef struct Response {
-  double conduction[POINTS], phonons[POINTS], impurities[POINTS];
+  int count;
+  Point point[MOST_POINTS];
 } Response;
 
-static Response response_of(const Scattering *scattering, const Impurities *impurities) {
-  Response response;
+/* Returns its electrons. */
+static double add_ladder(Response *response, const Scattering *scattering,
+                         const Impurities *impurities, Ladder ladder) {
+  const Valley *band = &scattering->band[ladder.valley];
+  const int rungs = (int)ceil((THERMAL_REACH - band->bottom) / ladder.spacing) + band->polar;
   double density = 0;
-  for (int i = 0; i < POINTS; i++) {
-    const bool below = i < BELOW_PHONON;
-    const double angle = M_PI_2 * (i % BELOW_PHONON + 0.5) / BELOW_PHONON;
-    const double span = below ? fmin(scattering->phonon, THERMAL_REACH) : THERMAL_REACH;
-    const double root = below ? sin(angle) : 1 - cos(angle);
-    const double stretch = 2 * span * root * (below ? cos(angle) : sin(angle));
-    const double energy = (below ? 0 : scattering->phonon) + span * root * root;
-    const double electrons = stretch * band_states(scattering, energy) * exp(-energy);
-    const double speed = band_speed(scattering, energy);
+  for (int rung = 0; rung < rungs; rung++) {
+    const double energy = ladder.start + rung * ladder.spacing, speed = band_speed(band, energy);
+    const double electrons =
+        ladder.weight * band_states(band, energy) * exp(-energy - band->bottom);
+    const Rates rates = scattering_rates(scattering, ladder.valley, energy);
     density += electrons;
-    response.conduction[i] = electrons * 2 * speed * speed / 3;
-    response.phonons[i] = scattering_rate(scattering, energy);
-    response.impurities[i] = impurities_rate(scattering, impurities, energy);
+    response->point[response->count++] =
+        (Point){electrons * 2 * speed / 3,
+                speed,
+                rates.all,
+                impurities_rate(band, impurities, energy),
+                {rates.kept[0], rung + 1 < rungs ? rates.kept[1] : 0}};
   }
-  for (int i = 0; i < POINTS; i++)
-    response.conduction[i] *= scattering_mobility_unit(scattering) / density;
-  return response;
+  return density;
 }
 
+static void fill_response(Response *response, const Scattering *scattering,
+                          const Impurities *impurities) {
+  const double polar =
+      scattering->material->polar_phonon * CHARGE / (BOLTZMANN * scattering->temperature);
+  const double spacing = fmax(polar > 0 ? polar : scattering->phonon, LEAST_POLAR_PHONON);
+  const double span = fmin(spacing, THERMAL_REACH);
+  const int panels = FEWEST_PANELS + (int)(span / 2), ladders = GAUSS_NODES * panels;
+  double density = 0;
+  response->count = 0;
+  for (int k = 0; k < scattering->valleys * ladders; k++) {
+    const int panel = k % ladders / GAUSS_NODES, node = k % GAUSS_NODES - 1;
+    const double root = (panel + 0.5 + node * sqrt(0.15)) / panels;
+    const Ladder ladder = {k / ladders, span * pow(root, 3), spacing, (node ? 5 : 8) * root * root};
+    density += add_ladder(response, scattering, impurities, ladder);
+  }
+  for (int i = 0; i < response->count; i++)
+    response->point[i].conduction *= scattering_mobility_unit(scattering) / density;
+}
+
+/* The free paths solve (phonons + factor impurities) path - the kept paths of the neighbours =
+ * speed, which is tridiagonal, and symmetric under the Maxwellian. */
 static double mobility_at(const Response *response, double factor, double *slope) {
-  double mobility = 0;
-  *slope = 0;
-  for (int i = 0; i < POINTS; i++) {
-    const double time = 1 / (response->phonons[i] + factor * response->impurities[i]);
-    mobility += response->conduction[i] * time;
-    *slope -= response->conduction[i] * time * time * response->impurities[i];
+  double path[MOST_POINTS + 1], link[MOST_POINTS + 1], mobility = 0, below = 0;
+  path[response->count] = link[response->count] = *slope = 0;
+  for (int i = response->count - 1; i >= 0; i--) {
+    const Point *at = &response->point[i];
+    const double above = at->kept[1];
+    const double time =
+        1 / (at->phonons + factor * at->impurities - (above > 0 ? above * link[i + 1] : 0));
+    path[i] = (at->speed + above * path[i + 1]) * time;
+    link[i] = at->kept[0] * time;
+  }
+  for (int i = 0; i < response->count; i++) {
+    const Point *at = &response->point[i];
+    below = path[i] + link[i] * below;
+    mobility += at->conduction * below;
+    *slope -= at->conduction / at->speed * below * below * at->impurities;
   }
   return mobility;
 }
 
 double impurities_mobility(const Scattering *scattering, const Impurities *impurities) {
-  const Response response = response_of(scattering, impurities);
+  Response response;
+  fill_response(&response, scattering, impurities);
   double slope = 0;
   return mobility_at(&response, 1, &slope);
 }
@@ -76,17 +125,18 @@ double impurities_mobility(const Scattering *scattering, const Impurities *impur
  * measured one. 1 / mobility is concave in the factor, so Newton's method climbs to it from 0. */
 static double calibrated_factor(const Scattering *scattering, double doping) {
   const Impurities plain = brooks_herring(scattering, doping);
-  const Response response = response_of(scattering, &plain);
-  const double temperature = scattering->temperature;
-  const double pure = 1 / material_measured_mobility(scattering->material, 0, temperature);
-  const double doped = 1 / material_measured_mobility(scattering->material, doping, temperature);
+  const arkbolt_material *material = scattering->material;
+  const double pure = 1 / material->mobility(0, scattering->temperature, material->data);
+  const double doped = 1 / material->mobility(doping, scattering->temperature, material->data);
+  Response response;
+  fill_response(&response, scattering, &plain);
   double factor = 0, slope = 0;
   const double gap = pure - 1 / mobility_at(&response, 0, &slope);
   const double aim = doped - gap * exp((pure - doped) / fabs(gap));
   for (int iteration = 0; iteration < 50; iteration++) {
     const double mobility = mobility_at(&response, factor, &slope);
     const double step = (1 / mobility - aim) * mobility * mobility / slope;
-    if (!(step > 1e-12 * factor))
+    if (!(step > 1e-10 * factor))
       break;
     factor += step;
   }
@@ -94,13 +144,15 @@ static double calibrated_factor(const Scattering *scattering, double doping) {
 }
 
 Impurities impurities_at(const Scattering *scattering, double doping) {
-  const Material *material = scattering->material;
+  const arkbolt_material *material = scattering->material;
   if (!material || !(doping > 0))
     return (Impurities){0};
-  const double measured_at =
-      fmin(fmax(scattering->temperature, material->mobility.coldest), material->mobility.hottest);
-  const Scattering measured = scattering_by_phonons(material, measured_at, scattering->time, true);
   Impurities impurities = brooks_herring(scattering, doping);
+  if (!material->mobility)
+    return impurities;
+  const double measured_at =
+      fmin(fmax(scattering->temperature, material->coldest), material->hottest);
+  const Scattering measured = scattering_by_phonons(material, measured_at, scattering->time, true);
   impurities.factor = calibrated_factor(&measured, doping);
   impurities.strength *= impurities.factor;
   return impurities;

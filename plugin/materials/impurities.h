@@ -14,7 +14,7 @@ typedef struct Impurities {
 /* Of a doping in cm^-3. It takes some 10 microseconds. */
 Impurities impurities_at(const Scattering *scattering, double doping);
 
-double impurities_rate(const Scattering *scattering, const Impurities *impurities, double energy);
+double impurities_rate(const Valley *band, const Impurities *impurities, double energy);
 
 /* The linear response about the Maxwellian, in cm^2/(V s). */
 double impurities_mobility(const Scattering *scattering, const Impurities *impurities);

@@ -25,14 +25,14 @@ RAMP = {"device.voltage": "0.3 + 0.2*t", "time.step": 0.05, "output.snapshots": 
 
 
 @pytest.mark.parametrize("keys, model, reason", [
-    ({}, "phonons", "default for silicon"),
-    ({"device.mobility": "auto", "grid.velocities": "auto"}, "phonons", "default for silicon"),
+    ({}, "phonons", "the default"),
+    ({"device.mobility": "auto", "grid.velocities": "auto"}, "phonons", "the default"),
     ({"device.mobility": 900}, "relaxation", "a mobility or a mass"),
     ({"device.mass": 0.3}, "relaxation", "a mobility or a mass"),
     ({"grid.velocities": 32}, "relaxation", "velocities"),
     ({"grid.rule": "piecewise"}, "relaxation", "velocities"),
     ({"grid.v_max": 6}, "relaxation", "velocities"),
-    ({"device.material": "gaas"}, "relaxation", "silicon alone")])
+    ({"device.material": "gaas"}, "phonons", "the default")])
 def test_check_and_the_result_say_which_model_runs_and_why(keys, model, reason):
     lines = arkbolt("check", write("a.ini", JUNCTION), keys=keys).stdout.splitlines()
     place = next(i for i, line in enumerate(lines) if line.startswith("device.scattering"))
@@ -46,7 +46,6 @@ def test_check_and_the_result_say_which_model_runs_and_why(keys, model, reason):
 @pytest.mark.parametrize("text, keys, culprit", [
     (JUNCTION, {"device.scattering": "phonons", "device.mobility": 900}, "device.mobility"),
     (JUNCTION, {"device.scattering": "phonons", "grid.v_max": 6}, "grid.v_max"),
-    (JUNCTION, {"device.scattering": "phonons", "device.material": "gaas"}, "device.scattering"),
     (JUNCTION, {"device.scattering": "phonons", "grid.momentum": "velocity"}, "grid.momentum"),
     (JUNCTION, {"device.mass": 0.3, "device.impurities": "no"}, "device.impurities"),
     (JUNCTION, {"grid.velocities": 32, "grid.directions": 8}, "grid.velocities"),

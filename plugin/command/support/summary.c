@@ -21,12 +21,17 @@ static const char *chosen(const arkbolt_input *given, const char *key, const cha
              : "";
 }
 
+static bool has_valleys(const arkbolt_problem *problem) {
+  return problem->material && problem->material->valleys[1].mass > 0;
+}
+
 static void print_ordinates(const simulation *sim, const arkbolt_input *given) {
   const arkbolt_problem *problem = sim->problem;
   emit(stdout, "directions  %d%s\n", problem->directions,
        chosen(given, "grid.directions", "grid.directions"));
-  emit(stdout, "energies    %zu, of level %d, up to %.3g eV%s\n",
-       sim->api->count(sim->solution->model, ARKBOLT_KINETIC_ENERGY), problem->energy_level,
+  emit(stdout, "energies    %zu%s, of level %d, up to %.3g eV%s\n",
+       sim->api->count(sim->solution->model, ARKBOLT_KINETIC_ENERGY),
+       has_valleys(problem) ? " in the lowest valley" : "", problem->energy_level,
        problem->energy_max * sim->units->energy.scale,
        chosen(given, "grid.energy_level", "grid.energy_max"));
 }
@@ -86,6 +91,8 @@ static void print_answers(const simulation *sim) {
   if (sim->problem->uniform) {
     print_quantity(sim, "velocity", ARKBOLT_VELOCITY, sim->units->velocity);
     print_quantity(sim, "energy", ARKBOLT_ENERGY, sim->units->energy);
+    if (has_valleys(sim->problem))
+      print_quantity(sim, "upper share", ARKBOLT_UPPER_SHARE, (arkbolt_unit){1, "1"});
     return;
   }
   print_quantity(sim, "mass", ARKBOLT_MASS, sim->units->mass);

@@ -61,16 +61,17 @@ void input_choose_velocities(const arkbolt_input *input, arkbolt_problem *proble
 }
 
 static const char *device_default(const arkbolt_input *input, const key *entry) {
-  const int index = key_find("device.material");
-  const char *const named = input->assignments[index].value;
-  const int word = named ? key_word(key_at(index), named) : 0;
-  const material *const substance = material_at(word < 0 ? 0 : word);
+  const material_word word = physics_material(input);
   if (strcmp(entry->name, "device.voltage") == 0 && given(input, "device.current"))
     return NULL;
-  if (strcmp(entry->name, "device.mass") == 0)
-    return substance->mass;
-  if (strcmp(entry->name, "device.permittivity") == 0)
-    return substance->permittivity;
+  if (strcmp(entry->name, "device.material") == 0)
+    return entry->words[word];
+  if (strcmp(entry->name, "device.permittivity") == 0 && given(input, "material.permittivity"))
+    return given(input, "material.permittivity");
+  if (strcmp(entry->name, "device.mass") == 0 && word != CUSTOM)
+    return material_at(word)->mass;
+  if (strcmp(entry->name, "device.permittivity") == 0 && word != CUSTOM)
+    return material_at(word)->permittivity;
   if (strcmp(entry->name, "device.doping") == 0 && physics_is_uniform(input))
     return "0";
   return entry->in_device ? entry->in_device : entry->fallback;

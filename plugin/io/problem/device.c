@@ -1,5 +1,6 @@
 #include "io/problem/device.h"
 
+#include "io/problem/description.h"
 #include "io/problem/physics.h"
 
 #include <math.h>
@@ -18,10 +19,9 @@
  * wherever it uses it, so a glance at the mobility is only for the sake of a better message. */
 enum { DOPING_INTERVALS = 10000, MOBILITY_INTERVALS = 100 };
 
-/* Those of the module's silicon: its mass, and about its mobility at 300 K. The second only sets
- * the unit of time. */
-#define PHONONS_MASS 0.32
-#define PHONONS_MOBILITY 1500.0
+/* Under phonons, the unit of time is the collision time of this mobility at a free electron's mass.
+ */
+#define PHONONS_MOBILITY 480.0
 
 /* Beyond these the scaled problem leaves the range of double precision. */
 #define SMALLEST_SCALE 1e-100
@@ -261,16 +261,19 @@ static arkbolt_status create_ends(coefficient_set *set, device *self, arkbolt_er
 arkbolt_status device_create(coefficient_set *set, const device_keys *keys, device *made,
                              arkbolt_error *error) {
   *made = (device){.keys = *keys, .least_doping = INFINITY};
-  if (keys->states == 0)
-    made->keys.states = material_states(material_at(keys->material), keys->temperature);
   TRY(create(set, "device.doping", &made->doping, error));
   TRY(check_doping(set, made, error));
   if (physics_scattering(set->input) == ARKBOLT_SCATTERING_PHONONS) {
-    made->keys.mass = PHONONS_MASS;
-    made->unit_mobility = PHONONS_MOBILITY;
+    TRY(description_create(set, &made->material, error));
+    made->keys.mass = made->material->valleys[0].mass;
+    made->unit_mobility = PHONONS_MOBILITY / made->keys.mass;
   } else {
     TRY(find_mobility(set, made, error));
   }
+  if (keys->states == 0)
+    made->keys.states = keys->material == CUSTOM
+                            ? description_states(made->material, keys->temperature)
+                            : material_states(material_at(keys->material), keys->temperature);
   TRY((physics_is_uniform(set->input) ? create_uniform : create_ends)(set, made, error));
   find_scales(made);
   return check_scales(set, made, error);
@@ -339,6 +342,7 @@ void device_scale(const coefficient_set *set, const device *made, key_values *va
   problem->x_max = 1;
   problem->x_unit = units->x;
   problem->time_unit = units->time;
+  problem->material = made->material;
   problem->temperature = made->keys.temperature;
   problem->collision_time = made->collision_time;
   problem->density_unit = units->density.scale;

@@ -10,7 +10,8 @@
 
 /* A device in the file's units. */
 typedef struct device {
-  device_keys keys; /* with the states resolved */
+  device_keys keys;                 /* with the states resolved */
+  const arkbolt_material *material; /* NULL under relaxation */
   coefficient *doping;
   coefficient *mobility;                       /* NULL under phonons */
   coefficient *voltage, *current, *generation; /* NULL in a uniform material */

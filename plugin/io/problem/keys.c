@@ -13,6 +13,21 @@
 _Static_assert(sizeof(arkbolt_rule) == sizeof(int), "enums are stored as ints");
 
 // clang-format off
+#define MATERIAL(name, kind, flags, member) \
+    name, NULL, kind, KEY_DEVICE | KEY_PHONONS | KEY_MATERIAL | (flags), .offset = offsetof(key_values, material.member)
+#define VALLEY(n) \
+    {MATERIAL("valley" #n ".mass", KEY_REAL, KEY_POSITIVE, valleys[(n) - 1].mass), .unit = "m_e"}, \
+    {MATERIAL("valley" #n ".nonparabolicity", KEY_REAL, 0, valleys[(n) - 1].nonparabolicity), .unit = "eV-1"}, \
+    {MATERIAL("valley" #n ".bottom", KEY_REAL, 0, valleys[(n) - 1].bottom), .unit = "eV"}, \
+    {MATERIAL("valley" #n ".deformation", KEY_REAL, KEY_POSITIVE, valleys[(n) - 1].deformation), .unit = "eV"}, \
+    {MATERIAL("valley" #n ".copies", KEY_INT, KEY_POSITIVE, valleys[(n) - 1].copies), .limit = 48}, \
+    {MATERIAL("valley" #n ".polar", KEY_SWITCH, KEY_NEGATED, valleys[(n) - 1].nonpolar), .words = SWITCH_WORDS}
+#define PHONON(n) \
+    {MATERIAL("phonon" #n ".energy", KEY_REAL, KEY_POSITIVE, phonons[(n) - 1].energy), .unit = "eV"}, \
+    {MATERIAL("phonon" #n ".coupling", KEY_REAL, KEY_POSITIVE, phonons[(n) - 1].coupling), .unit = "eV cm-1"}, \
+    {MATERIAL("phonon" #n ".from", KEY_INT, KEY_POSITIVE, phonons[(n) - 1].from), .limit = ARKBOLT_VALLEYS}, \
+    {MATERIAL("phonon" #n ".to", KEY_INT, KEY_POSITIVE, phonons[(n) - 1].to), .limit = ARKBOLT_VALLEYS}
+
 static const key keys[] = {
     {"device.length", NULL, KEY_REAL, KEY_DEVICE | KEY_EXTENT | KEY_REQUIRED | KEY_POSITIVE,
      .offset = DEVICE(length), .unit = LENGTH_UNIT},
@@ -26,7 +41,7 @@ static const key keys[] = {
      .unit = "um2"},
     {"device.field", NULL, KEY_FUNCTION, KEY_DEVICE, .variables = USES_T, .unit = "V cm-1"},
     {"device.material", "silicon", KEY_CHOICE, KEY_DEVICE, .offset = DEVICE(material),
-     .words = WORDS("silicon", "gaas")},
+     .words = WORDS("silicon", "gaas", "custom")},
     {"device.scattering", "auto", KEY_CHOICE, KEY_DEVICE | KEY_PINNED, .offset = PROBLEM(scattering),
      .words = WORDS("relaxation", "phonons", "auto")},
     {"device.impurities", "yes", KEY_SWITCH, KEY_DEVICE | KEY_PHONONS | KEY_NEGATED,
@@ -144,6 +159,16 @@ static const key keys[] = {
      .words = WORDS("auto", "scalar", "portable", "avx2", "avx512")},
     {"machine.threads", "auto", KEY_INT, OPTIONAL | KEY_HARMLESS, .offset = SETTING(threads),
      .limit = 1024},
+
+    {MATERIAL("material.density", KEY_REAL, KEY_POSITIVE, density), .unit = "g cm-3"},
+    {MATERIAL("material.sound_speed", KEY_REAL, KEY_POSITIVE, sound_speed), .unit = "cm s-1"},
+    {MATERIAL("material.permittivity", KEY_REAL, KEY_POSITIVE, permittivity)},
+    {MATERIAL("material.optical_permittivity", KEY_REAL, KEY_POSITIVE, optical_permittivity)},
+    {MATERIAL("material.polar_phonon", KEY_REAL, KEY_POSITIVE, polar_phonon), .unit = "eV"},
+    {MATERIAL("material.mobility", KEY_FUNCTION, 0, data), .variables = USES_DOPING, .unit = "cm2 V-1 s-1"},
+    {MATERIAL("material.measured_at", KEY_REAL, KEY_POSITIVE, coldest), .unit = "K"},
+    VALLEY(1), VALLEY(2), VALLEY(3),
+    PHONON(1), PHONON(2), PHONON(3), PHONON(4), PHONON(5), PHONON(6),
 };
 // clang-format on
 

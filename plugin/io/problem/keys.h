@@ -20,6 +20,7 @@ typedef struct key_values {
   int snapshots, distribution;
   double tolerance, budget;
   device_keys device;
+  arkbolt_material material;
 } key_values;
 
 typedef enum key_kind {
@@ -50,7 +51,8 @@ enum {
   KEY_PHONONS = 8192,
   KEY_VELOCITIES = 16384,
   KEY_ORDINATES = 32768,
-  KEY_EXTENT = 65536, /* where the material is not uniform */
+  KEY_EXTENT = 65536,     /* where the material is not uniform */
+  KEY_MATERIAL = 1 << 20, /* where the input describes or amends one */
 };
 
 typedef struct key {
@@ -67,7 +69,8 @@ typedef struct key {
   const char *in_device;    /* the default in a device file, if that is another */
 } key;
 
-enum { KEY_COUNT = 71 };
+enum { MATERIAL_KEYS = 7 + 6 * ARKBOLT_VALLEYS + 4 * ARKBOLT_PHONONS };
+enum { KEY_COUNT = 71 + MATERIAL_KEYS };
 
 const key *key_at(int index);
 

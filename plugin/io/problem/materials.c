@@ -9,10 +9,10 @@ static const material materials[] = {
      * the saturation velocity from Canali et al. 1975. */
     {"silicon", "0.26", "11.7", 2.8e19, .mobility = {92, 1360, 1.3e17, 0.91, 1.1e7},
      .exponents = {-0.57, -2.33, 2.4, -0.146, -0.87}, .scales_difference = 1, .coldest = 250,
-     .hottest = 500},
+     .hottest = 500, .valleys = arkbolt_silicon},
     /* Sotoodeh, Khalid and Rezazadeh 2000; the saturation velocity is CIDER's. */
     {"gaas", "0.063", "12.9", 4.7e17, .mobility = {500, 9400, 6e16, 0.394, 7.7e6},
-     .exponents = {0, -2.1, 3, 0, 0}, .coldest = 250, .hottest = 500}};
+     .exponents = {0, -2.1, 3, 0, 0}, .coldest = 250, .hottest = 500, .valleys = arkbolt_gaas}};
 
 const material *material_at(int index) {
   return &materials[index];

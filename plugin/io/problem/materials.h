@@ -2,6 +2,7 @@
 #ifndef ARKBOLT_IO_PROBLEM_MATERIALS_H
 #define ARKBOLT_IO_PROBLEM_MATERIALS_H
 
+#include <arkbolt/material.h>
 #include <math.h>
 
 /* Caughey and Thomas's form, in cm^2/(V s), cm^-3 and cm/s:
@@ -13,15 +14,16 @@ typedef struct mobility_law {
 
 typedef struct material {
   const char *name;
-  const char *mass, *permittivity; /* as the defaults of their keys */
-  double states;                   /* cm^-3 at 300 K */
-  mobility_law mobility;           /* at 300 K */
-  mobility_law exponents;          /* each parameter goes as (T/300 K)^exponent */
-  int scales_difference;           /* the exponent of `most` is that of most - least */
-  double coldest, hottest;         /* K: where those exponents hold */
+  const char *mass, *permittivity;          /* as the defaults of their keys */
+  double states;                            /* cm^-3 at 300 K */
+  mobility_law mobility;                    /* at 300 K */
+  mobility_law exponents;                   /* each parameter goes as (T/300 K)^exponent */
+  int scales_difference;                    /* the exponent of `most` is that of most - least */
+  double coldest, hottest;                  /* K: where those exponents hold */
+  const arkbolt_material *(*valleys)(void); /* under phonons */
 } material;
 
-/* In the order of device.material's words. */
+/* In the order of device.material's words, up to `custom`. */
 const material *material_at(int index);
 
 double material_states(const material *substance, double temperature);

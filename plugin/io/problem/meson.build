@@ -5,6 +5,7 @@ io_sources += files(
   'coefficient.c',
   'defaults.c',
   'describe.c',
+  'description.c',
   'device.c',
   'input.c',
   'input_files.c',

@@ -22,6 +22,13 @@ int physics_first_named(const arkbolt_input *input, unsigned flags) {
   return -1;
 }
 
+material_word physics_material(const arkbolt_input *input) {
+  const int word = physics_word(input, "device.material");
+  if (word >= 0)
+    return (material_word)word;
+  return physics_first_named(input, KEY_MATERIAL) >= 0 ? CUSTOM : SILICON;
+}
+
 typedef struct decision {
   arkbolt_scattering scattering;
   const char *reason;
@@ -40,10 +47,8 @@ static decision decide(const arkbolt_input *input) {
       physics_word(input, "grid.momentum") == ARKBOLT_MOMENTUM_VELOCITY)
     return (decision){ARKBOLT_SCATTERING_RELAXATION,
                       "a grid of velocities is named, which only this model has"};
-  if (physics_word(input, "device.material") > SILICON)
-    return (decision){ARKBOLT_SCATTERING_RELAXATION, "phonons are built for silicon alone"};
   return (decision){ARKBOLT_SCATTERING_PHONONS,
-                    "the default for silicon, with no mobility, mass or velocities given"};
+                    "the default, with no mobility, mass or velocities given"};
 }
 
 arkbolt_scattering physics_scattering(const arkbolt_input *input) {
@@ -69,6 +74,8 @@ arkbolt_momentum physics_momentum(const arkbolt_input *input) {
 }
 
 int physics_excludes(const arkbolt_input *input, int index) {
+  if (key_has(index, KEY_MATERIAL) && !input->assignments[index].value)
+    return 1;
   if (key_has(index, KEY_RELAXATION | KEY_PHONONS))
     return key_has(index, KEY_PHONONS) != (physics_scattering(input) == ARKBOLT_SCATTERING_PHONONS);
   if (key_has(index, KEY_VELOCITIES | KEY_ORDINATES))

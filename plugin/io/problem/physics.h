@@ -4,7 +4,11 @@
 
 #include "io/problem/input.h"
 
-enum { SILICON = 0 }; /* among the words of device.material */
+/* The words of device.material. */
+typedef enum material_word { SILICON, GAAS, CUSTOM } material_word;
+
+/* With none named, keys of a material describe a custom one. Beside a name, they amend it. */
+material_word physics_material(const arkbolt_input *input);
 
 /* With `auto` resolved. */
 arkbolt_scattering physics_scattering(const arkbolt_input *input);

@@ -25,8 +25,12 @@ static arkbolt_status check_kind(const arkbolt_input *input, arkbolt_error *erro
 }
 
 static arkbolt_status check_scattering(const arkbolt_input *input, arkbolt_error *error) {
-  const int scattering = key_find("device.scattering");
   if (physics_scattering(input) == ARKBOLT_SCATTERING_RELAXATION) {
+    if (physics_material(input) == CUSTOM)
+      return REFUSE_VALUE(input, key_find("device.material"), error,
+                          "a material that is described by its valleys needs phonons, but the "
+                          "model is relaxation: %s",
+                          physics_reason(input));
     /* Where relaxation is named, they may stay, so that one file serves both models. */
     const int stray = physics_first_named(input, KEY_PHONONS);
     if (stray >= 0 && physics_word(input, "device.scattering") < 0)
@@ -41,9 +45,9 @@ static arkbolt_status check_scattering(const arkbolt_input *input, arkbolt_error
     return REFUSE_VALUE(input, stray, error,
                         "phonons have no use for this key; remove it, or set device.scattering = "
                         "relaxation");
-  if (physics_word(input, "device.material") > SILICON)
-    return REFUSE_VALUE(input, scattering, error,
-                        "phonons are built for silicon alone; use relaxation for this material");
+  const int measured_at = key_find("material.measured_at");
+  if (input->assignments[measured_at].value && !input_value(input, key_find("material.mobility")))
+    return REFUSE_VALUE(input, measured_at, error, "it is that of material.mobility: give both");
   return ARKBOLT_OK;
 }
 

@@ -293,5 +293,5 @@ const char *arkbolt_input_key_unit(const arkbolt_input *input, const char *key_n
     return "1";
   const char *const unit = index < KEY_COUNT ? key_at(index)->unit : input->assignments[index].unit;
   /* UDUNITS has no name for the electron's mass. */
-  return unit && index != key_find("device.mass") ? unit : "1";
+  return unit && strcmp(unit, "m_e") != 0 ? unit : "1";
 }

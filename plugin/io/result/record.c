@@ -40,6 +40,7 @@ static const struct {
     {"face_flux", "particle flux that the scheme conserves", ARKBOLT_FACE_FLUX, UNIT(flux), {AXIS_FACE}},
     {"current", "current density, displacement included", ARKBOLT_CURRENT, UNIT(current), {0}},
     {"energy", "mean kinetic energy", ARKBOLT_ENERGY, UNIT(energy), {AXIS_CELL}},
+    {"upper_share", "share of the electrons outside the lowest valleys", ARKBOLT_UPPER_SHARE, 0, {AXIS_CELL}},
     {"energy_distribution", "density by kinetic energy", ARKBOLT_ENERGY_DISTRIBUTION, UNIT(energy_distribution), {AXIS_CELL, AXIS_ENERGY}},
     {"voltage", "voltage across the device itself", ARKBOLT_VOLTAGE, UNIT(potential), {0}},
     {"terminal_current", "current into the right contact", ARKBOLT_CURRENT, UNIT(terminal_current), {0}},
@@ -62,7 +63,8 @@ static const struct {
 // clang-format on
 
 /* They are ratios to the density, and so have no value where that is 0. */
-#define FIELDS_RATIOS (FIELDS(FIELD_VELOCITY, FIELD_TEMPERATURE) | ONE_FIELD(FIELD_ENERGY))
+#define FIELDS_RATIOS                                                                              \
+  (FIELDS(FIELD_VELOCITY, FIELD_TEMPERATURE) | FIELDS(FIELD_ENERGY, FIELD_UPPER_SHARE))
 
 const char *field_name(field which) {
   return fields[which].name;
@@ -89,7 +91,7 @@ arkbolt_status fields_of_input(const arkbolt_input *input, int is_device, field_
   if (with_f == 0)
     *set &= ~(ONE_FIELD(FIELD_F) | ONE_FIELD(FIELD_ENERGY_DISTRIBUTION));
   if (physics_momentum(input) != ARKBOLT_MOMENTUM_ORDINATES)
-    *set &= ~(ONE_FIELD(FIELD_ENERGY_DISTRIBUTION) |
+    *set &= ~(FIELDS(FIELD_UPPER_SHARE, FIELD_ENERGY_DISTRIBUTION) |
               FIELDS(FIELD_KINETIC_ENERGY, FIELD_KINETIC_ENERGY_WEIGHT));
   if (physics_is_uniform(input))
     *set &= ~ONE_FIELD(FIELD_VOLTAGE);

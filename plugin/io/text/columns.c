@@ -82,7 +82,7 @@ static int find_named(const picker *self, const char *const *names) {
 static int supersedes(const picker *self, int first, int second) {
   const crystal host = self->request->host;
   const dopant *const one = self->kinds[first], *const other = self->kinds[second];
-  if (first == second || !one || !other || one->signs[host] != other->signs[host])
+  if (first == second || !one || !other || dopant_sign(one, host) != dopant_sign(other, host))
     return 0;
   if (!one->symbol != !other->symbol)
     return !one->symbol;
@@ -96,7 +96,7 @@ static int add_dopants(picker *self, int sign) {
   int added = 0, repeats = 0;
   for (int i = 0; i < self->header->count; i++) {
     const dopant *const kind = self->kinds[i];
-    int counts = kind && kind->signs[self->request->host] == sign, has_twin = 0;
+    int counts = kind && dopant_sign(kind, self->request->host) == sign, has_twin = 0;
     for (int k = 0; counts && k < self->header->count; k++) {
       const int loses = supersedes(self, k, i), wins = loses && supersedes(self, i, k);
       has_twin |= wins;
@@ -221,7 +221,7 @@ static arkbolt_status check_dopant(const table_request *request, const char *con
                                    const column_choice *choice, arkbolt_error *error) {
   const column_label *const label = &choice->columns[VALUE_COLUMN].label;
   const dopant *const own = dopant_of(request, choice, label);
-  if (own && own->signs[request->host] < 0)
+  if (own && dopant_sign(own, request->host) < 0)
     return REFUSE(error, "", "its column is called \"%s\": " NO_ACCEPTORS, label->words.text);
   const char *acceptor = NULL;
   for (; !own && !has_word(label, NAMES("net")) && *titles; titles++) {

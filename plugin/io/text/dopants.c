@@ -36,7 +36,7 @@ const dopant *dopant_named(const char *text, crystal host, int sign, int with_sy
   snippet lower = text_excerpt(text);
   text_lower(lower.text);
   for (const dopant *entry = dopants; entry < dopants + COUNT(dopants); entry++)
-    if (entry->signs[host] && entry->signs[host] != -sign &&
+    if (dopant_sign(entry, host) && dopant_sign(entry, host) != -sign &&
         (text_after_word(lower.text, entry->name) ||
          (entry->symbol && has_symbol(text, entry->symbol, with_symbols))))
       return entry;

@@ -7,4 +7,8 @@
 /* Fills loss and gain, which must hold zeros, from the grid's other arrays. */
 void energy_fill_collisions(EnergyGrid *grid);
 
+/* The polar phonon also gives a spherical harmonic of f a gain of the same shape. Adds its matrix,
+ * for a degree from 1 on. These carry no electrons, and M has no part in them. */
+void energy_add_polar_gain(const EnergyGrid *grid, int degree, double *gain);
+
 #endif

@@ -1,15 +1,15 @@
 #include "ordinates/energy/energy_edges.h"
 
 typedef struct Edges {
-  int count;
-  double *edge, *base;
+  int count, valley;
+  double reached;
+  Element *element;
 } Edges;
 
 static void append(Edges *edges, double end, double base) {
-  if (edges->edge) {
-    edges->edge[edges->count + 1] = end;
-    edges->base[edges->count] = base;
-  }
+  if (edges->element)
+    edges->element[edges->count] = (Element){edges->reached, end, base, edges->valley};
+  edges->reached = end;
   edges->count++;
 }
 
@@ -29,78 +29,131 @@ static double smooth_width(double energy, double fineness) {
   return (2.5 + 0.45 * energy) / fineness;
 }
 
-/* A rung is the stretch between two multiples of the phonon's energy. At its start, the rates and f
- * go as the root of the energy. Its first element is cut `cuts` times, towards the start. */
-static void lay_rung(Edges *edges, double phonon, int rung, int parts, int cuts) {
+/* A rung is the stretch between two multiples of the phonon's energy. At its start, or at another
+ * threshold, the rates and f go as the root of the energy. Its first element is cut `cuts` times,
+ * towards the start. */
+static void lay_rung(Edges *edges, double end, int parts, int cuts) {
+  const double start = edges->reached;
   for (int e = 1 - cuts; e <= parts; e++) {
     const double root = (e > 0 ? e : pow(3, e - 1)) / parts;
-    append(edges, phonon * (rung + root * root), phonon * rung);
+    append(edges, e < parts ? start + (end - start) * root * root : end, start);
   }
 }
 
-static int rung_parts(double phonon, int rung, double fineness) {
+static int rung_parts(double phonon, double rung, double fineness) {
   const double for_threshold = rung < 2 ? (2 - rung) * fineness : 1;
   const double for_width = 1.4 * phonon / smooth_width(phonon * (rung + 0.5), fineness);
   return (int)lround(fmax(for_threshold, for_width));
 }
 
-/* With elastic acoustic phonons, collisions keep the energy modulo the optical phonon's. A grid
- * keeps it too where its rungs are alike. The few electrons above must mix it more slowly than the
- * contacts do, or a weak field. Then f goes as log(E + phonon exp(-phonon)). Returns the number of
- * rungs laid. */
-static int lay_equal_rungs(Edges *edges, double phonon, int rungs, EnergyPlan plan) {
-  const double reach = fmin(26, 2 * (log1p(plan.paths) + plan.level + 1));
-  const double fineness = pow(1.5, plan.level - 1);
-  const int equal = (int)fmin(rungs, ceil(reach / phonon));
+/* Of a rung: thresholds that are closer count as one. */
+static const double CLOSE = 0.05;
+
+/* In rungs, the valley's first threshold past a place, or else `limit`. */
+static double next_threshold(const Scattering *scattering, int valley, double rung, double limit) {
+  for (int k = 0; k < 2 * scattering->transitions; k++) {
+    const Transition *transition = &scattering->transition[k / 2];
+    const double threshold = (k % 2 ? 1 : -1) * transition->rise / scattering->phonon;
+    if ((k % 2 ? transition->to : transition->from) == valley && threshold > rung + CLOSE &&
+        threshold < limit - CLOSE)
+      limit = threshold;
+  }
+  return limit;
+}
+
+/* Whether all optical collisions keep the energy modulo the phonon's. */
+static bool has_one_ladder(const Scattering *scattering) {
+  for (int t = 0; t < scattering->transitions; t++)
+    if (fabs(remainder(scattering->transition[t].rise / scattering->phonon, 1)) > 1e-9)
+      return false;
+  return true;
+}
+
+/* Optical collisions may keep the energy modulo the phonon's. A grid keeps it too where its rungs
+ * are alike. The few electrons above must mix it more slowly than the contacts do, or a weak field,
+ * or the acoustic phonons. Returns the level up to which that asks for equal rungs. */
+static double reach_of_equal_rungs(const Scattering *scattering, EnergyPlan plan) {
+  static const double FAST_MIXING = 1e-3;
+  const Valley *band = &scattering->band[0];
+  const double phonon = scattering->phonon, contacts = 2 * log1p(plan.paths);
+  const double mixing = band->recoil * band->acoustic * band_states(band, phonon) /
+                        scattering_rates(scattering, 0, phonon).all;
+  if (plan.level == 0 || mixing > FAST_MIXING || !has_one_ladder(scattering))
+    return 0;
+  if (mixing == 0)
+    return fmin(26, contacts + 2 * (plan.level + 1));
+  const double reach = fmin(contacts, -log(mixing)) + 2 * (plan.level - 2);
+  return reach > 2 * phonon ? reach : 0;
+}
+
+/* On them f goes as log(E + phonon exp(-phonon)). Returns the number of rungs laid. */
+static int lay_equal_rungs(Edges *edges, const Scattering *scattering, int rungs, EnergyPlan plan) {
+  const double phonon = scattering->phonon, fineness = pow(1.5, plan.level - 1);
+  const double reach =
+      reach_of_equal_rungs(scattering, plan) - scattering->band[edges->valley].bottom;
+  const int equal = (int)fmin(rungs, fmax(ceil(reach / phonon), 0));
   const int parts = rung_parts(phonon, 0, fineness);
   const int cuts = (int)fmin(fmax(ceil((phonon / 2 - log(parts)) / log(3) - 0.5), 0), 8);
   for (int rung = 0; rung < equal; rung++)
-    lay_rung(edges, phonon, rung, parts, cuts);
+    lay_rung(edges, phonon * (rung + 1), parts, cuts);
   return equal;
 }
 
 static void lay_by_rungs(Edges *edges, const Scattering *scattering, EnergyPlan plan) {
   const double phonon = scattering->phonon, fineness = pow(1.5, plan.level);
-  const int rungs = (int)fmax(2, ceil(plan.top / phonon - 1e-9));
-  int rung = 0;
-  if (scattering->recoil == 0 && plan.level > 0)
-    rung = lay_equal_rungs(edges, phonon, rungs, plan);
+  const Valley *band = &scattering->band[edges->valley];
+  const int rungs = (int)fmax(2, ceil((plan.top - band->bottom) / phonon - 1e-9));
+  double rung = lay_equal_rungs(edges, scattering, rungs, plan);
   while (rung < rungs) {
+    const double limit = next_threshold(scattering, edges->valley, rung, rungs);
+    const bool at_threshold =
+        next_threshold(scattering, edges->valley, rung - 2 * CLOSE, rungs) < rung + CLOSE;
+    const bool is_low = rung < 2 - CLOSE;
     const int parts = rung_parts(phonon, rung, fineness);
-    if (rung < 2 || parts > 1) {
-      lay_rung(edges, phonon, rung++, parts, 0);
-      continue;
-    }
-    const int whole = (int)fmax(1, round(smooth_width(phonon * rung, fineness) / phonon));
-    rung = 2 * (rungs - rung) < 3 * whole ? rungs : rung + whole;
-    append(edges, phonon * rung, -1);
+    const double whole =
+        is_low || parts > 1 ? 1 : fmax(1, round(smooth_width(phonon * rung, fineness) / phonon));
+    rung = 2 * (limit - rung) < 3 * whole ? limit : rung + whole;
+    if (is_low || parts > 1 || at_threshold)
+      lay_rung(edges, phonon * rung, parts, 0);
+    else
+      append(edges, phonon * rung, -1);
   }
 }
 
-int energy_edges(const Scattering *scattering, EnergyPlan plan, double *edge, double *base) {
-  Edges edges = {0, edge, base};
-  if (edge)
-    edge[0] = base[0] = 0;
-  if (scattering->material)
-    lay_by_rungs(&edges, scattering, plan);
-  else
+int energy_edges(const Scattering *scattering, EnergyPlan plan, Element *element) {
+  Edges edges = {.element = element};
+  if (!scattering->material)
     lay_by_wavenumber(&edges, plan.top, pow(1.5, plan.level));
+  for (; scattering->material && edges.valley < scattering->valleys; edges.valley++) {
+    edges.reached = 0;
+    if (scattering->band[edges.valley].bottom < plan.top)
+      lay_by_rungs(&edges, scattering, plan);
+  }
   return edges.count;
 }
 
 int energy_grid_size(const Scattering *scattering, EnergyPlan plan) {
-  return ENERGY_NODES * energy_edges(scattering, plan, NULL, NULL);
+  return ENERGY_NODES * energy_edges(scattering, plan, NULL);
 }
 
 /* f falls by exp(-TAIL) up to the top. */
 #define TAIL 15.0
 
-/* -1 / (d log f / dE): the force spreads electrons in energy, and emission brings them down. */
-static double tail_temperature(const Scattering *scattering, double energy, double force) {
-  const double power = 2 * band_speed(scattering, energy) * force;
-  const double spreading = power * power / (3 * scattering_rate(scattering, energy));
-  return 1 +
-         spreading / (scattering->phonon * scattering->optical * band_states(scattering, energy));
+/* -1 / (d log f / dE): the force spreads electrons in energy, and emission brings them down. At one
+ * level they share the valleys by their states. */
+static double tail_temperature(const Scattering *scattering, double level, double force) {
+  double spreading = 0, cooling = 0;
+  for (int valley = 0; valley < scattering->valleys; valley++) {
+    const Valley *band = &scattering->band[valley];
+    const double energy = level - band->bottom;
+    if (energy <= 0)
+      continue;
+    const double power = 2 * band_speed(band, energy) * force, states = band_states(band, energy);
+    const Rates rates = scattering_rates(scattering, valley, energy);
+    spreading += states * power * power / (3 * (rates.all - rates.kept[0] - rates.kept[1]));
+    cooling += states * scattering_rates(scattering, valley, energy + scattering->phonon).cooling;
+  }
+  return 1 + spreading / cooling;
 }
 
 double energy_top(const Scattering *scattering, double drop, double force) {

@@ -4,7 +4,7 @@
 
 #include "ordinates/energy/energy_grid.h"
 
-/* Returns the number of elements, and writes a grid's edge and base unless they are NULL. */
-int energy_edges(const Scattering *scattering, EnergyPlan plan, double *edge, double *base);
+/* Returns the number of elements, and writes them unless there is NULL for them. */
+int energy_edges(const Scattering *scattering, EnergyPlan plan, Element *element);
 
 #endif

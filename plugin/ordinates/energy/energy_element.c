@@ -34,10 +34,11 @@ void element_slopes(double s, double slope[ENERGY_NODES]) {
   slope[2] = (u + 0.5) / OFFSET;
 }
 
-int energy_basis(const EnergyGrid *grid, double energy, double value[ENERGY_NODES]) {
-  for (int e = 0; e < grid->elements; e++) {
-    if (energy <= grid->edge[e + 1]) {
-      element_values(element_place(element_of(grid, e), energy), value);
+int energy_basis(const EnergyGrid *grid, int valley, double energy, double value[ENERGY_NODES]) {
+  for (int e = grid->start[valley] / ENERGY_NODES; e * ENERGY_NODES < grid->start[valley + 1];
+       e++) {
+    if (energy <= grid->element[e].to) {
+      element_values(element_place(grid->element[e], energy), value);
       return e;
     }
   }

@@ -4,19 +4,11 @@
 
 #include "ordinates/energy/energy_grid.h"
 
-typedef struct Element {
-  double from, to, base; /* as the grid's edges and base */
-} Element;
-
 typedef struct ElementPoint {
   double s, energy;
   double stretch; /* dE/ds */
   double width;   /* the Gauss weight times the stretch */
 } ElementPoint;
-
-static inline Element element_of(const EnergyGrid *grid, int index) {
-  return (Element){grid->edge[index], grid->edge[index + 1], grid->base[index]};
-}
 
 ElementPoint element_node(Element element, int node);
 

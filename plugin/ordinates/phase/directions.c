@@ -64,6 +64,39 @@ static void fill_turning(Directions *directions, int axis, double stretch) {
   }
 }
 
+/* Gram and Schmidt's process, twice over. Returns whether the values hold a new harmonic. */
+static bool add_harmonic(Directions *directions, int found, double *values) {
+  static const double DEPENDENT = 1e-14;
+  double square = 0;
+  for (int k = 0; k < 2 * found; k++) {
+    double overlap = 0;
+    for (int a = 0; a < directions->count; a++)
+      overlap += directions->share[a] * directions->harmonic[a][k % found] * values[a];
+    for (int a = 0; a < directions->count; a++)
+      values[a] -= overlap * directions->harmonic[a][k % found];
+  }
+  for (int a = 0; a < directions->count; a++)
+    square += directions->share[a] * values[a] * values[a];
+  for (int a = 0; a < directions->count && square > DEPENDENT; a++)
+    directions->harmonic[a][found] = values[a] / sqrt(square);
+  return square > DEPENDENT;
+}
+
+/* Each one times a cosine gives those of the next degree. */
+void directions_find_harmonics(Directions *directions) {
+  for (int a = 0; a < directions->count; a++)
+    directions->harmonic[a][0] = 1;
+  directions->degree[0] = 0;
+  for (int k = 0, found = 1; k < found * MAX_AXES_OF_SPACE && found < directions->count; k++) {
+    const int parent = k / MAX_AXES_OF_SPACE;
+    double values[MAX_DIRECTIONS];
+    for (int a = 0; a < directions->count; a++)
+      values[a] = directions->cosine[k % MAX_AXES_OF_SPACE][a] * directions->harmonic[a][parent];
+    if (add_harmonic(directions, found, values))
+      directions->degree[found++] = directions->degree[parent] + 1;
+  }
+}
+
 void directions_about_axis(Directions *directions, int axis, int count) {
   const int half = count / 2;
   const double stretch = half == 1 ? 2 / sqrt(3) : 1;
@@ -79,6 +112,7 @@ void directions_about_axis(Directions *directions, int axis, int count) {
   fill_turning(directions, axis, stretch);
   for (int a = 0; a < count; a++)
     directions->cosine[axis][a] *= stretch;
+  directions_find_harmonics(directions);
 }
 
 void directions_basis(const Directions *directions, double cosine, double *value) {

@@ -16,7 +16,15 @@ typedef struct Directions {
   /* A force F along the axis adds (F turn + |F| damp) f / k to the left side of the equation. */
   double turn[MAX_AXES_OF_SPACE][MAX_DIRECTIONS][MAX_DIRECTIONS];
   double damp[MAX_AXES_OF_SPACE][MAX_DIRECTIONS][MAX_DIRECTIONS];
+
+  /* Polynomials of the cosines by ascending degree, orthonormal under the shares: the spherical
+   * harmonics, as far as the directions integrate them. */
+  double harmonic[MAX_DIRECTIONS][MAX_DIRECTIONS]; /* [direction][harmonic] */
+  int degree[MAX_DIRECTIONS];
 } Directions;
+
+/* Fills the harmonics from the cosines and the shares. */
+void directions_find_harmonics(Directions *directions);
 
 /* Rings about one axis, at count / 2 Gauss nodes on each half of its cosine, ascending. On each
  * half, f is the polynomial through them. Two rings lie at 1 / sqrt(3), to diffuse as all do. */

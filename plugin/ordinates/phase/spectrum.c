@@ -1,6 +1,6 @@
 #include "ordinates/phase/spectrum.h"
 
-#include "base/machine.h"
+#include "ordinates/energy/energy_collisions.h"
 
 /* All arrays are parts of one, which starts with the speeds. */
 static bool allocate(Spectrum *spectrum) {
@@ -33,7 +33,7 @@ static void fill_climb(Spectrum *spectrum, int i) {
     add_climb(spectrum, RISING, i, own, volume + grid->from_high[i] * grid->high[own]);
     add_climb(spectrum, RISING, i, own - ENERGY_NODES, -grid->from_low[i] * grid->high[own]);
     add_climb(spectrum, FALLING, i, own, volume - grid->from_low[i] * grid->low[own]);
-    add_climb(spectrum, FALLING, i, own + ENERGY_NODES, grid->from_high[i] * grid->low[own]);
+    add_climb(spectrum, FALLING, i, own + ENERGY_NODES, grid->from_above[i] * grid->low[own]);
   }
 }
 
@@ -64,6 +64,42 @@ static void fill_penalty(Spectrum *spectrum) {
   spectrum->penalty = spectrum->grid.scattering.material ? fmax(1, fastest_mode(spectrum)) : 1;
 }
 
+static void keep_polar_gain(Spectrum *spectrum, int degree, int nodes, const double *gain) {
+  double *by_columns = spectrum_polar_gain(spectrum, degree);
+  for (int l = 0; l < nodes; l++) {
+    for (int i = 0; i < nodes; i++) {
+      if (gain[i * spectrum->size + l] == 0)
+        continue;
+      Columns *needed = &spectrum->polar_columns[i / WIDEST_LANES];
+      by_columns[l * spectrum->polar_width + i] = gain[i * spectrum->size + l];
+      needed->first = needed->end == 0 || l < needed->first ? l : needed->first;
+      needed->end = l < needed->end ? needed->end : l + 1;
+    }
+  }
+}
+
+static bool fill_polar_gains(Spectrum *spectrum) {
+  const EnergyGrid *grid = &spectrum->grid;
+  int nodes = 0;
+  for (int valley = 0; valley < grid->scattering.valleys; valley++)
+    nodes = grid->scattering.band[valley].polar ? grid->start[valley + 1] : nodes;
+  if (nodes == 0)
+    return true;
+  const ptrdiff_t entries = (ptrdiff_t)grid->size * grid->size;
+  double *gain = array_create(entries);
+  spectrum->polar_width = padded(nodes);
+  spectrum->polar_gain =
+      array_create(POLAR_DEGREES * spectrum->polar_width * spectrum->polar_width);
+  const bool created = gain && spectrum->polar_gain;
+  for (int degree = 1; degree <= POLAR_DEGREES && created; degree++) {
+    array_zero(gain, entries);
+    energy_add_polar_gain(grid, degree, gain);
+    keep_polar_gain(spectrum, degree, nodes, gain);
+  }
+  free(gain);
+  return created;
+}
+
 bool spectrum_create(Spectrum *spectrum, const Scattering *scattering, EnergyPlan plan) {
   *spectrum = (Spectrum){0};
   const EnergyGrid *grid = &spectrum->grid;
@@ -75,6 +111,7 @@ bool spectrum_create(Spectrum *spectrum, const Scattering *scattering, EnergyPla
     return false;
   for (int i = 0; i < grid->size; i++) {
     spectrum->speed[i] = grid->speed[i];
+    spectrum->top_speed = fmax(spectrum->top_speed, grid->speed[i]);
     spectrum->weight[i] = grid->weight[i];
     spectrum->maxwellian[i] = grid->maxwellian[i];
     spectrum->projection[i] = grid->projection[i];
@@ -85,12 +122,13 @@ bool spectrum_create(Spectrum *spectrum, const Scattering *scattering, EnergyPla
     fill_climb(spectrum, i);
   }
   fill_penalty(spectrum);
-  return true;
+  return fill_polar_gains(spectrum);
 }
 
 void spectrum_destroy(Spectrum *spectrum) {
   energy_grid_destroy(&spectrum->grid);
   free(spectrum->speed);
+  free(spectrum->polar_gain);
   *spectrum = (Spectrum){0};
 }
 

@@ -7,7 +7,9 @@ enum { HALF = MARGINAL_BINS / 2, PANELS = 12 };
 
 /* Even up to about twice the thermal speed, and then wider and wider up to the top one. */
 static void lay_bins(const EnergyGrid *energies, double edge[MARGINAL_BINS + 1]) {
-  const double top = band_speed(&energies->scattering, energies->edge[energies->elements]);
+  double top = 0;
+  for (int e = 0; e < energies->elements; e++)
+    top = fmax(top, band_speed(energy_band(energies, e), energies->element[e].to));
   for (int b = 0; b <= MARGINAL_BINS; b++)
     edge[b] = 2 * sinh(asinh(top / 2) * (b - HALF) / HALF);
 }
@@ -29,18 +31,18 @@ typedef struct Tally {
 } Tally;
 
 /* Adds the electrons of a shell of energy to the bins that it reaches. */
-static void add_shell(Tally *tally, ElementPoint shell, double *matrix) {
-  const Scattering *scattering = &tally->energies->scattering;
+static void add_shell(Tally *tally, int valley, ElementPoint shell, double *matrix) {
+  const Valley *band = &tally->energies->scattering.band[valley];
   const int size = tally->energies->size, count = tally->directions->count;
-  const double speed = band_speed(scattering, shell.energy);
+  const double speed = band_speed(band, shell.energy);
   double by_energy[ENERGY_NODES], by_direction[MAX_DIRECTIONS];
-  const int first = ENERGY_NODES * energy_basis(tally->energies, shell.energy, by_energy);
+  const int first = ENERGY_NODES * energy_basis(tally->energies, valley, shell.energy, by_energy);
   for (int b = 0; b < MARGINAL_BINS; b++) {
     const double from = fmax(tally->edge[b] / speed, -1), to = fmin(tally->edge[b + 1] / speed, 1);
     if (from >= to)
       continue;
-    const double states = shell.width * band_states(scattering, shell.energy) * (to - from) / 2;
-    tally->maxwellian[b] += states * exp(-shell.energy);
+    const double states = shell.width * band_states(band, shell.energy) * (to - from) / 2;
+    tally->maxwellian[b] += states * exp(-shell.energy - band->bottom);
     directions_basis(tally->directions, (from + to) / 2, by_direction);
     for (int a = 0; a < count; a++)
       for (int j = 0; j < ENERGY_NODES; j++)
@@ -51,9 +53,10 @@ static void add_shell(Tally *tally, ElementPoint shell, double *matrix) {
 static void add_element(Tally *tally, Element whole, double *matrix) {
   for (int panel = 0; panel < PANELS; panel++) {
     const double width = (whole.to - whole.from) / PANELS;
-    const Element part = {whole.from + panel * width, whole.from + (panel + 1) * width, whole.base};
+    const Element part = {whole.from + panel * width, whole.from + (panel + 1) * width, whole.base,
+                          whole.valley};
     for (int node = 0; node < ENERGY_NODES; node++)
-      add_shell(tally, element_node(part, node), matrix);
+      add_shell(tally, whole.valley, element_node(part, node), matrix);
   }
 }
 
@@ -73,7 +76,7 @@ void marginal_matrix(const EnergyGrid *energies, const Directions *directions, d
   lay_bins(energies, tally.edge);
   array_zero(matrix, (ptrdiff_t)MARGINAL_BINS * width);
   for (int e = 0; e < energies->elements; e++)
-    add_element(&tally, element_of(energies, e), matrix);
+    add_element(&tally, energies->element[e], matrix);
   double thermal = 0;
   for (int b = 0; b < MARGINAL_BINS; b++) {
     leave_out_maxwellian(&tally, matrix + b * width);

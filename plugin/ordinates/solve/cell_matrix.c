@@ -63,28 +63,42 @@ static void add_flight(const Assembly *in, int node, int a) {
   }
 }
 
-static void add_rebound(const Assembly *in, int node, int a) {
+static void add_rebound(const Assembly *in, int node, int a, int top) {
   const EnergyGrid *grid = &in->spectrum->grid;
   const double along = fmin(in->force * in->directions->cosine[0][a], 0);
-  for (int i = grid->size - ENERGY_NODES; i < grid->size; i++)
-    for (int l = grid->size - ENERGY_NODES; l < grid->size; l++)
+  for (int i = top; i < top + ENERGY_NODES && top >= 0; i++)
+    for (int l = top; l < top + ENERGY_NODES; l++)
       *entry(in, at(in, node, a, i), node, in->directions->opposite[a], l) +=
           along * grid->from_high[i] * grid->high[l];
+}
+
+/* What the polar phonon gives direction a, by harmonic m of direction b. */
+static void add_forward(const Assembly *in, int node, int a, int b, int m) {
+  const Spectrum *spectrum = in->spectrum;
+  const Directions *directions = in->directions;
+  const double *gain = spectrum_polar_gain(spectrum, directions->degree[m]);
+  const double factor = rate_at(in, node) * directions->harmonic[a][m] * directions->share[b] *
+                        directions->harmonic[b][m];
+  for (int i = 0; i < spectrum->polar_width && i < spectrum->size; i++) {
+    const Columns needed = spectrum->polar_columns[i / WIDEST_LANES];
+    for (int l = needed.first; l < needed.end; l++)
+      *entry(in, at(in, node, a, i), node, b, l) -= factor * gain[l * spectrum->polar_width + i];
+  }
 }
 
 /* What the force's term makes of M in one direction. */
 static void accelerate_maxwellian(const Assembly *in, int a, double *rate) {
   const Spectrum *spectrum = in->spectrum;
   const EnergyGrid *grid = &spectrum->grid;
-  const int top = grid->size - ENERGY_NODES;
   const double along = in->force * in->directions->cosine[0][a];
-  const double arriving = array_dot(grid->high + top, grid->maxwellian + top, ENERGY_NODES);
   const Way way = along > 0 ? RISING : FALLING;
   double turning = 0;
   for (int b = 0; b < in->directions->count; b++)
     turning += directions_turning(in->directions, 0, in->force, a, b);
   for (int i = 0; i < spectrum->size; i++) {
-    double climb = way == FALLING && i >= top ? grid->from_high[i] * arriving : 0;
+    const int first = i - i % ENERGY_NODES;
+    const double rebounding = way == FALLING ? grid->from_high[i] - grid->from_above[i] : 0;
+    double climb = rebounding * array_dot(grid->high, grid->maxwellian + first, ENERGY_NODES);
     for (int l = i + climb_offset(way); l < i + climb_offset(way) + CLIMB_DIAGONALS; l++)
       if (l >= 0 && l < grid->size)
         climb += spectrum_climb(spectrum, way, i, l) * grid->maxwellian[l];
@@ -156,7 +170,11 @@ void cell_fill_matrix(const CellOperator *of, Tiled matrix) {
   for (int node = 0; node < in.nodes; node++) {
     for (int a = 0; a < in.directions->count; a++) {
       add_flight(&in, node, a);
-      add_rebound(&in, node, a);
+      for (int valley = 0; valley < MAX_VALLEYS; valley++)
+        add_rebound(&in, node, a, energy_top_node(&in.spectrum->grid, valley));
+      for (int b = 0; b < in.directions->count && in.spectrum->polar_width > 0; b++)
+        for (int m = 1; m < in.directions->count; m++)
+          add_forward(&in, node, a, b, m);
     }
   }
 }

@@ -165,7 +165,7 @@ INLINE void enter_element(const Flight *in, int lowest, int upwind, ModeRows row
   const EnergyGrid *grid = &in->spectrum->grid;
   const bool is_first = upwind < 0 || upwind >= grid->size;
   const double *trace = upwind < lowest ? grid->high : grid->low;
-  const double *lift = (upwind < lowest ? grid->from_low : grid->from_high) + lowest;
+  const double *lift = (upwind < lowest ? grid->from_low : grid->from_above) + lowest;
   for (int a = 0; a < in->count; a++) {
     const double along = is_first ? 0 : fabs(in->force * cosine_of(in, a));
     for (int part = 0; part < MODE_PARTS; part++) {

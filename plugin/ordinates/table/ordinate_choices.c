@@ -3,6 +3,7 @@
 
 #include "base/function.h"
 #include "base/wording.h"
+#include "materials/material.h"
 
 enum { MAX_CELLS = 1000000, SPATIAL_ORDER = 3 };
 
@@ -98,6 +99,8 @@ static arkbolt_status check_scheme(const arkbolt_settings *settings, arkbolt_err
 arkbolt_status ordinates_check(const arkbolt_problem *problem, const arkbolt_settings *settings,
                                arkbolt_error *error) {
   arkbolt_status status = check_physics(problem, error);
+  if (!status && problem->scattering == ARKBOLT_SCATTERING_PHONONS && problem->material)
+    status = material_check(problem->material, problem->temperature, error);
   if (!status)
     status = check_grids(problem, error);
   return status ? status : check_scheme(settings, error);
@@ -136,7 +139,7 @@ static double fixed_step(const Ordinates *ordinates, const arkbolt_settings *set
   if (step == 0)
     return settings->step;
   return settings->splitting == ARKBOLT_SPLITTING_RELAXATION
-             ? step * ordinates->problem.epsilon / spectrum->speed[spectrum->size - 1]
+             ? step * ordinates->problem.epsilon / spectrum->top_speed
              : step;
 }
 

@@ -41,7 +41,8 @@ static bool is_bounded(Discretisation *self, double t, Fields state) {
   return false;
 }
 
-/* The share of the flux's carriers that lie in the top element, at the node where it is largest. */
+/* The share of the flux's carriers that lie in the top elements, at the node where it is largest.
+ */
 static double share_at_top(const PhaseSpace *space, Fields state, ptrdiff_t *where) {
   const Spectrum *spectrum = space->spectrum;
   double largest = 0;
@@ -49,9 +50,10 @@ static double share_at_top(const PhaseSpace *space, Fields state, ptrdiff_t *whe
     const double *deviation = state.deviation + node * phase_node_size(space);
     double top = 0;
     for (int a = 0; a < space->directions->count; a++)
-      for (int i = spectrum->size - ENERGY_NODES; i < spectrum->size; i++)
-        top +=
-            space->directions->share[a] * spectrum->weight[i] * deviation[a * spectrum->width + i];
+      for (int i = 0; i < spectrum->size; i++)
+        if (spectrum->grid.from_above[i] == 0)
+          top += space->directions->share[a] * spectrum->weight[i] *
+                 deviation[a * spectrum->width + i];
     const double share = fabs(top) / size_at(space, state, node);
     if (share > largest) {
       largest = share;

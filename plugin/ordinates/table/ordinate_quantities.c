@@ -18,7 +18,7 @@ static ptrdiff_t checkpoint_width(const PhaseSpace *space) {
 
 size_t ordinates_count(const Discretisation *self, arkbolt_quantity quantity) {
   const size_t cells = (size_t)self->problem->cells;
-  const size_t energies = (size_t)space_of(self)->spectrum->size;
+  const size_t energies = (size_t)space_of(self)->spectrum->grid.start[1];
   switch (quantity) {
   case ARKBOLT_X:
   case ARKBOLT_DENSITY:
@@ -29,6 +29,7 @@ size_t ordinates_count(const Discretisation *self, arkbolt_quantity quantity) {
   case ARKBOLT_TEMPERATURE:
   case ARKBOLT_DOPING:
   case ARKBOLT_ENERGY:
+  case ARKBOLT_UPPER_SHARE:
     return cells;
   case ARKBOLT_X_FACES:
   case ARKBOLT_FACE_FLUX:
@@ -67,7 +68,7 @@ static double grid_value(const Discretisation *self, arkbolt_quantity quantity, 
   case ARKBOLT_KINETIC_ENERGY:
     return grid->energy[i];
   case ARKBOLT_KINETIC_ENERGY_WEIGHT:
-    return grid->weight[i] / band_states(&grid->scattering, grid->energy[i]);
+    return grid->weight[i] / grid->states[i];
   default:
     return nodal_mean(&space_of(self)->mesh, equations_of(self)->doping, i);
   }
@@ -101,7 +102,7 @@ static void mean_in_direction(const PhaseSpace *space, Fields state, int cell, i
 
 /* Sums over a cell's electrons. */
 typedef struct Moments {
-  double momentum, pressure, energy;
+  double momentum, pressure, energy, upper;
   double thermal_pressure; /* of M */
 } Moments;
 
@@ -114,10 +115,11 @@ static Moments moments_of(const PhaseSpace *space, Fields state, int cell) {
     mean_in_direction(space, state, cell, a, f);
     for (int i = 0; i < grid->size; i++) {
       const double weight = space->directions->share[a] * grid->weight[i];
-      const double k = cosine * band_wavenumber(&grid->scattering, grid->energy[i]);
+      const double k = cosine * grid->wavenumber[i];
       sum.momentum += weight * k * f[i];
       sum.pressure += weight * k * cosine * grid->speed[i] * f[i];
       sum.energy += weight * grid->energy[i] * f[i];
+      sum.upper += i < grid->start[1] ? 0 : weight * f[i];
       sum.thermal_pressure += weight * k * cosine * grid->speed[i] * grid->maxwellian[i];
     }
   }
@@ -141,6 +143,8 @@ static void get_per_electron(const Discretisation *self, arkbolt_quantity quanti
     const double heat = (sum.pressure - sum.momentum * velocity) / sum.thermal_pressure;
     if (quantity == ARKBOLT_ENERGY)
       values[cell] = density != 0 ? sum.energy / density : 1.5;
+    else if (quantity == ARKBOLT_UPPER_SHARE)
+      values[cell] = density != 0 ? sum.upper / density : 0;
     else
       values[cell] = density != 0 ? heat / density : 1;
   }
@@ -148,15 +152,15 @@ static void get_per_electron(const Discretisation *self, arkbolt_quantity quanti
 
 static void get_energy_distribution(const PhaseSpace *space, Fields state, double *values) {
   const EnergyGrid *grid = &space->spectrum->grid;
-  for (int cell = 0; cell < nodal_cells(&space->mesh); cell++, values += grid->size) {
-    array_zero(values, grid->size);
+  for (int cell = 0; cell < nodal_cells(&space->mesh); cell++, values += grid->start[1]) {
+    double mean[MAX_ENERGIES] = {0};
     for (int a = 0; a < space->directions->count; a++) {
       double f[MAX_ENERGIES];
       mean_in_direction(space, state, cell, a, f);
       for (int i = 0; i < grid->size; i++)
-        values[i] +=
-            space->directions->share[a] * band_states(&grid->scattering, grid->energy[i]) * f[i];
+        mean[i] += space->directions->share[a] * f[i];
     }
+    energy_distribution(grid, mean, values);
   }
 }
 

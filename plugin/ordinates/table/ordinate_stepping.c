@@ -90,7 +90,7 @@ double ordinates_stable_step(Discretisation *self, double t, N_Vector vector) {
   if (!self->traits.has_side[EXPLICIT] || !equations_update(equations, t, state))
     return INFINITY;
   const double radius = acceleration_radius(space);
-  const double speed = space->spectrum->speed[space->spectrum->size - 1];
+  const double speed = space->spectrum->top_speed;
   double fastest = 0;
   for (int cell = 0; cell < self->problem->cells; cell++) {
     double rate = radius * fabs(equations->medium.force[0][cell]);

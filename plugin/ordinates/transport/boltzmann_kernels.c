@@ -128,6 +128,8 @@ INLINE void add_terms(const Cell *cell, const Node *node, const Line *lines, int
     turning(node, cell->turns[a], row);
   }
   colliding(node, a, row);
+  if (terms & COLLISIONS)
+    forward_scattering(node, a, row);
   if (terms & IMPURITIES)
     impurity_scattering(node, a, row);
   if (terms & ACCELERATION)
@@ -140,7 +142,8 @@ INLINE void apply_at_node(const Cell *cell, int j, double *values) {
   const Application *application = cell->application;
   const ptrdiff_t at = cell->first + j;
   _Alignas(64) double room[MAX_DIRECTIONS * MAX_ENERGIES + 2 * WIDEST_LANES];
-  _Alignas(64) double mean[MAX_ENERGIES], gain[MAX_ENERGIES];
+  _Alignas(64) double mean[MAX_ENERGIES], gain[MAX_ENERGIES],
+      forward[MAX_DIRECTIONS * MAX_ENERGIES];
   Node node = {.spectrum = spectrum,
                .directions = space->directions,
                .f = phase_at(space, application->f, at),
@@ -149,10 +152,13 @@ INLINE void apply_at_node(const Cell *cell, int j, double *values) {
                .impurities = cell->medium->impurities + at * spectrum->width,
                .rest = room + WIDEST_LANES,
                .mean = mean,
-               .gain = gain};
+               .gain = gain,
+               .forward = forward};
   fill_rest(&node, cell->excess[j], room + WIDEST_LANES);
   mean_over_directions(space, node.rest, mean);
   node.loss = fill_gain(cell, &node, j, gain);
+  if (spectrum->polar_width > 0 && application->terms & COLLISIONS)
+    fill_forward(&node, forward);
   Line lines[MAX_AXES_OF_SPACE] = {{0}};
   for (int axis = 0; axis < space->mesh.axes && (application->terms & STREAMING); axis++)
     lines[axis] = line_through(cell, axis, j);

@@ -25,10 +25,11 @@ typedef struct Node {
   Distribution f;
   double force[MAX_AXES_OF_SPACE], rate;
   const double *impurities;
-  const double *rest; /* [direction][width]: r, with zeros before and after */
-  const double *mean; /* of r over the directions */
-  const double *gain; /* that the collisions and the penalty give every direction */
-  double loss;        /* the factor on the spectrum's, in those two */
+  const double *rest;    /* [direction][width]: r, with zeros before and after */
+  const double *mean;    /* of r over the directions */
+  const double *gain;    /* that the collisions and the penalty give every direction */
+  const double *forward; /* [harmonic - 1][polar_width]: what the polar phonon gives them */
+  double loss;           /* the factor on the spectrum's, in those two */
 } Node;
 
 INLINE void streaming(const Node *node, int axis, const Line *line, int a, double *row) {
@@ -91,16 +92,19 @@ INLINE void climbing(const Node *node, int a, double *row) {
   }
 }
 
-/* What rises to the top energy falls from there in the opposite direction. */
+/* What rises to a valley's top falls from there in the opposite direction. */
 INLINE void rebound(const Node *node, int a, double *row) {
   const EnergyGrid *grid = &node->spectrum->grid;
   const double along = force_along(node, a);
   const double *rising = node->rest + node->directions->opposite[a] * node->spectrum->width;
-  double arriving = 0;
-  for (int i = grid->size - ENERGY_NODES; i < grid->size && along < 0; i++)
-    arriving += grid->high[i] * rising[i];
-  for (int i = grid->size - ENERGY_NODES; i < grid->size && along < 0; i++)
-    row[i] += along * grid->from_high[i] * arriving;
+  for (int valley = 0; valley < grid->scattering.valleys && along < 0; valley++) {
+    const int top = energy_top_node(grid, valley);
+    double arriving = 0;
+    for (int i = top; i < top + ENERGY_NODES && top >= 0; i++)
+      arriving += grid->high[i] * rising[i];
+    for (int i = top; i < top + ENERGY_NODES && top >= 0; i++)
+      row[i] += along * grid->from_high[i] * arriving;
+  }
 }
 
 INLINE void turning(const Node *node, const double *turns, double *row) {
@@ -117,6 +121,34 @@ INLINE void colliding(const Node *node, int a, double *row) {
   FOR_ENERGIES(i, spectrum) {
     accumulate(row + i, node->loss * load(spectrum->loss + i) * load(r + i) - load(node->gain + i));
   }
+}
+
+/* The polar phonon scatters forwards, so some of each harmonic of f survives it. */
+INLINE void fill_forward(const Node *node, double *forward) {
+  const Spectrum *spectrum = node->spectrum;
+  const Directions *directions = node->directions;
+  const ptrdiff_t width = spectrum->polar_width;
+  for (int m = 1; m < directions->count; m++, forward += width) {
+    _Alignas(64) double moment[MAX_ENERGIES];
+    double weight[MAX_DIRECTIONS];
+    for (int a = 0; a < directions->count; a++)
+      weight[a] = node->rate * directions->share[a] * directions->harmonic[a][m];
+    for (ptrdiff_t i = 0; i < width; i += LANES)
+      store(moment + i, rows_times(node->rest + i, spectrum->width, weight, directions->count));
+    const double *gain = spectrum_polar_gain(spectrum, directions->degree[m]);
+    for (ptrdiff_t i = 0; i < width; i += LANES) {
+      const Columns needed = spectrum->polar_columns[i / WIDEST_LANES];
+      store(forward + i, rows_times(gain + needed.first * width + i, width, moment + needed.first,
+                                    needed.end - needed.first));
+    }
+  }
+}
+
+INLINE void forward_scattering(const Node *node, int a, double *row) {
+  const ptrdiff_t width = node->spectrum->polar_width;
+  for (ptrdiff_t i = 0; i < width; i += LANES)
+    accumulate(row + i, -rows_times(node->forward + i, width, node->directions->harmonic[a] + 1,
+                                    node->directions->count - 1));
 }
 
 INLINE void impurity_scattering(const Node *node, int a, double *row) {
@@ -139,7 +171,11 @@ INLINE void collision_gain(const Node *node, double *gain) {
 
 INLINE void penalty_gain(const Node *node, double strength, double *gain) {
   const Spectrum *spectrum = node->spectrum;
-  const double amplitude = strength * dot(spectrum->target, node->mean, spectrum->width);
+  Lanes sum = splat(0);
+  FOR_ENERGIES(i, spectrum) {
+    sum += load(spectrum->target + i) * load(node->mean + i);
+  }
+  const double amplitude = strength * total(sum);
   FOR_ENERGIES(i, spectrum) {
     accumulate(gain + i, amplitude * load(spectrum->loss + i) * load(spectrum->maxwellian + i));
   }

@@ -25,7 +25,7 @@ static void fill_drift(const Emitter *emitter, double drift, double *deviation) 
     for (int i = 0; i < grid->size && emitter_emits(emitter, a); i++)
       deviation[a * emitter->space->spectrum->width + i] =
           amplitude *
-          drude_departure(drift, directions->cosine[0][a] * grid->speed[i], grid->energy[i]);
+          drude_departure(drift, directions->cosine[0][a] * grid->speed[i], grid->level[i]);
 }
 
 /* If more electrons arrive than the contact's density, it emits none. */

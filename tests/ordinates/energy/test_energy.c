@@ -3,21 +3,22 @@
 #include "base/machine.h"
 #include "ordinates/energy/energy_grid.h"
 
-enum { MOST_NODES = 512, GRIDS = 72 };
+enum { MOST_NODES = 512, GRIDS = 144 };
 
-/* Relaxation, elastic and inelastic phonons; cold to hot, low to high, coarse to fine. */
+/* Silicon and GaAs; relaxation, elastic and inelastic phonons; cold to hot, low to high, coarse to
+ * fine. */
 static EnergyGrid grid_number(int index) {
   const double temperatures[] = {20, 77, 300, 600}, tops[] = {16, 400};
   const Scattering scattering =
       index % 3 == 0 ? scattering_by_relaxation()
-                     : scattering_by_phonons(material_silicon(), temperatures[index / 3 % 4], 1e-13,
-                                             index % 3 == 1);
+                     : scattering_by_phonons(index < GRIDS / 2 ? arkbolt_silicon() : arkbolt_gaas(),
+                                             temperatures[index / 3 % 4], 1e-13, index % 3 == 1);
   EnergyGrid grid;
   const double top = tops[index / 12 % 2];
-  const EnergyPlan plan = {top, index / 24, INFINITY};
+  const EnergyPlan plan = {top, index / 24 % 3, INFINITY};
   assert_true(energy_grid_create(&grid, &scattering, plan));
   assert_int_equal(grid.size, energy_grid_size(&scattering, plan));
-  assert_true(grid.edge[grid.elements] >= top && grid.size <= MOST_NODES);
+  assert_true(grid.element[grid.start[1] / ENERGY_NODES - 1].to >= top);
   return grid;
 }
 
@@ -53,7 +54,7 @@ static void collisions_keep_the_density_and_the_maxwellian(void **unused) {
 static void only_acoustic_loss_mixes_the_ladders(void **unused) {
   (void)unused;
   for (int elastic = 0; elastic < 2; elastic++) {
-    const Scattering scattering = scattering_by_phonons(material_silicon(), 300, 1e-13, elastic);
+    const Scattering scattering = scattering_by_phonons(arkbolt_silicon(), 300, 1e-13, elastic);
     EnergyGrid grid;
     assert_true(energy_grid_create(&grid, &scattering, (EnergyPlan){20, 2, INFINITY}));
     double f[MOST_NODES] = {0};
@@ -76,8 +77,9 @@ static void the_force_is_exact_on_constants(void **unused) {
         sum += grid.volume[i * ENERGY_NODES + l];
         made += grid.weight[first + l] * grid.volume[(first + l) * ENERGY_NODES + i - first];
       }
-      assert_near(sum / (2 * grid.bend[i]), 1, 1e-6);
-      assert_near(made / (grid.weight[i] * grid.bend[i]), 0, 1e-8);
+      const double round_off = 1e-13 * fabs(grid.from_high[i]) / grid.bend[i]; /* in slivers */
+      assert_near(sum / (2 * grid.bend[i]), 1, 1e-6 + round_off);
+      assert_near(made / (grid.weight[i] * grid.bend[i]), 0, 1e-8 + round_off);
     }
     energy_grid_destroy(&grid);
   }
@@ -85,7 +87,7 @@ static void the_force_is_exact_on_constants(void **unused) {
 
 static void a_transfer_keeps_the_density_and_the_shape(void **unused) {
   (void)unused;
-  const Scattering scattering = scattering_by_phonons(material_silicon(), 300, 1e-13, false);
+  const Scattering scattering = scattering_by_phonons(arkbolt_silicon(), 300, 1e-13, false);
   EnergyGrid from, to;
   assert_true(energy_grid_create(&from, &scattering, (EnergyPlan){70, 2, INFINITY}));
   assert_true(energy_grid_create(&to, &scattering, (EnergyPlan){90, 1, INFINITY}));
