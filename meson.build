@@ -70,6 +70,7 @@ module_archives = []
 module_deps = [sundials_dep, math_dep, openmp_dep]
 subdir('plugin')
 subdir('plugin/io')
+subdir('plugin/mpi')
 subdir('plugin/command')
 subdir('plugin/python')
 if wheel
@@ -97,5 +98,5 @@ if get_option('benchmark')
   subdir('validation/benchmark')
 endif
 
-summary({'SUNDIALS': sundials['VERSION'], 'tests': cmocka_dep.found(),
+summary({'SUNDIALS': sundials['VERSION'], 'MPI': has_mpi, 'tests': cmocka_dep.found(),
          'benchmark': get_option('benchmark')}, bool_yn: true)

@@ -18,7 +18,7 @@ BELOW = ["base", "tables", "core", "nonlinear", "stability", "mesh", "materials"
 DISCRETISATIONS = ["slab", "ordinates"]
 ABOVE = ["terminals", "integrate", "model", "analysis"]
 STACKS = [*(BELOW + [name] for name in DISCRETISATIONS), BELOW + ABOVE,
-          ["base", "io", "driver"], ["base", "command"]]
+          ["base", "io", "driver"], ["base", "mpi"], ["base", "command"]]
 CONSTRUCTOR = "model/discretisations.c"  # the one file outside a discretisation that sees it
 SHARED = {"command": ["io/result/dataset.h", "core/profile.h"]}  # it compiles these too
 

@@ -17,6 +17,14 @@ pkgconfig.generate(
   libraries: ['-L${libdir}', '-larkbolt-io'],
   requires: 'arkbolt = ' + meson.project_version(),
 )
+if has_mpi
+  pkgconfig.generate(
+    name: 'arkbolt-mpi',
+    description: 'Teams of MPI ranks for arkbolt',
+    libraries: ['-L${libdir}', '-larkbolt-mpi'],
+    requires: 'arkbolt = ' + meson.project_version(),
+  )
+endif
 
 # The CMake package finds the headers from its own place, so the installation may be moved.
 installed_libdir = get_option('prefix') / get_option('libdir')

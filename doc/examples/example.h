@@ -1,4 +1,4 @@
-/* What examples 2 to 9 share: two problems, and stopping at the first failure. */
+/* What examples 2 to 10 share: two problems, and stopping at the first failure. */
 #ifndef EXAMPLE_H
 #define EXAMPLE_H
 

@@ -82,8 +82,19 @@ typedef enum arkbolt_quantity {
   /* [1] across the device itself, from the bias of rest. It differs from the problem's only in a
    * circuit, whose state it completes: set it after a checkpoint. */
   ARKBOLT_VOLTAGE,
-  ARKBOLT_UPPER_SHARE /* [cells] of the electrons, outside the first valley; only ordinates have it
-                       */
+  /* [cells] of the electrons, outside the first valley; only ordinates have it */
+  ARKBOLT_UPPER_SHARE,
+  /* Only two dimensions have these. There [cells] stands for [cells_y][cells], except in x, and the
+   * flux, the field and the velocity above are those along x. They have no v, no temperature, and
+   * nothing at faces or ends. The first two need no state. */
+  ARKBOLT_Y,       /* [cells_y] centres */
+  ARKBOLT_Y_FACES, /* [cells_y + 1] */
+  ARKBOLT_FLUX_Y,
+  ARKBOLT_FIELD_Y,
+  ARKBOLT_VELOCITY_Y,
+  /* [electrodes] What leaves through each, with the displacement as ARKBOLT_CURRENT. */
+  ARKBOLT_ELECTRODE_CURRENT,
+  ARKBOLT_ELECTRODE_VOLTAGE
 } arkbolt_quantity;
 
 /* The number of values of a quantity; 0 for one that this version does not know. */
@@ -97,6 +108,13 @@ ARKBOLT_EXPORT arkbolt_status arkbolt_get(arkbolt_model *model, arkbolt_quantity
 ARKBOLT_EXPORT arkbolt_status arkbolt_set(arkbolt_model *model, arkbolt_quantity quantity,
                                           const double *values, N_Vector state,
                                           arkbolt_error *error);
+
+/* The same two for one row of cells of a checkpoint in two dimensions, so that no member of a team
+ * need hold the whole. The state is set once every row is, the last one last. */
+ARKBOLT_EXPORT arkbolt_status arkbolt_get_row(arkbolt_model *model, int row, N_Vector state,
+                                              double *values, arkbolt_error *error);
+ARKBOLT_EXPORT arkbolt_status arkbolt_set_row(arkbolt_model *model, int row, const double *values,
+                                              N_Vector state, arkbolt_error *error);
 
 /* Sets a state from that of a model with the same domain and any mesh and velocity rule. It keeps
  * the mass and the mean flux, and is of third order in x. */

@@ -84,6 +84,8 @@ typedef struct arkbolt_api {
   arkbolt_status (*solve_stage)(arkbolt_model *, double, double, N_Vector, N_Vector,
                                 arkbolt_error *);
   const arkbolt_error *(*model_fault)(const arkbolt_model *);
+  arkbolt_status (*get_row)(arkbolt_model *, int, N_Vector, double *, arkbolt_error *);
+  arkbolt_status (*set_row)(arkbolt_model *, int, const double *, N_Vector, arkbolt_error *);
 } arkbolt_api;
 
 ARKBOLT_INLINE arkbolt_host arkbolt_this_host(void) {

@@ -18,6 +18,7 @@ extern "C" {
 typedef struct arkbolt_point {
   double x, v, w, t, density;
   double field; /* |E| */
+  double y;
 } arkbolt_point;
 
 enum {
@@ -25,7 +26,8 @@ enum {
   ARKBOLT_ARG_V = 2,
   ARKBOLT_ARG_T = 4,
   ARKBOLT_ARG_DENSITY = 8,
-  ARKBOLT_ARG_FIELD = 16
+  ARKBOLT_ARG_FIELD = 16,
+  ARKBOLT_ARG_Y = 32
 };
 
 /* A coefficient of the equation. A model calls it from one thread at a time, and a value that is
@@ -81,6 +83,35 @@ typedef enum arkbolt_momentum {
   ARKBOLT_MOMENTUM_VELOCITY, /* its part along x alone */
   ARKBOLT_MOMENTUM_ORDINATES /* in three dimensions, by energy and direction */
 } arkbolt_momentum;
+
+/* Of a device in two dimensions. The top is y = 0. */
+typedef enum arkbolt_side {
+  ARKBOLT_SIDE_LEFT,
+  ARKBOLT_SIDE_RIGHT,
+  ARKBOLT_SIDE_TOP,
+  ARKBOLT_SIDE_BOTTOM
+} arkbolt_side;
+
+typedef enum arkbolt_electrode_kind {
+  ARKBOLT_ELECTRODE_NEUTRAL, /* both are ohmic, and emit the doping as arkbolt_contact says */
+  ARKBOLT_ELECTRODE_RESERVOIR,
+  ARKBOLT_ELECTRODE_SCHOTTKY,
+  ARKBOLT_ELECTRODE_GATE /* a thin capacitor, from which electrons reflect */
+} arkbolt_electrode_kind;
+
+enum { ARKBOLT_MOST_ELECTRODES = 8, ARKBOLT_ELECTRODE_NAME_BYTES = 24 };
+
+/* A [contact.NAME]. Its potential is its voltage plus log(n / n of the first contact) / 2, where n
+ * is the doping beside an ohmic contact, and else `density`. */
+typedef struct arkbolt_electrode {
+  char name[ARKBOLT_ELECTRODE_NAME_BYTES];
+  arkbolt_side side;
+  arkbolt_electrode_kind kind;
+  double from, to;          /* along its side */
+  arkbolt_function voltage; /* of t, read anew at every evaluation */
+  double density;           /* states exp(-barrier / kT) */
+  double oxide; /* of a gate: its thickness times the semiconductor's permittivity over its own */
+} arkbolt_electrode;
 
 /* A run of faces. Entry k < speeds of face i < count is at [i * stride + k]. The built-in flux is
  *   even = (even_left + even_right)/2 - eps^2 viscosity (odd_right - odd_left)/2,
@@ -199,6 +230,17 @@ typedef struct arkbolt_problem {
 
   /* device.material, under phonons; NULL: silicon. It must outlive the model. */
   const arkbolt_material *material;
+
+  /* device.depth: a second dimension, with y from 0 to it. Functions of x then take y too, the
+   * electrodes replace the ends and the bias, and the rest of the boundary is a mirror. */
+  double depth;
+  int electrode_count;
+  arkbolt_electrode electrodes[ARKBOLT_MOST_ELECTRODES];
+  /* As their namesakes along x. */
+  int cells_y, graded_y;
+  arkbolt_function spacing_y;
+  const double *breakpoints_y;
+  size_t breakpoint_count_y;
 } arkbolt_problem;
 
 /* The defaults of a problem file. Only epsilon has none. */
@@ -216,6 +258,8 @@ ARKBOLT_INLINE arkbolt_problem arkbolt_default_problem(void) {
   problem.velocities = 16;
   problem.rate.constant = 1;
   problem.spacing.constant = 1;
+  problem.spacing_y.constant = 1;
+  problem.graded_y = 1;
   return problem;
 }
 

@@ -118,6 +118,7 @@ typedef struct arkbolt_sweep_plan {
   /* NULL, or an earlier file of the same problem and keys, whose complete cases are taken over.
    * Each must be in the plan. */
   const char *restart;
+  const arkbolt_team *team; /* NULL, or that of the models. Its first member alone has the file. */
 } arkbolt_sweep_plan;
 
 /* Begins a file whose cases may each have their own grid. An old file at `path` stays until this
@@ -154,6 +155,9 @@ typedef struct arkbolt_case {
   char warnings[ARKBOLT_NAMES_BYTES]; /* their names, separated by spaces */
   double velocity, energy;            /* of a uniform material; else NaN */
   double voltage, terminal_current;
+  int electrode_count; /* in two dimensions, which have these currents alone */
+  char electrodes[ARKBOLT_MOST_ELECTRODES][ARKBOLT_ELECTRODE_NAME_BYTES];
+  double currents[ARKBOLT_MOST_ELECTRODES];
 } arkbolt_case;
 
 /* Returns 0, and leaves the summary, unless the case is complete. */

@@ -25,8 +25,9 @@ typedef struct arkbolt_run_options {
   size_t size;
   const char *output, *restart, *step_log; /* paths of different files, or NULL */
   arkbolt_callbacks callbacks;
-  int is_plain;        /* solve once on the first grids, and measure nothing */
-  double quick_budget; /* if not 0: all the work, the first solve's too, stays within this */
+  int is_plain;             /* solve once on the first grids, and measure nothing */
+  double quick_budget;      /* if not 0: all the work, the first solve's too, stays within this */
+  const arkbolt_team *team; /* as in arkbolt_settings. Its first member alone writes. */
 } arkbolt_run_options;
 
 /* An input and its solution. It belongs to the library, and grows at its end. */
@@ -87,6 +88,7 @@ typedef struct arkbolt_sweep_options {
   void (*begin)(const arkbolt_units *units, int is_steady, void *data);
   void (*report)(int index, const char *subject, const arkbolt_case *summary,
                  const arkbolt_error *failure, void *data);
+  const arkbolt_team *team; /* as for a run. Its first member alone reports. */
 } arkbolt_sweep_options;
 
 /* Solves each case and stores its last record. Curves, and cases in time, run on all cores. It

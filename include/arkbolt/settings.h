@@ -3,6 +3,7 @@
 #define ARKBOLT_SETTINGS_H
 
 #include <arkbolt/method.h>
+#include <arkbolt/team.h>
 #include <string.h>
 
 /* What is implicit. */
@@ -77,6 +78,9 @@ typedef struct arkbolt_settings {
   /* A promise that lets a run take short cuts: the host adds no term to the right-hand sides, sets
    * no tolerance in ARKODE, and calls ARKODE only at its output times. */
   int module_terms_only;
+  /* The processes that share a device of two dimensions; NULL: this one alone. It must outlive the
+   * model. */
+  const arkbolt_team *team;
 } arkbolt_settings;
 
 ARKBOLT_INLINE arkbolt_settings arkbolt_default_settings(void) {

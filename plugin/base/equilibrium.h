@@ -18,6 +18,8 @@ static inline bool problem_is_at_rest(const arkbolt_problem *problem, double t) 
   static const double LEVEL_ROUND_OFF = 1e-13; /* the rounding of the data */
   if (!function_is_zero(&problem->source))
     return false;
+  if (problem->depth > 0)
+    return electrodes_bias(problem, t) == 0;
   if (problem->left == ARKBOLT_BOUNDARY_REFLECT || problem->right == ARKBOLT_BOUNDARY_REFLECT)
     return true;
   if (problem->is_driven)

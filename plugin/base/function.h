@@ -3,6 +3,7 @@
 #define ARKBOLT_BASE_FUNCTION_H
 
 #include <arkbolt/problem.h>
+#include <math.h>
 #include <stdbool.h>
 
 static inline double function_at(const arkbolt_function *function, const arkbolt_point *at) {
@@ -33,7 +34,25 @@ static inline const arkbolt_function *problem_drive(const arkbolt_problem *probl
   return problem->is_driven ? &problem->current : &problem->bias;
 }
 
+static inline bool electrode_conducts(const arkbolt_electrode *electrode) {
+  return electrode->kind != ARKBOLT_ELECTRODE_GATE;
+}
+
+/* Between the highest and the lowest voltage of the electrodes that conduct. */
+static inline double electrodes_bias(const arkbolt_problem *problem, double t) {
+  double lowest = INFINITY, highest = -INFINITY;
+  for (int k = 0; k < problem->electrode_count; k++) {
+    const double voltage = function_at(&problem->electrodes[k].voltage, &(arkbolt_point){.t = t});
+    lowest = electrode_conducts(&problem->electrodes[k]) ? fmin(lowest, voltage) : lowest;
+    highest = electrode_conducts(&problem->electrodes[k]) ? fmax(highest, voltage) : highest;
+  }
+  return highest - lowest;
+}
+
 static inline bool problem_depends_on_time(const arkbolt_problem *problem) {
+  for (int k = 0; k < problem->electrode_count; k++)
+    if (function_uses(&problem->electrodes[k].voltage, ARKBOLT_ARG_T))
+      return true;
   return inflow_depends_on_time(problem) || function_uses(&problem->source, ARKBOLT_ARG_T) ||
          function_uses(&problem->potential, ARKBOLT_ARG_T) ||
          function_uses(problem_drive(problem), ARKBOLT_ARG_T);

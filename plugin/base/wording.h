@@ -50,4 +50,19 @@ static inline void report_where(arkbolt_error *error, const arkbolt_problem *pro
   error->t = in_unit(problem->time_unit, t);
 }
 
+static inline void report_place(arkbolt_error *error, const arkbolt_problem *problem,
+                                arkbolt_point at) {
+  report_where(error, problem, at.x, NAN);
+  if (error)
+    error->place[1] = in_unit(problem->x_unit, at.y);
+}
+
+static inline Phrase electrode_key(const arkbolt_electrode *electrode, const char *name) {
+  Phrase phrase;
+  (void)snprintf(phrase.text, sizeof phrase.text, "contact.%.23s.%.20s", electrode->name, name);
+  return phrase;
+}
+
+#define ELECTRODE_KEY(problem, k, name) (electrode_key(&(problem)->electrodes[k], name).text)
+
 #endif

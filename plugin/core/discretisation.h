@@ -108,7 +108,7 @@ struct Operations {
   bool (*transfer)(const Discretisation *from, N_Vector old, Discretisation *self, N_Vector state);
 
   const struct SteadyOperations *steady;       /* core/steady_operations.h */
-  const struct StabilityOperations *stability; /* core/stability_operations.h */
+  const struct StabilityOperations *stability; /* core/stability_operations.h; or NULL */
   const struct Refinement *refinement;         /* core/resolution.h */
 
   /* The rest may be NULL. */
@@ -119,6 +119,8 @@ struct Operations {
   arkbolt_status (*surround)(const Operations *device, const arkbolt_problem *problem,
                              Choices *choices, SUNContext context, Discretisation **created,
                              arkbolt_error *error);
+  /* Copies a row of cells from a state to a checkpoint, or back. */
+  void (*copy_row)(Discretisation *self, int row, N_Vector state, double *values, bool to_state);
 
   /* Reads anew the host's functions, which may have changed since the last call that stepped. */
   bool (*reread)(Discretisation *self, bool *matrix_changed);

@@ -58,6 +58,8 @@ static void add_series(SeriesList *all, const arkbolt_problem *problem,
 static SeriesList series_of(const arkbolt_problem *problem) {
   SeriesList all = {0};
   add_series(&all, problem, problem_drive(problem), false);
+  for (int k = 0; k < problem->electrode_count; k++)
+    add_series(&all, problem, &problem->electrodes[k].voltage, false);
   if (problem->left == ARKBOLT_BOUNDARY_INFLOW)
     add_series(&all, problem, &problem->left_inflow, false);
   if (problem->right == ARKBOLT_BOUNDARY_INFLOW)
@@ -264,7 +266,7 @@ double data_swing(const arkbolt_problem *problem, double from, double to, double
   for (int i = 0; i < all.count; i++) {
     const arkbolt_function *function = all.list[i].function;
     const double range = sample_series(all.list[i], from, to, SWING_SAMPLES, values);
-    if (function == &problem->bias || function == &problem->potential)
+    if (function == &problem->bias || function == &problem->potential || problem->depth > 0)
       swing = fmax(swing, range);
     else if (range > 0)
       swing = fmax(swing, range * (function == &problem->source ? to - from : 1) / density);

@@ -111,6 +111,11 @@ static sunrealtype wrms_norm(N_Vector vector, N_Vector factors) {
   return sqrt(sum / (double)arrays.size);
 }
 
+static sunrealtype weighted_squares(N_Vector vector, N_Vector factors) {
+  const Arrays arrays = arrays_of(vector);
+  return arrays.kernels->weighted_squares(NV_DATA_S(vector), NV_DATA_S(factors), 0, arrays.size);
+}
+
 static void fill(sunrealtype value, N_Vector result) {
   double *data = NV_DATA_S(result);
   const ptrdiff_t size = NV_LENGTH_S(result);
@@ -160,6 +165,9 @@ N_Vector vector_create_empty(const Arrays *arrays, SUNContext context) {
   vector->ops->nvprod = product;
   vector->ops->nvdotprod = dot_product;
   vector->ops->nvmaxnorm = max_norm;
+  /* A parallel vector calls these on its parts. */
+  vector->ops->nvdotprodlocal = dot_product;
+  vector->ops->nvwsqrsumlocal = weighted_squares;
   return vector;
 }
 

@@ -4,6 +4,7 @@
 #include "driver/curve.h"
 
 #include "base/equilibrium.h"
+#include "io/problem/input.h"
 
 #include <stdlib.h>
 
@@ -15,7 +16,20 @@ enum { FEWEST_ANCHORS = 3, LONG_CURVE = 100 };
 enum { THINNED_CURVE = 12 };
 static const double THINNED = 0.55;
 
-bool is_bias_key(const char *key) {
+static bool is_contact_voltage(int index) {
+  return index >= NAMED_KEYS && index < KEY_COUNT &&
+         (index - NAMED_KEYS) % CONTACT_KEYS == CONTACT_VOLTAGE;
+}
+
+/* A constant that only contacts' voltages use is one too, as for two gates that are tied. */
+bool is_bias_key(const arkbolt_input *input, const char *key) {
+  const int index = input_find(input, key);
+  char is_used[MAX_ASSIGNMENTS] = {0};
+  for (int i = 0; i < KEY_COUNT && index >= KEY_COUNT; i++)
+    if (!is_contact_voltage(i))
+      input_mark_constants(input, i, is_used);
+  if (index >= KEY_COUNT ? !is_used[index] : is_contact_voltage(index))
+    return true;
   return strcmp(key, "poisson.bias") == 0 || strcmp(key, "device.voltage") == 0;
 }
 
@@ -113,7 +127,8 @@ static void plan(Curve *self, double first) {
   self->is_planned = true;
   double tolerance = 0;
   (void)arkbolt_input_number(self->input, "grid.tolerance", &tolerance, NULL);
-  if (self->range->count > FEWEST_ANCHORS && is_bias_key(self->range->key) && tolerance > 0)
+  if (self->range->count > FEWEST_ANCHORS && is_bias_key(self->input, self->range->key) &&
+      tolerance > 0)
     place_anchors(self);
   if (self->anchor_count && solve_anchors(self) && move_shared(self, first, true))
     return;
@@ -148,7 +163,7 @@ static arkbolt_status solve_shared(Curve *self, double value, arkbolt_error *err
   arkbolt_problem problem;
   TRY(move_to(self, value, error));
   TRY(problem_of(self->point, self->api, &problem, error));
-  self->shared->bias = function_at(&problem.bias, &(arkbolt_point){0});
+  simulation_take_biases(self->shared, &problem);
   TRY(self->api->solution_follow(self->shared->solution, value, error));
   judge_by_anchors(self, value);
   return ARKBOLT_OK;

@@ -1,6 +1,7 @@
 /* The admittance of one problem, for any values of up to two keys. Each state is measured on grids
  * of its own, since a depletion's edge moves with the bias. */
 #include "driver/curve.h"
+#include "io/problem/physics.h"
 #include "io/result/admittance_file.h"
 
 #include <stdlib.h>
@@ -104,6 +105,8 @@ static arkbolt_status check_plan(const arkbolt_input *input, const arkbolt_admit
   if (!input || !plan || plan->size != sizeof *plan || !plan->output || !plan->frequencies)
     return REFUSE(error, "",
                   "give an input, and options with their size, an output and frequencies");
+  if (physics_is_plane(input))
+    return REFUSE(error, "device.depth", "the admittance is for one dimension");
   if (plan->key_count < 0 || plan->key_count > ARKBOLT_SWEEP_KEYS)
     return REFUSE(error, "", "an admittance varies at most two keys, not %d", plan->key_count);
   double states = 1;

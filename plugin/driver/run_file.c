@@ -1,4 +1,5 @@
 /* A run of an input to a result file. */
+#include "base/team.h"
 #include "driver/simulate.h"
 #include "io/result/restart.h"
 #include "io/result/step_log.h"
@@ -23,7 +24,7 @@ static arkbolt_status open_files(Recorder *self, arkbolt_model *model, arkbolt_e
   const Simulation *sim = self->sim;
   const arkbolt_run_options *paths = &sim->options;
   self->has_reached_end = false;
-  if (paths->step_log)
+  if (paths->step_log && team_rank(paths->team) == 0)
     TRY(step_log_create(paths->step_log, sim->shown.input, sim->shown.api, model, &self->log,
                         error));
   return paths->output ? arkbolt_result_create(paths->output, sim->shown.input, sim->shown.api,

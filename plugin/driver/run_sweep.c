@@ -1,16 +1,29 @@
 /* One problem for many values of one key, or of two. */
 #include "driver/curve.h"
 
+#include "base/team.h"
+#include "io/problem/physics.h"
+#include "io/result/sweep_store.h"
+
 #include <omp.h>
 #include <stdlib.h>
 
 enum { SPREAD_CASES = 64 }; /* that one key must refuse before the rest are taken as refused */
 
+typedef struct Ending {
+  bool is_run, has_failed;
+  arkbolt_error failure;
+} Ending;
+
+/* A team shares each device of two dimensions. In one it deals the cases out: each member solves
+ * its own into a file of its own, which the first collects. */
 typedef struct Sweeper {
   const arkbolt_api *api;
   arkbolt_input *input;
   const arkbolt_sweep_options *plan;
   arkbolt_run_options each; /* for a case */
+  const arkbolt_team *dealer;
+  Ending *endings; /* of the cases that it deals */
   int count;
   bool steady;
   arkbolt_units units;
@@ -31,6 +44,30 @@ static int stride_of(const Sweeper *self, int key) {
 static double value_of(const Sweeper *self, int index, int key) {
   const arkbolt_range *range = &self->plan->varied[key];
   return range->values[index / stride_of(self, key) % range->count];
+}
+
+/* The key along which one steady state best predicts the next. */
+static int key_of_curves(const Sweeper *self) {
+  const arkbolt_range *varied = self->plan->varied;
+  return self->plan->key_count > 1 && is_bias_key(self->input, varied[1].key) &&
+         !(is_bias_key(self->input, varied[0].key) && varied[0].count >= varied[1].count);
+}
+
+/* Each member gets a stretch of the curves. */
+static int owner_of(const Sweeper *self, int index) {
+  const int first = self->plan->varied[0].count;
+  const long place =
+      key_of_curves(self) ? index % first * (self->count / first) + index / first : index;
+  return (int)(place * team_ranks(self->dealer) / self->count);
+}
+
+/* The caller frees it. */
+static char *path_of_member(const Sweeper *self, int rank) {
+  const size_t size = strlen(self->plan->output) + sizeof(snippet);
+  char *path = malloc(size);
+  if (path)
+    snprintf(path, size, rank ? "%s.rank%d" : "%s", self->plan->output, rank);
+  return path;
 }
 
 /* A case's input, but for the key `left_out`, which may be -1. The caller destroys it. */
@@ -63,7 +100,8 @@ static int must_stop(double done, void *data) {
   bool stops = false;
 #pragma omp critical(arkbolt_files)
   {
-    const double share = (self->finished - self->resumed) / fmax(1, self->count - self->resumed);
+    const double share = fmin(1, team_ranks(self->dealer) * (self->finished - self->resumed) /
+                                     fmax(1, self->count - self->resumed));
     self->stopped |= host->progress && host->progress(share, host->data);
     stops = self->stopped || self->written != ARKBOLT_OK;
   }
@@ -73,8 +111,10 @@ static int must_stop(double done, void *data) {
 static bool is_due(Sweeper *self, int index) {
   arkbolt_case summary = {.size = sizeof summary};
   bool is_complete = false;
+  if (owner_of(self, index) != team_rank(self->dealer))
+    return false;
   IN_TURN(is_complete = arkbolt_sweep_case(self->file, index, &summary));
-  return !is_complete && !must_stop(0, self);
+  return team_agrees(self->each.team, !must_stop(0, self) && !is_complete);
 }
 
 /* Tells the host of a case that is in the file, or has failed. `verdict` may be NULL. */
@@ -93,7 +133,7 @@ static bool report(Sweeper *self, int index, const arkbolt_verdict *verdict,
   for (int i = 0; failure && verdict && i < verdict->warning_count; i++)
     text_append(summary.warnings, sizeof summary.warnings, "%s%s", i ? " " : "",
                 verdict->warnings[i].name);
-  if (plan->report)
+  if (plan->report && team_rank(self->dealer) == 0)
     plan->report(index, subject, &summary, failure, plan->callbacks.data);
   return true;
 }
@@ -115,6 +155,10 @@ static void finish_case(Sweeper *self, int index, const arkbolt_simulation *sim,
     (void)report(self, index, sim ? &sim->verdict : NULL, failure);
     self->failed += failure != NULL;
     self->finished++;
+    if (self->dealer)
+      self->endings[index] = (Ending){.is_run = true, .has_failed = failure != NULL};
+    if (self->dealer && failure)
+      self->endings[index].failure = *failure;
   }
 }
 
@@ -127,11 +171,6 @@ static void run_case(Sweeper *self, int index) {
       create_case(self, index, &self->each, &sim, &error) || arkbolt_simulation_solve(sim, &error);
   finish_case(self, index, sim, failed ? &error : NULL);
   arkbolt_simulation_destroy(sim);
-}
-
-/* The key along which one steady state best predicts the next. */
-static int key_of_curves(const Sweeper *self) {
-  return self->plan->key_count > 1 && is_bias_key(self->plan->varied[1].key);
 }
 
 static void run_curve(Sweeper *self, int number) {
@@ -155,7 +194,8 @@ static void run_curve(Sweeper *self, int number) {
 
 /* With one task, its model may use the threads. */
 static void run_tasks(Sweeper *self, void (*run)(Sweeper *, int), int count) {
-  const int threads = (int)fmin(count, fmin(omp_get_max_threads(), omp_get_num_procs()));
+  const int threads =
+      self->plan->team ? 1 : (int)fmin(count, fmin(omp_get_max_threads(), omp_get_num_procs()));
   if (threads == 1) {
     for (int i = 0; i < count; i++)
       run(self, i);
@@ -166,18 +206,60 @@ static void run_tasks(Sweeper *self, void (*run)(Sweeper *, int), int count) {
     run(self, i);
 }
 
+/* A file that cannot be collected stays, and serves a restart. */
+static void collect_file(Sweeper *self, int rank) {
+  int complete = self->finished - self->failed;
+  Ending writing = {.has_failed = self->written != ARKBOLT_OK, .failure = self->write_error};
+  team_broadcast(self->dealer, rank, &complete, sizeof complete);
+  team_broadcast(self->dealer, rank, &writing, sizeof writing);
+  if (self->dealer->rank > 0 || self->written)
+    return;
+  char *path = path_of_member(self, rank);
+  if (!path)
+    self->written = NO_MEMORY(&self->write_error);
+  else if (writing.has_failed)
+    self->written = FAIL(&self->write_error, ARKBOLT_CODE_FILE, "%s", writing.failure.message);
+  else if (complete)
+    IN_TURN(self->written = sweep_resume(self->file, path, &self->write_error));
+  if (path && !self->written)
+    (void)remove(path);
+  free(path);
+}
+
+static void collect(Sweeper *self) {
+  if (self->dealer->rank > 0) {
+    IN_TURN((void)arkbolt_sweep_close(self->file, ARKBOLT_OUTCOME_COMPLETE, NULL));
+    self->file = NULL;
+  }
+  for (int rank = 1; rank < self->dealer->ranks; rank++)
+    collect_file(self, rank);
+  for (int i = 0; i < self->count; i++) {
+    Ending ending = self->endings[i];
+    team_broadcast(self->dealer, owner_of(self, i), &ending, sizeof ending);
+    if (self->dealer->rank > 0 || owner_of(self, i) == 0 || !ending.is_run)
+      continue;
+    if (ending.has_failed)
+      finish_case(self, i, NULL, &ending.failure);
+    else
+      IN_TURN(self->finished += report(self, i, NULL, NULL));
+  }
+}
+
 static arkbolt_status run_cases(Sweeper *self, arkbolt_error *error) {
   const int count = self->count;
   if (self->plan->begin)
     self->plan->begin(&self->units, self->steady, self->plan->callbacks.data);
   for (int i = 0; i < count; i++)
     IN_TURN(self->resumed += report(self, i, NULL, NULL));
+  team_broadcast(self->plan->team, 0, &self->resumed, sizeof self->resumed);
   self->finished = self->resumed;
   if (self->steady)
     run_tasks(self, run_curve, count / self->plan->varied[key_of_curves(self)].count);
   else
     run_tasks(self, run_case, count);
-  if (self->written != ARKBOLT_OK)
+  if (self->dealer)
+    collect(self);
+  if (team_status(self->plan->team, self->written, &self->write_error))
     return FAIL(error, ARKBOLT_CODE_FILE, "%s", self->write_error.message);
   if (self->finished < count && self->finished > self->failed)
     return FAIL(error, ARKBOLT_CODE_STOPPED,
@@ -192,7 +274,7 @@ static arkbolt_status run_cases(Sweeper *self, arkbolt_error *error) {
 
 /* Builds the model of a case, and solves nothing. */
 static arkbolt_status accept_case(Sweeper *self, int index, arkbolt_error *error) {
-  const arkbolt_run_options plain = {.size = sizeof plain, .is_plain = 1};
+  const arkbolt_run_options plain = {.size = sizeof plain, .is_plain = 1, .team = self->each.team};
   arkbolt_simulation *sim = NULL;
   const arkbolt_status status = create_case(self, index, &plain, &sim, error);
   if (!status) {
@@ -229,8 +311,13 @@ static arkbolt_status begin_file(Sweeper *self, arkbolt_error *error) {
   const arkbolt_sweep_options *given = self->plan;
   const int keys = given->key_count;
   double *values = malloc((size_t)self->count * (size_t)keys * sizeof *values);
-  if (!values)
+  char *path = path_of_member(self, team_rank(self->dealer));
+  self->endings = self->dealer ? calloc((size_t)self->count, sizeof *self->endings) : NULL;
+  if (!values || !path || (self->dealer && !self->endings)) {
+    free(values);
+    free(path);
     return NO_MEMORY(error);
+  }
   for (int i = 0; i < self->count * keys; i++)
     values[i] = value_of(self, i / keys, i % keys);
   const arkbolt_sweep_plan plan = {.size = sizeof plan,
@@ -238,11 +325,29 @@ static arkbolt_status begin_file(Sweeper *self, arkbolt_error *error) {
                                    .keys = {given->varied[0].key, given->varied[1].key},
                                    .count = self->count,
                                    .values = values,
-                                   .restart = given->restart};
+                                   .restart = given->restart,
+                                   .team = self->each.team};
   const arkbolt_status status =
-      arkbolt_sweep_begin(given->output, self->input, self->api, &plan, &self->file, error);
+      arkbolt_sweep_begin(path, self->input, self->api, &plan, &self->file, error);
   free(values);
+  free(path);
   return status;
+}
+
+/* The first member comes last, as its file may replace the one that all restart from. */
+static arkbolt_status begin_files(Sweeper *self, arkbolt_error *error) {
+  arkbolt_status status = ARKBOLT_OK;
+  if (team_rank(self->dealer) > 0)
+    IN_TURN(status = begin_file(self, error));
+  const int failed = (int)team_largest(self->dealer, status ? team_rank(self->dealer) : 0);
+  if (failed) {
+    team_broadcast(self->dealer, failed, &status, sizeof status);
+    team_broadcast(self->dealer, failed, error, sizeof *error);
+    return status;
+  }
+  if (team_rank(self->dealer) == 0)
+    IN_TURN(status = begin_file(self, error));
+  return team_status(self->plan->team, status, error);
 }
 
 static arkbolt_status prepare(Sweeper *self, const arkbolt_input *input, arkbolt_error *error) {
@@ -260,10 +365,9 @@ static arkbolt_status prepare(Sweeper *self, const arkbolt_input *input, arkbolt
                   ARKBOLT_SWEEP_CASES);
   self->count = (int)count;
   TRY(arkbolt_input_copy(input, &self->input, error));
+  *(physics_is_plane(input) ? &self->each.team : &self->dealer) = plan->team;
   TRY(accept_problem(self, error));
-  arkbolt_status status = ARKBOLT_OK;
-  IN_TURN(status = begin_file(self, error));
-  return status;
+  return begin_files(self, error);
 }
 
 arkbolt_status arkbolt_run_sweep(const arkbolt_input *input, const arkbolt_api *api,
@@ -274,13 +378,13 @@ arkbolt_status arkbolt_run_sweep(const arkbolt_input *input, const arkbolt_api *
   self.each =
       (arkbolt_run_options){.size = sizeof self.each, .callbacks = {must_stop, NULL, &self}};
   arkbolt_status status = prepare(&self, input, error);
-  if (!status) {
-    status = run_cases(&self, error);
-    const arkbolt_outcome outcome = outcome_after(status, error);
-    arkbolt_status closed = ARKBOLT_OK;
-    IN_TURN(closed = arkbolt_sweep_close(self.file, outcome, self.written ? NULL : error));
-    status = closed ? ARKBOLT_FAILED : status;
-  }
+  if (!status)
+    status = team_status(self.dealer, run_cases(&self, error), error);
+  const arkbolt_outcome outcome = outcome_after(status, error);
+  arkbolt_status closed = ARKBOLT_OK;
+  IN_TURN(closed = arkbolt_sweep_close(self.file, outcome, self.written ? NULL : error));
+  status = closed ? ARKBOLT_FAILED : status;
+  free(self.endings);
   arkbolt_input_destroy(self.input);
   return status;
 }

@@ -1,6 +1,7 @@
 #include "driver/simulate.h"
 
 #include "base/function.h"
+#include "base/team.h"
 
 #include <stdlib.h>
 
@@ -43,7 +44,20 @@ arkbolt_status problem_of(arkbolt_input *input, const arkbolt_api *api, arkbolt_
 
 static double moving_bias(const arkbolt_point *at, void *data) {
   (void)at;
-  return ((const Simulation *)data)->bias;
+  return *(const double *)data;
+}
+
+void simulation_take_biases(Simulation *self, const arkbolt_problem *problem) {
+  self->biases[0] = function_at(&problem->bias, &(arkbolt_point){0});
+  for (int k = 0; k < problem->electrode_count; k++)
+    self->biases[k + 1] = function_at(&problem->electrodes[k].voltage, &(arkbolt_point){0});
+}
+
+/* If one member of a team is asked to stop, all do. */
+static int stop_together(double done, void *data) {
+  const arkbolt_run_options *options = data;
+  const arkbolt_callbacks *host = &options->callbacks;
+  return !team_agrees(options->team, !(host->progress && host->progress(done, host->data)));
 }
 
 static arkbolt_status create_model(const arkbolt_choice *const *choices, SUNContext context,
@@ -60,11 +74,14 @@ static arkbolt_status create_model(const arkbolt_choice *const *choices, SUNCont
   arkbolt_settings settings = built->settings = arkbolt_default_settings();
   arkbolt_method *method = NULL;
   TRY(arkbolt_input_problem(built->input, self->shown.api, &problem, &settings, &method, error));
-  settings.progress = self->options.callbacks.progress;
-  settings.progress_data = self->options.callbacks.data;
+  settings.team = self->options.team;
+  settings.progress = stop_together;
+  settings.progress_data = &self->options;
   if (self->bias_moves) {
-    self->bias = function_at(&problem.bias, &(arkbolt_point){0});
-    problem.bias = (arkbolt_function){moving_bias, self, 0, ~0U};
+    simulation_take_biases(self, &problem);
+    problem.bias = (arkbolt_function){moving_bias, self->biases, 0, ~0U};
+    for (int k = 0; k < problem.electrode_count; k++)
+      problem.electrodes[k].voltage = (arkbolt_function){moving_bias, self->biases + k + 1, 0, ~0U};
   }
   const arkbolt_status status = arkbolt_input_model(built->input, self->shown.api, context,
                                                     &problem, &settings, model, error);

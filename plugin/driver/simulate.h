@@ -34,10 +34,13 @@ typedef struct Simulation {
   arkbolt_solution *solution;
   Built *built;
   void *observer;  /* for solving.observe */
-  bool bias_moves; /* its model reads `bias` */
-  double bias;
+  bool bias_moves; /* its model reads `biases` */
+  double biases[1 + ARKBOLT_MOST_ELECTRODES];
   arkbolt_warning warnings[MOST_WARNINGS];
 } Simulation;
+
+/* Sets the `biases` to those of a problem. */
+void simulation_take_biases(Simulation *self, const arkbolt_problem *problem);
 
 /* Copies the input. Until simulation_build(), the copy and the options may change. */
 arkbolt_status simulation_begin(const arkbolt_input *input, const arkbolt_api *api,

@@ -120,6 +120,10 @@ arkbolt_status arkbolt_model_create(const arkbolt_problem *problem,
   sized_copy(&whole, problem);
   if (settings)
     sized_copy(&all, settings);
+  if (all.team && whole.depth == 0)
+    return REFUSE(
+        error, "",
+        "ranks share a device of two dimensions, or a sweep; run this one without mpirun");
   return model_create_with(operations_for(&whole), &whole, &all, context, model, error);
 }
 

@@ -21,7 +21,8 @@ size_t arkbolt_count(const arkbolt_model *model, arkbolt_quantity quantity) {
 
 static bool needs_state(arkbolt_quantity quantity) {
   return quantity > ARKBOLT_V_WEIGHT && quantity != ARKBOLT_DOPING &&
-         quantity != ARKBOLT_KINETIC_ENERGY && quantity != ARKBOLT_KINETIC_ENERGY_WEIGHT;
+         quantity != ARKBOLT_KINETIC_ENERGY && quantity != ARKBOLT_KINETIC_ENERGY_WEIGHT &&
+         quantity != ARKBOLT_Y && quantity != ARKBOLT_Y_FACES;
 }
 
 arkbolt_status arkbolt_get(arkbolt_model *model, arkbolt_quantity quantity, double t,
@@ -64,6 +65,34 @@ arkbolt_status arkbolt_set(arkbolt_model *model, arkbolt_quantity quantity, cons
   model->on->ops->set(model->on, quantity, values, own);
   note_new_state(model, own, quantity != ARKBOLT_DISTRIBUTION);
   return ARKBOLT_OK;
+}
+
+static arkbolt_status copy_row(arkbolt_model *model, int row, N_Vector state, double *values,
+                               bool to_state, arkbolt_error *error) {
+  const size_t rows = arkbolt_count(model, ARKBOLT_Y);
+  N_Vector own = state_view(model, state, &(View){0});
+  if (!own)
+    return refuse_vector(model, error);
+  if (!values || (size_t)row >= rows)
+    return REFUSE(error, "", "the model has no such row of cells, or there is no array for it");
+  for (size_t i = 0, count = arkbolt_count(model, ARKBOLT_CHECKPOINT) / rows; to_state && i < count;
+       i++)
+    if (!isfinite(values[i]))
+      return REFUSE(error, "", "value %zu of the new row is not finite", i);
+  model->on->ops->copy_row(model->on, row, own, values, to_state);
+  if (to_state && (size_t)row + 1 == rows)
+    note_new_state(model, own, true);
+  return ARKBOLT_OK;
+}
+
+arkbolt_status arkbolt_get_row(arkbolt_model *model, int row, N_Vector state, double *values,
+                               arkbolt_error *error) {
+  return copy_row(model, row, state, values, false, error);
+}
+
+arkbolt_status arkbolt_set_row(arkbolt_model *model, int row, const double *values, N_Vector state,
+                               arkbolt_error *error) {
+  return copy_row(model, row, state, (double *)values, true, error);
 }
 
 arkbolt_status arkbolt_transfer(const arkbolt_model *from, N_Vector old, arkbolt_model *to,

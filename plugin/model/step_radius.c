@@ -8,6 +8,8 @@ arkbolt_status arkbolt_step_radius(arkbolt_model *model, double t, N_Vector stat
                                    arkbolt_radius *result, arkbolt_error *error) {
   if (!model || !result || result->size < sizeof(arkbolt_radius))
     return REFUSE(error, "", "pass a model, and an arkbolt_radius whose size is set");
+  if (!model->on->ops->stability)
+    return REFUSE(error, "device.depth", "two dimensions have no analysis of a step's stability");
   N_Vector own = state_view(model, state, &(View){0});
   if (!own)
     return refuse_vector(model, error);

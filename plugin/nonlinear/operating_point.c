@@ -18,6 +18,8 @@ arkbolt_status operating_point_find(const Discretisation *of, bool equilibrium, 
     problem.source = problem.current = (arkbolt_function){0};
     problem.bias =
         (arkbolt_function){.constant = device_of(of)->ops->steady->rest_bias(device_of(of), 0)};
+    for (int k = 0; k < problem.electrode_count; k++)
+      problem.electrodes[k].voltage = (arkbolt_function){0};
   }
   Choices choices;
   Discretisation *on = NULL;

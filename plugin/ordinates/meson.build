@@ -5,3 +5,7 @@ subdir('transport')
 subdir('solve')
 subdir('grids')
 subdir('table')
+# Two space dimensions.
+subdir('sheet')
+subdir('plane')
+subdir('transistor')

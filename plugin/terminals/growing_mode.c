@@ -99,7 +99,9 @@ static bool find_pace(Discretisation *on, double t, N_Vector state, double *pace
     flow.fastest = fmax(flow.fastest, fabs(flow.velocity[i]));
     flow.strongest = fmax(flow.strongest, fabs(flow.field[i]));
   }
-  if (found && (drift_falls(on, &flow) || streams(on, &flow) || multiplies(on, &flow, t)))
+  const bool is_line = problem->depth == 0; /* Pierce's criterion is for a beam between plates */
+  if (found &&
+      (drift_falls(on, &flow) || (is_line && streams(on, &flow)) || multiplies(on, &flow, t)))
     *pace = flow.fastest / (problem->epsilon * (problem->x_max - problem->x_min)) +
             1 / on->ops->time_scales(on).transit;
   free(flow.density);
@@ -181,6 +183,8 @@ bool growing_mode_find(Discretisation *on, Preconditioner **solver, double t, N_
     return false;
   if (pace == 0)
     return true;
+  if (!on->ops->stability)
+    return !FAIL(on->fault, ARKBOLT_CODE_LIMIT, "two dimensions have no search for a growing mode");
   SmallSignal signal = {0};
   Arnoldi arnoldi = {0};
   Ritz *ritz = malloc(sizeof *ritz);

@@ -27,7 +27,7 @@ if command_python.found()
       args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', sample,
              files('test_@0@.py'.format(name))],
       env: {'ARKBOLT': arkbolt_exe.full_path(), 'ARKBOLT_SANITIZE': get_option('b_sanitize')},
-      depends: [arkbolt_exe, arkbolt_lib],
+      depends: [arkbolt_exe, arkbolt_lib] + (has_mpi ? [arkbolt_mpi_lib] : []),
       suite: name in ['devices', 'estimate', 'tolerance'] ? 'accuracy' : 'command',
       priority: longest_first.get(name, 0),
       timeout: 300,

@@ -258,3 +258,13 @@ def test_soname_and_exports(installed, library):
     lines = run("nm", "-D", "--defined-only", path).stdout.splitlines()
     names = [line.split()[2] for line in lines if line.split()[1] != "A"]  # A: a version's name
     assert names and [name for name in names if not name.startswith("arkbolt_")] == []
+
+
+def test_ranks(installed):
+    if installed.cflags or not any(installed.prefix.rglob("arkbolt-mpi.pc")):
+        pytest.skip("MPI is not built, or would be blamed for its own leaks")
+    program = installed.compile(EXAMPLES / "10_ranks.c", package="arkbolt-mpi")
+    currents = table("mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "pml", "ob1",
+                     "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n", 2,
+                     program)
+    assert currents == pytest.approx([-0.025, 0.025], rel=5e-3)  # by Ohm's law

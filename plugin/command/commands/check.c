@@ -100,4 +100,5 @@ const command command_check = {
     .options = options,
     .example = "arkbolt check problems/diode.ini --set time.implicit=auto",
     .perform = perform_check,
+    .takes_plane = true,
 };

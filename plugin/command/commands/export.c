@@ -10,10 +10,10 @@
 
 typedef struct selection {
   dataset *file;
-  size_t records, cells;
+  size_t records, cells, columns; /* of the cells, in two dimensions */
   table rows;
   variable sources[MOST_COLUMNS];
-  int ranks[MOST_COLUMNS]; /* within a record: 0, or 1 along x */
+  int ranks[MOST_COLUMNS]; /* within a record: 0, 1 along x or y, or 2 */
   list words;              /* the names and units of the columns */
 } selection;
 
@@ -36,16 +36,21 @@ static void add_columns(selection *self, const char *const *names, int rank) {
 
 static void select_profiles(selection *self) {
   add_columns(self, NAMES("parameter", "parameter2"), 0);
+  add_columns(self, NAMES("x", "y"), 1);
   add_columns(self,
-              NAMES("x", "density", "doping", "flux", "potential", "field", "velocity",
-                    "temperature", "energy"),
-              1);
+              NAMES("density", "doping", "flux", "flux_y", "potential", "field", "field_y",
+                    "velocity", "velocity_y", "temperature", "energy"),
+              self->columns ? 2 : 1);
 }
 
 static void select_history(selection *self, bool is_sweep) {
   add_columns(self, is_sweep ? NAMES("parameter", "parameter2") : NAMES("time"), 0);
-  if (self->cells == 1) /* a uniform material */
+  if (self->cells == 1 && !self->columns) /* a uniform material */
     add_columns(self, NAMES("velocity", "energy"), 0);
+  char name[NC_MAX_NAME + 1] = "";
+  for (int id = 0; nc_inq_varname(self->file->id, id, name) == NC_NOERR; id++)
+    if (self->columns && (strstr(name, "current_") == name || strstr(name, "voltage_") == name))
+      add_column(self, name, 0);
   add_columns(
       self, NAMES("current", "terminal_current", "voltage", "flux_left", "flux_right", "mass"), 0);
   if (is_sweep)
@@ -56,25 +61,33 @@ static void select_history(selection *self, bool is_sweep) {
               0);
 }
 
+/* Where a column has its value for a cell; with the count of cells, how many it has. */
+static size_t place_in(const selection *self, int k, size_t cell) {
+  if (self->ranks[k] != 1 || !self->columns)
+    return self->ranks[k] ? cell : cell == self->cells;
+  if (strcmp(self->rows.columns[k].name, "y") == 0)
+    return cell / self->columns;
+  return cell == self->cells ? self->columns : cell % self->columns;
+}
+
 /* One row, or one for each cell. A failed case, and the padding of a smaller grid, have no density
  * and give none. */
 static void add_rows(selection *self, size_t record) {
   const int width = self->rows.width;
   double *values[MOST_COLUMNS] = {NULL};
-  size_t count = 1;
+  const double *density = NULL;
   for (int k = 0; k < width; k++) {
     if (!self->sources[k].is_text)
       values[k] = dataset_values(self->file, self->sources[k], self->ranks[k], record,
-                                 self->ranks[k] ? self->cells : 1);
+                                 place_in(self, k, self->cells));
     if (values[k] && self->ranks[k] && !strcmp(self->rows.columns[k].name, "density"))
-      for (count = 0; count < self->cells && !isnan(values[k][count]);)
-        count++;
+      density = values[k];
   }
-  for (size_t i = 0; i < count; i++)
-    for (int k = 0; k < width; k++) {
+  for (size_t i = 0; i < (density ? self->cells : 1); i++)
+    for (int k = 0; k < width && !(density && isnan(density[i])); k++) {
       char *text = values[k] ? NULL : dataset_text(self->file, self->sources[k], record);
       if (values[k])
-        table_number(&self->rows, values[k][self->ranks[k] ? i : 0]);
+        table_number(&self->rows, values[k][place_in(self, k, i)]);
       else
         table_text(&self->rows, text);
       free(text);
@@ -117,7 +130,8 @@ static arkbolt_status export_file(const job *task, selection *chosen, const char
   const bool is_result = density.id >= 0, is_sweep = dataset_variable(file, "parameter").id >= 0;
   const bool profiles = is_result && !task->arguments->value[OPTION_HISTORY];
   chosen->records = density.lengths[0];
-  chosen->cells = density.lengths[1];
+  chosen->columns = density.rank == 3 ? density.lengths[2] : 0;
+  chosen->cells = density.lengths[1] * density.lengths[2];
   if (profiles)
     select_profiles(chosen);
   else if (is_result)

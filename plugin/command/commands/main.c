@@ -1,5 +1,7 @@
 /* arkbolt: an ordinary ARKODE host that loads the module with dlopen. */
 #include "command/support/paths.h"
+#include "command/support/ranks.h"
+#include "command/support/simulation.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -35,13 +37,19 @@ static arkbolt_status prepare(const command *chosen, job *task, arkbolt_error *e
     TRY(arkbolt_input_set(task->input, "--set", assignments->count,
                           (const char *const *)assignments->items, error));
   }
+  if (task->input && !chosen->takes_plane && setting_is_given(task->input, "device.depth"))
+    return REFUSE(error, "device.depth",
+                  "%s: '%s' is for one dimension, and this device has a depth", task->path,
+                  chosen->name);
   const bool reads_results = chosen->operands == RESULT_FILE || chosen->operands == RESULT_FILES;
   return reads_results ? ARKBOLT_OK : module_load(&task->api, error);
 }
 
 static arkbolt_status perform(const command *chosen, const arguments *parsed,
-                              arkbolt_error *error) {
-  job task = {.arguments = parsed, .quiet = parsed->value[OPTION_QUIET] != NULL};
+                              const arkbolt_team *team, arkbolt_error *error) {
+  job task = {.arguments = parsed, .quiet = parsed->value[OPTION_QUIET] != NULL, .team = team};
+  if (team && !chosen->takes_ranks)
+    return REFUSE(error, "", "'%s' runs in one process; start it without mpirun", chosen->name);
   if (chosen->operands != METHOD_NAMES) {
     if (parsed->operands.count == 0)
       return REFUSE(error, "", "no file is given; see 'arkbolt %s --help'", chosen->name);
@@ -85,6 +93,8 @@ static arkbolt_status print_keys(arkbolt_error *error) {
   list keys = {0};
   arkbolt_status status = add_keys("[device]\nlength = 1\n", &keys, error);
   if (status == ARKBOLT_OK)
+    status = add_keys("[device]\ndepth = 1\n", &keys, error);
+  if (status == ARKBOLT_OK)
     status = add_keys("[model]\nepsilon = 1\n", &keys, error);
   if (!keys.items)
     return status;
@@ -112,7 +122,8 @@ static arkbolt_status print_help(const char *topic, arkbolt_error *error) {
   return ARKBOLT_OK;
 }
 
-static arkbolt_status dispatch(int count, char *const *words, arkbolt_error *error) {
+static arkbolt_status dispatch(int count, char *const *words, const arkbolt_team *team,
+                               arkbolt_error *error) {
   if (count < 1) {
     help_overview(stderr, commands, LENGTH(commands));
     emit(stderr, "\n");
@@ -132,7 +143,7 @@ static arkbolt_status dispatch(int count, char *const *words, arkbolt_error *err
   else if (parsed.value[OPTION_HELP])
     help_command(chosen);
   else
-    status = perform(chosen, &parsed, error);
+    status = perform(chosen, &parsed, team, error);
   arguments_clear(&parsed);
   return status;
 }
@@ -156,7 +167,11 @@ int main(int argc, char **argv) {
   (void)mallopt(M_MMAP_MAX, 0);
   (void)mallopt(M_TRIM_THRESHOLD, -1);
   arkbolt_error error = {0};
-  arkbolt_status status = dispatch(argc - 1, argv + 1, &error);
+  ranks all;
+  arkbolt_status status = ranks_start(&all, &error);
+  if (status == ARKBOLT_OK)
+    status = dispatch(argc - 1, argv + 1, all.team, &error);
+  status = ranks_finish(&all, status, &error);
   errno = EIO;
   if ((fflush(stdout) != 0 || ferror(stdout)) && status == ARKBOLT_OK)
     status =

@@ -1,4 +1,5 @@
 /* arkbolt run: one problem, its records and its summary. */
+#include "base/team.h"
 #include "command/support/paths.h"
 #include "command/support/progress.h"
 #include "command/support/summary.h"
@@ -23,9 +24,11 @@ static arkbolt_status perform_run(const job *task, arkbolt_error *error) {
                                        .output = output,
                                        .restart = task->arguments->value[OPTION_RESTART],
                                        .step_log = task->arguments->value[OPTION_STEP_LOG],
-                                       .callbacks = {progress_report, print_warning, &bar}};
+                                       .callbacks = {progress_report, print_warning, &bar},
+                                       .team = task->team};
   arkbolt_simulation *run = NULL;
-  arkbolt_status status = check_paths(task, &options, error);
+  arkbolt_status status = team_status(
+      task->team, team_rank(task->team) ? ARKBOLT_OK : check_paths(task, &options, error), error);
   if (status == ARKBOLT_OK)
     status = arkbolt_run(task->input, task->api, &options, &run, error);
   progress_hide(&bar);
@@ -56,4 +59,6 @@ const command command_run = {
     .options = options,
     .example = "arkbolt run problems/diode.ini --set grid.cells=200 -o fine.nc",
     .perform = perform_run,
+    .takes_plane = true,
+    .takes_ranks = true,
 };

@@ -1,4 +1,5 @@
 /* arkbolt sweep: one problem for many values of one key, or of two. */
+#include "base/team.h"
 #include "command/support/paths.h"
 #include "command/support/progress.h"
 #include "command/support/range.h"
@@ -23,6 +24,7 @@ typedef struct sweep {
   arkbolt_units units;
   sweep_case *kept; /* NULL until the input is accepted */
   int complete;
+  arkbolt_case sample; /* a complete one, which names the contacts of two dimensions */
 } sweep;
 
 static void begin(const arkbolt_units *units, int is_steady, void *data) {
@@ -39,6 +41,7 @@ static void keep_case(int index, const char *subject, const arkbolt_case *summar
   self->kept[index] = (sweep_case){failure ? CASE_FAILED : CASE_COMPLETE, *summary,
                                    failure ? text_format("%s", failure->message) : NULL};
   self->complete += !failure;
+  self->sample = failure ? self->sample : *summary;
   if (failure)
     tell("warning", "%s failed: %s", subject, failure->message);
 }
@@ -73,7 +76,8 @@ static arkbolt_status solve(sweep *self, arkbolt_error *error) {
                                    .restart = given[OPTION_RESTART],
                                    .callbacks = {progress_report, print_warning, self},
                                    .begin = begin,
-                                   .report = keep_case};
+                                   .report = keep_case,
+                                   .team = task->team};
   for (int key = 0; key < self->key_count; key++) {
     const range *varied = &self->varied[key];
     options.varied[key] = (arkbolt_range){varied->key, varied->count, varied->values};
@@ -83,7 +87,7 @@ static arkbolt_status solve(sweep *self, arkbolt_error *error) {
   return status;
 }
 
-enum { FROM_VELOCITY = 0, FROM_CURRENT = 2, FROM_FLUX = 3 };
+enum { FROM_VELOCITY = 0, FROM_CURRENT = 2, FROM_FLUX = 3, FROM_STEPS = 6 };
 static const column result_columns[] = {
     {"velocity", COLUMN_PRECISE, NULL},   {"energy", COLUMN_PRECISE, NULL},
     {"current", COLUMN_PRECISE, NULL},    {"flux_left", COLUMN_PRECISE, NULL},
@@ -122,6 +126,8 @@ static void add_row(const sweep *self, table *rows, int index, int first) {
     table_number(rows, kept->outcome == CASE_COMPLETE ? found->voltage : NAN);
   if (has_key(self, "device.area"))
     table_number(rows, kept->outcome == CASE_COMPLETE ? found->terminal_current : NAN);
+  for (int k = 0; k < self->sample.electrode_count; k++)
+    table_number(rows, kept->outcome == CASE_COMPLETE ? found->currents[k] : NAN);
   for (int i = first; i < LENGTH(results); i++)
     table_number(rows, kept->outcome == CASE_COMPLETE ? results[i] : NAN);
   table_text(rows, outcomes[kept->outcome]);
@@ -132,14 +138,17 @@ static void add_row(const sweep *self, table *rows, int index, int first) {
 static int first_column(const sweep *self) {
   if (has_key(self, "device.field"))
     return FROM_VELOCITY;
+  if (has_key(self, "device.depth"))
+    return FROM_STEPS;
   return self->units.is_device || has_key(self, "poisson.doping") ? FROM_CURRENT : FROM_FLUX;
 }
 
 /* As the old result, an old table stays unless a case is complete. */
 static arkbolt_status store_table(const sweep *self, const table *rows, arkbolt_error *error) {
   const char *csv = self->task->arguments->value[OPTION_CSV];
-  return csv && (self->complete || !path_exists(csv)) ? table_write_csv(rows, csv, error)
-                                                      : ARKBOLT_OK;
+  return csv && team_rank(self->task->team) == 0 && (self->complete || !path_exists(csv))
+             ? table_write_csv(rows, csv, error)
+             : ARKBOLT_OK;
 }
 
 static arkbolt_status report(const sweep *self, bool is_stored, arkbolt_error *error) {
@@ -155,6 +164,11 @@ static arkbolt_status report(const sweep *self, bool is_stored, arkbolt_error *e
     table_column(&rows, (column){"voltage", COLUMN_PRECISE, NULL}, "V");
   if (has_key(self, "device.area"))
     table_column(&rows, (column){"terminal_current", COLUMN_PRECISE, NULL}, "A");
+  list names = {0};
+  for (int k = 0; k < self->sample.electrode_count; k++) {
+    list_add(&names, text_format("current_%s", self->sample.electrodes[k]));
+    table_column(&rows, (column){names.items[k], COLUMN_PRECISE, NULL}, scales->current.text);
+  }
   const int first = first_column(self);
   for (int i = first; i < LENGTH(result_columns); i++) {
     table_column(&rows, result_columns[i], units[i]);
@@ -169,6 +183,7 @@ static arkbolt_status report(const sweep *self, bool is_stored, arkbolt_error *e
   if (!self->task->quiet && is_stored && self->complete)
     emit(stdout, "\noutput: %s\n", self->output);
   table_clear(&rows);
+  list_clear(&names);
   return status;
 }
 
@@ -213,4 +228,6 @@ const command command_sweep = {
     .options = options,
     .example = "arkbolt sweep problems/well-kinetic.ini --vary model.epsilon=0.1:1:4 --log",
     .perform = perform_sweep,
+    .takes_plane = true,
+    .takes_ranks = true,
 };

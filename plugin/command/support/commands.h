@@ -12,7 +12,8 @@ typedef struct job {
   const char *path; /* the command's FILE */
   bool quiet;
   const arkbolt_api *api;
-  arkbolt_input *input; /* FILE with --set applied */
+  arkbolt_input *input;     /* FILE with --set applied */
+  const arkbolt_team *team; /* under mpirun; else NULL */
 } job;
 
 typedef enum operands {
@@ -32,6 +33,7 @@ typedef struct command {
   const option_use *options; /* or NULL */
   const char *example;       /* lines that a test runs */
   arkbolt_status (*perform)(const job *task, arkbolt_error *error);
+  bool takes_plane, takes_ranks; /* a device of two dimensions, and mpirun */
 } command;
 
 extern const command command_run, command_check, command_methods, command_compare, command_converge,

@@ -7,6 +7,7 @@ host_sources += files(
   'paths.c',
   'progress.c',
   'range.c',
+  'ranks.c',
   'report_table.c',
   'simulation.c',
   'summary.c',

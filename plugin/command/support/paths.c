@@ -1,5 +1,6 @@
 #include "command/support/paths.h"
 
+#include "base/team.h"
 #include "command/support/output.h"
 
 #include <errno.h>
@@ -163,7 +164,7 @@ static bool ends_in(const char *path, const char *const *endings) {
 #define ENDINGS(...) ((const char *const[]){__VA_ARGS__, NULL})
 #define PICTURE_ENDINGS ".png", ".svg", ".pdf"
 
-arkbolt_status path_check_output(const job *task, const char *path, arkbolt_error *error) {
+static arkbolt_status check_output(const job *task, const char *path, arkbolt_error *error) {
   if (!path)
     return ARKBOLT_OK;
   TRY(check_inputs(task, path, error));
@@ -183,13 +184,19 @@ arkbolt_status path_check_output(const job *task, const char *path, arkbolt_erro
   return claim_writable(path, error);
 }
 
+/* The first member of a team alone writes, and so alone may claim a path. */
+arkbolt_status path_check_output(const job *task, const char *path, arkbolt_error *error) {
+  return team_status(task->team,
+                     team_rank(task->team) ? ARKBOLT_OK : check_output(task, path, error), error);
+}
+
 arkbolt_status path_check_picture(const job *task, const char *path, arkbolt_error *error) {
   TRY(check_inputs(task, path, error));
   return claim_writable(path, error);
 }
 
-arkbolt_status path_check_table(const job *task, const char *path, const char *column,
-                                arkbolt_error *error) {
+static arkbolt_status check_table(const job *task, const char *path, const char *column,
+                                  arkbolt_error *error) {
   if (!path || output_is_stream(path))
     return ARKBOLT_OK;
   TRY(check_inputs(task, path, error));
@@ -205,4 +212,11 @@ arkbolt_status path_check_table(const job *task, const char *path, const char *c
                   "another output with -o",
                   path);
   return claim_writable(path, error);
+}
+
+arkbolt_status path_check_table(const job *task, const char *path, const char *column,
+                                arkbolt_error *error) {
+  return team_status(task->team,
+                     team_rank(task->team) ? ARKBOLT_OK : check_table(task, path, column, error),
+                     error);
 }

@@ -48,7 +48,10 @@ static void print_velocities(const simulation *sim, const arkbolt_input *given) 
 
 static void print_grids(const simulation *sim, const arkbolt_input *given) {
   const arkbolt_problem *problem = sim->problem;
-  if (!problem->uniform)
+  if (problem->depth > 0)
+    emit(stdout, "cells       %d by %d%s\n", problem->cells, problem->cells_y,
+         chosen(given, "grid.cells", "grid.cells_y"));
+  else if (!problem->uniform)
     emit(stdout, "cells       %d, %s%s\n", problem->cells,
          problem->spacing.evaluate ? "graded" : "equal",
          chosen(given, "grid.cells", "grid.spacing"));
@@ -87,7 +90,19 @@ static void print_work(const simulation *sim) {
        sim->solution->wall_seconds);
 }
 
+static void print_currents(const simulation *sim) {
+  double *currents = simulation_values(sim, ARKBOLT_ELECTRODE_CURRENT);
+  for (int k = 0; k < sim->problem->electrode_count; k++)
+    emit(stdout, "current     %.10g %s into %s\n", currents[k] * sim->units->current.scale,
+         sim->units->current.text, sim->problem->electrodes[k].name);
+  free(currents);
+}
+
 static void print_answers(const simulation *sim) {
+  if (sim->problem->depth > 0) {
+    print_currents(sim);
+    return;
+  }
   if (sim->problem->uniform) {
     print_quantity(sim, "velocity", ARKBOLT_VELOCITY, sim->units->velocity);
     print_quantity(sim, "energy", ARKBOLT_ENERGY, sim->units->energy);

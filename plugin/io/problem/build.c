@@ -1,4 +1,5 @@
 /* From an input to the module's structs. */
+#include "io/problem/electrodes.h"
 #include "io/problem/method_file.h"
 #include "io/problem/physics.h"
 #include "io/problem/plausibility.h"
@@ -89,12 +90,15 @@ static arkbolt_status start_building(builder *work, const arkbolt_input *input, 
   work->functions.x_min = work->values.problem.x_min;
   work->functions.x_max =
       input_is_device(input) ? work->values.device.length : work->values.problem.x_max;
+  work->functions.depth = work->values.device.depth;
   work->functions.end = work->values.settings.end;
   if (!input_is_device(input))
     return ARKBOLT_OK;
   work->functions.host = (crystal)(CRYSTAL_SILICON + work->values.device.material);
   TRY(check_celsius(&work->functions, work->values.device.temperature, error));
-  return device_create(&work->functions, &work->values.device, &work->physical, error);
+  TRY(device_create(&work->functions, &work->values.device, &work->physical, error));
+  TRY(electrodes_create(&work->functions, &work->physical, error));
+  return device_find_scales(&work->functions, &work->physical, error);
 }
 
 static arkbolt_status build_problem(builder *work) {
@@ -107,6 +111,8 @@ static arkbolt_status build_problem(builder *work) {
     TRY(check_places(&work->functions, work->error));
     warn_of_units(&work->functions, &work->physical);
     device_scale(&work->functions, &work->physical, &work->values);
+    if (physics_is_plane(work->input))
+      electrodes_scale(&work->functions, &work->physical, &work->values.problem);
   } else {
     warn_of_contacts(&work->functions, &work->values.problem);
   }

@@ -1,5 +1,7 @@
 #include "io/problem/coefficient.h"
 
+#include "io/problem/physics.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -7,6 +9,7 @@ static void destroy_coefficient(void *data) {
   coefficient *const self = data;
   expression_destroy(self->formula);
   attachment_release(self->source);
+  surface_clear(&self->grid);
   free(self->by_doping.entries);
 }
 
@@ -14,7 +17,7 @@ coefficient *coefficient_blank(coefficient_set *set, int index) {
   coefficient *const self = arena_allocate(set->memory, sizeof *self, destroy_coefficient);
   if (self) {
     self->scale = UNSCALED;
-    self->takes = key_at(index)->variables;
+    self->takes = physics_variables(set->input, index);
   }
   set->of_key[index] = self;
   return self;
@@ -31,6 +34,12 @@ static arkbolt_status read_table(const coefficient_set *set, int index, coeffici
   const snippet name = text_excerpt(value_file_name(slot->value));
   const table_request request = {name.text, strchr(entry->name, '.') + 1, entry->variables,
                                  set->host, .unit = entry->unit};
+  if (physics_variables(set->input, index) & USES_Y) {
+    TRY(surface_read(attachment_text(slot->attached), &request, &self->grid, error));
+    self->uses = USES_Y | (self->grid.axes[0].count > 1 ? USES_X : 0U);
+    if (self->grid.values)
+      return surface_cover(&self->grid, name.text, (double[]){set->x_max, set->depth}, error);
+  }
   self->source = attachment_share(slot->attached);
   TRY(attachment_table(self->source, &request, &self->rows, error));
   self->uses = self->rows->argument->variable;
@@ -46,12 +55,12 @@ static arkbolt_status read_formula(const coefficient_set *set, int index, coeffi
                                    arkbolt_error *error) {
   if (input_has_unit(set->input, index))
     return scope_quantity(set->names, index, &self->constant, error);
-  TRY(expression_create(input_value(set->input, index), key_at(index)->variables,
+  TRY(expression_create(input_value(set->input, index), physics_variables(set->input, index),
                         &set->names->constants, &self->formula, error));
   self->uses = expression_uses(self->formula);
   self->constant = expression_at(self->formula, &(arkbolt_point){0}, 0);
   if (self->uses == USES_T && !isfinite(self->constant))
-    return REFUSE(error, "", "%s is not finite at t = 0", key_at(index)->name);
+    return REFUSE(error, "", "%s is not finite at t = 0", set->input->assignments[index].key);
   if (self->uses)
     return ARKBOLT_OK;
   expression_destroy(self->formula);
@@ -79,6 +88,8 @@ static double value_with(const coefficient *self, const arkbolt_point *at, doubl
     return mobility_in_field(self->law, by_doping, at->field);
   if (self->formula)
     return expression_at(self->formula, at, by_doping);
+  if (self->grid.values)
+    return surface_at(&self->grid, at->x, at->y);
   if (!self->rows)
     return self->constant;
   return table_span_at(&self->span, self->uses == USES_X       ? at->x
@@ -100,6 +111,8 @@ double coefficient_at(const coefficient *self, const arkbolt_point *at) {
 static double cached_at(coefficient *self, const arkbolt_point *at) {
   if (!(self->uses & USES_DOPING))
     return value_with(self, at, 0);
+  if (self->doping->uses & USES_Y)
+    return coefficient_at(self, at);
   const cache_entry *const known = cache_find(&self->by_doping, at->x);
   return value_with(self, at,
                     known ? known->value
@@ -109,9 +122,13 @@ static double cached_at(coefficient *self, const arkbolt_point *at) {
 static double evaluate_scaled(const arkbolt_point *at, void *data) {
   coefficient *const self = data;
   const rescaling *const scale = &self->scale;
-  const arkbolt_point physical = {
-      at->x * scale->x,        at->v, at->w, at->t * scale->t, at->density * scale->density,
-      at->field * scale->field};
+  const arkbolt_point physical = {at->x * scale->x,
+                                  at->v,
+                                  at->w,
+                                  at->t * scale->t,
+                                  at->density * scale->density,
+                                  at->field * scale->field,
+                                  at->y * scale->x};
   const double value = cached_at(self, &physical);
   if (self->is_unsigned && value < 0)
     return NAN;
@@ -122,8 +139,8 @@ static double evaluate_scaled(const arkbolt_point *at, void *data) {
 
 /* The module has no bit for w, so a kernel ignores v only if it uses neither velocity. */
 static unsigned ignored_arguments(unsigned takes, unsigned uses) {
-  return (uses & USES_X ? 0U : ARKBOLT_ARG_X) | (uses & (USES_V | USES_W) ? 0U : ARKBOLT_ARG_V) |
-         (uses & USES_T ? 0U : ARKBOLT_ARG_T) |
+  return (takes & ~uses & USES_Y ? ARKBOLT_ARG_Y : 0U) | (uses & USES_X ? 0U : ARKBOLT_ARG_X) |
+         (uses & (USES_V | USES_W) ? 0U : ARKBOLT_ARG_V) | (uses & USES_T ? 0U : ARKBOLT_ARG_T) |
          (uses & (USES_RHO | USES_DENSITY) ? 0U : ARKBOLT_ARG_DENSITY) |
          (takes & ~uses & USES_FIELD ? ARKBOLT_ARG_FIELD : 0U);
 }
@@ -142,7 +159,7 @@ arkbolt_status coefficient_breakpoints(const coefficient_set *set, int index, un
                                        point_list *points, arkbolt_error *error) {
   const coefficient *const self = set->of_key[index];
   const double from = variable == USES_X ? set->x_min : 0;
-  const double to = variable == USES_X ? set->x_max : set->end;
+  const double to = variable == USES_X ? set->x_max : variable == USES_Y ? set->depth : set->end;
   if (!self || !(self->uses & variable))
     return ARKBOLT_OK;
   if (self->formula) {
@@ -151,8 +168,9 @@ arkbolt_status coefficient_breakpoints(const coefficient_set *set, int index, un
         switches_find(self->formula, variable, PLACE_SWITCH, from, to, points, error), error));
     return switches_find(self->formula, variable, PLACE_LAYER, from, to, points, error);
   }
-  for (size_t i = 0; i < self->span.count; i++) {
-    const double at = self->span.x[i] * self->span.unit;
+  const point_list *const lines = &self->grid.axes[variable == USES_Y];
+  for (size_t i = 0; i < self->span.count + lines->count; i++) {
+    const double at = lines->count ? lines->at[i] : self->span.x[i] * self->span.unit;
     if (at > from && at < to)
       TRY(point_list_add(points, at, error));
   }
@@ -168,7 +186,7 @@ static arkbolt_status list_breakpoints(coefficient_set *set, unsigned variable, 
   point_list *const points = arena_allocate(set->memory, sizeof *points, free_points);
   if (!points)
     return NO_MEMORY(error);
-  const int spacing = key_find("grid.spacing");
+  const int spacing = key_find(variable == USES_Y ? "grid.spacing_y" : "grid.spacing");
   for (int i = 0; i < KEY_COUNT; i++)
     if (i != spacing)
       TRY(coefficient_breakpoints(set, i, variable, points, error));
@@ -186,6 +204,8 @@ arkbolt_status coefficients_breakpoints(coefficient_set *set, const arkbolt_unit
                                         arkbolt_problem *problem, arkbolt_error *error) {
   TRY(list_breakpoints(set, USES_X, units->x.scale, &problem->breakpoints,
                        &problem->breakpoint_count, error));
+  TRY(list_breakpoints(set, USES_Y, units->x.scale, &problem->breakpoints_y,
+                       &problem->breakpoint_count_y, error));
   return list_breakpoints(set, USES_T, units->time.scale, &problem->time_breakpoints,
                           &problem->time_breakpoint_count, error);
 }

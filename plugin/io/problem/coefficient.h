@@ -5,7 +5,7 @@
 #include "io/problem/cache.h"
 #include "io/problem/input.h"
 #include "io/problem/materials.h"
-#include "io/text/switches.h"
+#include "io/text/surface.h"
 #include "io/text/table_span.h"
 
 /* How a function in the file's units becomes one in the model's. */
@@ -22,6 +22,7 @@ typedef struct coefficient {
   expression *formula;
   const table *rows;
   table_span span;
+  surface grid;       /* a table with y */
   attachment *source; /* of the rows */
   const mobility_law *law;
   double constant;
@@ -37,8 +38,8 @@ typedef struct coefficient_set {
   const arkbolt_input *input;
   scope *names;
   arena **memory;
-  warning_list *warnings;   /* or NULL */
-  double x_min, x_max, end; /* the domain and the run, in the file's units */
+  warning_list *warnings;          /* or NULL */
+  double x_min, x_max, depth, end; /* the domain and the run, in the file's units */
   crystal host;
   coefficient *of_key[KEY_COUNT]; /* NULL for a key that has none */
 } coefficient_set;
@@ -54,7 +55,7 @@ double coefficient_at(const coefficient *self, const arkbolt_point *at);
 
 arkbolt_function coefficient_function(coefficient *self);
 
-/* Adds a key's kinks, jumps and narrow layers in x or in t, in the file's units. */
+/* Adds a key's kinks, jumps and narrow layers in x, y or t, in the file's units. */
 arkbolt_status coefficient_breakpoints(const coefficient_set *set, int index, unsigned variable,
                                        point_list *points, arkbolt_error *error);
 

@@ -74,6 +74,10 @@ static const char *device_default(const arkbolt_input *input, const key *entry) 
     return material_at(word)->permittivity;
   if (strcmp(entry->name, "device.doping") == 0 && physics_is_uniform(input))
     return "0";
+  if (strcmp(entry->name, "grid.tolerance") == 0 && physics_is_plane(input))
+    return "1e-2";
+  if (strcmp(entry->name, "time.rtol") == 0 && physics_is_plane(input))
+    return "1e-3";
   return entry->in_device ? entry->in_device : entry->fallback;
 }
 
@@ -92,6 +96,8 @@ const char *input_value(const arkbolt_input *input, int index) {
   const assignment *const slot = &input->assignments[index];
   if (slot->value || index >= KEY_COUNT)
     return slot->value;
+  if (index >= NAMED_KEYS)
+    return physics_excludes(input, index) ? NULL : key_at(index)->fallback;
   const int is_device = input_is_device(input), poisson = input_has_poisson(input);
   if (key_has(index, is_device ? KEY_SCALED : KEY_DEVICE) || input_rival(input, index) >= 0 ||
       physics_excludes(input, index) || (key_has(index, KEY_POISSON) && !poisson) ||

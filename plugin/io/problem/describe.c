@@ -70,10 +70,17 @@ static snippet resolve(const arkbolt_input *input, int index, const arkbolt_api 
   return known ? text_number(value) : (snippet){""};
 }
 
-/* Constants are listed first, but stored last. */
+/* Constants are listed first and the contacts after the device, but both are stored last. */
 static int listed_index(const arkbolt_input *input, int position) {
   const int constants = input->count - KEY_COUNT;
-  return position < constants ? KEY_COUNT + position : position - constants;
+  const int device_end = key_find("model.epsilon"), contacts = KEY_COUNT - NAMED_KEYS;
+  if (position < constants)
+    return KEY_COUNT + position;
+  position -= constants;
+  if (position < device_end)
+    return position;
+  return position < device_end + contacts ? NAMED_KEYS + position - device_end
+                                          : position - contacts;
 }
 
 /* The same among the keys of the input's own kind; -1 past the last. */
@@ -193,7 +200,7 @@ static void write_problem(FILE *out, const arkbolt_input *input, const arkbolt_a
     if (!input_value(input, index))
       continue;
     const char *const name = input->assignments[index].key;
-    const size_t section = strcspn(name, ".");
+    const size_t section = (size_t)(strrchr(name, '.') - name);
     if (strncmp(name, previous, section + 1) != 0)
       fprintf(out, "%s[%.*s]\n", *previous ? "\n" : "", (int)section, name);
     previous = name;
@@ -203,7 +210,7 @@ static void write_problem(FILE *out, const arkbolt_input *input, const arkbolt_a
   }
   for (int i = 0; i < KEY_COUNT; i++)
     if (input_contents(input, i))
-      write_contents(out, key_at(i)->name, input_contents(input, i));
+      write_contents(out, input->assignments[i].key, input_contents(input, i));
 }
 
 static int count_lines(const char *text) {

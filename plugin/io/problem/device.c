@@ -1,6 +1,7 @@
 #include "io/problem/device.h"
 
 #include "io/problem/description.h"
+#include "io/problem/device_checks.h"
 #include "io/problem/physics.h"
 
 #include <math.h>
@@ -15,9 +16,9 @@
 #define MICRON 1e-6
 #define PICOSECOND 1e-12
 
-/* The doping is searched as finely as the module looks for layers. The module checks the rate
- * wherever it uses it, so a glance at the mobility is only for the sake of a better message. */
-enum { DOPING_INTERVALS = 10000, MOBILITY_INTERVALS = 100 };
+/* The module checks the rate wherever it uses it, so a glance at the mobility is only for the sake
+ * of a better message. */
+enum { MOBILITY_INTERVALS = 100 };
 
 /* Under phonons, the unit of time is the collision time of this mobility at a free electron's mass.
  */
@@ -27,67 +28,12 @@ enum { DOPING_INTERVALS = 10000, MOBILITY_INTERVALS = 100 };
 #define SMALLEST_SCALE 1e-100
 #define LARGEST_SCALE 1e100
 
-#define REFUSE_KEY(set, name, error, ...)                                                          \
-  REFUSE_VALUE((set)->input, key_find(name), error, __VA_ARGS__)
-
-/* Adds the place to a refusal. */
-static arkbolt_status refused_at(double x, arkbolt_status status, arkbolt_error *error) {
-  if (error)
-    error->place[0] = x;
-  return status;
-}
-
-static double at_x(const coefficient *function, double x) {
-  return coefficient_at(function, &(arkbolt_point){.x = x});
-}
-
 static arkbolt_status create(coefficient_set *set, const char *name, coefficient **made,
                              arkbolt_error *error) {
   const int index = key_find(name);
   const arkbolt_status status = coefficient_create(set, index, error);
   *made = set->of_key[index];
   return scope_locate_key(set->names, index, status, error);
-}
-
-static arkbolt_status check_doping_at(const coefficient_set *set, device *self, double x,
-                                      double value, arkbolt_error *error) {
-  if (!isfinite(value))
-    return refused_at(x, REFUSE_KEY(set, "device.doping", error, "is not finite at x = %.6g um", x),
-                      error);
-  if (value < 0)
-    return refused_at(
-        x,
-        REFUSE_KEY(set, "device.doping", error, "is %.6g at x = %.6g um: " NO_ACCEPTORS, value, x),
-        error);
-  self->most_doping = fmax(self->most_doping, value);
-  if (value < self->least_doping)
-    self->least_doping = value, self->lightest_x = x;
-  return ARKBOLT_OK;
-}
-
-/* A table is checked at its rows, and an expression at even steps and between its breakpoints. */
-static arkbolt_status check_doping(const coefficient_set *set, device *self, arkbolt_error *error) {
-  const coefficient *const doping = self->doping;
-  const double length = self->keys.length;
-  const size_t count = doping->rows ? doping->span.count : doping->uses ? DOPING_INTERVALS + 1 : 1;
-  for (size_t i = 0; i < count; i++) {
-    const double place = doping->rows ? doping->span.x[i] : length * (double)i / DOPING_INTERVALS;
-    const double x = fmin(fmax(place, 0), length);
-    TRY(check_doping_at(set, self, x,
-                        doping->rows && x == place ? doping->span.values[i] : at_x(doping, x),
-                        error));
-  }
-  point_list edges = {0};
-  arkbolt_status status =
-      doping->rows ? ARKBOLT_OK
-                   : coefficient_breakpoints(set, key_find("device.doping"), USES_X, &edges, error);
-  point_list_sort(&edges);
-  for (size_t i = 1; status == ARKBOLT_OK && i < edges.count; i++) {
-    const double x = (edges.at[i - 1] + edges.at[i]) / 2;
-    status = check_doping_at(set, self, x, at_x(doping, x), error);
-  }
-  free(edges.at);
-  return status;
 }
 
 static arkbolt_status create_law(coefficient_set *set, device *self, arkbolt_error *error) {
@@ -138,6 +84,17 @@ static int is_ohmic(const coefficient_set *set, int side) {
   return !input_value(set->input, key_find(barrier_key(side)));
 }
 
+arkbolt_status device_emission(const coefficient_set *set, const device *made, int index,
+                               double barrier, double *density, arkbolt_error *error) {
+  const double height = barrier * CHARGE / (BOLTZMANN * made->keys.temperature);
+  *density = made->keys.states * exp(-height);
+  if (!(*density > SMALLEST_SCALE && *density < LARGEST_SCALE))
+    return REFUSE_VALUE(set->input, index, error,
+                        "the barrier is %.3g kT, beyond what can be computed; is it in eV?",
+                        height);
+  return ARKBOLT_OK;
+}
+
 /* An ohmic contact emits its doping, and a Schottky contact states * exp(-barrier/kT). */
 static arkbolt_status find_contact(const coefficient_set *set, device *self, int side,
                                    arkbolt_error *error) {
@@ -151,12 +108,8 @@ static arkbolt_status find_contact(const coefficient_set *set, device *self, int
                             "that end, or give %s",
                             side ? "right" : "left", barrier);
   }
-  const double height = self->keys.barriers[side] * CHARGE / (BOLTZMANN * self->keys.temperature);
-  self->contacts[side] = self->keys.states * exp(-height);
-  if (!(self->contacts[side] > SMALLEST_SCALE && self->contacts[side] < LARGEST_SCALE))
-    return REFUSE_KEY(set, barrier, error,
-                      "the barrier is %.3g kT, beyond what can be computed; is it in eV?", height);
-  return ARKBOLT_OK;
+  return device_emission(set, self, key_find(barrier), self->keys.barriers[side],
+                         &self->contacts[side], error);
 }
 
 arkbolt_units scaled_units(void) {
@@ -207,6 +160,10 @@ static void find_scales(device *self) {
       .energy = {volt / 2, "eV"},
       .energy_distribution = {density / (volt / 2), "cm-3 eV-1"},
       .terminal_current = {CHARGE * flux * self->keys.area * (MICRON / CM) * (MICRON / CM), "A"}};
+  if (self->keys.depth > 0) { /* both are per unit of width */
+    self->units.current = (arkbolt_unit){CHARGE * flux * length / (CM * CM), "A m-1"};
+    self->units.mass = (arkbolt_unit){density * length * length / (CM * CM), "cm-1"};
+  }
 }
 
 static arkbolt_status check_scales(const coefficient_set *set, const device *self,
@@ -262,7 +219,7 @@ arkbolt_status device_create(coefficient_set *set, const device_keys *keys, devi
                              arkbolt_error *error) {
   *made = (device){.keys = *keys, .least_doping = INFINITY};
   TRY(create(set, "device.doping", &made->doping, error));
-  TRY(check_doping(set, made, error));
+  TRY(device_check_doping(set, made, error));
   if (physics_scattering(set->input) == ARKBOLT_SCATTERING_PHONONS) {
     TRY(description_create(set, &made->material, error));
     made->keys.mass = made->material->valleys[0].mass;
@@ -274,12 +231,17 @@ arkbolt_status device_create(coefficient_set *set, const device_keys *keys, devi
     made->keys.states = keys->material == CUSTOM
                             ? description_states(made->material, keys->temperature)
                             : material_states(material_at(keys->material), keys->temperature);
-  TRY((physics_is_uniform(set->input) ? create_uniform : create_ends)(set, made, error));
+  if (physics_is_plane(set->input))
+    return ARKBOLT_OK;
+  return (physics_is_uniform(set->input) ? create_uniform : create_ends)(set, made, error);
+}
+
+arkbolt_status device_find_scales(const coefficient_set *set, device *made, arkbolt_error *error) {
   find_scales(made);
   return check_scales(set, made, error);
 }
 
-static arkbolt_function scaled(coefficient *function, const arkbolt_units *units, double factor) {
+arkbolt_function device_scaled(coefficient *function, const arkbolt_units *units, double factor) {
   function->scale.x = units->x.scale;
   function->scale.t = units->time.scale;
   function->scale.density = units->density.scale;
@@ -290,7 +252,7 @@ static arkbolt_function scaled(coefficient *function, const arkbolt_units *units
 
 static void scale_uniform(const device *made, arkbolt_problem *problem) {
   problem->uniform = 1;
-  problem->uniform_field = scaled(made->field, &made->units, 1 / made->units.field.scale);
+  problem->uniform_field = device_scaled(made->field, &made->units, 1 / made->units.field.scale);
   problem->left = problem->right = ARKBOLT_BOUNDARY_PERIODIC;
   problem->initial = (arkbolt_function){.constant = 1};
   problem->cells = 1;
@@ -308,12 +270,12 @@ static void scale_drive(const device *made, arkbolt_problem *problem) {
       made->keys.resistance * units->terminal_current.scale / units->potential.scale;
   problem->is_driven = made->current != NULL;
   if (made->current) {
-    problem->current = scaled(made->current, units, 1 / units->terminal_current.scale);
+    problem->current = device_scaled(made->current, units, 1 / units->terminal_current.scale);
     problem->bias = (arkbolt_function){.constant = built_in_potential(made)};
     return;
   }
   made->voltage->scale.offset = built_in_potential(made);
-  problem->bias = scaled(made->voltage, units, 1 / units->potential.scale);
+  problem->bias = device_scaled(made->voltage, units, 1 / units->potential.scale);
 }
 
 static void scale_ends(const coefficient_set *set, const device *made, arkbolt_problem *problem) {
@@ -322,16 +284,14 @@ static void scale_ends(const coefficient_set *set, const device *made, arkbolt_p
   problem->gamma = made->gamma;
   problem->initial = problem->doping;
   scale_drive(made, problem);
-  problem->source = scaled(made->generation, units, units->time.scale * PICOSECOND / density);
+  problem->source =
+      device_scaled(made->generation, units, units->time.scale * PICOSECOND / density);
   problem->left = problem->right = ARKBOLT_BOUNDARY_INFLOW;
   problem->left_inflow = (arkbolt_function){.constant = made->contacts[0] / density};
   problem->right_inflow = (arkbolt_function){.constant = made->contacts[1] / density};
   for (int side = 0; side < 2; side++)
     problem->contacts[side] =
         is_ohmic(set, side) ? (arkbolt_contact)made->keys.contacts : ARKBOLT_CONTACT_RESERVOIR;
-  coefficient *const spacing = set->of_key[key_find("grid.spacing")];
-  if (spacing)
-    problem->spacing = scaled(spacing, units, 1);
 }
 
 void device_scale(const coefficient_set *set, const device *made, key_values *values) {
@@ -347,15 +307,18 @@ void device_scale(const coefficient_set *set, const device *made, key_values *va
   problem->collision_time = made->collision_time;
   problem->density_unit = units->density.scale;
   made->doping->is_unsigned = 1;
-  problem->doping = scaled(made->doping, units, 1 / units->density.scale);
+  problem->doping = device_scaled(made->doping, units, 1 / units->density.scale);
   if (made->mobility) {
     made->mobility->scale.is_reciprocal = 1;
     problem->heating_field = made->mobility->law != NULL;
-    problem->rate = scaled(made->mobility, units, made->unit_mobility);
+    problem->rate = device_scaled(made->mobility, units, made->unit_mobility);
   }
+  coefficient *const spacing = set->of_key[key_find("grid.spacing")];
+  if (spacing)
+    problem->spacing = device_scaled(spacing, units, 1);
   if (made->field)
     scale_uniform(made, problem);
-  else
+  else if (made->voltage)
     scale_ends(set, made, problem);
   if (isinf(values->settings.end)) /* the search for the steady state starts from the doping */
     problem->start = ARKBOLT_START_INITIAL;
@@ -377,6 +340,8 @@ void device_remarks(const device *made, remark remarks[REMARK_COUNT]) {
   remarks[0].key = "device.doping";
   snprintf(remarks[0].text, size, "the shortest Debye length is %.4g nm (gamma = %.8g)",
            sqrt(made->gamma / 2) * nanometres, made->gamma);
+  if (!made->voltage)
+    return;
   remarks[2].key = "device.voltage";
   snprintf(remarks[2].text, size, "the built-in potential of %.4g V is added to it",
            built_in_potential(made) * made->units.potential.scale);

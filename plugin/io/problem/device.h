@@ -13,20 +13,31 @@ typedef struct device {
   device_keys keys;                 /* with the states resolved */
   const arkbolt_material *material; /* NULL under relaxation */
   coefficient *doping;
-  coefficient *mobility;                       /* NULL under phonons */
-  coefficient *voltage, *current, *generation; /* NULL in a uniform material */
-  coefficient *field;                          /* NULL in any other */
+  coefficient *mobility; /* NULL under phonons */
+  coefficient *voltage, *current,
+      *generation;    /* NULL in a uniform material, and in two dimensions */
+  coefficient *field; /* NULL in any other */
   double most_doping, least_doping, lightest_x;
-  double contacts[2];    /* the densities that they emit */
+  double contacts[2];                      /* the densities that they emit */
+  double emitted[ARKBOLT_MOST_ELECTRODES]; /* the same in two dimensions, by their barriers */
   double unit_mobility;  /* at the least doping and in no field, where the collision rate is 1 */
   double collision_time; /* s: that of this mobility */
   double epsilon, gamma;
   arkbolt_units units;
 } device;
 
-/* Checks the section, whose numbers are in `keys`, and finds its scales. */
+/* Checks the section, whose numbers are in `keys`. */
 arkbolt_status device_create(coefficient_set *set, const device_keys *keys, device *made,
                              arkbolt_error *error);
+
+arkbolt_status device_find_scales(const coefficient_set *set, device *made, arkbolt_error *error);
+
+/* states * exp(-barrier/kT), for the barrier that a key gives. */
+arkbolt_status device_emission(const coefficient_set *set, const device *made, int index,
+                               double barrier, double *density, arkbolt_error *error);
+
+/* A function as the model calls it, times a factor. */
+arkbolt_function device_scaled(coefficient *function, const arkbolt_units *units, double factor);
 
 /* Fills the model's part of the problem, and scales the times of the settings. */
 void device_scale(const coefficient_set *set, const device *made, key_values *values);

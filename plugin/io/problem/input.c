@@ -78,10 +78,69 @@ int input_find(const arkbolt_input *input, const char *name) {
   return -1;
 }
 
+snippet input_contact_name(const arkbolt_input *input, int contact) {
+  const char *const key_name = input->assignments[contact_key_index(contact, CONTACT_SIDE)].key;
+  snippet name = text_excerpt(key_name + strlen(CONTACT_PREFIX));
+  *strchr(name.text, '.') = '\0';
+  return name;
+}
+
+/* Splits what follows CONTACT_PREFIX. */
+static arkbolt_status read_contact_key(const char *typed, snippet *name, contact_key *which,
+                                       arkbolt_error *error) {
+  *name = text_excerpt(typed);
+  text_lower(name->text);
+  size_t length = 0;
+  while (is_name_part(name->text[length]))
+    length++;
+  if (!is_name_start(*name->text) || name->text[length] != '.' ||
+      length >= ARKBOLT_ELECTRODE_NAME_BYTES)
+    return REFUSE(error, "",
+                  "a contact is a section [contact.NAME], whose name is a letter, then letters, "
+                  "digits or _, up to %d in all",
+                  ARKBOLT_ELECTRODE_NAME_BYTES - 1);
+  char known[256] = "";
+  for (*which = 0; *which < CONTACT_KEYS; ++*which) {
+    const char *const last = strrchr(key_at(contact_key_index(0, *which))->name, '.');
+    text_append(known, sizeof known, "%s%s", *which ? ", " : "", last + 1);
+    if (strcmp(name->text + length, last) == 0) {
+      name->text[length] = '\0';
+      return ARKBOLT_OK;
+    }
+  }
+  return REFUSE(error, "", "unknown key; a contact has %s", known);
+}
+
+static arkbolt_status add_contact(arkbolt_input *input, const char *typed, int *index,
+                                  arkbolt_error *error) {
+  snippet name;
+  contact_key which = CONTACT_SIDE;
+  TRY(read_contact_key(typed, &name, &which, error));
+  int contact = 0;
+  while (contact < ARKBOLT_MOST_ELECTRODES &&
+         strcmp(input_contact_name(input, contact).text, "NAME") != 0)
+    contact++;
+  if (contact == ARKBOLT_MOST_ELECTRODES)
+    return REFUSE(error, "", "there are more contacts than the limit of %d",
+                  ARKBOLT_MOST_ELECTRODES);
+  for (int i = contact_key_index(contact, 0); i < contact_key_index(contact + 1, 0); i++)
+    snprintf(input->assignments[i].key, sizeof input->assignments[i].key,
+             CONTACT_PREFIX "%.23s%.20s", name.text, strrchr(key_at(i)->name, '.'));
+  *index = contact_key_index(contact, which);
+  return ARKBOLT_OK;
+}
+
 arkbolt_status input_refuse_unknown(const arkbolt_input *input, const char *name,
                                     arkbolt_error *error) {
   snippet typed = text_excerpt(name);
   text_lower(typed.text);
+  if (text_after(name, CONTACT_PREFIX)) {
+    snippet contact;
+    TRY(read_contact_key(text_after(name, CONTACT_PREFIX), &contact, &(contact_key){0}, error));
+    return REFUSE(error, typed.text, "unknown key: the problem has no contact %s", contact.text);
+  }
+  if (text_after(name, "contact ") || text_after(name, "contacts."))
+    return REFUSE(error, typed.text, "unknown key; a contact is a section [contact.NAME]");
   const char *const dot = strrchr(typed.text, '.');
   if (dopant_named(dot ? dot + 1 : typed.text, CRYSTAL_NONE, -1, 0) &&
       !text_after(name, CONSTANT_PREFIX))
@@ -118,6 +177,8 @@ arkbolt_status input_find_or_add(arkbolt_input *input, const char *name, int *in
   *index = input_find(input, name);
   if (*index >= 0)
     return ARKBOLT_OK;
+  if (text_after(name, CONTACT_PREFIX))
+    return add_contact(input, text_after(name, CONTACT_PREFIX), index, error);
   if (!text_after(name, CONSTANT_PREFIX))
     return input_refuse_unknown(input, name, error);
   snippet lower = text_excerpt(name);

@@ -9,6 +9,7 @@
 
 #include <arkbolt/io.h>
 
+#define CONTACT_PREFIX "contact."
 #define CONSTANT_PREFIX "constants."
 
 enum { MAX_CONSTANTS = 256, MAX_ASSIGNMENTS = KEY_COUNT + MAX_CONSTANTS, MAX_WARNINGS = 8 };
@@ -64,6 +65,9 @@ arkbolt_status input_require(const arkbolt_input *input, const char *name, int *
                              arkbolt_error *error);
 arkbolt_status input_find_or_add(arkbolt_input *input, const char *name, int *index,
                                  arkbolt_error *error);
+
+/* That of one of the table's contacts; "NAME" while it has none. */
+snippet input_contact_name(const arkbolt_input *input, int contact);
 
 /* Stores a value, which it may change in place. An empty one unsets the key. */
 arkbolt_status input_assign(arkbolt_input *input, int index, char *value, const char *origin,

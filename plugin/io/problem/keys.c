@@ -9,6 +9,7 @@
 #define SWITCH_WORDS WORDS("no", "yes", "false", "true", "off", "on", "0", "1")
 #define OPTIONAL (KEY_POSITIVE | KEY_AUTO)
 #define ORDINATES (KEY_DEVICE | KEY_ORDINATES | OPTIONAL | KEY_PINNED)
+#define PLANE (KEY_DEVICE | KEY_PLANE)
 
 _Static_assert(sizeof(arkbolt_rule) == sizeof(int), "enums are stored as ints");
 
@@ -27,17 +28,30 @@ _Static_assert(sizeof(arkbolt_rule) == sizeof(int), "enums are stored as ints");
     {MATERIAL("phonon" #n ".coupling", KEY_REAL, KEY_POSITIVE, phonons[(n) - 1].coupling), .unit = "eV cm-1"}, \
     {MATERIAL("phonon" #n ".from", KEY_INT, KEY_POSITIVE, phonons[(n) - 1].from), .limit = ARKBOLT_VALLEYS}, \
     {MATERIAL("phonon" #n ".to", KEY_INT, KEY_POSITIVE, phonons[(n) - 1].to), .limit = ARKBOLT_VALLEYS}
+#define CONTACT(k) \
+    {"contact.NAME.side", NULL, KEY_CHOICE, PLANE, .offset = DEVICE(electrodes[k].side), \
+     .words = WORDS("left", "right", "top", "bottom")}, \
+    {"contact.NAME.from", "0", KEY_REAL, PLANE, .offset = DEVICE(electrodes[k].from), .unit = LENGTH_UNIT}, \
+    {"contact.NAME.to", NULL, KEY_REAL, PLANE, .offset = DEVICE(electrodes[k].to), .unit = LENGTH_UNIT}, \
+    {"contact.NAME.voltage", "0", KEY_FUNCTION, PLANE, .variables = USES_T, .unit = "V"}, \
+    {"contact.NAME.barrier", NULL, KEY_REAL, PLANE, .offset = DEVICE(electrodes[k].barrier), .unit = "eV"}, \
+    {"contact.NAME.oxide", NULL, KEY_REAL, PLANE | KEY_POSITIVE, .offset = DEVICE(electrodes[k].oxide), \
+     .unit = LENGTH_UNIT}, \
+    {"contact.NAME.oxide_permittivity", "3.9", KEY_REAL, PLANE | KEY_POSITIVE, \
+     .offset = DEVICE(electrodes[k].permittivity)}
 
 static const key keys[] = {
     {"device.length", NULL, KEY_REAL, KEY_DEVICE | KEY_EXTENT | KEY_REQUIRED | KEY_POSITIVE,
      .offset = DEVICE(length), .unit = LENGTH_UNIT},
-    {"device.doping", NULL, KEY_FUNCTION, KEY_DEVICE | KEY_REQUIRED, .variables = USES_X,
+    {"device.depth", NULL, KEY_REAL, PLANE | KEY_EXTENT | KEY_POSITIVE, .offset = DEVICE(depth),
+     .unit = LENGTH_UNIT},
+    {"device.doping", NULL, KEY_FUNCTION, KEY_DEVICE | KEY_REQUIRED, .variables = USES_X | USES_Y,
      .unit = DENSITY_UNIT},
-    {"device.voltage", "0", KEY_FUNCTION, KEY_DEVICE | KEY_EXTENT, .variables = USES_T, .unit = "V"},
-    {"device.current", NULL, KEY_FUNCTION, KEY_DEVICE | KEY_EXTENT, .variables = USES_T, .unit = "A"},
-    {"device.resistance", NULL, KEY_REAL, KEY_DEVICE | KEY_EXTENT, .offset = DEVICE(resistance),
+    {"device.voltage", "0", KEY_FUNCTION, KEY_LINE | KEY_DEVICE | KEY_EXTENT, .variables = USES_T, .unit = "V"},
+    {"device.current", NULL, KEY_FUNCTION, KEY_LINE | KEY_DEVICE | KEY_EXTENT, .variables = USES_T, .unit = "A"},
+    {"device.resistance", NULL, KEY_REAL, KEY_LINE | KEY_DEVICE | KEY_EXTENT, .offset = DEVICE(resistance),
      .unit = "ohm"},
-    {"device.area", NULL, KEY_REAL, KEY_DEVICE | KEY_EXTENT | KEY_POSITIVE, .offset = DEVICE(area),
+    {"device.area", NULL, KEY_REAL, KEY_LINE | KEY_DEVICE | KEY_EXTENT | KEY_POSITIVE, .offset = DEVICE(area),
      .unit = "um2"},
     {"device.field", NULL, KEY_FUNCTION, KEY_DEVICE, .variables = USES_T, .unit = "V cm-1"},
     {"device.material", "silicon", KEY_CHOICE, KEY_DEVICE, .offset = DEVICE(material),
@@ -55,16 +69,16 @@ static const key keys[] = {
     {"device.states", "auto", KEY_REAL, KEY_DEVICE | KEY_EXTENT | OPTIONAL, .offset = DEVICE(states),
      .unit = DENSITY_UNIT},
     {"device.mobility", "auto", KEY_FUNCTION, KEY_DEVICE | KEY_RELAXATION,
-     .variables = USES_X | USES_DOPING | USES_FIELD, .unit = "cm2 V-1 s-1"},
+     .variables = USES_X | USES_Y | USES_DOPING | USES_FIELD, .unit = "cm2 V-1 s-1"},
     {"device.temperature", "300", KEY_REAL, KEY_DEVICE | KEY_POSITIVE,
      .offset = DEVICE(temperature), .unit = "K"},
     {"device.contacts", "neutral", KEY_CHOICE, KEY_DEVICE | KEY_EXTENT, .offset = DEVICE(contacts),
      .words = WORDS("reservoir", "neutral")},
-    {"device.left_barrier", NULL, KEY_REAL, KEY_DEVICE | KEY_EXTENT, .offset = DEVICE(barriers[0]),
+    {"device.left_barrier", NULL, KEY_REAL, KEY_LINE | KEY_DEVICE | KEY_EXTENT, .offset = DEVICE(barriers[0]),
      .unit = "eV"},
-    {"device.right_barrier", NULL, KEY_REAL, KEY_DEVICE | KEY_EXTENT, .offset = DEVICE(barriers[1]),
+    {"device.right_barrier", NULL, KEY_REAL, KEY_LINE | KEY_DEVICE | KEY_EXTENT, .offset = DEVICE(barriers[1]),
      .unit = "eV"},
-    {"device.generation", "0", KEY_FUNCTION, KEY_DEVICE | KEY_EXTENT,
+    {"device.generation", "0", KEY_FUNCTION, KEY_LINE | KEY_DEVICE | KEY_EXTENT,
      .variables = USES_X | USES_T | USES_DENSITY, .unit = "cm-3 s-1"},
     {"device.start", "steady", KEY_CHOICE, KEY_DEVICE | KEY_HARMLESS, .offset = PROBLEM(start),
      .words = WORDS("doping", "steady", "equilibrium")},
@@ -107,6 +121,9 @@ static const key keys[] = {
      .in_device = "auto"},
     {"grid.spacing", "1", KEY_FUNCTION, KEY_EXTENT, .offset = PROBLEM(spacing), .words = WORDS("", "auto"),
      .word_offset = PROBLEM(graded), .variables = USES_X, .in_device = "auto"},
+    {"grid.cells_y", "auto", KEY_INT, PLANE | OPTIONAL | KEY_PINNED, .offset = PROBLEM(cells_y), .limit = 1e5},
+    {"grid.spacing_y", "auto", KEY_FUNCTION, KEY_PLANE, .offset = PROBLEM(spacing_y), .words = WORDS("", "auto"),
+     .word_offset = PROBLEM(graded_y), .variables = USES_Y},
     {"grid.momentum", "auto", KEY_CHOICE, KEY_DEVICE | KEY_PINNED, .offset = PROBLEM(momentum),
      .words = WORDS("auto", "velocity", "ordinates")},
     {"grid.velocities", "16", KEY_INT, KEY_VELOCITIES | OPTIONAL | KEY_PINNED, .offset = PROBLEM(velocities),
@@ -114,7 +131,7 @@ static const key keys[] = {
     {"grid.rule", "half-range", KEY_CHOICE, KEY_VELOCITIES | KEY_PINNED, .offset = PROBLEM(rule),
      .words = WORDS("half-range", "hermite", "piecewise", "auto"), .in_device = "auto"},
     {"grid.v_max", "auto", KEY_REAL, KEY_VELOCITIES | OPTIONAL | KEY_PINNED, .offset = PROBLEM(v_max)},
-    {"grid.directions", "auto", KEY_INT, ORDINATES, .offset = PROBLEM(directions), .limit = 32},
+    {"grid.directions", "auto", KEY_INT, ORDINATES, .offset = PROBLEM(directions), .limit = 64},
     {"grid.energy_level", "auto", KEY_INT, ORDINATES, .offset = PROBLEM(energy_level), .limit = 6},
     {"grid.energy_max", "auto", KEY_REAL, ORDINATES, .offset = PROBLEM(energy_max)},
     {"grid.tolerance", "1e-2", KEY_REAL, KEY_POSITIVE | KEY_OFF | KEY_HARMLESS,
@@ -169,6 +186,8 @@ static const key keys[] = {
     {MATERIAL("material.measured_at", KEY_REAL, KEY_POSITIVE, coldest), .unit = "K"},
     VALLEY(1), VALLEY(2), VALLEY(3),
     PHONON(1), PHONON(2), PHONON(3), PHONON(4), PHONON(5), PHONON(6),
+
+    CONTACT(0), CONTACT(1), CONTACT(2), CONTACT(3), CONTACT(4), CONTACT(5), CONTACT(6), CONTACT(7),
 };
 // clang-format on
 
@@ -187,7 +206,7 @@ int key_is_time(int index) {
 }
 
 int key_find(const char *name) {
-  for (int i = 0; i < KEY_COUNT; i++)
+  for (int i = 0; i < NAMED_KEYS; i++)
     if (strcmp(name, keys[i].name) == 0)
       return i;
   return -1;
@@ -238,7 +257,7 @@ const char *key_nearest(const char *name, int in_device) {
     return key_by_symbol(typed, in_device);
   const char *best = NULL;
   int best_cost = INT_MAX;
-  for (int i = 0; i < KEY_COUNT; i++) {
+  for (int i = 0; i < NAMED_KEYS; i++) {
     if (key_has(i, in_device ? KEY_SCALED : KEY_DEVICE) &&
         strcmp(typed, last_part(keys[i].name)) != 0)
       continue;

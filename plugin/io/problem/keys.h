@@ -7,10 +7,29 @@
 
 #include <arkbolt/settings.h>
 
+/* The keys of a [contact.NAME], and their numbers. */
+typedef enum contact_key {
+  CONTACT_SIDE,
+  CONTACT_FROM,
+  CONTACT_TO,
+  CONTACT_VOLTAGE,
+  CONTACT_BARRIER,
+  CONTACT_OXIDE,
+  CONTACT_PERMITTIVITY,
+  CONTACT_KEYS
+} contact_key;
+
+typedef struct contact_keys {
+  int side;
+  double from, to, barrier, oxide, permittivity;
+} contact_keys;
+
 /* The numbers of a [device] section, in the units of their keys. */
 typedef struct device_keys {
   double length, mass, permittivity, states, temperature, barriers[2], resistance, area;
   int material, contacts;
+  double depth;
+  contact_keys electrodes[ARKBOLT_MOST_ELECTRODES];
 } device_keys;
 
 /* What the keys fill. */
@@ -53,6 +72,8 @@ enum {
   KEY_ORDINATES = 32768,
   KEY_EXTENT = 65536,     /* where the material is not uniform */
   KEY_MATERIAL = 1 << 20, /* where the input describes or amends one */
+  KEY_LINE = 1 << 24,     /* in one dimension */
+  KEY_PLANE = 1 << 25,
 };
 
 typedef struct key {
@@ -70,7 +91,16 @@ typedef struct key {
 } key;
 
 enum { MATERIAL_KEYS = 7 + 6 * ARKBOLT_VALLEYS + 4 * ARKBOLT_PHONONS };
-enum { KEY_COUNT = 71 + MATERIAL_KEYS };
+
+/* The contacts' keys come last. */
+enum {
+  NAMED_KEYS = 74 + MATERIAL_KEYS,
+  KEY_COUNT = NAMED_KEYS + ARKBOLT_MOST_ELECTRODES * CONTACT_KEYS
+};
+
+static inline int contact_key_index(int contact, contact_key which) {
+  return NAMED_KEYS + contact * CONTACT_KEYS + (int)which;
+}
 
 const key *key_at(int index);
 

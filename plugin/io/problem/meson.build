@@ -7,6 +7,8 @@ io_sources += files(
   'describe.c',
   'description.c',
   'device.c',
+  'device_checks.c',
+  'electrodes.c',
   'input.c',
   'input_files.c',
   'input_model.c',

@@ -63,17 +63,43 @@ int physics_is_uniform(const arkbolt_input *input) {
   return input->assignments[key_find("device.field")].value != NULL;
 }
 
+int physics_is_plane(const arkbolt_input *input) {
+  return input->assignments[key_find("device.depth")].value != NULL;
+}
+
+int physics_has_contact(const arkbolt_input *input, int contact) {
+  for (contact_key which = 0; which < CONTACT_KEYS; which++)
+    if (input->assignments[contact_key_index(contact, which)].value)
+      return 1;
+  return 0;
+}
+
+unsigned physics_variables(const arkbolt_input *input, int index) {
+  return key_at(index)->variables & (physics_is_plane(input) ? ~0U : ~(unsigned)USES_Y);
+}
+
+static int excludes_from_contact(const arkbolt_input *input, int index) {
+  const int contact = (index - NAMED_KEYS) / CONTACT_KEYS;
+  if (index == contact_key_index(contact, CONTACT_PERMITTIVITY))
+    return !input->assignments[contact_key_index(contact, CONTACT_OXIDE)].value;
+  return !physics_has_contact(input, contact);
+}
+
 arkbolt_momentum physics_momentum(const arkbolt_input *input) {
   const int word = physics_word(input, "grid.momentum");
   if (word >= 0)
     return (arkbolt_momentum)word;
   return physics_scattering(input) == ARKBOLT_SCATTERING_PHONONS || physics_is_uniform(input) ||
-                 physics_first_named(input, KEY_ORDINATES) >= 0
+                 physics_is_plane(input) || physics_first_named(input, KEY_ORDINATES) >= 0
              ? ARKBOLT_MOMENTUM_ORDINATES
              : ARKBOLT_MOMENTUM_VELOCITY;
 }
 
 int physics_excludes(const arkbolt_input *input, int index) {
+  if (index >= NAMED_KEYS)
+    return index < KEY_COUNT && excludes_from_contact(input, index);
+  if (key_has(index, KEY_LINE | KEY_PLANE) && key_has(index, KEY_PLANE) != physics_is_plane(input))
+    return 1;
   if (key_has(index, KEY_MATERIAL) && !input->assignments[index].value)
     return 1;
   if (key_has(index, KEY_RELAXATION | KEY_PHONONS))

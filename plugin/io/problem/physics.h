@@ -29,4 +29,11 @@ int physics_word(const arkbolt_input *input, const char *name);
 /* The first key with one of the flags that is given, and not as `auto`; or -1. */
 int physics_first_named(const arkbolt_input *input, unsigned flags);
 
+/* Whether it has a second dimension, and one of the table's contacts. */
+int physics_is_plane(const arkbolt_input *input);
+int physics_has_contact(const arkbolt_input *input, int contact);
+
+/* The USES_ bits that a key may use there. */
+unsigned physics_variables(const arkbolt_input *input, int index);
+
 #endif

@@ -168,10 +168,36 @@ static void warn_of_short_mobility(const coefficient_set *set, const device *mad
                             : "the device goes further, so add rows");
 }
 
+/* As for the device's own keys. Returns its largest voltage. */
+static double warn_of_electrode(const coefficient_set *set, const device_keys *keys, int k) {
+  const contact_keys *const own = &keys->electrodes[k];
+  const double voltage = most_of(set, set->of_key[contact_key_index(k, CONTACT_VOLTAGE)]);
+  const struct {
+    contact_key key;
+    int is_unusual;
+    const char *other;
+  } values[] = {
+      {CONTACT_VOLTAGE, voltage > fmax(100 * fmax(keys->length, own->oxide * 10), 10), "mV"},
+      {CONTACT_BARRIER, own->barrier > 4 || own->barrier < -1, "meV"},
+      {CONTACT_OXIDE, own->oxide > fmax(0.5, keys->depth), "nm"},
+      {CONTACT_OXIDE, own->oxide > 0 && own->oxide < 1e-4, "m or cm"},
+      {CONTACT_PERMITTIVITY, own->oxide > 0 && own->permittivity < 1, "F/m"}};
+  for (int i = 0; i < COUNT(values); i++)
+    if (values[i].is_unusual && !input_has_unit(set->input, contact_key_index(k, values[i].key)))
+      add_warning(
+          set, "suspect-unit", contact_key_index(k, values[i].key),
+          "this is unusual for a real device; is it in %s? A plain number may carry its unit",
+          values[i].other);
+  return voltage;
+}
+
 void warn_of_units(const coefficient_set *set, const device *made) {
   const device_keys *const keys = &made->keys;
   const coefficient *const source = made->field ? made->field : made->voltage;
-  const double drive = source && keys->resistance == 0 ? most_of(set, source) : 0;
+  double drive = source && keys->resistance == 0 ? most_of(set, source) : 0;
+  for (int k = 0; k < ARKBOLT_MOST_ELECTRODES; k++)
+    if (set->of_key[contact_key_index(k, CONTACT_VOLTAGE)])
+      drive = fmax(drive, warn_of_electrode(set, keys, k));
   warn_of_short_mobility(set, made, made->field ? drive : 1e4 * drive / made->keys.length);
   /* Each range holds all real devices, and leaves out the same number in the unit that is named. */
   const struct {
@@ -179,6 +205,7 @@ void warn_of_units(const coefficient_set *set, const device *made) {
     double value, least, most;
     const char *if_small, *if_large;
   } ranges[] = {{"device.length", keys->length, 1e-3, 1e5, "m or cm", "nm"},
+                {"device.depth", keys->depth, 1e-3, fmax(10, 50 * keys->length), "m or cm", "nm"},
                 {"device.doping", made->most_doping > 0 ? made->most_doping : NAN, 1e8, 2e21,
                  "scaled units", "m-3"},
                 {"device.mass", keys->mass, 1e-20, 100, "kg", "another unit"},

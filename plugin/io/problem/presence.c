@@ -1,4 +1,5 @@
 /* Which keys an input must have, and which cannot stand together. */
+#include "io/problem/electrodes.h"
 #include "io/problem/physics.h"
 
 /* Of the two kinds of key, a layer's is the intruder in a file. */
@@ -73,6 +74,7 @@ static arkbolt_status check_physics(const arkbolt_input *input, arkbolt_error *e
 
 arkbolt_status input_check_presence(const arkbolt_input *input, arkbolt_error *error) {
   TRY(check_kind(input, error));
+  TRY(electrodes_check_presence(input, error));
   TRY(check_physics(input, error));
   const int poisson = input_has_poisson(input);
   const int potential = key_find("field.potential");

@@ -45,25 +45,27 @@ static void warn_of_fine_places(const coefficient_set *set, int index, unsigned 
 }
 
 /* Relative, and at a glance. */
-static double variation(const coefficient *function, double length) {
-  const double middle = coefficient_at(function, &(arkbolt_point){.x = length / 3});
-  const double left = coefficient_at(function, &(arkbolt_point){.x = length / 100});
-  const double right = coefficient_at(function, &(arkbolt_point){.x = length * 0.99});
+static double variation(const coefficient *function, unsigned variable, double length) {
+  const double x = variable == USES_X ? length : 0, y = length - x;
+  const double middle = coefficient_at(function, &(arkbolt_point){.x = x / 3, .y = y / 3});
+  const double left = coefficient_at(function, &(arkbolt_point){.x = x / 100, .y = y / 100});
+  const double right = coefficient_at(function, &(arkbolt_point){.x = x * 0.99, .y = y * 0.99});
   return left == middle && middle == right
              ? 0
              : fmax(fabs(left - middle), fabs(right - middle)) / fabs(middle);
 }
 
 /* "x < 100" or "exp(-((x - 300)/50)^2)", in a device of 0.6 um */
-static arkbolt_status check_far_places(const coefficient_set *set, int index,
+static arkbolt_status check_far_places(const coefficient_set *set, int index, unsigned variable,
                                        arkbolt_error *error) {
   const expression *const formula = set->of_key[index]->formula;
-  const double length = set->x_max, reach = length / FINEST_PLACE;
-  const double change = variation(set->of_key[index], length);
-  if (!(change <= UNIFORM) || find_outer(formula, USES_X, PLACE_SWITCH, length).first > 0)
+  const char name = variable == USES_X ? 'x' : 'y';
+  const double length = variable == USES_X ? set->x_max : set->depth, reach = length / FINEST_PLACE;
+  const double change = variation(set->of_key[index], variable, length);
+  if (!(change <= UNIFORM) || find_outer(formula, variable, PLACE_SWITCH, length).first > 0)
     return ARKBOLT_OK;
-  const double edge = find_outer(formula, USES_X, PLACE_SWITCH, reach).first;
-  const double flank = find_outer(formula, USES_X, PLACE_FLANK, reach).first;
+  const double edge = find_outer(formula, variable, PLACE_SWITCH, reach).first;
+  const double flank = find_outer(formula, variable, PLACE_FLANK, reach).first;
   const int is_condition = change == 0 && expression_compares(formula) && !isnan(edge);
   const double first = is_condition ? fmin(edge, flank) : flank;
   if (!(first > (is_condition ? (1 + 1e-9) * length : length / SUSPECT_SHARE)))
@@ -71,9 +73,9 @@ static arkbolt_status check_far_places(const coefficient_set *set, int index,
   char message[sizeof error->message];
   snprintf(
       message, sizeof message,
-      "%s within the device, which ends at x = %g um, but only at x = %g um. If that is in nm, "
+      "%s within the device, which ends at %c = %g um, but only at %c = %g um. If that is in nm, "
       "write it in um, or as a constant with its unit",
-      is_condition ? "no condition changes" : "it hardly changes", length, first);
+      is_condition ? "no condition changes" : "it hardly changes", name, length, name, first);
   if (is_condition && first >= length / SUSPECT_SHARE)
     return REFUSE_VALUE(set->input, index, error, "%s", message);
   add_warning(set, "suspect-unit", index, "%s", message);
@@ -86,7 +88,8 @@ arkbolt_status check_places(const coefficient_set *set, arkbolt_error *error) {
       continue;
     warn_of_fine_places(set, i, USES_X);
     warn_of_fine_places(set, i, USES_T);
-    TRY(check_far_places(set, i, error));
+    TRY(check_far_places(set, i, USES_X, error));
+    TRY(check_far_places(set, i, USES_Y, error));
   }
   return ARKBOLT_OK;
 }

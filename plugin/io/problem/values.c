@@ -1,5 +1,5 @@
 /* The values of constants, numbers and choices. */
-#include "io/problem/input.h"
+#include "io/problem/physics.h"
 
 #include <math.h>
 
@@ -39,7 +39,8 @@ int input_has_unit(const arkbolt_input *input, int index) {
     return 0;
   scope names = {.input = input};
   const constant_source constants = {find_any_constant, &names};
-  return !expression_is_valid(text, index < KEY_COUNT ? key_at(index)->variables : 0, &constants);
+  return !expression_is_valid(text, index < KEY_COUNT ? physics_variables(input, index) : 0,
+                              &constants);
 }
 
 /* A constant takes whichever unit of a device file has the dimension of its own. A is an

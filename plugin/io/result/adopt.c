@@ -3,10 +3,10 @@
 
 #include <stdlib.h>
 
-static const char *const resolutions[] = {"grid.cells",        "grid.spacing",   "grid.velocities",
-                                          "grid.rule",         "grid.v_max",     "time.rtol",
-                                          "time.atol",         "time.method",    "grid.directions",
-                                          "grid.energy_level", "grid.energy_max"};
+static const char *const resolutions[] = {
+    "grid.cells",      "grid.spacing", "grid.velocities", "grid.rule",       "grid.v_max",
+    "time.rtol",       "time.atol",    "time.method",     "grid.directions", "grid.energy_level",
+    "grid.energy_max", "grid.cells_y", "grid.spacing_y"};
 
 /* A number is taken by its value, since the two problems may have other constants. */
 static arkbolt_status take(arkbolt_input *input, const arkbolt_input *old, const char *name,

@@ -1,4 +1,4 @@
-#include "io/result/record.h"
+#include "io/result/field_forms.h"
 
 #include "io/problem/physics.h"
 
@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <zlib.h>
 
-enum { NO_QUANTITY = -1, CHECKSUM_CHUNK = 512, MOST_RANK = 3 };
+enum { NO_QUANTITY = -1, CHECKSUM_CHUNK = 512 };
 
 /* A field's unit is a member of arkbolt_units. No member is at 0, which stands for a pure number.
  */
@@ -17,7 +17,7 @@ static const struct {
   const char *name, *meaning;
   int quantity;
   size_t unit;
-  axis axes[2];
+  axis axes[FIELD_AXES];
 } fields[FIELD_COUNT] = {
     {"time", "time", NO_QUANTITY, UNIT(time), {0}},
     {"density", "density", ARKBOLT_DENSITY, UNIT(density), {AXIS_CELL}},
@@ -38,6 +38,11 @@ static const struct {
     {"velocity", "mean velocity", ARKBOLT_VELOCITY, UNIT(velocity), {AXIS_CELL}},
     {"temperature", "electron temperature", ARKBOLT_TEMPERATURE, UNIT(temperature), {AXIS_CELL}},
     {"face_flux", "particle flux that the scheme conserves", ARKBOLT_FACE_FLUX, UNIT(flux), {AXIS_FACE}},
+    {"flux_y", "particle flux along y", ARKBOLT_FLUX_Y, UNIT(flux), {AXIS_CELL}},
+    {"field_y", "electric field along y", ARKBOLT_FIELD_Y, UNIT(field), {AXIS_CELL}},
+    {"velocity_y", "mean velocity along y", ARKBOLT_VELOCITY_Y, UNIT(velocity), {AXIS_CELL}},
+    {"current_", "current into the device, displacement included", ARKBOLT_ELECTRODE_CURRENT, UNIT(current), {0}},
+    {"voltage_", "voltage of the contact", ARKBOLT_ELECTRODE_VOLTAGE, UNIT(potential), {0}},
     {"current", "current density, displacement included", ARKBOLT_CURRENT, UNIT(current), {0}},
     {"energy", "mean kinetic energy", ARKBOLT_ENERGY, UNIT(energy), {AXIS_CELL}},
     {"upper_share", "share of the electrons outside the lowest valleys", ARKBOLT_UPPER_SHARE, 0, {AXIS_CELL}},
@@ -54,6 +59,9 @@ static const struct {
     {"face", "position of the face", ARKBOLT_X_FACES, UNIT(x), {AXIS_FACE}},
     {"v", "velocity", ARKBOLT_V, UNIT(velocity), {AXIS_NODE}},
     {"v_weight", "quadrature weight: density = sum of v_weight f", ARKBOLT_V_WEIGHT, UNIT(velocity), {AXIS_NODE}},
+    {"y", "depth", ARKBOLT_Y, UNIT(x), {AXIS_ROW}},
+    {"y_bounds", "faces of the cell", ARKBOLT_Y_FACES, UNIT(x), {AXIS_ROW, AXIS_BOUND}},
+    {"contact_places", "side (0 to 3: left, right, top, bottom) and both ends of each contact", NO_QUANTITY, UNIT(x), {AXIS_CONTACT, AXIS_PLACE}},
     {"kinetic_energy", "kinetic energy", ARKBOLT_KINETIC_ENERGY, UNIT(energy), {AXIS_ENERGY}},
     {"kinetic_energy_weight", "quadrature weight: density = sum of kinetic_energy_weight energy_distribution", ARKBOLT_KINETIC_ENERGY_WEIGHT, UNIT(energy), {AXIS_ENERGY}},
     {"doping", "density of donors", ARKBOLT_DOPING, UNIT(density), {AXIS_CELL}},
@@ -62,12 +70,16 @@ static const struct {
 };
 // clang-format on
 
-/* They are ratios to the density, and so have no value where that is 0. */
-#define FIELDS_RATIOS                                                                              \
-  (FIELDS(FIELD_VELOCITY, FIELD_TEMPERATURE) | FIELDS(FIELD_ENERGY, FIELD_UPPER_SHARE))
-
 const char *field_name(field which) {
   return fields[which].name;
+}
+
+const char *field_meaning(field which) {
+  return fields[which].meaning;
+}
+
+const axis *field_axes(field which) {
+  return fields[which].axes;
 }
 
 const char *field_coordinates(field which) {
@@ -77,7 +89,7 @@ const char *field_coordinates(field which) {
   return axes[0] == AXIS_FACE ? " face" : "";
 }
 
-static arkbolt_unit field_unit(field which, const arkbolt_units *units) {
+arkbolt_unit field_unit(field which, const arkbolt_units *units) {
   if (!fields[which].unit)
     return (arkbolt_unit){1, which == FIELD_WALL_SECONDS ? "s" : "1"};
   return *(const arkbolt_unit *)((const char *)units + fields[which].unit);
@@ -87,7 +99,8 @@ arkbolt_status fields_of_input(const arkbolt_input *input, int is_device, field_
                                arkbolt_error *error) {
   double with_f = 0;
   const arkbolt_status status = arkbolt_input_number(input, "output.distribution", &with_f, error);
-  *set = FIELDS_PER_RECORD | FIELDS_PER_RUN;
+  *set = (FIELDS_PER_RECORD | FIELDS_PER_RUN) &
+         ~(physics_is_plane(input) ? FIELDS_OF_LINE : FIELDS_OF_PLANE);
   if (with_f == 0)
     *set &= ~(ONE_FIELD(FIELD_F) | ONE_FIELD(FIELD_ENERGY_DISTRIBUTION));
   if (physics_momentum(input) != ARKBOLT_MOMENTUM_ORDINATES)
@@ -105,10 +118,30 @@ arkbolt_status fields_of_input(const arkbolt_input *input, int is_device, field_
 }
 
 grid_size grid_size_of(const arkbolt_api *api, const arkbolt_model *model) {
-  const size_t count = api->count(model, ARKBOLT_X);
-  const size_t energies = api->count(model, ARKBOLT_KINETIC_ENERGY);
-  return (grid_size){count, api->count(model, ARKBOLT_V), energies,
-                     energies ? api->count(model, ARKBOLT_CHECKPOINT) / count : 0};
+  grid_size grid = {api->count(model, ARKBOLT_X), api->count(model, ARKBOLT_V),
+                    api->count(model, ARKBOLT_KINETIC_ENERGY), .rows = api->count(model, ARKBOLT_Y),
+                    .contacts = api->count(model, ARKBOLT_ELECTRODE_CURRENT)};
+  const size_t count = api->count(model, ARKBOLT_DENSITY);
+  grid.unknowns = grid.energies && count ? api->count(model, ARKBOLT_CHECKPOINT) / count : 0;
+  arkbolt_problem problem = arkbolt_default_problem();
+  api->model_problem(model, &problem);
+  for (size_t k = 0; k < grid.contacts; k++)
+    text_append(grid.names[k], sizeof grid.names[k], "%s", problem.electrodes[k].name);
+  return grid;
+}
+
+void grid_size_add_plane(grid_size *grid, const arkbolt_input *input) {
+  grid->rows = (size_t)physics_is_plane(input);
+  for (int k = 0; k < ARKBOLT_MOST_ELECTRODES; k++)
+    if (physics_has_contact(input, k))
+      text_append(grid->names[grid->contacts++], sizeof *grid->names, "%s",
+                  input_contact_name(input, k).text);
+}
+
+const arkbolt_team *source_team(const source *from) {
+  arkbolt_settings settings = arkbolt_default_settings();
+  from->api->model_settings(from->model, &settings);
+  return settings.team;
 }
 
 static size_t larger(size_t first, size_t second) {
@@ -116,31 +149,55 @@ static size_t larger(size_t first, size_t second) {
 }
 
 grid_size grid_size_larger(grid_size first, grid_size second) {
-  return (grid_size){larger(first.cells, second.cells), larger(first.velocities, second.velocities),
-                     larger(first.energies, second.energies),
-                     larger(first.unknowns, second.unknowns)};
+  first.cells = larger(first.cells, second.cells);
+  first.velocities = larger(first.velocities, second.velocities);
+  first.energies = larger(first.energies, second.energies);
+  first.unknowns = larger(first.unknowns, second.unknowns);
+  first.rows = larger(first.rows, second.rows);
+  return first;
 }
 
-static size_t axis_length(grid_size grid, axis which) {
+size_t axis_length(grid_size grid, axis which) {
   const size_t lengths[AXIS_COUNT] = {1,
                                       grid.cells,
                                       grid.cells + 1,
                                       grid.velocities,
                                       2,
                                       grid.energies,
-                                      grid.unknowns ? grid.unknowns : grid.velocities};
+                                      grid.unknowns ? grid.unknowns : grid.velocities,
+                                      grid.rows,
+                                      grid.contacts,
+                                      grid.contacts ? 3 : 0};
   return lengths[which];
 }
 
+int field_has_rows(field which, const grid_size *grid) {
+  return grid->rows && fields[which].axes[0] == AXIS_CELL &&
+         !field_in(FIELDS(FIELD_X, FIELD_X_BOUNDS), which);
+}
+
+int field_variables(field which, const grid_size *grid) {
+  return field_in(FIELDS(FIELD_CURRENTS, FIELD_VOLTAGES), which) ? (int)grid->contacts : 1;
+}
+
+snippet field_variable_name(field which, const grid_size *grid, int index) {
+  snippet name = text_excerpt(fields[which].name);
+  if (field_in(FIELDS(FIELD_CURRENTS, FIELD_VOLTAGES), which))
+    text_append(name.text, sizeof name.text, "%s", grid->names[index]);
+  return name;
+}
+
 size_t record_length(const record *data, field which) {
-  return axis_length(data->grid, fields[which].axes[0]) *
+  return (field_has_rows(which, &data->grid) ? data->grid.rows
+                                             : (size_t)field_variables(which, &data->grid)) *
+         axis_length(data->grid, fields[which].axes[0]) *
          axis_length(data->grid, fields[which].axes[1]);
 }
 
 arkbolt_status record_create(record *data, grid_size grid, field_set set, arkbolt_error *error) {
   *data = (record){grid, {NULL}};
   for (field i = 0; i < FIELD_COUNT; i++) {
-    if (!field_in(set, i))
+    if (!field_in(set & ~fields_foreign_to(&grid), i) || (i == FIELD_CHECKPOINT && grid.rows))
       continue;
     const size_t length = record_length(data, i);
     data->values[i] = calloc(length, sizeof(double));
@@ -181,7 +238,7 @@ static arkbolt_status capture_field(record *data, field which, const source *fro
   const size_t length = record_length(data, which);
   TRY(from->api->get(from->model, (arkbolt_quantity)fields[which].quantity, t, state, values,
                      error));
-  if (which == FIELD_X_BOUNDS) /* from the faces to a pair for each cell, in place */
+  if (field_in(FIELDS_BOUNDS, which)) /* from the faces to a pair for each cell, in place */
     for (size_t k = length - 1; k > 0; k--)
       values[k] = values[(k + 1) / 2];
   const double scale = field_unit(which, &from->units).scale;
@@ -205,6 +262,14 @@ static arkbolt_status capture_fields(record *data, field_set set, const source *
 }
 
 arkbolt_status record_capture_grid(record *data, const source *from, arkbolt_error *error) {
+  arkbolt_problem problem = arkbolt_default_problem();
+  from->api->model_problem(from->model, &problem);
+  double *place = data->values[FIELD_CONTACT_PLACES];
+  for (int k = 0; place && k < problem.electrode_count; k++) {
+    *place++ = problem.electrodes[k].side;
+    *place++ = problem.electrodes[k].from * from->units.x.scale;
+    *place++ = problem.electrodes[k].to * from->units.x.scale;
+  }
   return capture_fields(data, FIELDS_PER_RUN, from, 0, NULL, error);
 }
 
@@ -263,12 +328,15 @@ arkbolt_status arkbolt_variable_get(const arkbolt_input *input, const arkbolt_ap
   }
   variable->values = data.values[which];
   variable->rank = 0;
+  if (field_has_rows(which, &data.grid) || field_in(FIELDS(FIELD_CURRENTS, FIELD_VOLTAGES), which))
+    variable->shape[variable->rank++] =
+        field_has_rows(which, &data.grid) ? data.grid.rows : data.grid.contacts;
   for (int i = 0; i < COUNT(fields[which].axes) && fields[which].axes[i] != AXIS_NONE; i++)
     variable->shape[variable->rank++] = axis_length(data.grid, fields[which].axes[i]);
   return ARKBOLT_OK;
 }
 
-static uLong add_to_checksum(uLong checksum, const double *values, size_t count) {
+double checksum_add(double checksum, const double *values, size_t count) {
   unsigned char bytes[CHECKSUM_CHUNK * sizeof(double)];
   for (size_t start = 0; start < count; start += CHECKSUM_CHUNK) {
     const size_t chunk = count - start < CHECKSUM_CHUNK ? count - start : CHECKSUM_CHUNK;
@@ -278,110 +346,15 @@ static uLong add_to_checksum(uLong checksum, const double *values, size_t count)
       for (size_t k = 0; k < sizeof bits; k++)
         bytes[i * sizeof bits + k] = (unsigned char)(bits >> 8 * k);
     }
-    checksum = crc32(checksum, bytes, (uInt)(chunk * sizeof(double)));
+    checksum = (double)crc32((uLong)checksum, bytes, (uInt)(chunk * sizeof(double)));
   }
   return checksum;
 }
 
 double record_checksum(const record *data, field_set set) {
-  uLong checksum = 0;
+  double checksum = 0;
   for (field i = 0; i < FIELD_COUNT; i++)
     if (field_in(set, i) && data->values[i])
-      checksum = add_to_checksum(checksum, data->values[i], record_length(data, i));
-  return (double)checksum;
-}
-
-void axes_define(dataset *file, grid_size grid, int shared, int dimensions[AXIS_COUNT]) {
-  static const char *const names[AXIS_COUNT][2] = {{"", ""},
-                                                   {"cell", "x"},
-                                                   {"cell_face", "face"},
-                                                   {"node", "v"},
-                                                   {"bounds", "bounds"},
-                                                   {"energy_node", "kinetic_energy"},
-                                                   {"unknown", "unknown"}};
-  for (axis i = AXIS_CELL; i < AXIS_COUNT; i++)
-    dimensions[i] = (i == AXIS_ENERGY && !grid.energies) || (i == AXIS_UNKNOWN && !grid.unknowns)
-                        ? dimensions[AXIS_NODE]
-                        : dataset_dimension(file, names[i][shared != 0], axis_length(grid, i));
-}
-
-/* The axes of a field in a file, where AXIS_NONE is that of the records. Returns their number. */
-static int axes_of(const layout *places, field which, axis axes[MOST_RANK]) {
-  int rank = 0;
-  if (!field_in(places->fixed, which))
-    axes[rank++] = AXIS_NONE;
-  for (int i = 0; i < COUNT(fields[which].axes) && fields[which].axes[i]; i++)
-    axes[rank++] = fields[which].axes[i];
-  return rank;
-}
-
-int layout_define(layout *places, dataset *file, field which, const int dimensions[AXIS_COUNT],
-                  const arkbolt_units *units) {
-  axis axes[MOST_RANK];
-  int along[MOST_RANK] = {0};
-  const int rank = axes_of(places, which, axes);
-  for (int i = 0; i < rank; i++)
-    along[i] = dimensions[axes[i]];
-  const int variable =
-      dataset_define(file, fields[which].name, fields[which].meaning, NC_DOUBLE, rank, along);
-  dataset_label(file, variable, "units", field_unit(which, units).text);
-  if (which == FIELD_X)
-    dataset_label(file, variable, "bounds", field_name(FIELD_X_BOUNDS));
-  if (fields[which].axes[0] == AXIS_CELL && !field_in(FIELDS_GRID | FIELDS_RATIOS, which))
-    dataset_label(file, variable, "cell_methods",
-                  field_in(places->fixed, FIELD_X) ? "x: mean" : "cell: mean");
-  places->file = file->id;
-  places->held |= ONE_FIELD(which);
-  return places->variables[which] = variable;
-}
-
-long layout_find(layout *places, field which, grid_size grid) {
-  axis axes[MOST_RANK];
-  const int rank = axes_of(places, which, axes);
-  int variable = -1, found_rank = 0, dimensions[MOST_RANK];
-  nc_type type = NC_NAT;
-  if (nc_inq_varid(places->file, fields[which].name, &variable) ||
-      nc_inq_var(places->file, variable, NULL, &type, &found_rank, NULL, NULL) ||
-      type != NC_DOUBLE || found_rank != rank ||
-      nc_inq_vardimid(places->file, variable, dimensions))
-    return -1;
-  long records = 1;
-  for (int i = 0; i < rank; i++) {
-    size_t length = 0;
-    if (nc_inq_dimlen(places->file, dimensions[i], &length) ||
-        (axes[i] != AXIS_NONE && length != axis_length(grid, axes[i])))
-      return -1;
-    if (axes[i] == AXIS_NONE)
-      records = (long)length;
-  }
-  places->held |= ONE_FIELD(which);
-  places->variables[which] = variable;
-  return records;
-}
-
-static int move_fields(const layout *places, size_t position, const record *data, field_set set,
-                       int writing) {
-  int code = NC_NOERR;
-  for (field i = 0; code == NC_NOERR && i < FIELD_COUNT; i++) {
-    if (!field_in(set & places->held, i) || !data->values[i])
-      continue;
-    axis axes[MOST_RANK];
-    size_t start[MOST_RANK] = {0}, count[MOST_RANK] = {0};
-    for (int k = axes_of(places, i, axes); k-- > 0;) {
-      start[k] = axes[k] == AXIS_NONE ? position : 0;
-      count[k] = axis_length(data->grid, axes[k]);
-    }
-    const int variable = places->variables[i];
-    code = writing ? nc_put_vara_double(places->file, variable, start, count, data->values[i])
-                   : nc_get_vara_double(places->file, variable, start, count, data->values[i]);
-  }
-  return code;
-}
-
-int layout_write(const layout *places, size_t position, const record *data, field_set set) {
-  return move_fields(places, position, data, set, 1);
-}
-
-int layout_read(const layout *places, size_t position, const record *data, field_set set) {
-  return move_fields(places, position, data, set, 0);
+      checksum = checksum_add(checksum, data->values[i], record_length(data, i));
+  return checksum;
 }

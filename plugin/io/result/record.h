@@ -27,6 +27,11 @@ typedef enum field {
   FIELD_VELOCITY,
   FIELD_TEMPERATURE,
   FIELD_FACE_FLUX,
+  FIELD_FLUX_Y,
+  FIELD_FIELD_Y,
+  FIELD_VELOCITY_Y,
+  FIELD_CURRENTS, /* these two have a variable for each contact */
+  FIELD_VOLTAGES,
   FIELD_CURRENT,
   FIELD_ENERGY,
   FIELD_UPPER_SHARE,
@@ -43,6 +48,9 @@ typedef enum field {
   FIELD_FACE,
   FIELD_V,
   FIELD_V_WEIGHT,
+  FIELD_Y,
+  FIELD_Y_BOUNDS,
+  FIELD_CONTACT_PLACES,
   FIELD_KINETIC_ENERGY,
   FIELD_KINETIC_ENERGY_WEIGHT,
   FIELD_DOPING,
@@ -60,6 +68,13 @@ typedef uint64_t field_set;
 #define FIELDS_ENERGY FIELDS(FIELD_ENERGY, FIELD_TERMINAL_CURRENT) /* of a device alone */
 #define FIELDS_RESTART FIELDS(FIELD_CHECKPOINT, FIELD_CHECKPOINT_CHECKSUM)
 #define FIELDS_GRID FIELDS(FIELD_X, FIELD_KINETIC_ENERGY_WEIGHT)
+#define FIELDS_BOUNDS (ONE_FIELD(FIELD_X_BOUNDS) | ONE_FIELD(FIELD_Y_BOUNDS))
+#define FIELDS_OF_PLANE                                                                            \
+  (FIELDS(FIELD_FLUX_Y, FIELD_VOLTAGES) | FIELDS(FIELD_Y, FIELD_CONTACT_PLACES))
+#define FIELDS_OF_LINE                                                                             \
+  (ONE_FIELD(FIELD_F) | FIELDS(FIELD_FLUX_LEFT, FIELD_FLUX_RIGHT) |                                \
+   FIELDS(FIELD_TEMPERATURE, FIELD_FACE_FLUX) | ONE_FIELD(FIELD_CURRENT) |                         \
+   FIELDS(FIELD_VOLTAGE, FIELD_TERMINAL_CURRENT) | FIELDS(FIELD_FACE, FIELD_V_WEIGHT))
 #define FIELDS_ERRORS FIELDS(FIELD_ERROR_DENSITY, FIELD_ERROR_FLUX)
 #define FIELDS_PER_RECORD (FIELDS_BASIC | FIELDS_MOMENTS | FIELDS_ENERGY | FIELDS_RESTART)
 #define FIELDS_PER_RUN FIELDS(FIELD_X, FIELD_ERROR_FLUX)
@@ -85,7 +100,18 @@ typedef struct grid_size {
   size_t cells, velocities;
   size_t energies; /* 0 without ordinates */
   size_t unknowns; /* of a cell's checkpoint; 0: as many as the velocities */
+  size_t rows;     /* of cells; 0 in one dimension */
+  size_t contacts;
+  char names[ARKBOLT_MOST_ELECTRODES][ARKBOLT_ELECTRODE_NAME_BYTES];
 } grid_size;
+
+/* Gives a grid one row and the contacts, if an input has two dimensions. */
+void grid_size_add_plane(grid_size *grid, const arkbolt_input *input);
+
+/* The fields that its number of dimensions has no use for. */
+static inline field_set fields_foreign_to(const grid_size *grid) {
+  return grid->rows ? FIELDS_OF_LINE : FIELDS_OF_PLANE;
+}
 
 grid_size grid_size_of(const arkbolt_api *api, const arkbolt_model *model);
 
@@ -100,7 +126,8 @@ typedef struct record {
 
 size_t record_length(const record *data, field which);
 
-/* Makes room for a set of fields, and fills it with NaN. Free the record even if this fails. */
+/* Makes room for a set of fields, and fills it with NaN; in two dimensions for no checkpoint. Free
+ * the record even if this fails. */
 arkbolt_status record_create(record *data, grid_size grid, field_set set, arkbolt_error *error);
 void record_free(record *data);
 
@@ -110,6 +137,9 @@ typedef struct source {
   arkbolt_model *model;
   arkbolt_units units;
 } source;
+
+/* That of a model, or NULL. */
+const arkbolt_team *source_team(const source *from);
 
 /* Fills the grid and the doping. */
 arkbolt_status record_capture_grid(record *data, const source *from, arkbolt_error *error);
@@ -122,6 +152,9 @@ void record_set_work(record *data, const arkbolt_statistics *totals);
 /* The CRC-32 of a set of fields, as little-endian doubles. */
 double record_checksum(const record *data, field_set set);
 
+/* A CRC-32 that goes on over more values. */
+double checksum_add(double checksum, const double *values, size_t count);
+
 typedef enum axis {
   AXIS_NONE,
   AXIS_CELL,
@@ -130,6 +163,9 @@ typedef enum axis {
   AXIS_BOUND,
   AXIS_ENERGY,
   AXIS_UNKNOWN,
+  AXIS_ROW,
+  AXIS_CONTACT,
+  AXIS_PLACE,
   AXIS_COUNT
 } axis;
 
@@ -145,8 +181,11 @@ typedef struct layout {
 void axes_define(dataset *file, grid_size grid, int shared, int dimensions[AXIS_COUNT]);
 
 /* Defines a field along dimensions[AXIS_NONE], unless it is fixed, and then its own axes. */
-int layout_define(layout *places, dataset *file, field which, const int dimensions[AXIS_COUNT],
-                  const arkbolt_units *units);
+int layout_define(layout *places, dataset *file, field which, const grid_size *grid,
+                  const int dimensions[AXIS_COUNT], const arkbolt_units *units);
+
+/* The number of a field's variables, which follow each other in a file. */
+int field_variables(field which, const grid_size *grid);
 
 /* Finds a field in a file whose grid has this size, and adds it to those held. Returns the length
  * of its first dimension, 1 if it is fixed, and -1 if it is missing or has another shape. */

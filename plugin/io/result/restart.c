@@ -2,6 +2,7 @@
 #include "io/result/restart.h"
 
 #include "io/problem/physics.h"
+#include "io/result/checkpoint_rows.h"
 #include "io/result/stored.h"
 
 #include <math.h>
@@ -13,6 +14,7 @@
 /* A device's times are stored to 15 digits. */
 #define TIME_TOLERANCE 2e-14
 
+#define PLANE_KEYS "the sizes, the doping and the contacts, which the mesh follows"
 #define ORDINATES_KEYS                                                                             \
   "grid.directions, grid.energy_level, grid.energy_max, device.acoustic and device.temperature"
 
@@ -24,12 +26,19 @@ static arkbolt_status check_count(const dataset *file, field axis_field, size_t 
     return DAMAGED(error, "it lacks its grid");
   if (count && found != count)
     return REFUSE(error, "", "the file belongs to another grid: it has grid.%s = %zu, not %zu",
-                  axis_field == FIELD_X ? "cells" : "velocities", found, count);
+                  axis_field == FIELD_X   ? "cells"
+                  : axis_field == FIELD_Y ? "cells_y"
+                                          : "velocities",
+                  found, count);
   return ARKBOLT_OK;
 }
 
 static arkbolt_status check_counts(const dataset *file, grid_size grid, arkbolt_error *error) {
   TRY(check_count(file, FIELD_X, grid.cells, error));
+  if ((dataset_length(file, field_name(FIELD_Y)) > 0) != (grid.contacts > 0))
+    return REFUSE(error, "", "the file has another number of dimensions; compare device.depth");
+  if (grid.contacts)
+    TRY(check_count(file, FIELD_Y, grid.rows, error));
   const int had_ordinates = dataset_length(file, field_name(FIELD_KINETIC_ENERGY)) > 0;
   if (had_ordinates != (grid.energies > 0))
     return REFUSE(error, "",
@@ -62,7 +71,7 @@ static arkbolt_status check_grid(arkbolt_restart *restart, const source *from,
   layout *const places = &restart->places;
   const grid_size grid = grid_size_of(from->api, from->model);
   const field momentum = grid.energies ? FIELD_KINETIC_ENERGY : FIELD_V;
-  const field_set axes = ONE_FIELD(FIELD_X) | ONE_FIELD(momentum);
+  const field_set axes = ONE_FIELD(FIELD_X) | ONE_FIELD(FIELD_Y) | ONE_FIELD(momentum);
   const int is_device = from->units.is_device;
   record ours = {0}, theirs = {0};
   arkbolt_status status = check_counts(&restart->file, grid, error);
@@ -74,13 +83,17 @@ static arkbolt_status check_grid(arkbolt_restart *restart, const source *from,
     status = record_capture_grid(&ours, from, error);
   if (status == ARKBOLT_OK &&
       (layout_find(places, FIELD_X, grid) < 0 || layout_find(places, momentum, grid) < 0 ||
+       (grid.rows && layout_find(places, FIELD_Y, grid) < 0) ||
        layout_read(places, 0, &theirs, axes) != NC_NOERR))
     status = DAMAGED(error, "its grid cannot be read");
   if (status == ARKBOLT_OK)
     status = compare_axis(&ours, &theirs, FIELD_X,
-                          is_device ? "device.length and grid.spacing"
-                                    : "grid.x_min, grid.x_max and grid.spacing",
+                          grid.rows   ? PLANE_KEYS
+                          : is_device ? "device.length and grid.spacing"
+                                      : "grid.x_min, grid.x_max and grid.spacing",
                           error);
+  if (status == ARKBOLT_OK && grid.rows)
+    status = compare_axis(&ours, &theirs, FIELD_Y, PLANE_KEYS, error);
   if (status == ARKBOLT_OK)
     status = compare_axis(&ours, &theirs, momentum,
                           grid.energies ? ORDINATES_KEYS
@@ -109,7 +122,7 @@ static arkbolt_status find_fields(arkbolt_restart *restart, grid_size grid, arkb
     if (i == FIELD_TIME)
       restart->records = (size_t)length;
     const int in_slots = i == FIELD_CHECKPOINT && has_slots(restart);
-    if (length < 0 ? is_required(i)
+    if (length < 0 ? is_required(i) && !field_in(fields_foreign_to(&grid), i)
                    : (size_t)length != (in_slots ? CHECKPOINT_SLOTS : restart->records))
       return DAMAGED(error, "its variable %s is missing or has another shape", field_name(i));
   }
@@ -136,7 +149,7 @@ static int read_record(const arkbolt_restart *restart, size_t position, record *
 
 static void rescale_checkpoint(const arkbolt_restart *restart, record *data) {
   const size_t width = data->grid.velocities;
-  for (size_t k = record_length(data, FIELD_CHECKPOINT); k-- > 0;)
+  for (size_t k = data->grid.rows ? 0 : record_length(data, FIELD_CHECKPOINT); k-- > 0;)
     data->values[FIELD_CHECKPOINT][k] *=
         data->grid.unknowns || k % width < width / 2 ? restart->even_factor : restart->odd_factor;
 }
@@ -154,13 +167,20 @@ static int sums_to(const record *data, field checksum, field_set set) {
   return !data->values[checksum] || *data->values[checksum] == record_checksum(data, set);
 }
 
+static int has_whole_checkpoint(const arkbolt_restart *restart, size_t position,
+                                const record *data) {
+  double checksum = record_checksum(data, ONE_FIELD(FIELD_CHECKPOINT));
+  return (!data->grid.rows || checkpoint_read_rows(&restart->places, position % CHECKPOINT_SLOTS,
+                                                   &restart->from, 1, NULL, &checksum)) &&
+         checksum == *data->values[FIELD_CHECKPOINT_CHECKSUM];
+}
+
 static int is_whole(const arkbolt_restart *restart, size_t position, record *data) {
   return read_record(restart, position, data) == NC_NOERR &&
          sums_to(data, FIELD_CHECKSUM, FIELDS_BASIC) &&
          sums_to(data, FIELD_MOMENTS_CHECKSUM, FIELDS_MOMENTS) &&
          sums_to(data, FIELD_ENERGY_CHECKSUM, FIELDS_ENERGY) &&
-         (!has_checkpoint(restart, position) ||
-          sums_to(data, FIELD_CHECKPOINT_CHECKSUM, ONE_FIELD(FIELD_CHECKPOINT)));
+         (!has_checkpoint(restart, position) || has_whole_checkpoint(restart, position, data));
 }
 
 static void add_note(arkbolt_restart *restart, const char *text) {
@@ -255,6 +275,19 @@ static arkbolt_status set_state(const source *from, record *data, N_Vector state
   return from->api->set(from->model, ARKBOLT_VOLTAGE, &voltage, state, error);
 }
 
+static arkbolt_status set_rows(const arkbolt_restart *restart, const record *data,
+                               arkbolt_error *error) {
+  const source *const from = &restart->from;
+  const double stored = *data->values[FIELD_MASS] / from->units.mass.scale;
+  double mass = NAN;
+  if (checkpoint_read_rows(&restart->places, (restart->records - 1) % CHECKPOINT_SLOTS, from,
+                           restart->even_factor, restart->state, &(double){0}))
+    TRY(from->api->get(from->model, ARKBOLT_MASS, 0, restart->state, &mass, error));
+  return fabs(mass - stored) <= GRID_TOLERANCE * fabs(stored)
+             ? ARKBOLT_OK
+             : DAMAGED(error, "the scale of its checkpoint is wrong");
+}
+
 static void read_verdict(arkbolt_restart *restart, grid_size grid) {
   record errors = {grid, {NULL}};
   errors.values[FIELD_ERROR_DENSITY] = &restart->error_density;
@@ -282,17 +315,18 @@ static arkbolt_status load(arkbolt_restart *restart, arkbolt_input *input, const
 
 arkbolt_status arkbolt_restart_check(const char *path, const arkbolt_input *input,
                                      arkbolt_error *error) {
-  double counts[2] = {0};
+  double counts[3] = {0};
+  TRY(arkbolt_input_number(input, "grid.cells_y", &counts[2], error));
   TRY(arkbolt_input_number(input, "grid.cells", &counts[0], error));
   TRY(arkbolt_input_number(input, "grid.velocities", &counts[1], error));
   dataset file;
   arkbolt_status status = stored_open(path, "run", &file, error);
   if (status == ARKBOLT_OK) {
-    status =
-        check_counts(&file,
-                     (grid_size){(size_t)counts[0], (size_t)counts[1],
-                                 .energies = physics_momentum(input) == ARKBOLT_MOMENTUM_ORDINATES},
-                     error);
+    grid_size grid = {(size_t)counts[0], (size_t)counts[1],
+                      .energies = physics_momentum(input) == ARKBOLT_MOMENTUM_ORDINATES};
+    grid_size_add_plane(&grid, input);
+    grid.rows = (size_t)counts[2];
+    status = check_counts(&file, grid, error);
     (void)dataset_close(&file, NULL);
   }
   if (status != ARKBOLT_OK)
@@ -310,12 +344,14 @@ arkbolt_status arkbolt_restart_read(const char *path, arkbolt_input *input, cons
   source from = {api, model, {.size = sizeof from.units}};
   record data = {0};
   arkbolt_status status = arkbolt_input_units(input, &from.units, error);
+  old->from = from;
+  old->state = state;
   if (status == ARKBOLT_OK)
     status = stored_open(path, "run", &old->file, error);
   if (status == ARKBOLT_OK)
     status = load(old, input, &from, &data, error);
   if (status == ARKBOLT_OK)
-    status = set_state(&from, &data, state, error);
+    status = data.grid.rows ? set_rows(old, &data, error) : set_state(&from, &data, state, error);
   if (status == ARKBOLT_OK) {
     *t = *data.values[FIELD_TIME] / from.units.time.scale;
     *restart = old;

@@ -11,6 +11,8 @@
 struct arkbolt_restart {
   dataset file;
   layout places;
+  source from;
+  N_Vector state;                 /* that it has set */
   size_t records;                 /* the whole ones */
   double even_factor, odd_factor; /* from the old model's scales to the new one's */
   double error_density, error_flux;

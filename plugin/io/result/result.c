@@ -1,4 +1,6 @@
 /* The result file of a run. */
+#include "base/team.h"
+#include "io/result/checkpoint_rows.h"
 #include "io/result/header.h"
 #include "io/result/restart.h"
 
@@ -14,8 +16,9 @@ struct arkbolt_result {
   record data;
   off_t record_size;
   int steady;
-  int lost_record; /* a write was asked for, and did not happen */
-  int judged;      /* a verdict has taken the place of the model's warnings */
+  const arkbolt_team *team; /* whose first member alone has the file */
+  int lost_record;          /* a write was asked for, and did not happen */
+  int judged;               /* a verdict has taken the place of the model's warnings */
   /* Of the run that this one continues. */
   double earlier[FIELD_COUNT]; /* its totals and errors */
   warning_lines earlier_warnings;
@@ -35,15 +38,17 @@ static void define_fields(arkbolt_result *result) {
   axes_define(file, result->data.grid, 1, dimensions);
   result->places.fixed = FIELDS_PER_RUN;
   for (field i = 0; i < FIELD_COUNT; i++) {
-    if (!result->data.values[i])
+    if (!result->data.values[i] && i != FIELD_CHECKPOINT)
       continue;
     const int in_slots = field_in(slotted(result), i);
     dimensions[AXIS_NONE] = in_slots ? dataset_dimension(file, "slot", CHECKPOINT_SLOTS) : records;
-    const int variable = layout_define(&result->places, file, i, dimensions, units);
+    const int variable =
+        layout_define(&result->places, file, i, &result->data.grid, dimensions, units);
     if (field_in(FIELDS_PER_RECORD, i) && !in_slots)
       result->record_size += (off_t)(record_length(&result->data, i) * sizeof(double));
     if (field_in(FIELDS_MOMENTS | FIELDS_ENERGY | FIELDS_ERRORS, i))
-      dataset_number(file, variable, "_FillValue", NAN);
+      for (int k = 0; k < field_variables(i, &result->data.grid); k++)
+        dataset_number(file, variable + k, "_FillValue", NAN);
     if (i == FIELD_CHECKPOINT) {
       dataset_number(file, variable, CHECKPOINT_DENSITY_SCALE, units->density.scale);
       dataset_number(file, variable, CHECKPOINT_FLUX_SCALE, units->flux.scale);
@@ -78,14 +83,20 @@ static bool reserve_record(arkbolt_result *result) {
 }
 
 /* nc_sync() writes the count of records after their data, so a reader never sees half of one. */
-static arkbolt_status append(arkbolt_result *result, arkbolt_error *error) {
+static arkbolt_status append(arkbolt_result *result, N_Vector state, arkbolt_error *error) {
   dataset *const file = &result->file;
   record *const data = &result->data;
+  *data->values[FIELD_CHECKPOINT_CHECKSUM] = record_checksum(data, ONE_FIELD(FIELD_CHECKPOINT));
+  if (data->grid.rows && state)
+    dataset_ok(file, checkpoint_write_rows(file->is_open ? &result->places : NULL,
+                                           file->records % CHECKPOINT_SLOTS, &result->from, state,
+                                           data->values[FIELD_CHECKPOINT_CHECKSUM]));
+  if (team_rank(result->team) > 0)
+    return ARKBOLT_OK;
   *data->values[FIELD_CHECKSUM] = record_checksum(data, FIELDS_BASIC);
   *data->values[FIELD_MOMENTS_CHECKSUM] = record_checksum(data, FIELDS_MOMENTS);
   if (data->values[FIELD_ENERGY_CHECKSUM])
     *data->values[FIELD_ENERGY_CHECKSUM] = record_checksum(data, FIELDS_ENERGY);
-  *data->values[FIELD_CHECKPOINT_CHECKSUM] = record_checksum(data, ONE_FIELD(FIELD_CHECKPOINT));
   const field_set in_slots = slotted(result);
   const layout *const places = &result->places;
   if (!file->code && reserve_record(result) &&
@@ -103,7 +114,7 @@ static arkbolt_status copy_records(arkbolt_result *result, const arkbolt_restart
   for (size_t i = 0; i < restart->records; i++) {
     arkbolt_status status = restart_record(restart, i, &result->data, error);
     if (status == ARKBOLT_OK)
-      status = append(result, error);
+      status = append(result, i + 1 == restart->records ? restart->state : NULL, error);
     else
       error_prefix(error, "%s: ", restart->file.path);
     if (status != ARKBOLT_OK)
@@ -118,7 +129,8 @@ static arkbolt_status copy_records(arkbolt_result *result, const arkbolt_restart
   if (*restart->note)
     text_append(lines, sizeof(warning_lines), "%srestart: at t = %s, %s", *lines ? "\n" : "",
                 text_number(*result->data.values[FIELD_TIME]).text, restart->note);
-  warnings_write(&result->file, &result->earlier_warnings);
+  if (result->file.is_open)
+    warnings_write(&result->file, &result->earlier_warnings);
   return ARKBOLT_OK;
 }
 
@@ -144,16 +156,20 @@ arkbolt_status arkbolt_result_create(const char *path, arkbolt_input *input, con
     return NO_MEMORY(error);
   created->from = (source){api, model, {.size = sizeof(arkbolt_units)}};
   arkbolt_status status = take_input(created, input, error);
-  if (status == ARKBOLT_OK)
+  created->team = source_team(&created->from);
+  const bool writes = team_rank(created->team) == 0;
+  if (status == ARKBOLT_OK && writes)
     status = dataset_of_results(&created->file, path, "run", input, api, model, error);
-  if (status == ARKBOLT_OK)
+  if (status == ARKBOLT_OK && writes)
     status = lay_out(created, error);
+  status = team_status(created->team, status, error);
   if (status == ARKBOLT_OK && restart && !created->steady)
     status = copy_records(created, restart, error);
-  for (int i = 0; status == ARKBOLT_OK && arkbolt_input_warning(input, i); i++)
+  for (int i = 0; status == ARKBOLT_OK && writes && arkbolt_input_warning(input, i); i++)
     warnings_add(&created->file, arkbolt_input_warning(input, i), "");
-  if (status == ARKBOLT_OK)
+  if (status == ARKBOLT_OK && writes)
     status = dataset_sync(&created->file, false, error);
+  status = team_status(created->team, status, error);
   if (status == ARKBOLT_OK)
     *result = created;
   else
@@ -163,7 +179,8 @@ arkbolt_status arkbolt_result_create(const char *path, arkbolt_input *input, con
 
 static void add_model_warnings(arkbolt_result *result) {
   const source *const from = &result->from;
-  for (int i = 0; !result->judged && from->api->model_warning(from->model, i); i++)
+  for (int i = 0;
+       result->file.is_open && !result->judged && from->api->model_warning(from->model, i); i++)
     warnings_add(&result->file, from->api->model_warning(from->model, i), "");
 }
 
@@ -175,10 +192,12 @@ arkbolt_status arkbolt_result_write(arkbolt_result *result, double t, N_Vector s
     for (field i = FIELD_STEPS; i <= FIELD_WALL_SECONDS; i++)
       *result->data.values[i] += result->earlier[i];
     add_model_warnings(result);
-    status = append(result, error);
+    status = append(result, state, error);
   }
-  if (status == ARKBOLT_OK && (result->steady || t != 0 || result->file.records > 1))
+  if (status == ARKBOLT_OK && result->file.is_open &&
+      (result->steady || t != 0 || result->file.records > 1))
     status = dataset_sync(&result->file, true, error);
+  status = team_status(result->team, status, error);
   result->lost_record |= status != ARKBOLT_OK;
   return status;
 }
@@ -195,7 +214,7 @@ arkbolt_status arkbolt_result_judge(arkbolt_result *result, const arkbolt_verdic
   dataset *const file = &result->file;
   set_error(result, FIELD_ERROR_DENSITY, verdict->error_density);
   set_error(result, FIELD_ERROR_FLUX, verdict->error_flux);
-  if (file->code)
+  if (file->code || !file->is_open)
     return dataset_status(file, error);
   result->judged = 1;
   warnings_write(file, &result->earlier_warnings);
@@ -212,9 +231,8 @@ arkbolt_status arkbolt_result_close(arkbolt_result *result, arkbolt_outcome outc
     return ARKBOLT_OK;
   if (result->lost_record)
     outcome = ARKBOLT_OUTCOME_FAILED;
-  if (result->file.is_open)
-    add_model_warnings(result);
-  if (outcome == ARKBOLT_OUTCOME_COMPLETE)
+  add_model_warnings(result);
+  if (outcome == ARKBOLT_OUTCOME_COMPLETE && result->file.is_open)
     (void)dataset_sync(&result->file, true, NULL); /* the close reports a failure */
   dataset_set_outcome(&result->file, outcome);
   const arkbolt_status status = dataset_discard(&result->file, error);

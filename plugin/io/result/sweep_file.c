@@ -1,4 +1,5 @@
 /* The file of a sweep: the last record of each case. */
+#include "base/team.h"
 #include "io/result/stored.h"
 #include "io/result/sweep_store.h"
 
@@ -31,7 +32,7 @@ static arkbolt_status choose_described(arkbolt_sweep *sweep, arkbolt_error *erro
 
 static arkbolt_status check_plan(const arkbolt_input *input, const arkbolt_sweep_plan *plan,
                                  arkbolt_error *error) {
-  if (plan->size < sizeof *plan)
+  if (plan->size < offsetof(arkbolt_sweep_plan, team))
     return REFUSE(error, "", "the plan's size is not set");
   if (plan->count < 1 || plan->count > MAX_CASES)
     return REFUSE(error, "", "a sweep has 1 to %d cases, not %d", MAX_CASES, plan->count);
@@ -64,12 +65,14 @@ static arkbolt_status take_plan(arkbolt_sweep *sweep, const arkbolt_input *input
 static arkbolt_status open_sweep(arkbolt_sweep *sweep, const char *path, const char *restart,
                                  arkbolt_error *error) {
   TRY(choose_described(sweep, error));
-  const sweep_shape shape = {
-      {1, 1, .energies = (size_t)field_in(sweep->fields, FIELD_KINETIC_ENERGY)}, 0};
+  if (sweep->is_mute)
+    return ARKBOLT_OK;
+  sweep_shape shape = {{1, (size_t)field_in(sweep->fields, FIELD_V),
+                        .energies = (size_t)field_in(sweep->fields, FIELD_KINETIC_ENERGY)},
+                       0};
+  grid_size_add_plane(&shape.room, sweep->input);
   TRY(sweep_begin_file(sweep, path, shape, &sweep->file, &sweep->layout, error));
-  if (restart)
-    TRY(sweep_resume(sweep, restart, error));
-  return dataset_sync(&sweep->file, sweep->has_case, error);
+  return restart ? sweep_resume(sweep, restart, error) : dataset_sync(&sweep->file, false, error);
 }
 
 arkbolt_status arkbolt_sweep_begin(const char *path, arkbolt_input *input, const arkbolt_api *api,
@@ -83,6 +86,7 @@ arkbolt_status arkbolt_sweep_begin(const char *path, arkbolt_input *input, const
   if (!created)
     return NO_MEMORY(error);
   created->api = api;
+  created->is_mute = plan->size >= sizeof *plan && team_rank(plan->team) > 0;
   arkbolt_status status = take_plan(created, input, plan, error);
   if (status == ARKBOLT_OK)
     status = open_sweep(created, path, plan->restart, error);
@@ -96,7 +100,7 @@ arkbolt_status arkbolt_sweep_begin(const char *path, arkbolt_input *input, const
 arkbolt_status arkbolt_sweep_create(const char *path, arkbolt_input *input, const arkbolt_api *api,
                                     const char *key_name, int count, const double *values,
                                     arkbolt_sweep **sweep, arkbolt_error *error) {
-  const arkbolt_sweep_plan plan = {sizeof plan, 1, {key_name}, count, values, NULL};
+  const arkbolt_sweep_plan plan = {sizeof plan, 1, {key_name}, count, values, NULL, NULL};
   return arkbolt_sweep_begin(path, input, api, &plan, sweep, error);
 }
 
@@ -144,6 +148,8 @@ static arkbolt_status capture_case(arkbolt_sweep *sweep, size_t position, source
 }
 
 static arkbolt_status mark_failed(arkbolt_sweep *sweep, size_t position, arkbolt_error *error) {
+  if (sweep->is_mute)
+    return ARKBOLT_OK;
   dataset_ok(&sweep->file, case_write_status(&sweep->layout, position, CASE_FAILED));
   dataset_ok(&sweep->file, nc_sync(sweep->file.id));
   return dataset_status(&sweep->file, error);
@@ -164,7 +170,7 @@ arkbolt_status arkbolt_sweep_write_judged(arkbolt_sweep *sweep, int index, arkbo
   arkbolt_status status = capture_case(sweep, position, &from, &data, error);
   if (status == ARKBOLT_OK)
     status = record_capture(&data, &from, t, state, wall_seconds, error);
-  if (status == ARKBOLT_OK) {
+  if (status == ARKBOLT_OK && !sweep->is_mute) {
     if (varies(sweep, "poisson.bias"))
       *data.values[FIELD_CURRENT] = *data.values[FIELD_FLUX_RIGHT];
     if (verdict && verdict->work)
@@ -175,7 +181,7 @@ arkbolt_status arkbolt_sweep_write_judged(arkbolt_sweep *sweep, int index, arkbo
     status = sweep_store(sweep, position, &data, &names, error);
   }
   record_free(&data);
-  if (status == ARKBOLT_OK)
+  if (status == ARKBOLT_OK && !sweep->is_mute)
     return dataset_sync(&sweep->file, true, error);
   (void)mark_failed(sweep, position, NULL);
   return status;
@@ -188,7 +194,7 @@ arkbolt_status arkbolt_sweep_write(arkbolt_sweep *sweep, int index, arkbolt_mode
 
 int arkbolt_sweep_case(const arkbolt_sweep *sweep, int index, arkbolt_case *summary) {
   int ending = CASE_NOT_RUN;
-  if (index < 0 || case_read_status(&sweep->layout, (size_t)index, &ending) ||
+  if (index < 0 || sweep->is_mute || case_read_status(&sweep->layout, (size_t)index, &ending) ||
       ending != CASE_COMPLETE)
     return 0;
   arkbolt_case found = {.size = sizeof found,
@@ -197,9 +203,12 @@ int arkbolt_sweep_case(const arkbolt_sweep *sweep, int index, arkbolt_case *summ
                         .terminal_current = NAN,
                         .velocity = NAN,
                         .energy = NAN};
-  const int is_uniform = sweep->layout.shape.room.cells == 1;
+  const int is_uniform = sweep->layout.shape.room.cells == 1 && !sweep->layout.shape.room.rows;
+  found.electrode_count = (int)sweep->layout.shape.room.contacts;
+  memcpy(found.electrodes, sweep->layout.shape.room.names, sizeof found.electrodes);
   const record numbers = {sweep->layout.shape.room,
                           {[FIELD_CURRENT] = &found.current,
+                           [FIELD_CURRENTS] = found.currents,
                            [FIELD_FLUX_LEFT] = &found.flux_left,
                            [FIELD_FLUX_RIGHT] = &found.flux_right,
                            [FIELD_VELOCITY] = is_uniform ? &found.velocity : NULL,
@@ -225,7 +234,7 @@ arkbolt_status arkbolt_sweep_close(arkbolt_sweep *sweep, arkbolt_outcome outcome
                                    arkbolt_error *error) {
   if (!sweep)
     return ARKBOLT_OK;
-  if (outcome == ARKBOLT_OUTCOME_COMPLETE)
+  if (outcome == ARKBOLT_OUTCOME_COMPLETE && !sweep->is_mute)
     (void)dataset_sync(&sweep->file, true, NULL); /* the close reports a failure */
   dataset_set_outcome(&sweep->file, outcome);
   const arkbolt_status status = dataset_discard(&sweep->file, error);

@@ -41,7 +41,10 @@ static void name_coordinates(const sweep_layout *self, dataset *file, field whic
     text_append(names, sizeof names, "%s%s", k ? " " : "", parameters[k].variable);
   if (!self->shape.shared)
     text_append(names, sizeof names, "%s", field_coordinates(which));
-  dataset_label(file, self->places.variables[which], "coordinates", names);
+  if (!self->shape.shared && self->shape.room.rows && *field_coordinates(which))
+    text_append(names, sizeof names, " y");
+  for (int k = 0; k < field_variables(which, &self->shape.room); k++)
+    dataset_label(file, self->places.variables[which] + k, "coordinates", names);
 }
 
 /* CF allows no fill value on a coordinate variable, and advises against one on bounds. */
@@ -53,9 +56,11 @@ static void define_fields(sweep_layout *self, dataset *file, int along, field_se
   for (field i = 0; i < FIELD_COUNT; i++) {
     if (!field_in(set, i))
       continue;
-    const int variable = layout_define(&self->places, file, i, dimensions, units);
-    if (!field_in(self->places.fixed, i) && i != FIELD_X_BOUNDS)
-      dataset_number(file, variable, "_FillValue", NAN);
+    const int variable =
+        layout_define(&self->places, file, i, &self->shape.room, dimensions, units);
+    if (!field_in(self->places.fixed, i) && !field_in(FIELDS_BOUNDS, i))
+      for (int k = 0; k < field_variables(i, &self->shape.room); k++)
+        dataset_number(file, variable + k, "_FillValue", NAN);
     if (!field_in(FIELDS_GRID, i))
       name_coordinates(self, file, i, key_count);
   }
@@ -64,8 +69,8 @@ static void define_fields(sweep_layout *self, dataset *file, int along, field_se
 static arkbolt_status list_cases(const sweep_layout *self, dataset *file, const case_list *cases,
                                  arkbolt_error *error) {
   record blank; /* for the bounds, which have no fill value */
-  const arkbolt_status status = record_create(
-      &blank, self->shape.room, self->shape.shared ? 0 : ONE_FIELD(FIELD_X_BOUNDS), error);
+  const arkbolt_status status =
+      record_create(&blank, self->shape.room, self->shape.shared ? 0 : FIELDS_BOUNDS, error);
   file->records = cases->count;
   const double *value = cases->values;
   for (size_t i = 0; status == ARKBOLT_OK && i < cases->count && !file->code; i++) {
@@ -115,12 +120,22 @@ static arkbolt_status find_parameters(sweep_layout *self, const dataset *file,
   return ARKBOLT_OK;
 }
 
+static void read_contacts(const dataset *file, grid_size *grid) {
+  char *const names = dataset_read_label(file, NC_GLOBAL, "contacts"), *rest = NULL;
+  for (const char *name = names ? strtok_r(names, " ", &rest) : NULL;
+       name && grid->contacts < ARKBOLT_MOST_ELECTRODES; name = strtok_r(NULL, " ", &rest))
+    text_append(grid->names[grid->contacts++], sizeof *grid->names, "%s", name);
+  free(names);
+}
+
 arkbolt_status sweep_layout_find(sweep_layout *self, const dataset *file, const case_list *cases,
                                  size_t *count, arkbolt_error *error) {
   const int shared = dataset_length(file, "x") > 0;
-  const grid_size room = {
-      dataset_length(file, shared ? "x" : "cell"), dataset_length(file, shared ? "v" : "node"),
-      .energies = dataset_length(file, shared ? "kinetic_energy" : "energy_node")};
+  grid_size room = {dataset_length(file, shared ? "x" : "cell"),
+                    dataset_length(file, shared ? "v" : "node"),
+                    .energies = dataset_length(file, shared ? "kinetic_energy" : "energy_node"),
+                    .rows = dataset_length(file, shared ? "y" : "row")};
+  read_contacts(file, &room);
   *self = (sweep_layout){.places = {.file = file->id, .fixed = shared ? FIELDS_GRID : 0},
                          .shape = {room, shared},
                          .status = find_variable(file->id, "case_status", 1),
@@ -130,7 +145,7 @@ arkbolt_status sweep_layout_find(sweep_layout *self, const dataset *file, const 
   for (field i = 0; i < FIELD_COUNT; i++)
     (void)layout_find(&self->places, i, room);
   const field_set needed = (FIELDS_BASIC | FIELDS(FIELD_X, FIELD_V_WEIGHT)) & ~ONE_FIELD(FIELD_F) &
-                           ~ONE_FIELD(FIELD_FACE);
+                           ~ONE_FIELD(FIELD_FACE) & ~fields_foreign_to(&room);
   if ((self->places.held & needed) != needed || self->status < 0)
     return DAMAGED(error, "a variable is missing or has another shape");
   return find_parameters(self, file, cases, error);
@@ -192,13 +207,17 @@ int case_read(const sweep_layout *self, size_t position, field_set set, record *
   int code = read_fields(self, position, self->shape.room, self->places.held & FIELDS_GRID, data);
   if (code != NC_NOERR)
     return code;
-  const grid_size grid = {unpadded_length(data, FIELD_X), unpadded_length(data, FIELD_V),
-                          .energies = unpadded_length(data, FIELD_KINETIC_ENERGY)};
+  grid_size grid = self->shape.room;
+  grid.cells = unpadded_length(data, FIELD_X);
+  grid.velocities = unpadded_length(data, FIELD_V);
+  grid.energies = unpadded_length(data, FIELD_KINETIC_ENERGY);
+  grid.rows = unpadded_length(data, FIELD_Y);
   record_free(data);
-  code = grid.cells && grid.velocities ? read_fields(self, position, grid, set, data) : NC_EEDGE;
+  code = grid.cells && grid.velocities + grid.rows ? read_fields(self, position, grid, set, data)
+                                                   : NC_EEDGE;
   if (code != NC_NOERR)
     return code;
-  for (size_t k = 0; k <= grid.cells; k++) /* older files have only the bounds */
+  for (size_t k = 0; k <= grid.cells && !grid.rows; k++) /* older files have only the bounds */
     data->values[FIELD_FACE][k] = data->values[FIELD_X_BOUNDS][k ? 2 * k - 1 : 0];
   return case_read_warnings(self, position, names);
 }

@@ -53,8 +53,21 @@ static arkbolt_status take_case(arkbolt_sweep *sweep, const sweep_layout *old, s
 
 static void take_list(const dataset *file, const char *name, char list[NAME_LIST_BYTES]) {
   char *const text = dataset_read_label(file, NC_GLOBAL, name);
-  text_append(list, NAME_LIST_BYTES, "%s", text ? text : "");
+  if (text && !strstr(list, text))
+    text_append(list, NAME_LIST_BYTES, "%s%s", *list ? ", " : "", text);
   free(text);
+}
+
+static void take_warnings(arkbolt_sweep *sweep, const dataset *file) {
+  warning_lines lines = warnings_read(file);
+  char *rest = NULL;
+  for (char *line = strtok_r(lines.text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
+    char *const colon = strstr(line, ": ");
+    if (!colon)
+      continue;
+    *colon = 0;
+    warnings_add(&sweep->file, &(arkbolt_warning){line, colon + 2}, "");
+  }
 }
 
 static arkbolt_status take_cases(arkbolt_sweep *sweep, const dataset *file, arkbolt_error *error) {
@@ -70,8 +83,7 @@ static arkbolt_status take_cases(arkbolt_sweep *sweep, const dataset *file, arkb
   take_list(file, "method", sweep->methods);
   take_list(file, "implicit", sweep->splittings);
   sweep_name_solvers(sweep, &sweep->file);
-  const warning_lines warnings = warnings_read(file);
-  warnings_write(&sweep->file, &warnings);
+  take_warnings(sweep, file);
   for (size_t i = 0; status == ARKBOLT_OK && i < count; i++)
     status = take_case(sweep, &old, i, error);
   return status;
@@ -87,5 +99,5 @@ arkbolt_status sweep_resume(arkbolt_sweep *sweep, const char *path, arkbolt_erro
   }
   if (status == ARKBOLT_BAD_INPUT)
     error_prefix(error, CANNOT_RESTART, path);
-  return status;
+  return status ? status : dataset_sync(&sweep->file, sweep->has_case, error);
 }

@@ -8,6 +8,7 @@
 enum { ASSIGNMENT_BYTES = 256 };
 
 struct arkbolt_sweep {
+  int is_mute; /* another member of a team has the file */
   dataset file;
   sweep_layout layout;
   const arkbolt_api *api;
@@ -37,7 +38,7 @@ void sweep_name_solvers(const arkbolt_sweep *sweep, dataset *file);
 arkbolt_status sweep_store(arkbolt_sweep *sweep, size_t position, const record *data,
                            const warning_names *names, arkbolt_error *error);
 
-/* Stores the complete cases of the file at `path`, and its warnings, in a sweep that has none. */
+/* Adds the complete cases of the file at `path`, and its warnings. */
 arkbolt_status sweep_resume(arkbolt_sweep *sweep, const char *path, arkbolt_error *error);
 
 #endif

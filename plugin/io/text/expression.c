@@ -86,8 +86,8 @@ const translation *expression_translation(const expression *formula) {
 }
 
 double expression_at(expression *formula, const arkbolt_point *at, double doping) {
-  const double variables[VARIABLE_SLOTS] = {at->x,       at->v,     at->w,       at->t,
-                                            at->density, at->field, at->density, doping};
+  const double variables[VARIABLE_SLOTS] = {at->x,     at->v,       at->w,  at->t, at->density,
+                                            at->field, at->density, doping, at->y};
   memcpy(formula->plain.slots, variables, sizeof variables);
   return mupEval(formula->parser);
 }

@@ -16,7 +16,8 @@ enum {
   USES_RHO = 16,
   USES_FIELD = 32,
   USES_DENSITY = 64, /* a device's name for rho */
-  USES_DOPING = 128
+  USES_DOPING = 128,
+  USES_Y = 256
 };
 
 /* The user's constants. `find` gets a lower-case name, and leaves *found alone if it has none. */

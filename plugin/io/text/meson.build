@@ -8,6 +8,7 @@ io_sources += files(
   'functions.c',
   'interval.c',
   'labels.c',
+  'surface.c',
   'switches.c',
   'table_layout.c',
   'table_span.c',

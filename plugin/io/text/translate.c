@@ -5,8 +5,8 @@
 
 #define MISTAKE(scan, ...) ((arkbolt_status)REFUSE((scan)->error, "", __VA_ARGS__))
 
-static const char *const variable_names[VARIABLE_SLOTS] = {"x",   "v",     "w",       "t",
-                                                           "rho", "field", "density", "doping"};
+static const char *const variable_names[VARIABLE_SLOTS] = {"x",     "v",       "w",      "t", "rho",
+                                                           "field", "density", "doping", "y"};
 
 /* The whole expression, or what one pair of parentheses holds. */
 typedef struct group {

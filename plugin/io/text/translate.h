@@ -9,7 +9,7 @@
 #include "io/text/expression.h"
 
 /* The variables take the first slots, in the order of their USES_ bits. */
-enum { VARIABLE_SLOTS = 8 };
+enum { VARIABLE_SLOTS = 9 };
 
 /* What interval arithmetic needs to know of a function. */
 typedef enum function_shape {

@@ -25,8 +25,8 @@ static double tabulated_rate(Mimic *mimic, int entry) {
 static double saturating_rate(const arkbolt_point *at, void *data) {
   Mimic *mimic = data;
   const arkbolt_problem *problem = &mimic->problem;
-  const double donors =
-      scattering_donors(problem, function_at(&problem->doping, &(arkbolt_point){.x = at->x}));
+  const double donors = scattering_donors(
+      problem, function_at(&problem->doping, &(arkbolt_point){.x = at->x, .y = at->y}));
   const double place = fmin(PER_DECADE * log10(fmax(donors / LIGHTEST, 1)), MIMIC_DOPINGS - 2);
   const int entry = (int)place;
   const double rate = tabulated_rate(mimic, entry) * (1 + entry - place) +

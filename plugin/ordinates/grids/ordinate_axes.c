@@ -23,7 +23,7 @@ static const double STEP_OVERHEAD = 2e4; /* of a step on any grid */
 enum { SWEEPS_PER_SOLVE = 3, STEADY_FACTORS = 2, STEADY_SOLVES = 7 };
 
 static int even_count(double wanted) {
-  return (int)fmin(MAX_DIRECTIONS, 2 * ceil(wanted / 2));
+  return (int)fmin(MAX_RINGS, 2 * ceil(wanted / 2));
 }
 
 static bool energies_fit(const Subject *subject, int level, double top) {
@@ -33,7 +33,7 @@ static bool energies_fit(const Subject *subject, int level, double top) {
   return level >= 1 && level <= ENERGY_LEVELS && ordinate_energies(&problem) <= MAX_ENERGIES;
 }
 
-static bool vary_energies(const Subject *subject, int grade, Revision *revision) {
+bool vary_energies(const Subject *subject, int grade, Revision *revision) {
   const arkbolt_problem *own = &subject->setup.problem;
   const double top = ceil(HIGHER_TOP * own->energy_max);
   return grade <= 1 && energies_fit(subject, own->energy_level + grade, top) &&
@@ -42,7 +42,7 @@ static bool vary_energies(const Subject *subject, int grade, Revision *revision)
 }
 
 /* The next level must still be there to judge it. The top may be what was measured. */
-static bool refine_energies(const Subject *subject, double error, double aim, Revision *revision) {
+bool refine_energies(const Subject *subject, double error, double aim, Revision *revision) {
   const arkbolt_problem *own = &subject->setup.problem;
   if (isnan(error))
     return false;
@@ -58,7 +58,7 @@ static bool refine_energies(const Subject *subject, double error, double aim, Re
   return choose_number(revision, "grid.energy_level", level);
 }
 
-static Sentence energy_remedy(const Subject *subject) {
+Sentence energy_remedy(const Subject *subject) {
   const arkbolt_problem *own = &subject->setup.problem;
   return sentence("the %d energies of level %d, up to %g kT, are to blame: raise grid.energy_level "
                   "and grid.energy_max",
@@ -80,7 +80,7 @@ static bool refine_directions(const Subject *subject, double error, double aim,
   return choose_number(revision, "grid.directions", fmin(MOST_JUDGED_DIRECTIONS, wanted));
 }
 
-static Sentence direction_remedy(const Subject *subject) {
+Sentence direction_remedy(const Subject *subject) {
   return sentence("the %d directions are to blame: raise grid.directions%s",
                   subject->setup.problem.directions,
                   is_open(subject, "grid.directions") ? "" : ", or set it to auto");
@@ -160,8 +160,6 @@ static const RuleOfThumb rules_of_thumb[] = {{"top-energy", false}, {NULL, false
     }                                                                                              \
   }
 
-#define ENERGY_AXIS                                                                                \
-  { {"grid.energy_level", "grid.energy_max"}, vary_energies, refine_energies, energy_remedy }
 #define DIRECTION_AXIS                                                                             \
   { {"grid.directions"}, vary_directions, refine_directions, direction_remedy }
 

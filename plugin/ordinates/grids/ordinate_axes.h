@@ -9,4 +9,13 @@ extern const Refinement ordinate_refinement;
 /* A uniform material has no mesh to refine. */
 extern const Refinement uniform_refinement;
 
+/* What a plane shares with them. */
+bool vary_energies(const Subject *subject, int grade, Revision *revision);
+bool refine_energies(const Subject *subject, double error, double aim, Revision *revision);
+Sentence energy_remedy(const Subject *subject);
+Sentence direction_remedy(const Subject *subject);
+
+#define ENERGY_AXIS                                                                                \
+  { {"grid.energy_level", "grid.energy_max"}, vary_energies, refine_energies, energy_remedy }
+
 #endif

@@ -20,7 +20,7 @@ enum { PLAIN_CELLS = 100, FIRST_DIRECTIONS = 6, FIRST_LEVEL = 2 };
 /* Vectors of the state's length that a solve holds, at the least. */
 enum { STATE_COPIES = 50 };
 
-static EnergyPlan plan_of(const arkbolt_problem *problem) {
+EnergyPlan ordinate_plan(const arkbolt_problem *problem) {
   const double paths = (problem->x_max - problem->x_min) / problem->epsilon;
   return (EnergyPlan){problem->energy_max, problem->energy_level - 1,
                       problem->uniform ? INFINITY : paths};
@@ -28,7 +28,16 @@ static EnergyPlan plan_of(const arkbolt_problem *problem) {
 
 int ordinate_energies(const arkbolt_problem *problem) {
   const Scattering scattering = scattering_of(problem);
-  return energy_grid_size(&scattering, plan_of(problem));
+  return energy_grid_size(&scattering, ordinate_plan(problem));
+}
+
+arkbolt_status ordinate_energies_check(const arkbolt_problem *problem, arkbolt_error *error) {
+  if (ordinate_energies(problem) > MAX_ENERGIES)
+    return REFUSE(
+        error, "grid.energy_level",
+        "level %d up to %g kT makes %d energies, and at most %d fit: lower one of the two",
+        problem->energy_level, problem->energy_max, ordinate_energies(problem), MAX_ENERGIES);
+  return ARKBOLT_OK;
 }
 
 double ordinate_bytes(const arkbolt_problem *problem, bool implicit_transport) {
@@ -168,16 +177,12 @@ arkbolt_status ordinate_grids_create(OrdinateGrids *grids, arkbolt_problem *prob
   mimic_create(&grids->mimic, problem);
   if (!breakpoint_search_create(&grids->search, problem, settings->end) || !resolve(grids, problem))
     return NO_MEMORY(error);
-  if (ordinate_energies(problem) > MAX_ENERGIES)
-    return REFUSE(
-        error, "grid.energy_level",
-        "level %d up to %g kT makes %d energies, and at most %d fit: lower one of the two",
-        problem->energy_level, problem->energy_max, ordinate_energies(problem), MAX_ENERGIES);
+  TRY(ordinate_energies_check(problem, error));
   const arkbolt_status status = place_faces(grids, problem, error);
   if (status)
     return status;
   directions_about_axis(&grids->directions, 0, problem->directions);
-  if (!spectrum_create(&grids->spectrum, &grids->mimic.scattering, plan_of(problem)))
+  if (!spectrum_create(&grids->spectrum, &grids->mimic.scattering, ordinate_plan(problem)))
     return NO_MEMORY(error);
   grids->space = (PhaseSpace){{!problem->uniform, {problem->cells, 1}, {grids->face}},
                               &grids->directions,

@@ -25,7 +25,9 @@ arkbolt_status ordinate_grids_create(OrdinateGrids *grids, arkbolt_problem *prob
 void ordinate_grids_destroy(OrdinateGrids *grids);
 
 /* Of a problem whose grids are resolved. */
+EnergyPlan ordinate_plan(const arkbolt_problem *problem);
 int ordinate_energies(const arkbolt_problem *problem);
+arkbolt_status ordinate_energies_check(const arkbolt_problem *problem, arkbolt_error *error);
 
 /* That a model takes, with the factors of its two streams if it has `implicit_transport`. */
 double ordinate_bytes(const arkbolt_problem *problem, bool implicit_transport);

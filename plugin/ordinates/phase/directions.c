@@ -2,8 +2,8 @@
 
 #include <stdbool.h>
 
-/* On (-1, 1), ascending, with weights that sum to 1: Newton's method on Legendre's polynomial. */
-static void gauss_legendre(int count, double *node, double *weight) {
+/* Newton's method on Legendre's polynomial. */
+void gauss_legendre(int count, double *node, double *weight) {
   enum { ITERATIONS = 8 };
   for (int k = 0; k < count; k++) {
     double x = -cos(M_PI * (k + 0.75) / (count + 0.5)), slope = 1;
@@ -22,8 +22,7 @@ static void gauss_legendre(int count, double *node, double *weight) {
   }
 }
 
-/* Of the polynomial that is 1 at node j. */
-static double lagrange(const double *node, int count, int j, double x) {
+double lagrange(const double *node, int count, int j, double x) {
   double value = 1;
   for (int m = 0; m < count; m++)
     if (m != j)

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { MAX_AXES_OF_SPACE = 2, MAX_DIRECTIONS = 32 };
+enum { MAX_AXES_OF_SPACE = 2, MAX_DIRECTIONS = 64, MAX_RINGS = 32 };
 
 typedef struct Directions {
   int count;
@@ -25,6 +25,12 @@ typedef struct Directions {
 
 /* Fills the harmonics from the cosines and the shares. */
 void directions_find_harmonics(Directions *directions);
+
+/* On (-1, 1), ascending, with weights that sum to 1. */
+void gauss_legendre(int count, double *node, double *weight);
+
+/* The polynomial that is 1 at node j. */
+double lagrange(const double *node, int count, int j, double x);
 
 /* Rings about one axis, at count / 2 Gauss nodes on each half of its cosine, ascending. On each
  * half, f is the polynomial through them. Two rings lie at 1 / sqrt(3), to diffuse as all do. */

@@ -2,5 +2,6 @@ module_sources += files(
   'directions.c',
   'phase_space.c',
   'spectrum.c',
+  'sphere.c',
   'velocity_marginal.c',
 )

@@ -42,6 +42,16 @@ double phase_cell_flux(const PhaseSpace *space, int axis, const double *values, 
   return flux;
 }
 
+double phase_amplitude(const PhaseSpace *space, Distribution f) {
+  const Spectrum *spectrum = space->spectrum;
+  double amplitude = *f.density;
+  for (int a = 0; a < space->directions->count; a++)
+    amplitude +=
+        space->directions->share[a] *
+        array_dot(spectrum->projection, f.deviation + a * spectrum->width, spectrum->width);
+  return amplitude;
+}
+
 void phase_add_maxwellian(const PhaseSpace *space, double density, double *values) {
   const Spectrum *spectrum = space->spectrum;
   for (int a = 0; a < space->directions->count; a++)

@@ -48,6 +48,9 @@ double phase_flux(const PhaseSpace *space, int axis, const double *values);
 /* The mean of that flux over a cell, from the values at all nodes. */
 double phase_cell_flux(const PhaseSpace *space, int axis, const double *values, int cell);
 
+/* n of f = n M + r. */
+double phase_amplitude(const PhaseSpace *space, Distribution f);
+
 /* Adds a Maxwellian of this density to the values at one node. */
 void phase_add_maxwellian(const PhaseSpace *space, double density, double *values);
 

@@ -3,7 +3,7 @@
 #include "ordinates/solve/flight_sweep.h"
 #include "ordinates/transport/boltzmann_terms.h"
 
-enum { MAX_HALF = MAX_DIRECTIONS / 2, MAX_ORDER = MAX_HALF * ENERGY_NODES };
+enum { MAX_HALF = MAX_RINGS / 2, MAX_ORDER = MAX_HALF * ENERGY_NODES };
 
 /* One half of the directions in one cell. */
 typedef struct Flight {

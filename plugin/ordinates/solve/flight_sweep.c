@@ -20,7 +20,7 @@ static void add_mode(CellModes *modes, double complex z, ModePart part) {
   }
 }
 
-static CellModes modes_of(const NodalMesh *mesh) {
+CellModes cell_modes_of(const NodalMesh *mesh) {
   CellModes modes = {.of_node = {{1}}, .at_node = {{1}}};
   if (mesh->axes == 0)
     return modes;
@@ -40,7 +40,7 @@ bool flight_sweep_create(FlightSweep *sweep, const Linearisation *linear) {
   *sweep = (FlightSweep){
       .linear = linear,
       .kernels = KERNEL_SELECT(flight_kernels, space->simd),
-      .modes = modes_of(&space->mesh),
+      .modes = cell_modes_of(&space->mesh),
       .order = order,
       .height = padded(order),
       .inverses = (float *)large_pages_reserve(blocks * MODE_PARTS * order * padded(order) / 2)};

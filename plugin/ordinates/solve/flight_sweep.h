@@ -15,6 +15,8 @@ typedef struct CellModes {
   double of_node[MODE_PARTS][LINE_NODES], at_node[LINE_NODES][MODE_PARTS];
 } CellModes;
 
+CellModes cell_modes_of(const NodalMesh *mesh);
+
 typedef struct FlightSweep FlightSweep;
 
 /* Half 0 moves to the left. */

@@ -72,9 +72,9 @@ static arkbolt_status check_grids(const arkbolt_problem *problem, arkbolt_error 
                   FEWEST_ORDINATE_CELLS, MAX_CELLS);
   if (problem->breakpoint_count > 0 && !problem->breakpoints)
     return REFUSE(error, "", "the breakpoints are counted, but NULL");
-  if (problem->directions < 0 || problem->directions > MAX_DIRECTIONS || problem->directions % 2)
+  if (problem->directions < 0 || problem->directions > MAX_RINGS || problem->directions % 2)
     return REFUSE(error, "grid.directions", "the number of directions must be even, from 2 to %d",
-                  MAX_DIRECTIONS);
+                  MAX_RINGS);
   if (problem->energy_level < 0 || problem->energy_level > ENERGY_LEVELS)
     return REFUSE(error, "grid.energy_level", "the level must be from 1 to %d", ENERGY_LEVELS);
   if (problem->energy_max != 0 &&

@@ -51,10 +51,9 @@ size_t ordinates_count(const Discretisation *self, arkbolt_quantity quantity) {
   case ARKBOLT_FLUX_RIGHT:
   case ARKBOLT_CURRENT:
     return 1;
-  case ARKBOLT_VOLTAGE: /* the model reads it at the terminal */
-    break;
+  default:
+    return 0;
   }
-  return 0;
 }
 
 static double grid_value(const Discretisation *self, arkbolt_quantity quantity, int i) {

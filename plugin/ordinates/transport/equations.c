@@ -167,14 +167,15 @@ bool equations_rate_uses_field(const Equations *equations) {
 
 /* A built-in field is balanced by diffusion, and heats nothing. So a field counts in full only
  * where the drift along it has reached that of a uniform bar. */
-static double relaxation_rate(const Equations *equations, double x, double force, double drift) {
-  const arkbolt_problem *problem = equations->problem;
-  const double full = function_at(&problem->rate, &(arkbolt_point){.x = x, .field = fabs(force)});
+double relaxation_rate(const arkbolt_problem *problem, arkbolt_point at, double force,
+                       double power) {
+  at.field = force;
+  const double full = function_at(&problem->rate, &at);
   if (!problem->heating_field || problem->uniform || force == 0)
     return full;
-  const double share = fmin(fmax(drift * full / (problem->epsilon * force), 0), 1);
-  return function_at(&problem->rate,
-                     &(arkbolt_point){.x = x, .field = fabs(force) * share * (2 - share)});
+  const double share = fmin(fmax(power * full / (problem->epsilon * force * force), 0), 1);
+  at.field *= share * (2 - share);
+  return function_at(&problem->rate, &at);
 }
 
 bool equations_fill_rates(const Equations *equations, Medium *medium) {
@@ -182,11 +183,11 @@ bool equations_fill_rates(const Equations *equations, Medium *medium) {
   const NodalMesh *mesh = &equations->space.mesh;
   for (ptrdiff_t node = 0; node < nodal_nodes(mesh); node++) {
     const ptrdiff_t cell = node / nodal_cell_nodes(mesh);
-    const double x = equations->x[node];
-    const double rate =
-        problem->scattering == ARKBOLT_SCATTERING_RELAXATION
-            ? relaxation_rate(equations, x, medium->force[0][cell], equations->drift[cell])
-            : 1;
+    const double x = equations->x[node], force = medium->force[0][cell];
+    const double rate = problem->scattering == ARKBOLT_SCATTERING_RELAXATION
+                            ? relaxation_rate(problem, (arkbolt_point){.x = x}, fabs(force),
+                                              force * equations->drift[cell])
+                            : 1;
     if (!(rate > 0 && isfinite(rate)))
       return blame(equations, "collision.rate", "positive and finite", x, NAN);
     medium->rate[node] = rate / problem->epsilon;

@@ -89,6 +89,10 @@ static inline double equations_free_path(const Equations *equations, ptrdiff_t n
 
 bool equations_rate_uses_field(const Equations *equations);
 
+/* At a place, for the size of a force and its product with the drift. */
+double relaxation_rate(const arkbolt_problem *problem, arkbolt_point at, double force,
+                       double power);
+
 /* Fills a medium's rates for its forces. */
 bool equations_fill_rates(const Equations *equations, Medium *medium);
 

@@ -1,6 +1,7 @@
 # The pictures need neither the binding nor xarray.
 modules_dir = wheel ? package_dir : python_dir / 'arkbolt'
-foreach name : ['__init__', 'impedance', 'measured', 'page', 'pictures', 'quantities', 'records', 'result', 'studies']
+foreach name : ['__init__', 'impedance', 'maps', 'measured', 'page', 'pictures',
+                'quantities', 'records', 'result', 'studies']
   fs.copyfile(name + '.py', install: true, install_dir: modules_dir)
 endforeach
 

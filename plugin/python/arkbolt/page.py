@@ -122,7 +122,7 @@ class Panel:
         return close if varies and lengths[0] > MOST_WIDENING * lengths[1] else whole
 
     def finish(self) -> None:
-        if self.axes.lines:  # a map has set its own limits
+        if not self.axes.images and self.axes.lines:  # a map has set its own limits
             self.axes.set(xlim=self.x.limits(self.xs, 0.03), ylim=self.y_limits())
             self.axes.grid(color="#e4e4e4")
         self.x.mark(self.axes.xaxis)
@@ -135,7 +135,7 @@ class Page:
     def __init__(self, dpi: float, points: float) -> None:
         self.figure = Figure(dpi=dpi, layout="constrained")
         self.em = points * dpi / 72
-        self.columns = 1
+        self.columns, self.panel_height = 1, 26
         self.panels: list[Panel] = []
         self.legend: dict[tuple[str, Any], Any] = {}  # the artist of each label and colour
         self.notices: list[str] = []
@@ -173,7 +173,7 @@ class Page:
         width = size[0] if size else em * max(52, 36 * self.columns) + bars + right
         heading = self.heading(title, width)
         top = em * (0.5 + 1.5 * len(heading))
-        height = size[1] if size else top + max(em * max(30, 26 * rows), tall)
+        height = size[1] if size else top + max(em * max(30, self.panel_height * rows), tall)
         room = width - right - bars, height - top - bottom
         if room[0] < 10 * em * self.columns or room[1] < 7 * em * rows:
             raise BadInput("--size leaves no room for the panels and their legend; give a larger "

@@ -9,6 +9,7 @@ from matplotlib import rc_context
 
 from . import studies
 from .impedance import draw_admittances
+from .maps import draw_plane
 from .measured import Measured, overlay
 from .page import Page
 from .quantities import draw_records
@@ -82,7 +83,8 @@ def draw(page: Page, results: list[Result], labels: list[str], show: list[str], 
                         else "--show and --log are for runs and sweeps")
                 raise BadInput(f"{result.path} is a study or a step log; {rule}")
             return study(page, result)
-    return draw_records(page, Records(results, labels), show, log)
+    is_plane = any("y" in result for result in results)
+    return (draw_plane if is_plane else draw_records)(page, Records(results, labels), show, log)
 
 
 def picture(files: Sequence[Result | Measured], *, show: list[str], labels: list[str], log: bool,

@@ -45,6 +45,8 @@ def coordinates(result: Result) -> list[str]:
     if "parameter2" not in result:
         return ["parameter" if "parameter" in result else "time"]
     both = ["parameter", "parameter2"]
+    if "y" in result:  # the key with more values, since both may be voltages
+        return sorted(both, key=lambda name: -len(np.unique(result.numbers(name))))
     return both[::-1] if key_of(result, "parameter2") in DRIVES else both
 
 

@@ -1,0 +1,168 @@
+#include "ordinates/sheet/rough_flow.h"
+
+#include "base/function.h"
+
+enum { CELL_LINKS = 2 * LAST_NODE * LINE_NODES, MAX_ROUNDS = 80 };
+
+/* Of the potential: a round's last move, Poisson's error in a round, and at the end. */
+static const double SETTLED = 0.025, ROUGH = 0.1, EXACT = 1e-7;
+
+/* In thermal speeds: the fastest drift, and what crosses a contact for a unit excess. */
+static const double TOP_SPEED = 1.5, ESCAPE = 0.5;
+
+/* Of the largest density: a lower one would be lost in the round-off of the factors. */
+static const double FAINTEST = 1e-12;
+
+/* Between two neighbouring nodes of a cell. */
+typedef struct Link {
+  int node, from, to;
+  double length, area;
+} Link;
+
+static Link link_of(const Sheet *sheet, int index) {
+  const int cell = index / CELL_LINKS, axis = index % 2, span = index / 2 % LAST_NODE;
+  const int line = index / (2 * LAST_NODE) % LINE_NODES;
+  const int node =
+      cell * MAX_CELL_NODES + span * nodal_node_step(axis) + line * nodal_node_step(1 - axis);
+  return (Link){node, sheet->point[node], sheet->point[node + nodal_node_step(axis)],
+                nodal_width(&sheet->mesh, axis, cell) / 2,
+                NODE_WEIGHT[line] * nodal_width(&sheet->mesh, 1 - axis, cell)};
+}
+
+static int links_of(const Sheet *sheet) {
+  return CELL_LINKS * nodal_cells(&sheet->mesh);
+}
+
+/* A flow of rate times the value at one point to another. A point where `known` is positive gets no
+ * terms. */
+static void add_flow(const PointMatrix *matrix, const double *known, int from, int to,
+                     double rate) {
+  if (!(known[from] > 0))
+    *point_matrix_at(matrix, from, from) += rate;
+  if (!(known[to] > 0))
+    *point_matrix_at(matrix, to, from) -= rate;
+}
+
+static double bernoulli(double x) {
+  return x == 0 ? 1 : x / expm1(x);
+}
+
+bool rough_flow_fill(Electrostatics *statics, const arkbolt_function *rate, const double *potential,
+                     double *density) {
+  const Sheet *sheet = statics->sheet;
+  PointMatrix *matrix = &statics->spare;
+  point_matrix_clear(matrix);
+  for (int point = 0; point < sheet->points; point++) {
+    density[point] = fmax(density[point], 0);
+    *point_matrix_at(matrix, point, point) = density[point] > 0;
+  }
+  for (int index = 0; index < links_of(sheet); index++) {
+    const Link link = link_of(sheet, index);
+    const double rise = potential[link.to] - potential[link.from];
+    arkbolt_point at = sheet_place(&sheet->mesh, link.node);
+    at.field = fabs(rise) / link.length;
+    const double path = sheet->problem->epsilon / function_at(rate, &at);
+    const double conductance =
+        path / 2 / hypot(1, path * at.field / TOP_SPEED) * link.area / link.length;
+    add_flow(matrix, density, link.from, link.to, conductance * bernoulli(-2 * rise));
+    add_flow(matrix, density, link.to, link.from, conductance * bernoulli(2 * rise));
+  }
+  array_copy(statics->work, density, sheet->points);
+  for (int k = 0; k < sheet->covered_count; k++) {
+    const Covered *covered = &sheet->covered[k];
+    const int point = sheet->point[covered->node];
+    if (sheet->conductor[point] != covered->electrode || statics->work[point] > 0)
+      continue;
+    *point_matrix_at(matrix, point, point) += ESCAPE * covered->area;
+    density[point] += ESCAPE * covered->area * sheet->emitted[point];
+  }
+  if (!point_matrix_factor(matrix))
+    return false;
+  point_matrix_solve(matrix, density);
+  return true;
+}
+
+static bool is_level(const Sheet *sheet, const Voltages *voltages) {
+  double lowest = INFINITY, highest = -INFINITY;
+  for (int k = 0; k < sheet->problem->electrode_count; k++) {
+    if (electrode_conducts(&sheet->problem->electrodes[k])) {
+      lowest = fmin(lowest, voltages->of[k]);
+      highest = fmax(highest, voltages->of[k]);
+    }
+  }
+  return lowest == highest;
+}
+
+/* Neutral, with a Fermi level that the doping conducts from contact to contact. */
+static bool start_neutral(Electrostatics *statics, const Voltages *voltages, double *potential,
+                          double *density) {
+  const Sheet *sheet = statics->sheet;
+  const int count = sheet->problem->electrode_count;
+  double *weights = array_create((ptrdiff_t)count * sheet->points), most = 0;
+  array_zero(density, sheet->points);
+  for (int node = 0; node < sheet->nodes; node++) {
+    const int point = sheet->point[node];
+    density[point] += sheet->doping[node] * sheet->volume[node] / sheet->point_volume[point];
+    most = fmax(most, fmax(sheet->doping[node], sheet->emitted[point]));
+  }
+  for (int point = 0; point < sheet->points; point++)
+    density[point] = sheet->conductor[point] != NO_ELECTRODE ? sheet->emitted[point]
+                                                             : fmax(density[point], 1e-6 * most);
+  const bool found = weights && rough_flow_weights(statics, density, weights);
+  for (int point = 0; point < sheet->points && found; point++) {
+    const int first = sheet->conductor[sheet->point[sheet->covered[0].node]];
+    const double level = first == NO_ELECTRODE ? 0 : voltages->of[first];
+    potential[point] = built_in_potential(sheet, density[point]) + level;
+    for (int k = 0; k < count; k++)
+      potential[point] += (voltages->of[k] - level) * weights[(ptrdiff_t)k * sheet->points + point];
+  }
+  free(weights);
+  return found;
+}
+
+bool rough_flow_solve(Electrostatics *statics, const arkbolt_function *rate,
+                      const Voltages *voltages, double *potential, double *density) {
+  const Sheet *sheet = statics->sheet;
+  if (!start_neutral(statics, voltages, potential, density))
+    return false;
+  for (int round = 0; round < MAX_ROUNDS && !is_level(sheet, voltages); round++) {
+    array_copy(statics->start, potential, sheet->points);
+    if (!electrostatics_balance(statics, voltages, ROUGH, potential, density))
+      return false;
+    array_zero(density, sheet->points);
+    if (!rough_flow_fill(statics, rate, potential, density))
+      return false;
+    double moved = 0;
+    for (int point = 0; point < sheet->points; point++)
+      moved = fmax(moved, fabs(potential[point] - statics->start[point]));
+    if (round > 0 && moved < SETTLED)
+      break;
+  }
+  return electrostatics_balance(statics, voltages, EXACT, potential, density);
+}
+
+bool rough_flow_weights(Electrostatics *statics, const double *density, double *weights) {
+  const Sheet *sheet = statics->sheet;
+  PointMatrix *matrix = &statics->spare;
+  double floor = 0;
+  point_matrix_clear(matrix);
+  for (int point = 0; point < sheet->points; point++) {
+    floor = fmax(floor, FAINTEST * density[point]);
+    *point_matrix_at(matrix, point, point) = sheet->conductor[point] != NO_ELECTRODE;
+  }
+  for (int index = 0; index < links_of(sheet); index++) {
+    const Link link = link_of(sheet, index);
+    const double conductance =
+        fmax(fmin(density[link.from], density[link.to]), floor) * link.area / link.length;
+    add_flow(matrix, sheet->emitted, link.from, link.to, conductance);
+    add_flow(matrix, sheet->emitted, link.to, link.from, conductance);
+  }
+  if (!point_matrix_factor(matrix))
+    return false;
+  for (int k = 0; k < sheet->problem->electrode_count; k++, weights += sheet->points) {
+    for (int point = 0; point < sheet->points; point++)
+      weights[point] = sheet->conductor[point] == k;
+    point_matrix_solve(matrix, weights);
+  }
+  return true;
+}

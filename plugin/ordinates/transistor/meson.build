@@ -1,0 +1,10 @@
+module_sources += files(
+  'plane_axes.c',
+  'plane_checks.c',
+  'plane_currents.c',
+  'plane_quantities.c',
+  'plane_steady.c',
+  'plane_table.c',
+  'plane_transfer.c',
+  'settle.c',
+)

@@ -1,0 +1,98 @@
+/* The discretisation's own struct, and the entries of its tables that have files of their own. */
+#ifndef ARKBOLT_ORDINATES_TRANSISTOR_PLANE_ENTRIES_H
+#define ARKBOLT_ORDINATES_TRANSISTOR_PLANE_ENTRIES_H
+
+#include "core/resolution.h"
+#include "core/steady_operations.h"
+#include "core/terminal_operations.h"
+#include "ordinates/grids/ordinate_grids.h"
+#include "ordinates/plane/plane_solver.h"
+
+typedef struct Plane {
+  Discretisation base;
+  arkbolt_problem problem;
+  arkbolt_error fault;
+  Pool pool;
+  Mimic mimic;
+  Sheet sheet;
+  Sphere sphere;
+  Spectrum spectrum;
+  PlaneEquations equations;
+  Arrays arrays;
+  N_Vector part; /* of `like`, under a team */
+  double data_scale;
+
+  /* Of the last call of plane_find_bottlenecks(). */
+  double *fermi_weights; /* [contact][point] */
+  double floor;          /* a node with fewer electrons carries no current that counts */
+
+  /* Work space. */
+  double *by_node, *by_point[2];
+  double *no_deviation; /* a cell's zeros */
+} Plane;
+
+static inline Plane *plane_of(const Discretisation *self) {
+  return (Plane *)self;
+}
+
+static inline Fields plane_state(const Discretisation *self, N_Vector vector) {
+  return plane_fields(&plane_of(self)->equations, vector);
+}
+
+/* Reads the voltages at a time, and updates. */
+static inline bool plane_look(Discretisation *self, double t, N_Vector state) {
+  PlaneEquations *equations = &plane_of(self)->equations;
+  return plane_read_voltages(equations, t) &&
+         plane_update(equations, plane_fields(equations, state));
+}
+
+/* plane_checks.c: refuses what the plane cannot do; chooses the grids of momentum, and the
+ * settings.
+ */
+arkbolt_status plane_check(const arkbolt_problem *problem, const arkbolt_settings *settings,
+                           arkbolt_error *error);
+arkbolt_status plane_choose_momenta(Plane *plane, double end, arkbolt_error *error);
+arkbolt_status plane_check_size(const Plane *plane, const arkbolt_settings *settings,
+                                arkbolt_error *error);
+arkbolt_status plane_choose_settings(const Plane *plane, Choices *choices, arkbolt_error *error);
+
+/* plane_axes.c */
+extern const Refinement plane_refinement;
+Cost plane_cost(const Setup *setup);
+
+/* plane_currents.c. A current is that of the electrons which leave through a contact. */
+
+/* Finds where the currents of a state are held back. False, with a fault, if memory runs out. */
+bool plane_find_bottlenecks(Plane *plane, Fields state);
+
+/* The integral of the flux times the gradient of each contact's weight. */
+void plane_weigh_flux(const Plane *plane, const double *weights, const double *deviation,
+                      double *currents);
+bool plane_currents(Plane *plane, double t, Fields state, double *currents);
+
+extern const TerminalOperations plane_terminal_operations;
+
+/* plane_quantities.c */
+size_t plane_count(const Discretisation *self, arkbolt_quantity quantity);
+bool plane_get(Discretisation *self, arkbolt_quantity quantity, double t, N_Vector state,
+               double *values);
+void plane_set(Discretisation *self, arkbolt_quantity quantity, const double *values,
+               N_Vector state);
+void plane_copy_row(Discretisation *self, int row, N_Vector state, double *values, bool to_state);
+
+/* plane_transfer.c */
+bool plane_transfer(const Discretisation *from, N_Vector old, Discretisation *self, N_Vector state);
+
+/* settle.c: Anderson's iteration with the corrector. It leaves the state if it fails. */
+bool plane_settle(Plane *plane, double t, bool is_near, N_Vector state, SteadyReport *report);
+double plane_tolerance(const Plane *plane);
+
+/* A change of a state in the norm of that iteration, after plane_find_bottlenecks(). */
+Change plane_measure(const Discretisation *self, N_Vector state, N_Vector change);
+
+/* The largest change of the potential that a change of the density makes. */
+double plane_move(Plane *plane, const double *density);
+
+extern const SteadyOperations plane_steady_operations; /* plane_steady.c */
+
+#endif

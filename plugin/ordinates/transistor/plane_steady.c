@@ -1,0 +1,108 @@
+/* Where a plane's steady solve starts. Newton's method, with its continuations, is the fallback. */
+#include "ordinates/transistor/plane_entries.h"
+
+#include "base/function.h"
+#include "ordinates/sheet/rough_flow.h"
+
+/* Steps may stall at round-off below this. */
+static const double NOISE = 1e-7;
+
+/* Of the potential in one of Newton's steps, in 2 kT/q. */
+static const double LONGEST_MOVE = 1.5;
+
+static void guess(Discretisation *self, double t, N_Vector state) {
+  Plane *plane = plane_of(self);
+  PlaneEquations *equations = &plane->equations;
+  self->ops->initial_state(self, state);
+  if (!plane_read_voltages(equations, t) ||
+      !team_agrees(equations->team,
+                   rough_flow_solve(&equations->statics, &plane->mimic.problem.rate,
+                                    &equations->voltages, plane->by_point[0], plane->by_point[1])))
+    return;
+  for (int node = 0; node < equations->nodes; node++)
+    plane_state(self, state).density[node] = plane->by_point[1][point_of(equations, node)];
+}
+
+static bool is_maxwellian(const PlaneEquations *equations, Fields state) {
+  ptrdiff_t k = 0;
+  while (k < phase_size(&equations->space) && state.deviation[k] == 0)
+    k++;
+  return team_agrees(equations->team, k == phase_size(&equations->space));
+}
+
+static bool shortcut(Discretisation *self, double t, N_Vector state, SteadyReport *report) {
+  Plane *plane = plane_of(self);
+  if (!is_maxwellian(&plane->equations, plane_state(self, state)) &&
+      plane_settle(plane, t, true, state, report))
+    return true;
+  N_Vector start = report->halted ? NULL : N_VClone(self->like);
+  bool found = team_agrees(plane->equations.team, start != NULL);
+  if (found) {
+    guess(self, t, start);
+    found = plane_settle(plane, t, false, start, report);
+  }
+  if (found)
+    vector_copy(state, start);
+  N_VDestroy(start);
+  return found;
+}
+
+static bool begin(Discretisation *self, const Preconditioner *solver, double t, N_Vector start,
+                  SteadyTraits *traits) {
+  Plane *plane = plane_of(self);
+  (void)solver;
+  if (!plane_look(self, t, start) || !plane_find_bottlenecks(plane, plane_state(self, start)))
+    return false;
+  *traits = (SteadyTraits){.tolerance = plane_tolerance(plane),
+                           .noise = {NOISE, NOISE},
+                           .has_guess = true,
+                           .needs_guess = true};
+  for (int k = 0; k < plane->problem.electrode_count; k++)
+    traits->bias = fmax(traits->bias, fabs(plane->equations.voltages.of[k]));
+  return true;
+}
+
+static double size(const Discretisation *self, N_Vector vector) {
+  return plane_size(&plane_of(self)->equations, plane_state(self, vector));
+}
+
+static Change measure(const Discretisation *self, N_Vector state, N_Vector change) {
+  return plane_find_bottlenecks(plane_of(self), plane_state(self, state))
+             ? plane_measure(self, state, change)
+             : (Change){NAN, NAN};
+}
+
+static void relative_weights(const Discretisation *self, N_Vector state, N_Vector weights) {
+  Plane *plane = plane_of(self);
+  (void)plane_find_bottlenecks(plane, plane_state(self, state));
+  plane_weigh(&plane->equations, plane_state(self, state), plane->floor,
+              plane_state(self, weights));
+}
+
+static Update update(Discretisation *self, N_Vector state, N_Vector change) {
+  const double move = plane_move(plane_of(self), plane_state(self, change).density);
+  N_VLinearSum(1, state, fmin(1, LONGEST_MOVE / move), change, state);
+  return (Update){move, move > LONGEST_MOVE};
+}
+
+static double rest_bias(const Discretisation *self, double t) {
+  (void)self, (void)t;
+  return 0;
+}
+
+static void set_bias(Discretisation *self, double t, double share) {
+  (void)t;
+  plane_of(self)->equations.bias_share = share;
+}
+
+const SteadyOperations plane_steady_operations = {
+    .begin = begin,
+    .size = size,
+    .measure = measure,
+    .relative_weights = relative_weights,
+    .update = update,
+    .guess = guess,
+    .rest_bias = rest_bias,
+    .set_bias = set_bias,
+    .shortcut = shortcut,
+};

@@ -1,0 +1,155 @@
+/* The steady state by Anderson's method on f += corrector(-A f), with no Newton loop around it. */
+#include "ordinates/transistor/plane_entries.h"
+
+#include "nonlinear/anderson.h"
+#include "ordinates/transport/sizes.h"
+
+enum { DEPTH = 8, MAX_ITERATIONS = 600, MOST_FACTORS = 40, PATIENCE = 60 };
+
+/* Of the last step; and that of a solve which only measures an error, over its tolerance. */
+static const double TOLERANCE = 1e-5, SLACK_SHARE = 3e-3;
+
+/* Of the potential, in 2 kT/q: the longest step, the move that outdates the factors, and a first
+ * step that shows the start to be of no use. */
+static const double LONGEST_MOVE = 1.5, OUTDATING_MOVE = 0.75, FAR_MOVE = 5;
+
+/* Of the flux that a thermal voltage drives through the floor: a smaller current counts as this. */
+static const double FAINTEST_CURRENT = 1e-4;
+
+typedef enum Held { ITERATE, STEP, SIDE, HELD } Held;
+
+typedef struct Settling {
+  Plane *plane;
+  Corrector *corrector;
+  Anderson anderson;
+  N_Vector held[HELD];
+  double *factored_at; /* the potential */
+  int factors;
+} Settling;
+
+double plane_tolerance(const Plane *plane) {
+  return plane->base.steady_slack > 0 ? SLACK_SHARE * plane->base.steady_slack : TOLERANCE;
+}
+
+double plane_move(Plane *plane, const double *density) {
+  double *potential = plane->by_point[0], largest = 0;
+  plane_gather(&plane->equations, density, potential);
+  electrostatics_solve(&plane->equations.statics, NULL, potential);
+  for (int point = 0; point < plane->sheet.points; point++)
+    largest = fmax(largest, fabs(potential[point]));
+  return largest;
+}
+
+/* A small current hides below any norm of f, so it has a test of its own. */
+static double change_of_currents(const Plane *plane, Fields state, Fields change) {
+  double currents[ARKBOLT_MOST_ELECTRODES], changes[ARKBOLT_MOST_ELECTRODES], moved = 0;
+  double largest =
+      FAINTEST_CURRENT * plane->floor * plane->problem.depth / (1 + plane->problem.epsilon);
+  plane_weigh_flux(plane, plane->fermi_weights, state.deviation, currents);
+  plane_weigh_flux(plane, plane->fermi_weights, change.deviation, changes);
+  for (int k = 0; k < plane->problem.electrode_count; k++) {
+    largest = fmax(largest, fabs(currents[k]));
+    moved = fmax(moved, fabs(changes[k]));
+  }
+  return moved / (largest + moved);
+}
+
+Change plane_measure(const Discretisation *self, N_Vector iterate, N_Vector difference) {
+  const Plane *plane = plane_of(self);
+  const PlaneEquations *equations = &plane->equations;
+  const Fields state = plane_state(self, iterate), change = plane_state(self, difference);
+  double squares = 0;
+  for (int node = 0; node < equations->nodes; node++) {
+    const double moved = size_at(&equations->space, change, node);
+    squares += pow(moved / (size_at(&equations->space, state, node) + moved + plane->floor), 2);
+  }
+  team_sum(equations->team, &squares, 1);
+  const double whole = sqrt(squares / plane->sheet.nodes);
+  return (Change){whole,
+                  isnan(whole) ? NAN : fmax(whole, change_of_currents(plane, state, change))};
+}
+
+static bool is_outdated(const Settling *self) {
+  const PlaneEquations *equations = &self->plane->equations;
+  for (int point = 0; point < equations->sheet->points; point++)
+    if (fabs(equations->potential[point] - self->factored_at[point]) > OUTDATING_MOVE)
+      return true;
+  return self->factors == 0;
+}
+
+static bool refactor(Settling *self, Fields state) {
+  Plane *plane = self->plane;
+  if (self->factors++ == MOST_FACTORS || !plane_find_bottlenecks(plane, state) ||
+      !corrector_factor(self->corrector, 0, state))
+    return false;
+  plane->base.counts.factorizations++;
+  array_copy(self->factored_at, plane->equations.potential, plane->sheet.points);
+  plane_weigh(&plane->equations, state, plane->floor,
+              plane_state(&plane->base, self->anderson.weights));
+  anderson_restart(&self->anderson);
+  return true;
+}
+
+static bool find_step(Settling *self, double t) {
+  Discretisation *on = &self->plane->base;
+  const Fields state = plane_state(on, self->held[ITERATE]);
+  double *side = plane_state(on, self->held[SIDE]).deviation;
+  on->counts.evaluations[IMPLICIT]++;
+  if (!plane_look(on, t, self->held[ITERATE]) || (is_outdated(self) && !refactor(self, state)))
+    return false;
+  plane_apply(&self->plane->equations, -1, state, side, NULL);
+  corrector_apply(self->corrector, side, plane_state(on, self->held[STEP]));
+  return true;
+}
+
+static bool iterate(Settling *self, double t, bool is_near, SteadyReport *report) {
+  Discretisation *on = &self->plane->base;
+  N_Vector state = self->held[ITERATE], step = self->held[STEP];
+  const double tolerance = plane_tolerance(self->plane);
+  double least = 1;
+  for (int count = 0, idle = 0; count < MAX_ITERATIONS && idle < PATIENCE; count++) {
+    report->halted = steady_is_stopped(on, log(least) / log(tolerance));
+    if (report->halted || !find_step(self, t))
+      return false;
+    report->iterations++;
+    const Change change = plane_measure(on, state, step);
+    report->residual = change.local;
+    if (!isfinite(change.local))
+      return false;
+    if (change.local > tolerance)
+      anderson_improve(&self->anderson, step);
+    const double move = plane_move(self->plane, plane_state(on, step).density);
+    if (is_near && count == 0 && move > FAR_MOVE)
+      return false;
+    if (move > LONGEST_MOVE)
+      anderson_restart(&self->anderson);
+    N_VLinearSum(1, state, fmin(1, LONGEST_MOVE / move), step, state);
+    if (change.local <= tolerance)
+      return true;
+    idle = change.local < least / 2 ? 0 : idle + 1;
+    least = idle ? least : change.local;
+  }
+  return false;
+}
+
+bool plane_settle(Plane *plane, double t, bool is_near, N_Vector state, SteadyReport *report) {
+  Settling self = {plane, corrector_create(&plane->equations),
+                   .factored_at = array_create(plane->sheet.points)};
+  N_Vector like = plane->base.like;
+  const bool created =
+      team_agrees(plane->equations.team, self.corrector && self.factored_at &&
+                                             vectors_clone(like, HELD, self.held) &&
+                                             anderson_create(&self.anderson, like, DEPTH));
+  if (created)
+    vector_copy(self.held[ITERATE], state);
+  else
+    report->halted = NO_MEMORY(&plane->fault);
+  const bool found = created && iterate(&self, t, is_near, report);
+  if (found)
+    vector_copy(state, self.held[ITERATE]);
+  anderson_destroy(&self.anderson);
+  vectors_destroy(HELD, self.held);
+  corrector_destroy(self.corrector);
+  free(self.factored_at);
+  return found;
+}

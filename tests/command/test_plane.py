@@ -1,0 +1,265 @@
+"""Devices of two dimensions, on coarse grids. validation/transistors.py has their accuracy."""
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from driver import (COMMAND, ROOT, SANITIZED, UNMEASURED, arkbolt, command_line, read, read_csv,
+                    solve, write)
+
+MESFET, MOSFET = ROOT / "problems/mesfet-relaxation.ini", ROOT / "problems/mosfet.ini"
+KT, CHARGE, VACUUM = 0.025852, 1.602176634e-19, 8.8541878128e-12
+COARSE = {"grid.cells": 9, "grid.cells_y": 4, "grid.directions": 4, **UNMEASURED}
+BAR = """\
+[device]
+length = 0.5
+depth = 0.1
+doping = 1e16
+mobility = 400
+contacts = neutral
+[contact.a]
+side = left
+[contact.b]
+side = right
+voltage = 0.05
+[grid]
+cells = 4
+cells_y = 2
+directions = 4
+tolerance = off
+[time]
+end = steady
+"""
+OHMS_LAW = CHARGE * 1e22 * 0.04 * 0.05 / 0.5e-6 * 0.1e-6  # A/m
+
+
+def currents(result):
+    return np.array([result[f"current_{name}"][-1] for name in result["contacts"].split()])
+
+
+def diode(along, ends, **keys):
+    text = (f"[device]\ndoping = {along} < 0.1 || {along} > 0.3 ? 2e17 : 2e16\nacoustic = elastic\n"
+            f"[contact.a]\nside = {ends[0]}\n[contact.b]\nside = {ends[1]}\nvoltage = 0.3\n"
+            "[time]\nend = steady\n")
+    return solve(write("diode.ini", text), {**UNMEASURED, **keys})
+
+
+@pytest.mark.parametrize("model", ["phonons", "relaxation"])
+def test_a_uniform_diode_and_the_same_turned_give_the_current_of_one_dimension(model):
+    shared = {"device.scattering": model, "device.contacts": "neutral"}
+    line = solve(write("line.ini", "[device]\nlength = 0.4\nvoltage = 0.3\nacoustic = elastic\n"
+                       "doping = x < 0.1 || x > 0.3 ? 2e17 : 2e16\n[time]\nend = steady\n"),
+                 {**shared, **UNMEASURED, "grid.momentum": "ordinates"})
+    shared["grid.directions"] = 36
+    flat = diode("x", ("left", "right"), **shared, **{
+        "device.length": 0.4, "device.depth": 0.05, "grid.cells": 30, "grid.cells_y": 1})
+    turned = diode("y", ("top", "bottom"), **shared, **{
+        "device.length": 0.05, "device.depth": 0.4, "grid.cells": 1, "grid.cells_y": 30})
+    assert flat["current_b"][0] == pytest.approx(line["current"][0] * 1e4 * 0.05e-6, rel=2e-3)
+    assert turned["current_b"][0] == pytest.approx(flat["current_b"][0], rel=1e-3)
+    assert turned["density"][0].T == pytest.approx(flat["density"][0], rel=1e-2)
+    assert turned["velocity_y"][0].T == pytest.approx(flat["velocity"][0], rel=1e-2)
+
+
+def test_the_mesfet_meets_monte_carlo_with_positive_densities_and_conserves_its_current():
+    result = solve(MESFET, UNMEASURED)
+    assert result["current_drain"][0] == pytest.approx(115.514, rel=1e-2)
+    assert abs(currents(result).sum()) < 1e-9 * result["current_drain"][0]
+    assert result["density"].shape == (1, len(result["y"]), len(result["x"]))
+    assert result["density"].min() > 0 and result["energy"].min() > 0
+    assert result["voltage_gate"][0] == pytest.approx(-0.1173)
+    for face in 0.1, 0.2, 0.4, 0.5:
+        assert abs(result["x_bounds"] - face).min() < 1e-12
+
+
+def test_the_estimate_covers_the_error_of_a_plate_in_the_limit():
+    """70.567 A/m is from a conformal map. A light electron has a short free path."""
+    keys = {"device.length": 0.6, "device.depth": 0.2, "device.doping": 1e17, "device.mass": 1e-8,
+            "device.mobility": 1400, "contact.a.side": "top", "contact.a.to": 0.1,
+            "contact.b.side": "top", "contact.b.from": 0.5, "contact.b.voltage": 0.1,
+            "grid.cells": "auto", "grid.cells_y": "auto", "grid.tolerance": 1e-2}
+    result = solve(write("plate.ini", BAR), keys)
+    error = abs(result["current_b"][0] / 70.567 - 1)
+    assert error < 1e-2 and error < 3 * result["error_flux"] and not result["warnings"].strip("\0")
+
+
+def test_no_voltage_drives_no_current():
+    result = solve(MESFET, {**COARSE, "contact.drain.voltage": 0, "contact.gate.voltage": 0})
+    assert abs(currents(result)).max() < 1e-10
+    boltzmann = 3e17 * np.exp(result["potential"] / KT)
+    assert result["density"][0, -1] == pytest.approx(boltzmann[0, -1], rel=0.05)
+
+
+def test_a_long_channel_falls_by_a_decade_in_60_mv_from_two_tied_gates():
+    keys = {"device.length": 1.1, "device.doping": "x < 0.05 || x > 1.05 ? 5e18 : 1e15",
+            "contact.front.to": 1.05, "contact.back.to": 1.05, "contact.drain.voltage": 0.1,
+            "device.scattering": "relaxation", "grid.cells_y": 2, "grid.directions": 4}
+    arkbolt("sweep", MOSFET, "--vary", "constants.gates=-0.5:-0.2:3", "-o", "a.nc",
+            "--csv", "a.csv", keys={**keys, **UNMEASURED})
+    result = read("a.nc")
+    swings = 0.15 / np.diff(np.log10(result["current_drain"]))
+    assert swings == pytest.approx(KT * np.log(10), rel=0.03)
+    assert result["current_source"] == pytest.approx(-result["current_drain"], rel=1e-6)
+    assert result["voltage_back"] == pytest.approx([-0.5, -0.35, -0.2])
+    table = [float(row["current_drain (A m-1)"]) for row in read_csv("a.csv")]
+    assert table == pytest.approx(result["current_drain"])
+
+
+def test_a_family_of_curves_obeys_ohms_law_resumes_and_is_drawn():
+    words = ["sweep", write("bar.ini", BAR), "--vary", "contact.b.voltage=0:0.06:4", "--vary",
+             "device.depth=0.1,0.2"]
+    keys = {"grid.tolerance": 1e-2, "grid.directions": "auto"}
+    arkbolt(*words, "-o", "a.nc", keys=keys)
+    arkbolt(*words, "--restart", "a.nc", "-o", "b.nc", keys=keys)
+    result = read("b.nc")
+    expected = OHMS_LAW * result["parameter"] / 0.05 * result["parameter2"] / 0.1
+    assert result["current_b"] == pytest.approx(expected, rel=2e-3, abs=1e-9)
+    assert np.all(result["error_flux"] < 1e-2)
+    arkbolt("plot", "b.nc", "--show", "current_b,density", "-o", "b.png")
+
+
+def test_a_gate_draws_the_displacement_current_of_its_oxide():
+    """Electrons screen the ramp within a Debye length, which lies in series with the oxide."""
+    keys = {"device.doping": 1e18, "device.length": 0.05, "contact.b.oxide": "20 nm",
+            "contact.b.barrier": 0.0861, "device.states": 2.8e19, "contact.b.voltage": "1e-3*t",
+            "time.end": 2, "output.snapshots": 2, "grid.cells": 8, "grid.cells_y": 1}
+    result = solve(write("bar.ini", BAR), keys)
+    debye = np.sqrt(11.7 * VACUUM * KT / (CHARGE * 1e24))
+    capacitance = VACUUM / (20e-9 / 3.9 + debye / 11.7) * 0.1e-6
+    assert result["current_b"][-1] == pytest.approx(capacitance * 1e9, rel=1e-2)
+    assert result["current_a"] == pytest.approx(-result["current_b"], rel=1e-9, abs=1e-12)
+
+
+RAMP = {"contact.b.voltage": "0.05*min(t/0.1, 1)", "device.doping": "1e16*(1 + y/0.1)",
+        "output.snapshots": 2, "time.step": 0.05}
+
+
+def test_a_run_in_time_goes_on_from_its_restart_and_settles():
+    whole = solve(write("bar.ini", BAR), {**RAMP, "time.end": 1}, output="whole.nc")
+    solve("bar.ini", {**RAMP, "time.end": 0.5}, output="half.nc")
+    rest = solve("bar.ini", {**RAMP, "time.end": 1}, "--restart", "half.nc")
+    assert rest["time"] == pytest.approx([0, 0.25, 0.5, 1])
+    assert rest["density"][-1] == pytest.approx(whole["density"][-1], rel=1e-6)
+    assert rest["current_b"][-1] == pytest.approx(1.5 * OHMS_LAW, rel=2e-2)
+    done = arkbolt("run", "bar.ini", "--restart", "half.nc", "-o", "other.nc", status=2,
+                   keys={**RAMP, "time.end": 1, "grid.cells_y": 3})
+    assert "grid.cells_y = 2" in done.stderr
+
+
+def test_a_table_of_x_and_y_gives_what_its_expression_does_and_the_result_stands_alone():
+    rows = [f"{y};{x};{1e16 * (1 + x / 500) * (1 + y / 100)}\n"
+            for x in (500, 0, 200) for y in (0, 100)]
+    write("doping.csv", "y (nm);x (nm);doping (cm-3)\n" + "".join(rows))
+    formula = solve(write("bar.ini", BAR), {"device.doping": "1e16*(1 + x/0.5)*(1 + y/0.1)"})
+    table = solve("bar.ini", {"device.doping": "file:doping.csv"}, output="table.nc")
+    assert table["current_b"] == pytest.approx(formula["current_b"], rel=1e-3)
+    os.remove("doping.csv")
+    again = solve(write("stored.ini", table["problem"]))
+    assert np.array_equal(again["density"], table["density"])
+    arkbolt("export", "table.nc", "-o", "cells.csv")
+    cells = read_csv("cells.csv")
+    assert [float(row["y (um)"]) for row in cells] == pytest.approx(np.repeat(table["y"], 4))
+    densities = [float(row["density (cm-3)"]) for row in cells]
+    assert densities == pytest.approx(table["density"].ravel())
+    assert solve("bar.ini", {"device.doping": "file:cells.csv"})["current_b"] == pytest.approx(
+        formula["current_b"], rel=2e-2)
+    arkbolt("export", "table.nc", "--history", "-o", "history.csv")
+    history, = read_csv("history.csv")
+    assert float(history["current_b (A m-1)"]) == pytest.approx(table["current_b"][0])
+    arkbolt("plot", "table.nc")
+
+
+@pytest.mark.parametrize("keys, cause", [
+    ({"contact.gate.from": 0.05}, "source and gate overlap on the top side"),
+    ({"contact.gate.from": 0.1}, "source and gate touch"),
+    ({"contact.body.side": "left"}, "source and body touch"),
+    ({"contact.drain.to": 0.7}, "contact.drain.to = 0.7: the contact lies outside"),
+    ({"contact.gate.to": 0.2}, "has no length"),
+    ({f"contact.{name}.oxide": "2 nm" for name in ("source", "gate", "drain")},
+     "no contact conducts"),
+    ({"contact.drian.voltage": 1}, "The contacts with a side are source, gate, drain"),
+    ({"contact.gate.volts": 1}, "a contact has side, from, to, voltage"),
+    ({"contact.gate.side": "up"}, "left, right, top, bottom"),
+    ({"contact.gate.oxide_permittivity": 7}, "has no oxide"),
+    ({"contact.gate.voltage": "t"}, "no steady state"),
+    ({"device.resistance": 1}, "only one dimension has this key"),
+    ({"device.voltage": 1}, "only one dimension has this key"),
+    ({"device.depth": ""}, "give device.depth"),
+    ({"device.doping": "y < 0.1 ? 1e17 : -1e16"}, "y = 0.101"),
+    ({"device.doping": "y < 50 ? 1e17 : 1e16"}, "If that is in nm"),
+    ({"device.doping": "x < 0.05 ? 0 : 1e17"}, "source would emit nothing"),
+    ({"device.doping": "file:scattered.csv"}, "one row for every pair"),
+    ({"grid.cells": 4}, "at least 5 cells"),
+    ({"grid.directions": 6}, "4, 16, 36 or 64"),
+    ({"grid.cells": 50000, "grid.cells_y": 20000}, "GB in a process"),
+    ({"time.implicit": "relaxation", "time.end": 1}, "all is implicit")])
+def test_bad_input_is_refused_with_its_cause(keys, cause):
+    write("scattered.csv", "x,y,doping\n0,0,1e17\n0.6,0,1e17\n0.3,0.2,1e17\n")
+    assert cause in arkbolt("run", MESFET, "-o", "a.nc", keys=keys, status=2).stderr
+    assert not Path("a.nc").exists()
+
+
+def test_check_lists_the_contacts_and_the_studies_refuse():
+    listed = arkbolt("check", MESFET, keys=COARSE).stdout
+    assert "contact.gate.barrier" in listed
+    assert "NAME" not in listed and "device.voltage" not in listed
+    assert "one dimension" in arkbolt("converge", MESFET, status=2).stderr
+
+
+def on_ranks(count, *words, keys):
+    launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "pml", "ob1",
+                "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n", str(count)]
+    return subprocess.run(launcher + command_line(*words, keys=keys), capture_output=True,
+                          text=True, timeout=150, env={**os.environ, "OMP_NUM_THREADS": "1"})
+
+
+HAS_MPI = (Path(COMMAND).resolve().parent / "../mpi/libarkbolt-mpi.so.1").exists()
+needs_mpi = pytest.mark.skipif(
+    SANITIZED or not HAS_MPI or not shutil.which("mpirun"),
+    reason="MPI is not built, or would be blamed for its own leaks")
+
+
+@needs_mpi
+def test_two_ranks_give_the_result_and_the_estimate_of_one():
+    keys = {**COARSE, "grid.tolerance": 0.5}
+    done = on_ranks(2, "run", MESFET, "-o", "two.nc", keys=keys)
+    assert done.returncode == 0 and done.stdout.count("into drain") == 1, done.stderr
+    one, two = solve(MESFET, keys), read("two.nc")
+    assert two["current_drain"] == pytest.approx(one["current_drain"], rel=1e-5)
+    assert two["density"] == pytest.approx(one["density"], abs=1e-4 * 3e17)
+    assert two["error_flux"] == pytest.approx(one["error_flux"], rel=0.1)
+
+
+@needs_mpi
+def test_a_run_restarts_on_another_number_of_ranks():
+    whole = solve(write("bar.ini", BAR), {**RAMP, "time.end": 0.3})
+    solve("bar.ini", {**RAMP, "time.end": 0.1}, output="a.nc")
+    done = on_ranks(2, "run", "bar.ini", "--restart", "a.nc", "-o", "a.nc",
+                    keys={**RAMP, "time.end": 0.2})
+    assert done.returncode == 0, done.stderr
+    rest = solve("bar.ini", {**RAMP, "time.end": 0.3}, "--restart", "a.nc", output="b.nc")
+    assert rest["current_b"][-1] == pytest.approx(whole["current_b"][-1], rel=1e-5)
+
+
+@needs_mpi
+def test_a_failure_ends_all_ranks_with_one_message_and_keeps_the_records():
+    keys = {**RAMP, "time.end": 0.4, "output.snapshots": 4,
+            "contact.b.voltage": "0.1*sqrt(0.26 - t)"}
+    done = on_ranks(2, "run", write("bar.ini", BAR), "-o", "a.nc", keys=keys)
+    assert done.returncode == 1 and done.stderr.count("not finite") == 1
+    assert read("a.nc")["time"][:3] == pytest.approx([0, 0.1, 0.2])
+
+
+@needs_mpi
+def test_a_sweep_in_one_dimension_deals_out_its_cases_and_their_failures():
+    words = ["sweep", ROOT / "problems/hot-diode.ini", "--vary", "device.voltage=0.1:0.5:3",
+             "--vary", "device.mobility=500,-1,1000"]
+    arkbolt(*words, "-o", "one.nc", keys=UNMEASURED, status=1)
+    done = on_ranks(2, *words, "-o", "two.nc", keys=UNMEASURED)
+    assert done.returncode == 1 and done.stderr.count("-1 failed") == 3, done.stderr
+    one, two = read("one.nc"), read("two.nc")
+    assert np.array_equal(two["case_status"], one["case_status"])
+    assert two["current"] == pytest.approx(one["current"], rel=1e-6, nan_ok=True)
+    assert list(Path().glob("*rank*")) == []
