@@ -269,7 +269,7 @@ static bool next_record(const Pass *pass, const Schedule *schedule, double *t_ou
 
 static arkbolt_status integrate(Pass *pass, const Schedule *schedule, arkbolt_error *error) {
   const double start = pass->t, end = pass->subject.setup.settings.end;
-  TRY(record(pass, schedule, !pass->seed, error));
+  TRY(record(pass, schedule, !pass->is_resumed, error));
   for (double t_out = 0; next_record(pass, schedule, &t_out);) {
     const double recorded = pass->t;
     while (pass->t < t_out && !must_stop((pass->t - start) / (end - start), pass))

@@ -18,7 +18,8 @@ typedef struct Pass {
   Revision revision; /* which its problem may read */
   Meter *meter;
   N_Vector state;
-  N_Vector seed; /* NULL, or the state that a continued run began with */
+  N_Vector seed;   /* NULL, or the state that it began with in the place of the initial data */
+  bool is_resumed; /* the seed is an earlier run's last record */
   void *arkode;
   double t, longest_step;
 

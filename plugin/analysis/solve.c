@@ -13,6 +13,7 @@ typedef struct Solver {
   Task task;
   SUNContext own_context;
   Candidate *result;
+  N_Vector as_created; /* its state, until it is known whether the host has set another */
   bool is_computed, is_judged;
   Errors inherited; /* by a continued run */
   Predictor predictor;
@@ -139,6 +140,14 @@ static arkbolt_status create_like(Solver *self, const Pass *like, double share, 
   return status;
 }
 
+static arkbolt_status copy_state(const Pass *pass, N_Vector *copy, arkbolt_error *error) {
+  *copy = N_VClone(pass->state);
+  if (!*copy)
+    return NO_MEMORY(error);
+  N_VScale(1, pass->state, *copy);
+  return ARKBOLT_OK;
+}
+
 static arkbolt_status create_first(Solver *self, arkbolt_error *error) {
   const arkbolt_solve_options *options = &self->task.options;
   const Solver *nearby = (const Solver *)options->nearby;
@@ -159,7 +168,7 @@ static arkbolt_status create_first(Solver *self, arkbolt_error *error) {
     pass_guess(pass, &nearby->result->pass);
   self->shown.has_open_grids = has_open_grids(pass);
   show(self);
-  return ARKBOLT_OK;
+  return options->tolerance > 0 ? copy_state(pass, &self->as_created, error) : ARKBOLT_OK;
 }
 
 arkbolt_status arkbolt_solution_create(const arkbolt_problem *problem,
@@ -191,6 +200,8 @@ void arkbolt_solution_destroy(arkbolt_solution *solution) {
     return;
   predictor_clear(&self->predictor);
   revision_clear(&self->grids);
+  if (self->as_created)
+    N_VDestroy(self->as_created);
   candidate_destroy(self->result);
   if (self->own_context)
     (void)SUNContext_Free(&self->own_context);
@@ -203,6 +214,29 @@ static int is_never_open(const char *key, void *data) {
   return 0;
 }
 
+/* A solve on other grids would start from the problem's initial data, so the grids stay. */
+static arkbolt_status start_from_state(Solver *self, arkbolt_error *error) {
+  Pass *pass = &self->result->pass;
+  pass->subject.is_open = is_never_open;
+  self->shown.has_open_grids = 0;
+  return pass->subject.steady ? ARKBOLT_OK : copy_state(pass, &pass->seed, error);
+}
+
+/* A state that the host has set is the start, unless it is a mere guess of a steady one. */
+static arkbolt_status heed_state(Solver *self, arkbolt_error *error) {
+  const Pass *pass = &self->result->pass;
+  N_Vector change = self->as_created;
+  if (!change)
+    return ARKBOLT_OK;
+  N_VLinearSum(1, pass->state, -1, change, change);
+  const bool is_set = N_VMaxNorm(change) > 0;
+  N_VDestroy(change);
+  self->as_created = NULL;
+  return is_set && (pass->subject.steady ? pass_remembers_guess(pass) : !pass->is_resumed)
+             ? start_from_state(self, error)
+             : ARKBOLT_OK;
+}
+
 arkbolt_status arkbolt_solution_resume(arkbolt_solution *solution, double t, double error_density,
                                        double error_flux, arkbolt_error *error) {
   Solver *self = (Solver *)solution;
@@ -211,15 +245,11 @@ arkbolt_status arkbolt_solution_resume(arkbolt_solution *solution, double t, dou
     return REFUSE(error, "", "only a new solution in time can be resumed");
   if (!(t >= 0 && t <= pass->subject.setup.settings.end * (1 + SAME_TIME)))
     return REFUSE(error, "time.end", "a run resumes between 0 and its end");
-  pass->seed = N_VClone(pass->state);
-  if (!pass->seed)
-    return NO_MEMORY(error);
-  N_VScale(1, pass->state, pass->seed);
+  TRY(start_from_state(self, error));
+  pass->is_resumed = true;
   pass->t = t;
-  pass->subject.is_open = is_never_open;
   self->inherited.of[TRACED_DENSITY] = error_density;
   self->inherited.of[TRACED_FLUX] = error_flux;
-  self->shown.has_open_grids = 0;
   show(self);
   return ARKBOLT_OK;
 }
@@ -272,6 +302,7 @@ arkbolt_status arkbolt_solution_compute(arkbolt_solution *solution, arkbolt_erro
   if (!self || self->is_computed)
     return REFUSE(error, "", "give a solution that has not yet been computed");
   self->is_computed = true;
+  TRY(heed_state(self, error));
   const arkbolt_solve_options *options = &self->task.options;
   const Schedule schedule = {NULL, options->records, options->tolerance > 0, notify, self};
   Candidate *first = self->result;

@@ -12,7 +12,7 @@ static bool has_every_part(const Estimate *estimate) {
 const char *verdict_unmeasured(const Candidate *result) {
   if (result->estimate.failure.code)
     return "a solve on finer grids failed";
-  if (result->pass.seed && has_every_part(&result->estimate))
+  if (result->pass.is_resumed && has_every_part(&result->estimate))
     return "the run that this one continues has no estimate";
   return named_mesh_key(&result->pass) ? "measuring would take more work than the run"
                                        : "measuring would take more work than grid.budget allows";
@@ -23,7 +23,7 @@ static Sentence describe_unknown(const Candidate *result) {
   if (result->estimate.failure.code)
     return sentence("the error is not known, because %s (%.300s); name other grids", reason,
                     result->estimate.failure.message);
-  if (result->pass.seed)
+  if (result->pass.is_resumed)
     return sentence("the error is not known, because %s; run from the start", reason);
   return sentence(
       "the error is not known, because %s. Compare with a run on other grids, or %s%s%s", reason,
@@ -57,5 +57,5 @@ Sentence verdict_miss(const Task *task, const Candidate *result) {
                   list_errors(&run->layout, known, task->options.tolerance).text,
                   task->options.tolerance, remedy.text,
                   task->is_cut_short ? ". The search reached grid.budget" : "",
-                  run->seed ? ". A restart keeps the old grids, so run from the start" : "");
+                  run->is_resumed ? ". A restart keeps the old grids, so run from the start" : "");
 }

@@ -124,6 +124,31 @@ static void test_a_stop_leaves_a_record_and_claims_no_error(void **unused) {
   }
 }
 
+/* Closed ends keep the mass, in time and in a steady state. Neither meets its tolerance. */
+static void test_a_state_that_the_host_sets_is_the_start(void **unused) {
+  (void)unused;
+  for (int is_steady = 0; is_steady < 2; is_steady++) {
+    Host host = wave_host();
+    host.problem.potential = barrier;
+    host.settings.end = is_steady ? INFINITY : 0.05;
+    host.options.observe = observe;
+    host.options.data = &host;
+    assert_int_equal(
+        arkbolt_solution_create(&host.problem, &host.settings, &host.options, &host.solution, NULL),
+        ARKBOLT_OK);
+    const arkbolt_solution *found = host.solution;
+    N_VScale(3, found->state, found->state);
+    assert_int_equal(arkbolt_solution_compute(host.solution, NULL), ARKBOLT_OK);
+    double mass = 0;
+    assert_int_equal(arkbolt_get(found->model, ARKBOLT_MASS, found->t, found->state, &mass, NULL),
+                     ARKBOLT_OK);
+    assert_near(mass, 3, 1e-9);
+    assert_non_null(found->miss);
+    assert_int_equal(host.events[ARKBOLT_EVENT_RECORD], is_steady ? 1 : 3);
+    arkbolt_solution_destroy(host.solution);
+  }
+}
+
 static void test_bad_arguments_are_refused(void **unused) {
   (void)unused;
   Host hosts[] = {wave_host(), wave_host(), wave_host(), wave_host(), wave_host()};
@@ -145,6 +170,7 @@ int main(void) {
       cmocka_unit_test(test_a_refined_run_gives_its_records_again),
       cmocka_unit_test(test_a_key_that_is_closed_stays_and_is_blamed),
       cmocka_unit_test(test_a_stop_leaves_a_record_and_claims_no_error),
+      cmocka_unit_test(test_a_state_that_the_host_sets_is_the_start),
       cmocka_unit_test(test_bad_arguments_are_refused),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
