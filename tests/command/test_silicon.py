@@ -142,3 +142,12 @@ def test_a_released_result_keeps_its_model():
                  if line.split(" ")[0] not in ("mass", "velocities", "rule", "v_max")]
     result = solve(write("a.ini", "\n".join(left_open)), UNMEASURED, "--restart", path)
     assert result["scattering"] == "relaxation" and "contacts = reservoir" in result["problem"]
+
+
+def test_a_released_result_keeps_its_mobility():
+    """The fixture starts from its steady state at 400 K, so its current must stay."""
+    path = HERE / "format-1-law.nc"
+    old = read(path)
+    result = solve(write("a.ini", old["problem"]), {"time.end": 0.4}, "--restart", path)
+    assert result["current"][-1] == pytest.approx(old["current"][-1], rel=1e-4)
+    assert "restart" not in result["warnings"]

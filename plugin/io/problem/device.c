@@ -36,14 +36,20 @@ static arkbolt_status create(coefficient_set *set, const char *name, coefficient
   return scope_locate_key(set->names, index, status, error);
 }
 
+static int mobility_is(const coefficient_set *set, const char *word) {
+  return text_spells(input_value(set->input, key_find("device.mobility")), word);
+}
+
 static arkbolt_status create_law(coefficient_set *set, device *self, arkbolt_error *error) {
-  const material *const substance = material_at(self->keys.material);
+  material substance = *material_at(self->keys.material);
+  if (mobility_is(set, FIRST_LAW))
+    substance.exponents.saturation = substance.scales_difference = 0;
   const double temperature = self->keys.temperature;
-  if (temperature < substance->coldest || temperature > substance->hottest)
+  if (temperature < substance.coldest || temperature > substance.hottest)
     return REFUSE_KEY(set, "device.temperature", error,
                       "the built-in mobility of %s holds from %g to %g K; give device.mobility for "
                       "%g K%s",
-                      substance->name, substance->coldest, substance->hottest, temperature,
+                      substance.name, substance.coldest, substance.hottest, temperature,
                       input_has_unit(set->input, key_find("device.temperature"))
                           ? ""
                           : ", or a unit such as degC if kelvins were not meant");
@@ -51,14 +57,14 @@ static arkbolt_status create_law(coefficient_set *set, device *self, arkbolt_err
   self->mobility = coefficient_blank(set, key_find("device.mobility"));
   if (!law || !self->mobility)
     return NO_MEMORY(error);
-  *law = material_mobility(substance, temperature);
+  *law = material_mobility(&substance, temperature);
   self->mobility->law = law;
   self->mobility->uses = USES_DOPING | USES_FIELD;
   return ARKBOLT_OK;
 }
 
 static arkbolt_status find_mobility(coefficient_set *set, device *self, arkbolt_error *error) {
-  TRY(text_spells(input_value(set->input, key_find("device.mobility")), "auto")
+  TRY(mobility_is(set, "auto") || mobility_is(set, FIRST_LAW)
           ? create_law(set, self, error)
           : create(set, "device.mobility", &self->mobility, error));
   self->mobility->doping = self->doping;
@@ -310,7 +316,7 @@ void device_scale(const coefficient_set *set, const device *made, key_values *va
   problem->doping = device_scaled(made->doping, units, 1 / units->density.scale);
   if (made->mobility) {
     made->mobility->scale.is_reciprocal = 1;
-    problem->heating_field = made->mobility->law != NULL;
+    problem->heating_field = mobility_is(set, "auto");
     problem->rate = device_scaled(made->mobility, units, made->unit_mobility);
   }
   coefficient *const spacing = set->of_key[key_find("grid.spacing")];

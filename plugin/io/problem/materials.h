@@ -23,6 +23,9 @@ typedef struct material {
   const arkbolt_material *(*valleys)(void); /* under phonons */
 } material;
 
+/* The device.mobility that is the built-in law of version 1.0, under which its results go on. */
+#define FIRST_LAW "auto-1.0"
+
 /* In the order of device.material's words, up to `custom`. */
 const material *material_at(int index);
 

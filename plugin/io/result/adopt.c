@@ -1,4 +1,5 @@
 /* What a restart leaves open comes from the old result. */
+#include "io/problem/materials.h"
 #include "io/result/stored.h"
 
 #include <stdlib.h>
@@ -40,6 +41,9 @@ static arkbolt_status take_model(arkbolt_input *input, const arkbolt_input *old,
     if (is_open)
       TRY(take(input, old, names[i], error));
   }
+  const char *const law = input_value(old, key_find("device.mobility"));
+  if (law && text_spells(law, FIRST_LAW) && arkbolt_input_is_open(input, "device.mobility"))
+    TRY(take(input, old, "device.mobility", error));
   return ARKBOLT_OK;
 }
 

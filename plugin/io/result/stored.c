@@ -1,5 +1,6 @@
 #include "io/result/stored.h"
 
+#include "io/problem/materials.h"
 #include "io/result/header.h"
 
 #include <stdlib.h>
@@ -21,7 +22,12 @@ arkbolt_status stored_problem(const dataset *file, arkbolt_input **problem, arkb
   free(text);
   if (!readable)
     return DAMAGED(error, "its stored problem cannot be read");
-  /* A device that was stored without these keys had these values. */
+  /* A device that was stored without these keys had these values, and another built-in mobility. */
+  static const char *const first_law = "device.mobility=" FIRST_LAW;
+  const char *const mobility = (*problem)->assignments[key_find("device.mobility")].value;
+  if (mobility && text_spells(mobility, "auto") &&
+      !(*problem)->assignments[key_find("device.scattering")].value)
+    TRY(arkbolt_input_set(*problem, "", 1, &first_law, error));
   static const char *const first[][2] = {{"device.contacts", "device.contacts=reservoir"},
                                          {"device.scattering", "device.scattering=relaxation"},
                                          {"grid.momentum", "grid.momentum=velocity"}};
