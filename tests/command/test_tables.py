@@ -45,3 +45,15 @@ def test_a_long_bar_obeys_ohms_law(table, donors):
     keys = {"device.doping": "file:table.txt", "device.length": 100, "device.mobility": 1000,
             "device.voltage": 0.01}
     np.testing.assert_allclose(current(keys, table), CHARGE * donors * 1000 * 0.01 / 100e-4, 2e-3)
+
+
+@pytest.mark.parametrize("key, table", [
+    ("doping", "x (um),log10 doping (cm-3)\n0,16\n1,16\n"),
+    ("doping", "x (um),N x 1e16 (cm-3)\n0,1\n1,1\n"),
+    ("mobility", "log field,mobility\n0,1000\n2,1000\n5,100\n"),
+    ("mobility", "x,1/mu\n0,0.001\n1,0.001\n"),
+])
+def test_a_function_of_a_quantity_is_not_taken_for_it(key, table):
+    keys = {f"device.{key}": "file:" + write("table.txt", table)}
+    refusal = arkbolt("check", write("diode.ini", DIODE), keys=keys, status=2)
+    assert "a function of its quantity" in refusal.stderr

@@ -72,6 +72,11 @@ def test_two_rows_are_not_taken_for_two_columns(rows):
         arkbolt.run(BAR, {"device.doping": rows})
 
 
+def test_a_table_against_another_variable_is_not_read_against_x():
+    with pytest.raises(ValueError, match="cannot be against"):
+        arkbolt.run(BAR, {"device.mobility": ("temperature", [0, 300], [1000, 500])})
+
+
 @pytest.mark.parametrize("vary, cause", [
     ({"grid.cells": [16, 20.5]}, "whole numbers"), ({"time.method": [1]}, "time.method"),
     ({"device.voltage": np.zeros(10001)}, "10000"),

@@ -255,6 +255,12 @@ static arkbolt_status check_quantities(const table_request *request, const colum
                                        arkbolt_error *error) {
   const column_label *const x = &choice->columns[X_COLUMN].label;
   const column_label *const value = &choice->columns[VALUE_COLUMN].label;
+  for (int k = 0; k < choice->count; k++)
+    if (label_is_formula(&choice->columns[k].label))
+      return REFUSE(error, "",
+                    "the column \"%s\" is a function of its quantity; give the values themselves, "
+                    "with any factor inside the unit's brackets",
+                    choice->columns[k].label.words.text);
   if (label_names_other(x, choice->argument->name, 1) ||
       (!choice->x_is_named && has_word(x, choice->argument->unlike)))
     return REFUSE(error, "", "the %s cannot be against \"%s\"; if that column is %s, call it so",

@@ -75,6 +75,16 @@ int label_names_other(const column_label *label, const char *quantity, int with_
   return 0;
 }
 
+int label_is_formula(const column_label *label) {
+  const char *const name = label->name.text;
+  /* Without a unit of its own, "N x 1e16 cm-3" ends in one. */
+  for (const char *const *factor = NAMES("1e", "10^", "x10", "\u00D7"); *factor; factor++)
+    if (*label->unit.text && strstr(name, *factor))
+      return 1;
+  return text_after(name, "1/") ||
+         name_rank(name, NAMES("log", "log10", "ln", "lg", "sqrt", "inverse")) != NO_RANK;
+}
+
 static bool opens(char c) {
   return c && strchr("([{<", c);
 }

@@ -37,6 +37,9 @@ int name_rank(const char *name, const char *const *names);
 int label_is_bystander(const column_label *label);
 int label_names_holes(const column_label *label);
 
+/* "log N", "1/mu", or "N x 1e16 (cm-3)". */
+int label_is_formula(const column_label *label);
+
 /* Whether it is named for a quantity other than this one. A single letter counts `with_symbols`,
  * but for those of a current and a voltage. */
 int label_names_other(const column_label *label, const char *quantity, int with_symbols);

@@ -34,7 +34,7 @@ def table_of(key: str, given: tuple[Any, ...] | list[Any]) -> Table:
     """From (points, values), or (variable, points, values)."""
     header = ""
     if len(given) == 3 and isinstance(given[0], str) and given[0].isidentifier():
-        header, given = f"{given[0]} value\n", given[1:]
+        header, given = f"{given[0]},value\n", given[1:]
     may_be_rows = all(isinstance(part, (tuple, type(given))) and len(part) == 2 for part in given)
     if len(given) != 2 or may_be_rows:
         raise InputError(f"{key}: a table is two arrays, as in (x, values), or with the name of "
@@ -42,7 +42,7 @@ def table_of(key: str, given: tuple[Any, ...] | list[Any]) -> Table:
     points, values = (numbers(part, f"{key}: a table's column").tolist() for part in given)
     if len(points) != len(values):
         raise InputError(f"{key}: the table has {len(points)} points for {len(values)} values")
-    rows = "".join(f"{point!r} {value!r}\n" for point, value in zip(points, values))
+    rows = "".join(f"{point!r},{value!r}\n" for point, value in zip(points, values))
     return Table((header + rows).encode())
 
 
