@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from driver import BAR, DIODE, HERE, STEADY, STEP, WAVE, arkbolt, read, solve, write
+from driver import BAR, DIODE, HERE, RESERVOIRS, STEADY, STEP, WAVE, arkbolt, read, solve, write
 
 CHARGE, BOLTZMANN, ELECTRON = 1.602176634e-19, 1.380649e-23, 9.1093837015e-31
 SWITCH = {"device.voltage": "0.2*min(t/0.1, 1)", "time.end": 0.3, "output.snapshots": 3}
@@ -125,7 +125,7 @@ def test_device_fixture_restarts():
     ended = solve(write("bar.ini", BAR), SWITCH, "--restart", "old.nc")
     np.testing.assert_array_equal(ended["f"][:2], old["f"])
     assert "restart" not in ended["warnings"]
-    whole = solve("bar.ini", SWITCH, output="whole.nc")
+    whole = solve("bar.ini", SWITCH | RESERVOIRS, output="whole.nc")
     assert ended["current"][-1] == pytest.approx(whole["current"][-1], rel=1e-3)
 
 
