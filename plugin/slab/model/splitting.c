@@ -34,12 +34,24 @@ typedef struct Place {
   double width, rate;
 } Place;
 
+/* Damping beside a jump of the rate would smooth away the kink of the density, and with it some of
+ * the resistance. So a stencil that crosses one takes the higher rate. */
+static double rate_around(const System *system, int face) {
+  static const double JUMP = 30;
+  const Mesh *mesh = &system->scheme.mesh;
+  const double *rate = system->rate.resting;
+  const double least = fmin(rate[mesh_image(mesh, face - 1)], rate[mesh_image(mesh, face)]);
+  double most = least;
+  for (int i = face - 3; i < face + 3 && system->search->features.count > 0; i++)
+    most = fmax(most, rate[mesh_image(mesh, i)]);
+  return most > JUMP * least ? most : least;
+}
+
 static Place place_of(const System *system, int face) {
   const Mesh *mesh = &system->scheme.mesh;
   const int left = mesh_image(mesh, face - 1), right = mesh_image(mesh, face);
-  const double *rate = system->rate.resting;
   return (Place){fmin(mesh_width(mesh, left), mesh_width(mesh, right)),
-                 rate ? fmin(rate[left], rate[right]) : 1};
+                 system->rate.resting ? rate_around(system, face) : 1};
 }
 
 /* Upwinding, 1/eps, would swamp the diffusion on a mesh that is coarser than the free path. But
