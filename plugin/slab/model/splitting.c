@@ -13,6 +13,9 @@ static const double DAMPED_PATHS = 50;
 /* Of the bias: about the most that drops across one cell. */
 static const double CELL_DROP_SHARE = 0.05;
 
+/* More damping than this upsets the neutrality of a long, coarsely meshed bulk. */
+static const double MOST_CELL_DROP = 10;
+
 /* Two rates that differ by this share are one but for round-off. */
 static const double SAME_RATE = 1e-14;
 
@@ -66,9 +69,10 @@ static double viscosity(const System *system, arkbolt_splitting splitting, Place
     return 1 / epsilon;
   const Scheme *scheme = &system->scheme;
   const double bias = fmax(-system->search->least_bias, system->search->most_bias);
+  const double drop = fmin(fmax(1, CELL_DROP_SHARE * bias), MOST_CELL_DROP);
   const bool is_steep = system_has_poisson(system) || system->search->features.count > 0;
   if (scheme->viscosity_stride && scheme->stencil->order == 5 && is_steep)
-    return fmin(1 / epsilon, fmax(1, CELL_DROP_SHARE * bias) / (rate * place.width));
+    return fmin(1 / epsilon, drop / (rate * place.width));
   return fmin(1 / epsilon, fmax(diffusive, epsilon / pow(rate * place.width, 2)));
 }
 
