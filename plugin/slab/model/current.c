@@ -61,10 +61,11 @@ static void carry(const Mesh *mesh, int from, const double *slope, double *flux)
     flux[i] = flux[i + 1] - mesh_width(mesh, i) * slope[i];
 }
 
-/* A cell that is steady, in a device or beside a noisy face takes its mean flux from the faces too,
- * to fourth order. */
+/* A cell beside a noisy face takes its mean flux from the faces too, to fourth order. So does one
+ * whose moment of f strays from that, in a device or a steady state. */
 bool system_clear_fluxes(System *system, double t, const double *state, bool steady,
                          double *cell_flux) {
+  static const double STRAY = 5e-5;
   const Mesh *mesh = &system->scheme.mesh;
   double *flux = system->face_flux, *slope = system->density, *clear = system->varied.at_face;
   if (!system_face_flux(system, t, state, flux))
@@ -78,15 +79,18 @@ bool system_clear_fluxes(System *system, double t, const double *state, bool ste
   const int quietest = system_quietest_face(system, state);
   clear[quietest] = flux[quietest];
   carry(mesh, quietest, slope, clear);
-  double visible = 0;
+  double largest = 0;
   for (int face = 0; face <= mesh->cells; face++)
-    visible = fmax(visible, VISIBLE_NOISE * fabs(clear[face]));
+    largest = fmax(largest, fabs(clear[face]));
   for (int i = 0; i < mesh->cells && cell_flux; i++) {
     const Fit fit = mesh_fit(mesh, i);
-    if (steady || system_has_poisson(system) ||
-        fabs(flux[i] - clear[i]) + fabs(flux[i + 1] - clear[i + 1]) > visible)
-      cell_flux[i] = (clear[i] + clear[i + 1]) / 2 -
-                     mesh_width(mesh, i) * slope_of(fit.slope, slope + fit.middle, 1) / 12;
+    const double mean = (clear[i] + clear[i + 1]) / 2 -
+                        mesh_width(mesh, i) * slope_of(fit.slope, slope + fit.middle, 1) / 12;
+    const bool strays =
+        (steady || system_has_poisson(system)) && fabs(cell_flux[i] - mean) > STRAY * largest;
+    if (strays ||
+        fabs(flux[i] - clear[i]) + fabs(flux[i + 1] - clear[i + 1]) > VISIBLE_NOISE * largest)
+      cell_flux[i] = mean;
   }
   array_copy(flux, clear, mesh->cells + 1);
   return true;
