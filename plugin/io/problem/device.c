@@ -324,7 +324,7 @@ void device_scale(const coefficient_set *set, const device *made, key_values *va
     problem->spacing = device_scaled(spacing, units, 1);
   if (made->field)
     scale_uniform(made, problem);
-  else if (made->voltage)
+  else if (made->voltage || made->current)
     scale_ends(set, made, problem);
   if (isinf(values->settings.end)) /* the search for the steady state starts from the doping */
     problem->start = ARKBOLT_START_INITIAL;
