@@ -1,5 +1,4 @@
 /* arkbolt run: one problem, its records and its summary. */
-#include "base/team.h"
 #include "command/support/paths.h"
 #include "command/support/progress.h"
 #include "command/support/summary.h"
@@ -27,8 +26,7 @@ static arkbolt_status perform_run(const job *task, arkbolt_error *error) {
                                        .callbacks = {progress_report, print_warning, &bar},
                                        .team = task->team};
   arkbolt_simulation *run = NULL;
-  arkbolt_status status = team_status(
-      task->team, team_rank(task->team) ? ARKBOLT_OK : check_paths(task, &options, error), error);
+  arkbolt_status status = check_paths(task, &options, error);
   if (status == ARKBOLT_OK)
     status = arkbolt_run(task->input, task->api, &options, &run, error);
   progress_hide(&bar);
