@@ -9,7 +9,7 @@ from typing import Sequence
 import netCDF4
 import numpy as np
 
-from problem import Problem, text
+from problem import Problem, parse, text
 from reference.solver import Array
 
 TIME_LIMIT = 900  # seconds, against a run that hangs
@@ -24,6 +24,7 @@ class Run:
     variables: dict[str, Array]
     splitting: str
     warnings: tuple[str, ...]  # their names
+    keys: Problem  # as it stored them, with the grids that it chose
 
     @property
     def density(self) -> Array:
@@ -48,7 +49,8 @@ def read_result(path: Path) -> Run:
         lines = result.warnings.strip("\0").splitlines()
         return Run({name: variable[:] for name, variable in result.variables.items()},
                    getattr(result, "implicit", "").strip("\0"),
-                   tuple(line.split(":")[0] for line in lines))
+                   tuple(line.split(":")[0] for line in lines),
+                   parse(getattr(result, "problem", "").partition("\n[inline")[0]))
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ STORE = FOLDER / "devices.csv"
 SILICON = abrupt(0.6, (5e17, 2e15, 5e17), (0.1, 0.5), 1.5)
 # The n+ n n+ diodes of problems/devices.
 SYMMETRIC = {
-    "silicon-diode": SILICON,
+    "relaxation-diode": SILICON,
     "hot-diode": replace(SILICON, mobility=1323),
     "gaas-diode": replace(abrupt(0.8, (1e18, 2e15, 1e18), (0.2, 0.6), 1),
                           mobility=7500, mass=0.065, permittivity=13.2),

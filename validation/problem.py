@@ -26,12 +26,16 @@ PHYSICS: Problem = {
 UNMEASURED: Problem = {"grid.tolerance": "off"}
 
 
-def read(name: str) -> Problem:
-    """The keys of problems/NAME.ini."""
-    parser = configparser.ConfigParser(inline_comment_prefixes=";")
-    parser.read_string((ROOT / "problems" / f"{name}.ini").read_text())
+def parse(file: str) -> Problem:
+    parser = configparser.ConfigParser(inline_comment_prefixes=";", interpolation=None)
+    parser.read_string(file)
     return {f"{section}.{key}": value
             for section in parser.sections() for key, value in parser[section].items()}
+
+
+def read(name: str) -> Problem:
+    """The keys of problems/NAME.ini."""
+    return parse((ROOT / "problems" / f"{name}.ini").read_text())
 
 
 def physics(problem: Problem) -> Problem:

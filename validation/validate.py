@@ -16,10 +16,11 @@ from checks import Row, Table, markdown, misses
 from command import Arkbolt, RunFailed
 from problem import ROOT
 from suite import TABLES
-from survey import answers, trials
+from survey import answers, silicon_survey, trials
 from survey.draws import PUBLISHED_SEEDS, draw
 
-PARTS = [*(table.name for table in TABLES), "figures", "stability", "ranking", "survey"]
+PARTS = [*(table.name for table in TABLES), "figures", "stability", "ranking", "survey",
+         "silicon-survey"]
 CACHE = "references"  # the folder, in the output, that keeps those of new random problems
 
 
@@ -85,6 +86,15 @@ def run_survey(seeds: range, pool: Executor, arkbolt: Arkbolt, report: Report) -
     report.pictures.append(figures.draw_survey(done, report.folder))
 
 
+def run_silicon_survey(pool: Executor, arkbolt: Arkbolt, report: Report) -> None:
+    folder = report.folder / "silicon-survey"
+    folder.mkdir(exist_ok=True)
+    done = list(pool.map(partial(silicon_survey.try_seed, arkbolt, folder), silicon_survey.SEEDS))
+    (folder / "all.md").write_text(markdown({f"{trial.seed}.ini": trial.row() for trial in done}),
+                                   encoding="utf-8")
+    report.add("silicon-survey", "Random silicon devices", silicon_survey.summary(done))
+
+
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART",
@@ -134,6 +144,8 @@ def main() -> int:
             run_ranking(pool, arkbolt, report)
         if "survey" in parts:
             run_survey(options.seeds, pool, arkbolt, report)
+        if "silicon-survey" in parts:
+            run_silicon_survey(pool, arkbolt, report)
     if options.publish:
         if "survey" in parts:
             answers.publish(map(draw, options.seeds), report.folder / CACHE)

@@ -34,6 +34,7 @@ static const double LOST = 0.5;
 
 /* A run in time that takes more moves to half the mesh, as long as that still has ample cells. */
 static const double DEAR_WORK = 2e9;
+static const double NOTABLE_WORK = 3e8; /* the same, for any run that names its ample cells */
 
 enum {
   AMPLE_CELLS = 150,
@@ -68,15 +69,21 @@ static Variant coarsened(const Estimator *self, Variant variant, int level) {
  * momenta and the steps err much alike on any mesh. */
 static int compare_somewhere(Estimator *self, Variant a, Variant b, int level, double factor,
                              Trace *difference) {
-  for (; level <= DEEPEST_LEVEL; level++) {
-    a = coarsened(self, a, level);
-    b = coarsened(self, b, level);
-    const bool can_be_spared = !self->subject->steady &&
-                               self->subject->trace.cells[0] >> (level + 1) >= AMPLE_CELLS &&
-                               variant_work(&self->variants, b) > DEAR_WORK;
-    if (!can_be_spared && variants_compare(&self->variants, a, b, factor, difference))
+  const int first = level, own = self->variants.run->refinement->ample_cells;
+  while ((own || !self->subject->steady) &&
+         self->subject->trace.cells[0] >> (level + 1) >= (own ? own : AMPLE_CELLS) &&
+         variant_work(&self->variants, coarsened(self, b, level)) >
+             (own ? NOTABLE_WORK : DEAR_WORK))
+    level++;
+  /* The mesh that was to spare work may be too coarse to solve on. */
+  for (int finer = level; finer >= first; finer--)
+    if (variants_compare(&self->variants, coarsened(self, a, finer), coarsened(self, b, finer),
+                         factor, difference))
+      return finer;
+  while (++level <= DEEPEST_LEVEL)
+    if (variants_compare(&self->variants, coarsened(self, a, level), coarsened(self, b, level),
+                         factor, difference))
       return level;
-  }
   return -1;
 }
 

@@ -27,6 +27,9 @@ typedef struct PreconditionerOperations {
   bool (*part_rate)(Preconditioner *self, int part, double t, N_Vector state, N_Vector rate);
   /* Turns to a slower method that pivots. False if there is none. */
   bool (*fall_back)(Preconditioner *self);
+  /* Where its factors only speed up an iteration: moves the matrix to another pencil and state, and
+   * keeps them. */
+  bool (*follow)(Preconditioner *self, Pencil pencil, double t, N_Vector state);
 } PreconditionerOperations;
 
 struct Preconditioner {

@@ -136,7 +136,8 @@ int remesh(const MeshAxis *mesh, int cells, bool may_add, Revision *revision) {
     const double present = 1 / width_of(mesh, i);
     inner[i] = may_add ? fmax(cells * inner[i], present) : (inner[i] + present / n) / 2;
   }
-  const Spacing spacing = choose_knots(mesh, GROWTH, demand, revision);
+  const Spacing spacing =
+      choose_knots(mesh, fmax(GROWTH, mesh->run->layout->growth), demand, revision);
   if (!spacing.count)
     cells = 0;
   else if (may_add)

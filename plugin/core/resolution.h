@@ -98,6 +98,9 @@ struct Refinement {
 
   /* The rest may be NULL. */
 
+  /* Cells along x that still show what the momenta and the steps do; 0: the default. */
+  int ample_cells;
+
   const RuleOfThumb *rules_of_thumb; /* up to one with no name */
 
   /* Chooses as they are the open grids that would otherwise move with the data, and that a stored

@@ -18,6 +18,7 @@ typedef struct SteadyTraits {
   bool has_guess;     /* `guess` can make a start, */
   bool needs_guess;   /* and the given one is of no use */
   bool beyond_reach;  /* if that start fails, so will all others */
+  bool creeps;        /* set-ups are dear, and short steps in time find the way with the fewest */
   double bias;        /* its distance from that of rest, in units of 2 kT/q; 0: none to go */
 } SteadyTraits;
 

@@ -37,6 +37,7 @@ typedef struct TraceLayout {
   int dimensions, field_count;
   arkbolt_quantity faces[MAX_DIMENSIONS];
   TracedField fields[MAX_FIELDS];
+  double growth; /* of a refined mesh's widths, that the scheme bears; 0: what a stencil does */
 } TraceLayout;
 
 typedef struct Snapshot {

@@ -5,6 +5,7 @@
 #include "base/machine.h"
 #include "mesh/average.h"
 #include "mesh/coarse_guess.h"
+#include "mesh/drift_only.h"
 #include "nonlinear/continuation.h"
 #include <math.h>
 
@@ -352,6 +353,9 @@ static bool refine_coarser(Newton *newton, double bias) {
 }
 
 bool drift_diffusion_solve(DriftDiffusion *guess, double bias) {
+  if (guess->problem->scattering == ARKBOLT_SCATTERING_PHONONS && !is_fed(guess) &&
+      !is_blocking(guess, bias > 0 ? LEFT : RIGHT, bias) && drift_only_solve(guess, bias))
+    return true;
   const ptrdiff_t order = 2 * (ptrdiff_t)guess->mesh->cells;
   double *memory = array_create((BAND_HEIGHT + 2) * order);
   Newton newton = {.guess = guess,

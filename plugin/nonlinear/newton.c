@@ -4,6 +4,9 @@
  * share of each cell, and in its potential. */
 static const double CONTRACTION = 0.5, NEAR = 0.5, NEAR_POTENTIAL = 1;
 
+/* Factors that only speed up an inner iteration show their age in its cost alone. */
+static const double FOLLOWED_NEAR = 0.08;
+
 /* Steps this small are nearly linear, so the last few can be combined. */
 static const double COMBINABLE = 0.1;
 enum { COMBINED_STEPS = 6 };
@@ -83,6 +86,11 @@ static bool refactor(Newton *newton, Pencil pencil) {
   return true;
 }
 
+static bool follow(Newton *newton, Pencil pencil) {
+  Preconditioner *linear = newton->linear;
+  return !linear->ops->follow || linear->ops->follow(linear, pencil, newton->t, newton->state);
+}
+
 static bool is_noise(const Newton *newton, Change step) {
   return step.whole < newton->traits.noise.whole && step.local < newton->traits.noise.local;
 }
@@ -99,6 +107,25 @@ static void combine_steps(Newton *newton, Change step, bool same_factors) {
   anderson_improve(anderson, newton->change);
 }
 
+bool newton_creep(Newton *newton) {
+  enum { MOST_STEPS = 100 };
+  static const double AIM = 0.25, TOO_FAR = 0.5, FACTOR = 4;
+  const TimeScales times = newton->on->ops->time_scales(newton->on);
+  const double least_shift = 1 / fmax(times.transit, times.slowest);
+  double shift = 1 / times.mean;
+  vector_copy(newton->state, newton->anchor);
+  for (int count = 0; count < MOST_STEPS && shift > least_shift && may_go_on(newton); count++) {
+    if (!refactor(newton, (Pencil){shift, 1}) || !find_change(newton, 0))
+      return false;
+    const double step = newton->ops->measure(newton->on, newton->state, newton->change).local;
+    if (step < TOO_FAR)
+      (void)take_step(newton);
+    shift *= step < TOO_FAR ? fmax(step / AIM, 1 / FACTOR) : FACTOR;
+  }
+  vector_copy(newton->anchor, newton->state);
+  return shift <= least_shift;
+}
+
 int newton_solve(Newton *newton, double shift, double tolerance, int limit) {
   enum { ITERATIONS_PER_FACTORS = 40, LEARNING_STEPS = 3 };
   static const double MOVED_SOURCE = 1e-5; /* a step after which its slope is read again */
@@ -106,6 +133,7 @@ int newton_solve(Newton *newton, double shift, double tolerance, int limit) {
   const Pencil pencil = {fmax(shift, newton->traits.least_shift), 1};
   vector_copy(newton->state, newton->anchor);
   /* The factors of an earlier solve get a try. A source's slope must be seen at every state. */
+  const double near = newton->linear->ops->follow ? FOLLOWED_NEAR : NEAR;
   const bool watched = newton->linear->reactive;
   bool stale = !preconditioner_matches(newton->linear, pencil) || watched, proven = constant;
   Change last = {INFINITY, INFINITY};
@@ -114,7 +142,7 @@ int newton_solve(Newton *newton, double shift, double tolerance, int limit) {
     if (stale && (made++ == limit || !refactor(newton, pencil)))
       return 0;
     uses = fresh ? 0 : uses;
-    if (!find_change(newton, shift))
+    if (!(fresh || follow(newton, pencil)) || !find_change(newton, shift))
       return 0;
     const Change step = newton->ops->measure(newton->on, newton->state, newton->change);
     newton->report.residual = step.whole;
@@ -129,7 +157,8 @@ int newton_solve(Newton *newton, double shift, double tolerance, int limit) {
     stale = !constant && !fresh && !(ratio < 1 && step.local < NEAR) && !(noise && proven);
     if (stale)
       continue;
-    if (!constant && step.local > tolerance)
+    if (!constant && step.local > tolerance &&
+        (!newton->linear->ops->follow || ratio > CONTRACTION / 2))
       combine_steps(newton, step, uses > 0);
     const double moved = take_step(newton);
     if (step.local <= tolerance)
@@ -137,7 +166,7 @@ int newton_solve(Newton *newton, double shift, double tolerance, int limit) {
     proven = constant || (!fresh && (proven || (ratio > 0 && ratio < CONTRACTION)));
     const bool learning = newton->anderson.seen > 0 && newton->anderson.seen <= LEARNING_STEPS;
     const bool slow = !fresh && ratio > CONTRACTION && !learning && !(proven && noise);
-    stale = !constant && (slow || step.local > NEAR || moved > NEAR_POTENTIAL ||
+    stale = !constant && (slow || step.local > near || moved > NEAR_POTENTIAL ||
                           uses == ITERATIONS_PER_FACTORS || (watched && step.whole > MOVED_SOURCE));
     last = step;
   }

@@ -28,6 +28,10 @@ void newton_destroy(Newton *newton);
  * set-ups that it needed, plus 1; or 0 if it does not converge within `limit` of them. */
 int newton_solve(Newton *newton, double shift, double tolerance, int limit);
 
+/* Follows the evolution from the anchor, by linearly implicit steps that grow while they change the
+ * state little. Anchors it where they end. False if they do not grow to the transit time. */
+bool newton_creep(Newton *newton);
+
 /* Anchors it at last + step slope, or at what is safe of that. */
 void newton_predict(Newton *newton, N_Vector last, double step, N_Vector slope);
 

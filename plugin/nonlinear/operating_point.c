@@ -15,7 +15,7 @@ arkbolt_status operating_point_find(const Discretisation *of, bool equilibrium, 
   arkbolt_settings settings = *of->settings;
   settings.end = INFINITY;
   if (equilibrium) {
-    problem.source = problem.current = (arkbolt_function){0};
+    problem.source = problem.current = problem.uniform_field = (arkbolt_function){0};
     problem.bias =
         (arkbolt_function){.constant = device_of(of)->ops->steady->rest_bias(device_of(of), 0)};
     for (int k = 0; k < problem.electrode_count; k++)

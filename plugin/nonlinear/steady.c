@@ -7,10 +7,10 @@
 static const double TOLERANCE = 1e-12, PASSING_TOLERANCE = 1e-4;
 
 /* Each of the two slow searches gives up after this many iterations. */
-enum { MAX_ITERATIONS = 1000 };
+enum { MAX_ITERATIONS = 1000, DEAR_ITERATIONS = 150 };
 
-/* Set-ups: for a whole solve, and for one step of a search. */
-enum { PATIENT = 20, BRISK = 8 };
+/* Set-ups: for a whole solve, for one step of a search, and for a try before creeping. */
+enum { PATIENT = 20, BRISK = 8, HASTY = 5 };
 
 /* Of the bias, in units of 2 kT/q. */
 static const double FIRST_BIAS_STEP = 2, SHORTEST_BIAS_STEP = 0.01;
@@ -71,6 +71,23 @@ static bool finish(Search *search, int limit) {
          is_sound(newton) && stays_in_basin(search);
 }
 
+/* From the anchor. A solution that was refused would only be found again. */
+static bool finish_or_creep(Search *search, int limit) {
+  Newton *newton = &search->newton;
+  if (!newton->traits.creeps)
+    return finish(search, limit);
+  if (finish(search, HASTY))
+    return true;
+  if (newton->report.negative || newton->report.halted)
+    return false;
+  /* Where the whole has settled, only nearly empty cells are left, and they are linear. */
+  if (newton->report.residual < PASSING_TOLERANCE)
+    vector_copy(newton->anchor, newton->state);
+  else if (!newton_creep(newton))
+    return false;
+  return finish(search, PATIENT);
+}
+
 static bool can_guess(const Newton *newton) {
   return newton->traits.has_guess && !may_have_several(newton) && !newton->report.halted;
 }
@@ -103,7 +120,8 @@ static Effort solve_at_bias(void *data, double reached, double next) {
 static bool continue_in_bias(Newton *newton) {
   const double bias = newton->traits.bias;
   Secant secant = {newton, N_VClone(newton->state), N_VClone(newton->state),
-                   newton->report.iterations + MAX_ITERATIONS};
+                   newton->report.iterations +
+                       (newton->traits.creeps ? DEAR_ITERATIONS : MAX_ITERATIONS)};
   double reached = NAN;
   newton->ops->set_bias(newton->on, newton->t, 0);
   newton->ops->guess(newton->on, newton->t, newton->anchor);
@@ -153,9 +171,10 @@ static bool continue_in_time(Search *search) {
 static bool start_from_own_guess(Search *search) {
   Newton *newton = &search->newton;
   newton->ops->guess(newton->on, newton->t, newton->anchor);
-  if (finish(search, PATIENT))
+  if (finish_or_creep(search, PATIENT))
     return true;
-  if (newton->traits.beyond_reach || newton->report.halted)
+  if (newton->traits.beyond_reach || newton->report.halted ||
+      (newton->traits.creeps && newton->report.negative))
     return false;
   if (newton->traits.bias > 0 && continue_in_bias(newton) && finish(search, PATIENT))
     return true;
@@ -169,14 +188,14 @@ static bool start_from_own_guess(Search *search) {
 static bool try_every_start(Search *search) {
   Newton *newton = &search->newton;
   const SteadyTraits *traits = &newton->traits;
-  if (!traits->needs_guess && finish(search, can_guess(newton) ? BRISK : PATIENT))
+  if (!traits->needs_guess && finish_or_creep(search, can_guess(newton) ? BRISK : PATIENT))
     return true;
   if (newton->linear->constant && !newton->report.negative && !newton->report.halted &&
       preconditioner_fall_back(newton->linear) && finish(search, PATIENT))
     return true;
   if (can_guess(newton) && start_from_own_guess(search))
     return true;
-  return !traits->direct && !traits->beyond_reach && continue_in_time(search);
+  return !traits->direct && !traits->creeps && !traits->beyond_reach && continue_in_time(search);
 }
 
 static void explain(const Newton *newton) {

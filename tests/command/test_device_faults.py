@@ -75,9 +75,9 @@ def test_a_uniform_bar_has_the_velocity_of_the_bulk(field):
 
 
 @pytest.mark.parametrize("name, keys, right", [
-    ("silicon-diode", {}, 24058.4), ("schottky-forward", {}, 0.08769),
-    ("silicon-diode", {"device.length": 1, "device.voltage": 1,
-                       "device.doping": "x < 0.1 ? 4e16 : x > 0.9 ? 2e16 : 1e16"}, 14753.8)])
+    ("relaxation-diode", {}, 24058.4), ("schottky-forward", {}, 0.08769),
+    ("relaxation-diode", {"device.length": 1, "device.voltage": 1,
+                          "device.doping": "x < 0.1 ? 4e16 : x > 0.9 ? 2e16 : 1e16"}, 14753.8)])
 def test_the_defaults_agree_with_the_independent_solver(name, keys, right):
     result = solve(ROOT / f"problems/{name}.ini", RELAXATION | keys)
     assert result["current"][-1] == pytest.approx(right, rel=1e-3)

@@ -11,7 +11,7 @@ ELECTRON, VACUUM = 9.1093837015e-31, 8.8541878128e-12
 KT, MASS = BOLTZMANN * 300, 0.26 * ELECTRON
 
 # A/cm^2, from the independent solver.
-CURRENTS = {"silicon-diode": 23934.6, "hot-diode": 55984.2, "gaas-diode": 114257,
+CURRENTS = {"relaxation-diode": 23934.6, "hot-diode": 55984.2, "gaas-diode": 114257,
             "short-diode": 1.98783e6, "deep-diode": 935.375, "long-diode": 1151.36,
             "resistor": 20293.7, "schottky-forward": 0.0720827, "schottky-reverse": -0.0727937}
 UNITS = {"x": "um", "density": "cm-3", "doping": "cm-3", "potential": "V", "field": "V cm-1",
@@ -94,7 +94,7 @@ def test_the_manuals_twins_agree():
 
 
 def test_the_stored_problem_repeats_a_device():
-    first = solve(ROOT / "problems/silicon-diode.ini")
+    first = solve(ROOT / "problems/relaxation-diode.ini")
     again = solve(write("again.ini", first["problem"]), {"grid.tolerance": "off"})
     np.testing.assert_array_equal(again["x"], first["x"])
     np.testing.assert_allclose(again["density"], first["density"], rtol=1e-8)
@@ -126,9 +126,9 @@ def test_long_steps_follow_a_pulse_to_each_steady_current(steps):
     keys = {"device.voltage": "1.5*(t > 23 && t < 61)", "time.end": 100, "output.snapshots": 5,
             "time.method": "ark436l2sa", "grid.cells": 60, "grid.velocities": 32,
             "grid.tolerance": "off"}
-    path = ROOT / "problems/silicon-diode.ini"
+    path = ROOT / "problems/relaxation-diode.ini"
     result = solve(path, plain(path) | keys | steps)
-    np.testing.assert_allclose(result["current"] / CURRENTS["silicon-diode"], [0, 0, 1, 1, 0, 0],
+    np.testing.assert_allclose(result["current"] / CURRENTS["relaxation-diode"], [0, 0, 1, 1, 0, 0],
                                atol=2e-3)
 
 

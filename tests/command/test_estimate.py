@@ -8,7 +8,7 @@ import pytest
 from driver import (ROOT, WAVE, arkbolt, read, records, relative_l1, solve, started, wait_until,
                     wave_means, write)
 
-DEVICE = ROOT / "problems/silicon-diode.ini"
+DEVICE = ROOT / "problems/relaxation-diode.ini"
 BARRIER = ROOT / "tests/faults/low-barrier.ini"
 OPEN_WAVE = WAVE.replace("cells = 32\nvelocities = 8\n", "")
 

@@ -4,6 +4,7 @@ import pytest
 from driver import HERE, UNMEASURED, arkbolt, read, read_csv, solve, write
 
 KT = 0.025852  # eV
+CHARGE = 1.602176634e-19
 
 JUNCTION = """\
 [device]
@@ -92,11 +93,11 @@ def test_the_distributions_hold_the_moments():
 
 def test_a_uniform_material_under_relaxation_is_drude_s():
     result = solve(write("a.ini", UNIFORM), {"device.mobility": 1000, "device.doping": 1e16})
-    drift = 0.26 * 9.1093837e-31 * 1e5**2 / 1.602176634e-19  # mass velocity^2, in eV
+    drift = 0.26 * 9.1093837e-31 * 1e5**2 / CHARGE  # mass velocity^2, in eV
     assert result["velocity"].shape == (1, 1)
     assert result["velocity"].item() == pytest.approx(1e7, rel=1e-3)
     assert result["energy"].item() == pytest.approx(1.5 * KT + drift, rel=2e-3)
-    assert result["current"].item() == pytest.approx(1.602176634e-19 * 1e16 * 1e7, rel=1e-3)
+    assert result["current"].item() == pytest.approx(CHARGE * 1e16 * 1e7, rel=1e-3)
 
 
 def test_a_sweep_of_the_field_gives_a_velocity_field_curve():
@@ -151,3 +152,51 @@ def test_a_released_result_keeps_its_mobility():
     result = solve(write("a.ini", old["problem"]), {"time.end": 0.4}, "--restart", path)
     assert result["current"][-1] == pytest.approx(old["current"][-1], rel=1e-4)
     assert "restart" not in result["warnings"]
+
+
+@pytest.mark.parametrize("field", [1, 1e3, 1e4, 3e4])
+def test_a_long_bar_carries_the_bulk_s_velocity(field):
+    keys = {"device.doping": 1e16}
+    bulk = solve(write("bulk.ini", UNIFORM), {**keys, "device.field": field})
+    bar = solve(write("bar.ini", JUNCTION), {**keys, "device.length": 20,
+                                             "device.voltage": 2e-3 * field})
+    assert bar["current"].item() == pytest.approx(CHARGE * 1e16 * bulk["velocity"].item(), rel=1e-2)
+
+
+def test_past_its_peak_a_bar_carries_more_than_the_peak_velocity():
+    """The velocity falls beyond 60 kV/cm, so only an excess of electrons lets the field rise past
+    that. The rest of the voltage then gathers at the anode."""
+    keys = {"device.doping": 1e17}
+    peak = solve(write("bulk.ini", UNIFORM), {**keys, "device.field": 6.5e4})["velocity"].item()
+    bar = solve(write("bar.ini", JUNCTION), {**keys, "device.length": 3, "device.voltage": 45})
+    assert 1 < bar["current"].item() / (CHARGE * 1e17 * peak) < 1.1
+    assert abs(bar["field"][-1, -2]) > 2 * 1.5e5
+
+
+def test_a_cold_barrier_s_current_follows_its_height():
+    """It is 1e-25 of what the bulk could carry. Thermionic emission goes as exp(-height / kT)."""
+    keys = {"device.doping": 1e16, "device.length": 0.7, "device.temperature": 77,
+            "device.voltage": -0.1, "grid.directions": 4}
+    low, high = (solve(write("a.ini", JUNCTION), {**keys, "device.right_barrier": height})
+                 for height in (0.4, 0.42))
+    assert low["current"].item() / high["current"].item() == pytest.approx(
+        np.exp(0.02 / (KT * 77 / 300)), rel=1e-2)
+
+
+def test_a_slow_ramp_draws_the_depletion_layer_s_charge():
+    """At 1 V/ms, beside a thermal flux that is 1e9 times the current."""
+    keys = {"device.doping": 1e16, "device.length": 1, "device.right_barrier": 1.1,
+            "device.voltage": "-1 - t/1e9", "time.end": 1e8, "output.snapshots": 1,
+            "grid.directions": 2, "grid.energy_level": 1}
+    built_in = 1.1 - KT * np.log(2.8e19 / 1e16)
+    capacitance = np.sqrt(CHARGE * 11.7 * 8.8541878e-14 * 1e16 / (2 * (built_in + 1.1 - KT)))
+    current = solve(write("a.ini", JUNCTION), keys)["current"][-1]
+    assert current == pytest.approx(-1e3 * capacitance, rel=5e-3)
+
+
+def test_a_step_of_the_field_is_the_same_however_it_is_stated():
+    keys = {"time.end": 0.3, "output.snapshots": 3}
+    switched = solve(write("a.ini", UNIFORM), {**keys, "device.start": "equilibrium"})
+    stepped = solve("a.ini", {**keys, "device.field": "t > 0 ? 1e4 : 0"})
+    assert abs(switched["velocity"][0]) < 1
+    assert stepped["velocity"][1:] == pytest.approx(switched["velocity"][1:], rel=2e-3)

@@ -12,7 +12,7 @@ NAMED = {"grid.cells": 100, "grid.velocities": 16}
 
 # A/cm2, and its relative uncertainty, from the independent solver of devices.
 DEVICES = {
-    "silicon-diode": (23934.6, 5e-7), "hot-diode": (55984.2, 4e-7), "gaas-diode": (114257, 2e-4),
+    "relaxation-diode": (23934.6, 5e-7), "hot-diode": (55984.2, 4e-7), "gaas-diode": (114257, 2e-4),
     "short-diode": (1.98783e6, 3e-4), "deep-diode": (935.375, 2e-5), "long-diode": (1151.36, 2e-6),
     "resistor": (20293.7, 2e-6), "schottky-forward": (0.0720827, 2e-6),
     "schottky-reverse": (-0.0727937, 7e-6),

@@ -196,7 +196,7 @@ def test_a_cmake_program_solves_a_device(installed):
     done = run(cmake(installed, installed.prefix / "share/doc/arkbolt/examples") / "diode")
     voltage, current = map(float, done.stdout.splitlines()[-1].split())
     assert voltage == 1.5 and not done.stderr
-    assert current == pytest.approx(23934.6, rel=1e-3)  # the independent solver's silicon-diode
+    assert current == pytest.approx(23934.6, rel=1e-3)  # the independent solver's relaxation-diode
 
 
 def test_cmake_gives_the_file_library_and_checks_the_version(installed, tmp_path):

@@ -1,1 +1,4 @@
 subdir('energy')
+module_tests += {
+  'ordinates': files('test_ordinates.c'),
+}

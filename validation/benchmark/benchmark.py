@@ -93,7 +93,7 @@ def headline(width: str, curve: tuple[float, float], means: dict[str, list[float
              cases: int) -> str:
     """The figures of the narrowest vectors, which hold on most processors."""
     points = [
-        f"A current-voltage curve of `silicon-diode`, 41 points to 1e-3, takes "
+        f"A current-voltage curve of `relaxation-diode`, 41 points to 1e-3, takes "
         f"{figure(curve[0], 2)} s. That is {figure(curve[0] / curve[1], 2)} times as long as "
         "drift-diffusion in ngspice.",
         f"At equal error, a run in time is {figure(means['stock'][0], 2)} times as fast as stock "

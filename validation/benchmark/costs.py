@@ -85,8 +85,9 @@ def kernels(runner: Runner, report: Report, widths: list[str]) -> None:
     cases: list[tuple[str, str, str, Words]] = [
         (paper, "explicit-rhs", "well-kinetic", {"grid.cells": 200}),
         (paper, "explicit-rhs", "well-kinetic", {"grid.cells": 100_000}),
-        ("`silicon-diode`, `piecewise`, `transport`", "implicit-rhs", "silicon-diode", device),
-        ("`silicon-diode`, `piecewise`, `none`", "explicit-rhs", "silicon-diode",
+        ("`relaxation-diode`, `piecewise`, `transport`", "implicit-rhs", "relaxation-diode",
+         device),
+        ("`relaxation-diode`, `piecewise`, `none`", "explicit-rhs", "relaxation-diode",
          device | {"time.implicit": "none"}),
         ("`hot-diode`, `piecewise`, `transport`", "implicit-rhs", "hot-diode", device)]
     rows = []

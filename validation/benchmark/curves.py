@@ -12,7 +12,7 @@ TOLERANCE = 1e-3  # a device file's default
 LIMIT_CELLS = 3840  # CIDER is of second order, so this mesh is within 1e-5 of its limit
 MESHES = range(12, LIMIT_CELLS // 2, 6)  # each has a node at both junctions
 
-MOBILITIES = {"silicon-diode": "models concmob fieldmob",
+MOBILITIES = {"relaxation-diode": "models concmob fieldmob",
               "hot-diode": "mobility material=1 electron majority mumax=1323"}
 CIRCUIT = """An n+ n n+ diode
 V1 1 0 0

@@ -2,7 +2,7 @@
 from report import Report, figure, figures
 from runs import Runner, Words, least_of_turns
 
-DEVICE = "silicon-diode"
+DEVICE = "relaxation-diode"
 GRIDS = [(120, 48), (120, 96), (120, 192), (120, 384), (400, 48), (4000, 48)]  # cells, velocities
 LEAST_GRID = (16, 8)  # its memory is the program's own
 SAMPLES = 3  # the largest grid fills a sample with one run

@@ -40,8 +40,14 @@ static void lay_rung(Edges *edges, double end, int parts, int cuts) {
   }
 }
 
-static int rung_parts(double phonon, double rung, double fineness) {
-  const double for_threshold = rung < 2 ? (2 - rung) * fineness : 1;
+static int rung_parts(const Scattering *scattering, double rung, double fineness) {
+  /* The lowest must gain at every level, or two levels would agree and both be wrong. Several
+   * valleys have too many energies for that. */
+  static const double LOWEST_PARTS[] = {1.9, 1.45, 0.75};
+  const double phonon = scattering->phonon;
+  double for_threshold = rung < 2 ? (2 - rung) * fineness : 1;
+  if (scattering->valleys == 1 && rung < 3)
+    for_threshold = fmax(LOWEST_PARTS[(int)rung] * fineness, 1);
   const double for_width = 1.4 * phonon / smooth_width(phonon * (rung + 0.5), fineness);
   return (int)lround(fmax(for_threshold, for_width));
 }
@@ -92,7 +98,7 @@ static int lay_equal_rungs(Edges *edges, const Scattering *scattering, int rungs
   const double reach =
       reach_of_equal_rungs(scattering, plan) - scattering->band[edges->valley].bottom;
   const int equal = (int)fmin(rungs, fmax(ceil(reach / phonon), 0));
-  const int parts = rung_parts(phonon, 0, fineness);
+  const int parts = rung_parts(scattering, 0, fineness);
   const int cuts = (int)fmin(fmax(ceil((phonon / 2 - log(parts)) / log(3) - 0.5), 0), 8);
   for (int rung = 0; rung < equal; rung++)
     lay_rung(edges, phonon * (rung + 1), parts, cuts);
@@ -109,7 +115,7 @@ static void lay_by_rungs(Edges *edges, const Scattering *scattering, EnergyPlan 
     const bool at_threshold =
         next_threshold(scattering, edges->valley, rung - 2 * CLOSE, rungs) < rung + CLOSE;
     const bool is_low = rung < 2 - CLOSE;
-    const int parts = rung_parts(phonon, rung, fineness);
+    const int parts = rung_parts(scattering, rung, fineness);
     const double whole =
         is_low || parts > 1 ? 1 : fmax(1, round(smooth_width(phonon * rung, fineness) / phonon));
     rung = 2 * (limit - rung) < 3 * whole ? limit : rung + whole;

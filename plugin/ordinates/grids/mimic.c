@@ -1,47 +1,75 @@
 #include "ordinates/grids/mimic.h"
 
 #include "base/function.h"
-#include "materials/impurities.h"
 #include "mesh/drift_diffusion.h"
 #include "ordinates/transport/charge_balance.h"
 
-/* The table of rates starts at this doping in cm^-3, and has so many entries to a decade. */
-static const double LIGHTEST = 1e10, PER_DECADE = 4;
+/* The table starts at this doping in cm^-3 and this force, and goes on by these ratios. */
+static const double LIGHTEST = 1e11, DOPING_RATIO = 3, WEAKEST = 1e-3, FORCE_RATIO = 1.9;
 
-/* Kane's band and the acoustic phonons leave this share of the velocity at which one optical phonon
- * would hold the electrons of a parabolic band. */
-static const double SATURATION_SHARE = 0.6;
-
-static double tabulated_rate(Mimic *mimic, int entry) {
-  if (mimic->rates[entry] == 0) {
-    const Impurities impurities =
-        impurities_at(&mimic->scattering, LIGHTEST * pow(10, entry / PER_DECADE));
-    mimic->rates[entry] = scattering_mobility_unit(&mimic->scattering) /
-                          impurities_mobility(&mimic->scattering, &impurities);
-  }
-  return mimic->rates[entry];
+static double force_at(int entry) {
+  return WEAKEST * pow(FORCE_RATIO, entry);
 }
 
-static double saturating_rate(const arkbolt_point *at, void *data) {
+static double tabulated(Mimic *mimic, int doping, int entry) {
+  entry = entry < 0 ? 0 : entry < MIMIC_FORCES ? entry : MIMIC_FORCES - 1;
+  double *rate = &mimic->rates[doping][entry];
+  if (isnan(*rate)) {
+    double impurities[MAX_ENERGIES];
+    energy_impurity_rates(&mimic->spectrum.grid, LIGHTEST * pow(DOPING_RATIO, doping), impurities);
+    *rate = log(force_at(entry) / bulk_solve(&mimic->bulk, force_at(entry), 1, impurities));
+    /* In two dimensions the guess needs a velocity that does not fall. */
+    if (mimic->problem.depth > 0 && entry > 0)
+      *rate = fmin(*rate, tabulated(mimic, doping, entry - 1) + log(FORCE_RATIO));
+  }
+  return *rate;
+}
+
+/* By Catmull and Rom's spline, which keeps the velocity's peak round. Past the table it saturates.
+ */
+static double interpolated(Mimic *mimic, int doping, double place) {
+  const double within = fmin(place, MIMIC_FORCES - 2);
+  const int entry = (int)within;
+  const double s = within - entry, a = tabulated(mimic, doping, entry - 1);
+  const double b = tabulated(mimic, doping, entry), c = tabulated(mimic, doping, entry + 1);
+  const double d = tabulated(mimic, doping, entry + 2);
+  return b + s * (c - a + s * (2 * a - 5 * b + 4 * c - d + s * (3 * (b - c) + d - a))) / 2 +
+         (place - within) * log(FORCE_RATIO);
+}
+
+static double bulk_rate(const arkbolt_point *at, void *data) {
   Mimic *mimic = data;
   const arkbolt_problem *problem = &mimic->problem;
-  const double donors = scattering_donors(
-      problem, function_at(&problem->doping, &(arkbolt_point){.x = at->x, .y = at->y}));
-  const double place = fmin(PER_DECADE * log10(fmax(donors / LIGHTEST, 1)), MIMIC_DOPINGS - 2);
-  const int entry = (int)place;
-  const double rate = tabulated_rate(mimic, entry) * (1 + entry - place) +
-                      tabulated_rate(mimic, entry + 1) * (place - entry);
-  return hypot(rate, problem->epsilon * at->field / mimic->saturation);
+  if (at->x != mimic->x || at->y != mimic->y) {
+    const double donors = scattering_donors(
+        problem, function_at(&problem->doping, &(arkbolt_point){.x = at->x, .y = at->y}));
+    mimic->x = at->x;
+    mimic->y = at->y;
+    mimic->place = fmin(log(fmax(donors / LIGHTEST, 1)) / log(DOPING_RATIO), MIMIC_DOPINGS - 2);
+  }
+  const int doping = (int)mimic->place;
+  const double share = mimic->place - doping;
+  const double place = log(fmax(problem->epsilon * at->field / WEAKEST, 1)) / log(FORCE_RATIO);
+  return exp((1 - share) * interpolated(mimic, doping, place) +
+             (share > 0 ? share * interpolated(mimic, doping + 1, place) : 0));
 }
 
-void mimic_create(Mimic *mimic, const arkbolt_problem *problem) {
-  *mimic = (Mimic){.problem = *problem, .scattering = scattering_of(problem)};
-  if (!mimic->scattering.material)
-    return;
-  const double phonon = mimic->scattering.phonon;
-  mimic->saturation = SATURATION_SHARE * sqrt(4 * phonon * tanh(phonon / 2) / (3 * M_PI));
+bool mimic_create(Mimic *mimic, const arkbolt_problem *problem, arkbolt_simd simd) {
+  *mimic = (Mimic){.problem = *problem, .scattering = scattering_of(problem), .x = NAN};
+  if (!mimic->scattering.material || problem->uniform)
+    return true;
+  for (int k = 0; k < MIMIC_DOPINGS * MIMIC_FORCES; k++)
+    mimic->rates[k / MIMIC_FORCES][k % MIMIC_FORCES] = NAN;
   mimic->problem.rate =
-      (arkbolt_function){saturating_rate, mimic, 0, ~(unsigned)(ARKBOLT_ARG_X | ARKBOLT_ARG_FIELD)};
+      (arkbolt_function){bulk_rate, mimic, 0, ~(unsigned)(ARKBOLT_ARG_X | ARKBOLT_ARG_FIELD)};
+  const double top = energy_top(&mimic->scattering, INFINITY, force_at(MIMIC_FORCES - 1));
+  return spectrum_create(&mimic->spectrum, &mimic->scattering, (EnergyPlan){top, 0, 0}) &&
+         bulk_create(&mimic->bulk, &mimic->spectrum, simd);
+}
+
+void mimic_destroy(Mimic *mimic) {
+  bulk_destroy(&mimic->bulk);
+  spectrum_destroy(&mimic->spectrum);
 }
 
 /* Its cells are the halves of the mesh's, so that the points lie on its faces. */
@@ -65,7 +93,10 @@ static Mesh halve_cells(const Equations *equations, double *face, double *width,
 static void read_faces(const DriftDiffusion *rough, double bias, Fields state) {
   const int last = rough->mesh->cells;
   for (int face = 0; face <= last; face++) {
-    double density = rough->inflow[face > 0], potential = bias;
+    const double arriving = 2 * rough->problem->epsilon * fabs(rough->flux);
+    double density = fmin(fmax(rough->density[face > 0 ? last - 1 : 0], rough->inflow[face > 0]),
+                          rough->inflow[face > 0] + arriving);
+    double potential = bias;
     if (face > 0 && face < last) {
       const double *width = rough->mesh->width + face, share = width[-1] / (width[-1] + width[0]);
       density = pow(rough->density[face - 1], 1 - share) * pow(rough->density[face], share);
@@ -81,12 +112,40 @@ static void read_faces(const DriftDiffusion *rough, double bias, Fields state) {
   }
 }
 
+/* Gives each cell the uniform material's distribution, at the share of its force that drives the
+ * flux. About cold electrons, Newton's first step would go far astray. */
+static bool heat(const Mimic *mimic, const Equations *equations, const Ramp *ramps, double flux,
+                 Fields state) {
+  static const double WARM = 0.1; /* the least gain along a free path, in 2 kT, that counts */
+  const PhaseSpace *space = &equations->space;
+  const double epsilon = mimic->problem.epsilon;
+  Bulk bulk;
+  const bool created = bulk_create(&bulk, space->spectrum, space->simd);
+  for (int cell = 0; cell < nodal_cells(&space->mesh) && created; cell++) {
+    const ptrdiff_t first = (ptrdiff_t)cell * LINE_NODES;
+    const double field = ramps[cell].rise / nodal_width(&space->mesh, 0, cell);
+    const arkbolt_point at = {.x = equations->x[first + 1], .field = fabs(field)};
+    const double driven = nodal_mean(&space->mesh, state.density, cell) * field /
+                          function_at(&mimic->problem.rate, &at);
+    const double force = field * fmin(fmax(flux / driven, 0), 1);
+    if (fabs(force) * epsilon < WARM)
+      continue;
+    (void)bulk_solve(&bulk, force, 1 / epsilon,
+                     equations->impurities + (first + 1) * space->spectrum->width);
+    for (ptrdiff_t node = first; node < first + LINE_NODES; node++)
+      bulk_spread(&bulk, space->directions, state.density[node],
+                  state.deviation + node * phase_node_size(space));
+  }
+  bulk_destroy(&bulk);
+  return created;
+}
+
 bool mimic_solve(const Mimic *mimic, const Equations *equations, double t, Fields state) {
   const NodalMesh *mesh = &equations->space.mesh;
   const ptrdiff_t room = charge_points(mesh) + 1;
   double *memory = array_create(5 * room);
   Ramp *ramps = calloc((size_t)nodal_cells(mesh), sizeof *ramps);
-  const bool created = memory && ramps;
+  bool created = memory && ramps;
   if (created) {
     const Mesh halves = halve_cells(equations, memory, memory + room, memory + 2 * room);
     DriftDiffusion rough = {.problem = &mimic->problem,
@@ -94,7 +153,9 @@ bool mimic_solve(const Mimic *mimic, const Equations *equations, double t, Field
                             .doping = memory + 2 * room,
                             .diffusivity = 0.5,
                             .potential = memory + 3 * room,
-                            .density = memory + 4 * room};
+                            .density = memory + 4 * room,
+                            .fed = true,
+                            .t = t};
     for (int end = 0; end < ENDS; end++)
       rough.inflow[end] = fmax(equations_contact_density(equations, end, t), 0);
     const double bias = equations_bias(equations, t);
@@ -102,6 +163,7 @@ bool mimic_solve(const Mimic *mimic, const Equations *equations, double t, Field
     read_faces(&rough, bias, state);
     ramps_from_points(mesh, state.charge, ramps);
     charge_from_ramps(mesh, equations->problem->gamma, ramps, state.charge);
+    created = !mimic->scattering.material || heat(mimic, equations, ramps, rough.flux, state);
   }
   free(memory);
   free(ramps);

@@ -12,15 +12,15 @@ static const double GAIN_OF_LEVEL = 4;
 
 static const Convergence OF_DIRECTIONS = {3, 1.3, 2};
 
-enum { MOST_JUDGED_DIRECTIONS = 20 };
+enum { MOST_JUDGED_DIRECTIONS = 20, AMPLE_CELLS = 30 };
 
 /* Work, fitted to the seconds of a processor of about 3 GHz with AVX2. */
 static const double EVALUATION = 5;      /* for each unknown */
 static const double ASSEMBLY = 3;        /* for each entry of the factors, */
-static const double SUBSTITUTION = 0.9;  /* and to solve with it */
-static const double ELIMINATION = 0.04;  /* times a block's order */
+static const double SUBSTITUTION = 0.5;  /* and to solve with it */
+static const double ELIMINATION = 0.02;  /* times a block's order */
 static const double STEP_OVERHEAD = 2e4; /* of a step on any grid */
-enum { SWEEPS_PER_SOLVE = 3, STEADY_FACTORS = 2, STEADY_SOLVES = 7 };
+enum { SWEEPS_PER_SOLVE = 2, STEADY_FACTORS = 1, STEADY_SOLVES = 8 };
 
 static int even_count(double wanted) {
   return (int)fmin(MAX_RINGS, 2 * ceil(wanted / 2));
@@ -103,7 +103,7 @@ static Cost cost_of(const Setup *setup) {
   const double streams = 2 * nodes * energies,
                block = nodes * problem->directions / 2 * ENERGY_NODES;
   const double low = implicit ? problem->cells * streams * streams : 0;
-  const double flight = implicit ? unknowns * block : 0;
+  const double flight = implicit ? unknowns * block / LINE_NODES : 0;
   Cost cost = {.explicit_eval = EVALUATION * unknowns,
                .implicit_eval =
                    SWEEPS_PER_SOLVE * (3 * EVALUATION * unknowns + SUBSTITUTION * (low + flight)),
@@ -150,7 +150,7 @@ static const RuleOfThumb rules_of_thumb[] = {{"top-energy", false}, {NULL, false
 
 #define LAYOUT                                                                                     \
   {                                                                                                \
-    .dimensions = 1, .faces = {ARKBOLT_X_FACES}, .field_count = 6, .fields = {                     \
+    .growth = 0.35, .dimensions = 1, .faces = {ARKBOLT_X_FACES}, .field_count = 6, .fields = {     \
       {"density", ARKBOLT_DENSITY, NORM_INTEGRAL, CELL_MEANS, 0},                                  \
       {"flux", ARKBOLT_FACE_FLUX, NORM_LARGEST, FACE_VALUES, 0},                                   \
       {"potential", ARKBOLT_POTENTIAL, NORM_NONE, CELL_MEANS, 0},                                  \
@@ -169,6 +169,7 @@ const Refinement ordinate_refinement = {.layout = LAYOUT,
                                         .apply = apply,
                                         .cost = cost_of,
                                         .keep_grids = keep_grids,
+                                        .ample_cells = AMPLE_CELLS,
                                         .rules_of_thumb = rules_of_thumb,
                                         .pin_grids = x_axis_pin,
                                         .rescue = rescue,

@@ -6,11 +6,7 @@
 
 /* A cell has three nodes, so it takes this share of the cells that the monitor asks for, and they
  * may widen this fast. */
-static const double CELL_SHARE = 0.4, CELL_GROWTH = 0.5;
-
-/* Of a breakpoint's place: a function is read this far to each side. It jumps there if the two
- * values differ by the second share. */
-static const double ASIDE = 1e-12, JUMP = 1e-4;
+static const double CELL_SHARE = 0.6, CELL_GROWTH = 0.5;
 
 /* Of the domain. */
 static const double NARROWEST = 1e-12;
@@ -73,6 +69,19 @@ static double first_top(const OrdinateGrids *grids, const arkbolt_problem *probl
   return energy_top(scattering, INFINITY, problem->epsilon * field / (rate > 0 ? rate : 1));
 }
 
+/* In a device of a few free paths, electrons fly in beams. */
+static int first_directions(const arkbolt_problem *problem) {
+  static const double FEW_PATHS = 6;
+  return FIRST_DIRECTIONS + (ordinate_plan(problem).paths < FEW_PATHS ? 4 : 0);
+}
+
+/* Collisions smooth f less where the phonon spans many kT, or the acoustic ones are elastic. */
+static int first_level(const Scattering *scattering) {
+  static const double COLD = 6;
+  return FIRST_LEVEL +
+         (scattering->material && (scattering->phonon > COLD || scattering->band[0].recoil == 0));
+}
+
 static bool resolve(OrdinateGrids *grids, arkbolt_problem *problem) {
   if (problem->uniform) {
     problem->cells = 1;
@@ -88,56 +97,11 @@ static bool resolve(OrdinateGrids *grids, arkbolt_problem *problem) {
   if (problem->energy_max == 0)
     problem->energy_max = ceil(first_top(grids, problem));
   problem->cells = problem->cells ? problem->cells : PLAIN_CELLS;
-  problem->directions = problem->directions ? problem->directions : FIRST_DIRECTIONS;
-  problem->energy_level = problem->energy_level ? problem->energy_level : FIRST_LEVEL;
+  if (problem->directions == 0)
+    problem->directions = first_directions(problem);
+  if (problem->energy_level == 0)
+    problem->energy_level = first_level(&grids->mimic.scattering);
   return true;
-}
-
-static bool jumps_at(const arkbolt_function *function, double x, double aside) {
-  const double before = function_at(function, &(arkbolt_point){.x = x - aside, .density = 1});
-  const double after = function_at(function, &(arkbolt_point){.x = x + aside, .density = 1});
-  return fabs(after - before) > JUMP * (fabs(after) + fabs(before));
-}
-
-/* The breakpoints that get a face: all if they are few, and else those where the data jump. */
-static int choose_pins(const arkbolt_problem *problem, int cells, double *pin) {
-  const double aside = ASIDE * (problem->x_max - problem->x_min);
-  const bool are_few = problem->breakpoint_count <= (size_t)cells / 2;
-  int count = 0;
-  for (size_t k = 0; k < problem->breakpoint_count && count < cells - 1; k++) {
-    const double x = problem->breakpoints[k];
-    const double last = count > 0 ? pin[count - 1] : problem->x_min;
-    if (x > last + 1e3 * aside && x < problem->x_max - 1e3 * aside &&
-        (are_few || jumps_at(&problem->doping, x, aside) || jumps_at(&problem->source, x, aside) ||
-         jumps_at(&problem->rate, x, aside)))
-      pin[count++] = x;
-  }
-  return count;
-}
-
-/* Moves the nearest free face onto each pin, and spreads the move over the faces between. A place
- * is counted in cells of the mesh as it was. */
-static void pin_faces(const double *pin, int pins, const double *unpinned, int cells, int group,
-                      double *face) {
-  int done = 0, cell = 0;
-  double done_place = 0;
-  face[0] = unpinned[0];
-  for (int k = 0; k <= pins; k++) {
-    const double x = k < pins ? pin[k] : unpinned[cells];
-    while (cell < cells - 1 && unpinned[cell + 1] < x)
-      cell++;
-    const double place = cell + (x - unpinned[cell]) / (unpinned[cell + 1] - unpinned[cell]);
-    const int own =
-        (int)fmin(fmax(group * round(place / group), done + group), cells - group * (pins - k));
-    for (int i = done + 1; i < own; i++) {
-      const double at = done_place + (place - done_place) * (i - done) / (own - done);
-      const int from = (int)fmin(at, cells - 1);
-      face[i] = unpinned[from] + (at - from) * (unpinned[from + 1] - unpinned[from]);
-    }
-    face[own] = x;
-    done = own;
-    done_place = place;
-  }
 }
 
 static arkbolt_status place_faces(OrdinateGrids *grids, const arkbolt_problem *problem,
@@ -146,19 +110,12 @@ static arkbolt_status place_faces(OrdinateGrids *grids, const arkbolt_problem *p
   Mesh *mesh = &grids->mesh;
   *mesh = mesh_of(problem);
   mesh->breakpoints = &grids->search.breakpoints;
-  grids->face = array_create(3 * room);
+  grids->face = array_create(2 * room);
   if (!grids->face)
     return NO_MEMORY(error);
   grids->width = grids->face + room;
-  double *unpinned = grids->width + room, *pin = grids->width;
-  if (faces_place(mesh, problem, unpinned, error))
+  if (faces_place(mesh, problem, grids->face, error))
     return ARKBOLT_BAD_INPUT;
-  int group = 1;
-  while (mesh->cells % (2 * group) == 0 &&
-         mesh->cells / (2.0 * group) >= 8 + 2 * fmin((double)problem->breakpoint_count, 30))
-    group *= 2;
-  pin_faces(pin, choose_pins(problem, mesh->cells / group, pin), unpinned, mesh->cells, group,
-            grids->face);
   for (int i = 0; i < mesh->cells; i++) {
     grids->width[i] = grids->face[i + 1] - grids->face[i];
     mesh->dx = fmin(mesh->dx, grids->width[i]);
@@ -174,8 +131,8 @@ static arkbolt_status place_faces(OrdinateGrids *grids, const arkbolt_problem *p
 arkbolt_status ordinate_grids_create(OrdinateGrids *grids, arkbolt_problem *problem,
                                      const arkbolt_settings *settings, arkbolt_error *error) {
   *grids = (OrdinateGrids){0};
-  mimic_create(&grids->mimic, problem);
-  if (!breakpoint_search_create(&grids->search, problem, settings->end) || !resolve(grids, problem))
+  if (!mimic_create(&grids->mimic, problem, settings->simd) ||
+      !breakpoint_search_create(&grids->search, problem, settings->end) || !resolve(grids, problem))
     return NO_MEMORY(error);
   TRY(ordinate_energies_check(problem, error));
   const arkbolt_status status = place_faces(grids, problem, error);
@@ -197,6 +154,7 @@ arkbolt_status ordinate_grids_create(OrdinateGrids *grids, arkbolt_problem *prob
 void ordinate_grids_destroy(OrdinateGrids *grids) {
   breakpoint_search_destroy(&grids->search);
   spectrum_destroy(&grids->spectrum);
+  mimic_destroy(&grids->mimic);
   free(grids->first);
   free(grids->face);
 }

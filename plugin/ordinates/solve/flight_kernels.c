@@ -20,7 +20,7 @@ INLINE Flight flight_of(const FlightSweep *sweep, int cell, int half) {
   const int count = space->directions->count / 2;
   return (Flight){sweep,        space, space->spectrum,
                   cell,         half,  nodal_cell_nodes(&space->mesh),
-                  half * count, count, sweep->linear->medium.force[0][cell]};
+                  half * count, count, sweep->force[cell]};
 }
 
 INLINE double cosine_of(const Flight *in, int a) {

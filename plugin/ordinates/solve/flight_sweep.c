@@ -43,22 +43,24 @@ bool flight_sweep_create(FlightSweep *sweep, const Linearisation *linear) {
       .modes = cell_modes_of(&space->mesh),
       .order = order,
       .height = padded(order),
+      .force = array_create(nodal_cells(&space->mesh)),
       .inverses = (float *)large_pages_reserve(blocks * MODE_PARTS * order * padded(order) / 2)};
-  return sweep->inverses != NULL;
+  return sweep->inverses && sweep->force;
 }
 
 void flight_sweep_destroy(FlightSweep *sweep) {
   free(sweep->inverses);
+  free(sweep->force);
   *sweep = (FlightSweep){0};
 }
 
 void flight_sweep_factor(FlightSweep *sweep) {
   const PhaseSpace *space = sweep->linear->space;
   const int cells = nodal_cells(&space->mesh);
+  array_copy(sweep->force, sweep->linear->medium.force[0], cells);
   double rise = 0;
   for (int cell = 0; cell < cells; cell++)
-    rise += sweep->linear->medium.force[0][cell] *
-            (has_ends(space) ? nodal_width(&space->mesh, 0, cell) : 1);
+    rise += sweep->force[cell] * (has_ends(space) ? nodal_width(&space->mesh, 0, cell) : 1);
   sweep->first_half = rise < 0;
 #pragma omp parallel for schedule(static) num_threads(space->threads) if (space->threads > 1)
   for (int cell = 0; cell < cells; cell++)

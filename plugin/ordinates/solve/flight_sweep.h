@@ -34,6 +34,7 @@ struct FlightSweep {
   int order;        /* of a block: one half's directions in one element of energy */
   ptrdiff_t height; /* that, padded */
   float *inverses;  /* [half][cell][element][mode part][order][height] */
+  double *force;    /* [cell], at which they were found */
   int first_half;   /* the force mostly turns electrons out of it */
 };
 

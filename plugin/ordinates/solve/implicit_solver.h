@@ -9,7 +9,8 @@
 
 /* For every term: GMRES, preconditioned by a sweep and then by the two streams. It leaves this
  * share of the error. */
-Preconditioner *kinetic_solver_create(Discretisation *on, Equations *equations, double error);
+Preconditioner *kinetic_solver_create(Discretisation *on, Equations *equations, double error,
+                                      bool for_stages);
 
 /* For the penalty and the impurities, in closed form. */
 Preconditioner *penalty_solver_create(Discretisation *on, Equations *equations);

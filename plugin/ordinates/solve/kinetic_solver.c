@@ -5,12 +5,19 @@
 #include "ordinates/transport/sizes.h"
 #include <sunlinsol/sunlinsol_spgmr.h>
 
-enum { KRYLOV_VECTORS = 40 };
+enum { KRYLOV_VECTORS = 40, GOOD_ITERATIONS = 2 };
+
+/* A stage needs no GMRES if the preconditioner alone leaves less than this share of the error. */
+static const double GOOD_GAIN = 0.2;
+
+/* The collision time over a step. In a longer one, slow modes can hide from that test. */
+static const double SHORT_STEP = 0.1;
 
 typedef struct KineticSolver {
   Preconditioner base;
   Discretisation *on;
   double error;
+  bool for_stages, is_good;
   Linearisation linear;
   FlightSweep sweep;
   TwoStreams low;
@@ -47,18 +54,28 @@ static void fill_weights(KineticSolver *solver, Fields state) {
     weights.charge[point] = 1 / (1 + fabs(equations->ramps[point / CELL_POINTS].rise));
 }
 
+static bool follow(Preconditioner *self, Pencil pencil, double t, N_Vector state) {
+  KineticSolver *solver = (KineticSolver *)self;
+  const double shift = solver->on->problem->epsilon * pencil.shift / pencil.scale;
+  self->pencil = pencil;
+  if (!linearisation_take(&solver->linear, shift, t, fields_in(solver, state),
+                          vector_data(solver->image)))
+    return false;
+  fill_weights(solver, fields_in(solver, state));
+  return true;
+}
+
 static bool setup(Preconditioner *self, Pencil pencil, double t, N_Vector state) {
   KineticSolver *solver = (KineticSolver *)self;
-  Linearisation *linear = &solver->linear;
+  const Linearisation *linear = &solver->linear;
   const double epsilon = solver->on->problem->epsilon;
-  if (!linearisation_take(linear, epsilon * pencil.shift / pencil.scale, t,
-                          fields_in(solver, state), vector_data(solver->image)))
+  if (!follow(self, pencil, t, state))
     return false;
   const unsigned mode = flush_subnormals();
+  solver->is_good = false;
   flight_sweep_factor(&solver->sweep);
   two_streams_factor(&solver->low);
   restore_subnormals(mode);
-  fill_weights(solver, fields_in(solver, state));
   self->growth = 0;
   for (ptrdiff_t node = 0; node < nodal_nodes(&linear->space->mesh); node++)
     self->growth = fmax(self->growth, linear->growth[node] / epsilon);
@@ -92,20 +109,33 @@ static void state_from_change(const KineticSolver *solver, Fields change) {
   charge_from_ramps(&space->mesh, solver->on->problem->gamma, solver->linear.ramps, change.charge);
 }
 
-/* One that falls short still gives its best change, which Newton's method then judges. */
+/* False if it gains nothing. One that falls short still gives its best change, which Newton's
+ * method then judges. */
+static bool improve(KineticSolver *solver, N_Vector better) {
+  const double size = N_VWL2Norm(solver->change, solver->weights);
+  if (!(size > 0 && isfinite(size)))
+    return false;
+  N_VConst(0, better);
+  (void)SUNLinSolSetZeroGuess(solver->gmres, SUNTRUE);
+  const int flag =
+      SUNLinSolSolve(solver->gmres, NULL, better, solver->change, solver->error * size);
+  if (flag != 0 && flag != SUNLS_RES_REDUCED)
+    return false;
+  if (solver->for_stages && solver->linear.shift * solver->on->problem->epsilon > SHORT_STEP) {
+    N_VLinearSum(1, better, -1, solver->change, solver->change);
+    solver->is_good = SUNLinSolNumIters(solver->gmres) <= GOOD_ITERATIONS &&
+                      N_VWL2Norm(solver->change, solver->weights) < GOOD_GAIN * size;
+  }
+  return true;
+}
+
 static void solve(Preconditioner *self, int part, N_Vector vector) {
   KineticSolver *solver = (KineticSolver *)self;
   (void)part;
   const unsigned mode = flush_subnormals();
   side_from_rates(solver, fields_in(solver, vector), fields_in(solver, solver->side));
   precondition(solver, solver->side, solver->change);
-  const double size = N_VWL2Norm(solver->change, solver->weights);
-  N_VConst(0, vector);
-  (void)SUNLinSolSetZeroGuess(solver->gmres, SUNTRUE);
-  const int flag = size > 0 && isfinite(size) ? SUNLinSolSolve(solver->gmres, NULL, vector,
-                                                               solver->change, solver->error * size)
-                                              : SUNLS_CONV_FAIL;
-  if (flag != 0 && flag != SUNLS_RES_REDUCED)
+  if (solver->is_good || !improve(solver, vector))
     vector_copy(vector, solver->change);
   state_from_change(solver, fields_in(solver, vector));
   restore_subnormals(mode);
@@ -126,7 +156,7 @@ static void destroy(Preconditioner *self) {
 }
 
 static const PreconditionerOperations operations = {
-    .setup = setup, .solve = solve, .destroy = destroy};
+    .setup = setup, .solve = solve, .destroy = destroy, .follow = follow};
 
 static bool create_gmres(KineticSolver *solver) {
   N_Vector like = solver->on->like;
@@ -143,12 +173,14 @@ static bool create_gmres(KineticSolver *solver) {
          !SUNLinSolInitialize(solver->gmres);
 }
 
-Preconditioner *kinetic_solver_create(Discretisation *on, Equations *equations, double error) {
+Preconditioner *kinetic_solver_create(Discretisation *on, Equations *equations, double error,
+                                      bool for_stages) {
   KineticSolver *solver = calloc(1, sizeof *solver);
   if (solver) {
     solver->base = (Preconditioner){.ops = &operations, .parts = 1, .reactive = on->traits.reacts};
     solver->on = on;
     solver->error = error;
+    solver->for_stages = for_stages;
     if (linearisation_create(&solver->linear, equations) &&
         flight_sweep_create(&solver->sweep, &solver->linear) &&
         two_streams_create(&solver->low, &solver->linear) && create_gmres(solver))

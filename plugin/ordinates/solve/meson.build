@@ -1,4 +1,5 @@
 module_sources += files(
+  'bulk.c',
   'cell_matrix.c',
   'flight_sweep.c',
   'kinetic_solver.c',

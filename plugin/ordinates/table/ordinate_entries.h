@@ -67,6 +67,9 @@ TimeScales ordinates_time_scales(const Discretisation *self);
 double ordinates_stable_step(Discretisation *self, double t, N_Vector vector);
 double ordinates_departure(const Discretisation *self, N_Vector from, N_Vector vector,
                            N_Vector factors);
+void ordinates_note_start(Discretisation *self, N_Vector state, bool is_at_rest);
+void ordinates_note_stage(Discretisation *self, double t, double gamma, N_Vector predicted,
+                          N_Vector correction, N_Vector known);
 void ordinates_sample(const Discretisation *self, N_Vector vector, double values[SAMPLES]);
 
 /* ordinate_diagnosis.c. The first finds the cell of the most negative density, or else -1. */

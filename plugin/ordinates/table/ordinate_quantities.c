@@ -127,10 +127,10 @@ static Moments moments_of(const PhaseSpace *space, Fields state, int cell) {
 
 /* The temperature is the covariance of k and v along x, which is the lattice's at rest in any band.
  * An empty cell counts as at rest. */
-static void get_per_electron(const Discretisation *self, arkbolt_quantity quantity, Fields state,
-                             double *values) {
+static void get_per_electron(const Discretisation *self, arkbolt_quantity quantity, double t,
+                             Fields state, double *values) {
   const PhaseSpace *space = space_of(self);
-  flux_profile(equations_of(self), state, settings_are_steady(self->settings), false, values);
+  flux_profile(equations_of(self), state, t, settings_are_steady(self->settings), false, values);
   for (int cell = 0; cell < self->problem->cells; cell++) {
     const double density = nodal_mean(&space->mesh, state.density, cell);
     const double velocity = density != 0 ? self->problem->epsilon * values[cell] / density : 0;
@@ -195,17 +195,17 @@ static void get_potential(const Equations *equations, double *values) {
   }
 }
 
-static double get_end_flux(const Discretisation *self, Fields state, int end) {
+static double get_end_flux(const Discretisation *self, double t, Fields state, int end) {
   double *flux = ordinates_of(self)->by_node;
-  flux_profile(equations_of(self), state, settings_are_steady(self->settings), true, flux);
+  flux_profile(equations_of(self), state, t, settings_are_steady(self->settings), true, flux);
   return flux[end ? self->problem->cells : 0];
 }
 
 static double get_current(const Discretisation *self, double t, Fields state) {
   if (settings_are_steady(self->settings))
-    return get_end_flux(self, state, 1);
+    return get_end_flux(self, t, state, 1);
   const double slope = function_slope(&self->problem->bias, t, ordinates_time_scales(self).transit);
-  return flux_with_displacement(equations_of(self), state, slope);
+  return flux_with_displacement(equations_of(self), state, t, slope, ordinates_of(self)->by_node);
 }
 
 /* Copies between a state and a checkpoint, whose rows are not padded. */
@@ -240,18 +240,18 @@ static void get_updated(const Discretisation *self, arkbolt_quantity quantity, d
     break;
   case ARKBOLT_FLUX:
   case ARKBOLT_FACE_FLUX:
-    flux_profile(equations, state, settings_are_steady(self->settings),
+    flux_profile(equations, state, t, settings_are_steady(self->settings),
                  quantity == ARKBOLT_FACE_FLUX, values);
     break;
   case ARKBOLT_FLUX_LEFT:
   case ARKBOLT_FLUX_RIGHT:
-    *values = get_end_flux(self, state, quantity == ARKBOLT_FLUX_RIGHT);
+    *values = get_end_flux(self, t, state, quantity == ARKBOLT_FLUX_RIGHT);
     break;
   case ARKBOLT_CURRENT:
     *values = get_current(self, t, state);
     break;
   default:
-    get_per_electron(self, quantity, state, values);
+    get_per_electron(self, quantity, t, state, values);
   }
 }
 

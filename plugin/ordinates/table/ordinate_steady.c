@@ -68,6 +68,7 @@ static bool begin(Discretisation *self, const Preconditioner *solver, double t, 
       .tolerance = fmax(TOLERANCE, 2 * self->steady_slack),
       .noise = {NOISE, LOCAL_NOISE},
       .has_guess = has_guess,
+      .creeps = !self->traits.reacts,
       .needs_guess = has_guess && !self->traits.reacts && is_maxwellian(space_of(self), state),
       .beyond_reach =
           has_guess && !self->traits.reacts && emitted < CUT_OFF * ordinates_of(self)->data_scale,

@@ -13,6 +13,9 @@ static const double STREAMING_RADIUS = 6;
  * much longer they take to cool those below the optical phonon's energy. */
 static const double HOT_RATE = 10, COOLING_TIME = 100;
 
+/* The deviation's error counts at every momentum, and mostly cancels in a moment. */
+static const double CANCELLING = 10;
+
 /* ARKODE takes the mean over all unknowns, where the norm of f sums over the momenta. */
 static double norm_factor(const PhaseSpace *space) {
   return sqrt((double)state_size(space) / (double)nodal_nodes(&space->mesh));
@@ -37,7 +40,7 @@ void ordinates_error_weights(const Discretisation *self, N_Vector vector, double
     const double deviation = rtol * phase_size_of(space, state.deviation + first);
     const double density = atol + rtol * fabs(state.density[node]);
     weights.density[node] = factor / (density + deviation);
-    size_weigh_node(space, factor / (driven_share(self, node) * density + deviation),
+    size_weigh_node(space, factor / CANCELLING / (driven_share(self, node) * density + deviation),
                     weights.deviation + first);
   }
   for (ptrdiff_t point = 0; point < charge_points(&space->mesh); point++)
@@ -119,6 +122,28 @@ double ordinates_departure(const Discretisation *self, N_Vector from, N_Vector v
                                                      phase_size_of(space, change)));
   }
   return largest / norm_factor(space);
+}
+
+/* A start that replaces the initial data is a steady state. */
+void ordinates_note_start(Discretisation *self, N_Vector state, bool is_at_rest) {
+  DensityTrend *trend = &equations_of(self)->trend;
+  if (!is_at_rest || self->problem->start != ARKBOLT_START_STEADY)
+    return;
+  trend->t = trend->span = 0;
+  array_copy(trend->density, fields_in(self, state).density, nodal_nodes(&space_of(self)->mesh));
+  array_zero(trend->rate, nodal_nodes(&space_of(self)->mesh));
+}
+
+void ordinates_note_stage(Discretisation *self, double t, double gamma, N_Vector predicted,
+                          N_Vector correction, N_Vector known) {
+  DensityTrend *trend = &equations_of(self)->trend;
+  const double *change = fields_in(self, correction).density;
+  trend->t = t;
+  trend->span = gamma;
+  for (ptrdiff_t node = 0; node < nodal_nodes(&space_of(self)->mesh); node++) {
+    trend->density[node] = fields_in(self, predicted).density[node] + change[node];
+    trend->rate[node] = (change[node] - fields_in(self, known).density[node]) / gamma;
+  }
 }
 
 /* In pairs: a node's density, and one value of its deviation, which a prime step scatters. */

@@ -148,11 +148,11 @@ static double data_scale(const Discretisation *self) {
 }
 
 static Preconditioner *preconditioner(Discretisation *self, bool for_stages, double slack) {
-  (void)slack;
   if (self->traits.penalized)
     return penalty_solver_create(self, equations_of(self));
   const bool iterated = for_stages || settings_are_steady(self->settings);
-  return kinetic_solver_create(self, equations_of(self), iterated ? NEWTON_ERROR : EXACT_ERROR);
+  return kinetic_solver_create(self, equations_of(self), iterated ? NEWTON_ERROR : EXACT_ERROR,
+                               for_stages && slack > 0);
 }
 
 /* The bias and the rate are read at every evaluation, but a source and the doping are kept. */
@@ -172,7 +172,9 @@ static bool reread(Discretisation *self, bool *matrix_changed) {
     .transfer = ordinates_transfer, .steady = &ordinate_steady_operations,                         \
     .stability = &ordinate_stability_operations, .reread = reread, .diagnose = ordinates_diagnose, \
     .stable_step = ordinates_stable_step, .departure = ordinates_departure,                        \
-    .sample = ordinates_sample, .terminals = &ordinate_terminal_operations, .refinement = (axes)   \
+    .sample = ordinates_sample, .note_start = ordinates_note_start,                                \
+    .note_stage = ordinates_note_stage, .terminals = &ordinate_terminal_operations,                \
+    .refinement = (axes)                                                                           \
   }
 
 const Operations ordinate_operations = OPERATIONS(&ordinate_refinement);

@@ -69,7 +69,8 @@ static arkbolt_status look_at_start(Plane *plane) {
 static arkbolt_status build(Plane *plane, const arkbolt_settings *settings, SUNContext context) {
   arkbolt_error *fault = &plane->fault;
   const arkbolt_team *team = settings->team;
-  mimic_create(&plane->mimic, &plane->problem);
+  if (!mimic_create(&plane->mimic, &plane->problem, settings->simd))
+    return NO_MEMORY(fault);
   TRY(sheet_plan(&plane->sheet, &plane->problem, fault));
   TRY(plane_choose_momenta(plane, settings->end, fault));
   TRY(plane_check_size(plane, settings, fault));
@@ -114,6 +115,7 @@ static void destroy(Discretisation *self) {
   N_VDestroy(self->like);
   N_VDestroy(plane->part);
   plane_equations_destroy(&plane->equations);
+  mimic_destroy(&plane->mimic);
   spectrum_destroy(&plane->spectrum);
   sheet_destroy(&plane->sheet);
   pool_free(&plane->pool);

@@ -4,8 +4,8 @@
 #include "base/wording.h"
 #include "mesh/average.h"
 
-/* Of a cell's width: far above the round-off of a breakpoint, and far below any error. */
-static const double INSIDE = 1e-6;
+/* Of a cell's width: far above what a face misses its jump by, and below any error. */
+static const double INSIDE = 1e-3;
 
 static bool blame(const Equations *equations, const char *key, const char *what, double x,
                   double t) {
@@ -53,6 +53,7 @@ static bool allocate(Equations *equations) {
   equations->work = pool_array(pool, nodes);
   equations->impurities = pool_array(pool, nodes * space->spectrum->width);
   equations->ramps = pool_items(pool, cells, sizeof(Ramp));
+  equations->trend = (DensityTrend){NAN, 0, pool_array(pool, nodes), pool_array(pool, nodes)};
   equations->drift = pool_array(pool, cells);
   if (!function_is_zero(&equations->problem->source))
     equations->source = pool_array(pool, nodes);
@@ -262,6 +263,18 @@ void equations_add_charge(const Equations *equations, double factor, const doubl
   charge_gather(&equations->space.mesh, -factor, equations->doping, charge);
 }
 
+/* Writes, into zeros, the rate at which the charge returns to the density's. */
+static void restore_charge(const Equations *equations, Fields state, double *rate) {
+  const NodalMesh *mesh = &equations->space.mesh;
+  equations_add_charge(equations, 1, state.density, rate);
+  for (ptrdiff_t point = 0; point < charge_points(mesh); point++) {
+    const int cell = (int)(point / CELL_POINTS);
+    const double sizes = nodal_width(mesh, 0, cell) * (fabs(nodal_mean(mesh, state.density, cell)) +
+                                                       nodal_mean(mesh, equations->doping, cell));
+    rate[point] = equations->restoring * beyond_noise(rate[point] - state.charge[point], sizes);
+  }
+}
+
 void equations_rate(const Equations *equations, unsigned terms, Fields state, Fields rate) {
   const PhaseSpace *space = &equations->space;
   const Application application = {
@@ -273,9 +286,8 @@ void equations_rate(const Equations *equations, unsigned terms, Fields state, Fi
   boltzmann_apply(space, &equations->medium, &application, rate.deviation, rate.density);
   if (!(terms & STREAMING)) /* no round-off may pass for a current */
     array_zero(rate.density, nodal_nodes(&space->mesh));
-  const double restoring = terms == ALL_TERMS ? equations->restoring : 0;
-  for (ptrdiff_t point = 0; point < charge_points(&space->mesh); point++)
-    rate.charge[point] = -restoring * state.charge[point];
-  equations_add_charge(equations, restoring, state.density, rate.charge);
+  array_zero(rate.charge, charge_points(&space->mesh));
+  if (terms == ALL_TERMS)
+    restore_charge(equations, state, rate.charge);
   charge_gather(&space->mesh, 1, rate.density, rate.charge);
 }

@@ -14,6 +14,12 @@ typedef struct Fields {
   double *deviation, *density, *charge;
 } Fields;
 
+/* How the density changes at one state of a run, from the stage that ended there. */
+typedef struct DensityTrend {
+  double t, span;         /* NaN if there is none; the stage's */
+  double *density, *rate; /* [node] */
+} DensityTrend;
+
 typedef struct Equations {
   const arkbolt_problem *problem;
   arkbolt_error *fault;
@@ -26,6 +32,8 @@ typedef struct Equations {
   double restoring;             /* the rate at which the charge returns to the density's */
   const bool *is_disturbed;     /* NULL, or whether the field must come from the density instead */
   double bias_share, rest_bias; /* it applies this share of the way from the bias of rest */
+
+  DensityTrend trend;
 
   /* Of the last update. */
   Medium medium;

@@ -38,53 +38,73 @@ int flux_quietest_face(const Equations *equations, Fields state) {
   return quietest;
 }
 
-/* The integral of the source over a cell, times 1 + slope s, with s from 0 to 1 across it. */
-static double generated(const Equations *equations, int cell, double slope) {
+/* The integral of values over a cell, times 1 + slope s, with s from 0 to 1 across it. */
+static double integral(const Equations *equations, const double *values, int cell, double slope) {
   double sum = 0;
-  for (int node = 0; node < LINE_NODES && equations->source; node++)
-    sum += NODE_WEIGHT[node] * (1 + slope * node / LAST_NODE) *
-           equations->source[cell * LINE_NODES + node];
-  return sum * nodal_width(&equations->space.mesh, 0, cell) / equations->problem->epsilon;
+  for (int node = 0; node < LINE_NODES && values; node++)
+    sum += NODE_WEIGHT[node] * (1 + slope * node / LAST_NODE) * values[cell * LINE_NODES + node];
+  return sum * nodal_width(&equations->space.mesh, 0, cell);
 }
 
-/* Replaces each by what conservation asks for, where noise can explain the difference. */
-static void mend(const Equations *equations, Fields state, bool at_faces, double *flux) {
+static double generated(const Equations *equations, int cell, double slope) {
+  return integral(equations, equations->source, cell, slope) / equations->problem->epsilon;
+}
+
+static bool is_on_trend(const Equations *equations, double t, Fields state) {
+  static const double SAME_STATE = 1e-7, SAME_TIME = 1e-12, SAME_STEP = 1e-6;
+  const DensityTrend *trend = &equations->trend;
+  double distance = 0, size = 0;
+  for (ptrdiff_t node = 0; node < nodal_nodes(&equations->space.mesh); node++) {
+    distance += fabs(state.density[node] - trend->density[node]);
+    size += fabs(state.density[node]);
+  }
+  return fabs(t - trend->t) <= SAME_TIME * fabs(t) + SAME_STEP * trend->span &&
+         distance <= SAME_STATE * size;
+}
+
+/* Replaces each by what conservation asks for, at these rates of the density. With none, it does so
+ * where noise can explain the difference. */
+static void mend(const Equations *equations, Fields state, const double *rate, bool at_faces,
+                 double *flux) {
   const int cells = nodal_cells(&equations->space.mesh);
   const int quietest = flux_quietest_face(equations, state);
   for (int step = -1; step <= 1; step += 2) {
     double passing = flux_at_face(equations, state, quietest);
     for (int face = quietest + step; face >= 0 && face <= cells; face += step) {
       const int cell = step > 0 ? face - 1 : face;
-      const double next = passing + step * generated(equations, cell, 0);
-      const double mean = (step > 0 ? passing : next) + generated(equations, cell, -1);
+      const double next =
+          passing + step * (generated(equations, cell, 0) - integral(equations, rate, cell, 0));
+      const double mean = (step > 0 ? passing : next) + generated(equations, cell, -1) -
+                          integral(equations, rate, cell, -1);
       const double noise =
           NOISE * (flux_of_heat(equations, state, cell) + flux_of_heat(equations, state, cell + 1));
       double *own = flux + (at_faces ? face : cell);
-      if (fabs(*own - (at_faces ? next : mean)) <= noise)
+      if (rate || fabs(*own - (at_faces ? next : mean)) <= noise)
         *own = at_faces ? next : mean;
       passing = next;
     }
   }
 }
 
-void flux_profile(const Equations *equations, Fields state, bool steady, bool at_faces,
+void flux_profile(const Equations *equations, Fields state, double t, bool steady, bool at_faces,
                   double *flux) {
   for (int i = 0; i < nodal_cells(&equations->space.mesh) + at_faces; i++)
     flux[i] = (at_faces ? flux_at_face : flux_in_cell)(equations, state, i);
-  if (steady && has_ends(&equations->space))
-    mend(equations, state, at_faces, flux);
+  if (has_ends(&equations->space) && (steady || is_on_trend(equations, t, state)))
+    mend(equations, state, steady ? NULL : equations->trend.rate, at_faces, flux);
 }
 
-double flux_with_displacement(const Equations *equations, Fields state, double bias_slope) {
+double flux_with_displacement(const Equations *equations, Fields state, double t, double bias_slope,
+                              double *work) {
   const NodalMesh *mesh = &equations->space.mesh;
   if (!has_ends(&equations->space))
     return flux_in_cell(equations, state, 0);
+  flux_profile(equations, state, t, false, false, work);
   const double *face = mesh->face[0];
   double sum = equations->problem->gamma * bias_slope;
   for (int cell = 0; cell < nodal_cells(mesh); cell++) {
     const double width = nodal_width(mesh, 0, cell);
-    sum += width * flux_in_cell(equations, state, cell) +
-           (face[cell + 1] - face[0]) * generated(equations, cell, 0) -
+    sum += width * work[cell] + (face[cell + 1] - face[0]) * generated(equations, cell, 0) -
            width * generated(equations, cell, -1);
   }
   return sum / (face[nodal_cells(mesh)] - face[0]);

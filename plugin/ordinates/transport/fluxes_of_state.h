@@ -12,12 +12,14 @@ double flux_in_cell(const Equations *equations, Fields state, int cell);
 double flux_of_heat(const Equations *equations, Fields state, int face);
 int flux_quietest_face(const Equations *equations, Fields state);
 
-/* Writes it at every face or in every cell. In a steady state, what round-off hides follows from
- * the quietest face and the source. */
-void flux_profile(const Equations *equations, Fields state, bool steady, bool at_faces,
+/* Writes it at every face or in every cell. In a steady state or on the trend, what noise hides
+ * follows from the quietest face and the law of conservation. */
+void flux_profile(const Equations *equations, Fields state, double t, bool steady, bool at_faces,
                   double *flux);
 
-/* flux + gamma potential_xt at the right end, by Ramo's theorem. */
-double flux_with_displacement(const Equations *equations, Fields state, double bias_slope);
+/* flux + gamma potential_xt at the right end, by Ramo's theorem. `work` has a value for each cell.
+ */
+double flux_with_displacement(const Equations *equations, Fields state, double t, double bias_slope,
+                              double *work);
 
 #endif

@@ -69,8 +69,8 @@ static bool fall_back(Preconditioner *self) {
   return factors_fall_back(&direct_of(self)->factors[0]);
 }
 
-static const PreconditionerOperations operations = {setup,       solve,     destroy,
-                                                    is_outdated, part_rate, fall_back};
+static const PreconditionerOperations operations = {setup,     solve,     destroy, is_outdated,
+                                                    part_rate, fall_back, NULL};
 
 static bool has_implicit_callback(const System *system) {
   const arkbolt_problem *problem = &system->problem;
