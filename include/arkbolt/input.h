@@ -102,7 +102,8 @@ typedef struct arkbolt_units {
   arkbolt_unit mass;          /* the density's integral over x */
   arkbolt_unit distribution;  /* f */
   arkbolt_unit energy, energy_distribution;
-  arkbolt_unit terminal_current; /* the current through device.area; its scale is 0 without one */
+  arkbolt_unit
+      terminal_current; /* the current through device.area or .width; its scale is 0 without one */
 } arkbolt_units;
 
 /* The units of the models that the input builds as it stands. They depend on a device's length,

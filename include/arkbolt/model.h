@@ -79,8 +79,8 @@ typedef enum arkbolt_quantity {
   ARKBOLT_KINETIC_ENERGY,        /* [energies] in kT, ascending */
   ARKBOLT_KINETIC_ENERGY_WEIGHT, /* [energies]: density = sum of weight times the next */
   ARKBOLT_ENERGY_DISTRIBUTION,   /* [cells][energies] the density per kT */
-  /* [1] across the device itself, from the bias of rest. It differs from the problem's only in a
-   * circuit, whose state it completes: set it after a checkpoint. */
+  /* [1] across the device itself, from the bias of rest; or [electrodes]. It differs from the
+   * problem's only in a circuit, whose state it completes: set it after a checkpoint. */
   ARKBOLT_VOLTAGE,
   /* [cells] of the electrons, outside the first valley; only ordinates have it */
   ARKBOLT_UPPER_SHARE,

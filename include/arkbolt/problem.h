@@ -111,6 +111,10 @@ typedef struct arkbolt_electrode {
   arkbolt_function voltage; /* of t, read anew at every evaluation */
   double density;           /* states exp(-barrier / kT) */
   double oxide; /* of a gate: its thickness times the semiconductor's permittivity over its own */
+  /* Its circuit, as the problem's own in one dimension, for a unit width. */
+  double resistance;
+  int is_driven;
+  arkbolt_function current;
 } arkbolt_electrode;
 
 /* A run of faces. Entry k < speeds of face i < count is at [i * stride + k]. The built-in flux is

@@ -106,6 +106,7 @@ typedef struct arkbolt_admittance_options {
   arkbolt_range varied[ARKBOLT_SWEEP_KEYS];
   const char *output;
   arkbolt_callbacks callbacks; /* one of several states that fails is the warning "failed" */
+  const arkbolt_team *team;    /* NULL, or shares a device of two dimensions */
 } arkbolt_admittance_options;
 
 /* Finds each steady state and its admittance to grid.tolerance, whatever time.end is, and stores a

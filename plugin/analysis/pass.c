@@ -17,7 +17,7 @@ static arkbolt_status describe_terminals(Pass *pass, arkbolt_error *error) {
   if (on->device)
     layout->fields[layout->field_count++] =
         (TracedField){"voltage", ARKBOLT_VOLTAGE, NORM_LARGEST, LUMPED, 0};
-  if (on->device && !pass->subject.steady)
+  if (on->device && !pass->subject.steady && layout->dimensions == 1)
     layout->fields[layout->field_count++] =
         (TracedField){"current", ARKBOLT_CURRENT, NORM_LARGEST, LUMPED, 0};
   if (pass->spectroscopy.task.count == 0)

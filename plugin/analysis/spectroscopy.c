@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 /* The linear solves may err by this share of the tolerance, within these bounds. */
-static const double SHARE = 0.05, FINEST = 1e-7, ROUGHEST = 1e-4;
+static const double SHARE = 0.05, FINEST = 1e-7, ROUGHEST = 3e-4;
 
 /* What a terminal's solves are expected to take. */
 enum { FACTORIZATIONS = 2, EVALUATIONS = 60 };

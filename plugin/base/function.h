@@ -38,11 +38,21 @@ static inline bool electrode_conducts(const arkbolt_electrode *electrode) {
   return electrode->kind != ARKBOLT_ELECTRODE_GATE;
 }
 
-/* Between the highest and the lowest voltage of the electrodes that conduct. */
+static inline const arkbolt_function *electrode_drive(const arkbolt_electrode *electrode) {
+  return electrode->is_driven ? &electrode->current : &electrode->voltage;
+}
+
+/* Between the highest and the lowest voltage of the electrodes that conduct; INFINITY if a current
+ * is forced through one. */
 static inline double electrodes_bias(const arkbolt_problem *problem, double t) {
   double lowest = INFINITY, highest = -INFINITY;
   for (int k = 0; k < problem->electrode_count; k++) {
-    const double voltage = function_at(&problem->electrodes[k].voltage, &(arkbolt_point){.t = t});
+    const double voltage =
+        function_at(electrode_drive(&problem->electrodes[k]), &(arkbolt_point){.t = t});
+    if (problem->electrodes[k].is_driven && voltage != 0)
+      return INFINITY;
+    if (problem->electrodes[k].is_driven)
+      continue;
     lowest = electrode_conducts(&problem->electrodes[k]) ? fmin(lowest, voltage) : lowest;
     highest = electrode_conducts(&problem->electrodes[k]) ? fmax(highest, voltage) : highest;
   }
@@ -51,7 +61,7 @@ static inline double electrodes_bias(const arkbolt_problem *problem, double t) {
 
 static inline bool problem_depends_on_time(const arkbolt_problem *problem) {
   for (int k = 0; k < problem->electrode_count; k++)
-    if (function_uses(&problem->electrodes[k].voltage, ARKBOLT_ARG_T))
+    if (function_uses(electrode_drive(&problem->electrodes[k]), ARKBOLT_ARG_T))
       return true;
   return inflow_depends_on_time(problem) || function_uses(&problem->source, ARKBOLT_ARG_T) ||
          function_uses(&problem->potential, ARKBOLT_ARG_T) ||

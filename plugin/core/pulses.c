@@ -59,7 +59,7 @@ static SeriesList series_of(const arkbolt_problem *problem) {
   SeriesList all = {0};
   add_series(&all, problem, problem_drive(problem), false);
   for (int k = 0; k < problem->electrode_count; k++)
-    add_series(&all, problem, &problem->electrodes[k].voltage, false);
+    add_series(&all, problem, electrode_drive(&problem->electrodes[k]), false);
   if (problem->left == ARKBOLT_BOUNDARY_INFLOW)
     add_series(&all, problem, &problem->left_inflow, false);
   if (problem->right == ARKBOLT_BOUNDARY_INFLOW)

@@ -5,7 +5,7 @@
 #include <arkbolt/model.h>
 #include <stdbool.h>
 
-enum { MAX_DIMENSIONS = 3, MAX_FIELDS = 8 };
+enum { MAX_DIMENSIONS = 3, MAX_FIELDS = 10 };
 
 typedef enum Centring {
   CELL_MEANS,

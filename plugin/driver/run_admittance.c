@@ -1,5 +1,6 @@
 /* The admittance of one problem, for any values of up to two keys. Each state is measured on grids
  * of its own, since a depletion's edge moves with the bias. */
+#include "base/team.h"
 #include "driver/curve.h"
 #include "io/problem/physics.h"
 #include "io/result/admittance_file.h"
@@ -11,6 +12,7 @@ enum { MOST_CASES = 100 * ARKBOLT_SWEEP_CASES };
 typedef struct Bridge {
   const arkbolt_api *api;
   const arkbolt_admittance_options *plan;
+  const arkbolt_team *team; /* that shares each state */
   arkbolt_input *input;
   double *frequencies; /* in the present state's unit of time */
   int states, finished, failed;
@@ -30,8 +32,8 @@ static int must_stop(double done, void *data) {
 static arkbolt_status build(Bridge *self, int state, const Simulation *nearby, Simulation **sim,
                             arkbolt_error *error) {
   const arkbolt_admittance_options *plan = self->plan;
-  const arkbolt_run_options options = {.size = sizeof options,
-                                       .callbacks = {must_stop, NULL, self}};
+  const arkbolt_run_options options = {
+      .size = sizeof options, .callbacks = {must_stop, NULL, self}, .team = self->team};
   arkbolt_units units = {.size = sizeof units};
   TRY(simulation_begin(self->input, self->api, &options, sim, error));
   for (int key = 0; key < plan->key_count; key++)
@@ -63,6 +65,21 @@ static arkbolt_status solve(Bridge *self, int state, arkbolt_error *error) {
   return tries_again ? solve(self, state, error) : status;
 }
 
+/* The first member of a team writes. */
+static arkbolt_status store(Bridge *self, int state, const arkbolt_simulation *solved,
+                            const char *subject, arkbolt_error *error) {
+  double currents[ARKBOLT_MOST_ELECTRODES] = {0};
+  if (solved)
+    TRY(self->api->get(solved->solution->model,
+                       solved->problem->electrode_count ? ARKBOLT_ELECTRODE_CURRENT
+                                                        : ARKBOLT_CURRENT,
+                       0, solved->solution->state, currents, error));
+  arkbolt_status status = ARKBOLT_OK;
+  if (team_rank(self->team) == 0)
+    IN_TURN(status = admittance_file_write(&self->file, state, solved, currents, subject, error));
+  return team_status(self->team, status, error);
+}
+
 static arkbolt_status run_state(Bridge *self, int state, arkbolt_error *error) {
   const arkbolt_admittance_options *plan = self->plan;
   char name[4 * sizeof(snippet)] = "";
@@ -79,10 +96,7 @@ static arkbolt_status run_state(Bridge *self, int state, arkbolt_error *error) {
     plan->callbacks.warn(&(arkbolt_warning){"failed", error->message}, subject,
                          plan->callbacks.data);
   self->failed += status != ARKBOLT_OK;
-  const arkbolt_simulation *solved = status ? NULL : &self->last->shown;
-#pragma omp critical(arkbolt_files)
-  status = admittance_file_write(&self->file, state, solved, subject, error);
-  return status;
+  return store(self, state, status ? NULL : &self->last->shown, subject, error);
 }
 
 /* A value that the problem refuses is a failed case; the input is bad if it refuses both ends. */
@@ -93,11 +107,10 @@ static arkbolt_status begin_file(Bridge *self, arkbolt_error *error) {
     simulation_free(sim);
     status = build(self, self->states - 1, NULL, &sim, NULL) ? status : ARKBOLT_OK;
   }
-#pragma omp critical(arkbolt_files)
-  if (!status)
-    status = admittance_file_create(&self->file, self->plan, &sim->shown, error);
+  if (!status && team_rank(self->team) == 0)
+    IN_TURN(status = admittance_file_create(&self->file, self->plan, &sim->shown, error));
   simulation_free(sim);
-  return status;
+  return team_status(self->team, status, error);
 }
 
 static arkbolt_status check_plan(const arkbolt_input *input, const arkbolt_admittance_options *plan,
@@ -105,8 +118,6 @@ static arkbolt_status check_plan(const arkbolt_input *input, const arkbolt_admit
   if (!input || !plan || plan->size != sizeof *plan || !plan->output || !plan->frequencies)
     return REFUSE(error, "",
                   "give an input, and options with their size, an output and frequencies");
-  if (physics_is_plane(input))
-    return REFUSE(error, "device.depth", "the admittance is for one dimension");
   if (plan->key_count < 0 || plan->key_count > ARKBOLT_SWEEP_KEYS)
     return REFUSE(error, "", "an admittance varies at most two keys, not %d", plan->key_count);
   double states = 1;
@@ -127,6 +138,9 @@ static arkbolt_status check_plan(const arkbolt_input *input, const arkbolt_admit
 
 static arkbolt_status run_states(Bridge *self, const arkbolt_input *input, arkbolt_error *error) {
   TRY(check_plan(input, self->plan, error));
+  self->team = physics_is_plane(input) ? self->plan->team : NULL;
+  if (!self->team && team_rank(self->plan->team) > 0)
+    return ARKBOLT_OK; /* one dimension is left to the first member */
   self->states = admittance_states(self->plan);
   self->frequencies = malloc((size_t)self->plan->frequency_count * sizeof *self->frequencies);
   if (!self->frequencies)
@@ -157,5 +171,6 @@ arkbolt_status arkbolt_run_admittance(const arkbolt_input *input, const arkbolt_
   simulation_free(self.last);
   arkbolt_input_destroy(self.input);
   free(self.frequencies);
-  return status;
+  return options && options->size == sizeof *options ? team_status(options->team, status, error)
+                                                     : status;
 }

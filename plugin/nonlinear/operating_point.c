@@ -19,7 +19,7 @@ arkbolt_status operating_point_find(const Discretisation *of, bool equilibrium, 
     problem.bias =
         (arkbolt_function){.constant = device_of(of)->ops->steady->rest_bias(device_of(of), 0)};
     for (int k = 0; k < problem.electrode_count; k++)
-      problem.electrodes[k].voltage = (arkbolt_function){0};
+      problem.electrodes[k].voltage = problem.electrodes[k].current = (arkbolt_function){0};
   }
   Choices choices;
   Discretisation *on = NULL;

@@ -199,6 +199,15 @@ static bool find_column(Column *self, const AdmittanceTask *task, const double *
   return true;
 }
 
+/* Where every contact is a terminal, the same voltage on all of them drives nothing. */
+static void fill_first_column(int terminals, int count, double complex *row) {
+  for (int rows = count * terminals; rows > 0; rows--, row += terminals) {
+    row[0] = 0;
+    for (int k = 1; k < terminals; k++)
+      row[0] -= row[k];
+  }
+}
+
 bool admittance_find(SmallSignal *signal, const AdmittanceTask *task, double complex *matrices,
                      double *geometric) {
   Column *column = calloc(1, sizeof *column);
@@ -216,11 +225,13 @@ bool admittance_find(SmallSignal *signal, const AdmittanceTask *task, double com
     column->terminals = terminal_count(signal->on);
   }
   *geometric = 0;
-  for (int k = 0; found && k < column->terminals; k++) {
+  for (int k = found && column->terminals > 1; found && k < column->terminals; k++) {
     column->driven = k;
     found = find_column(column, task, sorted, work, matrices);
     *geometric = fmax(*geometric, fabs(column->still[k].charge));
   }
+  if (found && column->terminals > 1)
+    fill_first_column(column->terminals, task->count, matrices);
   if (column)
     arnoldi_destroy(&column->arnoldi);
   N_VDestroy(work);

@@ -36,7 +36,7 @@ bool circuit_divide(const Circuit *circuit, const double *matrix, double *side) 
 
 static bool blame(const Discretisation *self, const Load *load, double t, bool is_source) {
   const char *key = !is_source        ? ""
-                    : load->is_driven ? load->key
+                    : load->is_driven ? load->key.text
                                       : key_text(self->problem, "poisson.bias");
   report_error(self->fault, ARKBOLT_CODE_NOT_FINITE, key, "%s is not finite at t = %s",
                is_source ? key : "the voltage across the device", T_TEXT(self->problem, t));
@@ -93,6 +93,6 @@ bool circuit_voltages(Discretisation *self, double t, N_Vector state, double *vo
   for (int k = 0; k < terminal_count(device); k++)
     voltages[k] =
         function_at(device->ops->terminals->voltage(device, k), &(arkbolt_point){.t = t}) -
-        rest_voltage(self->problem, k, t);
+        rest_voltage(self->problem, t);
   return true;
 }

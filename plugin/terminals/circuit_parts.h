@@ -25,6 +25,7 @@ typedef struct Circuit {
   double reference[MAX_TERMINALS]; /* at which the charges are read; that of a steady state */
   double slope[MAX_TERMINALS];     /* of its last load line, or 0 */
   double capacitance[MAX_TERMINALS * MAX_TERMINALS]; /* with no electron moving; by columns */
+  double induced[MAX_TERMINALS][MAX_TERMINALS]; /* the same on every terminal: [load][terminal] */
 } Circuit;
 
 static inline Circuit *circuit_of(const Discretisation *self) {
@@ -63,6 +64,8 @@ Preconditioner *circuit_solver_create(Discretisation *self, bool for_stages, dou
 
 /* In load_line.c: the steady state. It halts if it fails. */
 bool load_line_solve(Discretisation *self, double t, N_Vector state, SteadyReport *report);
+
+double first_voltage_at(const FirstVoltage *first, double t);
 
 /* In first_voltage.c: states in the problem the voltages that the device is likely to see. */
 arkbolt_status first_voltages_find(Circuit *circuit, const Operations *ops,

@@ -22,14 +22,17 @@ static N_Vector view(const Discretisation *self, N_Vector vector, View *room) {
   return vector_view(self->like, vector, room);
 }
 
-/* With no voltage across the device. A failure leaves charges that fail the first evaluation. */
+/* With no voltage across the device, but for a guess where each steady solve is dear. A failure
+ * leaves charges that fail the first evaluation. */
 static void initial_state(const Discretisation *self, N_Vector state) {
   Circuit *circuit = circuit_of(self);
+  const bool starts_near = self->problem->depth > 0 && settings_are_steady(self->settings);
   double reference[MAX_TERMINALS];
   memcpy(reference, circuit->reference, sizeof reference);
   self->device->ops->initial_state(self->device, PART(self, state));
   for (int k = 0; k < loads_in(self); k++)
-    circuit->voltage[k] = circuit->loads.list[k].rest;
+    circuit->voltage[k] =
+        starts_near ? first_voltage_at(&circuit->first[k], 0) : circuit->loads.list[k].rest;
   (void)circuit_charge(circuit, 0, state);
   memcpy(circuit->reference, reference, sizeof reference);
 }
@@ -74,17 +77,40 @@ static size_t count(const Discretisation *self, arkbolt_quantity quantity) {
   return self->device->ops->count(self->device, quantity);
 }
 
-/* In time the device cannot know its displacement current, but the load does. */
+/* The device takes a loaded terminal's voltage for constant. What its current there lacks of the
+ * load's charges the terminals. */
+static void add_displacement(const Circuit *circuit, double t, double *currents) {
+  const Loads *loads = &circuit->loads;
+  double slope[MAX_TERMINALS];
+  for (int k = 0; k < loads->count; k++)
+    slope[k] =
+        load_current(&loads->list[k], t, circuit->voltage[k]) - currents[loads->list[k].terminal];
+  (void)circuit_divide(circuit, circuit->capacitance, slope);
+  for (int j = 0; j < loads->count; j++)
+    for (int k = 0; k < terminal_count(circuit->base.device); k++)
+      currents[k] += circuit->induced[j][k] * slope[j];
+  for (int k = 0; k < loads->count; k++) /* without the round-off of that */
+    currents[loads->list[k].terminal] = load_current(&loads->list[k], t, circuit->voltage[k]);
+}
+
 static bool get(Discretisation *self, arkbolt_quantity quantity, double t, N_Vector state,
                 double *values) {
-  const Circuit *circuit = circuit_of(self);
   N_Vector part = state ? ENTER(self, t, state) : NULL;
-  if (state && !part)
+  if ((state && !part) || !self->device->ops->get(self->device, quantity, t, part, values))
     return false;
-  if (quantity != ARKBOLT_CURRENT || settings_are_steady(self->settings))
-    return self->device->ops->get(self->device, quantity, t, part, values);
-  *values = load_current(&circuit->loads.list[0], t, circuit->voltage[0]);
+  if ((quantity == ARKBOLT_CURRENT || quantity == ARKBOLT_ELECTRODE_CURRENT) &&
+      !settings_are_steady(self->settings))
+    add_displacement(circuit_of(self), t, values);
   return true;
+}
+
+static void copy_row(Discretisation *self, int row, N_Vector state, double *values, bool to_state) {
+  self->device->ops->copy_row(self->device, row, PART(self, state), values, to_state);
+  if (!to_state || (size_t)row + 1 < count(self, ARKBOLT_Y))
+    return;
+  Circuit *circuit = circuit_of(self);
+  memcpy(circuit->voltage, circuit->reference, sizeof circuit->voltage);
+  (void)circuit_charge(circuit, circuit->t, state);
 }
 
 /* The voltages stay, unless they are what is set. */
@@ -207,7 +233,8 @@ Operations circuit_table(const Operations *device) {
                       .set = set,
                       .transfer = transfer,
                       .steady = &steady,
-                      .stability = &stability,
+                      .stability = device->stability ? &stability : NULL,
+                      .copy_row = device->copy_row ? copy_row : NULL,
                       .refinement = device->refinement,
                       .reread = reread,
                       .note_start = device->note_start ? note_start : NULL,

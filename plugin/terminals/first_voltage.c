@@ -20,10 +20,13 @@ typedef struct Trial {
   double end; /* of the run */
 } Trial;
 
-static double first_voltage(const arkbolt_point *at, void *data) {
-  const FirstVoltage *first = data;
-  const double drive = load_drive(first->load, at->t);
+double first_voltage_at(const FirstVoltage *first, double t) {
+  const double drive = load_drive(first->load, t);
   return first->load->rest + (isfinite(drive) ? first->gain[drive > 0] * drive : 0);
+}
+
+static double first_voltage(const arkbolt_point *at, void *first) {
+  return first_voltage_at(first, at->t);
 }
 
 /* The strongest drive of one sign, by its size. */

@@ -40,6 +40,7 @@ static bool drift_falls(const Discretisation *on, const Flow *flow) {
     double last = 0;
     for (int k = 1; k <= FIELDS; k++) {
       const arkbolt_point at = {.x = place(problem, (i + 0.5) / PLACES),
+                                .y = problem->depth * (i * 7 % PLACES + 0.5) / PLACES,
                                 .field = BEYOND * flow->strongest * k / FIELDS};
       const double drift = at.field / function_at(&problem->rate, &at);
       if (drift < last * (1 - NUDGE * NUDGE))
@@ -99,6 +100,9 @@ static bool find_pace(Discretisation *on, double t, N_Vector state, double *pace
     flow.fastest = fmax(flow.fastest, fabs(flow.velocity[i]));
     flow.strongest = fmax(flow.strongest, fabs(flow.field[i]));
   }
+  if (found && problem->depth > 0 && on->ops->get(on, ARKBOLT_FIELD_Y, t, state, flow.doping))
+    for (size_t i = 0; i < flow.cells; i++) /* the doping is of no use here */
+      flow.strongest = fmax(flow.strongest, hypot(flow.field[i], flow.doping[i]));
   const bool is_line = problem->depth == 0; /* Pierce's criterion is for a beam between plates */
   if (found &&
       (drift_falls(on, &flow) || (is_line && streams(on, &flow)) || multiplies(on, &flow, t)))
@@ -147,7 +151,9 @@ static Sighting look(const Arnoldi *arnoldi, Ritz *ritz) {
 static void start_from_noise(Arnoldi *arnoldi) {
   const SmallSignal *signal = arnoldi->signal;
   N_Vector start = arnoldi->basis[0];
-  signal->on->ops->stability->noise(signal->on, start);
+  N_VConst(1, start);
+  if (signal->on->ops->stability)
+    signal->on->ops->stability->noise(signal->on, start);
   N_VProd(start, signal->state, start);
   for (int i = 0; i < 2; i++) {
     signal->solver->ops->solve(signal->solver, 0, start);
@@ -183,8 +189,6 @@ bool growing_mode_find(Discretisation *on, Preconditioner **solver, double t, N_
     return false;
   if (pace == 0)
     return true;
-  if (!on->ops->stability)
-    return !FAIL(on->fault, ARKBOLT_CODE_LIMIT, "two dimensions have no search for a growing mode");
   SmallSignal signal = {0};
   Arnoldi arnoldi = {0};
   Ritz *ritz = malloc(sizeof *ritz);

@@ -8,6 +8,9 @@
 /* Of the voltage: its relative error, that as a share of a rough solve's, and its round-off. */
 static const double TOLERANCE = 1e-7, SLACK_SHARE = 1e-2, ROUND_OFF = 1e-13;
 
+/* The first, in two dimensions, whose steady states have fewer digits. */
+static const double PLANE_TOLERANCE = 1e-5;
+
 /* In units of 2 kT/q: the first step, the span within which a secant is the slope, and how far from
  * rest the search goes. */
 static const double FIRST_STEP = 2, LOCAL = 0.1, FARTHEST = 4000;
@@ -48,7 +51,7 @@ static bool solve_device(LoadLine *self) {
     return false;
   /* A source makes the current differ from face to face. */
   Discretisation *device = circuit->base.device;
-  return terminal_count(device) > 1 || device->ops->get(device, ARKBOLT_CURRENT, self->t,
+  return device->problem->depth > 0 || device->ops->get(device, ARKBOLT_CURRENT, self->t,
                                                         self->state, &self->readings[0].current);
 }
 
@@ -93,14 +96,15 @@ static bool is_found(const LoadLine *self, const Load *load, const Crossing *cro
   double size = fabs(last.voltage - load->rest);
   if (!load->is_driven)
     size = fmin(size, load->resistance * fabs(load_current(load, self->t, last.voltage)));
-  const double error = size * fmax(TOLERANCE, SLACK_SHARE * self->circuit->base.steady_slack) +
+  const double finest = self->circuit->problem.depth > 0 ? PLANE_TOLERANCE : TOLERANCE;
+  const double error = size * fmax(finest, SLACK_SHARE * self->circuit->base.steady_slack) +
                        ROUND_OFF * (1 + fabs(last.voltage));
   return last.excess == 0 || fabs(crossing->above - crossing->below) <= error ||
          (crossing->span <= LOCAL && fabs(last.excess) <= error * slope);
 }
 
 static bool give_up(const LoadLine *self, const Load *load, Point last, arkbolt_code code) {
-  report_error(self->circuit->base.fault, code, load->key,
+  report_error(self->circuit->base.fault, code, load->key.text,
                "found no steady state: at %.3g kT/q across it, the device carries %.3g times what "
                "the circuit delivers. Its current may saturate below that",
                2 * (last.voltage - load->rest),

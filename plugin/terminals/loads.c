@@ -3,14 +3,13 @@
 #include "base/function.h"
 
 arkbolt_function *stated_voltage(arkbolt_problem *problem, int terminal) {
-  (void)terminal;
-  return &problem->bias;
+  return problem->electrode_count ? &problem->electrodes[terminal].voltage : &problem->bias;
 }
 
 /* At rest the density goes as exp(2 potential). */
-double rest_voltage(const arkbolt_problem *problem, int terminal, double t) {
-  (void)terminal;
-  if (problem->left != ARKBOLT_BOUNDARY_INFLOW || problem->right != ARKBOLT_BOUNDARY_INFLOW)
+double rest_voltage(const arkbolt_problem *problem, double t) {
+  if (problem->electrode_count || problem->left != ARKBOLT_BOUNDARY_INFLOW ||
+      problem->right != ARKBOLT_BOUNDARY_INFLOW)
     return 0;
   const arkbolt_point at = {.v = 1, .t = t};
   const double left = function_at(&problem->left_inflow, &at);
@@ -27,17 +26,36 @@ static double most_emitted(const arkbolt_problem *problem, int end) {
   return inflow->constant / (2 * sqrt(M_PI) * problem->epsilon);
 }
 
-Loads loads_of(const arkbolt_problem *problem) {
-  Loads loads = {0};
-  if (problem->is_driven || problem->resistance != 0)
-    loads.list[loads.count++] =
-        (Load){.is_driven = problem->is_driven,
+static Load load_of_right(const arkbolt_problem *problem) {
+  Load load = {.is_driven = problem->is_driven,
                .resistance = problem->resistance,
                .source = *problem_drive(problem),
                .stated = problem->bias,
-               .rest = rest_voltage(problem, 0, 0),
-               .most = {most_emitted(problem, 1), most_emitted(problem, 0)},
-               .key = problem->is_driven ? "device.current" : "device.resistance"};
+               .rest = rest_voltage(problem, 0),
+               .most = {most_emitted(problem, 1), most_emitted(problem, 0)}};
+  (void)snprintf(load.key.text, sizeof load.key.text, "device.%s",
+                 load.is_driven ? "current" : "resistance");
+  return load;
+}
+
+static Load load_of_electrode(const arkbolt_electrode *electrode, int terminal) {
+  const double most = electrode_conducts(electrode) ? INFINITY : 0;
+  return (Load){.terminal = terminal,
+                .is_driven = electrode->is_driven,
+                .resistance = electrode->resistance,
+                .source = *electrode_drive(electrode),
+                .stated = electrode->voltage,
+                .most = {most, most},
+                .key = electrode_key(electrode, electrode->is_driven ? "current" : "resistance")};
+}
+
+Loads loads_of(const arkbolt_problem *problem) {
+  Loads loads = {0};
+  if (problem->electrode_count == 0 && (problem->is_driven || problem->resistance != 0))
+    loads.list[loads.count++] = load_of_right(problem);
+  for (int k = 0; k < problem->electrode_count && k < ARKBOLT_MOST_ELECTRODES; k++)
+    if (problem->electrodes[k].is_driven || problem->electrodes[k].resistance != 0)
+      loads.list[loads.count++] = load_of_electrode(&problem->electrodes[k], k);
   return loads;
 }
 

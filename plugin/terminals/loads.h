@@ -2,6 +2,7 @@
 #ifndef ARKBOLT_TERMINALS_LOADS_H
 #define ARKBOLT_TERMINALS_LOADS_H
 
+#include "base/wording.h"
 #include "core/terminal_operations.h"
 
 /* A source of current, or one of voltage behind a resistance. */
@@ -13,7 +14,7 @@ typedef struct Load {
   arkbolt_function stated; /* the problem's voltage there */
   double rest;             /* the voltage that counts as none */
   double most[2];          /* of the steady current, negative and positive; may be INFINITY */
-  const char *key;
+  Phrase key;
 } Load;
 
 typedef struct Loads {
@@ -25,7 +26,7 @@ Loads loads_of(const arkbolt_problem *problem);
 
 /* Where a problem states a terminal's voltage, and the value of that which counts as none. */
 arkbolt_function *stated_voltage(arkbolt_problem *problem, int terminal);
-double rest_voltage(const arkbolt_problem *problem, int terminal, double t);
+double rest_voltage(const arkbolt_problem *problem, double t);
 
 /* The current that it delivers at this voltage of its terminal. */
 double load_current(const Load *load, double t, double voltage);

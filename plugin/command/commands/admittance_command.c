@@ -1,4 +1,5 @@
 /* arkbolt admittance: the response of a steady state to a small alternating voltage. */
+#include "base/team.h"
 #include "command/support/paths.h"
 #include "command/support/progress.h"
 #include "command/support/range.h"
@@ -33,6 +34,19 @@ static arkbolt_status read_ranges(bridge *self, arkbolt_admittance_options *opti
   return ARKBOLT_OK;
 }
 
+/* A whole matrix is too wide for a terminal. */
+static bool is_left_to_files(const char *name) {
+  static const char *const starts[] = {"conductance_", "capacitance_", "current_"};
+  static const char *const shown[] = {"conductance_drain_gate", "conductance_drain_drain",
+                                      "capacitance_gate_gate", "current_drain"};
+  bool is_left = false;
+  for (int i = 0; i < LENGTH(starts); i++)
+    is_left |= !strncmp(name, starts[i], strlen(starts[i]));
+  for (int i = 0; i < LENGTH(shown); i++)
+    is_left &= strcmp(name, shown[i]) != 0;
+  return is_left;
+}
+
 static arkbolt_status report(const bridge *self, arkbolt_error *error) {
   const char *csv = self->task->arguments->value[OPTION_CSV];
   dataset file;
@@ -40,9 +54,12 @@ static arkbolt_status report(const bridge *self, arkbolt_error *error) {
   table rows = {0};
   list words = {0};
   dataset_table(&file, &rows, &words);
+  const bool is_matrix = dataset_variable(&file, "conductance_drain_gate").id >= 0;
   for (column *heading = rows.columns; heading < rows.columns + rows.width; heading++)
     if (!strncmp(heading->name, "error_", strlen("error_")))
       heading->style = COLUMN_SMALL;
+    else if (is_matrix && heading->style == COLUMN_PRECISE)
+      heading->style = COLUMN_BRIEF + (is_left_to_files(heading->name) ? COLUMN_HIDDEN : 0);
   table_hide(&rows, "error_flux");
   table_hide(&rows, "case_status");
   arkbolt_status status = dataset_close(&file, error);
@@ -57,21 +74,27 @@ static arkbolt_status report(const bridge *self, arkbolt_error *error) {
   return status;
 }
 
+static arkbolt_status check_paths(const bridge *self, arkbolt_error *error) {
+  const char *csv = self->task->arguments->value[OPTION_CSV];
+  TRY(path_check_apart(csv, self->output, "the result", error));
+  TRY(path_check_output(self->task, self->output, error));
+  return path_check_table(self->task, csv, NULL, error);
+}
+
 static arkbolt_status solve(bridge *self, arkbolt_error *error) {
   const job *task = self->task;
-  const char *csv = task->arguments->value[OPTION_CSV];
   progress bar = {0};
   arkbolt_admittance_options options = {.size = sizeof options,
                                         .output = self->output,
-                                        .callbacks = {progress_report, print_warning, &bar}};
+                                        .callbacks = {progress_report, print_warning, &bar},
+                                        .team = task->team};
   TRY(read_ranges(self, &options, error));
-  TRY(path_check_apart(csv, self->output, "the result", error));
-  TRY(path_check_output(task, self->output, error));
-  TRY(path_check_table(task, csv, NULL, error));
+  const bool writes = team_rank(task->team) == 0;
+  TRY(team_status(task->team, writes ? check_paths(self, error) : ARKBOLT_OK, error));
   bar = progress_start(task->quiet);
   const arkbolt_status status = arkbolt_run_admittance(task->input, task->api, &options, error);
   progress_hide(&bar);
-  return status ? status : report(self, error);
+  return status || !writes ? status : report(self, error);
 }
 
 static arkbolt_status perform_admittance(const job *task, arkbolt_error *error) {
@@ -107,5 +130,7 @@ const command command_admittance = {
     .options = options,
     .example = "arkbolt admittance problems/schottky-reverse.ini --frequency 1MHz --vary "
                "device.voltage=-2:0:3",
+    .takes_plane = true,
+    .takes_ranks = true,
     .perform = perform_admittance,
 };

@@ -28,7 +28,7 @@ typedef struct cell {
   double number;
 } cell;
 
-enum { MOST_COLUMNS = 64 };
+enum { MOST_COLUMNS = 160 };
 
 /* Zero is an empty table. */
 typedef struct table {

@@ -96,6 +96,12 @@ static void print_currents(const simulation *sim) {
     emit(stdout, "current     %.10g %s into %s\n", currents[k] * sim->units->current.scale,
          sim->units->current.text, sim->problem->electrodes[k].name);
   free(currents);
+  double *voltages = simulation_values(sim, ARKBOLT_ELECTRODE_VOLTAGE);
+  for (int k = 0; k < sim->problem->electrode_count; k++)
+    if (sim->problem->electrodes[k].is_driven || sim->problem->electrodes[k].resistance > 0)
+      emit(stdout, "voltage     %.10g V on %s\n", voltages[k] * sim->units->potential.scale,
+           sim->problem->electrodes[k].name);
+  free(voltages);
 }
 
 static void print_answers(const simulation *sim) {

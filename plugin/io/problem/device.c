@@ -168,6 +168,7 @@ static void find_scales(device *self) {
       .terminal_current = {CHARGE * flux * self->keys.area * (MICRON / CM) * (MICRON / CM), "A"}};
   if (self->keys.depth > 0) { /* both are per unit of width */
     self->units.current = (arkbolt_unit){CHARGE * flux * length / (CM * CM), "A m-1"};
+    self->units.terminal_current.scale = self->units.current.scale * self->keys.width * MICRON;
     self->units.mass = (arkbolt_unit){density * length * length / (CM * CM), "cm-1"};
   }
 }

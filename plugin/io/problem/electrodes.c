@@ -20,6 +20,14 @@ static arkbolt_status check_contact(const arkbolt_input *input, int contact, ark
   if (given(input, contact, CONTACT_PERMITTIVITY) && !given(input, contact, CONTACT_OXIDE))
     return REFUSE_VALUE(input, contact_key_index(contact, CONTACT_PERMITTIVITY), error,
                         "the contact has no oxide; give its thickness, or remove this key");
+  if (given(input, contact, CONTACT_CURRENT) && given(input, contact, CONTACT_VOLTAGE))
+    return REFUSE_VALUE(input, contact_key_index(contact, CONTACT_CURRENT), error,
+                        "takes the place of the contact's voltage, so remove one");
+  const contact_key load =
+      given(input, contact, CONTACT_CURRENT) ? CONTACT_CURRENT : CONTACT_RESISTANCE;
+  if (given(input, contact, load) && !input->assignments[key_find("device.width")].value)
+    return REFUSE_VALUE(input, contact_key_index(contact, load), error,
+                        "needs device.width, which turns a current into one for each metre");
   return ARKBOLT_OK;
 }
 
@@ -41,8 +49,9 @@ arkbolt_status electrodes_create(coefficient_set *set, device *made, arkbolt_err
   for (int k = 0; k < ARKBOLT_MOST_ELECTRODES; k++) {
     if (!physics_has_contact(set->input, k))
       continue;
-    const int voltage = contact_key_index(k, CONTACT_VOLTAGE);
-    TRY(scope_locate_key(set->names, voltage, coefficient_create(set, voltage, error), error));
+    const int drive = contact_key_index(k, given(set->input, k, CONTACT_CURRENT) ? CONTACT_CURRENT
+                                                                                 : CONTACT_VOLTAGE);
+    TRY(scope_locate_key(set->names, drive, coefficient_create(set, drive, error), error));
     TRY(device_emission(set, made, contact_key_index(k, CONTACT_BARRIER),
                         made->keys.electrodes[k].barrier, &made->emitted[k], error));
     made->contacts[0] = fmax(made->contacts[0], made->emitted[k]);
@@ -63,9 +72,16 @@ static arkbolt_electrode scale_electrode(const coefficient_set *set, const devic
                                                                : ARKBOLT_ELECTRODE_RESERVOIR,
       .from = keys->from / length,
       .to = (given(input, k, CONTACT_TO) ? keys->to : whole) / length,
-      .voltage = device_scaled(set->of_key[contact_key_index(k, CONTACT_VOLTAGE)], &made->units,
-                               1 / made->units.potential.scale),
+      .resistance =
+          keys->resistance * made->units.terminal_current.scale / made->units.potential.scale,
+      .is_driven = given(input, k, CONTACT_CURRENT) != NULL,
       .density = made->emitted[k] / made->units.density.scale};
+  if (electrode.is_driven)
+    electrode.current = device_scaled(set->of_key[contact_key_index(k, CONTACT_CURRENT)],
+                                      &made->units, 1 / made->units.terminal_current.scale);
+  else
+    electrode.voltage = device_scaled(set->of_key[contact_key_index(k, CONTACT_VOLTAGE)],
+                                      &made->units, 1 / made->units.potential.scale);
   if (electrode.kind == ARKBOLT_ELECTRODE_GATE)
     electrode.oxide = keys->oxide / length * made->keys.permittivity / keys->permittivity;
   text_append(electrode.name, sizeof electrode.name, "%s", input_contact_name(input, k).text);

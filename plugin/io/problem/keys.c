@@ -38,7 +38,9 @@ _Static_assert(sizeof(arkbolt_rule) == sizeof(int), "enums are stored as ints");
     {"contact.NAME.oxide", NULL, KEY_REAL, PLANE | KEY_POSITIVE, .offset = DEVICE(electrodes[k].oxide), \
      .unit = LENGTH_UNIT}, \
     {"contact.NAME.oxide_permittivity", "3.9", KEY_REAL, PLANE | KEY_POSITIVE, \
-     .offset = DEVICE(electrodes[k].permittivity)}
+     .offset = DEVICE(electrodes[k].permittivity)}, \
+    {"contact.NAME.resistance", NULL, KEY_REAL, PLANE, .offset = DEVICE(electrodes[k].resistance), .unit = "ohm"}, \
+    {"contact.NAME.current", NULL, KEY_FUNCTION, PLANE, .variables = USES_T, .unit = "A"}
 
 static const key keys[] = {
     {"device.length", NULL, KEY_REAL, KEY_DEVICE | KEY_EXTENT | KEY_REQUIRED | KEY_POSITIVE,
@@ -51,6 +53,8 @@ static const key keys[] = {
     {"device.current", NULL, KEY_FUNCTION, KEY_LINE | KEY_DEVICE | KEY_EXTENT, .variables = USES_T, .unit = "A"},
     {"device.resistance", NULL, KEY_REAL, KEY_LINE | KEY_DEVICE | KEY_EXTENT, .offset = DEVICE(resistance),
      .unit = "ohm"},
+    {"device.width", NULL, KEY_REAL, PLANE | KEY_EXTENT | KEY_POSITIVE, .offset = DEVICE(width),
+     .unit = LENGTH_UNIT},
     {"device.area", NULL, KEY_REAL, KEY_LINE | KEY_DEVICE | KEY_EXTENT | KEY_POSITIVE, .offset = DEVICE(area),
      .unit = "um2"},
     {"device.field", NULL, KEY_FUNCTION, KEY_DEVICE, .variables = USES_T, .unit = "V cm-1"},

@@ -16,19 +16,21 @@ typedef enum contact_key {
   CONTACT_BARRIER,
   CONTACT_OXIDE,
   CONTACT_PERMITTIVITY,
+  CONTACT_RESISTANCE,
+  CONTACT_CURRENT,
   CONTACT_KEYS
 } contact_key;
 
 typedef struct contact_keys {
   int side;
-  double from, to, barrier, oxide, permittivity;
+  double from, to, barrier, oxide, permittivity, resistance;
 } contact_keys;
 
 /* The numbers of a [device] section, in the units of their keys. */
 typedef struct device_keys {
   double length, mass, permittivity, states, temperature, barriers[2], resistance, area;
   int material, contacts;
-  double depth;
+  double depth, width;
   contact_keys electrodes[ARKBOLT_MOST_ELECTRODES];
 } device_keys;
 
@@ -94,7 +96,7 @@ enum { MATERIAL_KEYS = 7 + 6 * ARKBOLT_VALLEYS + 4 * ARKBOLT_PHONONS };
 
 /* The contacts' keys come last. */
 enum {
-  NAMED_KEYS = 74 + MATERIAL_KEYS,
+  NAMED_KEYS = 75 + MATERIAL_KEYS,
   KEY_COUNT = NAMED_KEYS + ARKBOLT_MOST_ELECTRODES * CONTACT_KEYS
 };
 

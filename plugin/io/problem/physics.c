@@ -80,6 +80,9 @@ unsigned physics_variables(const arkbolt_input *input, int index) {
 
 static int excludes_from_contact(const arkbolt_input *input, int index) {
   const int contact = (index - NAMED_KEYS) / CONTACT_KEYS;
+  if (index == contact_key_index(contact, CONTACT_VOLTAGE) &&
+      input->assignments[contact_key_index(contact, CONTACT_CURRENT)].value)
+    return 1;
   if (index == contact_key_index(contact, CONTACT_PERMITTIVITY))
     return !input->assignments[contact_key_index(contact, CONTACT_OXIDE)].value;
   return !physics_has_contact(input, contact);

@@ -171,7 +171,8 @@ static void warn_of_short_mobility(const coefficient_set *set, const device *mad
 /* As for the device's own keys. Returns its largest voltage. */
 static double warn_of_electrode(const coefficient_set *set, const device_keys *keys, int k) {
   const contact_keys *const own = &keys->electrodes[k];
-  const double voltage = most_of(set, set->of_key[contact_key_index(k, CONTACT_VOLTAGE)]);
+  const coefficient *const source = set->of_key[contact_key_index(k, CONTACT_VOLTAGE)];
+  const double voltage = source && own->resistance == 0 ? most_of(set, source) : 0;
   const struct {
     contact_key key;
     int is_unusual;
@@ -196,7 +197,8 @@ void warn_of_units(const coefficient_set *set, const device *made) {
   const coefficient *const source = made->field ? made->field : made->voltage;
   double drive = source && keys->resistance == 0 ? most_of(set, source) : 0;
   for (int k = 0; k < ARKBOLT_MOST_ELECTRODES; k++)
-    if (set->of_key[contact_key_index(k, CONTACT_VOLTAGE)])
+    if (set->of_key[contact_key_index(k, CONTACT_VOLTAGE)] ||
+        set->of_key[contact_key_index(k, CONTACT_CURRENT)])
       drive = fmax(drive, warn_of_electrode(set, keys, k));
   warn_of_short_mobility(set, made, made->field ? drive : 1e4 * drive / made->keys.length);
   /* Each range holds all real devices, and leaves out the same number in the unit that is named. */

@@ -43,6 +43,13 @@ int input_has_unit(const arkbolt_input *input, int index) {
                               &constants);
 }
 
+static int has_current(const arkbolt_input *input) {
+  for (int i = 0; i < KEY_COUNT; i++)
+    if (input->assignments[i].value && key_at(i)->unit && strcmp(key_at(i)->unit, "A") == 0)
+      return 1;
+  return 0;
+}
+
 /* A constant takes whichever unit of a device file has the dimension of its own. A is an
  * angstrom unless a current drives. */
 static arkbolt_status convert_constant(const scope *names, unit_reader *reader, const char *typed,
@@ -51,8 +58,7 @@ static arkbolt_status convert_constant(const scope *names, unit_reader *reader, 
   static const char *const units[] = {"A",           LENGTH_UNIT, "um2",    "ohm", TIME_UNIT,
                                       DENSITY_UNIT,  "V",         "eV",     "K",   "V cm-1",
                                       "cm2 V-1 s-1", "cm-3 s-1",  "cm s-1", "m_e"};
-  for (int i = !names->input->assignments[key_find("device.current")].value; i < COUNT(units);
-       i++) {
+  for (int i = !has_current(names->input); i < COUNT(units); i++) {
     *unit = units[i];
     const arkbolt_status status = unit_convert(reader, typed, *unit, change, error);
     if (status != ARKBOLT_BAD_INPUT)

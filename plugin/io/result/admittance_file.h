@@ -18,10 +18,11 @@ typedef struct admittance_file {
 arkbolt_status admittance_file_create(admittance_file *self, const arkbolt_admittance_options *plan,
                                       const arkbolt_simulation *like, arkbolt_error *error);
 
-/* Stores and syncs the cases of one state; `solved` is NULL if it failed. */
+/* Stores and syncs the cases of one state, with its steady currents; `solved` is NULL if it failed.
+ */
 arkbolt_status admittance_file_write(admittance_file *self, int state,
-                                     const arkbolt_simulation *solved, const char *subject,
-                                     arkbolt_error *error);
+                                     const arkbolt_simulation *solved, const double *currents,
+                                     const char *subject, arkbolt_error *error);
 
 arkbolt_status admittance_file_close(admittance_file *self, arkbolt_outcome outcome,
                                      arkbolt_error *error);

@@ -265,14 +265,7 @@ static arkbolt_status set_state(const source *from, record *data, N_Vector state
   TRY(from->api->get(from->model, ARKBOLT_DENSITY, t, state, densities, error));
   if (from->units.is_device && !(fabs(*densities - stored) <= GRID_TOLERANCE * fabs(stored)))
     return DAMAGED(error, "the scale of its checkpoint is wrong");
-  arkbolt_problem problem = arkbolt_default_problem();
-  from->api->model_problem(from->model, &problem);
-  if (!problem.is_driven && problem.resistance == 0)
-    return ARKBOLT_OK;
-  if (!data->values[FIELD_VOLTAGE])
-    return REFUSE(error, "", "a circuit starts from the device's voltage, which this file lacks");
-  const double voltage = *data->values[FIELD_VOLTAGE] / from->units.potential.scale;
-  return from->api->set(from->model, ARKBOLT_VOLTAGE, &voltage, state, error);
+  return ARKBOLT_OK;
 }
 
 static arkbolt_status set_rows(const arkbolt_restart *restart, const record *data,
@@ -286,6 +279,24 @@ static arkbolt_status set_rows(const arkbolt_restart *restart, const record *dat
   return fabs(mass - stored) <= GRID_TOLERANCE * fabs(stored)
              ? ARKBOLT_OK
              : DAMAGED(error, "the scale of its checkpoint is wrong");
+}
+
+/* A circuit's charges follow from the voltages at the record's time. */
+static arkbolt_status set_voltages(const source *from, const record *data, N_Vector state,
+                                   arkbolt_error *error) {
+  arkbolt_problem problem = arkbolt_default_problem();
+  from->api->model_problem(from->model, &problem);
+  const field which = data->grid.rows ? FIELD_VOLTAGES : FIELD_VOLTAGE;
+  if (!data->grid.rows && !problem.is_driven && problem.resistance == 0)
+    return ARKBOLT_OK;
+  if (!data->values[which])
+    return REFUSE(error, "", "a circuit starts from the device's voltage, which this file lacks");
+  double voltages[ARKBOLT_MOST_ELECTRODES];
+  const double t = *data->values[FIELD_TIME] / from->units.time.scale;
+  TRY(from->api->get(from->model, ARKBOLT_VOLTAGE, t, state, voltages, error));
+  for (size_t k = 0; k < record_length(data, which); k++)
+    voltages[k] = data->values[which][k] / from->units.potential.scale;
+  return from->api->set(from->model, ARKBOLT_VOLTAGE, voltages, state, error);
 }
 
 static void read_verdict(arkbolt_restart *restart, grid_size grid) {
@@ -352,6 +363,8 @@ arkbolt_status arkbolt_restart_read(const char *path, arkbolt_input *input, cons
     status = load(old, input, &from, &data, error);
   if (status == ARKBOLT_OK)
     status = data.grid.rows ? set_rows(old, &data, error) : set_state(&from, &data, state, error);
+  if (status == ARKBOLT_OK)
+    status = set_voltages(&from, &data, state, error);
   if (status == ARKBOLT_OK) {
     *t = *data.values[FIELD_TIME] / from.units.time.scale;
     *restart = old;
