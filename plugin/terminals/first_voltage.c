@@ -76,9 +76,10 @@ static arkbolt_code read_at(Trial *trial, int terminal, double voltage, Reading 
  * end before it has charged the device. */
 static arkbolt_code find_reach(Trial *trial, const Load *load, double sign, double drive,
                                double *reach) {
-  double shortfall = drive, first_charge = NAN, voltage = FIRST_TRIAL;
+  double shortfall = drive, first_charge = NAN;
   *reach = 0;
-  for (int i = 0; i < MOST_TRIALS; i++, voltage *= GROWTH) {
+  for (int i = 0; i < MOST_TRIALS; i++) {
+    const double voltage = FIRST_TRIAL * pow(GROWTH, i);
     Reading reading = {0};
     const arkbolt_code code = read_at(trial, load->terminal, load->rest + sign * voltage, &reading);
     if (code)

@@ -87,8 +87,8 @@ def test_error_in_time_covers_the_voltage():
 
 
 def test_sweeps_show_the_voltage_and_the_current():
-    problem, keys = write("a.ini", DIODE), {**MODELS["velocities"], **AREA, "grid.tolerance": 0.1,
-                                           "grid.cells": 20}
+    problem = write("a.ini", DIODE)
+    keys = {**MODELS["velocities"], **AREA, "grid.tolerance": 0.1, "grid.cells": 20}
     arkbolt("sweep", problem, "--vary", "device.voltage=-0.2:0.6:5", "--csv", "a.csv",
             keys={**keys, "device.resistance": "0.2 kOhm"})
     rows = read_csv("a.csv")

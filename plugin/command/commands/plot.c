@@ -126,7 +126,8 @@ static const option_use options[] = {
     {OPTION_OUTPUT, "PICTURE", "ends in .png, .svg or .pdf (default: A.png, here)", false},
     {OPTION_SHOW, "NAMES",
      "the panels, from density, doping, flux, potential, field, velocity, temperature, energy, f, "
-     "energy_distribution, current, ends, flux_left, flux_right, mass, steps, error_density and "
+     "energy_distribution, current, ends, flux_left, flux_right, mass, steps, voltage, "
+     "terminal_current, conductance, capacitance, error_density and "
      "error_flux",
      false},
     {OPTION_LOG, NULL, "logarithmic axes for the density, f and the size of the current", false},

@@ -1,4 +1,5 @@
 """The panels of admittances: against the frequency, or against a key that has more values."""
+import re
 from typing import Iterator, NamedTuple
 
 import numpy as np
@@ -81,7 +82,7 @@ def default_panels(held: list[str], is_curve: bool) -> list[str]:
         return ["capacitance", MOTT_SCHOTTKY, "conductance"] if is_curve else held[:2]
     wanted = ["conductance_drain_gate", "conductance_drain_drain", "capacitance_gate_gate",
               "capacitance_gate_drain"]
-    diagonal = [name for name in held if len(set(name.split("_")[1:])) == 1 and name.count("_") == 2]
+    diagonal = [name for name in held if re.fullmatch(r"[a-z]+_(.+)_\1", name)]
     return wanted if set(wanted) <= set(held) else diagonal or held[:2]
 
 

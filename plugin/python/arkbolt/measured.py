@@ -16,8 +16,9 @@ PREFIXES = {"": 0, "a": -18, "f": -15, "p": -12, "n": -9, "u": -6, "m": -3, "c":
             "G": 9, "T": 12}
 PLAIN = str.maketrans("⁻−⁰¹²³⁴⁵⁶⁷⁸⁹µμ·*", "--0123456789uu  ", "^()")
 # What laboratories call the quantities of the panels.
-ALIASES = {"voltage": "v u bias volts vbias vd vds voltageacrossthedevice", "current": "i j id ids currentdensity",
-           "capacitance": "c cp cap", "conductance": "g gp", "frequency": "f freq", "time": "t",
+ALIASES = {"voltage": "v u bias volts vbias vd vds voltageacrossthedevice",
+           "current": "i j id ids currentdensity", "time": "t",
+           "capacitance": "c cp cap", "conductance": "g gp", "frequency": "f freq",
            "x": "depth position", "density": "n concentration", "velocity": "driftvelocity",
            "field": "e electricfield"}
 MEANINGS = {word: name for name, words in ALIASES.items() for word in words.split()}
@@ -120,7 +121,9 @@ def split(lines: list[str]) -> list[list[str]]:
 def heading(name: str, below: str) -> tuple[str, str]:
     """A name and its unit, as in `I (mA)`, `I [mA]` or `I / mA`, or on the line below."""
     found = re.fullmatch(r"(.*?) *(?:\((.*)\)|\[(.*)\]|/ *(.+))", name)
-    return (found[1], found[2] or found[3] or found[4] or "") if found else (name, below.strip("[]()"))
+    if not found:
+        return name, below.strip("[]()")
+    return found[1], found[2] or found[3] or found[4] or ""
 
 
 def read_measured(place: str, path: str) -> Measured:
@@ -168,7 +171,8 @@ def overlay(page: Page, table: Measured, label: str, index: int, area: float) ->
     found = [(panel, points) for panel in panels
              if (points := points_on(panel, table, area, known))]
     if len(table.columns) == 2 and not any(column.name for column in table.columns):
-        found = [(panel, (table.columns[0].values, table.columns[1].values)) for panel in panels[:1]]
+        first, second = table.columns
+        found = [(panel, (first.values, second.values)) for panel in panels[:1]]
     if not found:
         def words(name: str, unit: str) -> str:
             return f"{name or '?'} ({unit})" if unit else name or "?"

@@ -214,7 +214,7 @@ def default_panels(shown: Records, held: list[str]) -> str:
         return " ".join(curves + spreads) or "velocity energy"
     phonons = any(result.attribute("scattering") == "phonons" for result in shown.results)
     heat = "energy" if phonons and "energy" in held else "temperature"
-    in_circuit = bool(re.search(r"^(current|resistance) *=", shown.first.attribute("problem"), re.M))
+    in_circuit = re.search(r"^(current|resistance) *=", shown.first.attribute("problem"), re.M)
     if in_circuit and "terminal_current" in held and (shown.is_sweep or shown.in_time):
         return "terminal_current voltage density velocity"
     if shown.is_sweep and shown.is_device:
