@@ -112,7 +112,7 @@ def try_seed(arkbolt: Arkbolt, folder: Path, seed: int) -> Trial:
         return trial
     faces = run.variables["face"]
     own = held(run, faces)
-    missed = held(mesh, faces) - own + held(momenta, faces) - held(few, faces)
+    missed: Array = held(mesh, faces) - own + held(momenta, faces) - held(few, faces)
     density = abs(missed).sum() / own.sum()
     current = abs(mesh.last("current") / run.last("current")
                   * momenta.last("current") / few.last("current") - 1)

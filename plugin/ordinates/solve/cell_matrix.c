@@ -116,7 +116,7 @@ static void fill_fitting(const Assembly *in, int m, double *column) {
     accelerate_maxwellian(in, a, accelerated);
     for (int i = 0; i < spectrum->size; i++)
       column[at(in, m, a, i)] = -accelerated[i];
-    for (int node = 0; node < in->nodes; node++) {
+    for (int node = 0; node < in->nodes && node < LINE_NODES; node++) {
       const double drive =
           in->nodes == 1 ? -2 * in->force
                          : of->medium->fitting[0][of->cell].of[node][m] -
