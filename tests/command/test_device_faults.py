@@ -83,15 +83,16 @@ def test_the_defaults_agree_with_the_independent_solver(name, keys, right):
     assert result["current"][-1] == pytest.approx(right, rel=1e-3)
 
 
-@pytest.mark.parametrize("width", [1e-2, 1e-4, 1e-6])
-def test_a_layer_lies_between_faces_and_adds_its_resistance(width):
+@pytest.mark.parametrize("width, miss", [(1e-2, 1e-8), (1e-4, 1e-10), (1e-6, 2e-9)])
+def test_a_layer_lies_between_faces_and_adds_its_resistance(width, miss):
+    """No cell is narrower than 1e-9, which can move a face off the thinnest layer's edge."""
     layer = f"x > 0.37 && x < {0.37 + width} ? {1 / width} : 1"
     result = solve(write("layer.ini", f"[model]\nepsilon = 1e-8\n[collision]\nrate = {layer}\n"
                                       "[boundary]\nright = 0\n[time]\nend = steady\n"),
                    {"grid.tolerance": 1e-3})
     assert result["flux_right"][-1] == pytest.approx(0.5 / (2 - width), rel=2e-3)
     for edge in (0.37, 0.37 + width):
-        assert abs(result["face"] - edge).min() < 1e-6 * width
+        assert abs(result["face"] - edge).min() < miss
 
 
 def test_a_smooth_layer_is_found_by_the_comparison_that_marks_it():
