@@ -4,24 +4,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The other arguments of a scan in x. None is round, where a factor might vanish. */
-enum { PASSES = 3 };
-static const double PASS_TIME[PASSES] = {0, 0.382, 0.854}; /* of the horizon */
-static const double PASS_SPEED[PASSES] = {0.618, -1.73, 2.41};
-static const double PASS_DENSITY[PASSES] = {0.707, 1.62, 0.236};
-
-arkbolt_point breakpoint_search_point(const BreakpointSearch *search, int pass) {
-  return (arkbolt_point){
-      .t = PASS_TIME[pass] * search->horizon, .v = PASS_SPEED[pass], .density = PASS_DENSITY[pass]};
-}
-
-int breakpoint_search_passes(const BreakpointSearch *search, const arkbolt_function *function,
-                             unsigned arguments) {
-  return function_uses(function, arguments & (search->horizon > 0 ? ~0U : ~(unsigned)ARKBOLT_ARG_T))
-             ? PASSES
-             : 1;
-}
-
 static bool scan(BreakpointSearch *search, const arkbolt_problem *problem,
                  const arkbolt_function *function, arkbolt_point at, Scan *seen) {
   *seen = (Scan){0};
@@ -87,8 +69,8 @@ bool breakpoint_search_create(BreakpointSearch *search, const arkbolt_problem *p
        pass < breakpoint_search_passes(search, &problem->initial, ARKBOLT_ARG_V) && stored;
        pass++) {
     Scan seen;
-    stored =
-        scan(search, problem, &problem->initial, (arkbolt_point){.v = PASS_SPEED[pass]}, &seen);
+    stored = scan(search, problem, &problem->initial,
+                  (arkbolt_point){.v = breakpoint_search_point(search, pass).v}, &seen);
   }
   return stored && features_find(search, problem) &&
          breakpoints_add(&search->fixed, search->breakpoints.x, search->breakpoints.count);

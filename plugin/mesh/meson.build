@@ -10,4 +10,5 @@ module_sources += files(
   'features.c',
   'first_mesh.c',
   'monitor.c',
+  'passes.c',
 )

@@ -5,6 +5,7 @@ module_sources += files(
   'check_problem.c',
   'contact.c',
   'current.c',
+  'deep_barrier.c',
   'entries.c',
   'first_grids.c',
   'jacobian.c',

@@ -1,0 +1,17 @@
+#include "slab/model/rate.h"
+
+#include "base/function.h"
+#include <math.h>
+
+/* A barrier is deep if the contacts' densities differ by this factor. */
+static const double DEEP = 1e-14;
+
+bool problem_has_deep_barrier(const arkbolt_problem *problem) {
+  if (!(problem->gamma > 0) || problem->left != ARKBOLT_BOUNDARY_INFLOW ||
+      problem->right != ARKBOLT_BOUNDARY_INFLOW || problem->rule != ARKBOLT_RULE_PIECEWISE ||
+      !function_uses(&problem->spacing, ARKBOLT_ARG_X))
+    return false;
+  const double left = function_at(&problem->left_inflow, &(arkbolt_point){.v = 1});
+  const double right = function_at(&problem->right_inflow, &(arkbolt_point){.v = 1});
+  return fmin(left, right) > 0 && fmin(left, right) < DEEP * fmax(left, right);
+}
