@@ -74,7 +74,8 @@ def test_family_of_a_device_is_in_each_case_s_units():
 
 @pytest.mark.parametrize("values, volts", [
     ("100:300mV:3", [0.1, 0.2, 0.3]), ("100mV:0.3 V:3", [0.1, 0.2, 0.3]), ("0,20mV", [0, 0.02]),
-    ("100,200,300mV", None), ("100mV:300:3", None)])
+    ("100,200,300mV", None), ("100,200mV,300mV", None),
+    ("100mV:300:3", None)])
 def test_a_unit_holds_for_both_ends_or_is_asked_for(values, volts):
     done = arkbolt("sweep", write("bar.ini", BAR), "--vary", f"device.voltage={values}",
                    status=0 if volts else 2)

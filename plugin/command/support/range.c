@@ -153,7 +153,7 @@ static arkbolt_status read_list(reader how, const char *text, range *found, arkb
   int plain = 0; /* in 100,200,300mV the unit may be meant for all */
   while (plain < items.count && !*unit_of(how.task, items.items[plain]))
     plain++;
-  for (int i = 0; !status && plain == items.count - 1 && i < plain && !strchr(text, ':'); i++)
+  for (int i = 0; !status && plain < items.count && i < plain && !strchr(text, ':'); i++)
     status = check_unit(how.task, found->key, items.items[i], items.items[plain], error);
   for (int i = 0; status == ARKBOLT_OK && i < items.count; i++)
     status = read_item(how, items.items[i], found, error);

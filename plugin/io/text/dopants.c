@@ -16,7 +16,8 @@ static const dopant dopants[] = {
     {"nd", NULL, {1, 1, 1}},           {"n_d", NULL, {1, 1, 1}},
     {"n-type", NULL, {1, 1, 1}},       {"acceptor", NULL, {-1, -1, -1}},
     {"acceptors", NULL, {-1, -1, -1}}, {"na", NULL, {-1, -1, -1}},
-    {"n_a", NULL, {-1, -1, -1}},       {"p-type", NULL, {-1, -1, -1}}};
+    {"n_a", NULL, {-1, -1, -1}},       {"p-type", NULL, {-1, -1, -1}},
+    {"ndon", NULL, {1, 1, 1}},         {"nacc", NULL, {-1, -1, -1}}};
 
 static int has_symbol(const char *text, const char *symbol, int may_be_bare) {
   for (const char *at = text; (at = strstr(at, symbol)); at++) {

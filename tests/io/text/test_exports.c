@@ -126,7 +126,7 @@ static void donors_less_acceptors(void **state) {
       LIST(
           "depth,Boron concentration,Phosphorus\n0,1e15,1e17\n1,1e15,1e17\n",
           "x,Nd,Na\n0,1e17,1e15\n1,1e17,1e15\n", "x,Nd,Na\n0,1e17,-1e15\n1,1e17,-1e15\n",
-          "x,Na-Nd\n0,-9.9e16\n1,-9.9e16\n",
+          "x,N donor,Nacc\n0,1e17,1e15\n1,1e17,1e15\n", "x,Na-Nd\n0,-9.9e16\n1,-9.9e16\n",
           "x,Nd-Na,Nd,Na\n0,9.9e16,1e17,1e15\n1,9.9e16,1e17,1e15\n",
           "Depth,11B,30Si,31P,75As\n0,1e15,5e22,6e16,4e16\n1,1e15,5e22,6e16,4e16\n",
           "x,P (m-3),As,B (1e15 cm-3)\n0,6e22,4e16,1\n1,6e22,4e16,1\n",
