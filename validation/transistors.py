@@ -13,7 +13,7 @@ from command import Run, RunFailed, read_result
 from reference.cider_mesfet import mesfet_current
 
 PROBLEMS = Path(__file__).resolve().parents[1] / "problems"
-Keys = Mapping[str, float | str]
+Keys = Mapping[str, object]
 
 # In A/m, with a standard error of at most 5e-4: an ensemble Monte Carlo program's drain currents.
 MONTE_CARLO = {"mesfet-relaxation": 115.514, "mesfet": 146.262, "mosfet": 724.289}
@@ -80,7 +80,7 @@ def draw(seed: int) -> tuple[str, Keys]:
     def between(low: float, high: float) -> float:
         return float(f"{np.exp(chance.uniform(np.log(low), np.log(high))):.3g}")
 
-    keys: dict[str, float | str] = {
+    keys: dict[str, object] = {
         "device.scattering": chance.choice(["phonons", "relaxation"]), "device.mobility": "auto",
         "device.contacts": chance.choice(["neutral", "reservoir"]), "device.acoustic": "inelastic",
         "device.impurities": "yes", "contact.drain.voltage": between(0.05, 2)}
@@ -121,12 +121,12 @@ def survey() -> None:
 
 
 def ranks() -> None:
-    keys = {"grid.directions": 16, "grid.tolerance": "off"}
+    keys = {"grid.tolerance": "off"}
     alone = None
     for count in 1, 2, 3, 4, 8, 16:
         with tempfile.NamedTemporaryFile("r") as peaks:
             timer = ["time", "-ao", peaks.name, "-f", "%M"]
-            run = solve("mesfet", keys, [*MPIRUN, "-n", str(count), *timer])
+            run = solve("mesfet-relaxation", keys, [*MPIRUN, "-n", str(count), *timer])
             peak = max(map(int, re.findall(r"\d+", peaks.read())))
         alone = alone or run.last("current_drain")
         row(count, run.steps, peak // 1000, run.last("current_drain") / alone - 1)

@@ -16,6 +16,6 @@ static inline MPI_Comm communicator_of(const arkbolt_team *team) {
 /* distributed_lu.c: the team's last three entries, by SuperLU_DIST. */
 void *distributed_factor(const arkbolt_team *team, const arkbolt_sparse *matrix);
 void distributed_solve(void *factors, double *values);
-void distributed_release(void *factors);
+void distributed_release(void *data);
 
 #endif

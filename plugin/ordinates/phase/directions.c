@@ -88,7 +88,7 @@ void directions_find_harmonics(Directions *directions) {
   directions->degree[0] = 0;
   for (int k = 0, found = 1; k < found * MAX_AXES_OF_SPACE && found < directions->count; k++) {
     const int parent = k / MAX_AXES_OF_SPACE;
-    double values[MAX_DIRECTIONS];
+    double values[MAX_DIRECTIONS] = {0};
     for (int a = 0; a < directions->count; a++)
       values[a] = directions->cosine[k % MAX_AXES_OF_SPACE][a] * directions->harmonic[a][parent];
     if (add_harmonic(directions, found, values))

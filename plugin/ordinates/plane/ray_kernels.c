@@ -154,6 +154,7 @@ INLINE void spread_modes(const Path *path, const ModeRow *modes, NodeRows parts,
   for (int i = 0; i < spectrum->size; i++) {
 #pragma GCC unroll 9
     for (int k = 0; k < MAX_CELL_NODES; k++)
+      // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): the elements hold every node
       parts[k][i] = k < PLANE_MODES ? modes[i].real[k] : -modes[i].imaginary[k - PLANE_MODES + 1];
   }
   for (int node = 0; node < MAX_CELL_NODES; node++) {

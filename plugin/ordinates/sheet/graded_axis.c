@@ -234,7 +234,7 @@ static double place_after(const Spacing *spacing, int knot, double cells) {
 
 void graded_axis_place(const GradedAxis *graded, int cells, double *face) {
   const Spacing *spacing = &graded->spacing;
-  double wanted[MOST_STRETCHES + 1], passed = 0;
+  double wanted[MOST_STRETCHES + 1] = {0}, passed = 0;
   int count[MOST_STRETCHES] = {0}, stretch = 0, placed = 1;
   (void)measure_stretches(graded, wanted);
   share_out(graded, wanted, cells, count);

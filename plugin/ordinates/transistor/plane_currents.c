@@ -59,7 +59,7 @@ void plane_weigh_flux(const Plane *plane, const double *weights, const double *d
   const PhaseSpace *space = &equations->space;
   const Spectrum *spectrum = space->spectrum;
   const int count = plane->problem.electrode_count;
-  double carried[MAX_ENERGIES];
+  double carried[MAX_ENERGIES] = {0};
   for (int i = 0; i < spectrum->width; i++)
     carried[i] = spectrum->weight[i] * spectrum->speed[i] / plane->problem.epsilon;
   array_zero(currents, count);

@@ -88,7 +88,7 @@ bool plane_settle(Plane *plane, double t, bool is_near, N_Vector state, SteadyRe
 double plane_tolerance(const Plane *plane);
 
 /* A change of a state in the norm of that iteration, after plane_find_bottlenecks(). */
-Change plane_measure(const Discretisation *self, N_Vector state, N_Vector change);
+Change plane_measure(const Discretisation *self, N_Vector iterate, N_Vector difference);
 
 /* The largest change of the potential that a change of the density makes. */
 double plane_move(Plane *plane, const double *density);

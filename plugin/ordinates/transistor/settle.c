@@ -136,10 +136,10 @@ bool plane_settle(Plane *plane, double t, bool is_near, N_Vector state, SteadyRe
   Settling self = {plane, corrector_create(&plane->equations),
                    .factored_at = array_create(plane->sheet.points)};
   N_Vector like = plane->base.like;
-  const bool created =
-      team_agrees(plane->equations.team, self.corrector && self.factored_at &&
-                                             vectors_clone(like, HELD, self.held) &&
-                                             anderson_create(&self.anderson, like, DEPTH));
+  const bool has_room = self.corrector && self.factored_at &&
+                        vectors_clone(like, HELD, self.held) &&
+                        anderson_create(&self.anderson, like, DEPTH);
+  const bool created = team_agrees(plane->equations.team, has_room) && has_room;
   if (created)
     vector_copy(self.held[ITERATE], state);
   else
