@@ -209,8 +209,11 @@ def test_check_lists_the_contacts_and_the_studies_refuse():
 
 
 def on_ranks(count, *words, keys):
+    """On one core they take turns. On two busy ones, each message would wait for a time slice."""
     launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "pml", "ob1",
-                "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n", str(count)]
+                "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n", str(count),
+                "--mca", "mpi_yield_when_idle", "1", "--bind-to", "none",
+                "taskset", "-c", str(min(os.sched_getaffinity(0)))]
     return subprocess.run(launcher + command_line(*words, keys=keys), capture_output=True,
                           text=True, timeout=150, env={**os.environ, "OMP_NUM_THREADS": "1"})
 

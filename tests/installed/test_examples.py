@@ -266,5 +266,6 @@ def test_ranks(installed):
     program = installed.compile(EXAMPLES / "10_ranks.c", package="arkbolt-mpi")
     currents = table("mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "pml", "ob1",
                      "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n", 2,
-                     program)
+                     "--mca", "mpi_yield_when_idle", 1, "--bind-to", "none",
+                     "taskset", "-c", min(os.sched_getaffinity(0)), program)
     assert currents == pytest.approx([-0.025, 0.025], rel=5e-3)  # by Ohm's law
