@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from PIL import Image  # type: ignore[import]  # comes with matplotlib, without stubs
 
 from catalogue import PAPER, SWEEPS
-from command import Arkbolt
+from command import Arkbolt, Run
+from monte_carlo import tables
 from problem import UNMEASURED, Problem, read
 from profiles import CELLS, paper_density, paper_points
 from reference.solver import Array
@@ -159,6 +160,26 @@ def draw_device(arkbolt: Arkbolt, folder: Path) -> Path:
     return path
 
 
+def plot_gunn(run: Run, path: Path) -> Path:
+    """The current beside Monte Carlo's, and the upper valleys' share in space and time."""
+    stored, own = tables.read("gunn"), run.variables
+    figure = Figure(figsize=(9, 3.2), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    left.plot(tables.column(stored, "time"), tables.column(stored, "current") / 1e3, "k.",
+              markersize=3, label="Monte Carlo")
+    left.plot(own["time"], own["current"] / 1e3, label="arkbolt")
+    left.set(xlabel="time (ps)", ylabel="current (kA/cm²)", xlim=(0, own["time"][-1]))
+    left.legend()
+    shares = right.pcolormesh(own["x"], own["time"], own["upper_share"], shading="gouraud")
+    right.set(xlabel="x (µm)", ylabel="time (ps)")
+    figure.colorbar(shares, label="share in L")
+    return save(figure, path)
+
+
+def draw_gunn(arkbolt: Arkbolt, folder: Path) -> Path:
+    return plot_gunn(arkbolt.run(read("gunn-diode")), folder / "gunn-diode.png")
+
+
 def draw_orders(arkbolt: Arkbolt, folder: Path) -> Path:
     """Each pair's order in time on a smooth wave, by the command itself."""
     wave: Problem = {"model.epsilon": 1, "field.potential": "0.3*sin(2*pi*x)",
@@ -175,4 +196,5 @@ def draw_orders(arkbolt: Arkbolt, folder: Path) -> Path:
     return path
 
 
-DRAWINGS = (draw_device, draw_orders, draw_paper, draw_overview, draw_defaults, draw_parting)
+DRAWINGS = (draw_device, draw_orders, draw_paper, draw_overview, draw_defaults, draw_parting,
+            draw_gunn)

@@ -53,7 +53,7 @@ _arkbolt() {
       ;;
     --in) _arkbolt_words "$typed" "time space both velocity" ;;
     --show)
-      _arkbolt_words "$typed" "density doping flux potential field velocity temperature energy f energy_distribution current
+      _arkbolt_words "$typed" "density doping flux potential field velocity temperature energy upper_share f energy_distribution current
         conductance capacitance voltage terminal_current ends flux_left flux_right mass steps error_density error_flux"
       ;;
     --restart | --step-log) _arkbolt_files "$typed" .nc ;;

@@ -20,22 +20,28 @@ static const double SOLVE_ERROR = 1e-5, FOUND = 1e-2, VAGUE = 0.1;
 enum { PLACES = 16, FIELDS = 16 };
 static const double BEYOND = 1.2, NUDGE = 1e-3;
 
+/* A mean energy in kT, a fifth above the lattice's. */
+static const double HOT = 1.8;
+
 /* Of the cells of a state. */
 typedef struct Flow {
   size_t cells, row; /* all, and along x */
-  double *density, *velocity, *field, *doping, *faces;
-  double fastest, strongest;
+  double *density, *velocity, *field, *doping, *energy, *faces;
+  double fastest, strongest, hottest;
 } Flow;
 
 static double place(const arkbolt_problem *problem, double share) {
   return problem->x_min + share * (problem->x_max - problem->x_min);
 }
 
-/* Gunn's effect. Silicon's phonons only saturate the drift. */
+/* Gunn's effect. Non-polar phonons in one valley only saturate the drift; in other materials it may
+ * fall once the electrons are hot. */
 static bool drift_falls(const Discretisation *on, const Flow *flow) {
   const arkbolt_problem *problem = on->problem;
+  const arkbolt_material *material = problem->material;
   if (problem->scattering != ARKBOLT_SCATTERING_RELAXATION)
-    return false;
+    return material && (material->valleys[1].mass > 0 || material->polar_phonon > 0) &&
+           flow->hottest > HOT;
   for (int i = 0; i < PLACES && function_uses(&problem->rate, ARKBOLT_ARG_FIELD); i++) {
     double last = 0;
     for (int k = 1; k <= FIELDS; k++) {
@@ -84,20 +90,23 @@ static bool multiplies(const Discretisation *on, const Flow *flow, double t) {
 static bool find_pace(Discretisation *on, double t, N_Vector state, double *pace) {
   const arkbolt_problem *problem = on->problem;
   Flow flow = {.cells = on->ops->count(on, ARKBOLT_DENSITY), .row = on->ops->count(on, ARKBOLT_X)};
-  flow.density = calloc(4 * flow.cells + flow.row + 1, sizeof(double));
+  flow.density = calloc(5 * flow.cells + flow.row + 1, sizeof(double));
   if (!flow.density)
     return !NO_MEMORY(on->fault);
   flow.velocity = flow.density + flow.cells;
   flow.field = flow.velocity + flow.cells;
   flow.doping = flow.field + flow.cells;
-  flow.faces = flow.doping + flow.cells;
+  flow.energy = flow.doping + flow.cells;
+  flow.faces = flow.energy + flow.cells;
   const bool found = on->ops->get(on, ARKBOLT_DOPING, t, NULL, flow.doping) &&
                      on->ops->get(on, ARKBOLT_X_FACES, t, NULL, flow.faces) &&
                      on->ops->get(on, ARKBOLT_DENSITY, t, state, flow.density) &&
                      on->ops->get(on, ARKBOLT_VELOCITY, t, state, flow.velocity) &&
+                     on->ops->get(on, ARKBOLT_ENERGY, t, state, flow.energy) &&
                      on->ops->get(on, ARKBOLT_FIELD, t, state, flow.field);
   for (size_t i = 0; i < flow.cells; i++) {
     flow.fastest = fmax(flow.fastest, fabs(flow.velocity[i]));
+    flow.hottest = fmax(flow.hottest, flow.energy[i]);
     flow.strongest = fmax(flow.strongest, fabs(flow.field[i]));
   }
   if (found && problem->depth > 0 && on->ops->get(on, ARKBOLT_FIELD_Y, t, state, flow.doping))

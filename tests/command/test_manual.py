@@ -55,7 +55,8 @@ def test_tutorial_says_what_happens():
 @pytest.mark.parametrize("page, last_output", [
     ("command.md", "diode.pdf"), ("steps.md", "switch-compare.png"), ("../README.md", "on.png"),
     ("studies.md", "slab-diffusive-converge.csv"), ("stability.md", "slab-diffusive-stability.png"),
-    ("plots.md", "velocity.pdf"), ("terminals.md", "cv.png"), ("phonons.md", "bulk.png")])
+    ("plots.md", "velocity.pdf"), ("terminals.md", "cv.png"), ("phonons.md", "bulk.png"),
+    ("materials.md", "inp.png")])
 def test_page_runs(page, last_output):
     assert "failed" not in follow(page).stdout.replace("? failed", "")
     assert Path(last_output).exists()

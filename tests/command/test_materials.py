@@ -1,7 +1,7 @@
 """Materials as data, and what several valleys add to a result. validation/ has their accuracy."""
 import numpy as np
 import pytest
-from driver import arkbolt, solve, write
+from driver import ROOT, arkbolt, solve, write
 
 JUNCTION = """\
 [device]
@@ -81,14 +81,16 @@ def test_a_material_written_out_gives_the_built_in_results(name, text):
         assert again[quantity] == pytest.approx(own[quantity], rel=1e-5, abs=1e-9)
 
 
-def test_copies_of_a_valley_may_be_listed_apart():
-    """Four L valleys as two and two: each reaches one other of its own pair, and both of the rest."""
+@pytest.mark.parametrize("polar", ["no", "yes"])
+def test_copies_of_a_valley_may_be_listed_apart(polar):
+    """Four L valleys as two and two: each reaches the other of its pair, and both of the rest."""
     second = GAAS[GAAS.index("[valley2]"):GAAS.index("[phonon1]")].replace("valley2", "valley3")
     links = "".join(f"[phonon{n}]\nenergy = 0.03536\ncoupling = 1e9\nfrom = 3\nto = {n - 2}\n"
                     for n in (3, 4, 5))
     apart = solve(write("a.ini", UNIFORM + GAAS + second + links),
-                  {"valley2.copies": 2, "valley3.copies": 2})
-    together = solve(write("b.ini", UNIFORM), BUILT_IN)
+                  {"valley2.copies": 2, "valley3.copies": 2, "valley2.polar": polar,
+                   "valley3.polar": polar})
+    together = solve(write("b.ini", UNIFORM), {**BUILT_IN, "valley2.polar": polar})
     for quantity in "velocity", "energy", "upper_share", "energy_distribution":
         assert apart[quantity] == pytest.approx(together[quantity], rel=1e-5, abs=1e-7)
 
@@ -163,3 +165,8 @@ def test_both_splittings_and_a_restart_follow_the_valleys():
     for other in split, joined:
         for quantity in "velocity", "upper_share":
             assert other[quantity][-1] == pytest.approx(whole[quantity][-1], rel=1e-3)
+
+
+def test_two_dimensions_refuse_what_they_cannot_solve():
+    refusal = arkbolt("run", ROOT / "problems/mesfet.ini", keys=BUILT_IN, status=2).stderr
+    assert ": device.material = " in refusal

@@ -9,7 +9,7 @@ from typing import Callable, Sequence
 import numpy as np
 
 from monte_carlo import two_term
-from monte_carlo.cases import CHARGE, Case, diode, mean, run
+from monte_carlo.cases import CHARGE, Case, Contact, diode, mean, run
 from reference.solver import Array
 
 FOLDER = Path(__file__).resolve().parents[1] / "reference" / "monte-carlo"
@@ -23,6 +23,12 @@ GAAS = Case(0.003, 20000, 12, 300, cells=(275, 0), material="gaas", impurities=T
 GUNN = diode((0.1, 0.3, 1.4, 1.5), (1e17, 5e15, 2e16, 1e17), 2,
              replace(GAAS, step=0.005, particles=30000, settle=0, average=60, cells=(300, 0),
                      batches=240))
+# The gate emits 4.7e17 cm^-3 over a barrier of 0.8 eV, which is next to nothing.
+MESFET = replace(GAAS, step=0.005, particles=100000, settle=8, average=12, batches=12,
+                 size=(0.6, 0.2), cells=(240, 80),
+                 doping=((1e17, 0, 0.6, 0.2), (3e17, 0, 0.1, 0.05), (3e17, 0.5, 0.6, 0.05)),
+                 contacts=(Contact("top", 0, 3e17, (0, 0.1)), Contact("top", 1, 3e17, (0.5, 0.6)),
+                           Contact("top", -0.7884, 1.7e4, (0.2, 0.4))))
 DEVICES = {
     "hot-diode": diode((0.1, 0.5, 0.6), (5e17, 2e15, 5e17), 1.5,
                        Case(0.005, 30000, 5, 400, cells=(600, 0), mass=0.26, mobility=1323)),
@@ -107,6 +113,14 @@ def write_device(name: str, programs: Path) -> None:
     write(name, "x", "density potential energy velocity" + (" upper" if share else ""),
           np.transpose([x, *mean(n), *mean(potential), *mean(energy, n), *mean(flux, n),
                         *share]))
+    write_current(name, head)
+
+
+def write_mesfet(programs: Path) -> None:
+    write_current("gaas-mesfet", run(programs / "ensemble", MESFET)[0])
+
+
+def write_current(name: str, head: Array) -> None:
     current, error = mean(head[:, 1])
     rewrite("currents", [*(row for row in read("currents") if row["device"] != name),
                          {"device": name, "current": f"{current:.6g}",
@@ -122,5 +136,6 @@ def write_gunn(programs: Path) -> None:
 
 WRITERS: dict[str, Callable[[Path], None]] = {
     "bulk": write_undoped, "overshoot": write_overshoot, "gunn": write_gunn,
+    "gaas-mesfet": write_mesfet,
     **{name: partial(write_doped, name) for name in ("silicon", "gaas")},
     "weak-field": write_weak_field, **{name: partial(write_device, name) for name in DEVICES}}

@@ -39,14 +39,14 @@ static void select_profiles(selection *self) {
   add_columns(self, NAMES("x", "y"), 1);
   add_columns(self,
               NAMES("density", "doping", "flux", "flux_y", "potential", "field", "field_y",
-                    "velocity", "velocity_y", "temperature", "energy"),
+                    "velocity", "velocity_y", "temperature", "energy", "upper_share"),
               self->columns ? 2 : 1);
 }
 
 static void select_history(selection *self, bool is_sweep) {
   add_columns(self, is_sweep ? NAMES("parameter", "parameter2") : NAMES("time"), 0);
   if (self->cells == 1 && !self->columns) /* a uniform material */
-    add_columns(self, NAMES("velocity", "energy"), 0);
+    add_columns(self, NAMES("velocity", "energy", "upper_share"), 0);
   char name[NC_MAX_NAME + 1] = "";
   for (int id = 0; nc_inq_varname(self->file->id, id, name) == NC_NOERR; id++)
     if (self->columns && (strstr(name, "current_") == name || strstr(name, "voltage_") == name))

@@ -127,8 +127,7 @@ static const option_use options[] = {
     {OPTION_SHOW, "NAMES",
      "the panels, from density, doping, flux, potential, field, velocity, temperature, energy, f, "
      "energy_distribution, current, ends, flux_left, flux_right, mass, steps, voltage, "
-     "terminal_current, conductance, capacitance, error_density and "
-     "error_flux",
+     "terminal_current, conductance, capacitance, upper_share, error_density and error_flux",
      false},
     {OPTION_LOG, NULL, "logarithmic axes for the density, f and the size of the current", false},
     {OPTION_SIZE, "WxH", "in pixels, or for print with a unit: 8.6x6.5cm", false},

@@ -116,10 +116,11 @@ static void lay_by_rungs(Edges *edges, const Scattering *scattering, EnergyPlan 
         next_threshold(scattering, edges->valley, rung - 2 * CLOSE, rungs) < rung + CLOSE;
     const bool is_low = rung < 2 - CLOSE;
     const int parts = rung_parts(scattering, rung, fineness);
+    const bool is_rooted = is_low || at_threshold || parts > 1;
     const double whole =
-        is_low || parts > 1 ? 1 : fmax(1, round(smooth_width(phonon * rung, fineness) / phonon));
+        is_rooted ? 1 : fmax(1, round(smooth_width(phonon * rung, fineness) / phonon));
     rung = 2 * (limit - rung) < 3 * whole ? limit : rung + whole;
-    if (is_low || parts > 1 || at_threshold)
+    if (is_rooted)
       lay_rung(edges, phonon * rung, parts, 0);
     else
       append(edges, phonon * rung, -1);

@@ -58,9 +58,12 @@ static double strongest_uniform_field(const arkbolt_problem *problem, double hor
 static double first_top(const OrdinateGrids *grids, const arkbolt_problem *problem) {
   const Scattering *scattering = &grids->mimic.scattering;
   if (!problem->uniform) {
+    /* In time, several valleys may gather the field into a domain, which no steady guess has. */
+    static const double DOMAIN_FIELD = 3;
+    const double gathered = scattering->valleys > 1 && grids->search.horizon > 0 ? DOMAIN_FIELD : 1;
     const Monitor *monitor = &grids->first->monitor;
     return energy_top(scattering, 2 * monitor->range,
-                      scattering->material ? problem->epsilon * monitor->strongest
+                      scattering->material ? gathered * problem->epsilon * monitor->strongest
                                            : monitor->drift);
   }
   const double field = strongest_uniform_field(problem, grids->search.horizon);
@@ -75,11 +78,13 @@ static int first_directions(const arkbolt_problem *problem) {
   return FIRST_DIRECTIONS + (ordinate_plan(problem).paths < FEW_PATHS ? 4 : 0);
 }
 
-/* Collisions smooth f less where the phonon spans many kT, or the acoustic ones are elastic. */
+/* Collisions smooth f less where the phonon spans many kT, or is not polar while the acoustic ones
+ * are elastic. */
 static int first_level(const Scattering *scattering) {
   static const double COLD = 6;
-  return FIRST_LEVEL +
-         (scattering->material && (scattering->phonon > COLD || scattering->band[0].recoil == 0));
+  const Valley *band = &scattering->band[0];
+  return FIRST_LEVEL + (scattering->material &&
+                        (scattering->phonon > COLD || (band->recoil == 0 && !band->polar)));
 }
 
 static bool resolve(OrdinateGrids *grids, arkbolt_problem *problem) {

@@ -190,6 +190,7 @@ QUANTITIES = {
     "velocity": Quantity("velocity", "velocity", profiles, size="velocity"),
     "temperature": Quantity("temperature", "temperature", profiles),
     "energy": Quantity("energy", "energy", profiles),
+    "upper_share": Quantity("upper_share", "share in upper valleys", profiles),
     "f": Quantity("f", "f(x, v)", distributions, takes_log=True),
     "energy_distribution": Quantity("energy_distribution", "density by energy", distributions,
                                     takes_log=True),
