@@ -22,15 +22,15 @@ static bool is_contact_voltage(int index) {
 }
 
 /* A constant that only contacts' voltages use is one too, as for two gates that are tied. */
-bool is_bias_key(const arkbolt_input *input, const char *key) {
-  const int index = input_find(input, key);
+bool is_bias_key(const arkbolt_input *input, const char *name) {
+  const int index = input_find(input, name);
   char is_used[MAX_ASSIGNMENTS] = {0};
   for (int i = 0; i < KEY_COUNT && index >= KEY_COUNT; i++)
     if (!is_contact_voltage(i))
       input_mark_constants(input, i, is_used);
   if (index >= KEY_COUNT ? !is_used[index] : is_contact_voltage(index))
     return true;
-  return strcmp(key, "poisson.bias") == 0 || strcmp(key, "device.voltage") == 0;
+  return strcmp(name, "poisson.bias") == 0 || strcmp(name, "device.voltage") == 0;
 }
 
 void curve_clear(Curve *self) {

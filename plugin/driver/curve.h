@@ -33,7 +33,7 @@ typedef struct Curve {
 void curve_clear(Curve *self);
 
 /* Whether a key changes nothing of a model but its bias. */
-bool is_bias_key(const arkbolt_input *input, const char *key);
+bool is_bias_key(const arkbolt_input *input, const char *name);
 
 /* Solves a point. Ask for them in rising order; any may be left out. *found, which may be NULL
  * after a failure, belongs to the curve and lasts until the next call. */

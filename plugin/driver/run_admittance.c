@@ -36,9 +36,9 @@ static arkbolt_status build(Bridge *self, int state, const Simulation *nearby, S
       .size = sizeof options, .callbacks = {must_stop, NULL, self}, .team = self->team};
   arkbolt_units units = {.size = sizeof units};
   TRY(simulation_begin(self->input, self->api, &options, sim, error));
-  for (int key = 0; key < plan->key_count; key++)
-    TRY(set_number((*sim)->original, VARIED, plan->varied[key].key,
-                   admittance_value(plan, state, key), error));
+  for (int which = 0; which < plan->key_count; which++)
+    TRY(set_number((*sim)->original, VARIED, plan->varied[which].key,
+                   admittance_value(plan, state, which), error));
   TRY(arkbolt_input_units((*sim)->original, &units, error));
   for (int i = 0; i < plan->frequency_count; i++)
     self->frequencies[i] = plan->frequencies[i] * seconds_of(&units);
@@ -83,9 +83,9 @@ static arkbolt_status store(Bridge *self, int state, const arkbolt_simulation *s
 static arkbolt_status run_state(Bridge *self, int state, arkbolt_error *error) {
   const arkbolt_admittance_options *plan = self->plan;
   char name[4 * sizeof(snippet)] = "";
-  for (int key = 0; key < plan->key_count; key++)
-    text_append(name, sizeof name, "%s%s = %.10g", key ? ", " : "", plan->varied[key].key,
-                admittance_value(plan, state, key));
+  for (int which = 0; which < plan->key_count; which++)
+    text_append(name, sizeof name, "%s%s = %.10g", which ? ", " : "", plan->varied[which].key,
+                admittance_value(plan, state, which));
   const char *subject = *name ? name : NULL;
   arkbolt_status status = solve(self, state, error);
   if (status && (error->code == ARKBOLT_CODE_STOPPED || self->states == 1))

@@ -37,13 +37,13 @@ typedef struct Sweeper {
 } Sweeper;
 
 /* How far apart two cases lie that differ by one step in a key. */
-static int stride_of(const Sweeper *self, int key) {
-  return key ? self->plan->varied[0].count : 1;
+static int stride_of(const Sweeper *self, int which) {
+  return which ? self->plan->varied[0].count : 1;
 }
 
-static double value_of(const Sweeper *self, int index, int key) {
-  const arkbolt_range *range = &self->plan->varied[key];
-  return range->values[index / stride_of(self, key) % range->count];
+static double value_of(const Sweeper *self, int index, int which) {
+  const arkbolt_range *range = &self->plan->varied[which];
+  return range->values[index / stride_of(self, which) % range->count];
 }
 
 /* The key along which one steady state best predicts the next. */
@@ -74,9 +74,9 @@ static char *path_of_member(const Sweeper *self, int rank) {
 static arkbolt_status input_of(const Sweeper *self, int index, int left_out, arkbolt_input **input,
                                arkbolt_error *error) {
   TRY(arkbolt_input_copy(self->input, input, error));
-  for (int key = 0; key < self->plan->key_count; key++)
-    if (key != left_out)
-      TRY(set_number(*input, VARIED, self->plan->varied[key].key, value_of(self, index, key),
+  for (int which = 0; which < self->plan->key_count; which++)
+    if (which != left_out)
+      TRY(set_number(*input, VARIED, self->plan->varied[which].key, value_of(self, index, which),
                      error));
   return ARKBOLT_OK;
 }
@@ -125,9 +125,9 @@ static bool report(Sweeper *self, int index, const arkbolt_verdict *verdict,
   if (!failure && !arkbolt_sweep_case(self->file, index, &summary))
     return false;
   char subject[4 * sizeof(snippet)] = "";
-  for (int key = 0; key < plan->key_count; key++)
-    text_append(subject, sizeof subject, "%s%s = %.10g", key ? ", " : "", plan->varied[key].key,
-                value_of(self, index, key));
+  for (int which = 0; which < plan->key_count; which++)
+    text_append(subject, sizeof subject, "%s%s = %.10g", which ? ", " : "", plan->varied[which].key,
+                value_of(self, index, which));
   if (verdict)
     tell_warnings(&self->told, &plan->callbacks, verdict, subject);
   for (int i = 0; failure && verdict && i < verdict->warning_count; i++)
@@ -174,14 +174,16 @@ static void run_case(Sweeper *self, int index) {
 }
 
 static void run_curve(Sweeper *self, int number) {
-  const int key = key_of_curves(self), first = number * stride_of(self, !key);
+  const int which = key_of_curves(self), first = number * stride_of(self, !which);
   arkbolt_input *input = NULL;
   arkbolt_error error = {0};
-  const arkbolt_status status = input_of(self, first, key, &input, &error);
-  Curve curve = {
-      .input = input, .api = self->api, .options = &self->each, .range = &self->plan->varied[key]};
+  const arkbolt_status status = input_of(self, first, which, &input, &error);
+  Curve curve = {.input = input,
+                 .api = self->api,
+                 .options = &self->each,
+                 .range = &self->plan->varied[which]};
   for (int i = 0; i < curve.range->count; i++) {
-    const int index = first + i * stride_of(self, key);
+    const int index = first + i * stride_of(self, which);
     if (!is_due(self, index))
       continue;
     const Simulation *sim = NULL;
@@ -293,8 +295,8 @@ static arkbolt_status accept_problem(Sweeper *self, arkbolt_error *error) {
   if (first == ARKBOLT_OK)
     return ARKBOLT_OK;
   bool alike = self->count > SPREAD_CASES;
-  for (int key = 0; key < self->plan->key_count; key++)
-    alike = alike && strcmp(error->key, self->plan->varied[key].key) != 0;
+  for (int which = 0; which < self->plan->key_count; which++)
+    alike = alike && strcmp(error->key, self->plan->varied[which].key) != 0;
   arkbolt_error later;
   for (int i = 1; alike && i <= SPREAD_CASES; i++) {
     if (accept_case(self, (self->count - 1) * i / SPREAD_CASES, &later) == ARKBOLT_OK)
@@ -356,8 +358,8 @@ static arkbolt_status prepare(Sweeper *self, const arkbolt_input *input, arkbolt
       plan->key_count > ARKBOLT_SWEEP_KEYS)
     return REFUSE(error, "", "give an input, and options with their size, an output and a key");
   double count = 1;
-  for (int key = 0; key < plan->key_count; key++) {
-    const arkbolt_range *range = &plan->varied[key];
+  for (int which = 0; which < plan->key_count; which++) {
+    const arkbolt_range *range = &plan->varied[which];
     count *= range->key && range->values ? fmax(0, range->count) : 0;
   }
   if (count < 1 || count > ARKBOLT_SWEEP_CASES)

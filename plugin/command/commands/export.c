@@ -62,12 +62,12 @@ static void select_history(selection *self, bool is_sweep) {
 }
 
 /* Where a column has its value for a cell; with the count of cells, how many it has. */
-static size_t place_in(const selection *self, int k, size_t cell) {
+static size_t place_in(const selection *self, int k, size_t index) {
   if (self->ranks[k] != 1 || !self->columns)
-    return self->ranks[k] ? cell : cell == self->cells;
+    return self->ranks[k] ? index : index == self->cells;
   if (strcmp(self->rows.columns[k].name, "y") == 0)
-    return cell / self->columns;
-  return cell == self->cells ? self->columns : cell % self->columns;
+    return index / self->columns;
+  return index == self->cells ? self->columns : index % self->columns;
 }
 
 /* One row, or one for each cell. A failed case, and the padding of a smaller grid, have no density

@@ -66,11 +66,11 @@ static arkbolt_status check_doping_in_plane(const coefficient_set *set, device *
       const arkbolt_point at = {.x = (lines[0].at[i - 1] + lines[0].at[i]) / 2,
                                 .y = (lines[1].at[j - 1] + lines[1].at[j]) / 2};
       const double value = coefficient_at(self->doping, &at);
-      status =
-          value >= 0 && isfinite(value)
-              ? check_doping_at(set, self, at.x, value, error)
-              : REFUSE_KEY(set, "device.doping", error, "is %.6g at x = %.6g um, y = %.6g um%s",
-                           value, at.x, at.y, value < 0 ? ": " NO_ACCEPTORS : "");
+      status = value >= 0 && isfinite(value)
+                   ? check_doping_at(set, self, at.x, value, error)
+                   : (arkbolt_status)REFUSE_KEY(set, "device.doping", error,
+                                                "is %.6g at x = %.6g um, y = %.6g um%s", value,
+                                                at.x, at.y, value < 0 ? ": " NO_ACCEPTORS : "");
     }
   }
   free(lines[0].at);

@@ -32,9 +32,10 @@ static inline int admittance_states(const arkbolt_admittance_options *plan) {
          (plan->key_count > 1 ? plan->varied[1].count : 1);
 }
 
-static inline double admittance_value(const arkbolt_admittance_options *plan, int state, int key) {
-  return plan->varied[key]
-      .values[(key ? state / plan->varied[0].count : state) % plan->varied[key].count];
+static inline double admittance_value(const arkbolt_admittance_options *plan, int state,
+                                      int which) {
+  return plan->varied[which]
+      .values[(which ? state / plan->varied[0].count : state) % plan->varied[which].count];
 }
 
 /* The model's unit of time, in those of the frequencies' inverse. */

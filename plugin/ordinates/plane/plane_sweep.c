@@ -5,7 +5,8 @@
 
 /* Of one axis: 0 is the real mode, and 1 and -1 the pair. */
 static double complex mode_part(const double parts[MODE_PARTS], int mode) {
-  return mode == 0 ? parts[REAL_MODE] : parts[COMPLEX_REAL] + mode * I * parts[COMPLEX_IMAGINARY];
+  return mode == 0 ? parts[REAL_MODE]
+                   : parts[COMPLEX_REAL] + (double)mode * I * parts[COMPLEX_IMAGINARY];
 }
 
 static double complex of_node(const CellModes *line, int node, int mode) {
