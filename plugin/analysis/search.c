@@ -107,8 +107,8 @@ typedef struct Search {
 static const Errors *known_steps(const Candidate *earlier, const Pass *run) {
   if (!earlier || earlier->status != ARKBOLT_OK || run->subject.steady)
     return NULL;
-  const arkbolt_settings *before = &earlier->pass.subject.setup.settings;
-  return before->rtol == run->subject.setup.settings.rtol
+  const Setup *before = &earlier->pass.subject.setup, *now = &run->subject.setup;
+  return before->settings.rtol == now->settings.rtol && before->problem.rule == now->problem.rule
              ? &earlier->estimate.parts[run->refinement->axis_count]
              : NULL;
 }

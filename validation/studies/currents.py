@@ -41,8 +41,10 @@ def scaled(name: str, arkbolt: Arkbolt) -> Row:
 
 
 def as_it_stands(name: str, arkbolt: Arkbolt) -> Row:
+    """But with the contacts and the mobility law of its reference."""
     diode, expected = devices.DEVICES[name], devices.stored()[name]
-    run = arkbolt.run(read(name) if name in devices.SHIPPED else diode.device_file())
+    run = arkbolt.run({**read(name), **diode.plain_keys()} if name in devices.SHIPPED
+                      else diode.device_file())
     current = expected.flux * diode.units().current
     return {"reference, A/cm²": f"{current:.6g}", "its doubt": f"{expected.doubt:.0e}",
             "error": distance(run.last("current"), current, 2e-3),
