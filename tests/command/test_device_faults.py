@@ -95,6 +95,16 @@ def test_a_layer_lies_between_faces_and_adds_its_resistance(width, miss):
         assert abs(result["face"] - edge).min() < miss
 
 
+@pytest.mark.parametrize("width, factor, epsilon", [
+    (2.07e-6, 6.18e5, 1e-8), (1e-6, 1e6, 1e-10), (1e-5, 1e9, 1e-8), (1e-4, 1e4, 1e-6)])
+def test_a_thin_high_barrier_resists_by_its_width_and_its_edges(width, factor, epsilon):
+    """Each edge is a reservoir to the barrier's top, and adds Milne's length of 1.016 eps."""
+    barrier = f"x > 0.284 && x < 0.284 + {width} ? -log({factor})/2 : 0"
+    result = quietly("square-barrier", {"model.epsilon": epsilon, "field.potential": barrier})
+    resistance = 1 - width + factor * (width + 2 * 1.016 * epsilon)
+    assert result["flux_right"][-1] == pytest.approx(0.5 / resistance, rel=5e-3)
+
+
 def test_a_smooth_layer_is_found_by_the_comparison_that_marks_it():
     layer = "1 + 1e6*(abs(x - 0.5) < 5e-6 ? exp(-((x - 0.5)/1e-6)^2) : 0)"
     result = solve(write("layer.ini", f"[model]\nepsilon = 1e-8\n[collision]\nrate = {layer}\n"

@@ -135,6 +135,17 @@ static arkbolt_status check_choices(const System *system, const arkbolt_settings
   return ARKBOLT_OK;
 }
 
+/* The cap on the stiffness widens each kinetic layer to the root of the capped time, and on a high
+ * barrier that much more length resists. A steady solve sums no stages, so it can expect a step
+ * that keeps those layers far inside the narrowest cell. */
+static double expected_step(const Mesh *mesh, const arkbolt_settings *settings) {
+  if (settings_are_steady(settings))
+    return mesh->dx * mesh->length / TYPICAL_STEPS;
+  if (settings->step > 0)
+    return settings->step;
+  return (settings->end > 0 ? settings->end : mesh->length * mesh->length) / TYPICAL_STEPS;
+}
+
 arkbolt_status slab_choose_splitting(Slab *slab, Choices *choices, arkbolt_error *error) {
   arkbolt_settings *settings = &choices->settings;
   System *system = &slab->system;
@@ -154,9 +165,7 @@ arkbolt_status slab_choose_splitting(Slab *slab, Choices *choices, arkbolt_error
   TRY(choices_settle(choices, system_is_linear_and_constant(system), error));
   choose_collisions(system, choices);
   system_split(system, settings->splitting, settings->treatment, settings->beta);
-  const double length = system->scheme.mesh.length;
-  const double span = settings->end > 0 && !steady ? settings->end : length * length;
-  system_expect_step(system, settings->step > 0 ? settings->step : span / TYPICAL_STEPS);
+  system_expect_step(system, expected_step(&system->scheme.mesh, settings));
   if (settings->splitting <= ARKBOLT_SPLITTING_RELAXATION)
     slab->wave_limit = fourier_wave_limit(system, settings->method, settings->splitting);
   return ARKBOLT_OK;
