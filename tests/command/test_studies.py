@@ -374,7 +374,7 @@ def test_pairs_are_compared_and_converge_with_phonons():
         assert (row["implicit"], row["halves"]) == ("relaxation", "both")
         assert 0 < float(row["error_flux"]) < 1e-2
     arkbolt("converge", problem, "--methods", "ars222,bpr353", "--levels", "4",
-            keys=COARSE | {"time.step": 0.0025})
+            keys=COARSE | {"time.step": 0.01})
     assert list(read("silicon-converge.nc")["order_flux"][2::4]) == pytest.approx([2, 3], abs=0.25)
 
 
