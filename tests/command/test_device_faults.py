@@ -95,6 +95,16 @@ def test_a_layer_lies_between_faces_and_adds_its_resistance(width, miss):
         assert abs(result["face"] - edge).min() < miss
 
 
+@pytest.mark.parametrize("width, warns", [(2.07e-6, True), (1e-2, False)])
+def test_a_barrier_whose_layers_the_steps_widen_warns(width, warns):
+    problem = write("barrier.ini", "model.epsilon = 1e-8\nboundary.left = 2\ntime.end = 3\n"
+                    f"field.potential = x > 0.284 && x < 0.284 + {width} ? -6.667 : 0\n")
+    done = arkbolt("run", problem, keys={"grid.spacing": "auto", "grid.tolerance": "off",
+                                         "grid.cells": "auto", "grid.velocities": 8,
+                                         "time.step": 0.5, "output.snapshots": 1})
+    assert ("[thin-barrier]" in done.stderr) == warns
+
+
 @pytest.mark.parametrize("width, factor, epsilon", [
     (2.07e-6, 6.18e5, 1e-8), (1e-6, 1e6, 1e-10), (1e-5, 1e9, 1e-8), (1e-4, 1e4, 1e-6)])
 def test_a_thin_high_barrier_resists_by_its_width_and_its_edges(width, factor, epsilon):

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from driver import COMMAND, DIODE, ROOT, arkbolt
 
-COMMANDS = ["run", "check", "sweep", "admittance", "plot", "export", "methods", "compare", "converge",
-            "stability"]
+COMMANDS = ["run", "check", "sweep", "admittance", "plot", "export", "methods", "compare",
+            "converge", "stability"]
 
 
 def test_version_is_the_project_s():

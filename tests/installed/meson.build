@@ -5,6 +5,10 @@ foreach name : ['1_attach', '2_dlopen', '3_own_setup', '4_circuit', '5_callbacks
   static_library('example_' + name, '../../doc/examples' / name + '.c', c_args: klu_cflags,
                  dependencies: [arkbolt_dep, sundials_dep], build_by_default: false)
 endforeach
+if has_mpi
+  static_library('example_10_ranks', '../../doc/examples/10_ranks.c',
+                 dependencies: [arkbolt_dep, sundials_dep] + mpi_deps, build_by_default: false)
+endif
 
 if not meson.is_subproject()
   hosts_python = find_program('/usr/bin/python3', 'python3')
