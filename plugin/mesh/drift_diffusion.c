@@ -228,12 +228,6 @@ static int converge(const Newton *newton, int limit) {
   return 0;
 }
 
-double drift_diffusion_rest_bias(const DriftDiffusion *guess, double bias) {
-  return guess->inflow[LEFT] > 0 && guess->inflow[RIGHT] > 0
-             ? 0.5 * log(guess->inflow[RIGHT] / guess->inflow[LEFT])
-             : bias;
-}
-
 /* The depletion approximation: bares the donors beside a wall until they hold this potential. */
 static void deplete(const Newton *newton, int side, double drop) {
   const DriftDiffusion *guess = newton->guess;

@@ -5,6 +5,7 @@
 #define ARKBOLT_MESH_DRIFT_DIFFUSION_H
 
 #include "mesh/mesh.h"
+#include <math.h>
 
 /* An undoped end or layer has this share of a full density, so that it has a logarithm. */
 #define UNDOPED 1e-9
@@ -23,7 +24,11 @@ typedef struct DriftDiffusion {
 } DriftDiffusion;
 
 /* The bias at which no current flows. */
-double drift_diffusion_rest_bias(const DriftDiffusion *guess, double bias);
+static inline double drift_diffusion_rest_bias(const DriftDiffusion *guess, double bias) {
+  return guess->inflow[LEFT] > 0 && guess->inflow[RIGHT] > 0
+             ? 0.5 * log(guess->inflow[RIGHT] / guess->inflow[LEFT])
+             : bias;
+}
 
 /* Continues from equilibrium to the bias and the source. False if it falls short, which leaves the
  * last state that it reached, or if memory runs out. */

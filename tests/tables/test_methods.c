@@ -120,7 +120,7 @@ static void assert_published(const char *name, arkbolt_method_info info) {
   assert_int_equal(info.order, published[row].order);
   assert_int_equal(info.embedded_order, published[row].embedded_order);
   assert_int_equal(info.implicit_stiffly_accurate,
-                   strcmp(name, "ssp2222") && strcmp(name, "ssp3433"));
+                   strcmp(name, "ssp2222") != 0 && strcmp(name, "ssp3433") != 0);
   assert_int_equal(info.explicit_stiffly_accurate, published[row].globally_stiffly_accurate);
   assert_int_equal(info.diffusion_limit,
                    published[row].globally_stiffly_accurate || !strcmp(published[row].type, "A"));

@@ -31,8 +31,8 @@ SUNMatrix slab_jacobian_create(Discretisation *self);
 bool slab_jacobian(Discretisation *self, double t, N_Vector state, SUNMatrix matrix);
 
 /* newton_step.c */
-Change slab_measure(const Discretisation *self, N_Vector state, N_Vector change);
-void slab_relative_weights(const Discretisation *self, N_Vector state, N_Vector weights);
+Change slab_measure(const Discretisation *self, N_Vector iterate, N_Vector difference);
+void slab_relative_weights(const Discretisation *self, N_Vector iterate, N_Vector factors);
 Update slab_update(Discretisation *self, N_Vector state, N_Vector change);
 void slab_conserve(Discretisation *self, N_Vector state, N_Vector change);
 
