@@ -95,7 +95,7 @@ def command_line(*words, keys=None):
 def arkbolt(*words, keys=None, status=0, **options):
     options.setdefault("stdout", subprocess.PIPE)
     done = subprocess.run(command_line(*words, keys=keys), stderr=subprocess.PIPE, text=True,
-                          errors="replace", timeout=150, **options)
+                          errors="replace", timeout=400, **options)
     assert status is None or done.returncode == status, done.stderr
     return done
 

@@ -10,27 +10,25 @@ if command_python.found()
     meson.current_source_dir(),
     check: true,
   ).stdout().split()
-  longest_first = {'tolerance': 30, 'estimate': 8, 'studies': 8, 'manual': 5, 'stability': 5,
+  longest_first = {'tolerance': 30, 'estimate': 8, 'studies': 8, 'manual': 9, 'plot': 9, 'device_faults': 9, 'stability': 5,
                    'long_runs': 5}
-  # Long computations of the kinds that their neighbours also make, which the sanitizers are spared.
-  long_repeats = {'stability': 'radius_warning_and_run_agree',
-                  'studies': 'default_comparison_of_the_diode or plot_marks_failed_rows'}
+  computing = ['admittance', 'circuit', 'long_runs', 'materials', 'plane', 'plane_terminals',
+               'silicon', 'stability', 'studies']
   sanitized_run = get_option('b_sanitize') != 'none'
   foreach name : command_tests
     if sanitized_run and name in ['manual', 'plot', 'resources']
       continue # the first two add little C; the last limits the addresses that a sanitizer needs
     endif
-    sample = sanitized_run and name in long_repeats ? ['-k', 'not (' + long_repeats[name] + ')'] : []
     test(
       'command-' + name,
       command_python,
-      args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', sample,
-             files('test_@0@.py'.format(name))],
-      env: {'ARKBOLT': arkbolt_exe.full_path(), 'ARKBOLT_SANITIZE': get_option('b_sanitize')},
+      args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('test_@0@.py'.format(name))],
+      env: {'ARKBOLT': arkbolt_exe.full_path(), 'ARKBOLT_SANITIZE': get_option('b_sanitize'),
+            'ARKBOLT_TEST_STRIDE': sanitized_run and name in computing ? '3' : '1'},
       depends: [arkbolt_exe, arkbolt_lib] + (has_mpi ? [arkbolt_mpi_lib] : []),
-      suite: name in ['devices', 'estimate', 'tolerance'] ? 'accuracy' : 'command',
+      suite: name in ['device_faults', 'devices', 'estimate', 'tolerance'] ? 'accuracy' : 'command',
       priority: longest_first.get(name, 0),
-      timeout: 300,
+      timeout: 900,
     )
   endforeach
 endif

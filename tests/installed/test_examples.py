@@ -221,6 +221,10 @@ def test_each_header_compiles_alone(installed, language, standard):
     headers = sorted((installed.prefix / "include/arkbolt").glob("*.h"))
     assert [h.name for h in headers] == sorted(os.listdir(SOURCE / "include/arkbolt"))
     flags = installed.pkg_config("--cflags", "arkbolt")
+    if any(installed.prefix.rglob("arkbolt-mpi.pc")):
+        flags += ["-DOMPI_SKIP_MPICXX", *installed.pkg_config("--cflags", "arkbolt-mpi")]
+    else:
+        headers = [header for header in headers if header.name != "mpi.h"]
     for header in headers:
         run("c++" if language == "c++" else "cc", "-x", language, f"-std={standard}", *STRICT,
             "-fsyntax-only", *flags, "-", input=f"#include <arkbolt/{header.name}>\nint used;\n")

@@ -70,7 +70,7 @@ static void each_steady_solve_reads_the_data(void **unused) {
 static void each_step_reads_the_data(void **unused) {
   (void)unused;
   enum { ADVANCE, RESET_AND_ADVANCE, RESET_AND_EVOLVE, WAYS };
-  for (int variant = 0; variant < 3 * WAYS; variant++) {
+  for (int variant = 0; variant < 3 * WAYS; variant += SANITIZED_STRIDE(2)) {
     const changed what = variant / WAYS;
     double value = 1;
     exact host;

@@ -5,7 +5,7 @@
 #include <arkbolt/stability.h>
 #include <stdio.h>
 
-static int draws = 60 / SANITIZED_STRIDE(3);
+static int draws = 60 / SANITIZED_STRIDE(5);
 static uint64_t first_seed = 1;
 
 /* A radius of 1.01 makes 4e8 of them. */

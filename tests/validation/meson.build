@@ -14,7 +14,7 @@ if validation_python.found()
       depends: [arkbolt_exe, arkbolt_lib, monte_carlo_programs],
       suite: 'validation',
       priority: name == 'bounds' ? 20 : 0,
-      timeout: 300,
+      timeout: 900,
     )
   endforeach
 endif

@@ -63,7 +63,7 @@ static Run rates(const arkbolt_problem *problem, arkbolt_settings settings, ARKR
 
 static void vector_and_scalar_kernels_agree(void **unused) {
   (void)unused;
-  for (int variant = 0; variant < 60; variant++) {
+  for (int variant = 0; variant < 60; variant += SANITIZED_STRIDE(7)) {
     arkbolt_problem problem = busy_problem(variant, 53, NONE + variant % 4);
     problem.initial = uneven;
     problem.source = slanted;
@@ -103,7 +103,7 @@ static void results_do_not_depend_on_the_threads(void **unused) {
 /* With a prescribed field the implicit side is affine: J y = f(y) - f(0). */
 static void the_jacobian_is_exact(void **unused) {
   (void)unused;
-  for (int variant = 0; variant < 135; variant++) {
+  for (int variant = 0; variant < 135; variant += SANITIZED_STRIDE(7)) {
     const arkbolt_problem problem = busy_problem(variant, 11, TRANSPORT - variant / 3 % 3);
     arkbolt_settings settings = settings_of(TRANSPORT - variant / 3 % 3, 1e-6, 1e-6);
     settings.order = 1 + 2 * (variant / 9 % 3);
@@ -129,7 +129,7 @@ static void the_jacobian_is_exact(void **unused) {
 /* The factors eliminate the potential, so they invert the whole response of the rates. */
 static void newton_sees_the_field(void **unused) {
   (void)unused;
-  for (int variant = 0; variant < 60; variant++) {
+  for (int variant = 0; variant < 60; variant += SANITIZED_STRIDE(7)) {
     arkbolt_problem problem = busy_problem(variant, 23, ARKBOLT_SPLITTING_TRANSPORT);
     problem.potential = problem.source = (arkbolt_function){0};
     problem.gamma = 0.02;

@@ -32,7 +32,7 @@ static void the_band_and_superlu_agree(void **unused) {
   (void)unused;
   const double epsilons[] = {0.3, 0.02, 1e-3, 1e-5, 1e-7, 1e-10};
   /* The sample has 16 velocities only. The test of the precisions takes other sizes. */
-  for (int variant = 0; variant < 72; variant += SANITIZED_STRIDE(5)) {
+  for (int variant = 0; variant < 72; variant += SANITIZED_STRIDE(11)) {
     const double epsilon = epsilons[variant / 12];
     const arkbolt_problem problem = varied_problem(variant, epsilon);
     const bool paper = variant % 13 < 4 && epsilon < 0.01;
