@@ -22,7 +22,7 @@ if has_mpi
     name: 'arkbolt-mpi',
     description: 'Teams of MPI ranks for arkbolt',
     libraries: ['-L${libdir}', '-larkbolt-mpi'],
-    requires: 'arkbolt = ' + meson.project_version(),
+    requires: ['arkbolt = ' + meson.project_version(), mpi_deps[0].name()],
   )
 endif
 

@@ -43,8 +43,9 @@ class Installation:
     def pkg_config(self, *arguments):
         folder = next(self.prefix.rglob("arkbolt.pc")).parent
         path = os.pathsep.join([str(folder), os.environ.get("PKG_CONFIG_PATH", "")])
-        return shlex.split(run("pkg-config", f"--define-variable=prefix={self.prefix}",
-                               *arguments, env={"PKG_CONFIG_PATH": path}).stdout)
+        for ours in folder.glob("*.pc"):  # --define-variable would move MPI's prefix too
+            ours.write_text(f"prefix={self.prefix}\n" + ours.read_text().partition("\n")[2])
+        return shlex.split(run("pkg-config", *arguments, env={"PKG_CONFIG_PATH": path}).stdout)
 
     def compile(self, source, *extra, package="arkbolt", link_module=True):
         flags = self.pkg_config("--cflags", "--libs", package)

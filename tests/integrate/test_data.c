@@ -1,4 +1,5 @@
 /* Functions whose values the host changes between two calls. */
+#include "../base/sample.h"
 #include "exact.h"
 
 #include <cvodes/cvodes.h>
