@@ -14,9 +14,9 @@ BOUNDS = {"well": (5e-6, 120), "wave": (1e-4, 400), "barrier": (1e-4, 400)}
 
 
 def error_and_steps(reference: Reference, bounds: tuple[float, int], arkbolt: Arkbolt) -> Row:
-    """The reference is that of 16 velocities, which the search might otherwise leave."""
-    run = arkbolt.run({**reference.problem, "grid.cells": CELLS, "grid.velocities": 16,
-                       "grid.rule": "half-range"})
+    """On the reference's velocities, which the search might otherwise leave."""
+    run = arkbolt.run({"grid.velocities": 16, "grid.rule": "half-range", **reference.problem,
+                       "grid.cells": CELLS})
     return {"error": Bounded(reference.error(run.density), bounds[0]),
             "steps": count(run.steps, bounds[1]), "warnings": warnings_of(run)}
 
