@@ -23,7 +23,8 @@ foreach name, sources : module_tests
     include_directories: test_include,
     link_with: [module_fixtures, module_core],
     dependencies: module_deps + [cmocka_dep, many_vector_dep],
-  ), env: {'OPENBLAS_NUM_THREADS': '1'} + filling, timeout: 300)
+  ), env: {'OPENBLAS_NUM_THREADS': '1'} + filling, timeout: 300,
+  suite: name in ['radius', 'solvers'] ? ['accuracy'] : [])
 endforeach
 
 subdir('io')

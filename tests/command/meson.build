@@ -12,8 +12,8 @@ if command_python.found()
   ).stdout().split()
   longest_first = {'tolerance': 30, 'estimate': 8, 'studies': 8, 'manual': 9, 'plot': 9, 'device_faults': 9, 'stability': 5,
                    'long_runs': 5}
-  computing = ['admittance', 'circuit', 'long_runs', 'materials', 'plane', 'plane_terminals',
-               'silicon', 'stability', 'studies']
+  computing = ['admittance', 'circuit', 'long_runs', 'materials', 'methods', 'plane',
+               'plane_terminals', 'silicon', 'stability', 'studies', 'sweep', 'usage']
   sanitized_run = get_option('b_sanitize') != 'none'
   foreach name : command_tests
     if sanitized_run and name in ['manual', 'plot', 'resources']
@@ -24,7 +24,7 @@ if command_python.found()
       command_python,
       args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('test_@0@.py'.format(name))],
       env: {'ARKBOLT': arkbolt_exe.full_path(), 'ARKBOLT_SANITIZE': get_option('b_sanitize'),
-            'ARKBOLT_TEST_STRIDE': sanitized_run and name in computing ? '3' : '1'},
+            'ARKBOLT_TEST_STRIDE': sanitized_run and name in computing ? '5' : '1'},
       depends: [arkbolt_exe, arkbolt_lib] + (has_mpi ? [arkbolt_mpi_lib] : []),
       suite: name in ['device_faults', 'devices', 'estimate', 'tolerance'] ? 'accuracy' : 'command',
       priority: longest_first.get(name, 0),

@@ -22,7 +22,7 @@ if not meson.is_subproject()
   }
   test('hosts-examples', hosts_python, args: hosts_pytest + files('test_examples.py'),
        env: hosts_env, depends: [arkbolt_lib, arkbolt_io_lib, arkbolt_exe], priority: 5,
-       timeout: 300)
+       suite: 'packaging', timeout: 300)
   test('layers', hosts_python, args: hosts_pytest + files('test_layers.py'), env: hosts_env,
        depends: [arkbolt_lib, arkbolt_io_lib, arkbolt_exe])
   test('packaging', hosts_python, args: hosts_pytest + files('test_packaging.py'),

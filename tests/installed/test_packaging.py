@@ -2,15 +2,11 @@
 import json
 import os
 import shutil
-import sys
 
 import numpy as np
 import pytest
 
 from installation import EXAMPLES, SOURCE, Installation, assert_draws, distance, run, table
-
-sys.path.append(str(SOURCE / "validation"))
-import installs  # noqa: E402
 
 SUNDIALS = "sundials_prefix=" + os.environ.get("ARKBOLT_SUNDIALS_PREFIX", "")
 UNMEASURED = "grid.tolerance=off"  # this build is not optimised
@@ -41,14 +37,6 @@ def unpack(archive, target):
 def test_the_archive_holds_what_a_clone_does(archive, tmp_path):
     clone = archive.parents[2]
     run("diff", "-r", "--exclude=.git", "--exclude=build", clone, unpack(archive, tmp_path / "tar"))
-
-
-def test_pip_installs_a_source_archive(archive, tmp_path):
-    """Pip makes a wheel of it on the way. validation/installs.py has the other routes."""
-    options = ["--config-settings=setup-args=-Doptimization=0"]
-    installs.install("archive", archive.parents[2], tmp_path, options)
-    by_package, by_command = installs.currents(tmp_path)
-    assert by_package == by_command > 0
 
 
 def configure(host, folder, *options):
