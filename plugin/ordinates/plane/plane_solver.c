@@ -146,7 +146,7 @@ static void solve(Preconditioner *self, int part, N_Vector vector) {
   const int flag = size > 0 && isfinite(size)
                        ? SUNLinSolSolve(solver->gmres, NULL, vector, first, solver->error * size)
                        : SUNLS_CONV_FAIL;
-  if (flag != SUNLS_SUCCESS && flag != SUNLS_RES_REDUCED)
+  if (flag != 0 && flag != SUNLS_RES_REDUCED)
     vector_copy(vector, first);
 }
 
