@@ -108,7 +108,8 @@ static arkbolt_status create_model(const arkbolt_problem *problem, const arkbolt
                                    SUNContext context, arkbolt_model **model,
                                    arkbolt_error *error) {
   arkbolt_settings settings = arkbolt_default_settings();
-  memcpy(&settings, given, given->size);
+  if (given)
+    memcpy(&settings, given, given->size);
   settings.module_terms_only = 1;
   return arkbolt_model_create(problem, &settings, context, model, error);
 }
