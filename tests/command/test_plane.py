@@ -74,6 +74,40 @@ def test_the_mesfet_meets_monte_carlo_with_positive_densities_and_conserves_its_
         assert abs(result["x_bounds"] - face).min() < 1e-12
 
 
+def thermionic(barrier, length):
+    """In A/m: what a contact of silicon emits, by Richardson's law."""
+    speed = np.sqrt(KT * CHARGE / (2 * np.pi * 0.26 * 9.1093837e-31))
+    return CHARGE * 2.8e25 * np.exp(-barrier / KT) * speed * length
+
+
+@pytest.mark.parametrize("drain", [0, 1])
+def test_a_gate_leaks_what_it_emits_beside_a_current_of_eleven_decades_more(drain):
+    """The barrier's field lets only a few percent scatter back."""
+    result = solve(MESFET, {**COARSE, "grid.directions": 16, "contact.drain.voltage": drain,
+                            "device.mass": 0.26, "device.states": 2.8e19})
+    assert 0.93 < -result["current_gate"][0] / thermionic(0.8, 0.2e-6) < 1.01
+    assert abs(currents(result).sum()) < 1e-9 * abs(currents(result)).max()
+
+
+def test_a_gate_conducts_forwards_as_a_diode_while_the_channel_carries_a_current():
+    keys = {**COARSE, "contact.drain.voltage": 0.002, "device.contacts": "neutral"}
+    back, forth = (solve(MESFET, {**keys, "contact.gate.voltage": voltage})["current_gate"][0]
+                   for voltage in (-0.1, 0.1))
+    law = np.expm1((0.1 - 0.001) / KT) / np.expm1((-0.1 - 0.001) / KT)
+    assert forth / back == pytest.approx(law, rel=0.03)
+
+
+@pytest.mark.parametrize("barrier, voltage", [(0.5, 0.2), (1.2, -0.5)])
+def test_a_uniform_schottky_diode_gives_the_current_of_one_dimension(barrier, voltage):
+    text = "[device]\nlength = 0.5\ndoping = 1e16\nmobility = 400\n[time]\nend = steady\n"
+    line = solve(write("line.ini", text),
+                 {"device.right_barrier": barrier, "device.voltage": voltage})
+    flat = solve(write("bar.ini", BAR), {
+        "contact.b.barrier": barrier, "contact.b.voltage": voltage, "grid.cells": 16,
+        "grid.directions": 36})
+    assert flat["current_b"][0] / (line["current"][0] * 1e4 * 0.1e-6) == pytest.approx(1, rel=3e-3)
+
+
 def test_the_estimate_covers_the_error_of_a_plate_in_the_limit():
     """70.567 A/m is from a conformal map. A light electron has a short free path."""
     keys = {"device.length": 0.6, "device.depth": 0.2, "device.doping": 1e17, "device.mass": 1e-8,

@@ -84,6 +84,18 @@ void plane_apply(const PlaneEquations *equations, double scale, Fields state, do
  * emit nothing. */
 void plane_lay_ghosts(const PlaneEquations *equations, bool is_change, Application *application);
 
+/* After the ghosts of a change, lets one contact emit its Maxwellian. */
+void plane_emit_from(const PlaneEquations *equations, int contact);
+
+/* The electrons that pass between a contact and each other one. */
+typedef struct Exchange {
+  double going[ARKBOLT_MOST_ELECTRODES], coming[ARKBOLT_MOST_ELECTRODES];
+} Exchange;
+
+/* In a steady state, of which `traced` is the part that the contact has emitted. */
+void plane_exchange(const PlaneEquations *equations, int contact, Distribution state,
+                    Distribution traced, Exchange *exchange);
+
 /* The contact over a cell along a side of the block, if that is a wall; else NULL. */
 const arkbolt_electrode *plane_conductor(const PlaneEquations *equations, arkbolt_side side,
                                          int cell);

@@ -85,3 +85,58 @@ void plane_lay_ghosts(const PlaneEquations *equations, bool is_change, Applicati
         distribution_of(ghost_in(equations, side, equations->ghost[side], 0));
   }
 }
+
+void plane_emit_from(const PlaneEquations *equations, int contact) {
+  const NodalMesh *mesh = &equations->space.mesh;
+  const arkbolt_electrode *own = &equations->problem->electrodes[contact];
+  for (int place = 0; place < wall_length(mesh, own->side); place++)
+    if (plane_conductor(equations, own->side, place / LINE_NODES) == own)
+      *ghost_in(equations, own->side, equations->ghost[own->side], place).density = own->density;
+}
+
+/* The flux of the electrons that move towards a side. */
+static double flux_towards(const PhaseSpace *space, arkbolt_side side, double density,
+                           const double *deviation) {
+  const Spectrum *spectrum = space->spectrum;
+  double flux = 0;
+  for (int a = 0; a < space->directions->count; a++) {
+    const double cosine = (2 * side_end(side) - 1) * space->directions->cosine[side_axis(side)][a];
+    for (int i = 0; i < spectrum->size && cosine > 0; i++)
+      flux += space->directions->share[a] * cosine * spectrum->weight[i] * spectrum->speed[i] *
+              (density * spectrum->maxwellian[i] +
+               (deviation ? deviation[a * spectrum->width + i] : 0));
+  }
+  return flux;
+}
+
+/* A neutral contact emits more or less than its Maxwellian, and so many more come from it. */
+void plane_exchange(const PlaneEquations *equations, int contact, Distribution state,
+                    Distribution traced, Exchange *exchange) {
+  const PhaseSpace *space = &equations->space;
+  const arkbolt_problem *problem = equations->problem;
+  *exchange = (Exchange){0};
+  for (arkbolt_side side = 0; side <= ARKBOLT_SIDE_BOTTOM; side++) {
+    const arkbolt_side inward = side_of(side_axis(side), !side_end(side));
+    lay_wall(equations, side, false, state);
+    for (int place = 0; place < wall_length(&space->mesh, side); place++) {
+      const arkbolt_electrode *other = plane_conductor(equations, side, place / LINE_NODES);
+      if (!other || other == &problem->electrodes[contact])
+        continue;
+      const ptrdiff_t k = other - problem->electrodes;
+      const int node = node_on_wall(&space->mesh, side, place);
+      const Distribution wall = phase_at(space, traced, node);
+      const Fields ghost = ghost_in(equations, side, equations->ghost[side], place);
+      const double area = LIFT * volume_of(equations, node) /
+                          nodal_width(&space->mesh, side_axis(side), node / MAX_CELL_NODES);
+      const double going =
+          area * flux_towards(space, side, *wall.density, wall.deviation) / problem->epsilon;
+      const double emission = flux_towards(space, inward, *ghost.density, ghost.deviation) /
+                              flux_towards(space, inward, *ghost.density, NULL);
+      exchange->going[k] += going;
+      exchange->coming[k] +=
+          going * emission * exp(2 * (equations->voltages.of[contact] - equations->voltages.of[k]));
+    }
+  }
+  team_sum(equations->team, exchange->going, problem->electrode_count);
+  team_sum(equations->team, exchange->coming, problem->electrode_count);
+}

@@ -1,4 +1,5 @@
 module_sources += files(
+  'leakage.c',
   'plane_axes.c',
   'plane_checks.c',
   'plane_currents.c',

@@ -86,7 +86,7 @@ bool plane_currents(Plane *plane, double t, Fields state, double *currents) {
     if (!plane_find_bottlenecks(plane, state))
       return false;
     plane_weigh_flux(plane, plane->fermi_weights, state.deviation, currents);
-    return true;
+    return plane_find_leakage(plane, state, currents);
   }
   plane_weigh_flux(plane, statics->weighting, state.deviation, currents);
   const double transit = plane->base.ops->time_scales(&plane->base).transit;

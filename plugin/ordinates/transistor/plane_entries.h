@@ -26,6 +26,9 @@ typedef struct Plane {
   double *fermi_weights; /* [contact][point] */
   double floor;          /* a node with fewer electrons carries no current that counts */
 
+  /* Of the last tracing in leakage.c: its potential, and what each contact gains from each. */
+  double *traced_in, gains[ARKBOLT_MOST_ELECTRODES][ARKBOLT_MOST_ELECTRODES];
+
   /* Work space. */
   double *by_node, *by_point[2];
   double *no_deviation; /* a cell's zeros */
@@ -65,10 +68,19 @@ Cost plane_cost(const Setup *setup);
 /* Finds where the currents of a state are held back. False, with a fault, if memory runs out. */
 bool plane_find_bottlenecks(Plane *plane, Fields state);
 
+/* What a thermal voltage drives through the floor, after that. */
+static inline double plane_natural_current(const Plane *plane) {
+  return plane->floor * plane->problem.depth / (1 + plane->problem.epsilon);
+}
+
 /* The integral of the flux times the gradient of each contact's weight. */
 void plane_weigh_flux(const Plane *plane, const double *weights, const double *deviation,
                       double *currents);
 bool plane_currents(Plane *plane, double t, Fields state, double *currents);
+
+/* leakage.c: replaces the steady currents that are too faint for those integrals. False, with a
+ * fault, if it fails. */
+bool plane_find_leakage(Plane *plane, Fields state, double *currents);
 
 extern const TerminalOperations plane_terminal_operations;
 

@@ -33,6 +33,7 @@ static bool create_vectors(Plane *plane, SUNContext context) {
   const Sheet *sheet = &plane->sheet;
   plane->fermi_weights =
       pool_array(&plane->pool, (ptrdiff_t)sheet->points * plane->problem.electrode_count);
+  plane->traced_in = pool_array(&plane->pool, sheet->points);
   plane->by_node = pool_array(&plane->pool, equations->nodes);
   plane->no_deviation =
       pool_array(&plane->pool, MAX_CELL_NODES * phase_node_size(&equations->space));

@@ -43,8 +43,7 @@ double plane_move(Plane *plane, const double *density) {
 /* A small current hides below any norm of f, so it has a test of its own. */
 static double change_of_currents(const Plane *plane, Fields state, Fields change) {
   double currents[ARKBOLT_MOST_ELECTRODES], changes[ARKBOLT_MOST_ELECTRODES], moved = 0;
-  double largest =
-      FAINTEST_CURRENT * plane->floor * plane->problem.depth / (1 + plane->problem.epsilon);
+  double largest = FAINTEST_CURRENT * plane_natural_current(plane);
   plane_weigh_flux(plane, plane->fermi_weights, state.deviation, currents);
   plane_weigh_flux(plane, plane->fermi_weights, change.deviation, changes);
   for (int k = 0; k < plane->problem.electrode_count; k++) {

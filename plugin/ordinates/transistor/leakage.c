@@ -1,0 +1,162 @@
+/* A Schottky contact's leakage may be 1e-11 of the channel's current, far below the error that the
+ * channel's electrons leave in its barrier. But in a given potential the equation is linear, and by
+ * detailed balance electrons pass from one contact to another as readily as back. So the contact's
+ * own electrons, which fall away from it, tell both ways; they are traced alone. See Buettiker,
+ * "Symmetry of electrical conduction". */
+#include "ordinates/transistor/plane_entries.h"
+
+#include "nonlinear/anderson.h"
+
+enum { DEPTH = 6, MAX_ITERATIONS = 200, CALM_ITERATIONS = 2 };
+
+/* Of the main current: about the error that it leaves in another. */
+static const double FAINT = 1e-4;
+
+/* Of the electrons that pass either way: the last changes of their balance. */
+static const double TOLERANCE = 1e-3;
+
+typedef enum Held { TRACED, STEP, SIDE, HELD } Held;
+
+typedef struct Tracer {
+  Plane *plane;
+  Fields state;
+  Corrector *corrector;
+  Anderson anderson;
+  N_Vector held[HELD];
+} Tracer;
+
+static void advance(Tracer *self, int contact) {
+  Discretisation *on = &self->plane->base;
+  const PlaneEquations *equations = &self->plane->equations;
+  double *side = plane_state(on, self->held[SIDE]).deviation;
+  Application application = {
+      .terms = ALL_TERMS, .scale = -1, .f = distribution_of(plane_state(on, self->held[TRACED]))};
+  plane_lay_ghosts(equations, true, &application);
+  plane_emit_from(equations, contact);
+  boltzmann_apply(&equations->space, &equations->medium, &application, side, NULL);
+  corrector_apply(self->corrector, side, plane_state(on, self->held[STEP]));
+  anderson_improve(&self->anderson, self->held[STEP]);
+  N_VLinearSum(1, self->held[TRACED], 1, self->held[STEP], self->held[TRACED]);
+  on->counts.evaluations[IMPLICIT]++;
+}
+
+/* Writes the electrons that come to the contact from each other one, less those that go there. */
+static bool trace(Tracer *self, int contact, double *gains) {
+  const Discretisation *on = &self->plane->base;
+  const PlaneEquations *equations = &self->plane->equations;
+  N_VConst(0, self->held[TRACED]);
+  plane_weigh(equations, plane_state(on, self->held[TRACED]),
+              on->problem->electrodes[contact].density, plane_state(on, self->anderson.weights));
+  anderson_restart(&self->anderson);
+  array_zero(gains, on->problem->electrode_count);
+  for (int count = 0, calm = 0; count < MAX_ITERATIONS; count++) {
+    advance(self, contact);
+    Exchange exchange;
+    plane_exchange(equations, contact, distribution_of(self->state),
+                   distribution_of(plane_state(on, self->held[TRACED])), &exchange);
+    double moved = 0, passing = 0;
+    for (int k = 0; k < on->problem->electrode_count; k++) {
+      moved += fabs(exchange.coming[k] - exchange.going[k] - gains[k]);
+      passing += fabs(exchange.coming[k]) + fabs(exchange.going[k]);
+      gains[k] = exchange.coming[k] - exchange.going[k];
+    }
+    calm = moved <= TOLERANCE * passing ? calm + 1 : 0;
+    if (calm == CALM_ITERATIONS)
+      return true;
+  }
+  return !FAIL(on->fault, ARKBOLT_CODE_CONVERGENCE, "the leakage of the contact %s does not settle",
+               on->problem->electrodes[contact].name);
+}
+
+/* About a state with no electrons, the corrector leaves the potential alone. */
+static bool trace_all(Plane *plane, Fields state, const bool *is_faint) {
+  Tracer self = {plane, state, .corrector = corrector_create(&plane->equations)};
+  const bool has_room = self.corrector && vectors_clone(plane->base.like, HELD, self.held) &&
+                        anderson_create(&self.anderson, plane->base.like, DEPTH);
+  bool done = team_agrees(plane->equations.team, has_room) && has_room;
+  if (done) {
+    N_VConst(0, self.held[TRACED]);
+    done = corrector_factor(self.corrector, 0, plane_state(&plane->base, self.held[TRACED]));
+    plane->base.counts.factorizations++;
+  } else {
+    (void)NO_MEMORY(&plane->fault);
+  }
+  for (int k = 0; k < plane->problem.electrode_count && done; k++)
+    done = !is_faint[k] || trace(&self, k, plane->gains[k]);
+  anderson_destroy(&self.anderson);
+  vectors_destroy(HELD, self.held);
+  corrector_destroy(self.corrector);
+  return done;
+}
+
+/* Tracing errs in proportion to the most that could pass: to what the contact would emit at the
+ * highest Fermi level. */
+static bool needs_tracing(const Plane *plane, int contact, double current, double main_current) {
+  const arkbolt_electrode *electrodes = plane->problem.electrodes, *own = electrodes + contact;
+  const double *voltage = plane->equations.voltages.of;
+  double forward = 0;
+  for (int k = 0; k < plane->problem.electrode_count; k++)
+    if (electrode_conducts(electrodes + k))
+      forward = fmax(forward, voltage[contact] - voltage[k]);
+  const double most =
+      own->density * exp(2 * forward) * (own->to - own->from) / plane->problem.epsilon;
+  return own->kind == ARKBOLT_ELECTRODE_SCHOTTKY && most < main_current &&
+         fmin(most, fabs(current)) < FAINT * main_current;
+}
+
+/* Whether all contacts that conduct well have the voltage of one. */
+static bool are_level(const Plane *plane, const bool *is_faint) {
+  double lowest = INFINITY, highest = -INFINITY;
+  for (int k = 0; k < plane->problem.electrode_count; k++) {
+    if (electrode_conducts(&plane->problem.electrodes[k]) && !is_faint[k]) {
+      lowest = fmin(lowest, plane->equations.voltages.of[k]);
+      highest = fmax(highest, plane->equations.voltages.of[k]);
+    }
+  }
+  return !(lowest < highest);
+}
+
+/* Between level contacts nothing else flows. Otherwise the largest current keeps the sum at 0. */
+static void enter_gains(const Plane *plane, const bool *is_faint, int largest, double *currents) {
+  const int count = plane->problem.electrode_count;
+  const bool is_all = are_level(plane, is_faint);
+  if (is_all)
+    array_zero(currents, count);
+  for (int own = 0; own < count; own++) {
+    if (!is_faint[own])
+      continue;
+    currents[largest] += currents[own];
+    currents[own] = 0;
+    for (int k = 0; k < count; k++) {
+      currents[own] += plane->gains[own][k];
+      currents[is_all && !is_faint[k] ? k : largest] -= plane->gains[own][k];
+    }
+  }
+}
+
+bool plane_find_leakage(Plane *plane, Fields state, double *currents) {
+  const int count = plane->problem.electrode_count, points = plane->sheet.points;
+  bool is_faint[ARKBOLT_MOST_ELECTRODES] = {false}, has_faint = false;
+  double scale = plane_natural_current(plane);
+  int largest = -1;
+  for (int k = 0; k < count; k++)
+    scale = fmax(scale, fabs(currents[k]));
+  for (int k = 0; k < count; k++) {
+    is_faint[k] = needs_tracing(plane, k, currents[k], scale);
+    has_faint |= is_faint[k];
+    if (electrode_conducts(&plane->problem.electrodes[k]) && !is_faint[k] &&
+        (largest < 0 || fabs(currents[k]) > fabs(currents[largest])))
+      largest = k;
+  }
+  /* A solve that only measures an error has no use for what is lost beside the main current. */
+  if (!has_faint || largest < 0 || (plane->base.steady_slack > 0 && !are_level(plane, is_faint)))
+    return true;
+  if (!array_equal(plane->traced_in, plane->equations.potential, points)) {
+    *plane->traced_in = NAN;
+    if (!trace_all(plane, state, is_faint))
+      return false;
+    array_copy(plane->traced_in, plane->equations.potential, points);
+  }
+  enter_gains(plane, is_faint, largest, currents);
+  return true;
+}
