@@ -102,6 +102,18 @@ static int could_group_thousands(const char *digits, const char *comma) {
          to_lower(comma[4]) != 'd';
 }
 
+/* Fortran drops the E of a long exponent, as in 1.0-100. But 0.5-10 may be a range. */
+static int read_bare_exponent(const char *text, double *value) {
+  const char *const point = strchr(text, '.');
+  const char *const sign = point ? point + 1 + strspn(point + 1, "0123456789") : NULL;
+  const size_t digits = sign && (*sign == '+' || *sign == '-') ? strspn(sign + 1, "0123456789") : 0;
+  if (digits < 2 || digits > 3 || sign[1 + digits] || (digits == 2 && *sign == '-'))
+    return 0;
+  snippet spelled = {{0}};
+  text_append(spelled.text, sizeof spelled.text, "%.*se%s", (int)(sign - text), text, sign);
+  return strlen(spelled.text) > strlen(text) && quantity_read(spelled.text, value);
+}
+
 const char *cells_number(const cells *row, int column, double *value, marks *seen) {
   if (column >= row->count)
     return NULL;
@@ -116,7 +128,7 @@ const char *cells_number(const cells *row, int column, double *value, marks *see
   }
   if (comma)
     *comma = '.';
-  const char *const unit = quantity_read(text, value);
+  const char *const unit = read_bare_exponent(text, value) ? "" : quantity_read(text, value);
   if (comma)
     *comma = ',';
   return unit && (row->with_units || !*unit) && fabs(*value) <= LARGEST_ENTRY ? unit : NULL;

@@ -4,6 +4,7 @@
 
 #include "io/text/expression.h"
 #include "io/text/table_layout.h"
+#include "io/text/transpose.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -307,14 +308,23 @@ static arkbolt_status read_text(const char *text, const table_request *request, 
 }
 
 /* A title such as "5 nm, 300 K" looks like a row with units, so that reading comes second. */
-arkbolt_status table_create(const char *text, const table_request *request, table **created,
-                            arkbolt_error *error) {
-  *created = NULL;
+static arkbolt_status read_upright(const char *text, const table_request *request, table **created,
+                                   arkbolt_error *error) {
   const arkbolt_status status = read_text(text, request, 0, created, error);
   if (status == ARKBOLT_BAD_INPUT && request->host && request->unit &&
       read_text(text, request, 1, created, NULL) == ARKBOLT_OK)
     return ARKBOLT_OK;
   return status;
+}
+
+arkbolt_status table_create(const char *text, const table_request *request, table **created,
+                            arkbolt_error *error) {
+  *created = NULL;
+  const arkbolt_status status = read_upright(text, request, created, error);
+  char *const turned = status == ARKBOLT_BAD_INPUT ? table_transposed(text) : NULL;
+  const int is_turned = turned && read_upright(turned, request, created, NULL) == ARKBOLT_OK;
+  free(turned);
+  return is_turned ? ARKBOLT_OK : status;
 }
 
 void table_destroy(table *rows) {

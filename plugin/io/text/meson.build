@@ -15,5 +15,6 @@ io_sources += files(
   'text.c',
   'text_file.c',
   'translate.c',
+  'transpose.c',
   'units.c',
 )
