@@ -90,8 +90,10 @@ endforeach
 
 cmocka_dep = dependency('cmocka',
                         required: get_option('tests').disable_auto_if(meson.is_subproject()))
-if cmocka_dep.found()
+if cmocka_dep.found() or get_option('benchmark')
   subdir('validation/monte_carlo')
+endif
+if cmocka_dep.found()
   subdir('tests')
 endif
 if get_option('benchmark')

@@ -1,7 +1,8 @@
-"""arkbolt's own costs: by splitting, solver, eps, instruction set, thread count and mesh."""
-from report import Report, figure, figures
-from runs import DEFAULT_STEPPING, Runner, Words, distance, least_of_turns
-from search import ERROR
+"""The slab's own costs: by splitting, solver, eps and mesh."""
+from benchmark.kernels import call_time
+from benchmark.report import Report, figure
+from benchmark.runs import DEFAULT_STEPPING, Runner, Words, distance
+from benchmark.search import ERROR
 
 VELOCITIES = 16  # of every scaled file in problems/
 STAGES = 5  # of bpr353
@@ -15,13 +16,11 @@ MEMORY_CASES: list[tuple[str, Words]] = [
                            "time.end": 2e-13}),
     ("well-kinetic", TWO_STEPS | {"time.implicit": "transport"}),
     ("diode", TWO_STEPS | {"time.implicit": "transport"})]
-# A model that only evaluates needs no long look at the stability of its file's steps.
-NO_RUN: Words = {"time.end": 1e-12}
 UNMEASURED: Words = {"grid.tolerance": "off"}  # the run alone, with no probes of its error
 DIODE_STEPS: Words = {"grid.cells": 1000, "time.step": 2e-4, "time.cfl": ""}
 
 
-def stiff(runner: Runner, report: Report, widths: list[str]) -> None:
+def stiff(runner: Runner, report: Report) -> None:
     """The diffusive slab as its file has it, against explicit steps."""
     mesh: Words = {"grid.cells": 200}
     words: Words = {**mesh, "time.implicit": "none", "time.cfl": "", "time.end": 0.15}
@@ -31,7 +30,7 @@ def stiff(runner: Runner, report: Report, widths: list[str]) -> None:
     while True:  # the module's bound is cautious, so the step grows until the answer changes
         steps /= STEP_GROWTH
         longer = runner.run("arkbolt", "slab-diffusive", words | {"time.step": 0.15 / steps})
-        if distance(longer.density, safe.density) > ERROR:
+        if distance(longer.densities, safe.densities) > ERROR:
             break
         explicit = longer
     runs = {"the file's: `diffusion`, cfl 0.5": runner.fastest("arkbolt", "slab-diffusive", mesh),
@@ -43,7 +42,7 @@ def stiff(runner: Runner, report: Report, widths: list[str]) -> None:
                   for name, run in runs.items()])
 
 
-def solver(runner: Runner, report: Report, widths: list[str]) -> None:
+def solver(runner: Runner, report: Report) -> None:
     """The diode at a fixed step, under its file's splitting and the default one."""
     rows = []
     for splitting in ("diffusion", "transport"):
@@ -56,7 +55,7 @@ def solver(runner: Runner, report: Report, widths: list[str]) -> None:
                             "10,000 cells, ms"], rows)
 
 
-def epsilon(runner: Runner, report: Report, widths: list[str]) -> None:
+def epsilon(runner: Runner, report: Report) -> None:
     """The well at the default tolerance, from the kinetic regime to the diffusion limit."""
     rows = []
     for value in "1 0.2 0.1 0.05 0.015 0.004 1e-3 1e-4 1e-6 1e-8".split():
@@ -69,52 +68,18 @@ def epsilon(runner: Runner, report: Report, widths: list[str]) -> None:
                              "`auto`: steps", "factorizations", "ms"], rows)
 
 
-def call_time(runner: Runner, contender: str, problem: str, words: Words,
-              clock: str = "cpu") -> float:
-    """Nanoseconds per unknown of one call."""
-    unknowns = int(words["grid.cells"]) * int(words.get("grid.velocities", VELOCITIES))
-    calls = max(5, 5_000_000 // unknowns)
-    result = runner.fastest(contender, problem, NO_RUN | words | {"calls": calls}, clock)
-    return 1e9 * float(getattr(result, clock)) / (calls * unknowns)
-
-
-def kernels(runner: Runner, report: Report, widths: list[str]) -> None:
-    device: Words = {"grid.cells": 120, "grid.velocities": 48, "time.end": 1,
-                     "device.start": "doping"}
-    paper = "`well-kinetic`, explicit side of `relaxation`"
-    cases: list[tuple[str, str, str, Words]] = [
-        (paper, "explicit-rhs", "well-kinetic", {"grid.cells": 200}),
-        (paper, "explicit-rhs", "well-kinetic", {"grid.cells": 100_000}),
-        ("`relaxation-diode`, `piecewise`, `transport`", "implicit-rhs", "relaxation-diode",
-         device),
-        ("`relaxation-diode`, `piecewise`, `none`", "explicit-rhs", "relaxation-diode",
-         device | {"time.implicit": "none"}),
-        ("`hot-diode`, `piecewise`, `transport`", "implicit-rhs", "hot-diode", device)]
-    rows = []
-    for title, contender, problem, words in cases:
-        scalar, *vector = least_of_turns(lambda: [
-            call_time(runner, contender, problem, words | {"machine.simd": width})
-            for width in ("scalar", *widths)])
-        rows.append([title, f"{words['grid.cells']:,}", figure(scalar), figures(vector),
-                     figures(scalar / time for time in vector)])
-    report.table("kernels", ["right-hand side", "cells", "scalar", "vector", "speed-up"], rows)
-    one, two = (call_time(runner, "explicit-rhs", "well-kinetic",
-                          {"grid.cells": 100_000, "machine.threads": threads}, "wall")
-                for threads in (1, 2))
-    report.text("threads", f"A second thread speeds up the second row by {figure(one / two, 2)}.")
-
-
 def stage_time(runner: Runner, splitting: str, cells: int) -> float:
     """Nanoseconds per unknown and stage at a fixed step, without the set-up."""
     steps, step = max(40, 40_000 // cells), 0.1 / cells
     words: Words = {"grid.cells": cells, "time.implicit": splitting, "time.cfl": "",
-                    "time.step": step, "model.epsilon": 1e-6 if splitting == "diffusion" else 1}
+                    "output.snapshots": 1, "time.step": step,
+                    "model.epsilon": 1e-6 if splitting == "diffusion" else 1}
     short, long = (runner.fastest("arkbolt", "well-kinetic", words | {"time.end": count * step})
                    for count in (1, 1 + steps))
     return 1e9 * (long.cpu - short.cpu) / (steps * STAGES * cells * VELOCITIES)
 
 
-def stages(runner: Runner, report: Report, widths: list[str]) -> None:
+def stages(runner: Runner, report: Report) -> None:
     splittings = ("none", "relaxation", "diffusion", "transport")
     report.table("stages", ["cells", "copy", *(f"`{name}`" for name in splittings)], [
         [f"{cells:,}", figure(call_time(runner, "copy", "well-kinetic", {"grid.cells": cells})),
@@ -127,7 +92,7 @@ def bytes_per_unknown(runner: Runner, problem: str, words: Words, cells: int) ->
     return usage.peak_bytes / (cells * VELOCITIES)
 
 
-def memory(runner: Runner, report: Report, widths: list[str]) -> None:
+def memory(runner: Runner, report: Report) -> None:
     report.table("memory", ["problem", "splitting", "25,000 cells", "100,000 cells"], [
         [f"`{problem}`", f"`{words['time.implicit']}`",
          *(figure(bytes_per_unknown(runner, problem, words | UNMEASURED, cells))

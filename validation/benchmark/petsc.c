@@ -7,9 +7,10 @@
  *   predictor  1 to extrapolate the first guess of a stage
  *   hold     the step is kept until it could grow by this factor
  *   first    the first step as a share of the run
+ *   records  land (on them, in equal steps) or interpolate
  * PETSc would factor at every stage; here the matrix changes only with the step, or with age. */
+#include "contenders.h"
 #include "petsc_solver.h"
-#include "rivals.h"
 
 #include <nvector/nvector_serial.h>
 #include <petscts.h>
@@ -122,8 +123,7 @@ static PetscErrorCode set_steps(const Rival *rival) {
   PetscCall(TSAdaptSetType(adapt, fixed ? TSADAPTNONE : TSADAPTBASIC));
   PetscCall(TSSetTimeStep(rival->ts, share * run->settings.end));
   PetscCall(TSSetMaxTime(rival->ts, run->settings.end));
-  PetscCall(TSSetExactFinalTime(rival->ts,
-                                fixed ? TS_EXACTFINALTIME_STEPOVER : TS_EXACTFINALTIME_MATCHSTEP));
+  PetscCall(TSSetExactFinalTime(rival->ts, TS_EXACTFINALTIME_STEPOVER));
   PetscCall(TSSetMaxStepRejections(rival->ts, fixed ? 0 : 40));
   PetscCall(TSSetMaxSNESFailures(rival->ts, fixed ? 1 : -1));
   return TSSetTolerances(rival->ts, 0, rival->tolerances, 0, NULL);
@@ -179,10 +179,13 @@ static PetscErrorCode weigh(const Rival *rival) {
   return VecRestoreArrayWrite(rival->tolerances, &tolerances);
 }
 
-static PetscErrorCode step(const Rival *rival, double *t) {
-  const double before = *t, end = rival->run->settings.end;
+/* The steps to the stop are equal, so that they share their factors. */
+static PetscErrorCode step(const Rival *rival, double stop, double *t) {
+  const double before = *t;
   double next = 0;
   PetscCall(weigh(rival));
+  PetscCall(TSGetTimeStep(rival->ts, &next));
+  PetscCall(TSSetTimeStep(rival->ts, (stop - *t) / ceil((stop - *t) / next - 1e-6)));
   PetscCall(TSStep(rival->ts));
   PetscCall(TSGetTime(rival->ts, t));
   PetscCall(TSGetTimeStep(rival->ts, &next));
@@ -190,15 +193,30 @@ static PetscErrorCode step(const Rival *rival, double *t) {
   if (!(taken > 0))
     return PETSC_ERR_NOT_CONVERGED;
   const bool hold = next > 0.9 * taken && next < run_number(rival->run, "hold", 1.5) * taken;
-  return hold && *t + fmax(next, taken) < end * (1 - 1e-9) ? TSSetTimeStep(rival->ts, taken) : 0;
+  return hold ? TSSetTimeStep(rival->ts, taken) : 0;
+}
+
+static PetscErrorCode interpolate(const Rival *rival, double t) {
+  Run *run = rival->run;
+  PetscCall(VecPlaceArray(rival->tolerances, NV_DATA_S(run->record[run->written++])));
+  PetscCall(TSInterpolate(rival->ts, t, rival->tolerances));
+  return VecResetArray(rival->tolerances);
 }
 
 static Outcome advance(const Rival *rival) {
   Run *run = rival->run;
-  for (double t = 0; t < run->settings.end * (1 - 1e-9); run->steps++) {
-    if (run_is_late(run))
-      return OUT_OF_TIME;
-    if (step(rival, &t))
+  const bool lands = !strcmp(run_text(run, "records", "land"), "land");
+  for (double t = 0; run->written < run->records;) {
+    const double record = run_record_time(run);
+    for (; t < record * (1 - 1e-9); run->steps++) {
+      if (run_is_late(run))
+        return OUT_OF_TIME;
+      if (step(rival, lands ? record : run->settings.end, &t))
+        return BROKE_DOWN;
+    }
+    if (t < record * (1 + 1e-9))
+      run_write(run, run->state);
+    else if (interpolate(rival, record))
       return BROKE_DOWN;
   }
   return FINISHED;

@@ -3,10 +3,9 @@ import math
 import re
 import sys
 from pathlib import Path
-from typing import Iterable, Sequence
+from typing import Sequence
 
 PLACE = re.compile(r"(<!-- ([\w-]+) -->\n)(?<!<!-- end -->\n).*?(<!-- end -->)", re.DOTALL)
-WIDTH_NAMES = {"avx2": "AVX2", "avx512": "AVX-512", "auto": "the widest vectors"}
 
 
 def figure(value: float, digits: int = 3) -> str:
@@ -20,11 +19,6 @@ def figure(value: float, digits: int = 3) -> str:
     return f"{rounded:,.{decimals}f}"
 
 
-def figures(values: Iterable[float]) -> str:
-    """One for each instruction set."""
-    return " / ".join(map(figure, values))
-
-
 def geometric_mean(values: Sequence[float]) -> float:
     return math.exp(math.fsum(map(math.log, values)) / len(values))
 
@@ -34,6 +28,11 @@ class Report:
 
     def __init__(self) -> None:
         self.blocks: dict[str, str] = {}
+        self.summary: list[list[str]] = []
+
+    def ratio(self, work: str, *values: float) -> None:
+        """A row of the summary."""
+        self.summary.append([work, "; ".join(figure(value, 2) for value in values)])
 
     def text(self, name: str, text: str) -> None:
         self.blocks[name] = text

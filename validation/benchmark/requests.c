@@ -43,6 +43,14 @@ bool run_is_late(const Run *run) {
          seconds_on(CLOCK_THREAD_CPUTIME_ID) - run->cpu_start > run->limit;
 }
 
+double run_record_time(const Run *run) {
+  return run->settings.end * (run->written + 1) / run->records;
+}
+
+void run_write(Run *run, N_Vector state) {
+  N_VScale(1, state, run->record[run->written++]);
+}
+
 long run_fixed_steps(const Run *run) {
   return run->settings.step > 0 ? lround(ceil(run->settings.end / run->settings.step - 1e-6)) : 0;
 }
@@ -54,17 +62,22 @@ static const Contender *contender_named(const Contender *contenders, const char 
   return NULL;
 }
 
-/* Returns whether the density is finite; if not, the list is empty. */
-static bool print_density(Run *run, bool wanted) {
-  const double t = isfinite(run->settings.end) ? run->settings.end : 0;
+/* Returns whether they are finite; if not, a list is empty. */
+static bool print_densities(const Run *run) {
   const size_t cells = arkbolt_count(run->model, ARKBOLT_DENSITY);
-  double *density = wanted ? calloc(cells, sizeof *density) : NULL;
-  bool finite = density && !arkbolt_get(run->model, ARKBOLT_DENSITY, t, run->state, density, NULL);
-  for (size_t i = 0; finite && i < cells; i++)
-    finite = isfinite(density[i]);
-  printf("\"density\": [");
-  for (size_t i = 0; finite && i < cells; i++)
-    printf("%s%.15g", i ? "," : "", density[i]);
+  double *density = calloc(cells, sizeof *density);
+  bool finite = density != NULL;
+  printf("\"densities\": [");
+  for (int k = 0; k < run->written; k++) {
+    const double t = run->settings.end * (k + 1) / run->records;
+    finite = finite && !arkbolt_get(run->model, ARKBOLT_DENSITY, t, run->record[k], density, NULL);
+    for (size_t i = 0; finite && i < cells; i++)
+      finite = isfinite(density[i]);
+    printf("%s[", k ? "," : "");
+    for (size_t i = 0; finite && i < cells; i++)
+      printf("%s%.15g", i ? "," : "", density[i]);
+    printf("]");
+  }
   printf("], ");
   free(density);
   return finite;
@@ -90,20 +103,21 @@ static Outcome make_runs(Run *run, const Contender *contender) {
 static void race(Run *run, const Contender *contender) {
   Outcome outcome = make_runs(run, contender);
   printf("{");
-  if (!print_density(run, outcome == FINISHED) && outcome == FINISHED)
+  if (!print_densities(run) && outcome == FINISHED)
     outcome = BROKE_DOWN;
   static const char *const outcomes[] = {"finished", "late", "failed"};
   static const char *const splittings[] = {"auto", "none", "relaxation", "diffusion", "transport"};
   arkbolt_method_info method = {.size = sizeof method};
   arkbolt_method_describe(run->settings.method, &method);
-  printf("\"outcome\": \"%s\", \"cpu\": %.9g, \"wall\": %.9g, \"steps\": %ld, "
+  printf("\"outcome\": \"%s\", \"cpu\": %.9g, \"wall\": %.9g, \"unknowns\": %ld, \"steps\": %ld, "
          "\"factorizations\": %ld, \"stable_steps\": %.9g, \"splitting\": \"%s\", "
          "\"method\": \"%s\"}\n",
-         outcomes[outcome], run->cpu_seconds, run->wall_seconds, run->steps, run->factorizations,
-         run->stable_steps, splittings[run->settings.splitting], method.name);
+         outcomes[outcome], run->cpu_seconds, run->wall_seconds, (long)N_VGetLength(run->state),
+         run->steps, run->factorizations, run->stable_steps, splittings[run->settings.splitting],
+         method.name);
 }
 
-/* No contender adds a term. The first release lacks the setting. */
+/* No contender adds a term. */
 static arkbolt_status create_model(const arkbolt_problem *problem, const arkbolt_settings *given,
                                    SUNContext context, arkbolt_model **model,
                                    arkbolt_error *error) {
@@ -116,8 +130,7 @@ static arkbolt_status create_model(const arkbolt_problem *problem, const arkbolt
 
 static bool build(Run *run, const char *path, int count, const char *const *keys,
                   arkbolt_input **input) {
-  arkbolt_host host = arkbolt_this_host();
-  host.api_size = offsetof(arkbolt_api, step_radius); /* so that the first release serves too */
+  const arkbolt_host host = arkbolt_this_host();
   const arkbolt_api *api = arkbolt_plugin(&host, &run->error);
   arkbolt_api own = {0};
   if (api)
@@ -130,8 +143,11 @@ static bool build(Run *run, const char *path, int count, const char *const *keys
       arkbolt_input_build(*input, &own, run->context, &run->model, &run->error))
     return false;
   arkbolt_model_settings(run->model, &run->settings);
-  run->snapshots = (int)fmax(1, snapshots);
+  run->records = (int)fmin(fmax(1, snapshots), MAX_RECORDS);
   run->limit = run_number(run, "limit", INFINITY);
+  for (int k = 0; k < run->records; k++)
+    if (!(run->record[k] = arkbolt_state_create(run->model)))
+      return false;
   run->state = arkbolt_state_create(run->model);
   return run->state != NULL;
 }
@@ -156,8 +172,9 @@ static bool answer(const Contender *contenders, char *line, SUNContext context) 
     race(&run, contender);
   else
     printf("refused: %s\n", run.error.message);
-  if (run.state)
-    N_VDestroy(run.state);
+  N_VDestroy(run.state);
+  for (int k = 0; k < run.records; k++)
+    N_VDestroy(run.record[k]);
   arkbolt_model_destroy(run.model);
   arkbolt_input_destroy(input);
   return fflush(stdout) == 0;

@@ -5,7 +5,7 @@
 #include <arkbolt/io.h>
 #include <stdbool.h>
 
-enum { MAX_WORDS = 64 };
+enum { MAX_WORDS = 64, MAX_RECORDS = 10 };
 
 typedef struct Run {
   const char *options[MAX_WORDS]; /* "name=value" */
@@ -13,8 +13,9 @@ typedef struct Run {
   SUNContext context;
   arkbolt_model *model;
   arkbolt_settings settings; /* resolved; a rival takes its step or tolerance from here */
-  N_Vector state;            /* the initial data, and afterwards the result */
-  int snapshots;
+  N_Vector state;            /* the initial data, which a contender may overwrite */
+  N_Vector record[MAX_RECORDS];
+  int records, written;
   double limit; /* in seconds of processor time */
 
   double cpu_start, wall_start, cpu_seconds, wall_seconds;
@@ -32,6 +33,10 @@ double run_number(const Run *run, const char *name, double fallback);
 void run_start(Run *run);
 void run_stop(Run *run);
 bool run_is_late(const Run *run);
+
+/* The time of the next record, and a copy of the state as that record. */
+double run_record_time(const Run *run);
+void run_write(Run *run, N_Vector state);
 
 /* The number of equal steps to the end, or 0 for adaptive steps. */
 long run_fixed_steps(const Run *run);

@@ -1,4 +1,4 @@
-"""Timed runs, made by the two programs of this folder or by the command."""
+"""Timed runs, made by the program of this folder or by the command."""
 import json
 import math
 import os
@@ -8,7 +8,7 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Callable, Iterator, Mapping, Sequence
+from typing import Callable, Iterator, Sequence
 
 ROOT = Path(__file__).resolve().parents[2]
 RIVALS = ("stock", "petsc")
@@ -16,6 +16,10 @@ RIVALS = ("stock", "petsc")
 # Problem-file keys, which hold a dot, and a contender's own options.
 Words = dict[str, str | float]
 
+Records = list[list[float]]
+
+RECORDS = 10  # of every run in time
+IN_RACE: Words = {"machine.threads": 1, "output.snapshots": RECORDS}
 DEFAULT_STEPPING: Words = {"time.method": "", "time.implicit": "", "time.cfl": ""}
 
 # PETSc starts MPI, which one process needs no daemon or network for.
@@ -23,7 +27,7 @@ ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_btl": "self", "OMP_NU
          "OPENBLAS_NUM_THREADS": "1"}
 MOST_REPEATS = 100
 LEAST_ROUNDS = 3
-ROUNDS_SECONDS = 8  # a busy neighbour can slow a shared machine for several seconds
+ROUNDS_SECONDS = 5  # a busy neighbour can slow a shared machine for several seconds
 SAMPLE_SECONDS = 0.25  # a shorter run is repeated until it has taken this long
 
 
@@ -36,12 +40,13 @@ class Result:
     outcome: str  # finished, late or failed
     cpu: float
     wall: float
+    unknowns: int
     steps: int
     factorizations: int
     stable_steps: float
     splitting: str
     method: str
-    density: list[float]
+    densities: Records
 
     @property
     def finished(self) -> bool:
@@ -52,6 +57,7 @@ class Result:
 class Usage:
     """What a whole program took, and what it printed."""
     cpu: float
+    wall: float
     peak_bytes: int
     output: str
 
@@ -75,56 +81,42 @@ def problem_file(problem: str) -> Path:
     return ROOT / "problems" / f"{problem}.ini"
 
 
-def use(command: Sequence[str | Path], folder: str, environment: Mapping[str, str]) -> Usage:
+def use(command: Sequence[str | Path], folder: str) -> Usage:
     """GNU time starts the program, since a child of Python would inherit its resident peak."""
     peak = Path(folder) / "peak"
     timed = ["time", "--format=%M", f"--output={peak}", *map(str, command)]
-    with subprocess.Popen(timed, cwd=folder, env=os.environ | ALONE | dict(environment), text=True,
+    start = time.monotonic()
+    with subprocess.Popen(timed, cwd=folder, env=os.environ | ALONE, text=True,
                           stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
         assert process.stdout
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"benchmark: this failed: {' '.join(map(str, command))}\n{output}")
-    return Usage(usage.ru_utime + usage.ru_stime, 1024 * int(peak.read_text()), output)
+    return Usage(usage.ru_utime + usage.ru_stime, time.monotonic() - start,
+                 1024 * int(peak.read_text()), output)
 
 
 class Runner:
-    """Keeps both programs running, so that no contender pays for loading its libraries.
+    """Keeps the program running, so that no contender pays for loading its libraries."""
 
-    `product` is another build, whose libraries and command then stand in for those of `build`.
-    """
-
-    def __init__(self, build: Path, verbose: bool = False, product: Path | None = None) -> None:
+    def __init__(self, build: Path, verbose: bool = False) -> None:
         self.build = build.resolve()
         self.verbose = verbose
-        self.product = (product or build).resolve()
-        self.simd = "auto"
-        self.environment = {"LD_LIBRARY_PATH": f"{self.product}/plugin:{self.product}/plugin/io"}
-        self.programs: dict[str, subprocess.Popen[str]] = {}
+        self.process = subprocess.Popen(
+            [self.build / "validation/benchmark/contenders"], text=True, stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE, env=os.environ | ALONE)
 
     def __enter__(self) -> "Runner":
         return self
 
     def __exit__(self, *exception: object) -> None:
-        for process in self.programs.values():
-            process.communicate()
-
-    def program(self, name: str) -> "subprocess.Popen[str]":
-        if name not in self.programs:
-            self.programs[name] = subprocess.Popen(
-                [self.build / "validation/benchmark" / name], text=True, stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE, env=os.environ | ALONE | self.environment)
-        return self.programs[name]
-
-    def machine(self, words: Words) -> Words:
-        alone: Words = {"machine.threads": 1, "machine.simd": self.simd}
-        return alone | words
+        self.process.communicate()
 
     def run(self, contender: str, problem: str, words: Words) -> Result:
         request = [contender, str(problem_file(problem))]
-        request += [f"{name}={value}" for name, value in self.machine(words).items()]
-        process = self.program("rivals" if contender in RIVALS else "contender")
+        request += [f"{name}={value}" for name, value in (IN_RACE | words).items()]
+        process = self.process
         assert process.stdin and process.stdout
         print(*request, sep="\t", file=process.stdin, flush=True)
         answer = process.stdout.readline()
@@ -151,18 +143,26 @@ class Runner:
             results.append(self.finished(contender, problem, words))
         return min(results, key=lambda result: float(getattr(result, clock)))
 
-    def command(self, name: str, problem: str, words: Words, *options: str) -> Usage:
+    def command(self, name: str, problem: str, words: Words, *options: str,
+                launcher: Sequence[str] = ()) -> Usage:
         """The whole command, result file included."""
-        keys = [word for key, value in self.machine(words).items()
+        keys = [word for key, value in ({"machine.threads": 1} | words).items()
                 for word in ("--set", f"{key}={value}")]
         with tempfile.TemporaryDirectory() as folder:
-            return use([self.product / "arkbolt", name, problem_file(problem), *keys,
-                        *options, "-o", "out.nc"], folder, self.environment)
+            return use([*launcher, self.build / "arkbolt", name, problem_file(problem), *keys,
+                        *options, "-o", "out.nc"], folder)
+
+    def measured(self, name: str, problem: str, words: Words, *options: str) -> Usage:
+        """A command that must meet its tolerance."""
+        usage = self.command(name, problem, words, *options)
+        if "[inaccurate]" in usage.output:
+            sys.exit(f"benchmark: {name} of {problem} missed its tolerance:\n{usage.output}")
+        return usage
 
 
-def distance(density: list[float], reference: list[float]) -> float:
-    """The relative L1 error; infinite for a run that gave no density."""
-    if not density or not reference:
+def distance(densities: Records, reference: Records) -> float:
+    """The relative L1 error of the worst record; infinite if one is missing."""
+    if len(densities) != RECORDS or len(reference) != RECORDS or not all(densities):
         return math.inf
-    return (math.fsum(abs(a - b) for a, b in zip(density, reference, strict=True))
-            / math.fsum(abs(b) for b in reference))
+    return max(math.fsum(abs(a - b) for a, b in zip(density, exact, strict=True))
+               / math.fsum(map(abs, exact)) for density, exact in zip(densities, reference))

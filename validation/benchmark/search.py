@@ -2,11 +2,13 @@
 import math
 from dataclasses import dataclass, field, replace
 
-from runs import (DEFAULT_STEPPING, MOST_REPEATS, SAMPLE_SECONDS, Refused, Result, Runner, Words,
-                  distance)
+from benchmark.drawn import draw_diodes
+from benchmark.runs import (DEFAULT_STEPPING, MOST_REPEATS, RECORDS, SAMPLE_SECONDS, Records,
+                            Refused, Result, Runner, Words, distance)
 
+DRAWN = 2
 ERROR = 1e-5
-LEVELS = range(1, 90)
+LEVELS = range(1, 70)
 LEVEL_GAIN = 1.8  # about what one level does to the error
 LIMIT = 40  # seconds for one run
 REFERENCE_COST = 30  # times a run's seconds
@@ -18,9 +20,8 @@ class Problem:
     title: str
     file: str
     end: float
-    meshes: tuple[int, ...]
-    linear: bool
     words: Words
+    linear: bool = False
 
     @property
     def is_device(self) -> bool:
@@ -28,15 +29,27 @@ class Problem:
 
 
 def well(epsilon: str) -> Problem:
-    return Problem(f"well, eps = {epsilon}", "well-diffusive", 0.03, (200, 2000), True,
-                   {"model.epsilon": epsilon})
+    return Problem(f"well, eps = {epsilon}", "well-diffusive", 0.03,
+                   {"model.epsilon": epsilon, "grid.cells": 200}, linear=True)
 
 
-PROBLEMS = {
-    "well-1": well("1"), "well-0.015": well("0.015"), "well-1e-6": well("1e-6"),
-    "diode": Problem("the paper's diode", "diode", 0.04, (200, 2000), False, {}),
-    "hot-diode": Problem("`hot-diode`, switched on", "hot-diode", 1, (120,), False,
-                         {"device.start": "equilibrium", "grid.velocities": 48})}
+def device(title: str, file: str, end: float, words: Words) -> Problem:
+    return Problem(title, file, end, {"grid.cells": 120, "grid.velocities": 48, **words})
+
+
+def problems(seed: int) -> dict[str, Problem]:
+    return {
+        "well-1": well("1"), "well-0.015": well("0.015"), "well-1e-6": well("1e-6"),
+        "diode": Problem("the paper's diode", "diode", 0.04, {"grid.cells": 200}),
+        "hot-diode": device("`hot-diode`, switched on", "hot-diode", 1,
+                            {"device.start": "equilibrium"}),
+        "ramp": device("`relaxation-diode`, ramped", "relaxation-diode", 2.5,
+                       {"device.voltage": "0.5*min(t, 1)"}),
+        "schottky": device("`schottky-forward`, driven", "schottky-forward", 100,
+                           {"device.voltage": "0.2*sin(t/20)^2"}),
+        **{f"drawn-{seed}-{k}": device(f"drawn diode {k}, driven", "relaxation-diode",
+                                       diode.transit, diode.words | diode.swing)
+           for k, diode in enumerate(draw_diodes(seed, DRAWN), 1)}}
 
 
 @dataclass(frozen=True)
@@ -49,7 +62,7 @@ class Entry:
 
     @property
     def steps(self) -> int:
-        return max(self.level, round(2 ** (self.level / 4)))
+        return RECORDS * max(self.level, round(2 ** (self.level / 4)))
 
     @property
     def rtol(self) -> float:
@@ -99,22 +112,13 @@ def jump(score: Score) -> int:
 @dataclass
 class Case:
     runner: Runner
-    name: str
-    cells: int
-    references: dict[str, list[float]] = field(default_factory=dict)
-
-    @property
-    def problem(self) -> Problem:
-        return PROBLEMS[self.name]
-
-    @property
-    def key(self) -> str:
-        return f"{self.name} {self.cells}"
+    key: str
+    problem: Problem
+    references: dict[str, Records] = field(default_factory=dict)
 
     def words(self, words: Words) -> Words:
         return DEFAULT_STEPPING | self.problem.words | {
-            "time.end": self.problem.end, "grid.cells": self.cells, "grid.order": 5,
-            "output.snapshots": 1} | words
+            "time.end": self.problem.end, "grid.order": 5} | words
 
     def run(self, contender: str, words: Words) -> Result:
         return self.runner.run(contender, self.problem.file, self.words(words))
@@ -127,7 +131,7 @@ class Case:
         except Refused:
             return math.inf
 
-    def reference(self, splitting: str, seconds: float) -> list[float]:
+    def reference(self, splitting: str, seconds: float) -> Records:
         """Halves a fixed step until that changes the density by under a tenth of the error.
 
         Each splitting has its own, since their fluxes differ. Empty if none is found in time,
@@ -135,21 +139,21 @@ class Case:
         """
         if splitting not in self.references:
             method = "ark436l2sa" if splitting == "transport" else "bpr353"
-            steps = max(16, math.ceil(self.stable_steps(splitting, method)))
+            steps = RECORDS * max(2, math.ceil(self.stable_steps(splitting, method) / RECORDS))
             words: Words = {"time.implicit": splitting, "time.method": method,
                             "limit": min(LIMIT, 1 + REFERENCE_COST * seconds)}
             self.references[splitting] = []
-            coarse: list[float] = []
+            coarse: Records = []
             failures = 0
             while steps < 1e6:
                 fine = self.run("arkbolt", words | {"time.step": self.problem.end / steps})
                 failures += not fine.finished
                 if fine.outcome == "late" or failures > MOST_FAILURES:
                     break
-                if distance(coarse, fine.density) < ERROR / 10:
-                    self.references[splitting] = fine.density
+                if distance(coarse, fine.densities) < ERROR / 10:
+                    self.references[splitting] = fine.densities
                     break
-                coarse, steps = fine.density, 2 * steps
+                coarse, steps = fine.densities, 2 * steps
         return self.references[splitting]
 
     def stepping(self, entry: Entry) -> Words:
@@ -157,7 +161,7 @@ class Case:
         return entry.words | (step if entry.fixed else {"time.rtol": entry.rtol})
 
     def error(self, result: Result) -> float:
-        return distance(result.density,
+        return distance(result.densities,
                         self.reference(result.splitting, result.cpu) if result.finished else [])
 
     def attempt(self, entry: Entry, limit: float) -> Score:

@@ -8,11 +8,13 @@
  *   predictor   ARKODE's number for the first guess of a stage
  *   controller  ARKODE's number for the step controller
  *   hold        the step is kept until it could grow by this factor
- *   first       the first step as a share of the run; 0: ARKODE's estimate */
-#include "rivals.h"
+ *   first       the first step as a share of the run; 0: ARKODE's estimate
+ *   records     land (on them), or the interpolant: lagrange or hermite */
+#include "contenders.h"
 #include "stock_solver.h"
 
 #include <arkbolt/sundials_compat.h>
+#include <math.h>
 #include <nvector/nvector_serial.h>
 #include <stdio.h>
 
@@ -85,13 +87,13 @@ static int set_steps(const Run *run, void *arkode) {
   return set_controller(arkode, (int)run_number(run, "controller", 0)) ||
          ARKBOLT_ARK(SetFixedStepBounds)(arkode, 1, run_number(run, "hold", 1.5)) ||
          ARKBOLT_ARK(SetMaxErrTestFails)(arkode, 40) ||
-         ARKBOLT_ARK(SetInitStep)(arkode, end * run_number(run, "first", 0)) ||
-         ARKBOLT_ARK(SetStopTime)(arkode, end);
+         ARKBOLT_ARK(SetInitStep)(arkode, end * run_number(run, "first", 0));
 }
 
 static bool set_up(Run *run, Stock *stock) {
   const bool has_explicit = run->settings.splitting != ARKBOLT_SPLITTING_TRANSPORT;
   const bool has_implicit = run->settings.splitting != ARKBOLT_SPLITTING_NONE;
+  const bool hermite = !strcmp(run_text(run, "records", "land"), "hermite");
   stock->state = create_state(run);
   if (stock->state)
     stock->arkode =
@@ -103,7 +105,8 @@ static bool set_up(Run *run, Stock *stock) {
   arkbolt_silence(arkode, run->context);
   if (ARKBOLT_ARK(SetUserData)(arkode, &stock->solver) || set_tables(run, arkode) ||
       ARKBOLT_ARK(WFtolerances)(arkode, weigh) ||
-      ARKBOLT_ARK(SetInterpolantType)(arkode, ARK_INTERP_LAGRANGE) || set_steps(run, arkode))
+      ARKBOLT_ARK(SetInterpolantType)(arkode, hermite ? ARK_INTERP_HERMITE : ARK_INTERP_LAGRANGE) ||
+      set_steps(run, arkode))
     return false;
   return !has_implicit ||
          (!ARKBOLT_ARK(SetDeduceImplicitRhs)(arkode, SUNTRUE) &&
@@ -111,11 +114,19 @@ static bool set_up(Run *run, Stock *stock) {
 }
 
 static Outcome advance(Run *run, const Stock *stock) {
-  const double end = run->settings.end;
-  for (double t = 0; t < end * (1 - 1e-9); run->steps++) {
-    if (run_is_late(run))
-      return OUT_OF_TIME;
-    if (ARKBOLT_ARK(Evolve)(stock->arkode, end, stock->state, &t, ARK_ONE_STEP) < 0)
+  const bool lands = !strcmp(run_text(run, "records", "land"), "land");
+  for (double t = 0; run->written < run->records; run_write(run, stock->state)) {
+    const double record = run_record_time(run);
+    if (!run_fixed_steps(run) && t < record &&
+        ARKBOLT_ARK(SetStopTime)(stock->arkode, lands ? record : run->settings.end))
+      return BROKE_DOWN;
+    for (; t < record * (1 - 1e-9); run->steps++) {
+      if (run_is_late(run))
+        return OUT_OF_TIME;
+      if (ARKBOLT_ARK(Evolve)(stock->arkode, record, stock->state, &t, ARK_ONE_STEP) < 0)
+        return BROKE_DOWN;
+    }
+    if (!lands && ARKBOLT_ARK(GetDky)(stock->arkode, fmin(record, t), 0, stock->state))
       return BROKE_DOWN;
   }
   return FINISHED;
@@ -126,8 +137,6 @@ Outcome solve_with_stock_arkode(Run *run) {
   run_start(run);
   const Outcome outcome = set_up(run, &stock) ? advance(run, &stock) : BROKE_DOWN;
   run_stop(run);
-  if (outcome == FINISHED)
-    N_VScale(1, stock.state, run->state);
   ARKBOLT_ARK(Free)(&stock.arkode);
   stock_solver_destroy(&stock.solver);
   N_VDestroy(stock.state);

@@ -1,15 +1,16 @@
-"""Searches the settings of each rival, and of arkbolt's own splittings, and keeps the winners."""
+"""Searches the settings of each rival in time, and keeps the winners."""
 import json
 import sys
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from runs import RIVALS, Words
-from search import ERROR, LIMIT, Case, Entry, Score, cheapest, level_of
+from benchmark.runs import RIVALS, Words
+from benchmark.search import ERROR, LIMIT, Case, Entry, Score, cheapest, level_of
 
 WINNERS = Path(__file__).with_name("winners.json")
 SPLITTINGS = ("transport", "none", "relaxation", "diffusion")
 MOST_STABLE_STEPS = 20_000  # a splitting that needs more is no contender
+FEW_STABLE_STEPS = 4000
 UNTUNED = 2  # first settings may be this much slower than the best so far, and still be tuned
 NOISE = 1.2  # a trial may take this much longer than the best before it is given up
 
@@ -22,7 +23,6 @@ STOCK_IMPLICIT = STOCK_PAIRS + [
     "KVAERNO_7_4_5", "TRBDF2_3_3_2"]
 STOCK_EXPLICIT = ["ARK324L2SA_ERK_4_2_3", "HEUN_EULER_2_1_2", "BOGACKI_SHAMPINE_4_2_3",
                   "ZONNEVELD_5_3_4", "ARK436L2SA_ERK_6_3_4", "ARK437L2SA_ERK_7_3_4"]
-OWN_PAIRS = ["bpr353", "ars222", "ark324l2sa", "ark436l2sa", "ark437l2sa", "ark548l2sab", "auto"]
 
 Axes = dict[str, list[str]]
 Winners = dict[str, dict[str, Entry]]  # by case and by label
@@ -37,7 +37,8 @@ def stock_axes(splitting: str, fixed: bool, linear: bool) -> Axes:
         axes |= {"newton": ["1", "0.1", "10"], "predictor": ["0", "1"]}
     if not fixed:
         axes |= {"first": ["0.03", "0", "0.001", "0.2"], "controller": ["2", "0"],
-                 "hold": ["1.5"] if splitting == "none" else ["3", "1.5"]}
+                 "hold": ["1.5"] if splitting == "none" else ["3", "1.5"],
+                 "records": ["land", "hermite", "lagrange"]}
     return axes
 
 
@@ -51,14 +52,9 @@ def petsc_axes(splitting: str, fixed: bool, linear: bool) -> Axes:
         axes |= {"newton": ["1", "0.1", "10"], "predictor": ["0", "1"]}
     if not fixed:
         axes |= {"first": ["0.03", "0.001", "0.2"],
-                 "hold": ["1"] if splitting == "none" else ["3", "1.5"]}
+                 "hold": ["1"] if splitting == "none" else ["3", "1.5"],
+                 "records": ["land", "interpolate"]}
     return axes
-
-
-def axes_of(contender: str, splitting: str, fixed: bool, linear: bool) -> Axes:
-    if contender == "arkbolt":
-        return {"time.method": OWN_PAIRS}
-    return (stock_axes if contender == "stock" else petsc_axes)(splitting, fixed, linear)
 
 
 def try_setting(case: Case, best: Score, name: str, value: str) -> Score:
@@ -88,54 +84,40 @@ def descend(case: Case, entry: Entry, axes: Axes, limit: float) -> Score | None:
     return best
 
 
-class Tuner:
-    """Every axis is searched on a problem's first mesh; on the next, the solver and the level."""
+def tune(case: Case, contender: str, splitting: str, fixed: bool,
+         best: Score | None) -> Score | None:
+    stable_steps = case.stable_steps(splitting, "ark324l2sa")
+    if stable_steps > MOST_STABLE_STEPS:
+        return None
+    axes = (stock_axes if contender == "stock" else petsc_axes)(splitting, fixed,
+                                                                case.problem.linear)
+    words: Words = {name: values[0] for name, values in axes.items()}
+    words |= {"time.implicit": splitting,
+              "linear": int(case.problem.linear or splitting == "relaxation")}
+    entry = Entry(contender, words, fixed)
+    if fixed:
+        entry = replace(entry, level=level_of(max(stable_steps, 40)))
+    score = descend(case, entry, axes, UNTUNED * best.seconds if best else LIMIT)
+    if score:
+        print(f"  {score.seconds:.4f} s: {score.entry}", file=sys.stderr)
+    return score
 
-    def __init__(self) -> None:
-        self.known: dict[tuple[str, str, str, bool], Entry] = {}
 
-    def tune(self, case: Case, contender: str, splitting: str, fixed: bool,
-             best: Score | None) -> Score | None:
-        stable_steps = case.stable_steps(splitting, "ark324l2sa")
-        if stable_steps > MOST_STABLE_STEPS:
-            return None
-        axes = axes_of(contender, splitting, fixed, case.problem.linear)
-        key = (case.name, contender, splitting, fixed)
-        words: Words = {name: values[0] for name, values in axes.items()}
-        words |= {"time.implicit": splitting}
-        if contender != "arkbolt":
-            words["linear"] = int(case.problem.linear or splitting == "relaxation")
-        entry = self.known.get(key, Entry(contender, words, fixed))
-        if key in self.known:
-            axes = {name: values for name, values in axes.items() if name == "solver"}
-        if fixed and splitting in ("none", "relaxation"):
-            entry = replace(entry, level=level_of(stable_steps))
-        score = descend(case, entry, axes, UNTUNED * best.seconds if best else LIMIT)
-        if score:
-            self.known[key] = score.entry
-            print(f"  {score.seconds:.4f} s: {score.entry}", file=sys.stderr)
-        return score
+def best_of(case: Case, contender: str, fixed: bool, limit: Score | None) -> Score | None:
+    """The first splitting may take the longest, so it is one that is cheap if it is tried."""
+    explicit_first = case.stable_steps("none", "ark324l2sa") < FEW_STABLE_STEPS
+    best: Score | None = None
+    for splitting in sorted(SPLITTINGS, key=lambda name: not explicit_first or name != "none"):
+        best = cheapest(best, tune(case, contender, splitting, fixed, cheapest(best, limit)))
+    return best
 
-    def best_of(self, case: Case, contender: str, fixed: bool, order: list[str]) -> Score | None:
-        best: Score | None = None
-        for splitting in order:
-            best = cheapest(best, self.tune(case, contender, splitting, fixed, best))
-        return best
 
-    def winners(self, case: Case) -> dict[str, Entry]:
-        own: dict[str, Score | None] = {}
-        for splitting in SPLITTINGS:
-            for fixed in (False, True):
-                score = self.tune(case, "arkbolt", splitting, fixed, cheapest(*own.values()))
-                own[splitting] = cheapest(own.get(splitting), score)
-        # The first that a rival tries has no limit but the longest, so it must be a good one.
-        first = cheapest(own["transport"], own["none"])
-        order = sorted(SPLITTINGS, key=lambda name: own[name] is not first)
-        scores = dict(own)
-        for rival in RIVALS:
-            scores[f"{rival} adaptive"] = adaptive = self.best_of(case, rival, False, order)
-            scores[rival] = cheapest(adaptive, self.best_of(case, rival, True, order))
-        return {label: score.entry for label, score in scores.items() if score}
+def winners_of(case: Case) -> dict[str, Entry]:
+    scores: dict[str, Score | None] = {}
+    for rival in RIVALS:
+        scores[f"{rival} adaptive"] = adaptive = best_of(case, rival, False, None)
+        scores[rival] = cheapest(adaptive, best_of(case, rival, True, adaptive))
+    return {label: score.entry for label, score in scores.items() if score}
 
 
 def load_winners() -> Winners:
@@ -153,8 +135,8 @@ def store_winners(winners: Winners) -> None:
 
 
 def renew_winners(cases: list[Case]) -> None:
-    tuner, winners = Tuner(), load_winners()
+    winners = load_winners()
     for case in cases:
         print(f"searching: {case.key}", file=sys.stderr)
-        winners[case.key] = tuner.winners(case)
+        winners[case.key] = winners_of(case)
         store_winners(winners)

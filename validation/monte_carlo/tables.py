@@ -29,6 +29,9 @@ MESFET = replace(GAAS, step=0.005, particles=100000, settle=8, average=12, batch
                  doping=((1e17, 0, 0.6, 0.2), (3e17, 0, 0.1, 0.05), (3e17, 0.5, 0.6, 0.05)),
                  contacts=(Contact("top", 0, 3e17, (0, 0.1)), Contact("top", 1, 3e17, (0.5, 0.6)),
                            Contact("top", -0.7884, 1.7e4, (0.2, 0.4))))
+SILICON_MESFET = replace(MESFET, material="silicon", impurities=False, particles=250000, settle=12,
+                         average=60, batches=30, contacts=(*MESFET.contacts[:2],
+                                                           Contact("top", -0.8, 3.9e5, (0.2, 0.4))))
 DEVICES = {
     "hot-diode": diode((0.1, 0.5, 0.6), (5e17, 2e15, 5e17), 1.5,
                        Case(0.005, 30000, 5, 400, cells=(600, 0), mass=0.26, mobility=1323)),
@@ -44,6 +47,12 @@ DEVICES = {
 def read(name: str) -> list[dict[str, str]]:
     with (FOLDER / f"{name}.csv").open(newline="") as lines:
         return list(csv.DictReader(lines))
+
+
+def current(name: str) -> tuple[float, float]:
+    """A device's stored current, and its standard error."""
+    row = next(row for row in read("currents") if row["device"] == name)
+    return float(row["current"]), float(row["current_error"])
 
 
 def column(rows: Sequence[dict[str, str]], name: str) -> Array:
@@ -116,8 +125,8 @@ def write_device(name: str, programs: Path) -> None:
     write_current(name, head)
 
 
-def write_mesfet(programs: Path) -> None:
-    write_current("gaas-mesfet", run(programs / "ensemble", MESFET)[0])
+def write_mesfet(name: str, case: Case, programs: Path) -> None:
+    write_current(name, run(programs / "ensemble", case)[0])
 
 
 def write_current(name: str, head: Array) -> None:
@@ -136,6 +145,7 @@ def write_gunn(programs: Path) -> None:
 
 WRITERS: dict[str, Callable[[Path], None]] = {
     "bulk": write_undoped, "overshoot": write_overshoot, "gunn": write_gunn,
-    "gaas-mesfet": write_mesfet,
+    "gaas-mesfet": partial(write_mesfet, "gaas-mesfet", MESFET),
+    "mesfet": partial(write_mesfet, "mesfet", SILICON_MESFET),
     **{name: partial(write_doped, name) for name in ("silicon", "gaas")},
     "weak-field": write_weak_field, **{name: partial(write_device, name) for name in DEVICES}}

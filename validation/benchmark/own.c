@@ -1,5 +1,8 @@
 /* arkbolt itself, driven as the command drives it, and some of its parts. */
-#include "requests.h"
+#include "contenders.h"
+
+#include "integrate/model.h"
+#include "ordinates/transistor/plane_entries.h"
 
 #include <arkbolt/sundials_compat.h>
 #include <malloc.h>
@@ -12,20 +15,18 @@ static void read_counts(Run *run) {
 }
 
 static Outcome advance(Run *run) {
-  double t = 0;
-  for (int record = 1; record <= run->snapshots; record++) {
-    const double t_out = run->settings.end * record / run->snapshots;
-    while (t < t_out) {
+  for (double t = 0; run->written < run->records; run_write(run, run->state)) {
+    while (t < run_record_time(run)) {
       if (run_is_late(run))
         return OUT_OF_TIME;
-      if (arkbolt_step(run->model, t_out, run->state, &t, &run->error))
+      if (arkbolt_step(run->model, run_record_time(run), run->state, &t, &run->error))
         return BROKE_DOWN;
     }
   }
   return FINISHED;
 }
 
-static Outcome solve_in_time(Run *run) {
+Outcome solve_in_time(Run *run) {
   run_start(run);
   const arkbolt_splitting splitting = run->settings.splitting;
   void *arkode =
@@ -45,7 +46,7 @@ static Outcome solve_in_time(Run *run) {
 
 /* The heap would hand a small grid the pages of the last run, and only a large one fresh pages. A
  * user's solve pays for them at every size. */
-static Outcome solve_steady(Run *run) {
+Outcome solve_steady(Run *run) {
   (void)malloc_trim(0);
   run_start(run);
   const arkbolt_status status = arkbolt_steady(run->model, 0, run->state, &run->error);
@@ -54,7 +55,7 @@ static Outcome solve_steady(Run *run) {
   return status ? BROKE_DOWN : FINISHED;
 }
 
-static Outcome count_stable_steps(Run *run) {
+Outcome count_stable_steps(Run *run) {
   double step = 0;
   if (arkbolt_stable_step(run->state, 0, &step, run->model))
     return BROKE_DOWN;
@@ -62,13 +63,13 @@ static Outcome count_stable_steps(Run *run) {
   return FINISHED;
 }
 
-/* Makes `calls` calls, and counts them as steps. One before them, which touches the memory and
- * starts the threads, is not timed. */
+/* Calls until `unknowns` are done, and counts them as steps. One before them, which touches the
+ * memory and starts the threads, is not timed. */
 static Outcome repeat(Run *run, ARKRhsFn function) {
   N_Vector result = N_VClone(run->state);
   if (!result)
     return BROKE_DOWN;
-  const long calls = (long)run_number(run, "calls", 1);
+  const long calls = 1 + (long)run_number(run, "unknowns", 0) / N_VGetLength(run->state);
   int flag = function(0, run->state, result, run->model);
   run_start(run);
   for (; !flag && run->steps < calls; run->steps++)
@@ -78,11 +79,11 @@ static Outcome repeat(Run *run, ARKRhsFn function) {
   return flag ? BROKE_DOWN : FINISHED;
 }
 
-static Outcome repeat_explicit_rhs(Run *run) {
+Outcome repeat_explicit_rhs(Run *run) {
   return repeat(run, arkbolt_explicit_rhs);
 }
 
-static Outcome repeat_implicit_rhs(Run *run) {
+Outcome repeat_implicit_rhs(Run *run) {
   return repeat(run, arkbolt_implicit_rhs);
 }
 
@@ -93,17 +94,38 @@ static int copy(sunrealtype t, N_Vector from, N_Vector to, void *unused) {
   return 0;
 }
 
-static Outcome repeat_copy(Run *run) {
+Outcome repeat_copy(Run *run) {
   return repeat(run, copy);
 }
 
-int main(void) {
-  static const Contender contenders[] = {{"arkbolt", solve_in_time},
-                                         {"steady", solve_steady},
-                                         {"stable-steps", count_stable_steps},
-                                         {"explicit-rhs", repeat_explicit_rhs},
-                                         {"implicit-rhs", repeat_implicit_rhs},
-                                         {"copy", repeat_copy},
-                                         {NULL, NULL}};
-  return serve_requests(contenders);
+static int sweep(sunrealtype t, N_Vector source, N_Vector f, void *model) {
+  (void)t;
+  Discretisation *on = ((arkbolt_model *)model)->on;
+  const PlaneSweep plan = plane_sweep_of(&plane_of(on)->equations);
+  plane_sweep_solve(&plan, 0, N_VGetArrayPointer(source), N_VGetArrayPointer(f));
+  return 0;
+}
+
+Outcome repeat_sweep(Run *run) {
+  return plane_look(run->model->on, 0, run->state) ? repeat(run, sweep) : BROKE_DOWN;
+}
+
+/* The core's peak: independent multiply-adds on the widest vectors. Each operation counts as a
+ * step. */
+Outcome repeat_multiply_add(Run *run) {
+  enum { CHAINS = 12, WIDTH = __BIGGEST_ALIGNMENT__ / sizeof(double), TURNS = 4000000 };
+  typedef double Wide __attribute__((vector_size(__BIGGEST_ALIGNMENT__)));
+  Wide chain[CHAINS];
+  for (int k = 0; k < CHAINS; k++)
+    chain[k] = (Wide){0} + k * run->settings.end;
+  run_start(run);
+  for (int turn = 0; turn < TURNS; turn++)
+    for (int k = 0; k < CHAINS; k++)
+      chain[k] = chain[k] * 0.5 + 1;
+  run_stop(run);
+  run->steps = 2L * CHAINS * WIDTH * TURNS;
+  double sum = 0;
+  for (int k = 0; k < CHAINS; k++)
+    sum += chain[k][0];
+  return sum > 0 ? FINISHED : BROKE_DOWN;
 }

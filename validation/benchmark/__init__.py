@@ -1,0 +1,1 @@
+"""Times arkbolt against its rivals."""
