@@ -5,6 +5,7 @@
 #include "base/report.h"
 #include "base/tolerance.h"
 #include "core/warnings.h"
+#include "core/x_axis.h"
 #include <arkbolt/sundials_compat.h>
 #include <stdlib.h>
 
@@ -148,6 +149,18 @@ static arkbolt_status copy_state(const Pass *pass, N_Vector *copy, arkbolt_error
   return ARKBOLT_OK;
 }
 
+static void add_cells_for_admittance(Solver *self) {
+  const Pass *pass = &self->result->pass;
+  Revision revision = {0};
+  Candidate *finer = NULL;
+  if (pass->layout.dimensions == 1 && x_axis_for_signals(&pass->subject, &revision) &&
+      candidate_create(&self->task, pass, &revision, &finer, NULL) == ARKBOLT_OK) {
+    candidate_destroy(self->result);
+    self->result = finer;
+  }
+  revision_clear(&revision);
+}
+
 static arkbolt_status create_first(Solver *self, arkbolt_error *error) {
   const arkbolt_solve_options *options = &self->task.options;
   const Solver *nearby = (const Solver *)options->nearby;
@@ -155,6 +168,8 @@ static arkbolt_status create_first(Solver *self, arkbolt_error *error) {
     TRY(create_like(self, &nearby->result->pass, 1, &self->result, error));
   else
     TRY(candidate_create(&self->task, NULL, &(Revision){0}, &self->result, error));
+  if (options->frequency_count > 0 && !(nearby && options->keeps_grids))
+    add_cells_for_admittance(self);
   Candidate *thin = NULL;
   if (options->thinning > 0 &&
       create_like(self, &self->result->pass, options->thinning, &thin, NULL) == ARKBOLT_OK) {

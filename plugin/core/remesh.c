@@ -150,6 +150,27 @@ int remesh(const MeshAxis *mesh, int cells, bool may_add, Revision *revision) {
   return cells;
 }
 
+bool remesh_add(const MeshAxis *mesh, double even_cells, const double at_ends[2],
+                Revision *revision) {
+  static const double STEEPEST = 0.2; /* growth, as in a first mesh */
+  const int n = cells_of(mesh);
+  const double *faces = mesh->run->faces[mesh->axis];
+  double *demand = calloc((size_t)n + 2, sizeof *demand);
+  if (!demand)
+    return false;
+  for (int i = 0; i < n; i++)
+    demand[i + 1] = 1 / width_of(mesh, i) + even_cells / (faces[n] - faces[0]);
+  const Spacing spacing =
+      choose_knots(mesh, fmax(STEEPEST, mesh->run->layout->growth), demand, revision);
+  demand[0] *= at_ends[0];
+  demand[n + 1] *= at_ends[1];
+  const int cells = spacing.count ? (int)ceil(spacing_fill(&spacing, demand, 1)) : 0;
+  free(demand);
+  if (cells)
+    spacing_pin(&spacing, cells, mesh->features);
+  return cells && choose_number(revision, mesh->cells_key, cells);
+}
+
 /* With fewer cells, a graded mesh would change faster than a stencil allows. */
 bool remesh_scale(const MeshAxis *mesh, int grade, Revision *revision) {
   const int n = cells_of(mesh), cells = (int)ceil(ldexp(n, grade));

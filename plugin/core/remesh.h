@@ -20,6 +20,11 @@ typedef struct MeshAxis {
  * cells that the spacing is meant for, or 0 if memory runs out. */
 int remesh(const MeshAxis *mesh, int cells, bool may_add, Revision *revision);
 
+/* Chooses the mesh with so many more cells spread evenly, and so much narrower ones at its ends.
+ * False if memory runs out. */
+bool remesh_add(const MeshAxis *mesh, double even_cells, const double at_ends[2],
+                Revision *revision);
+
 /* Chooses 2^grade times the cells, graded like the run's. False if memory runs out. */
 bool remesh_scale(const MeshAxis *mesh, int grade, Revision *revision);
 

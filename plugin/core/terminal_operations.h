@@ -21,6 +21,9 @@ typedef struct TerminalOperations {
    * read on any surface that the same total current crosses, and so escape round-off; that state
    * alone fixes the surface. */
   bool (*read)(Discretisation *self, double t, N_Vector about, N_Vector state, Reading *readings);
+  /* May be NULL. A solver that the last steady solve has left, rougher than the usual one but far
+   * cheaper to set up; or NULL. It stays the discretisation's. */
+  Preconditioner *(*rough_solver)(Discretisation *self);
 } TerminalOperations;
 
 static inline int terminal_count(const Discretisation *self) {

@@ -27,4 +27,7 @@ bool x_axis_is_closed(const Setup *setup);
 /* The contrast, and the sizes of a flux that is zero and of one that a thermal voltage drives. */
 void x_axis_complete_norm(const Subject *subject, ErrorNorm *norm);
 
+/* Chooses a first mesh for an admittance, from that for a steady state. False unless it is open. */
+bool x_axis_for_signals(const Subject *subject, Revision *revision);
+
 #endif

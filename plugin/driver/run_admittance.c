@@ -16,7 +16,8 @@ typedef struct Bridge {
   arkbolt_input *input;
   double *frequencies; /* in the present state's unit of time */
   int states, finished, failed;
-  Simulation *last; /* that was solved, or NULL */
+  Simulation *first; /* that was built to begin the file, until its turn comes; or NULL */
+  Simulation *last;  /* that was solved, or NULL */
   admittance_file file;
   Told told;
 } Bridge;
@@ -50,9 +51,10 @@ static arkbolt_status build(Bridge *self, int state, const Simulation *nearby, S
 
 /* From the last state or, if that fails, from the problem's own data. */
 static arkbolt_status solve(Bridge *self, int state, arkbolt_error *error) {
-  Simulation *sim = NULL;
+  Simulation *sim = self->first;
   const bool is_guessed = self->last != NULL;
-  arkbolt_status status = build(self, state, self->last, &sim, error);
+  arkbolt_status status = sim ? ARKBOLT_OK : build(self, state, self->last, &sim, error);
+  self->first = NULL;
   if (!status)
     status = arkbolt_simulation_solve(&sim->shown, error);
   simulation_free(self->last);
@@ -103,13 +105,15 @@ static arkbolt_status run_state(Bridge *self, int state, arkbolt_error *error) {
 static arkbolt_status begin_file(Bridge *self, arkbolt_error *error) {
   Simulation *sim = NULL;
   arkbolt_status status = build(self, 0, NULL, &sim, error);
+  self->first = status ? NULL : sim;
   if (status && self->states > 1) {
     simulation_free(sim);
     status = build(self, self->states - 1, NULL, &sim, NULL) ? status : ARKBOLT_OK;
   }
   if (!status && team_rank(self->team) == 0)
     IN_TURN(status = admittance_file_create(&self->file, self->plan, &sim->shown, error));
-  simulation_free(sim);
+  if (!self->first)
+    simulation_free(sim);
   return team_status(self->team, status, error);
 }
 
@@ -168,6 +172,7 @@ arkbolt_status arkbolt_run_admittance(const arkbolt_input *input, const arkbolt_
   if (self.file.file.path &&
       admittance_file_close(&self.file, outcome_after(status, error), status ? NULL : error))
     status = ARKBOLT_FAILED;
+  simulation_free(self.first);
   simulation_free(self.last);
   arkbolt_input_destroy(self.input);
   free(self.frequencies);

@@ -1,17 +1,17 @@
-/* With T = (shift - J)^-1 and the response x0 = T b at a real shift, that at s = i omega is
- *   x0 - (s - shift) (1 + (s - shift) T)^-1 T x0.
- * One real Krylov space of T therefore serves the complex systems of many frequencies, each of
- * which is solved on its few vectors. From the lowest frequency up, the shift moves when it must.
- */
+/* From the lowest frequency up, a reduced model gains vectors until its answer settles. It starts
+ * anew at a higher shift, or with more exact solves, when it must. */
 #include "terminals/admittance.h"
 
-#include "base/lapack.h"
-#include "terminals/arnoldi.h"
+#include "base/function.h"
+#include "terminals/reduced_model.h"
 #include <stdlib.h>
 
-/* Of the tolerance: the error of a solve, which the distance from the shift amplifies; at a shift
- * of 0, and at another. A vector may err more by as much as the residual has fallen, to a limit. */
-static const double SHARE_AT_ZERO = 0.02, SHARE = 0.1, MOST_RELAXED = 300;
+/* The error of a solve: at first as a share of the tolerance, and the least that is tried. A vector
+ * may err more by as much as its share of the response is less. */
+static const double FIRST_SHARE = 0.04, LEAST_ERROR = 1e-13, MOST_ERROR = 0.1;
+
+/* More exact solves aim to leave this share of the noise that is allowed. */
+static const double MARGIN = 0.1;
 
 /* A frequency is done when the last vectors have hardly changed it, with at most this residual. */
 enum { CALM_VECTORS = 2 };
@@ -26,128 +26,71 @@ enum { PATIENCE = 24 };
  * then each keep their digits, though one may be a vanishing share of the admittance. */
 static const double SLOW = 1e-2;
 
-/* Where round-off leaves a solve this rough, the admittance is not known. */
+/* Where round-off leaves the admittance this rough, it is not known. */
 static const double ROUGHEST = 1e-3;
 
 typedef struct Column {
   SmallSignal *signal;
-  Arnoldi arnoldi;
+  ReducedModel model;
+  N_Vector work;
   double tolerance, highest; /* of all omegas */
-  int terminals, driven;
-  double size, error;                                    /* of T x0, and the relative one of x0 */
-  Reading still[MAX_TERMINALS], at_shift[MAX_TERMINALS]; /* of no disturbance, and of x0 */
-  Reading of_basis[ARNOLDI_MOST][MAX_TERMINALS];
-  double complex band[ARNOLDI_MOST * (ARNOLDI_MOST + 2)];
+  int driven;
+  double error;                 /* at which the solves aim */
+  Reading still[MAX_TERMINALS]; /* of the voltage alone */
 } Column;
 
-/* A frequency on some of the vectors. */
-typedef struct Answer {
-  double complex currents[MAX_TERMINALS];
-  double residual, noise; /* relative: what the next vector would cure, and what it would not */
-} Answer;
-
-/* (1 + distance H) shares = (1, 0, ...), for the Hessenberg matrix H of the first vectors. */
-static bool solve_projected(Column *self, int count, double complex distance,
-                            double complex *shares) {
-  const int below = 1, above = count - 1, height = count + 2, one = 1;
-  int pivots[ARNOLDI_MOST], info = 0;
-  for (int j = 0; j < count; j++) {
-    shares[j] = j == 0;
-    for (int i = 0; i <= j + 1 && i < count; i++)
-      self->band[j * height + count + i - j] =
-          (i == j) + distance * arnoldi_entry(&self->arnoldi, i, j);
+/* The largest real part, and the largest imaginary one. */
+static double complex size_of(const Column *self, const Answer *answer, double omega) {
+  double real = 0, imaginary = FAINT_PART * omega * fabs(self->still[self->driven].charge);
+  for (int k = 0; k < self->model.terminals; k++) {
+    real = fmax(real, fabs(creal(answer->currents[k])));
+    imaginary = fmax(imaginary, fabs(cimag(answer->currents[k])));
   }
-  zgbsv_(&count, &below, &above, &one, self->band, &height, pivots, shares, &count, &info);
-  return info == 0;
+  return CMPLX(real, imaginary);
 }
 
-static double complex current_of(Reading reading, double omega) {
-  return reading.current + I * omega * reading.charge;
+/* By which the worse part of an error exceeds what is allowed. */
+static double excess(double complex error, double complex allowed) {
+  return fmax(fabs(creal(error)) / creal(allowed), fabs(cimag(error)) / cimag(allowed));
 }
 
-static Answer answer_on(Column *self, int count, double omega) {
-  const Arnoldi *arnoldi = &self->arnoldi;
-  const double complex distance = I * omega - self->signal->shift;
-  double complex shares[ARNOLDI_MOST];
-  if (!solve_projected(self, count, distance, shares))
-    return (Answer){.residual = INFINITY};
-  Answer answer = {0};
-  double norm = 0;
-  for (int j = 0; j < count; j++) {
-    norm = hypot(norm, cabs(shares[j]));
-    answer.noise += cabs(distance * shares[j]) * arnoldi->errors[j];
-    for (int k = 0; k < self->terminals; k++)
-      answer.currents[k] -=
-          distance * self->size * shares[j] * current_of(self->of_basis[j][k], omega);
-  }
-  for (int k = 0; k < self->terminals; k++)
-    answer.currents[k] += current_of(self->at_shift[k], omega);
-  answer.noise = answer.noise / norm + self->error;
-  answer.residual =
-      cabs(distance * shares[count - 1]) * arnoldi_entry(arnoldi, count, count - 1) / norm;
-  return answer;
-}
-
-/* In the admittance, and in the capacitance too. */
-static bool agree(const Column *self, const Answer *a, const Answer *b, double omega) {
-  double size = 0, imaginary = omega * fabs(self->still[self->driven].charge);
-  for (int k = 0; k < self->terminals; k++) {
-    size = fmax(size, cabs(a->currents[k]));
-    imaginary = fmax(imaginary, fabs(cimag(a->currents[k])));
-  }
-  for (int k = 0; k < self->terminals; k++) {
-    const double complex change = a->currents[k] - b->currents[k];
-    if (!(cabs(change) <= self->tolerance * size &&
-          fabs(cimag(change)) <= self->tolerance * imaginary))
-      return false;
-  }
-  return true;
-}
-
-static bool has_settled(Column *self, const Answer *answer, double omega) {
-  const int count = self->arnoldi.count;
-  bool calm = count > CALM_VECTORS && answer->residual <= RESIDUAL;
+static bool has_settled(Column *self, const Answer *answer, double omega, double complex allowed) {
+  ReducedModel *model = &self->model;
+  bool calm = model->arnoldi.count >= CALM_VECTORS && answer->residual <= RESIDUAL;
   for (int back = 1; calm && back <= CALM_VECTORS; back++) {
-    const Answer earlier = answer_on(self, count - back, omega);
-    calm = agree(self, answer, &earlier, omega);
+    const Answer earlier = reduced_model_answer(model, model->arnoldi.count - back, omega);
+    for (int k = 0; calm && k < model->terminals; k++)
+      calm = excess(answer->currents[k] - earlier.currents[k], allowed) <= 1;
   }
   return calm;
 }
 
-static double solve_error(const Column *self, double shift) {
-  return self->tolerance * (shift > 0 ? SHARE : SHARE_AT_ZERO);
-}
-
 static bool add_vector(Column *self) {
-  Arnoldi *arnoldi = &self->arnoldi;
-  const Disturbance last = {arnoldi->basis[arnoldi->count], NO_TERMINAL};
   const double shift = self->signal->shift;
   const double farthest = shift > 0 ? fmin(self->highest, REACH * shift) : self->highest;
-  const double residual = arnoldi->count ? answer_on(self, arnoldi->count, farthest).residual : 1;
-  return small_signal_read(self->signal, last, self->of_basis[arnoldi->count]) &&
-         arnoldi_extend(arnoldi,
-                        solve_error(self, shift) * fmin(fmax(1, 1 / residual), MOST_RELAXED));
+  const double share =
+      reduced_model_answer(&self->model, self->model.arnoldi.count, farthest).residual;
+  return reduced_model_extend(&self->model, fmin(self->error / fmin(share, 1), MOST_ERROR));
 }
 
-static bool begin_at(Column *self, double shift, N_Vector work) {
-  SmallSignal *signal = self->signal;
-  const Disturbance driven = {work, self->driven};
-  double error = self->error = solve_error(self, shift);
-  N_VConst(0, work);
-  if (!small_signal_read(signal, driven, self->still) ||
-      !(shift == signal->shift || small_signal_shift(signal, shift)) ||
-      !small_signal_solve(signal, NULL, driven, &self->error) ||
-      !small_signal_read(signal, driven, self->at_shift) ||
-      !small_signal_solve(signal, work, (Disturbance){self->arnoldi.basis[0], NO_TERMINAL}, &error))
-    return false;
-  self->error += error;
-  self->size = arnoldi_start(&self->arnoldi);
-  return add_vector(self);
+static bool begin(Column *self, double error) {
+  self->error = fmax(error, LEAST_ERROR);
+  return reduced_model_begin(&self->model, self->driven, self->error, self->work) &&
+         add_vector(self);
 }
 
-static bool give_up(const Column *self, const Answer *answer, double frequency) {
+static bool begin_at(Column *self, double shift) {
+  return (shift == self->signal->shift || small_signal_shift(self->signal, shift)) &&
+         begin(self, FIRST_SHARE * self->tolerance);
+}
+
+static bool has_met_round_off(const Column *self) {
+  const double *errors = self->model.errors;
+  return self->error == LEAST_ERROR || fmax(errors[0], errors[1]) > self->error;
+}
+
+static bool give_up(const Column *self, bool is_noise, double frequency) {
   const arkbolt_unit time = self->signal->on->problem->time_unit;
-  const bool is_noise = !(answer->noise <= ROUGHEST);
   report_error(self->signal->on->fault, ARKBOLT_CODE_CONVERGENCE, "", "the admittance at %g%s %s",
                time.text ? frequency * 1e12 / time.scale : frequency, time.text ? " Hz" : "",
                is_noise ? "is lost in round-off; ask for higher frequencies"
@@ -155,26 +98,37 @@ static bool give_up(const Column *self, const Answer *answer, double frequency) 
   return false;
 }
 
-/* Brings one frequency to its answer, on the present shift if that will do. */
-static bool converge(Column *self, double frequency, N_Vector work, Answer *answer) {
+/* Brings one frequency to its answer, on the present model if that will do. The noise is 0 unless
+ * it exceeds the tolerance. */
+static bool converge(Column *self, double frequency, Answer *answer, double complex *noise) {
+  const Arnoldi *arnoldi = &self->model.arnoldi;
   const double omega = 2 * M_PI * frequency;
-  for (;;) {
-    const int count = self->arnoldi.count;
-    const bool is_near = omega <= self->signal->shift;
-    *answer = answer_on(self, count, omega);
-    const bool is_clear =
-        answer->noise <= (is_near ? ROUGHEST : fmin(ROUGHEST, self->tolerance + 2 * self->error));
-    const bool is_settled = has_settled(self, answer, omega);
-    if (is_settled && is_clear)
+  for (bool goes_on = true; goes_on;) {
+    *answer = reduced_model_answer(&self->model, arnoldi->count, omega);
+    const double complex allowed = self->tolerance * size_of(self, answer, omega);
+    const bool is_near = omega <= self->signal->shift, is_full = arnoldi->count == arnoldi->most;
+    if (!has_settled(self, answer, omega, allowed)) {
+      if (is_near && is_full)
+        return give_up(self, false, frequency);
+      const bool is_far = arnoldi->count >= PATIENCE && omega > REACH * self->signal->shift;
+      goes_on = is_far || is_full ? begin_at(self, AHEAD * omega) : add_vector(self);
+      continue;
+    }
+    *noise = reduced_model_noise(&self->model, omega);
+    const double too_much = excess(*noise, allowed), whole = cabs(*noise) / cabs(allowed);
+    if (too_much <= 1) {
+      *noise = 0;
       return true;
-    const bool is_spent = is_settled || count == self->arnoldi.most;
-    if (is_near && is_spent)
-      return give_up(self, answer, frequency);
-    const bool moves =
-        !is_near && (is_spent || (count >= PATIENCE && omega > REACH * self->signal->shift));
-    if (!(moves ? begin_at(self, AHEAD * omega, work) : add_vector(self)))
-      return false;
+    }
+    const bool is_amplified = omega * self->model.sizes[1] > REACH * self->model.sizes[0];
+    if (!is_near && whole > 1 && is_amplified)
+      goes_on = begin_at(self, AHEAD * omega);
+    else if (!has_met_round_off(self))
+      goes_on = begin(self, MARGIN * self->error / too_much);
+    else
+      return whole * self->tolerance <= ROUGHEST || give_up(self, true, frequency);
   }
+  return false;
 }
 
 static int ascending(const void *a, const void *b) {
@@ -183,18 +137,24 @@ static int ascending(const void *a, const void *b) {
 }
 
 static bool find_column(Column *self, const AdmittanceTask *task, const double **sorted,
-                        N_Vector work, double complex *matrices) {
+                        Admittance *found) {
   const Discretisation *on = self->signal->on;
+  const int terminals = self->model.terminals;
   const double lowest = 2 * M_PI * *sorted[0];
-  if (!begin_at(self, lowest * on->ops->time_scales(on).mean < SLOW ? 0 : AHEAD * lowest, work))
+  N_VConst(0, self->work);
+  if (!small_signal_read(self->signal, (Disturbance){self->work, self->driven}, self->still) ||
+      !begin_at(self, lowest * on->ops->time_scales(on).mean < SLOW ? 0 : AHEAD * lowest))
     return false;
+  found->geometric = fmax(found->geometric, fabs(self->still[self->driven].charge));
   for (int i = 0; i < task->count; i++) {
+    const ptrdiff_t at = sorted[i] - task->frequencies;
     Answer answer;
-    if (!converge(self, *sorted[i], work, &answer))
+    double complex noise = 0;
+    if (!converge(self, *sorted[i], &answer, &noise))
       return false;
-    const ptrdiff_t first_row = (sorted[i] - task->frequencies) * self->terminals;
-    for (int k = 0; k < self->terminals; k++)
-      matrices[(first_row + k) * self->terminals + self->driven] = answer.currents[k];
+    found->noise[at] += noise;
+    for (int k = 0; k < terminals; k++)
+      found->matrices[(at * terminals + k) * terminals + self->driven] = answer.currents[k];
   }
   return true;
 }
@@ -208,34 +168,49 @@ static void fill_first_column(int terminals, int count, double complex *row) {
   }
 }
 
-bool admittance_find(SmallSignal *signal, const AdmittanceTask *task, double complex *matrices,
-                     double *geometric) {
+static bool find_chord(const SmallSignal *signal, double *chord) {
+  Discretisation *on = signal->on;
+  Reading readings[MAX_TERMINALS];
+  double current = 0, voltage = 1;
+  if (!on->ops->terminals->read(on, signal->t, signal->state, signal->state, readings))
+    return false;
+  for (int k = 0; k < terminal_count(on); k++) {
+    const arkbolt_function *own = on->ops->terminals->voltage(on, k);
+    current = fmax(current, fabs(readings[k].current));
+    voltage = fmax(voltage, fabs(function_at(own, &(arkbolt_point){.t = signal->t})));
+  }
+  *chord = current / voltage;
+  return true;
+}
+
+bool admittance_find(SmallSignal *signal, const AdmittanceTask *task, Admittance *found) {
+  const int terminals = terminal_count(signal->on);
   Column *column = calloc(1, sizeof *column);
   const double **sorted = (const double **)malloc((size_t)task->count * sizeof *sorted);
   N_Vector work = N_VClone(signal->on->like);
-  bool found = column && sorted && work ? arnoldi_create(&column->arnoldi, signal)
-                                        : !NO_MEMORY(signal->on->fault);
-  if (found) {
+  bool is_found = column && sorted && work ? arnoldi_create(&column->model.arnoldi, signal)
+                                           : !NO_MEMORY(signal->on->fault);
+  is_found = is_found && find_chord(signal, &found->chord);
+  if (is_found) {
     for (int i = 0; i < task->count; i++)
       sorted[i] = &task->frequencies[i];
     qsort((void *)sorted, (size_t)task->count, sizeof *sorted, ascending);
     column->signal = signal;
+    column->work = work;
     column->tolerance = task->tolerance;
     column->highest = 2 * M_PI * *sorted[task->count - 1];
-    column->terminals = terminal_count(signal->on);
+    column->model.terminals = terminals;
   }
-  *geometric = 0;
-  for (int k = found && column->terminals > 1; found && k < column->terminals; k++) {
+  for (int k = terminals > 1; is_found && k < terminals; k++) {
     column->driven = k;
-    found = find_column(column, task, sorted, work, matrices);
-    *geometric = fmax(*geometric, fabs(column->still[k].charge));
+    is_found = find_column(column, task, sorted, found);
   }
-  if (found && column->terminals > 1)
-    fill_first_column(column->terminals, task->count, matrices);
+  if (is_found && terminals > 1)
+    fill_first_column(terminals, task->count, found->matrices);
   if (column)
-    arnoldi_destroy(&column->arnoldi);
+    arnoldi_destroy(&column->model.arnoldi);
   N_VDestroy(work);
   free((void *)sorted);
   free(column);
-  return found;
+  return is_found;
 }

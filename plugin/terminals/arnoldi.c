@@ -6,6 +6,9 @@
 static const double MOST_BYTES = 1e9;
 enum { FEWEST = 40 };
 
+/* A vector of which less than this share is new needs a second pass to be orthogonal. */
+static const double CANCELLED = 1e-2;
+
 bool arnoldi_create(Arnoldi *self, SmallSignal *signal) {
   const double fitting = MOST_BYTES / (sizeof(double) * (double)N_VGetLength(signal->state));
   *self = (Arnoldi){.signal = signal,
@@ -31,16 +34,20 @@ double arnoldi_start(Arnoldi *self) {
   return normalise(self, self->basis[0]);
 }
 
-/* One pass of Gram and Schmidt, which adds to the column. */
-static void orthogonalise(const Arnoldi *self, N_Vector vector, double *column) {
+/* One pass of Gram and Schmidt, which adds to the column. Returns the norm that is left. */
+static double orthogonalise(const Arnoldi *self, N_Vector vector, double *column) {
   const SmallSignal *signal = self->signal;
+  double factors[ARNOLDI_MOST + 1] = {1};
+  N_Vector terms[ARNOLDI_MOST + 1] = {vector};
   N_VProd(vector, signal->weights, signal->change);
   N_VProd(signal->change, signal->weights, signal->change);
   for (int i = 0; i <= self->count; i++) {
-    const double share = N_VDotProd(signal->change, self->basis[i]);
-    N_VLinearSum(1, vector, -share, self->basis[i], vector);
-    column[i] += share;
+    terms[i + 1] = self->basis[i];
+    factors[i + 1] = -N_VDotProd(signal->change, self->basis[i]);
+    column[i] -= factors[i + 1];
   }
+  vector_sum(self->count + 2, factors, terms, vector);
+  return small_signal_norm(signal, vector);
 }
 
 bool arnoldi_extend(Arnoldi *self, double error) {
@@ -53,9 +60,10 @@ bool arnoldi_extend(Arnoldi *self, double error) {
                           &error))
     return false;
   double *column = memset(self->columns[last], 0, sizeof *self->columns);
-  self->errors[last] = error * small_signal_norm(self->signal, *product);
-  orthogonalise(self, *product, column);
-  orthogonalise(self, *product, column);
+  const double norm = small_signal_norm(self->signal, *product);
+  self->errors[last] = error * norm;
+  if (orthogonalise(self, *product, column) < CANCELLED * norm)
+    (void)orthogonalise(self, *product, column);
   column[last + 1] = normalise(self, *product);
   self->count++;
   return true;

@@ -9,5 +9,5 @@ module_sources += files(
   'growing_mode.c',
   'load_line.c',
   'loads.c',
-  'small_signal.c',
+  'reduced_model.c', 'small_signal.c',
 )

@@ -2,7 +2,6 @@
 
 #include "base/function.h"
 #include "base/machine.h"
-#include <float.h>
 
 /* A central difference moves no unknown by more than the first share of its cell, which balances
  * its error with round-off, nor the potential by more than the second. */
@@ -12,13 +11,21 @@ static const double STATE_STEP = 1e-4, POTENTIAL_STEP = 1e-2;
 enum { PATIENCE = 5, COMBINED_STEPS = 8 };
 
 /* No step is trusted to leave less than this share of itself. */
-static const double CONTRACTION = 1e-2;
+static const double CONTRACTION = 1e-3;
+
+/* The iteration makes up for this, so the factors may be in floats. */
+static const double FACTOR_ERROR = 1e-2;
+
+static bool take_own_solver(SmallSignal *self) {
+  *self->own = *self->own ? *self->own : self->on->ops->preconditioner(self->on, false, 0);
+  self->solver = *self->own;
+  return self->solver != NULL;
+}
 
 bool small_signal_create(SmallSignal *self, Discretisation *on, Preconditioner **solver, double t,
                          N_Vector state) {
-  *solver = *solver ? *solver : on->ops->preconditioner(on, false, 0);
   *self = (SmallSignal){.on = on,
-                        .solver = *solver,
+                        .own = solver,
                         .t = t,
                         .shift = NAN,
                         .state = state,
@@ -28,12 +35,15 @@ bool small_signal_create(SmallSignal *self, Discretisation *on, Preconditioner *
                         .change = N_VClone(on->like),
                         .points = on->ops->count(on, ARKBOLT_POTENTIAL)};
   self->potential = array_create(2 * (ptrdiff_t)self->points);
-  if (!self->solver || !self->weights || !self->moved || !self->rate || !self->change ||
-      !self->potential || !anderson_create(&self->anderson, on->like, COMBINED_STEPS))
+  const TerminalOperations *terminals = on->ops->terminals;
+  self->solver = terminals && terminals->rough_solver ? terminals->rough_solver(on) : NULL;
+  if (!(self->solver || take_own_solver(self)) || !self->weights || !self->moved || !self->rate ||
+      !self->change || !self->potential ||
+      !anderson_create(&self->anderson, on->like, COMBINED_STEPS))
     return !NO_MEMORY(on->fault);
   if (!on->ops->get(on, ARKBOLT_POTENTIAL, t, state, self->potential))
     return false;
-  self->solver->error = FLT_EPSILON; /* the iteration makes up for factors in floats */
+  self->solver->error = FACTOR_ERROR;
   on->ops->steady->relative_weights(on, state, self->weights);
   vector_copy(self->anderson.weights, self->weights);
   return true;
@@ -50,8 +60,13 @@ void small_signal_destroy(SmallSignal *self) {
 }
 
 bool small_signal_shift(SmallSignal *self, double shift) {
+  Preconditioner *solver = self->solver;
+  const Pencil pencil = {shift, 1};
   self->shift = shift;
-  return preconditioner_setup(self->solver, (Pencil){shift, 1}, self->t, self->state);
+  self->roughness = NAN;
+  return solver->ops->follow && preconditioner_matches(solver, pencil)
+             ? solver->ops->follow(solver, pencil, self->t, self->state)
+             : preconditioner_setup(solver, pencil, self->t, self->state);
 }
 
 /* Sets `moved` and the voltage to the steady ones plus a step, and returns what move_back() needs.
@@ -125,7 +140,7 @@ static bool first_guess(const SmallSignal *self, N_Vector side, Disturbance x) {
 
 /* What is left after a step is taken to be smaller again by as much as that step was. */
 static bool iterate(SmallSignal *self, N_Vector side, Disturbance x, double *error) {
-  double step = 0, last = 1, least = INFINITY, left = 1;
+  double step = 0, last = 1, least = INFINITY, left = fmin(self->roughness, 1);
   if (!first_guess(self, side, x))
     return false;
   anderson_restart(&self->anderson);
@@ -138,7 +153,8 @@ static bool iterate(SmallSignal *self, N_Vector side, Disturbance x, double *err
     anderson_improve(&self->anderson, self->change);
     N_VLinearSum(1, x.of_state, 1, self->change, x.of_state);
     const double share = size == 0 ? 0 : size / small_signal_norm(self, x.of_state);
-    left = share * fmin(1, fmax(CONTRACTION, share / last));
+    self->roughness = isinf(least) ? fmax(self->roughness, share) : self->roughness;
+    left = share * fmin(1, fmax(fmax(CONTRACTION, self->roughness), share / last));
     idle = share < least / 2 ? -1 : idle;
     least = idle < 0 ? share : least;
     last = share;
@@ -152,6 +168,8 @@ bool small_signal_solve(SmallSignal *self, N_Vector side, Disturbance x, double 
   const bool found = iterate(self, side, x, error);
   if ((found && *error <= aim) || self->solver->error == 0)
     return found;
+  if (!take_own_solver(self))
+    return false;
   self->solver->error = 0;
   *error = aim;
   return small_signal_shift(self, self->shift) && iterate(self, side, x, error);

@@ -18,8 +18,9 @@ typedef struct Disturbance {
 
 typedef struct SmallSignal {
   Discretisation *on;
-  Preconditioner *solver;
+  Preconditioner *solver, **own; /* the one in use, and the model's */
   double t, shift;
+  double roughness; /* the most that the solver alone has erred by, at this shift; NaN: not known */
   N_Vector state;
   N_Vector weights; /* that make a disturbance relative to the state */
   N_Vector moved, rate, change;

@@ -51,6 +51,25 @@ def test_schottky_capacitance_is_that_of_its_depletion():
     assert (found["error_admittance"] < 3e-3).all() and (found["conductance"] > 0).all()
 
 
+def test_leak_far_below_the_admittance_is_the_slope_of_its_curve():
+    """At 100 Hz it is 4e-5 of |Y|, and the neutral part's loss adds 1e-5 of it."""
+    problem = write("a.ini", SCHOTTKY + "[time]\nend = steady\n")
+    fine = {"grid.tolerance": "off", "grid.cells": 300, "grid.spacing": "1e-4 + x*(1 - x)",
+            "grid.velocities": 96, "grid.v_max": 16}
+    low, high = (solve(problem, {**fine, "device.voltage": voltage})["current"][0]
+                 for voltage in (-2.02, -1.98))
+    found = measure(problem, "100Hz", keys={"device.voltage": -2})
+    assert found["conductance"][0] == pytest.approx((high - low) / 0.04, rel=5e-3, abs=0)
+
+
+def test_depleted_layer_is_a_plate_capacitor_whose_flat_leak_is_told():
+    done = arkbolt("admittance", write("a.ini", SCHOTTKY), "--frequency", "1MHz", "-o", "y.nc",
+                   keys={"device.voltage": -50, "device.mobility": "auto",
+                         "device.scattering": "relaxation"})
+    assert "[faint-admittance]" in done.stderr and "[inaccurate]" not in done.stderr
+    assert read("y.nc")["capacitance"][0] == pytest.approx(PERMITTIVITY / 1e-4, rel=1e-3, abs=0)
+
+
 def test_long_bar_follows_drude():
     keys = {"device.length": 100, "device.mass": 0.26, "device.voltage": 0.01, "grid.cells": "auto",
             "grid.spacing": "auto", "grid.tolerance": 5e-3}

@@ -37,4 +37,4 @@ static bool read_terminal(Discretisation *self, double t, N_Vector about, N_Vect
   return true;
 }
 
-const TerminalOperations ordinate_terminal_operations = {count, voltage, read_terminal};
+const TerminalOperations ordinate_terminal_operations = {count, voltage, read_terminal, NULL};

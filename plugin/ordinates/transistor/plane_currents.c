@@ -128,4 +128,5 @@ static bool read_terminals(Discretisation *self, double t, N_Vector about, N_Vec
   return true;
 }
 
-const TerminalOperations plane_terminal_operations = {count_terminals, voltage_of, read_terminals};
+const TerminalOperations plane_terminal_operations = {
+    .count = count_terminals, .voltage = voltage_of, .read = read_terminals};

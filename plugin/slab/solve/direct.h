@@ -17,8 +17,9 @@ static inline Direct *direct_of(const Preconditioner *base) {
 
 Preconditioner *direct_create(Discretisation *self, bool for_stages, double slack);
 
-/* In two_grid.c: the `shortcut` of the steady operations. */
+/* In two_grid.c: the `shortcut` of the steady operations, and the terminals' `rough_solver`. */
 bool two_grid_solve(Discretisation *self, double t, N_Vector state, SteadyReport *report);
+Preconditioner *two_grid_solver(Discretisation *self);
 void two_grid_destroy(TwoGrid *two_grid);
 
 #endif

@@ -78,7 +78,7 @@ static void read_flight(const Jacobian *jacobian, int cell, Flight *flight) {
   }
 }
 
-/* Minus the Jacobian. */
+/* The shift less the Jacobian. */
 static void write_line_row(const Lines *lines, int element, int cell, const Flight *flight,
                            double *row) {
   const Jacobian *jacobian = &lines->jacobian;
@@ -91,8 +91,9 @@ static void write_line_row(const Lines *lines, int element, int cell, const Flig
                 coefficient(lines, BY_STRENGTH, cell) * coupling->upwind[OWN][i];
   for (int column = 0; column < SIZE; column++) {
     const int node = column % ELEMENT_NODES, k = element * ELEMENT_NODES + node;
-    centre[column + column * SIZE] +=
-        scheme->stiffness * coefficient(lines, BY_RATE, cell) * scheme->collision->frequency[k];
+    centre[column + column * SIZE] += lines->shift + scheme->stiffness *
+                                                         coefficient(lines, BY_RATE, cell) *
+                                                         scheme->collision->frequency[k];
     for (int b = 0; b < jacobian_blocks(jacobian); b++) {
       row[b * BLOCK + column * SIZE + node] -= flight->even[b][column / ELEMENT_NODES][k];
       row[b * BLOCK + column * SIZE + ELEMENT_NODES + node] -=
@@ -101,8 +102,9 @@ static void write_line_row(const Lines *lines, int element, int cell, const Flig
   }
 }
 
-bool lines_update(Lines *lines, double t, const double *state) {
+bool lines_update(Lines *lines, double shift, double t, const double *state) {
   const System *system = lines->jacobian.system;
+  lines->shift = shift;
   Flight *flight = malloc(sizeof *flight);
   bool regular = flight && jacobian_update(&lines->jacobian, t, state);
   for (int element = 0; element < lines->elements; element++)

@@ -11,6 +11,7 @@ typedef struct Coupling Coupling;
 typedef struct Lines {
   Jacobian jacobian; /* for its responses of the fluxes, and its copy of the field */
   int elements;
+  double shift;
   Band *bands;              /* [element] */
   Coupling *coupling;       /* [element] */
   double *given, *solution; /* [element][cell][even nodes, odd nodes] */
@@ -20,8 +21,8 @@ typedef struct Lines {
 bool lines_create(Lines *lines, System *system);
 void lines_destroy(Lines *lines);
 
-/* Factors the lines in this state's field. */
-bool lines_update(Lines *lines, double t, const double *state);
+/* Factors the lines of shift - J, in this state's field. */
+bool lines_update(Lines *lines, double shift, double t, const double *state);
 
 /* Replaces the rates of a state by a change that would roughly cancel them. */
 void lines_solve(const Lines *lines, double *vector);

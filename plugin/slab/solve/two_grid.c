@@ -33,6 +33,8 @@ struct TwoGrid {
   Lines lines;
   Anderson anderson;
   N_Vector on_fine[FINE_VECTORS], on_coarse[COARSE_VECTORS];
+  Preconditioner cycle; /* one iteration, about the steady state at this time: */
+  double t;
 };
 
 static bool build(TwoGrid *grids, Slab *slab) {
@@ -109,22 +111,30 @@ static bool solve_coarse(TwoGrid *grids, double t, N_Vector guess, SteadyReport 
   return true;
 }
 
+/* The lines know nothing of the charge, so the density is left to the coarse rule. */
+static void smooth(const TwoGrid *grids, N_Vector rate) {
+  const System *system = &grids->fine->system;
+  lines_solve(&grids->lines, vector_data(rate));
+  for (ptrdiff_t i = 0; i < system->size; i += system->cell_size)
+    vector_data(rate)[i] = 0;
+}
+
+static void correct(const TwoGrid *grids, N_Vector rate, N_Vector change) {
+  coarsen(grids, rate, grids->on_coarse[CHANGE]);
+  grids->direct->ops->solve(grids->direct, 0, grids->on_coarse[CHANGE]);
+  add_refined(grids, grids->on_coarse[CHANGE], change);
+}
+
 static bool find_change(TwoGrid *grids, double t) {
   Slab *fine = grids->fine;
   N_Vector *vector = grids->on_fine;
   if (!evaluate_side(&fine->base, IMPLICIT, t, vector[STATE], vector[CHANGE]))
     return false;
-  double *change = vector_data(vector[CHANGE]);
-  lines_solve(&grids->lines, change);
-  /* The lines know nothing of the charge, so the density is left to the coarse rule. */
-  for (ptrdiff_t i = 0; i < fine->system.size; i += fine->system.cell_size)
-    change[i] = 0;
+  smooth(grids, vector[CHANGE]);
   N_VLinearSum(1, vector[STATE], 1, vector[CHANGE], vector[TRIAL]);
   if (!evaluate_side(&fine->base, IMPLICIT, t, vector[TRIAL], vector[RATE]))
     return false;
-  coarsen(grids, vector[RATE], grids->on_coarse[CHANGE]);
-  grids->direct->ops->solve(grids->direct, 0, grids->on_coarse[CHANGE]);
-  add_refined(grids, grids->on_coarse[CHANGE], vector[CHANGE]);
+  correct(grids, vector[RATE], vector[CHANGE]);
   return true;
 }
 
@@ -145,7 +155,7 @@ static bool iterate(TwoGrid *grids, double t, SteadyReport *report) {
   N_Vector state = grids->on_fine[STATE], change = grids->on_fine[CHANGE];
   const bool positive = grids->fine->steady.positive = system_keeps_positive(system, t);
   if (!system_update(system, TERMS_SPATIAL, t, vector_data(state)) ||
-      !system_calm_barrier(system, t) || !lines_update(&grids->lines, t, vector_data(state)))
+      !system_calm_barrier(system, t) || !lines_update(&grids->lines, 0, t, vector_data(state)))
     return false;
   anderson_restart(&grids->anderson);
   fine->ops->steady->relative_weights(fine, state, grids->anderson.weights);
@@ -187,4 +197,52 @@ bool two_grid_solve(Discretisation *self, double t, N_Vector state, SteadyReport
     two_grid_destroy(grids);
   slab->two_grid = found ? grids : NULL;
   return found;
+}
+
+static TwoGrid *grids_of(Preconditioner *cycle) {
+  return (TwoGrid *)((char *)cycle - offsetof(TwoGrid, cycle));
+}
+
+/* The steady solve's own factors serve a shift of 0. */
+static bool set_up_cycle(Preconditioner *self, Pencil pencil, double t, N_Vector state) {
+  TwoGrid *grids = grids_of(self);
+  Discretisation *fine = &grids->fine->base;
+  grids->t = t;
+  vector_copy(grids->on_fine[STATE], state);
+  fine->ops->steady->relative_weights(fine, state, grids->anderson.weights);
+  if (pencil.shift == grids->lines.shift && preconditioner_matches(grids->direct, pencil))
+    return true;
+  fine->counts.factorizations++;
+  return preconditioner_setup(grids->direct, pencil, t, grids->on_coarse[STATE]) &&
+         lines_update(&grids->lines, pencil.shift, t, vector_data(state));
+}
+
+/* The state has no rate, so that of a small change is the Jacobian's product. */
+static void apply_cycle(Preconditioner *self, int part, N_Vector side) {
+  static const double STEP = 1e-5;
+  TwoGrid *grids = grids_of(self);
+  Discretisation *fine = &grids->fine->base;
+  N_Vector *vector = grids->on_fine;
+  (void)part;
+  vector_copy(vector[CHANGE], side);
+  smooth(grids, vector[CHANGE]);
+  N_VProd(vector[CHANGE], grids->anderson.weights, vector[TRIAL]);
+  const double per_step = N_VMaxNorm(vector[TRIAL]) / STEP;
+  N_VLinearSum(1, vector[STATE], per_step > 0 ? 1 / per_step : 0, vector[CHANGE], vector[TRIAL]);
+  if (!fine->ops->rate(fine, IMPLICIT, grids->t, vector[TRIAL], vector[RATE]))
+    N_VConst(NAN, vector[RATE]);
+  vector_sum(3, (double[]){per_step, 1, -self->pencil.shift},
+             (N_Vector[]){vector[RATE], side, vector[CHANGE]}, vector[RATE]);
+  vector_copy(side, vector[CHANGE]);
+  correct(grids, vector[RATE], side);
+}
+
+Preconditioner *two_grid_solver(Discretisation *self) {
+  enum { WORTHWHILE = 72 }; /* velocities: with fewer, dense factors repay their cost */
+  static const PreconditionerOperations operations = {.setup = set_up_cycle, .solve = apply_cycle};
+  TwoGrid *grids = slab_of(self)->two_grid;
+  if (!grids || !settings_are_steady(self->settings) || self->problem->velocities < WORTHWHILE)
+    return NULL;
+  grids->cycle = (Preconditioner){.ops = &operations, .parts = 1};
+  return &grids->cycle;
 }

@@ -1,6 +1,8 @@
 /* The slab's right contact, as a circuit sees it. */
 #include "slab/table/entries.h"
 
+#include "slab/solve/direct.h"
+
 static int count(const Discretisation *self) {
   const System *system = system_of(self);
   return system_has_poisson(system) && mesh_has_inflow(&system->scheme.mesh);
@@ -24,4 +26,5 @@ static bool read_terminal(Discretisation *self, double t, N_Vector about, N_Vect
   return true;
 }
 
-const TerminalOperations slab_terminal_operations = {count, voltage, read_terminal};
+const TerminalOperations slab_terminal_operations = {count, voltage, read_terminal,
+                                                     two_grid_solver};
