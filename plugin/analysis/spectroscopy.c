@@ -12,7 +12,7 @@ static const double SHARE = 0.1, FINEST = 1e-7, ROUGHEST = 1e-3;
 static const double NEARBY = 0.9;
 
 /* A current that has saturated leaves a slope under this share of its chord, and no grids within
- * reach err so little. */
+ * reach err so little. Past the rate of collisions a conductance falls for another reason. */
 static const double FLAT = 3e-4;
 
 /* What a terminal's solves are expected to take, and the memory over a steady solve's. */
@@ -50,7 +50,8 @@ static double complex largest_parts(size_t entries, const double complex *matrix
 
 /* Each part is judged against itself; in a matrix, against the largest entry's. One that is too
  * faint is judged against what hides it, so that no search goes after it: then this is false. */
-static bool take_sizes(const Spectroscopy *self, const Admittance *found, size_t at) {
+static bool take_sizes(const Spectroscopy *self, const Admittance *found, size_t at,
+                       double collision_time) {
   const size_t entries = entries_of(self);
   const double complex *own = found->matrices + at * entries;
   const double complex *nearby = own + (size_t)self->task.count * entries;
@@ -60,7 +61,7 @@ static bool take_sizes(const Spectroscopy *self, const Admittance *found, size_t
   const double real = fmin(most, fmax(creal(size), creal(change)));
   const double imaginary =
       fmin(most, fmax(fmax(cimag(size), cimag(change)), FAINT_PART * omega * found->geometric));
-  const bool is_flat = real < FLAT * found->chord;
+  const bool is_flat = omega * collision_time < 1 && real < FLAT * found->chord;
   self->sizes[2 * at] = fmax(is_flat ? found->chord : real, creal(noise) / self->task.tolerance);
   self->sizes[2 * at + 1] = fmax(imaginary, cimag(noise) / self->task.tolerance) / omega;
   return !is_flat &&
@@ -76,7 +77,7 @@ static void take_parts(const Spectroscopy *self, const Admittance *found, Discre
   }
   double faint = 0; /* the highest such frequency */
   for (size_t at = 0; at < count && !self->like; at++)
-    if (!take_sizes(self, found, at))
+    if (!take_sizes(self, found, at, on->ops->time_scales(on).mean))
       faint = fmax(faint, self->task.frequencies[at]);
   const arkbolt_unit time = on->problem->time_unit;
   if (faint > 0)
