@@ -1,13 +1,13 @@
 """The hot loops alone: by vector width, and against the machine's limits."""
 from benchmark.report import Report, figure
 from benchmark.runs import Runner, Words, least_of_turns
-from benchmark.scaling import LARGE, MIDDLE, SMALL, words_of
+from benchmark.scaling import LARGE, MIDDLE, SMALL, UNSOLVED, words_of
 
 # A model that only evaluates needs no long look at the stability of its file's steps.
 NO_RUN: Words = {"time.end": 1e-12}
 CALLED_UNKNOWNS = 3_000_000  # in one timed run
 SWEEP_FLOPS = 60  # per unknown, counted in ray_kernels.c
-SLAB: Words = {"grid.cells": 120, "grid.velocities": 48, "device.start": "doping"}
+SLAB: Words = {"grid.cells": 120, "grid.velocities": 48}
 LINE: Words = {"grid.cells": 40, "grid.directions": 8, "grid.energy_level": 2}
 
 # The title, the contender, the problem and its keys.
@@ -24,7 +24,8 @@ PHONON_KERNELS: list[Kernel] = [
 def call_time(runner: Runner, contender: str, problem: str, words: Words,
               clock: str = "cpu") -> float:
     """Nanoseconds per unknown of one call."""
-    result = runner.finished(contender, problem, NO_RUN | words | {"unknowns": CALLED_UNKNOWNS})
+    words = words | (NO_RUN if problem == "well-kinetic" else UNSOLVED)
+    result = runner.finished(contender, problem, words | {"unknowns": CALLED_UNKNOWNS})
     return 1e9 * float(getattr(result, clock)) / (result.steps * result.unknowns)
 
 

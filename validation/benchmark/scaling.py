@@ -6,6 +6,9 @@ from transistors import MPIRUN
 DEVICE, DIRECTIONS = "mesfet", 16
 SMALL, MIDDLE, LARGE = (18, 9), (34, 17), (57, 29)  # the middle one has two million unknowns
 
+# Any other start is solved for, when the model is made.
+UNSOLVED: Words = {"device.start": "doping", "time.end": 1e-12}
+
 
 def words_of(cells: tuple[int, int]) -> Words:
     return {"grid.cells": cells[0], "grid.cells_y": cells[1], "grid.directions": DIRECTIONS,
@@ -20,7 +23,7 @@ def scaling(runner: Runner, report: Report) -> None:
             launcher = [*MPIRUN, "-n", str(ranks)] if ranks > 1 else []
             usages.append(runner.command("run", DEVICE, words_of(cells), launcher=launcher))
     wall = {key: min(usage.wall for usage in usages) for key, usages in runs.items()}
-    small = runner.finished("copy", DEVICE, words_of(SMALL)).unknowns
+    small = runner.finished("copy", DEVICE, words_of(SMALL) | UNSOLVED).unknowns
     unknowns = {cells: small * cells[0] * cells[1] // (SMALL[0] * SMALL[1]) for cells, _ in runs}
     states = {key: usages[0].peak_bytes / (8 * unknowns[key[0]]) for key, usages in runs.items()}
     report.table("scaling", ["cells", "unknowns", "ranks", "s", "a rank's peak memory, in states"],

@@ -57,14 +57,10 @@ def overshoot(arkbolt: Arkbolt) -> Row:
     return {**row, **quiet(run)}
 
 
-def stored_current(name: str) -> float:
-    return next(float(row["current"]) for row in tables.read("currents") if row["device"] == name)
-
-
 def diode(volts: float, arkbolt: Arkbolt) -> Row:
     name = f"diode-250nm-{volts}V"
     run = arkbolt.run({**read("diode-250nm"), "device.voltage": volts})
-    current = stored_current(name)
+    current, _ = tables.current(name)
     upper = abs(run.variables["upper_share"].max()
                 - tables.column(tables.read(name), "upper").max())
     return {"expected, A/cm²": f"{current:.5g}",

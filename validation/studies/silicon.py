@@ -30,8 +30,7 @@ def uniform(temperature: str, field: float, acoustic: str = "elastic") -> Proble
 
 def diode(name: str, arkbolt: Arkbolt) -> Row:
     run, profiles = arkbolt.run(DIODES[name]), tables.read(name)
-    current = next(float(row["current"]) for row in tables.read("currents")
-                   if row["device"] == name)
+    current, _ = tables.current(name)
     peaks = {f"top {quantity}": distance(run.variables[quantity].max(),
                                          tables.column(profiles, quantity).max(), 2e-2)
              for quantity in ("velocity", "energy")}
