@@ -11,6 +11,10 @@ typedef struct JumpRamp {
   double from, to;
 } JumpRamp;
 
+/* Electrons feel the collision rate only as a mean over their free path. So no change of it needs
+ * more than so many cells in one. */
+#define PER_FREE_PATH 10.0
+
 /* It must not move. */
 typedef struct BreakpointSearch {
   Features features;

@@ -68,10 +68,12 @@ static void follow_data(const Trial *trial, const arkbolt_function *function, do
   const double *u = trial->values;
   const double size = sample_means(
       trial, function, (arkbolt_point){.v = 0.618, .t = t, .density = 0.707}, trial->values);
-  for (int face = 1; face < mesh->cells && size > 0; face++)
-    ask(trial, face,
-        fmin(PER_RANGE * fabs(u[face] - u[face - 1]) / (size * gap(mesh, face)),
-             MOST_FOR_DATA / mesh->length));
+  for (int face = 1; face < mesh->cells && size > 0; face++) {
+    double most = MOST_FOR_DATA / mesh->length;
+    if (function == &trial->problem->rate)
+      most = fmin(most, PER_FREE_PATH * fmax(u[face], u[face - 1]) / trial->problem->epsilon);
+    ask(trial, face, fmin(PER_RANGE * fabs(u[face] - u[face - 1]) / (size * gap(mesh, face)), most));
+  }
 }
 
 /* The potential is at the centres, and `ends` at the walls. */
