@@ -119,10 +119,14 @@ const RuleOfThumb *pass_rule_of_thumb(const Pass *pass, const arkbolt_warning *w
   return NULL;
 }
 
-double work_of(const Cost *cost, const arkbolt_statistics *counts) {
+double work_of(const Pass *like, const Cost *cost, const arkbolt_statistics *counts) {
+  const Counts *done = &device_of(like->subject.model->on)->counts;
+  const double rough =
+      fmin(1, (double)done->rough_solves / fmax(1, (double)done->evaluations[IMPLICIT]));
   return cost->step * (double)(counts->steps + counts->rejected_steps) +
          cost->explicit_eval * (double)counts->explicit_evals +
-         cost->implicit_eval * (double)counts->implicit_evals +
+         ((1 - rough) * cost->implicit_eval + rough * cost->rough_eval) *
+             (double)counts->implicit_evals +
          cost->factorization * (double)counts->factorizations;
 }
 
@@ -135,7 +139,7 @@ static void count_work(Pass *pass) {
   own->explicit_evals -= pass->earlier.explicit_evals;
   own->implicit_evals -= pass->earlier.implicit_evals;
   own->factorizations -= pass->earlier.factorizations;
-  const double work = work_of(&pass->cost, own);
+  const double work = work_of(pass, &pass->cost, own);
   pass->meter->spent += work - pass->work;
   pass->work = work;
 }

@@ -65,7 +65,8 @@ static inline int pass_admittance_field(const Pass *pass) {
 /* The rule of thumb that a warning is, or NULL. */
 const RuleOfThumb *pass_rule_of_thumb(const Pass *pass, const arkbolt_warning *warning);
 
-/* Of so many steps, evaluations and factorizations. */
-double work_of(const Cost *cost, const arkbolt_statistics *counts);
+/* Of so many steps, evaluations and factorizations, with the share of rough solves that a pass had.
+ */
+double work_of(const Pass *like, const Cost *cost, const arkbolt_statistics *counts);
 
 #endif

@@ -113,11 +113,11 @@ arkbolt_settings steps_vary(const Pass *run, Stepping stepping, double signal) {
 double steps_work(const Pass *run, const arkbolt_settings *settings, const Cost *cost) {
   const arkbolt_settings *own = &run->subject.setup.settings;
   const double steps = (double)run->statistics.steps, usual = (double)USUAL_COUNTS.steps;
-  const double alike = work_of(cost, &run->statistics);
+  const double alike = work_of(run, cost, &run->statistics);
   if (settings->step > 0)
     return alike * own->step / settings->step;
   if (own->step > 0 || own->splitting != settings->splitting || steps == 0)
-    return work_of(cost, &USUAL_COUNTS) * (1 + 2 * run->subject.trace.count / usual);
+    return work_of(run, cost, &USUAL_COUNTS) * (1 + 2 * run->subject.trace.count / usual);
   const double more = steps * cbrt(own->rtol / settings->rtol);
   /* A pair of fourth order takes about the 3/4 power of the steps of the default one. */
   const bool has_own_pair = settings->method || own->cheapest_method;

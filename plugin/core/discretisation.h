@@ -30,6 +30,7 @@ typedef struct Traits {
 typedef struct Counts {
   long evaluations[SIDES];
   long factorizations;
+  long rough_solves; /* by a preconditioner with a contraction, which counts no factorization */
 } Counts;
 
 /* A member of each discretisation's own struct. */

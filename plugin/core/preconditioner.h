@@ -25,7 +25,7 @@ typedef struct PreconditionerOperations {
   bool (*is_outdated)(const Preconditioner *self);
   /* The implicit rate of one part's unknowns, where there are several parts. */
   bool (*part_rate)(Preconditioner *self, int part, double t, N_Vector state, N_Vector rate);
-  /* Turns to a slower method that pivots. False if there is none. */
+  /* Turns to a slower method: one that is not rough, or that pivots. False if there is none. */
   bool (*fall_back)(Preconditioner *self);
   /* Where its factors only speed up an iteration: moves the matrix to another pencil and state, and
    * keeps them. */
@@ -44,6 +44,9 @@ struct Preconditioner {
   bool valid;
   Pencil pencil;
   double growth; /* the fastest that the source can feed */
+  /* 0, unless it is rough: a set-up then costs about a solve, which leaves this share of an error.
+   */
+  double contraction;
 };
 
 static inline bool preconditioner_setup(Preconditioner *self, Pencil pencil, double t,

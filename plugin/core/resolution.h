@@ -75,6 +75,7 @@ typedef struct Cost {
   double factorization, step;
   double steady; /* what a steady solve is expected to take, from a guess on other grids */
   double bytes;
+  double rough_eval; /* in the place of implicit_eval, for each of Counts.rough_solves */
 } Cost;
 
 /* A warning that guesses at what the estimate measures. */

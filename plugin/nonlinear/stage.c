@@ -31,6 +31,9 @@ static const double CONFIRMING_SHARE = 0.01;
 /* A guess was poor if the iteration moves it by this share of the correction. */
 static const double POOR_GUESS = 0.25;
 
+/* In passes, which differ by one from stage to stage whatever the age of the set-up. */
+enum { ROUGH_SETUP_COST = 10 };
+
 /* Of a host's stage, whose terms the preconditioner may lack. */
 enum { COMBINED_STEPS = 10 };
 
@@ -187,7 +190,9 @@ static bool converged(StageSolver *solver, const Stage *stage, double norm, doub
 static void account(StageSolver *solver, int iterations) {
   solver->fewest = iterations < solver->fewest ? iterations : solver->fewest;
   solver->wasted += iterations - solver->fewest;
-  if (!solver->linear->constant && solver->wasted > solver->on->traits.setup_cost)
+  const int cost =
+      solver->linear->contraction > 0 ? ROUGH_SETUP_COST : solver->on->traits.setup_cost;
+  if (!solver->linear->constant && solver->wasted > cost)
     solver->linear->valid = false;
 }
 
@@ -225,7 +230,8 @@ static bool iterate(StageSolver *solver, const Stage *stage, bool fresh, bool co
       solver->linear->exact && is_rough ? CONFIRMING_SHARE * solver->slack : 0;
   double previous = 0, travelled = 0;
   int first_with_factors = 1; /* its change tells nothing of how fast they converge */
-  for (int count = 1; count <= stage->max_iterations; count++) {
+  const double pace = 1 - solver->linear->contraction;
+  for (int count = 1; count * pace <= stage->max_iterations; count++) {
     double norm = 0;
     if (!pass(solver, stage, count == 1 && !guessed,
               fmin(confirming * previous, SAFE_SHARE * stage->tolerance), &norm))
@@ -238,7 +244,8 @@ static bool iterate(StageSolver *solver, const Stage *stage, bool fresh, bool co
     }
     if (combined && count == 1)
       solver->combines = begin_combining(solver, stage);
-    const bool slow = !solver->combines && count > first_with_factors && norm > SLOW * previous;
+    const bool slow = !solver->combines && count > first_with_factors &&
+                      norm > (1 - pace * (1 - SLOW)) * previous;
     travelled += norm;
     if (slow && ((norm > DIVERGING * previous && (!fresh || solver->linear->constant)) ||
                  (guessed && has_strayed(stage, travelled))))
@@ -306,13 +313,17 @@ static bool factors_serve(const StageSolver *solver, double gamma) {
   return preconditioner_matches(linear, (Pencil){1, is_near ? linear->pencil.scale : gamma});
 }
 
-/* With no guess and a new set-up, then with combined steps, in full precision, and with pivoting.
+/* With no guess and a new set-up, then with one that is not rough, with combined steps, in full
+ * precision, and with pivoting.
  */
 static bool try_harder(StageSolver *solver, const Stage *stage, bool had_help) {
   Preconditioner *linear = solver->linear;
   const double error = linear->error;
   stage_predictor_forget(solver->predictor);
   if (had_help && !linear->constant && iterate(solver, stage, true, false))
+    return true;
+  if (linear->contraction > 0 && preconditioner_fall_back(linear) &&
+      iterate(solver, stage, true, false))
     return true;
   if (stage->host_residual && iterate(solver, stage, true, true))
     return true;

@@ -77,7 +77,7 @@ void circuit_leave(Discretisation *self) {
     return;
   self->counts.evaluations[IMPLICIT] += device->counts.evaluations[IMPLICIT];
   self->counts.factorizations += device->counts.factorizations;
-  device->counts = (Counts){{0}, 0};
+  device->counts = (Counts){0};
   for (int i = 0; i < device->warnings.count; i++)
     warn(&self->warnings, device->warnings.list[i].name, "%s", device->warnings.list[i].message);
 }

@@ -8,6 +8,7 @@
 static const double EVALUATION = 4;      /* of one side */
 static const double BAND_SOLVE = 1.5;    /* times the band's width */
 static const double BAND_FACTORS = 0.5;  /* times its square */
+static const double LINES = 25;          /* an evaluation, and a solve by lines */
 static const double TWO_GRID = 3000;     /* a steady solve on two rules */
 static const double STEP_OVERHEAD = 2e4; /* of a step on any grid */
 
@@ -33,6 +34,7 @@ static Cost cost_on(const Setup *setup, double velocities) {
                .implicit_eval = unknowns * (EVALUATION + BAND_SOLVE * band),
                .factorization = problem->cells * velocities * BAND_FACTORS * band * band,
                .step = STEP_OVERHEAD,
+               .rough_eval = unknowns * LINES,
                .bytes = sizeof(double) * unknowns * (STATE_COPIES + BAND_BLOCKS * band)};
   cost.steady = STEADY_FACTORS * cost.factorization + STEADY_SOLVES * cost.implicit_eval;
   return cost;

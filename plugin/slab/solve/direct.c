@@ -20,8 +20,32 @@ static double source_growth(const Jacobian *jacobian) {
   return growth;
 }
 
+/* A band's solve takes about as long as one of the lines for each of so many velocities, with the
+ * evaluation and its share of the factors. */
+static const double VELOCITIES_PER_LINES = 64;
+
+/* The lines need 1 / (1 - contraction) times the passes. */
+static bool choose_lines(Direct *direct, Pencil pencil, double t, const double *state) {
+  System *system = system_in(&direct->base);
+  if (!(pencil.scale < direct->longest_rough && direct->base.error > 0) ||
+      !system_update(system, TERMS_FORCE, t, state))
+    return false;
+  const double contraction = lines_contraction(system, pencil, state);
+  if (!(contraction < system->cell_size / (system->cell_size + VELOCITIES_PER_LINES)))
+    return false;
+  if ((direct->lines.kernels || lines_create(&direct->lines, system)) &&
+      lines_update(&direct->lines, pencil, t, state))
+    direct->base.contraction = contraction;
+  else
+    direct->longest_rough = 0;
+  return direct->base.contraction > 0;
+}
+
 static bool setup(Preconditioner *self, Pencil pencil, double t, N_Vector state) {
   Direct *direct = direct_of(self);
+  self->contraction = 0;
+  if (choose_lines(direct, pencil, t, vector_data(state)))
+    return true;
   direct->factors[0].float_error = self->error;
   for (int part = 0; part < self->parts; part++)
     if (!factors_update(&direct->factors[part], pencil, t, vector_data(state)))
@@ -37,6 +61,11 @@ static bool setup(Preconditioner *self, Pencil pencil, double t, N_Vector state)
 
 static void solve(Preconditioner *self, int part, N_Vector vector) {
   Direct *direct = direct_of(self);
+  if (self->contraction > 0) {
+    direct->factors[0].slab->base.counts.rough_solves++;
+    lines_solve(&direct->lines, vector_data(vector));
+    return;
+  }
   factors_solve(&direct->factors[part], vector_data(vector));
   if (part > 0 || !direct->robin.zeros)
     return;
@@ -49,13 +78,17 @@ static void destroy(Preconditioner *self) {
   Direct *direct = direct_of(self);
   factors_destroy(&direct->factors[0]);
   factors_destroy(&direct->factors[1]);
+  lines_destroy(&direct->lines);
   free(direct);
 }
 
 static bool is_outdated(const Preconditioner *self) {
   const Factors *factors = &direct_of(self)->factors[0];
   const System *system = system_in(self);
-  return factors->stiffness != system->scheme.stiffness || factors->version != system->version;
+  const Lines *lines = &direct_of(self)->lines;
+  const bool is_rough = self->contraction > 0;
+  return (is_rough ? lines->stiffness : factors->stiffness) != system->scheme.stiffness ||
+         (is_rough ? lines->version : factors->version) != system->version;
 }
 
 static bool part_rate(Preconditioner *self, int part, double t, N_Vector state, N_Vector rate) {
@@ -66,7 +99,10 @@ static bool part_rate(Preconditioner *self, int part, double t, N_Vector state, 
 }
 
 static bool fall_back(Preconditioner *self) {
-  return factors_fall_back(&direct_of(self)->factors[0]);
+  if (self->contraction == 0)
+    return factors_fall_back(&direct_of(self)->factors[0]);
+  direct_of(self)->longest_rough = self->pencil.scale / 2;
+  return true;
 }
 
 static const PreconditionerOperations operations = {setup,     solve,     destroy, is_outdated,
@@ -76,6 +112,14 @@ static bool has_implicit_callback(const System *system) {
   const arkbolt_problem *problem = &system->problem;
   return (problem->flux && system->implicit_terms & TERM_UPWIND_FLUX) ||
          (problem->poisson && robin_is_needed(system));
+}
+
+/* Without Poisson's equation a band is mostly exact in one pass. */
+static bool may_use_lines(const System *system) {
+  const arkbolt_problem *problem = &system->problem;
+  return rule_is_piecewise(&system->rule) && system_has_poisson(system) &&
+         problem->left == ARKBOLT_BOUNDARY_INFLOW && problem->right == ARKBOLT_BOUNDARY_INFLOW &&
+         !problem->flux && !problem->collide && !system_source_uses_density(system);
 }
 
 /* Floats halve the work. Their error only slows Newton's method, but stays in a single pass.
@@ -112,5 +156,6 @@ Preconditioner *direct_create(Discretisation *self, bool for_stages, double slac
                                   .reactive = jacobian->source_slope != NULL};
   if (for_stages && whole)
     direct->base.error = error_of_floats(direct, slack);
+  direct->longest_rough = slack > 0 && may_use_lines(system) ? INFINITY : 0;
   return &direct->base;
 }

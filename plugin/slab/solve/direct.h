@@ -1,14 +1,18 @@
 /* The slab's preconditioner, which is a direct solver. Under `relaxation` and `diffusion` the even
- * part of a stage does not see the odd one, so the two are solved in turn. */
+ * part of a stage does not see the odd one, so the two are solved in turn. On many velocities, a
+ * stage that is short beside a collision time is left to the lines. */
 #ifndef ARKBOLT_SLAB_SOLVE_DIRECT_H
 #define ARKBOLT_SLAB_SOLVE_DIRECT_H
 
+#include "slab/solve/lines.h"
 #include "slab/solve/robin.h"
 
 typedef struct Direct {
   Preconditioner base;
   Factors factors[2];
   Robin robin;
+  Lines lines;          /* created on first use */
+  double longest_rough; /* the scale of a pencil up to which they may serve */
 } Direct;
 
 static inline Direct *direct_of(const Preconditioner *base) {

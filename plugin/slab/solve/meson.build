@@ -8,4 +8,4 @@ module_sources += files(
   'sparse.c',
   'two_grid.c',
 )
-kernel_sources += files('band_in_doubles.c', 'band_in_floats.c')
+kernel_sources += files('band_in_doubles.c', 'band_in_floats.c', 'line_kernels.c')

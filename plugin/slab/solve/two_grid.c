@@ -155,7 +155,8 @@ static bool iterate(TwoGrid *grids, double t, SteadyReport *report) {
   N_Vector state = grids->on_fine[STATE], change = grids->on_fine[CHANGE];
   const bool positive = grids->fine->steady.positive = system_keeps_positive(system, t);
   if (!system_update(system, TERMS_SPATIAL, t, vector_data(state)) ||
-      !system_calm_barrier(system, t) || !lines_update(&grids->lines, 0, t, vector_data(state)))
+      !system_calm_barrier(system, t) ||
+      !lines_update(&grids->lines, (Pencil){0, 1}, t, vector_data(state)))
     return false;
   anderson_restart(&grids->anderson);
   fine->ops->steady->relative_weights(fine, state, grids->anderson.weights);
@@ -210,11 +211,11 @@ static bool set_up_cycle(Preconditioner *self, Pencil pencil, double t, N_Vector
   grids->t = t;
   vector_copy(grids->on_fine[STATE], state);
   fine->ops->steady->relative_weights(fine, state, grids->anderson.weights);
-  if (pencil.shift == grids->lines.shift && preconditioner_matches(grids->direct, pencil))
+  if (preconditioner_matches(grids->direct, pencil))
     return true;
   fine->counts.factorizations++;
   return preconditioner_setup(grids->direct, pencil, t, grids->on_coarse[STATE]) &&
-         lines_update(&grids->lines, pencil.shift, t, vector_data(state));
+         lines_update(&grids->lines, pencil, t, vector_data(state));
 }
 
 /* The state has no rate, so that of a small change is the Jacobian's product. */
