@@ -6,6 +6,7 @@
 #include "base/tolerance.h"
 #include "core/warnings.h"
 #include "core/x_axis.h"
+#include "integrate/model.h"
 #include <arkbolt/sundials_compat.h>
 #include <stdlib.h>
 
@@ -341,6 +342,9 @@ arkbolt_status arkbolt_solution_follow(arkbolt_solution *solution, double parame
     return REFUSE(error, "", "only a steady solution that has not been measured can be followed");
   Pass *pass = &self->result->pass;
   self->is_computed = true;
+  Discretisation *on = pass->subject.model->on;
+  if (!on->device) /* a circuit's laws hold exactly */
+    on->steady_slack = pass->refinement->following_slack * self->task.options.tolerance;
   predictor_guess(&self->predictor, pass, parameter);
   self->unstable = (UnstableState){0};
   arkbolt_status status = pass_run(pass, &(Schedule){.notify = notify, .data = self}, error);

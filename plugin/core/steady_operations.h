@@ -14,6 +14,7 @@ typedef struct SteadyTraits {
   double tolerance;   /* of the last step; 0: near round-off */
   Change noise;       /* below which round-off may stall the iteration */
   double least_shift; /* that keeps the matrix regular */
+  double rough_error; /* that a set-up may have near the solution */
   bool direct;        /* Newton's method solves it from any start, or nothing does */
   bool has_guess;     /* `guess` can make a start, */
   bool needs_guess;   /* and the given one is of no use */
@@ -51,6 +52,8 @@ typedef struct SteadyOperations {
 
   /* The rest may be NULL, unless the traits call for them. */
 
+  /* The local size of a change that could move the current by all of itself; 0 if unknown. */
+  double (*size_of_current)(Discretisation *self, double t, N_Vector state);
   /* Takes out of a change what would break a law of conservation. */
   void (*conserve)(Discretisation *self, N_Vector state, N_Vector change);
   /* A rough solution at the present bias. */

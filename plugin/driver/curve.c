@@ -14,7 +14,7 @@ enum { FEWEST_ANCHORS = 3, LONG_CURVE = 100 };
 /* A device's first grids mostly have accuracy to spare. From so many points on, it pays to try this
  * share of their counts first. */
 enum { THINNED_CURVE = 12 };
-static const double THINNED = 0.55;
+static const double THINNED = 0.8;
 
 static bool is_contact_voltage(int index) {
   return index >= NAMED_KEYS && index < KEY_COUNT &&

@@ -368,6 +368,8 @@ static arkbolt_status prepare(Sweeper *self, const arkbolt_input *input, arkbolt
   self->count = (int)count;
   TRY(arkbolt_input_copy(input, &self->input, error));
   *(physics_is_plane(input) ? &self->each.team : &self->dealer) = plan->team;
+  /* Its copies then know their units, which no voltage changes. */
+  (void)problem_of(self->input, self->api, &(arkbolt_problem){0}, NULL);
   TRY(accept_problem(self, error));
   return begin_files(self, error);
 }

@@ -156,7 +156,7 @@ static void read_limits(Simulation *self) {
   (void)arkbolt_input_number(self->original, "grid.budget", &solving->budget, NULL);
   (void)arkbolt_input_number(self->original, "output.snapshots", &records, NULL);
   solving->records = (int)fmax(1, records);
-  if (self->options.is_plain || self->bias_moves)
+  if (self->options.is_plain)
     solving->tolerance = 0;
   solving->is_quick = self->options.quick_budget > 0;
   if (solving->is_quick)

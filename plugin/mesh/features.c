@@ -147,15 +147,17 @@ static void judge(Walk *walk, size_t piece) {
   const double resisting = fabs(walk->integral / rise); /* a width that would double it */
   if (is_jump(walk, ends)) {
     const double layer = layer_beside(walk, piece);
-    const double smoothed = walk->problem->epsilon / (PER_FREE_PATH * size_of(walk, ends[0], ends[1]));
+    const double smoothed =
+        walk->problem->epsilon / (PER_FREE_PATH * size_of(walk, ends[0], ends[1]));
     if (layer <= JUMP * length_of(walk)) /* a single point */
       return;
     if (walk->kind == POTENTIAL)
       add_ramp(walk, ends[1].x, rise, layer);
     else if (walk->kind == RATE && layer > SMOOTH_SHARE * resisting / CELLS_ACROSS)
-      add_feature(walk, (Feature){ends[1].x,
-                                  fmin(fmax(JUMP_SHARE * resisting, smoothed), layer / CELLS_ACROSS),
-                                  layer / 2, true});
+      add_feature(walk,
+                  (Feature){ends[1].x,
+                            fmin(fmax(JUMP_SHARE * resisting, smoothed), layer / CELLS_ACROSS),
+                            layer / 2, true});
     else
       add_feature(walk, (Feature){ends[1].x, INFINITY, INFINITY, true});
     return;

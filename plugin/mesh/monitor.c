@@ -72,7 +72,8 @@ static void follow_data(const Trial *trial, const arkbolt_function *function, do
     double most = MOST_FOR_DATA / mesh->length;
     if (function == &trial->problem->rate)
       most = fmin(most, PER_FREE_PATH * fmax(u[face], u[face - 1]) / trial->problem->epsilon);
-    ask(trial, face, fmin(PER_RANGE * fabs(u[face] - u[face - 1]) / (size * gap(mesh, face)), most));
+    ask(trial, face,
+        fmin(PER_RANGE * fabs(u[face] - u[face - 1]) / (size * gap(mesh, face)), most));
   }
 }
 

@@ -1,5 +1,7 @@
 #include "nonlinear/newton.h"
 
+#include "nonlinear/steady.h"
+
 /* Factors serve while each step is under this share of the last, and the state moves little: as a
  * share of each cell, and in its potential. */
 static const double CONTRACTION = 0.5, NEAR = 0.5, NEAR_POTENTIAL = 1;
@@ -95,6 +97,16 @@ static bool is_noise(const Newton *newton, Change step) {
   return step.whole < newton->traits.noise.whole && step.local < newton->traits.noise.local;
 }
 
+/* The steps that remain sum to ratio / (1 - ratio) of this one. */
+bool steady_is_within_slack(Discretisation *on, double t, N_Vector state, double step,
+                            double ratio) {
+  static const double SHARE = 0.1, LUCKY_RATIO = 0.03;
+  const double rest = step * fmax(ratio, LUCKY_RATIO) / (1 - ratio) / SHARE;
+  return on->ops->steady->size_of_current && ratio > 0 && ratio < CONTRACTION &&
+         rest < on->steady_slack &&
+         rest < on->steady_slack * on->ops->steady->size_of_current(on, t, state);
+}
+
 /* Factors that are old, or of a Jacobian with errors of its own, leave a few slow modes. */
 static void combine_steps(Newton *newton, Change step, bool same_factors) {
   Anderson *anderson = &newton->anderson;
@@ -161,7 +173,9 @@ int newton_solve(Newton *newton, double shift, double tolerance, int limit) {
         (!newton->linear->ops->follow || ratio > CONTRACTION / 2))
       combine_steps(newton, step, uses > 0);
     const double moved = take_step(newton);
-    if (step.local <= tolerance)
+    if (step.local <= tolerance ||
+        (shift == 0 &&
+         steady_is_within_slack(newton->on, newton->t, newton->state, step.local, ratio)))
       return made + 1;
     proven = constant || (!fresh && (proven || (ratio > 0 && ratio < CONTRACTION)));
     const bool learning = newton->anderson.seen > 0 && newton->anderson.seen <= LEARNING_STEPS;

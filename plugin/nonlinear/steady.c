@@ -185,10 +185,22 @@ static bool start_from_own_guess(Search *search) {
   return false;
 }
 
+/* Where another start can follow, this one may try rough factors. */
+static bool start_from_given_guess(Search *search) {
+  Preconditioner *linear = search->newton.linear;
+  const double error = linear->error;
+  const bool has_other = can_guess(&search->newton);
+  linear->error = has_other ? fmax(error, search->newton.traits.rough_error) : error;
+  const bool found = finish_or_creep(search, has_other ? BRISK : PATIENT);
+  linear->valid = linear->valid && (found || linear->error == error);
+  linear->error = error;
+  return found;
+}
+
 static bool try_every_start(Search *search) {
   Newton *newton = &search->newton;
   const SteadyTraits *traits = &newton->traits;
-  if (!traits->needs_guess && finish_or_creep(search, can_guess(newton) ? BRISK : PATIENT))
+  if (!traits->needs_guess && start_from_given_guess(search))
     return true;
   if (newton->linear->constant && !newton->report.negative && !newton->report.halted &&
       preconditioner_fall_back(newton->linear) && finish(search, PATIENT))

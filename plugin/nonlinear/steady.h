@@ -20,4 +20,9 @@ bool steady_approach(Discretisation *on, Preconditioner *linear, double t, N_Vec
 arkbolt_status operating_point_find(const Discretisation *of, bool equilibrium, N_Vector state,
                                     arkbolt_error *error);
 
+/* Whether an iteration may end under the discretisation's steady_slack, after a step of this local
+ * size and of this ratio to the one before. */
+bool steady_is_within_slack(Discretisation *on, double t, N_Vector state, double step,
+                            double ratio);
+
 #endif

@@ -245,7 +245,7 @@ static void apply(const Revision *revision, Setup *setup) {
 
 static Cost cost(const Setup *setup) {
   const double cells = setup->problem.cells;
-  return (Cost){cells, cells, cells, cells, 10 * cells, 100 * cells};
+  return (Cost){cells, cells, cells, cells, 10 * cells, 100 * cells, cells};
 }
 
 static const Refinement refinement = {

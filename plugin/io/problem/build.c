@@ -150,6 +150,7 @@ arkbolt_status arkbolt_input_problem(arkbolt_input *input, const arkbolt_api *ap
   TRY(build_problem(&work));
   TRY(build_method(input, api, method, error));
   input->units = work.physical.units;
+  input->doping = work.physical.range;
   if (input->units.is_device)
     device_remarks(&work.physical, input->remarks);
   work.values.settings.method = *method;

@@ -69,7 +69,7 @@ static arkbolt_status find_mobility(coefficient_set *set, device *self, arkbolt_
           : create(set, "device.mobility", &self->mobility, error));
   self->mobility->doping = self->doping;
   for (int i = -1; i <= MOBILITY_INTERVALS; i++) {
-    const double x = i < 0 ? self->lightest_x : self->keys.length * i / MOBILITY_INTERVALS;
+    const double x = i < 0 ? self->range.lightest_x : self->keys.length * i / MOBILITY_INTERVALS;
     const double value = at_x(self->mobility, x);
     if (!(value > 0) || isinf(value))
       return refused_at(
@@ -78,7 +78,7 @@ static arkbolt_status find_mobility(coefficient_set *set, device *self, arkbolt_
                      "must be positive and finite, but is %g at x = %.6g um in no field", value, x),
           error);
   }
-  self->unit_mobility = at_x(self->mobility, self->lightest_x);
+  self->unit_mobility = at_x(self->mobility, self->range.lightest_x);
   return ARKBOLT_OK;
 }
 
@@ -141,7 +141,7 @@ arkbolt_units scaled_units(void) {
 static void find_scales(device *self) {
   const double length = self->keys.length * MICRON, mass = self->keys.mass * ELECTRON_MASS;
   const double density =
-      self->most_doping > 0 ? self->most_doping : fmax(self->contacts[0], self->contacts[1]);
+      self->range.most > 0 ? self->range.most : fmax(self->contacts[0], self->contacts[1]);
   const double energy = 2 * BOLTZMANN * self->keys.temperature;
   const double speed = sqrt(energy / mass), volt = energy / CHARGE;
   self->collision_time = self->unit_mobility * CM * CM * mass / CHARGE;
@@ -224,9 +224,12 @@ static arkbolt_status create_ends(coefficient_set *set, device *self, arkbolt_er
 
 arkbolt_status device_create(coefficient_set *set, const device_keys *keys, device *made,
                              arkbolt_error *error) {
-  *made = (device){.keys = *keys, .least_doping = INFINITY};
+  *made = (device){.keys = *keys, .range.least = INFINITY};
   TRY(create(set, "device.doping", &made->doping, error));
-  TRY(device_check_doping(set, made, error));
+  if (set->input->units.size)
+    made->range = set->input->doping;
+  else
+    TRY(device_check_doping(set, made, error));
   if (physics_scattering(set->input) == ARKBOLT_SCATTERING_PHONONS) {
     TRY(description_create(set, &made->material, error));
     made->keys.mass = made->material->valleys[0].mass;

@@ -17,7 +17,7 @@ typedef struct device {
   coefficient *voltage, *current,
       *generation;    /* NULL in a uniform material, and in two dimensions */
   coefficient *field; /* NULL in any other */
-  double most_doping, least_doping, lightest_x;
+  doping_range range;
   double contacts[2];                      /* the densities that they emit */
   double emitted[ARKBOLT_MOST_ELECTRODES]; /* the same in two dimensions, by their barriers */
   double unit_mobility;  /* at the least doping and in no field, where the collision rate is 1 */

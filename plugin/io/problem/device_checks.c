@@ -15,9 +15,9 @@ static arkbolt_status check_doping_at(const coefficient_set *set, device *self, 
         x,
         REFUSE_KEY(set, "device.doping", error, "is %.6g at x = %.6g um: " NO_ACCEPTORS, value, x),
         error);
-  self->most_doping = fmax(self->most_doping, value);
-  if (value < self->least_doping)
-    self->least_doping = value, self->lightest_x = x;
+  self->range.most = fmax(self->range.most, value);
+  if (value < self->range.least)
+    self->range.least = value, self->range.lightest_x = x;
   return ARKBOLT_OK;
 }
 

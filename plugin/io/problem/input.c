@@ -53,6 +53,7 @@ arkbolt_status arkbolt_input_copy(const arkbolt_input *input, arkbolt_input **co
   twin->file = input->file;
   twin->count = input->count;
   twin->units = input->units;
+  twin->doping = input->doping;
   int failed = 0;
   for (int i = 0; i < input->count; i++) {
     assignment *const slot = &twin->assignments[i];

@@ -42,6 +42,10 @@ typedef struct remark {
 
 enum { REMARK_COUNT = 4 };
 
+typedef struct doping_range {
+  double most, least, lightest_x;
+} doping_range;
+
 struct arkbolt_input {
   char *name;
   file_identity file;
@@ -52,6 +56,7 @@ struct arkbolt_input {
   warning_list warnings;
   remark remarks[REMARK_COUNT];
   arkbolt_units units; /* zero once a layer has outdated them */
+  doping_range doping; /* known as long as they are, which spares a curve its search */
 };
 
 /* An input with nothing set; NULL if memory runs out. */

@@ -64,7 +64,9 @@ arkbolt_status arkbolt_input_set(arkbolt_input *input, const char *origin, int c
       draft->assignments[i] = old;
     }
     input->count = draft->count;
-    input->units.size = 0;
+    touched[key_find("device.voltage")] = 0; /* no unit depends on it */
+    if (!input->units.is_device || memchr(touched, 1, sizeof touched))
+      input->units.size = 0;
     input_settle(input);
   }
   arkbolt_input_destroy(draft);

@@ -156,7 +156,7 @@ static void warn_of_short_mobility(const coefficient_set *set, const device *mad
   if (!rows || rows->argument->variable == USES_X)
     return;
   const int is_field = rows->argument->variable == USES_FIELD;
-  const double needed = is_field ? field : made->most_doping;
+  const double needed = is_field ? field : made->range.most;
   const double *const last = rows->columns[X_COLUMN] + rows->count - 1;
   const double *const value = rows->columns[VALUE_COLUMN] + rows->count - 1;
   const int may_be_slip = is_field && !rows->labels[X_COLUMN].unit_is_stated && *last <= WEAK_FIELD;
@@ -208,7 +208,7 @@ void warn_of_units(const coefficient_set *set, const device *made) {
     const char *if_small, *if_large;
   } ranges[] = {{"device.length", keys->length, 1e-3, 1e5, "m or cm", "nm"},
                 {"device.depth", keys->depth, 1e-3, fmax(10, 50 * keys->length), "m or cm", "nm"},
-                {"device.doping", made->most_doping > 0 ? made->most_doping : NAN, 1e8, 2e21,
+                {"device.doping", made->range.most > 0 ? made->range.most : NAN, 1e8, 2e21,
                  "scaled units", "m-3"},
                 {"device.mass", keys->mass, 1e-20, 100, "kg", "another unit"},
                 {"device.permittivity", keys->permittivity, 1, 1e5, "F/m", "another unit"},

@@ -155,4 +155,5 @@ const Refinement slab_refinement = {
     .standardise = standardise,
     .complete_norm = x_axis_complete_norm,
     .remembers_guess = x_axis_is_closed,
-    .extrapolate = extrapolate};
+    .extrapolate = extrapolate,
+    .following_slack = 0.05};

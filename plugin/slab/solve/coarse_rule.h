@@ -14,7 +14,7 @@ static inline int two_grid_coarse_velocities(const arkbolt_problem *problem) {
 /* A host's callbacks know one rule. Closed ends, and a source that feeds on the density, leave a
  * choice of states, which the direct search makes. */
 static inline bool two_grid_applies(const arkbolt_problem *problem, arkbolt_solver solver) {
-  static const double WORTHWHILE = 1.7; /* the ratio of the velocities from which two are faster */
+  static const double WORTHWHILE = 1.6; /* the ratio of the velocities from which two are faster */
   return problem->rule == ARKBOLT_RULE_PIECEWISE && solver != ARKBOLT_SOLVER_SUPERLU &&
          problem->velocities >= WORTHWHILE * two_grid_coarse_velocities(problem) &&
          (problem->left == ARKBOLT_BOUNDARY_INFLOW || problem->right == ARKBOLT_BOUNDARY_INFLOW) &&

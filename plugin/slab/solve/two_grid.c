@@ -169,7 +169,8 @@ static bool iterate(TwoGrid *grids, double t, SteadyReport *report) {
     const double step = fine->ops->steady->measure(fine, state, change).local;
     if (!isfinite(step))
       return false;
-    const bool done = (step < TOLERANCE && resolves_current(system, t, vector_data(state), step)) ||
+    const bool done = steady_is_within_slack(fine, t, state, step, step / least) ||
+                      (step < TOLERANCE && resolves_current(system, t, vector_data(state), step)) ||
                       (step < NOISE && idle >= PATIENCE_AT_NOISE);
     /* The last step too: a plain one amplifies the round-off beside a wall. */
     anderson_improve(&grids->anderson, change);

@@ -34,6 +34,7 @@ bool slab_jacobian(Discretisation *self, double t, N_Vector state, SUNMatrix mat
 Change slab_measure(const Discretisation *self, N_Vector iterate, N_Vector difference);
 void slab_relative_weights(const Discretisation *self, N_Vector iterate, N_Vector factors);
 Update slab_update(Discretisation *self, N_Vector state, N_Vector change);
+double slab_size_of_current(Discretisation *self, double t, N_Vector iterate);
 void slab_conserve(Discretisation *self, N_Vector state, N_Vector change);
 
 /* resources.c: fails, with the size and the key, where a run is certain to. It takes no time, and

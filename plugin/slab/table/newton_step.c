@@ -56,6 +56,20 @@ void slab_relative_weights(const Discretisation *self, N_Vector iterate, N_Vecto
   }
 }
 
+/* A change moves its share of a cell's electrons at the thermal speed, and the current may be a far
+ * slower drift. */
+double slab_size_of_current(Discretisation *self, double t, N_Vector iterate) {
+  System *system = system_of(self);
+  const double *state = vector_data(iterate);
+  if (!system_has_poisson(system) || !slab_of(self)->steady.positive ||
+      !system_face_flux(system, t, state, system->face_flux))
+    return 0;
+  const int face = system_quietest_face(system, state);
+  const double *cell = state + (ptrdiff_t)(face - (face > 0)) * system->cell_size;
+  return system->problem.epsilon * fabs(system->face_flux[face]) /
+         system_cell_largest(system, cell);
+}
+
 /* The nearly singular solve turns round-off into mass; the state itself is close to that mode. */
 void slab_conserve(Discretisation *self, N_Vector state, N_Vector change) {
   const System *system = system_of(self);

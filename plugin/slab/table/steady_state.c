@@ -17,6 +17,10 @@ static const double RIPPLE = 1e-6, ROUND_OFF = 1e-15;
  * be smaller than the round-off of the fluxes within. */
 static const double CUT_OFF = 1e-10;
 
+/* Factors in floats do not slow Newton's method. But where the densities differ by more than this
+ * factor, their errors could outweigh a leak. */
+static const double ROUGH_ERROR = 1e-2, LEVEL = 1e6;
+
 /* A source sums to zero within the error of its cell means: of their sum, and of its peak. */
 static const double BALANCED = 1e-8, MEAN_ROUND_OFF = 1e-13;
 
@@ -79,6 +83,11 @@ static bool is_maxwellian(const System *system, const double *state) {
   return true;
 }
 
+static bool is_level(const System *system, const double *state) {
+  const ptrdiff_t emptiest = system_emptiest_cell(system, state);
+  return LEVEL * state[emptiest * system->cell_size] > system_largest(system, state);
+}
+
 static SteadyTraits traits_of(const Discretisation *self, bool constant, double t,
                               const double *start) {
   const System *system = system_of(self);
@@ -92,6 +101,7 @@ static SteadyTraits traits_of(const Discretisation *self, bool constant, double 
       .noise = {constant && !own->conserves_mass ? LINEAR_NOISE : NOISE,
                 own->self_consistent ? LOCAL_NOISE : INFINITY},
       .least_shift = mesh_has_inflow(mesh) ? 0 : closed_shift,
+      .rough_error = is_level(system, start) ? ROUGH_ERROR : 0,
       .direct = constant && !own->conserves_mass && own->linear,
       .has_guess = has_guess,
       /* The charge of a start that ignores the doping makes a field that no iteration can follow.
@@ -202,6 +212,7 @@ const SteadyOperations slab_steady_operations = {
     .measure = slab_measure,
     .relative_weights = slab_relative_weights,
     .update = slab_update,
+    .size_of_current = slab_size_of_current,
     .conserve = slab_conserve,
     .guess = guess,
     .rest_bias = rest_bias,
