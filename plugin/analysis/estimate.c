@@ -128,11 +128,24 @@ static bool extrapolate_mesh(Estimator *self, int axis, int level) {
   return found;
 }
 
+/* A plane's finer meshes are dear, and err much alike on coarser momenta. */
+static Variant with_lean_momenta(Estimator *self) {
+  Variant lean = {0};
+  for (int axis = self->dimensions; axis < self->axes; axis++)
+    if (self->dimensions > 1 && self->subject->steady &&
+        variants_prepare(&self->variants, axis, -1))
+      lean.grades[axis] = -1;
+  return lean;
+}
+
 static void measure_mesh(Estimator *self, int axis) {
   Trace *difference = &self->differences[axis], *steps = &self->differences[self->axes];
   variants_allot(&self->variants, MESH_SHARE / (self->axes - axis));
-  if (!variants_compare(&self->variants, (Variant){0}, along(axis, 1, self->stepping), 1,
-                        difference)) {
+  const Variant own = with_lean_momenta(self);
+  Variant finer = own;
+  finer.grades[axis] = 1;
+  finer.stepping = self->stepping;
+  if (!variants_compare(&self->variants, own, finer, 1, difference)) {
     for (int level = 1; level < DEEPEST_LEVEL && !extrapolate_mesh(self, axis, level);)
       level++;
     return;

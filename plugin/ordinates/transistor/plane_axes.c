@@ -6,6 +6,8 @@
 
 static const Convergence OF_CELLS = {2, 1.25, 2};
 
+enum { AMPLE_CELLS = 14 };
+
 static const char *const CELLS_KEYS[] = {"grid.cells", "grid.cells_y"};
 
 /* Work, as ordinate_axes.c counts it. */
@@ -54,9 +56,10 @@ static Sentence cells_remedy(const Subject *subject, int axis) {
 MESH_AXIS(x, 0)
 MESH_AXIS(y, 1)
 
+/* One direction in each quadrant errs so much that it tells nothing of more. */
 static bool vary_directions(const Subject *subject, int grade, Revision *revision) {
   const int order = sphere_order(subject->setup.problem.directions) + grade;
-  return grade <= 1 && order >= 1 && order <= HIGHEST_SPHERE &&
+  return grade <= 1 && order > 1 && order <= HIGHEST_SPHERE &&
          choose_number(revision, "grid.directions", sphere_directions(order));
 }
 
@@ -143,6 +146,7 @@ const Refinement plane_refinement = {
     .apply = apply,
     .cost = plane_cost,
     .keep_grids = keep_grids,
+    .ample_cells = AMPLE_CELLS,
     .extrapolate = extrapolate,
     .rescue = rescue,
     .complete_norm = complete_norm};
