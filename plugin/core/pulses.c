@@ -42,16 +42,22 @@ typedef struct SeriesList {
   Series list[MAX_SERIES];
 } SeriesList;
 
+static unsigned along_y(const arkbolt_problem *problem) {
+  return problem->depth > 0 ? ARKBOLT_ARG_Y : 0;
+}
+
 static void add_series(SeriesList *all, const arkbolt_problem *problem,
                        const arkbolt_function *function, bool in_space) {
   if (!function_uses(function, ARKBOLT_ARG_T))
     return;
   const double off_centre = 0.47; /* symmetric data often vanish in the middle */
-  const int places = in_space && function_uses(function, ARKBOLT_ARG_X) ? PLACES : 1;
+  const int places =
+      in_space && function_uses(function, ARKBOLT_ARG_X | along_y(problem)) ? PLACES : 1;
   for (int place = 0; place < places; place++) {
-    const double x =
-        problem->x_min + (problem->x_max - problem->x_min) * (place + off_centre) / places;
-    all->list[all->count++] = (Series){function, {.x = in_space ? x : 0, .v = 1, .density = 1}};
+    const double share = in_space ? (place + off_centre) / places : 0;
+    const double x = in_space ? problem->x_min + (problem->x_max - problem->x_min) * share : 0;
+    all->list[all->count++] =
+        (Series){function, {.x = x, .y = share * problem->depth, .v = 1, .density = 1}};
   }
 }
 
@@ -80,7 +86,7 @@ static double series_at(Series series, double t) {
 static void add_scattered(SeriesList *all, const arkbolt_problem *problem,
                           const arkbolt_function *function, unsigned takes, PulseSpan interval) {
   static const double ALONG = 0.7548776662466927, ACROSS = 0.5698402909980532;
-  const bool in_x = function_uses(function, takes & ARKBOLT_ARG_X);
+  const bool in_x = function_uses(function, (takes & ARKBOLT_ARG_X) | along_y(problem));
   const bool in_v = function_uses(function, takes & ARKBOLT_ARG_V);
   if (!function_uses(function, ARKBOLT_ARG_T) || !(in_x || in_v))
     return;
@@ -92,7 +98,9 @@ static void add_scattered(SeriesList *all, const arkbolt_problem *problem,
     across += across < 1 - ACROSS ? ACROSS : ACROSS - 1;
     const double x = problem->x_min + (problem->x_max - problem->x_min) * along;
     const double v = SCATTERED_SPEED * (takes & ARKBOLT_ARG_X ? 2 * across - 1 : across);
-    const Series series = {function, {.x = in_x ? x : 0, .v = in_v ? v : 1, .density = 1}};
+    const Series series = {
+        function,
+        {.x = in_x ? x : 0, .y = across * problem->depth, .v = in_v ? v : 1, .density = 1}};
     const int sample = i / SCATTERED, part = (int)(PLACES * (in_x ? along : across)) % PLACES;
     double change = fabs(series_at(series, interval.first + sample * interval.step) -
                          series_at(series, interval.first));
@@ -266,7 +274,8 @@ double data_swing(const arkbolt_problem *problem, double from, double to, double
   for (int i = 0; i < all.count; i++) {
     const arkbolt_function *function = all.list[i].function;
     const double range = sample_series(all.list[i], from, to, SWING_SAMPLES, values);
-    if (function == &problem->bias || function == &problem->potential || problem->depth > 0)
+    if (function == &problem->bias || function == &problem->potential ||
+        (problem->depth > 0 && function != &problem->source))
       swing = fmax(swing, range);
     else if (range > 0)
       swing = fmax(swing, range * (function == &problem->source ? to - from : 1) / density);

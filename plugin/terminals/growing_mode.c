@@ -76,8 +76,10 @@ static bool multiplies(const Discretisation *on, const Flow *flow, double t) {
   const arkbolt_function *source = &on->problem->source;
   for (int i = 0; i < PLACES && on->traits.reacts; i++)
     for (size_t cell = 0; cell < flow->cells; cell += 1 + flow->cells / FIELDS) {
-      arkbolt_point at = {
-          .x = place(on->problem, (i + 0.5) / PLACES), .t = t, .density = flow->density[cell]};
+      arkbolt_point at = {.x = place(on->problem, (i + 0.5) / PLACES),
+                          .y = on->problem->depth * ((double)cell + 0.5) / (double)flow->cells,
+                          .t = t,
+                          .density = flow->density[cell]};
       const double own = function_at(source, &at);
       at.density += NUDGE * fabs(at.density);
       if (function_at(source, &at) > own)

@@ -166,6 +166,34 @@ def test_a_gate_draws_the_displacement_current_of_its_oxide():
     assert result["current_a"] == pytest.approx(-result["current_b"], rel=1e-9, abs=1e-12)
 
 
+@pytest.mark.parametrize("shape, area", [
+    ("exp(-((x - 0.125)/0.002)^2 - ((y - 0.03)/0.002)^2)", np.pi * 0.002**2),
+    ("(abs(x - 0.125) < 0.001)*exp(-y/0.004)", 0.002 * 0.004)])
+def test_the_contacts_of_a_resistor_share_a_spot_of_light_by_the_lever_rule(shape, area):
+    keys = {"device.generation": f"1e28*{shape}", "contact.b.voltage": 0, "device.mass": 1e-6,
+            "grid.cells": "auto", "grid.cells_y": "auto"}
+    total = CHARGE * 1e34 * area * 1e-12
+    assert currents(solve(write("bar.ini", BAR), keys)) == pytest.approx(
+        [0.75 * total, 0.25 * total], rel=3e-3)
+
+
+@pytest.mark.parametrize("keys", [
+    {"device.generation": "1e27*exp(-x/0.1) + (1e16 - density)/1e-12"},
+    {"device.generation": "1e27*exp(-x/0.1)*min(t, 0.5)", "time.end": 1, "output.snapshots": 2}])
+def test_generation_that_is_uniform_in_y_gives_the_current_of_one_dimension(keys):
+    line = solve(write("line.ini", "[device]\nlength = 0.5\ndoping = 1e16\nmobility = 400\n"
+                       "[time]\nend = steady\n"), {**keys, **UNMEASURED})
+    flat = solve(write("bar.ini", BAR), {**keys, "contact.b.voltage": 0, "grid.cells": 16,
+                                         "grid.cells_y": 1, "grid.directions": 16})
+    assert flat["current_b"][-1] == pytest.approx(line["current"][-1] * 1e4 * 0.1e-6, rel=1e-2)
+
+
+def test_a_sink_that_takes_more_electrons_than_there_are_fails():
+    done = arkbolt("run", write("bar.ini", BAR), "-o", "a.nc", status=1,
+                   keys={"device.generation": "-1e28*(abs(x - 0.25) < 0.1)"})
+    assert "density negative" in done.stderr
+
+
 RAMP = {"contact.b.voltage": "0.05*min(t/0.1, 1)", "device.doping": "1e16*(1 + y/0.1)",
         "output.snapshots": 2, "time.step": 0.05}
 

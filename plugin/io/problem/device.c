@@ -218,8 +218,7 @@ static arkbolt_status create_drive(coefficient_set *set, device *self, arkbolt_e
 static arkbolt_status create_ends(coefficient_set *set, device *self, arkbolt_error *error) {
   for (int side = 0; side < 2; side++)
     TRY(find_contact(set, self, side, error));
-  TRY(create_drive(set, self, error));
-  return create(set, "device.generation", &self->generation, error);
+  return create_drive(set, self, error);
 }
 
 arkbolt_status device_create(coefficient_set *set, const device_keys *keys, device *made,
@@ -241,9 +240,11 @@ arkbolt_status device_create(coefficient_set *set, const device_keys *keys, devi
     made->keys.states = keys->material == CUSTOM
                             ? description_states(made->material, keys->temperature)
                             : material_states(material_at(keys->material), keys->temperature);
-  if (physics_is_plane(set->input))
-    return ARKBOLT_OK;
-  return (physics_is_uniform(set->input) ? create_uniform : create_ends)(set, made, error);
+  if (physics_is_uniform(set->input))
+    return create_uniform(set, made, error);
+  if (!physics_is_plane(set->input))
+    TRY(create_ends(set, made, error));
+  return create(set, "device.generation", &made->generation, error);
 }
 
 arkbolt_status device_find_scales(const coefficient_set *set, device *made, arkbolt_error *error) {
@@ -294,8 +295,6 @@ static void scale_ends(const coefficient_set *set, const device *made, arkbolt_p
   problem->gamma = made->gamma;
   problem->initial = problem->doping;
   scale_drive(made, problem);
-  problem->source =
-      device_scaled(made->generation, units, units->time.scale * PICOSECOND / density);
   problem->left = problem->right = ARKBOLT_BOUNDARY_INFLOW;
   problem->left_inflow = (arkbolt_function){.constant = made->contacts[0] / density};
   problem->right_inflow = (arkbolt_function){.constant = made->contacts[1] / density};
@@ -323,6 +322,9 @@ void device_scale(const coefficient_set *set, const device *made, key_values *va
     problem->heating_field = mobility_is(set, "auto");
     problem->rate = device_scaled(made->mobility, units, made->unit_mobility);
   }
+  if (made->generation)
+    problem->source = device_scaled(made->generation, units,
+                                    units->time.scale * PICOSECOND / units->density.scale);
   coefficient *const spacing = set->of_key[key_find("grid.spacing")];
   if (spacing)
     problem->spacing = device_scaled(spacing, units, 1);

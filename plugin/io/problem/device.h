@@ -13,10 +13,10 @@ typedef struct device {
   device_keys keys;                 /* with the states resolved */
   const arkbolt_material *material; /* NULL under relaxation */
   coefficient *doping;
-  coefficient *mobility; /* NULL under phonons */
-  coefficient *voltage, *current,
-      *generation;    /* NULL in a uniform material, and in two dimensions */
-  coefficient *field; /* NULL in any other */
+  coefficient *mobility;          /* NULL under phonons */
+  coefficient *voltage, *current; /* NULL in a uniform material, and in two dimensions */
+  coefficient *generation;        /* NULL in a uniform material */
+  coefficient *field;             /* NULL in any other */
   doping_range range;
   double contacts[2];                      /* the densities that they emit */
   double emitted[ARKBOLT_MOST_ELECTRODES]; /* the same in two dimensions, by their barriers */

@@ -82,8 +82,8 @@ static const key keys[] = {
      .unit = "eV"},
     {"device.right_barrier", NULL, KEY_REAL, KEY_LINE | KEY_DEVICE | KEY_EXTENT, .offset = DEVICE(barriers[1]),
      .unit = "eV"},
-    {"device.generation", "0", KEY_FUNCTION, KEY_LINE | KEY_DEVICE | KEY_EXTENT,
-     .variables = USES_X | USES_T | USES_DENSITY, .unit = "cm-3 s-1"},
+    {"device.generation", "0", KEY_FUNCTION, KEY_DEVICE | KEY_EXTENT,
+     .variables = USES_X | USES_Y | USES_T | USES_DENSITY, .unit = "cm-3 s-1"},
     {"device.start", "steady", KEY_CHOICE, KEY_DEVICE | KEY_HARMLESS, .offset = PROBLEM(start),
      .words = WORDS("doping", "steady", "equilibrium")},
 

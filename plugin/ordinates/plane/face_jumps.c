@@ -17,7 +17,8 @@ void local_terms(const PlaneEquations *equations, const SlowModes *modes, double
   const double force = force_at(equations, node);
   for (int i = 0; i < modes->count; i++)
     for (int j = 0; j < modes->count; j++)
-      terms[i][j] = (i == j) * shift + equations->medium.rate[node] * modes->collisions[i][j] +
+      terms[i][j] = (i == j) * shift - (i + j == 0) * equations->growth[node] +
+                    equations->medium.rate[node] * modes->collisions[i][j] +
                     force * modes->upwinding[i][j];
 }
 

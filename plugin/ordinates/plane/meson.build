@@ -4,6 +4,7 @@ module_sources += files(
   'low_order.c',
   'plane_equations.c',
   'plane_solver.c',
+  'plane_source.c',
   'plane_sweep.c',
   'slow_modes.c',
   'wall_ghosts.c',

@@ -12,6 +12,11 @@ static bool allocate(PlaneEquations *equations) {
   for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++)
     equations->drift[axis] = pool_array(pool, nodal_cells(&space->mesh));
   equations->medium = medium_in(pool, &space->mesh, equations->impurities);
+  equations->growth = pool_array(pool, equations->nodes);
+  if (!function_is_zero(&equations->problem->source)) {
+    equations->source = pool_array(pool, equations->nodes);
+    equations->when_empty = pool_array(pool, equations->nodes);
+  }
   const ptrdiff_t size = phase_node_size(space) + 1;
   for (arkbolt_side side = 0; side <= ARKBOLT_SIDE_BOTTOM; side++)
     equations->ghost[side] = pool_array(pool, wall_length(&space->mesh, side) * size);
@@ -49,7 +54,8 @@ arkbolt_status plane_equations_create(PlaneEquations *equations, const Sheet *sh
                                 .nodes = (int)nodal_nodes(&block->mesh),
                                 .sphere = sphere,
                                 .space = *space,
-                                .bias_share = 1};
+                                .bias_share = 1,
+                                .source_time = NAN};
   equations->turned = sphere->directions;
   array_copy(equations->turned.cosine[0], sphere->directions.cosine[1], MAX_DIRECTIONS);
   if (!team_agrees(team, allocate(equations) && electrostatics_create(&equations->statics, sheet)))
@@ -65,6 +71,7 @@ void plane_equations_destroy(PlaneEquations *equations) {
 
 bool plane_read_voltages(PlaneEquations *equations, double t) {
   const arkbolt_problem *problem = equations->problem;
+  equations->voltages.t = t;
   for (int k = 0; k < problem->electrode_count; k++) {
     const double voltage = function_at(&problem->electrodes[k].voltage, &(arkbolt_point){.t = t});
     equations->voltages.of[k] = equations->bias_share * voltage;
@@ -173,12 +180,14 @@ bool plane_update(PlaneEquations *equations, Fields state) {
     update_field(equations, axis);
   if (equations->problem->heating_field)
     update_drift(equations, state);
-  return plane_fill_rates(equations, &equations->medium);
+  return plane_fill_rates(equations, &equations->medium) &&
+         (!equations->source || plane_update_source(equations, state.density));
 }
 
 void plane_apply(const PlaneEquations *equations, double scale, Fields state, double *values,
                  double *density) {
-  Application application = {.terms = ALL_TERMS, .scale = scale, .f = distribution_of(state)};
+  Application application = {
+      .terms = ALL_TERMS, .scale = scale, .f = distribution_of(state), .source = equations->source};
   plane_lay_ghosts(equations, false, &application);
   boltzmann_apply(&equations->space, &equations->medium, &application, values, density);
 }

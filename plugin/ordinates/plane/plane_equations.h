@@ -30,6 +30,10 @@ typedef struct PlaneEquations {
   double *drift[MAX_AXES_OF_SPACE]; /* [cell], where the rate needs it */
   Medium medium;
 
+  /* [node]: eps times the generation, or NULL; its slope by the density; and the generation where
+   * there are no electrons, at `source_time`. */
+  double *source, *growth, *when_empty, source_time;
+
   /* [node along the wall]: the deviations, and then the densities. */
   double *ghost[WALLS], *outgoing;
 } PlaneEquations;
@@ -79,6 +83,11 @@ void plane_average(const PlaneEquations *equations, const double *values, double
 /* scale A f for the state of the last update, as boltzmann_apply() writes it. */
 void plane_apply(const PlaneEquations *equations, double scale, Fields state, double *values,
                  double *density);
+
+/* plane_source.c, for equations with a source. The check fails if that has made a negative density.
+ */
+bool plane_update_source(PlaneEquations *equations, const double *density);
+bool plane_check_source(const PlaneEquations *equations, const double *density);
 
 /* wall_ghosts.c: lays what lies beyond each side of the block. For a change of f, the contacts
  * emit nothing. */

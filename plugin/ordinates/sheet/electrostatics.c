@@ -104,10 +104,10 @@ static void fill_weighting(Electrostatics *statics) {
   double resting[ARKBOLT_MOST_ELECTRODES];
   array_zero(statics->start, sheet->points);
   array_zero(statics->work, sheet->points);
-  electrostatics_solve(statics, &(Voltages){{0}}, statics->start);
-  electrostatics_charges(statics, &(Voltages){{0}}, statics->start, statics->work, resting);
+  electrostatics_solve(statics, &(Voltages){0}, statics->start);
+  electrostatics_charges(statics, &(Voltages){0}, statics->start, statics->work, resting);
   for (int k = 0; k < count; k++) {
-    Voltages unit = {{0}};
+    Voltages unit = {0};
     unit.of[k] = 1;
     double *weighting = statics->weighting + (ptrdiff_t)k * sheet->points;
     electrostatics_solve(statics, &unit, weighting);

@@ -8,6 +8,7 @@
 
 typedef struct Voltages {
   double of[ARKBOLT_MOST_ELECTRODES];
+  double t; /* at which they were read */
 } Voltages;
 
 typedef struct Electrostatics {

@@ -11,11 +11,14 @@ enum { MOST_JUMPS = 40, MOST_STRETCHES = MOST_JUMPS + 2 * ARKBOLT_MOST_ELECTRODE
 /* Of the axis: the widest and the narrowest cell of a first mesh, and places that are one. */
 static const double WIDEST = 0.16, NARROWEST = 1e-4, SAME_PLACE = 1e-9;
 
-/* As logarithms: the growth from cell to cell, the doping's change over one, and its least jump. */
-static const double GROWTH = 0.8, DOPING_STEP = 1.5, JUMP = 0.02;
+/* As logarithms: the growth from cell to cell, the data's change over one, and their least jump. */
+static const double GROWTH = 1.1, DATA_STEP = 1.5, JUMP = 0.02;
 
-/* Of the heaviest doping on a line: what is lighter counts as none. */
-static const double LIGHT = 1e-3;
+/* Of the most doping or generation on a line: what is less counts as none. */
+static const double LIGHT_DOPING = 1e-3, LIGHT_SOURCE = 0.03;
+
+/* A mesh must not change with the end of a run, so a source is looked at in these half decades. */
+enum { EARLIEST = -4, LATEST = 12 };
 
 /* The cells that meet a contact's end, where the current crowds: over the lesser of its length
  * and the device's thickness. */
@@ -25,9 +28,17 @@ static double length_of(const GradedAxis *graded) {
   return plane_end(graded->problem, graded->axis) - plane_start(graded->problem, graded->axis);
 }
 
-static double doping_at(const arkbolt_problem *problem, int axis, double along, double across) {
-  const arkbolt_point at = {.x = axis == 0 ? along : across, .y = axis == 0 ? across : along};
-  return fmax(function_at(&problem->doping, &at), 0);
+/* The doping, or the source at one time. */
+typedef struct Datum {
+  const arkbolt_function *function;
+  double t, light;
+} Datum;
+
+static double datum_at(Datum datum, int axis, double along, double across) {
+  const arkbolt_point at = {
+      .x = axis == 0 ? along : across, .y = axis == 0 ? across : along, .t = datum.t};
+  const double value = function_at(datum.function, &at);
+  return isfinite(value) ? fabs(value) : 0;
 }
 
 static double debye_length(const arkbolt_problem *problem, double doping) {
@@ -69,38 +80,51 @@ static int lay_knots(const arkbolt_problem *problem, int axis, int even, size_t 
   return kept;
 }
 
-/* Narrows the cells at a knot to the Debye length at a jump, and to the doping's own scale on a
- * slope. Returns whether it jumps. */
-static bool follow_doping(const GradedAxis *graded, int knot, double across, double floor) {
+/* Narrows the cells at a knot to a slope's own scale, and at a jump of the doping to the Debye
+ * length, within which no doping shows. Returns whether it jumps. */
+static bool follow_datum(const GradedAxis *graded, Datum datum, int knot, double across,
+                         double floor) {
   const arkbolt_problem *problem = graded->problem;
   const double *x = graded->spacing.x + knot, aside = SAME_PLACE * length_of(graded) / 2;
   const double places[] = {(x[-1] + x[0]) / 2, x[0] - aside, x[0] + aside, (x[0] + x[1]) / 2};
   double n[4], *width = graded->spacing.width + knot;
   for (int k = 0; k < 4; k++)
-    n[k] = doping_at(problem, graded->axis, places[k], across) + floor;
+    n[k] = datum_at(datum, graded->axis, places[k], across) + floor;
   const double jump = fabs(log(n[2] / n[1])), change = fabs(log(n[3] / n[0]));
-  const double debye = debye_length(problem, fmax(fmax(n[0], n[1]), fmax(n[2], n[3])));
-  if (jump > JUMP)
-    *width = fmin(*width, debye / fmin(jump, 1));
-  else if (change > 0)
-    *width = fmin(*width, fmax(debye, DOPING_STEP * (places[3] - places[0]) / change));
+  const bool is_doping = datum.function == &problem->doping;
+  const double debye =
+      is_doping ? debye_length(problem, fmax(fmax(n[0], n[1]), fmax(n[2], n[3]))) : 0;
+  if (jump > JUMP && is_doping)
+    *width = fmin(*width, 1.5 * debye / fmin(jump, 1));
+  else if (jump <= JUMP && change > 0)
+    *width = fmin(*width, fmax(debye, DATA_STEP * (places[3] - places[0]) / change));
   return jump > JUMP;
 }
 
-static void follow_lines(GradedAxis *graded) {
+static void follow_lines(GradedAxis *graded, Datum datum) {
   const Spacing *spacing = &graded->spacing;
   double lines[EVEN_LINES + MOST_LINES + 2 * ARKBOLT_MOST_ELECTRODES + 1];
   const int count = lay_knots(graded->problem, 1 - graded->axis, EVEN_LINES, MOST_LINES, lines);
-  for (int line = 1, jumps = 0; line < count; line++) {
+  for (int line = 1; line < count; line++) {
     const double across = (lines[line - 1] + lines[line]) / 2;
     double heaviest = 0;
     for (int k = 1; k < spacing->count; k++)
-      heaviest = fmax(heaviest, doping_at(graded->problem, graded->axis,
-                                          (spacing->x[k - 1] + spacing->x[k]) / 2, across));
+      heaviest = fmax(
+          heaviest, datum_at(datum, graded->axis, (spacing->x[k - 1] + spacing->x[k]) / 2, across));
     for (int k = 1; k + 1 < spacing->count && heaviest > 0; k++)
-      if (follow_doping(graded, k, across, LIGHT * heaviest) && !graded->is_pinned[k])
-        graded->is_pinned[k] = jumps++ < MOST_JUMPS;
+      if (follow_datum(graded, datum, k, across, datum.light * heaviest) && !graded->is_pinned[k])
+        graded->is_pinned[k] = graded->jumps++ < MOST_JUMPS;
   }
+}
+
+static void follow_data(GradedAxis *graded) {
+  const arkbolt_function *source = &graded->problem->source;
+  follow_lines(graded, (Datum){&graded->problem->doping, 0, LIGHT_DOPING});
+  if (!function_uses(source, graded->axis == 0 ? ARKBOLT_ARG_X : ARKBOLT_ARG_Y))
+    return;
+  follow_lines(graded, (Datum){source, 0, LIGHT_SOURCE});
+  for (int k = EARLIEST; k <= LATEST && function_uses(source, ARKBOLT_ARG_T); k++)
+    follow_lines(graded, (Datum){source, pow(10, k / 2.0), LIGHT_SOURCE});
 }
 
 static void narrow_at(GradedAxis *graded, double x, double width) {
@@ -111,33 +135,40 @@ static void narrow_at(GradedAxis *graded, double x, double width) {
   graded->is_pinned[knot] = true;
 }
 
-/* The layer under a contact: an ohmic one's is wide, a barrier's top is sharp, and a gate's
- * electrons lie within a part of its oxide's thickness. */
-static double layer_under(const arkbolt_problem *problem, const arkbolt_electrode *electrode) {
+/* The cells under a contact, and those that meet its ends. */
+typedef struct Widths {
+  double under, at_ends;
+} Widths;
+
+/* A gate's electrons lie within a part of its oxide's thickness. The current crowds at the end of
+ * an ohmic contact, and the field at that of a barrier, where it moves the whole depleted region.
+ */
+static Widths widths_for(const arkbolt_problem *problem, const arkbolt_electrode *electrode) {
   const int normal = side_axis(electrode->side);
-  const double start = plane_start(problem, normal), end = plane_end(problem, normal);
-  const double wall = start + (end - start) * fabs(side_end(electrode->side) - SAME_PLACE);
-  const double debye = debye_length(
-      problem, doping_at(problem, normal, wall, (electrode->from + electrode->to) / 2));
+  const double start = plane_start(problem, normal), thickness = plane_end(problem, normal) - start;
+  const double wall = start + thickness * fabs(side_end(electrode->side) - SAME_PLACE);
+  const double debye = debye_length(problem, datum_at((Datum){.function = &problem->doping}, normal,
+                                                      wall, (electrode->from + electrode->to) / 2));
+  const double crowded = CROWDING * fmin(electrode->to - electrode->from, thickness);
   if (electrode->kind == ARKBOLT_ELECTRODE_GATE)
-    return fmin(debye, electrode->oxide / 3);
-  return electrode->kind == ARKBOLT_ELECTRODE_SCHOTTKY ? debye / 3 : 1.5 * debye;
+    return (Widths){fmin(debye, electrode->oxide / 5), fmin(3 * debye, electrode->oxide)};
+  if (electrode->kind == ARKBOLT_ELECTRODE_SCHOTTKY)
+    return (Widths){debye / 3, fmin(debye, crowded) / 3};
+  return (Widths){debye / 2, fmin(4 * debye, crowded)};
 }
 
 static void follow_electrode(GradedAxis *graded, const arkbolt_electrode *electrode) {
   const arkbolt_problem *problem = graded->problem;
   const int normal = side_axis(electrode->side);
-  const double thickness = plane_end(problem, normal) - plane_start(problem, normal);
-  const double layer = layer_under(problem, electrode), ends[] = {electrode->from, electrode->to};
+  const Widths widths = widths_for(problem, electrode);
+  const double ends[] = {electrode->from, electrode->to};
   const double start = plane_start(problem, 1 - normal), end = plane_end(problem, 1 - normal);
-  const double crowded = CROWDING * fmin(electrode->to - electrode->from, thickness);
-  const double at_end = electrode->kind == ARKBOLT_ELECTRODE_GATE ? electrode->oxide : crowded;
-  const double wall = plane_start(problem, normal) + side_end(electrode->side) * thickness;
+  const double wall = (side_end(electrode->side) ? plane_end : plane_start)(problem, normal);
   if (normal == graded->axis)
-    narrow_at(graded, wall, layer);
+    narrow_at(graded, wall, widths.under);
   for (int k = 0; k < 2; k++)
     if (fmin(ends[k] - start, end - ends[k]) > SAME_PLACE * (end - start))
-      narrow_at(graded, normal == graded->axis ? wall : ends[k], fmin(at_end, 3 * layer));
+      narrow_at(graded, normal == graded->axis ? wall : ends[k], widths.at_ends);
 }
 
 /* The cells between a knot and the next. */
@@ -189,7 +220,7 @@ arkbolt_status graded_axis_create(GradedAxis *graded, const arkbolt_problem *pro
   spacing->count = lay_knots(problem, axis, EVEN_KNOTS, MOST_BREAKPOINTS, spacing->x);
   for (int k = 0; k < spacing->count; k++)
     spacing->width[k] = WIDEST * length_of(graded);
-  follow_lines(graded);
+  follow_data(graded);
   for (int k = 0; k < problem->electrode_count; k++)
     follow_electrode(graded, &problem->electrodes[k]);
   for (int k = 0; k < spacing->count; k++)

@@ -1,4 +1,4 @@
-/* The faces along one axis of a plane device. They follow from its doping and its contacts alone,
+/* The faces along one axis of a plane device. They follow from its data and its contacts alone,
  * so all voltages share a mesh. Each jump of the doping and each end of a contact gets a face, and
  * twice the cells halve every cell. */
 #ifndef ARKBOLT_ORDINATES_SHEET_GRADED_AXIS_H
@@ -14,6 +14,7 @@ typedef struct GradedAxis {
   int axis;
   Spacing spacing;
   bool *is_pinned; /* [knot] */
+  int jumps;       /* of the data */
   int stretches;   /* between the pinned faces: the fewest cells */
   int first_cells; /* that the data ask for */
 } GradedAxis;

@@ -47,8 +47,28 @@ static double bernoulli(double x) {
   return x == 0 ? 1 : x / expm1(x);
 }
 
-bool rough_flow_fill(Electrostatics *statics, const arkbolt_function *rate, const double *potential,
-                     double *density) {
+/* The source is the line through its values at no density and at the unit, where that keeps the
+ * density positive. */
+static void add_source(const Electrostatics *statics, double t, const double *known, double *side) {
+  const Sheet *sheet = statics->sheet;
+  const arkbolt_problem *problem = sheet->problem;
+  for (int node = 0; node < sheet->nodes && !function_is_zero(&problem->source); node++) {
+    const int point = sheet->point[node];
+    if (known[point] > 0)
+      continue;
+    arkbolt_point at = sheet_place(&sheet->mesh, node);
+    at.t = t;
+    const double volume = problem->epsilon * sheet->volume[node];
+    const double when_empty = function_at(&problem->source, &at);
+    at.density = 1;
+    side[point] += volume * fmax(when_empty, 0);
+    *point_matrix_at(&statics->spare, point, point) +=
+        volume * fmax(when_empty - function_at(&problem->source, &at), 0);
+  }
+}
+
+bool rough_flow_fill(Electrostatics *statics, const arkbolt_function *rate, double t,
+                     const double *potential, double *density) {
   const Sheet *sheet = statics->sheet;
   PointMatrix *matrix = &statics->spare;
   point_matrix_clear(matrix);
@@ -68,6 +88,7 @@ bool rough_flow_fill(Electrostatics *statics, const arkbolt_function *rate, cons
     add_flow(matrix, density, link.to, link.from, conductance * bernoulli(2 * rise));
   }
   array_copy(statics->work, density, sheet->points);
+  add_source(statics, t, statics->work, density);
   for (int k = 0; k < sheet->covered_count; k++) {
     const Covered *covered = &sheet->covered[k];
     const int point = sheet->point[covered->node];
@@ -82,7 +103,7 @@ bool rough_flow_fill(Electrostatics *statics, const arkbolt_function *rate, cons
   return true;
 }
 
-static bool is_level(const Sheet *sheet, const Voltages *voltages) {
+static bool is_at_rest(const Sheet *sheet, const Voltages *voltages) {
   double lowest = INFINITY, highest = -INFINITY;
   for (int k = 0; k < sheet->problem->electrode_count; k++) {
     if (electrode_conducts(&sheet->problem->electrodes[k])) {
@@ -90,7 +111,7 @@ static bool is_level(const Sheet *sheet, const Voltages *voltages) {
       highest = fmax(highest, voltages->of[k]);
     }
   }
-  return lowest == highest;
+  return lowest == highest && function_is_zero(&sheet->problem->source);
 }
 
 /* Neutral, with a Fermi level that the doping conducts from contact to contact. */
@@ -125,12 +146,12 @@ bool rough_flow_solve(Electrostatics *statics, const arkbolt_function *rate,
   const Sheet *sheet = statics->sheet;
   if (!start_neutral(statics, voltages, potential, density))
     return false;
-  for (int round = 0; round < MAX_ROUNDS && !is_level(sheet, voltages); round++) {
+  for (int round = 0; round < MAX_ROUNDS && !is_at_rest(sheet, voltages); round++) {
     array_copy(statics->start, potential, sheet->points);
     if (!electrostatics_balance(statics, voltages, ROUGH, potential, density))
       return false;
     array_zero(density, sheet->points);
-    if (!rough_flow_fill(statics, rate, potential, density))
+    if (!rough_flow_fill(statics, rate, voltages->t, potential, density))
       return false;
     double moved = 0;
     for (int point = 0; point < sheet->points; point++)

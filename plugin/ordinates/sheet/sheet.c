@@ -6,8 +6,8 @@
 /* Of a cell's width: far above the round-off of a breakpoint, and far below any error. */
 static const double INSIDE = 1e-6;
 
-/* A cell's mean doping is found by Gauss's two points on so many panels each way. */
-enum { PANELS = 4 };
+/* A cell's data are integrated by Gauss's two points on so many panels each way. */
+enum { PANELS = 4, SIDE = 2 * PANELS };
 
 arkbolt_status sheet_plan(Sheet *sheet, arkbolt_problem *problem, arkbolt_error *error) {
   *sheet = (Sheet){.problem = problem, .mesh.axes = MAX_AXES_OF_SPACE};
@@ -62,7 +62,6 @@ static double gauss_place(int k) {
 
 /* The nodes' values are scaled to the cell's true mean, so no donor is lost between them. */
 static arkbolt_status sample_cell(Sheet *sheet, int cell, arkbolt_error *error) {
-  enum { SIDE = 2 * PANELS };
   double *values = sheet->doping + (ptrdiff_t)cell * MAX_CELL_NODES, mean = 0, value = 0;
   for (int j = 0; j < MAX_CELL_NODES; j++)
     TRY(read_doping(sheet->problem, sheet_place(&sheet->mesh, cell * MAX_CELL_NODES + j),
@@ -79,6 +78,24 @@ static arkbolt_status sample_cell(Sheet *sheet, int cell, arkbolt_error *error) 
   for (int j = 0; j < MAX_CELL_NODES && !is_uniform; j++)
     values[j] = sampled > 0 ? values[j] * (mean / sampled) : mean;
   return ARKBOLT_OK;
+}
+
+void sheet_project(const NodalMesh *mesh, const arkbolt_function *function, double t,
+                   double *values) {
+  double basis[SIDE][LINE_NODES];
+  for (int k = 0; k < SIDE; k++)
+    nodal_basis(gauss_place(k), basis[k]);
+  array_zero(values, nodal_nodes(mesh));
+  for (int cell = 0; cell < nodal_cells(mesh); cell++, values += MAX_CELL_NODES) {
+    for (int k = 0; k < SIDE * SIDE; k++) {
+      arkbolt_point at = place_in_cell(mesh, cell, gauss_place(k % SIDE), gauss_place(k / SIDE));
+      at.t = t;
+      const double part = function_at(function, &at) / (SIDE * SIDE);
+      for (int j = 0; j < MAX_CELL_NODES; j++)
+        values[j] += part * basis[k % SIDE][nodal_node_place(0, j)] *
+                     basis[k / SIDE][nodal_node_place(1, j)] / nodal_share(mesh, j);
+    }
+  }
 }
 
 static void number_points(Sheet *sheet) {

@@ -69,4 +69,9 @@ static inline int line_start(int axis, int node) {
 /* A node on a face lies just within its cell. */
 arkbolt_point sheet_place(const NodalMesh *mesh, int node);
 
+/* Writes at each node a function's integral times the node's polynomial, over that of the
+ * polynomial alone. So what lies between the nodes is kept. */
+void sheet_project(const NodalMesh *mesh, const arkbolt_function *function, double t,
+                   double *values);
+
 #endif

@@ -111,8 +111,6 @@ arkbolt_status plane_check(const arkbolt_problem *problem, const arkbolt_setting
   if (problem->cells_y < 0 || problem->cells_y > MOST_ALONG ||
       (problem->breakpoint_count_y > 0 && !problem->breakpoints_y))
     return REFUSE(error, "grid.cells_y", "the number of cells must be from 1 to %d", MOST_ALONG);
-  if (!function_is_zero(&problem->source))
-    return REFUSE(error, key_text(problem, "model.source"), "two dimensions have no generation");
   if (problem->resistance != 0 || problem->is_driven)
     return REFUSE(error, "device.resistance", "two dimensions have no right contact for a circuit");
   if (settings->splitting != ARKBOLT_SPLITTING_AUTO &&

@@ -80,15 +80,32 @@ void plane_weigh_flux(const Plane *plane, const double *weights, const double *d
   team_sum(equations->team, currents, count);
 }
 
+void plane_weigh_currents(const Plane *plane, const double *weights, Fields state,
+                          double *currents) {
+  const PlaneEquations *equations = &plane->equations;
+  const int count = plane->problem.electrode_count;
+  plane_weigh_flux(plane, weights, state.deviation, currents);
+  if (!equations->source)
+    return;
+  double generated[ARKBOLT_MOST_ELECTRODES] = {0};
+  for (int k = 0; k < count; k++, weights += plane->sheet.points)
+    for (int node = 0; node < equations->nodes; node++)
+      generated[k] +=
+          volume_of(equations, node) * equations->source[node] * weights[point_of(equations, node)];
+  team_sum(equations->team, generated, count);
+  for (int k = 0; k < count; k++)
+    currents[k] += generated[k] / plane->problem.epsilon;
+}
+
 bool plane_currents(Plane *plane, double t, Fields state, double *currents) {
   const Electrostatics *statics = &plane->equations.statics;
   if (settings_are_steady(plane->base.settings)) {
     if (!plane_find_bottlenecks(plane, state))
       return false;
-    plane_weigh_flux(plane, plane->fermi_weights, state.deviation, currents);
-    return plane_find_leakage(plane, state, currents);
+    plane_weigh_currents(plane, plane->fermi_weights, state, currents);
+    return plane->equations.source || plane_find_leakage(plane, state, currents);
   }
-  plane_weigh_flux(plane, statics->weighting, state.deviation, currents);
+  plane_weigh_currents(plane, statics->weighting, state, currents);
   const double transit = plane->base.ops->time_scales(&plane->base).transit;
   for (int k = 0; k < plane->problem.electrode_count; k++) {
     const double slope = function_slope(&plane->problem.electrodes[k].voltage, t, transit);
@@ -118,7 +135,7 @@ static bool read_terminals(Discretisation *self, double t, N_Vector about, N_Vec
       !plane_look(self, t, state))
     return false;
   double currents[ARKBOLT_MOST_ELECTRODES], charges[ARKBOLT_MOST_ELECTRODES];
-  plane_weigh_flux(plane, plane->fermi_weights, plane_state(self, state).deviation, currents);
+  plane_weigh_currents(plane, plane->fermi_weights, plane_state(self, state), currents);
   electrostatics_charges(&equations->statics, &equations->voltages, equations->potential,
                          equations->charge, charges);
   for (int k = 0; k < count; k++)

@@ -76,6 +76,10 @@ static inline double plane_natural_current(const Plane *plane) {
 /* The integral of the flux times the gradient of each contact's weight. */
 void plane_weigh_flux(const Plane *plane, const double *weights, const double *deviation,
                       double *currents);
+
+/* With the electrons that are generated under the weight, in the state of the last update. */
+void plane_weigh_currents(const Plane *plane, const double *weights, Fields state,
+                          double *currents);
 bool plane_currents(Plane *plane, double t, Fields state, double *currents);
 
 /* leakage.c: replaces the steady currents that are too faint for those integrals. False, with a

@@ -180,7 +180,7 @@ static bool continue_into_barriers(Plane *plane, Fields state, double *density) 
   plane_average(equations, plane->by_node, density);
   return team_agrees(equations->team,
                      rough_flow_fill(&equations->statics, &plane->mimic.problem.rate,
-                                     equations->potential, density)) ||
+                                     equations->voltages.t, equations->potential, density)) ||
          !FAIL(&plane->fault, ARKBOLT_CODE_NOT_FINITE, "the density is not finite");
 }
 

@@ -1,5 +1,6 @@
 #include "ordinates/transistor/plane_table.h"
 
+#include "base/function.h"
 #include "base/wording.h"
 #include "ordinates/transistor/plane_entries.h"
 #include "ordinates/transport/sizes.h"
@@ -96,15 +97,17 @@ static arkbolt_status create(const arkbolt_problem *problem, Choices *choices, S
     return NO_MEMORY(error);
   *created = &plane->base;
   plane->problem = *problem;
-  plane->base = (Discretisation){.ops = &plane_operations,
-                                 .problem = &plane->problem,
-                                 .settings = &choices->settings,
-                                 .traits = {.has_side[IMPLICIT] = true,
-                                            .self_consistent = true,
-                                            .may_amplify = true,
-                                            .has_hidden_momentum = true,
-                                            .setup_cost = SETUP_COST},
-                                 .fault = &plane->fault};
+  plane->base =
+      (Discretisation){.ops = &plane_operations,
+                       .problem = &plane->problem,
+                       .settings = &choices->settings,
+                       .traits = {.has_side[IMPLICIT] = true,
+                                  .self_consistent = true,
+                                  .reacts = function_uses(&problem->source, ARKBOLT_ARG_DENSITY),
+                                  .may_amplify = true,
+                                  .has_hidden_momentum = true,
+                                  .setup_cost = SETUP_COST},
+                       .fault = &plane->fault};
   const arkbolt_status status = build(plane, &choices->settings, context);
   if (status)
     (void)pass_fault(&plane->base, error);
@@ -204,9 +207,12 @@ static Preconditioner *preconditioner(Discretisation *self, bool for_stages, dou
 static bool diagnose_state(Discretisation *self, Occasion occasion, double t, N_Vector state) {
   if (occasion == BEFORE_RUN)
     return true;
-  const double size = plane_size(&plane_of(self)->equations, plane_state(self, state));
+  const PlaneEquations *equations = &plane_of(self)->equations;
+  const double size = plane_size(equations, plane_state(self, state));
   if (size <= RUNAWAY * data_scale(self))
-    return true;
+    return !equations->source || occasion == BETWEEN_STEPS ||
+           (plane_look(self, t, state) &&
+            plane_check_source(equations, plane_state(self, state).density));
   report_error(self->fault, isfinite(size) ? ARKBOLT_CODE_UNSTABLE : ARKBOLT_CODE_NOT_FINITE, "",
                "the solution has blown up at t = %s: shorten time.step", T_TEXT(self->problem, t));
   report_where(self->fault, self->problem, NAN, t);

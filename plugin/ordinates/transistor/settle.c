@@ -7,7 +7,7 @@
 enum { DEPTH = 8, MAX_ITERATIONS = 600, MOST_FACTORS = 40, PATIENCE = 60 };
 
 /* Of the last step; and that of a solve which only measures an error, over its tolerance. */
-static const double TOLERANCE = 1e-5, SLACK_SHARE = 3e-3;
+static const double TOLERANCE = 1e-5, SLACK_SHARE = 0.05;
 
 /* Of the potential, in 2 kT/q: the longest step, the move that outdates the factors, and a first
  * step that shows the start to be of no use. */
@@ -44,7 +44,7 @@ double plane_move(Plane *plane, const double *density) {
 static double change_of_currents(const Plane *plane, Fields state, Fields change) {
   double currents[ARKBOLT_MOST_ELECTRODES], changes[ARKBOLT_MOST_ELECTRODES], moved = 0;
   double largest = FAINTEST_CURRENT * plane_natural_current(plane);
-  plane_weigh_flux(plane, plane->fermi_weights, state.deviation, currents);
+  plane_weigh_currents(plane, plane->fermi_weights, state, currents);
   plane_weigh_flux(plane, plane->fermi_weights, change.deviation, changes);
   for (int k = 0; k < plane->problem.electrode_count; k++) {
     largest = fmax(largest, fabs(currents[k]));
