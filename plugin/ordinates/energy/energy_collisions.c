@@ -68,7 +68,7 @@ static double conductance(const Valley *band, double energy) {
 
 /* Davydov's term, by the local discontinuous Galerkin method. An element's df/dE takes in the jump
  * at its lower edge, so the flow across an edge comes from above, which is upwind. */
-static void add_acoustic_loss(EnergyGrid *grid, int upper) {
+static void add_acoustic_loss(const EnergyGrid *grid, int upper, double *gain) {
   const Element element = grid->element[upper];
   const Valley *band = energy_band(grid, upper);
   const double across = conductance(band, element.from);
@@ -87,8 +87,14 @@ static void add_acoustic_loss(EnergyGrid *grid, int upper) {
     }
     for (int j = 0; j < PAIR; j++)
       flow[j] = weight * ((j == ENERGY_NODES + node) - change[j]);
-    add_flow(grid, upper > 0 ? upper - 1 : 0, upper, change, flow, 1, grid->gain);
+    add_flow(grid, upper > 0 ? upper - 1 : 0, upper, change, flow, 1, gain);
   }
+}
+
+void energy_add_acoustic_loss(const EnergyGrid *grid, double *gain) {
+  for (int upper = 0; upper < grid->elements; upper++)
+    if (energy_band(grid, upper)->recoil > 0)
+      add_acoustic_loss(grid, upper, gain);
 }
 
 /* Polynomials do not hold the Maxwellian, so Q acts on the rest of f = n M + r. */
@@ -118,9 +124,7 @@ void energy_fill_collisions(EnergyGrid *grid) {
   }
   for (int t = 0; t < grid->scattering.transitions; t++)
     add_transition(grid, &grid->scattering.transition[t], 0, grid->gain);
-  for (int upper = 0; upper < grid->elements; upper++)
-    if (energy_band(grid, upper)->recoil > 0)
-      add_acoustic_loss(grid, upper);
+  energy_add_acoustic_loss(grid, grid->gain);
   keep_maxwellian(grid);
   for (int i = 0; i < size; i++)
     grid->gain[i * size + i] += grid->loss[i];

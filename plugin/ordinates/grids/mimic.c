@@ -64,7 +64,7 @@ bool mimic_create(Mimic *mimic, const arkbolt_problem *problem, arkbolt_simd sim
       (arkbolt_function){bulk_rate, mimic, 0, ~(unsigned)(ARKBOLT_ARG_X | ARKBOLT_ARG_FIELD)};
   const double top = energy_top(&mimic->scattering, INFINITY, force_at(MIMIC_FORCES - 1));
   return spectrum_create(&mimic->spectrum, &mimic->scattering, (EnergyPlan){top, 0, 0}) &&
-         bulk_create(&mimic->bulk, &mimic->spectrum, simd);
+         bulk_create(&mimic->bulk, &mimic->spectrum, (int)mimic->spectrum.width, simd);
 }
 
 void mimic_destroy(Mimic *mimic) {
@@ -120,7 +120,8 @@ static bool heat(const Mimic *mimic, const Equations *equations, const Ramp *ram
   const PhaseSpace *space = &equations->space;
   const double epsilon = mimic->problem.epsilon;
   Bulk bulk;
-  const bool created = bulk_create(&bulk, space->spectrum, space->simd);
+  const bool created =
+      bulk_create(&bulk, space->spectrum, modes_first_count(space->spectrum), space->simd);
   for (int cell = 0; cell < nodal_cells(&space->mesh) && created; cell++) {
     const ptrdiff_t first = (ptrdiff_t)cell * LINE_NODES;
     const double field = ramps[cell].rise / nodal_width(&space->mesh, 0, cell);

@@ -1,180 +1,89 @@
+/* The block from one node and direction to another is a sum of the modes' terms. Each function
+ * adds to their factors. */
 #include "ordinates/solve/cell_matrix.h"
 
-enum { LONGEST_COLUMN = MOST_CELL_ROWS * MAX_ENERGIES + TILE };
-
-typedef struct Assembly {
+typedef struct Block {
   const CellOperator *of;
   const Directions *directions;
-  const Spectrum *spectrum;
-  Tiled matrix;
-  double force;
-  int nodes;
-} Assembly;
+  int node, a;  /* of its rows */
+  int other, b; /* of its columns */
+  double factor[MODE_TERMS];
+} Block;
 
-static ptrdiff_t at(const Assembly *in, int node, int a, int i) {
-  return cell_unknown(in->of->space, node, a, i);
+/* Of direction c of r = f - n M. */
+static void add_of_rest(Block *block, ModeTerm term, int c, double factor) {
+  block->factor[term] += c == block->b ? factor : 0;
+  block->factor[term + OF_MAXWELLIAN] -= factor * block->directions->share[block->b];
 }
 
-static double *entry(const Assembly *in, ptrdiff_t row, int node, int a, int i) {
-  return tiled_at(in->matrix, row, at(in, node, a, i));
-}
-
-static double rate_at(const Assembly *in, int node) {
-  return in->of->medium->rate[(ptrdiff_t)in->of->cell * in->nodes + node];
-}
-
-static const double *impurities_at_node(const Assembly *in, int node) {
-  return in->of->medium->impurities +
-         ((ptrdiff_t)in->of->cell * in->nodes + node) * in->spectrum->width;
-}
-
-static void add_streaming(const Assembly *in, int node, int a, int i) {
-  const PhaseSpace *space = in->of->space;
-  const ptrdiff_t row = at(in, node, a, i);
-  const double cosine = in->directions->cosine[0][a], speed = in->spectrum->speed[i];
-  const double per_width = 1 / nodal_width(&space->mesh, 0, in->of->cell);
-  for (int m = 0; m < LINE_NODES; m++)
-    *entry(in, row, m, a, i) += cosine * speed * per_width * NODE_SLOPE[node][m];
-  if (node == (cosine > 0 ? 0 : LAST_NODE))
-    *entry(in, row, node, a, i) += LIFT * fabs(cosine) * per_width * speed;
-}
-
-static void add_acceleration(const Assembly *in, int node, int a, int i) {
-  const ptrdiff_t row = at(in, node, a, i);
-  const double along = in->force * in->directions->cosine[0][a];
-  const Way way = along > 0 ? RISING : FALLING;
-  const int lowest = i + climb_offset(way);
-  for (int l = lowest; l < lowest + CLIMB_DIAGONALS; l++)
-    if (l >= 0 && l < in->spectrum->size)
-      *entry(in, row, node, a, l) += along * spectrum_climb(in->spectrum, way, i, l);
-  for (int b = 0; b < in->directions->count; b++)
-    *entry(in, row, node, b, i) +=
-        in->spectrum->bend[i] * directions_turning(in->directions, 0, in->force, a, b);
-}
-
-/* The free flight and the loss by collisions, as if f were r. */
-static void add_flight(const Assembly *in, int node, int a) {
-  for (int i = 0; i < in->spectrum->size; i++) {
-    *entry(in, at(in, node, a, i), node, a, i) +=
-        in->of->shift + rate_at(in, node) * in->spectrum->loss[i] + impurities_at_node(in, node)[i];
-    add_acceleration(in, node, a, i);
-    if (in->nodes > 1)
-      add_streaming(in, node, a, i);
+/* The part n M follows the fitted derivative. */
+static void add_streaming(Block *block) {
+  const CellOperator *of = block->of;
+  const double cosine = block->directions->cosine[0][block->a];
+  double drive = -2 * of->medium->force[0][of->cell];
+  if (of->space->mesh.axes > 0) {
+    drive = of->medium->fitting[0][of->cell].of[block->node][block->other];
+    add_of_rest(block, BY_SPEED, block->a,
+                cosine * NODE_SLOPE[block->node][block->other] /
+                    nodal_width(&of->space->mesh, 0, of->cell));
+    if (block->node == block->other && block->a == block->b &&
+        block->node == (cosine > 0 ? 0 : LAST_NODE))
+      block->factor[BY_SPEED] += cell_lift(of->space, of->cell, block->a);
   }
+  block->factor[BY_SPEED + OF_MAXWELLIAN] += cosine * drive * block->directions->share[block->b];
 }
 
-static void add_rebound(const Assembly *in, int node, int a, int top) {
-  const EnergyGrid *grid = &in->spectrum->grid;
-  const double along = fmin(in->force * in->directions->cosine[0][a], 0);
-  for (int i = top; i < top + ENERGY_NODES && top >= 0; i++)
-    for (int l = top; l < top + ENERGY_NODES; l++)
-      *entry(in, at(in, node, a, i), node, in->directions->opposite[a], l) +=
-          along * grid->from_high[i] * grid->high[l];
+static void add_acceleration(Block *block) {
+  const Directions *directions = block->directions;
+  const double force = block->of->medium->force[0][block->of->cell];
+  const double along = force * directions->cosine[0][block->a];
+  add_of_rest(block, along > 0 ? BY_RISING : BY_FALLING, block->a, along);
+  add_of_rest(block, BY_REBOUND, directions->opposite[block->a], fmin(along, 0));
+  for (int c = 0; c < directions->count; c++)
+    add_of_rest(block, BY_BEND, c, directions_turning(directions, 0, force, block->a, c));
 }
 
-/* What the polar phonon gives direction a, by harmonic m of direction b. */
-static void add_forward(const Assembly *in, int node, int a, int b, int m) {
-  const Spectrum *spectrum = in->spectrum;
-  const Directions *directions = in->directions;
-  const double *gain = spectrum_polar_gain(spectrum, directions->degree[m]);
-  const double factor = rate_at(in, node) * directions->harmonic[a][m] * directions->share[b] *
-                        directions->harmonic[b][m];
-  for (int i = 0; i < spectrum->polar_width && i < spectrum->size; i++) {
-    const Columns needed = spectrum->polar_columns[i / WIDEST_LANES];
-    for (int l = needed.first; l < needed.end; l++)
-      *entry(in, at(in, node, a, i), node, b, l) -= factor * gain[l * spectrum->polar_width + i];
+static void add_collisions(Block *block, double rate) {
+  const Directions *directions = block->directions;
+  const double share = directions->share[block->b], own = block->a == block->b;
+  block->factor[BY_ITSELF] = own * block->of->shift;
+  block->factor[BY_LOSS] = own * rate;
+  block->factor[BY_GAIN] = -share * rate;
+  block->factor[BY_IMPURITIES] = own - share;
+  block->factor[BY_DENSITY] = -share * block->of->growth[block->node];
+  for (int m = 1; m < directions->count && block->of->space->spectrum->polar_width > 0; m++)
+    block->factor[BY_POLAR_GAIN + directions->degree[m] - 1] -=
+        rate * share * directions->harmonic[block->a][m] * directions->harmonic[block->b][m];
+}
+
+static void pad_with_identity(Tiled matrix, ptrdiff_t unknowns) {
+  for (ptrdiff_t row = 0; row < matrix.order; row += TILE) {
+    const ptrdiff_t first = row < unknowns ? unknowns : 0;
+    array_zero(tiled_at(matrix, row, first), (matrix.order - first) * TILE);
   }
-}
-
-/* What the force's term makes of M in one direction. */
-static void accelerate_maxwellian(const Assembly *in, int a, double *rate) {
-  const Spectrum *spectrum = in->spectrum;
-  const EnergyGrid *grid = &spectrum->grid;
-  const double along = in->force * in->directions->cosine[0][a];
-  const Way way = along > 0 ? RISING : FALLING;
-  double turning = 0;
-  for (int b = 0; b < in->directions->count; b++)
-    turning += directions_turning(in->directions, 0, in->force, a, b);
-  for (int i = 0; i < spectrum->size; i++) {
-    const int first = i - i % ENERGY_NODES;
-    const double rebounding = way == FALLING ? grid->from_high[i] - grid->from_above[i] : 0;
-    double climb = rebounding * array_dot(grid->high, grid->maxwellian + first, ENERGY_NODES);
-    for (int l = i + climb_offset(way); l < i + climb_offset(way) + CLIMB_DIAGONALS; l++)
-      if (l >= 0 && l < grid->size)
-        climb += spectrum_climb(spectrum, way, i, l) * grid->maxwellian[l];
-    rate[i] = along * climb + turning * grid->bend[i] * grid->maxwellian[i];
-  }
-}
-
-/* The part n M of f follows the fitted derivative, in the place of the plain one and the force.
- * Writes the column of n at node m, into zeros. */
-static void fill_fitting(const Assembly *in, int m, double *column) {
-  const Spectrum *spectrum = in->spectrum;
-  const CellOperator *of = in->of;
-  for (int a = 0; a < in->directions->count; a++) {
-    double accelerated[MAX_ENERGIES] = {0};
-    accelerate_maxwellian(in, a, accelerated);
-    for (int i = 0; i < spectrum->size; i++)
-      column[at(in, m, a, i)] = -accelerated[i];
-    for (int node = 0; node < in->nodes && node < LINE_NODES; node++) {
-      const double drive =
-          in->nodes == 1 ? -2 * in->force
-                         : of->medium->fitting[0][of->cell].of[node][m] -
-                               NODE_SLOPE[node][m] / nodal_width(&of->space->mesh, 0, of->cell);
-      for (int i = 0; i < spectrum->size; i++)
-        column[at(in, node, a, i)] +=
-            drive * in->directions->cosine[0][a] * spectrum->speed[i] * spectrum->maxwellian[i];
-    }
-  }
-}
-
-/* What the mean over directions at one node and energy gives: by n, the collisions and the source.
- */
-static void fill_mean(const Assembly *in, int node, int l, const double *restrict fitting,
-                      double *restrict column) {
-  const Spectrum *spectrum = in->spectrum;
-  const double *gain = spectrum->gain + l * spectrum->width;
-  const double rate = rate_at(in, node), growth = in->of->growth[node] * spectrum->weight[l];
-  for (ptrdiff_t row = 0; row < in->matrix.order; row++)
-    column[row] = spectrum->projection[l] * fitting[row];
-  for (int a = 0; a < in->directions->count; a++) {
-    double *rows = column + at(in, node, a, 0);
-    for (int i = 0; i < spectrum->size; i++)
-      rows[i] -= rate * gain[i] + growth * spectrum->maxwellian[i];
-    rows[l] -= impurities_at_node(in, node)[l];
-  }
+  for (ptrdiff_t k = unknowns; k < matrix.order; k++)
+    *tiled_at(matrix, k, k) = 1;
 }
 
 void cell_fill_matrix(const CellOperator *of, Tiled matrix) {
-  const PhaseSpace *space = of->space;
-  const Assembly in = {of,
-                       space->directions,
-                       space->spectrum,
-                       matrix,
-                       of->medium->force[0][of->cell],
-                       nodal_cell_nodes(&space->mesh)};
-  double fitting[LONGEST_COLUMN], column[LONGEST_COLUMN];
-  for (int node = 0; node < in.nodes; node++) {
-    array_zero(fitting, matrix.order);
-    fill_fitting(&in, node, fitting);
-    for (int l = 0; l < in.spectrum->size; l++) {
-      fill_mean(&in, node, l, fitting, column);
-      for (int b = 0; b < in.directions->count; b++)
-        tiled_set_column(matrix, at(&in, node, b, l), in.directions->share[b], column);
+  const EnergyModes *modes = of->modes;
+  const int nodes = nodal_cell_nodes(&of->space->mesh), count = of->space->directions->count;
+  for (int row = 0; row < nodes * count; row++) {
+    const ptrdiff_t at = (ptrdiff_t)of->cell * nodes + row / count;
+    modes_take_impurities(modes, of->medium->impurities + at * of->space->spectrum->width);
+    for (int column = 0; column < nodes * count; column++) {
+      Block block = {
+          of, of->space->directions, row / count, row % count, column / count, column % count, {0}};
+      add_streaming(&block);
+      if (block.node == block.other) {
+        add_acceleration(&block);
+        add_collisions(&block, of->medium->rate[at]);
+      }
+      modes->kernels->combine(
+          MODE_TERMS, block.factor, modes->term,
+          (Tiled){tiled_at(matrix, (ptrdiff_t)row * modes->count, (ptrdiff_t)column * modes->count),
+                  matrix.order});
     }
   }
-  for (ptrdiff_t k = at(&in, in.nodes, 0, 0); k < matrix.order; k++) {
-    tiled_set_column(matrix, k, 0, fitting);
-    *tiled_at(matrix, k, k) = 1;
-  }
-  for (int node = 0; node < in.nodes; node++) {
-    for (int a = 0; a < in.directions->count; a++) {
-      add_flight(&in, node, a);
-      for (int valley = 0; valley < MAX_VALLEYS; valley++)
-        add_rebound(&in, node, a, energy_top_node(&in.spectrum->grid, valley));
-      for (int b = 0; b < in.directions->count && in.spectrum->polar_width > 0; b++)
-        for (int m = 1; m < in.directions->count; m++)
-          add_forward(&in, node, a, b, m);
-    }
-  }
+  pad_with_identity(matrix, (ptrdiff_t)nodes * count * modes->count);
 }

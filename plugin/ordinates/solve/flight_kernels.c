@@ -1,4 +1,4 @@
-/* A block's unknowns are [direction][energy]. Its matrix is stored by columns. */
+/* A block's unknowns are [direction][energy]. Each of its columns holds every mode part. */
 #include "ordinates/solve/cell_matrix.h"
 #include "ordinates/solve/flight_sweep.h"
 #include "ordinates/transport/boltzmann_terms.h"
@@ -31,92 +31,116 @@ INLINE Way way_of(const Flight *in) {
   return in->force * cosine_of(in, 0) > 0 ? RISING : FALLING;
 }
 
-INLINE double mean_loss(const Flight *in, int i) {
+/* The element that is solved k-th, and its inverses. */
+INLINE int element_at(const Flight *in, int k) {
+  return way_of(in) == RISING ? k : in->spectrum->grid.elements - 1 - k;
+}
+
+INLINE float *inverses_at(const Flight *in, int k) {
+  const FlightSweep *sweep = in->sweep;
+  const ptrdiff_t cells = nodal_cells(&in->space->mesh);
+  const ptrdiff_t step = in->half * cells + (in->half ? in->cell : cells - 1 - in->cell);
+  return sweep->inverses +
+         (step * in->spectrum->grid.elements + k) * MODE_PARTS * sweep->order * sweep->height;
+}
+
+/* What the blocks of all its elements are made of. */
+typedef struct Coefficients {
+  double loss[MAX_ENERGIES];
+  double turns[MAX_HALF][MAX_HALF]; /* [from][to] */
+  double slope[MODE_PARTS];
+} Coefficients;
+
+INLINE void fill_coefficients(const Flight *in, Coefficients *of) {
   const Medium *medium = &in->sweep->linear->medium;
-  double loss = in->sweep->linear->shift;
+  FOR_ENERGIES(i, in->spectrum) {
+    store(of->loss + i, splat(in->sweep->linear->shift));
+  }
   for (int node = 0; node < in->nodes; node++) {
     const ptrdiff_t at = (ptrdiff_t)in->cell * in->nodes + node;
-    loss +=
-        nodal_share(&in->space->mesh, node) * (medium->rate[at] * in->spectrum->loss[i] +
-                                               medium->impurities[at * in->spectrum->width + i]);
+    const double share = nodal_share(&in->space->mesh, node);
+    FOR_ENERGIES(i, in->spectrum) {
+      accumulate(of->loss + i, share * (medium->rate[at] * load(in->spectrum->loss + i) +
+                                        load(medium->impurities + at * in->spectrum->width + i)));
+    }
   }
-  return loss;
+  for (int b = 0; b < in->count; b++)
+    for (int a = 0; a < in->count; a++)
+      of->turns[b][a] =
+          directions_turning(in->space->directions, 0, in->force, in->first + a, in->first + b);
+  for (ModePart part = 0; part < MODE_PARTS; part++)
+    of->slope[part] =
+        in->nodes > 1 ? in->sweep->modes.slope[part] / nodal_width(&in->space->mesh, 0, in->cell)
+                      : 0;
 }
 
-/* The loss and the force, into zeros. */
-INLINE void fill_block(const Flight *in, int lowest, double *matrix) {
+/* The loss, the force and the streaming, into zeros. */
+INLINE void fill_block(const Flight *in, const Coefficients *of, int lowest, double *block) {
   const ptrdiff_t height = in->sweep->height;
   for (int l = 0; l < ENERGY_NODES; l++) {
-    const double loss = mean_loss(in, lowest + l), bend = in->spectrum->bend[lowest + l];
+    const int i = lowest + l;
+    double climb[ENERGY_NODES];
+    for (int j = 0; j < ENERGY_NODES; j++)
+      climb[j] = in->force * spectrum_climb(in->spectrum, way_of(in), lowest + j, i);
     for (int b = 0; b < in->count; b++) {
-      double *column = matrix + (b * ENERGY_NODES + l) * height;
-      for (int j = 0; j < ENERGY_NODES; j++)
-        column[b * ENERGY_NODES + j] =
-            in->force * cosine_of(in, b) *
-            spectrum_climb(in->spectrum, way_of(in), lowest + j, lowest + l);
-      column[b * ENERGY_NODES + l] += loss;
+      const int own = b * ENERGY_NODES + l;
+      const double cosine = cosine_of(in, b);
+      double *column = block + own * MODE_PARTS * height, *twin = column + height;
       for (int a = 0; a < in->count; a++)
-        column[a * ENERGY_NODES + l] +=
-            bend *
-            directions_turning(in->space->directions, 0, in->force, in->first + a, in->first + b);
+        column[a * ENERGY_NODES + l] = twin[a * ENERGY_NODES + l] =
+            in->spectrum->bend[i] * of->turns[b][a];
+      const double diagonal = column[own] + cosine * climb[l] + of->loss[i];
+      for (int j = 0; j < ENERGY_NODES; j++)
+        column[b * ENERGY_NODES + j] = twin[b * ENERGY_NODES + j] = cosine * climb[j];
+      for (ModePart part = 0; part < MODE_PARTS; part++)
+        column[part * height + own] = (part == COMPLEX_IMAGINARY ? 0 : diagonal) +
+                                      of->slope[part] * fabs(cosine) * in->spectrum->speed[i];
     }
   }
 }
 
-INLINE void add_streaming(const Flight *in, int lowest, ModePart part, double *matrix) {
-  const double slope =
-      in->nodes > 1 ? in->sweep->modes.slope[part] / nodal_width(&in->space->mesh, 0, in->cell) : 0;
-  for (int a = 0; a < in->count; a++)
-    for (int l = 0; l < ENERGY_NODES; l++)
-      matrix[(a * ENERGY_NODES + l) * (in->sweep->height + 1)] +=
-          slope * fabs(cosine_of(in, a)) * in->spectrum->speed[lowest + l];
-}
-
-/* Gauss and Jordan's elimination in place. Upwind transport is dissipative, and needs no pivots. */
-INLINE void invert_block(ptrdiff_t order, ptrdiff_t height, bool is_complex, double *real,
-                         double *imaginary) {
-  for (ptrdiff_t k = 0; k < order; k++) {
-    double x[MAX_ORDER], y[MAX_ORDER];
-    for (ptrdiff_t j = 0; j < order; j++) {
-      x[j] = real[j * height + k];
-      y[j] = is_complex ? imaginary[j * height + k] : 0;
-      real[j * height + k] = j == k;
-      if (is_complex)
-        imaginary[j * height + k] = 0;
+/* One step of Gauss and Jordan's elimination in place, on the real matrix and the complex one.
+ * Upwind transport is dissipative, and needs no pivots. */
+INLINE void eliminate(ptrdiff_t order, ptrdiff_t height, ptrdiff_t k, double *block) {
+  static const double UNIT[2 * MAX_ORDER] = {[MAX_ORDER] = 1};
+  const ptrdiff_t stride = MODE_PARTS * height;
+  double *pivot = block + k * stride;
+  const double p = pivot[height + k], q = pivot[2 * height + k];
+  const double per_real = 1 / pivot[k], per_square = 1 / (p * p + q * q);
+  /* The pivot's row changes last, since all others read it. */
+  for (ptrdiff_t pass = 1, last = k / LANES * LANES; pass <= height / LANES; pass++) {
+    const ptrdiff_t next = last + pass * LANES, i = next < height ? next : next - height;
+    const Lanes unit = load(UNIT + MAX_ORDER - k + i), rest = 1 - unit;
+    const Lanes a = unit - rest * load(pivot + height + i),
+                b = -rest * load(pivot + 2 * height + i);
+    const Lanes r = (unit - rest * load(pivot + i)) * per_real;
+    const Lanes u = (p * a + q * b) * per_square, v = (p * b - q * a) * per_square;
+    for (double *column = block; column < block + order * stride; column += stride) {
+      const double x = column[k], y = column[height + k], z = column[2 * height + k];
+      store(column + i, rest * load(column + i) + x * r);
+      store(column + height + i, rest * load(column + height + i) + y * u - z * v);
+      store(column + 2 * height + i, rest * load(column + 2 * height + i) + y * v + z * u);
     }
-    const double per_square = 1 / (x[k] * x[k] + y[k] * y[k]);
-    const double p = x[k] * per_square, q = -y[k] * per_square;
-    for (ptrdiff_t i = 0; i < height; i += LANES) {
-      const Lanes a = load(real + k * height + i);
-      const Lanes b = is_complex ? load(imaginary + k * height + i) : splat(0);
-      const Lanes u = p * a - q * b, v = p * b + q * a;
-      for (ptrdiff_t j = 0; j < order; j++) {
-        accumulate(real + j * height + i, is_complex ? y[j] * v - x[j] * u : -x[j] * u);
-        if (is_complex)
-          accumulate(imaginary + j * height + i, -x[j] * v - y[j] * u);
-      }
-      store(real + k * height + i, u);
-      if (is_complex)
-        store(imaginary + k * height + i, v);
-    }
+    store(pivot + i, r);
+    store(pivot + height + i, u);
+    store(pivot + 2 * height + i, v);
   }
 }
 
 static void invert(const FlightSweep *sweep, int cell, int half) {
   const Flight in = flight_of(sweep, cell, half);
-  const ptrdiff_t size = sweep->order * sweep->height;
-  _Alignas(64) double parts[MODE_PARTS * MAX_ORDER * MAX_ORDER];
-  for (int element = 0; element < in.spectrum->grid.elements; element++) {
-    array_zero(parts, MODE_PARTS * size);
-    fill_block(&in, element * ENERGY_NODES, parts);
-    array_copy(parts + size, parts, size);
-    for (ModePart part = 0; part < MODE_PARTS; part++)
-      add_streaming(&in, element * ENERGY_NODES, part, parts + part * size);
-    invert_block(sweep->order, sweep->height, false, parts, NULL);
-    invert_block(sweep->order, sweep->height, true, parts + size, parts + 2 * size);
-    float *inverse = flight_inverse(sweep, cell, half, element);
-    for (ptrdiff_t k = 0; k < MODE_PARTS * size; k += LANES)
-      store_floats(inverse + k, load(parts + k));
+  const ptrdiff_t size = MODE_PARTS * sweep->height * sweep->order;
+  _Alignas(64) double block[MODE_PARTS * MAX_ORDER * MAX_ORDER];
+  Coefficients coefficients;
+  fill_coefficients(&in, &coefficients);
+  for (int k = 0; k < in.spectrum->grid.elements; k++) {
+    array_zero(block, size);
+    fill_block(&in, &coefficients, element_at(&in, k) * ENERGY_NODES, block);
+    for (ptrdiff_t pivot = 0; pivot < sweep->order; pivot++)
+      eliminate(sweep->order, sweep->height, pivot, block);
+    float *inverses = inverses_at(&in, k);
+    for (ptrdiff_t i = 0; i < size; i += LANES)
+      store_floats(inverses + i, load(block + i));
   }
 }
 
@@ -159,39 +183,44 @@ INLINE void gather_side(const Flight *in, int a, const double *source, const dou
 
 // NOLINTBEGIN(clang-analyzer-core.*): it supposes a cell without directions
 
-/* An element's right side, with what crosses its edge from the element that is solved. */
-INLINE void enter_element(const Flight *in, int lowest, int upwind, ModeRows rows,
-                          double side[MODE_PARTS][MAX_ORDER]) {
+/* An element's right side, with what crosses its edge from the element that was found last. */
+INLINE void enter_element(const Flight *in, int lowest, ModeRows rows,
+                          double found[MODE_PARTS][MAX_ORDER], double side[MAX_ORDER][MODE_PARTS]) {
   const EnergyGrid *grid = &in->spectrum->grid;
-  const bool is_first = upwind < 0 || upwind >= grid->size;
-  const double *trace = upwind < lowest ? grid->high : grid->low;
-  const double *lift = (upwind < lowest ? grid->from_low : grid->from_above) + lowest;
-  for (int a = 0; a < in->count; a++) {
-    const double along = is_first ? 0 : fabs(in->force * cosine_of(in, a));
+  const bool rises = way_of(in) == RISING;
+  const double *trace = rises ? grid->high : grid->low;
+  const double *lift = (rises ? grid->from_low : grid->from_above) + lowest;
+  for (ptrdiff_t a = 0; a < in->count; a++) {
+    const double along = fabs(in->force * cosine_of(in, (int)a));
     for (int part = 0; part < MODE_PARTS; part++) {
-      const double *f = rows[a][part] + (is_first ? lowest : upwind);
+      const double *f = found[part] + a * ENERGY_NODES;
       const double flux = along * (trace[0] * f[0] + trace[1] * f[1] + trace[2] * f[2]);
       for (int l = 0; l < ENERGY_NODES; l++)
-        side[part][a * ENERGY_NODES + l] = rows[a][part][lowest + l] + lift[l] * flux;
+        side[a * ENERGY_NODES + l][part] = rows[a][part][lowest + l] + lift[l] * flux;
     }
   }
 }
 
-INLINE void solve_element(const Flight *in, int element, int upwind, ModeRows rows) {
-  const ptrdiff_t order = in->sweep->order, height = in->sweep->height, size = order * height;
-  const float *inverse = flight_inverse(in->sweep, in->cell, in->half, element);
-  _Alignas(64) double side[MODE_PARTS][MAX_ORDER], found[MODE_PARTS][MAX_ORDER];
-  enter_element(in, element * ENERGY_NODES, upwind * ENERGY_NODES, rows, side);
-  for (ptrdiff_t i = 0; i < height; i += LANES) {
+INLINE void solve_element(const Flight *in, int k, ModeRows rows,
+                          double found[MODE_PARTS][MAX_ORDER]) {
+  enum { AHEAD = 1024 }; /* floats: the inverses outgrow the caches */
+  const ptrdiff_t order = in->sweep->order, height = in->sweep->height;
+  const int lowest = element_at(in, k) * ENERGY_NODES;
+  const float *inverses = inverses_at(in, k);
+  double side[MAX_ORDER][MODE_PARTS];
+  enter_element(in, lowest, rows, found, side);
+  for (ptrdiff_t i = 0; i < order; i += LANES) {
     Lanes sum[5] = {0};
     for (ptrdiff_t j = 0; j < order; j++) {
-      const float *column = inverse + j * height + i;
-      const Lanes real = load_floats(column + size), imaginary = load_floats(column + 2 * size);
-      sum[0] += load_floats(column) * side[REAL_MODE][j];
-      sum[1] += real * side[COMPLEX_REAL][j];
-      sum[2] += imaginary * side[COMPLEX_IMAGINARY][j];
-      sum[3] += real * side[COMPLEX_IMAGINARY][j];
-      sum[4] += imaginary * side[COMPLEX_REAL][j];
+      const float *column = inverses + j * MODE_PARTS * height + i;
+      const Lanes real = load_floats(column + height), imaginary = load_floats(column + 2 * height);
+      sum[0] += load_floats(column) * side[j][REAL_MODE];
+      sum[1] += real * side[j][COMPLEX_REAL];
+      sum[2] += imaginary * side[j][COMPLEX_IMAGINARY];
+      sum[3] += real * side[j][COMPLEX_IMAGINARY];
+      sum[4] += imaginary * side[j][COMPLEX_REAL];
+      __builtin_prefetch(column + AHEAD + 2 * i);
+      __builtin_prefetch(column + AHEAD + 2 * i + 3 * LANES / 2);
     }
     store(found[REAL_MODE] + i, sum[0]);
     store(found[COMPLEX_REAL] + i, sum[1] - sum[2]);
@@ -199,21 +228,20 @@ INLINE void solve_element(const Flight *in, int element, int upwind, ModeRows ro
   }
   for (int a = 0; a < in->count; a++)
     for (int part = 0; part < MODE_PARTS; part++)
-      array_copy(rows[a][part] + element * ENERGY_NODES, found[part] + a * ENERGY_NODES,
-                 ENERGY_NODES);
+      for (int l = 0; l < ENERGY_NODES; l++)
+        rows[a][part][lowest + l] = found[part][a * ENERGY_NODES + l];
 }
 
 // NOLINTEND(clang-analyzer-core.*)
 
 static void solve(const FlightSweep *sweep, int cell, int half, const double *source, double *f) {
   const Flight in = flight_of(sweep, cell, half);
-  const int elements = in.spectrum->grid.elements, step = way_of(&in) == RISING ? 1 : -1;
   _Alignas(64) ModeRows rows;
+  _Alignas(64) double found[MODE_PARTS][MAX_ORDER] = {{0}};
   for (int a = 0; a < in.count; a++)
     gather_side(&in, a, source, f, rows[a]);
-  for (int element = step > 0 ? 0 : elements - 1; element >= 0 && element < elements;
-       element += step)
-    solve_element(&in, element, element - step, rows);
+  for (int k = 0; k < in.spectrum->grid.elements; k++)
+    solve_element(&in, k, rows, found);
   for (int a = 0; a < in.count; a++) {
     for (int place = 0; place < in.nodes; place++) {
       double *row = f + row_at(&in, place, in.first + a);

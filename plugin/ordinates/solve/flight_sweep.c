@@ -1,6 +1,5 @@
 #include "ordinates/solve/flight_sweep.h"
 
-#include "core/large_pages.h"
 #include <complex.h>
 
 enum { HALVES = 2 };
@@ -44,7 +43,7 @@ bool flight_sweep_create(FlightSweep *sweep, const Linearisation *linear) {
       .order = order,
       .height = padded(order),
       .force = array_create(nodal_cells(&space->mesh)),
-      .inverses = (float *)large_pages_reserve(blocks * MODE_PARTS * order * padded(order) / 2)};
+      .inverses = (float *)array_reserve(blocks * MODE_PARTS * order * padded(order) / 2)};
   return sweep->inverses && sweep->force;
 }
 

@@ -33,7 +33,7 @@ struct FlightSweep {
   CellModes modes;
   int order;        /* of a block: one half's directions in one element of energy */
   ptrdiff_t height; /* that, padded */
-  float *inverses;  /* [half][cell][element][mode part][order][height] */
+  float *inverses;  /* [half][cell][element][order][mode part][height], in the order of the sweep */
   double *force;    /* [cell], at which they were found */
   int first_half;   /* the force mostly turns electrons out of it */
 };
@@ -44,12 +44,5 @@ void flight_sweep_destroy(FlightSweep *sweep);
 
 void flight_sweep_factor(FlightSweep *sweep);
 void flight_sweep_solve(const FlightSweep *sweep, const double *source, double *f);
-
-static inline float *flight_inverse(const FlightSweep *sweep, int cell, int half, int element) {
-  const PhaseSpace *space = sweep->linear->space;
-  const ptrdiff_t line = (ptrdiff_t)half * nodal_cells(&space->mesh) + cell;
-  return sweep->inverses + (line * space->spectrum->grid.elements + element) * MODE_PARTS *
-                               sweep->order * sweep->height;
-}
 
 #endif

@@ -1,11 +1,15 @@
 #include "ordinates/solve/implicit_solver.h"
 
 #include "ordinates/solve/flight_sweep.h"
+#include "ordinates/solve/gmres.h"
+#include "ordinates/solve/recoil_filter.h"
 #include "ordinates/solve/two_streams.h"
 #include "ordinates/transport/sizes.h"
-#include <sunlinsol/sunlinsol_spgmr.h>
 
-enum { KRYLOV_VECTORS = 40, GOOD_ITERATIONS = 2 };
+enum { GOOD_ITERATIONS = 2 };
+
+/* Iterations for each digit, past which the modes are too few. */
+static const double SLOW_DECADE = 8;
 
 /* A stage needs no GMRES if the preconditioner alone leaves less than this share of the error. */
 static const double GOOD_GAIN = 0.2;
@@ -19,36 +23,40 @@ typedef struct KineticSolver {
   double error;
   bool for_stages, is_good;
   Linearisation linear;
+  RecoilFilter filter;
   FlightSweep sweep;
   TwoStreams low;
-  SUNLinearSolver gmres;
-  N_Vector weights, side, change, residual, image;
+  Gmres gmres;
+  double *side, *image; /* laid out as states */
 } KineticSolver;
 
 static Fields fields_in(const KineticSolver *solver, N_Vector vector) {
   return fields_of(solver->linear.space, vector_data(vector));
 }
 
-static void precondition(KineticSolver *solver, N_Vector side, N_Vector change) {
-  N_VConst(0, change);
-  flight_sweep_solve(&solver->sweep, vector_data(side), vector_data(change));
-  linearisation_apply(&solver->linear, fields_in(solver, change),
-                      fields_in(solver, solver->residual));
-  N_VLinearSum(1, side, -1, solver->residual, solver->residual);
-  two_streams_correct(&solver->low, fields_in(solver, solver->residual), fields_in(solver, change));
+/* Of solver->side. */
+static void precondition(KineticSolver *solver, double *result) {
+  const PhaseSpace *space = solver->linear.space;
+  const Fields change = fields_of(space, result), image = fields_of(space, solver->image);
+  array_zero(change.density, state_size(space) - phase_size(space));
+  const double *source = recoil_filter_apply(&solver->filter, solver->side, solver->image);
+  flight_sweep_solve(&solver->sweep,
+                     linearisation_spare_rest(&solver->linear, source, solver->image), result);
+  linearisation_apply(&solver->linear, change, image);
+  two_streams_correct(&solver->low, fields_of(space, solver->side), image, change);
 }
 
-static int preconditioned_product(void *data, N_Vector change, N_Vector product) {
+static void preconditioned_product(void *data, double *change, double *product) {
   KineticSolver *solver = data;
-  linearisation_apply(&solver->linear, fields_in(solver, change), fields_in(solver, solver->image));
-  precondition(solver, solver->image, product);
-  return 0;
+  const PhaseSpace *space = solver->linear.space;
+  linearisation_apply(&solver->linear, fields_of(space, change), fields_of(space, solver->side));
+  precondition(solver, product);
 }
 
 /* Errors count as shares of each node's own electrons, and of kT. */
 static void fill_weights(KineticSolver *solver, Fields state) {
   const Equations *equations = solver->linear.equations;
-  const Fields weights = fields_in(solver, solver->weights);
+  const Fields weights = fields_of(solver->linear.space, solver->gmres.weights);
   sizes_weigh(equations, state, weights);
   for (ptrdiff_t point = 0; point < charge_points(&equations->space.mesh); point++)
     weights.charge[point] = 1 / (1 + fabs(equations->ramps[point / CELL_POINTS].rise));
@@ -58,8 +66,7 @@ static bool follow(Preconditioner *self, Pencil pencil, double t, N_Vector state
   KineticSolver *solver = (KineticSolver *)self;
   const double shift = solver->on->problem->epsilon * pencil.shift / pencil.scale;
   self->pencil = pencil;
-  if (!linearisation_take(&solver->linear, shift, t, fields_in(solver, state),
-                          vector_data(solver->image)))
+  if (!linearisation_take(&solver->linear, shift, t, fields_in(solver, state)))
     return false;
   fill_weights(solver, fields_in(solver, state));
   return true;
@@ -73,6 +80,7 @@ static bool setup(Preconditioner *self, Pencil pencil, double t, N_Vector state)
     return false;
   const unsigned mode = flush_subnormals();
   solver->is_good = false;
+  recoil_filter_factor(&solver->filter);
   flight_sweep_factor(&solver->sweep);
   two_streams_factor(&solver->low);
   restore_subnormals(mode);
@@ -109,47 +117,35 @@ static void state_from_change(const KineticSolver *solver, Fields change) {
   charge_from_ramps(&space->mesh, solver->on->problem->gamma, solver->linear.ramps, change.charge);
 }
 
-/* False if it gains nothing. One that falls short still gives its best change, which Newton's
- * method then judges. */
-static bool improve(KineticSolver *solver, N_Vector better) {
-  const double size = N_VWL2Norm(solver->change, solver->weights);
-  if (!(size > 0 && isfinite(size)))
-    return false;
-  N_VConst(0, better);
-  (void)SUNLinSolSetZeroGuess(solver->gmres, SUNTRUE);
-  const int flag =
-      SUNLinSolSolve(solver->gmres, NULL, better, solver->change, solver->error * size);
-  if (flag != 0 && flag != SUNLS_RES_REDUCED)
-    return false;
-  if (solver->for_stages && solver->linear.shift * solver->on->problem->epsilon > SHORT_STEP) {
-    N_VLinearSum(1, better, -1, solver->change, solver->change);
-    solver->is_good = SUNLinSolNumIters(solver->gmres) <= GOOD_ITERATIONS &&
-                      N_VWL2Norm(solver->change, solver->weights) < GOOD_GAIN * size;
-  }
-  return true;
+/* GMRES that falls short still gives its best change, which Newton's method then judges. */
+static void improve(KineticSolver *solver, double *change) {
+  precondition(solver, solver->gmres.basis[0]);
+  const GmresReport report = gmres_solve(&solver->gmres, solver->error, change);
+  if (report.iterations > SLOW_DECADE * fmax(-log10(report.left), 1) &&
+      two_streams_enrich(&solver->low))
+    two_streams_factor(&solver->low);
+  solver->is_good =
+      solver->for_stages && solver->linear.shift * solver->on->problem->epsilon > SHORT_STEP &&
+      report.iterations > 0 && report.iterations <= GOOD_ITERATIONS && report.moved < GOOD_GAIN;
 }
 
 static void solve(Preconditioner *self, int part, N_Vector vector) {
   KineticSolver *solver = (KineticSolver *)self;
   (void)part;
   const unsigned mode = flush_subnormals();
-  side_from_rates(solver, fields_in(solver, vector), fields_in(solver, solver->side));
-  precondition(solver, solver->side, solver->change);
-  if (solver->is_good || !improve(solver, vector))
-    vector_copy(vector, solver->change);
+  side_from_rates(solver, fields_in(solver, vector), fields_of(solver->linear.space, solver->side));
+  (solver->is_good ? precondition : improve)(solver, vector_data(vector));
   state_from_change(solver, fields_in(solver, vector));
   restore_subnormals(mode);
 }
 
 static void destroy(Preconditioner *self) {
   KineticSolver *solver = (KineticSolver *)self;
-  (void)SUNLinSolFree(solver->gmres);
-  N_VDestroy(solver->weights);
-  N_VDestroy(solver->side);
-  N_VDestroy(solver->change);
-  N_VDestroy(solver->residual);
-  N_VDestroy(solver->image);
+  gmres_destroy(&solver->gmres);
+  free(solver->side);
+  free(solver->image);
   two_streams_destroy(&solver->low);
+  recoil_filter_destroy(&solver->filter);
   flight_sweep_destroy(&solver->sweep);
   linearisation_destroy(&solver->linear);
   free(solver);
@@ -159,18 +155,11 @@ static const PreconditionerOperations operations = {
     .setup = setup, .solve = solve, .destroy = destroy, .follow = follow};
 
 static bool create_gmres(KineticSolver *solver) {
-  N_Vector like = solver->on->like;
-  N_Vector *const vectors[] = {&solver->weights, &solver->side, &solver->change, &solver->residual,
-                               &solver->image};
-  for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++) {
-    *vectors[k] = N_VClone(like);
-    if (!*vectors[k])
-      return false;
-  }
-  solver->gmres = SUNLinSol_SPGMR(like, SUN_PREC_NONE, KRYLOV_VECTORS, like->sunctx);
-  return solver->gmres && !SUNLinSolSetATimes(solver->gmres, solver, preconditioned_product) &&
-         !SUNLinSolSetScalingVectors(solver->gmres, solver->weights, solver->weights) &&
-         !SUNLinSolInitialize(solver->gmres);
+  const ptrdiff_t size = state_size(solver->linear.space);
+  solver->side = array_reserve(size);
+  solver->image = array_reserve(size);
+  solver->gmres = (Gmres){.size = size, .multiply = preconditioned_product, .data = solver};
+  return gmres_create(&solver->gmres, solver->linear.space->simd) && solver->side && solver->image;
 }
 
 Preconditioner *kinetic_solver_create(Discretisation *on, Equations *equations, double error,
@@ -181,7 +170,8 @@ Preconditioner *kinetic_solver_create(Discretisation *on, Equations *equations, 
     solver->on = on;
     solver->error = error;
     solver->for_stages = for_stages;
-    if (linearisation_create(&solver->linear, equations) &&
+    if (linearisation_create(&solver->linear, equations, &equations->space) &&
+        recoil_filter_create(&solver->filter, &solver->linear) &&
         flight_sweep_create(&solver->sweep, &solver->linear) &&
         two_streams_create(&solver->low, &solver->linear) && create_gmres(solver))
       return &solver->base;

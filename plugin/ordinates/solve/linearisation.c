@@ -1,12 +1,12 @@
 #include "ordinates/solve/linearisation.h"
 
 #include "base/function.h"
+#include "ordinates/transport/sizes.h"
 
-/* Of central differences, as a share of the argument or of its natural size. */
+/* Of differences, as a share of the argument or of its natural size. */
 static const double STEP = 1e-6;
 
-bool linearisation_create(Linearisation *linear, Equations *equations) {
-  const PhaseSpace *space = &equations->space;
+bool linearisation_create(Linearisation *linear, Equations *equations, const PhaseSpace *space) {
   *linear = (Linearisation){.equations = equations, .space = space};
   Pool *pool = &linear->pool;
   double **const by_node[] = {&linear->by_rise, &linear->by_bulge, &linear->growth, &linear->push,
@@ -19,6 +19,7 @@ bool linearisation_create(Linearisation *linear, Equations *equations) {
     linear->by_flux[end] = pool_array(pool, phase_node_size(space));
   }
   linear->ramps = pool_items(pool, nodal_cells(&space->mesh), sizeof(Ramp));
+  linear->is_at_rest = pool_items(pool, nodal_cells(&space->mesh), sizeof(bool));
   linear->response = pool_array(pool, phase_size(space));
   linear->medium = medium_in(pool, &space->mesh, equations->impurities);
   return !pool->failed;
@@ -28,51 +29,43 @@ void linearisation_destroy(Linearisation *linear) {
   pool_free(&linear->pool);
 }
 
-static double force_step(const Linearisation *linear, int cell) {
-  const Medium *medium = &linear->equations->medium;
-  return STEP * (fabs(medium->force[0][cell]) + 1e-2 / linear->equations->problem->epsilon);
-}
-
-/* The local terms, with every cell's force moved by this many steps. */
-static bool apply_nudged(Linearisation *linear, double steps, Fields state, double *values) {
-  for (int cell = 0; cell < nodal_cells(&linear->space->mesh); cell++)
-    linear->medium.force[0][cell] =
-        linear->equations->medium.force[0][cell] + steps * force_step(linear, cell);
-  if (!equations_fill_rates(linear->equations, &linear->medium))
-    return false;
-  const Application local = {.terms = LOCAL_TERMS, .scale = 1, .f = distribution_of(state)};
-  boltzmann_apply(linear->space, &linear->medium, &local, values, NULL);
-  return true;
-}
-
-static bool take_force_response(Linearisation *linear, Fields state, double *work) {
+/* The force's term is linear on either side of no force, and the collisions are in their rate. */
+static bool take_force_response(Linearisation *linear, Fields state) {
   const PhaseSpace *space = linear->space;
-  const ptrdiff_t size = nodal_cell_nodes(&space->mesh) * phase_node_size(space);
-  if (!apply_nudged(linear, 1, state, linear->response) || !apply_nudged(linear, -1, state, work))
+  const Medium *own = &linear->equations->medium;
+  const bool rate_follows = equations_rate_uses_field(linear->equations);
+  const double weak = 1e-2 / linear->equations->problem->epsilon;
+  double *force = linear->medium.force[0], *rate = linear->medium.rate;
+  for (int cell = 0; cell < nodal_cells(&space->mesh); cell++)
+    force[cell] = own->force[0][cell] +
+                  copysign(STEP * (fabs(own->force[0][cell]) + weak), own->force[0][cell]);
+  if (rate_follows && !equations_fill_rates(linear->equations, &linear->medium))
     return false;
   for (int cell = 0; cell < nodal_cells(&space->mesh); cell++) {
-    const double per_step = 1 / (2 * force_step(linear, cell));
-    for (ptrdiff_t k = cell * size; k < (cell + 1) * size; k++)
-      linear->response[k] = (linear->response[k] - work[k]) * per_step;
+    const double step = fabs(force[cell] - own->force[0][cell]);
+    for (int node = cell * LINE_NODES; node < (cell + 1) * LINE_NODES; node++)
+      rate[node] = rate_follows ? (rate[node] - own->rate[node]) / step : 0;
+    force[cell] = copysign(1, own->force[0][cell]);
   }
+  const Application local = {.terms = ACCELERATION | (rate_follows ? COLLISIONS : 0),
+                             .scale = 1,
+                             .f = distribution_of(state)};
+  boltzmann_apply(space, &linear->medium, &local, linear->response, NULL);
+  const ptrdiff_t size = LINE_NODES * phase_node_size(space);
+  for (int cell = 0; cell < nodal_cells(&space->mesh); cell++)
+    for (ptrdiff_t k = cell * size, end = k + (force[cell] < 0) * size; k < end; k++)
+      linear->response[k] = -linear->response[k];
   return true;
 }
 
 static void take_fitting_response(Linearisation *linear, int cell, Fields state) {
   const PhaseSpace *space = linear->space;
-  const Spectrum *spectrum = space->spectrum;
   const ptrdiff_t first = (ptrdiff_t)cell * LINE_NODES;
   const Ramp ramp = linear->equations->ramps[cell];
   const double width = nodal_width(&space->mesh, 0, cell), step = STEP * (1 + fabs(ramp.rise));
   double n[LINE_NODES];
-  for (int node = 0; node < LINE_NODES; node++) {
-    const Distribution f = phase_at(space, distribution_of(state), first + node);
-    n[node] = *f.density;
-    for (int a = 0; a < space->directions->count; a++)
-      n[node] +=
-          space->directions->share[a] *
-          array_dot(spectrum->projection, f.deviation + a * spectrum->width, spectrum->width);
-  }
+  for (int node = 0; node < LINE_NODES; node++)
+    n[node] = phase_amplitude(space, phase_at(space, distribution_of(state), first + node));
   const Fitting steeper = fitting_of((Ramp){ramp.rise + step, ramp.bulge}, width);
   const Fitting flatter = fitting_of((Ramp){ramp.rise - step, ramp.bulge}, width);
   const Fitting higher = fitting_of((Ramp){ramp.rise, ramp.bulge + step}, width);
@@ -85,11 +78,11 @@ static void take_fitting_response(Linearisation *linear, int cell, Fields state)
   }
 }
 
-static void take_emission(Linearisation *linear, int end) {
-  const Emitter *emitter = &linear->equations->emitter[end];
-  linear->arrival[end] = linear->equations->arrival[end];
-  if (emitter->neutral)
-    emitter_slopes(emitter, linear->arrival[end], linear->by_excess[end], linear->by_flux[end]);
+static void take_emission(Linearisation *linear, int end, Arrival arrival) {
+  linear->arrival[end] = arrival;
+  if (linear->equations->emitter[end].neutral)
+    emitter_slopes(&(Emitter){linear->space, end, true}, arrival, linear->by_excess[end],
+                   linear->by_flux[end]);
 }
 
 static void take_growth(Linearisation *linear, double t, const double *density) {
@@ -111,12 +104,19 @@ static void take_growth(Linearisation *linear, double t, const double *density) 
     linear->growth[0] = -equations->medium.rate[0];
 }
 
-bool linearisation_take(Linearisation *linear, double shift, double t, Fields state, double *work) {
+static void find_rest(Linearisation *linear, Fields state) {
+  const NodalMesh *mesh = &linear->space->mesh;
+  const double resting = linear->shift == 0 ? size_at_rest(linear->equations, state) : INFINITY;
+  for (int cell = 0; cell < nodal_cells(mesh); cell++)
+    linear->is_at_rest[cell] = nodal_mean(mesh, state.density, cell) > resting;
+}
+
+bool linearisation_take(Linearisation *linear, double shift, double t, Fields state) {
   Equations *equations = linear->equations;
   const NodalMesh *mesh = &linear->space->mesh;
   linear->shift = shift;
   if (!equations_update(equations, t, state) ||
-      (has_ends(linear->space) && !take_force_response(linear, state, work)))
+      (has_ends(linear->space) && !take_force_response(linear, state)))
     return false;
   array_copy(linear->medium.force[0], equations->medium.force[0], nodal_cells(mesh));
   array_copy(linear->medium.rate, equations->medium.rate, nodal_nodes(mesh));
@@ -125,9 +125,41 @@ bool linearisation_take(Linearisation *linear, double shift, double t, Fields st
     take_fitting_response(linear, cell, state);
   }
   for (int end = 0; end < ENDS; end++)
-    take_emission(linear, end);
+    take_emission(linear, end, equations->arrival[end]);
   take_growth(linear, t, state.density);
+  find_rest(linear, state);
   return true;
+}
+
+void linearisation_copy(Linearisation *linear, const Linearisation *from) {
+  const NodalMesh *mesh = &linear->space->mesh;
+  linear->shift = from->shift;
+  array_copy(linear->medium.force[0], from->medium.force[0], nodal_cells(mesh));
+  array_copy(linear->medium.rate, from->medium.rate, nodal_nodes(mesh));
+  array_copy(linear->by_rise, from->by_rise, nodal_nodes(mesh));
+  array_copy(linear->by_bulge, from->by_bulge, nodal_nodes(mesh));
+  array_copy(linear->growth, from->growth, nodal_nodes(mesh));
+  for (int cell = 0; cell < nodal_cells(mesh); cell++) {
+    linear->medium.fitting[0][cell] = from->medium.fitting[0][cell];
+    linear->is_at_rest[cell] = from->is_at_rest[cell];
+  }
+  for (int end = 0; end < ENDS; end++)
+    take_emission(linear, end, from->arrival[end]);
+}
+
+const double *linearisation_spare_rest(const Linearisation *linear, const double *values,
+                                       double *room) {
+  const PhaseSpace *space = linear->space;
+  const ptrdiff_t size = nodal_cell_nodes(&space->mesh) * phase_node_size(space);
+  for (int cell = 0; cell < nodal_cells(&space->mesh); cell++) {
+    if (!linear->is_at_rest[cell])
+      continue;
+    if (values != room)
+      array_copy(room, values, phase_size(space));
+    values = room;
+    array_zero(room + cell * size, size);
+  }
+  return values;
 }
 
 static void follow_potential(const Linearisation *linear, const double *potential) {
@@ -143,7 +175,7 @@ static void follow_potential(const Linearisation *linear, const double *potentia
 
 static void follow_arrival(const Linearisation *linear, int end, const double *f) {
   const PhaseSpace *space = linear->space;
-  const Emitter *emitter = &linear->equations->emitter[end];
+  const Emitter *emitter = &(Emitter){space, end, true};
   const double *wall = f + wall_node(space, end) * phase_node_size(space);
   const double excess = emitter_arriving(emitter, wall), flux = phase_flux(space, 0, wall);
   for (ptrdiff_t k = 0; k < phase_node_size(space); k++)

@@ -6,6 +6,8 @@
 
 #include "ordinates/transport/equations.h"
 
+enum { LEFTWARD, RIGHTWARD, STREAMS };
+
 typedef struct Linearisation {
   Equations *equations;
   const PhaseSpace *space;
@@ -15,6 +17,7 @@ typedef struct Linearisation {
   double *response;           /* of A f to its cell's force */
   double *by_rise, *by_bulge; /* [node]: of G n to its cell's ramp */
   double *growth;             /* [node]: of the source to the density */
+  bool *is_at_rest;           /* [cell]: so that only its Maxwellian may change */
   Arrival arrival[ENDS];
   double *by_excess[ENDS], *by_flux[ENDS]; /* of what a contact emits to that */
 
@@ -23,12 +26,20 @@ typedef struct Linearisation {
   double *push, *drive, *density, *source, *ghost[ENDS];
 } Linearisation;
 
-/* False if memory runs out; destroy it in any case. */
-bool linearisation_create(Linearisation *linear, Equations *equations);
+/* On the equations' space, or on that with other directions. False if memory runs out; destroy it
+ * in any case. */
+bool linearisation_create(Linearisation *linear, Equations *equations, const PhaseSpace *space);
 void linearisation_destroy(Linearisation *linear);
 
-/* `work` is as long as a state. False, with a fault, if a function of the problem fails. */
-bool linearisation_take(Linearisation *linear, double shift, double t, Fields state, double *work);
+/* False, with a fault, if a function of the problem fails. */
+bool linearisation_take(Linearisation *linear, double shift, double t, Fields state);
+
+/* Takes all but the response from one on other directions. */
+void linearisation_copy(Linearisation *linear, const Linearisation *from);
+
+/* Returns f with zeros in the cells at rest: itself if there are none, or else in `room`. */
+const double *linearisation_spare_rest(const Linearisation *linear, const double *values,
+                                       double *room);
 
 void linearisation_apply(const Linearisation *linear, Fields change, Fields result);
 

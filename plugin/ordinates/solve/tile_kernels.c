@@ -94,4 +94,46 @@ static void backward(Tiled factors, ptrdiff_t first, double *x) {
   }
 }
 
-const TileKernels KERNEL_NAME(tile_kernels) = {factor, forward, backward};
+static void combine(int count, const double *factors, const Tiled *terms, Tiled corner) {
+  const ptrdiff_t order = terms->order;
+  int used[MOST_TERMS], found = 0;
+  for (int t = 0; t < count; t++)
+    if (factors[t] != 0)
+      used[found++] = t;
+  for (ptrdiff_t row = 0; row < order; row += TILE) {
+    for (ptrdiff_t k = 0; k < order * TILE; k += TILE * LANES) {
+      Lanes sum[TILE] = {0};
+      for (int t = 0; t < found; t++) {
+        const double *term = terms[used[t]].entries + row * order + k;
+#pragma GCC unroll 8
+        for (ptrdiff_t j = 0; j < TILE; j++)
+          sum[j] += factors[used[t]] * load(term + j * LANES);
+      }
+#pragma GCC unroll 8
+      for (ptrdiff_t j = 0; j < TILE; j++)
+        store(corner.entries + row * corner.order + k + j * LANES, sum[j]);
+    }
+  }
+}
+
+static void add_product(Tiled matrix, double factor, const double *x, double *y) {
+  for (ptrdiff_t i = 0; i < matrix.order; i += LANES)
+    accumulate(y + i, factor * tiles_times(tiled_at(matrix, i, 0), x, matrix.order));
+}
+
+static void multiply(const double *matrix, ptrdiff_t height, ptrdiff_t columns, const double *x,
+                     double *y) {
+  for (ptrdiff_t i = 0; i < height; i += LANES)
+    store(y + i, rows_times(matrix + i, height, x, columns));
+}
+
+static void add_outer(const double *pair, ptrdiff_t width, const double (*parts)[2], int count,
+                      double *rows) {
+  for (int a = 0; a < count; a++)
+    for (ptrdiff_t i = 0; i < width; i += LANES)
+      accumulate(rows + a * width + i,
+                 parts[a][0] * load(pair + i) + parts[a][1] * load(pair + width + i));
+}
+
+const TileKernels KERNEL_NAME(tile_kernels) = {factor,      forward,  backward, combine,
+                                               add_product, multiply, add_outer};

@@ -5,7 +5,7 @@
 
 #include "base/machine.h"
 
-enum { TILE = WIDEST_LANES, TILE_SIZE = TILE * TILE };
+enum { TILE = WIDEST_LANES, TILE_SIZE = TILE * TILE, MOST_TERMS = 20 };
 
 /* The tiles lie row by row, and each holds its entries column by column. */
 typedef struct Tiled {
@@ -33,6 +33,16 @@ typedef struct TileKernels {
    * first half takes those before it for zero, and the second does not need them. */
   void (*forward)(Tiled factors, ptrdiff_t first, double *x);
   void (*backward)(Tiled factors, ptrdiff_t first, double *x);
+  /* Writes a sum of small matrices into the corner of a larger one. */
+  void (*combine)(int count, const double *factors, const Tiled *terms, Tiled corner);
+  /* Adds a multiple of the product with x to y. */
+  void (*add_product)(Tiled matrix, double factor, const double *x, double *y);
+  /* y = A x, for a plain matrix by columns, whose height is a multiple of TILE. */
+  void (*multiply)(const double *matrix, ptrdiff_t height, ptrdiff_t columns, const double *x,
+                   double *y);
+  /* Adds to each of `count` rows its two parts of a pair of rows. */
+  void (*add_outer)(const double *pair, ptrdiff_t width, const double (*parts)[2], int count,
+                    double *rows);
 } TileKernels;
 
 KERNEL_DECLARE(TileKernels, tile_kernels);

@@ -1,36 +1,35 @@
-/* The low-order problem: the same linear equations on two directions, at all energies and with
- * Poisson's equation, solved exactly. As it is the same discretisation, it corrects a sweep alike
- * in cells of any thickness, and it follows the electrons that a well traps. */
+/* The low-order problem: the same linear equations on two directions. As it is the same
+ * discretisation, it corrects a sweep alike in cells of any thickness, and it follows the electrons
+ * that a well traps. It is solved in each element of the energy, and then on a few modes. */
 #ifndef ARKBOLT_ORDINATES_SOLVE_TWO_STREAMS_H
 #define ARKBOLT_ORDINATES_SOLVE_TWO_STREAMS_H
 
-#include "ordinates/solve/linearisation.h"
-#include "ordinates/solve/tiles.h"
+#include "ordinates/solve/element_streams.h"
+#include "ordinates/solve/mode_streams.h"
 
-/* A cell's unknowns are f[node][stream][energy], then the potential at its two points. The cells
- * are eliminated from left to right. */
+/* It must stay in place, since its members point at each other. */
 typedef struct TwoStreams {
-  const Linearisation *linear;
-  const TileKernels *kernels;
+  const Linearisation *full;
   Directions directions;
   PhaseSpace space;
-  Pool pool;
-  ptrdiff_t kinetic; /* the unknowns of f in a cell */
-  ptrdiff_t order;   /* all, padded */
-  ptrdiff_t tail;    /* the first of those that the next cell touches, rounded down to a tile */
-  double *factors;   /* [cell] */
-  double *by_left;   /* [cell][order]: the column of the potential at its left end */
-  double *solution;  /* [cell][order] */
-  double *work, *column;
+  Linearisation linear;
+  ElementStreams elements;
+  ModeStreams modes;
+  double share[STREAMS][MAX_RINGS]; /* of each direction in a stream */
+  double part[MAX_RINGS][STREAMS];  /* of each stream in a direction */
+  double *side, *change, *image;    /* laid out as states */
 } TwoStreams;
 
 /* False if memory runs out; destroy it in any case. */
-bool two_streams_create(TwoStreams *low, const Linearisation *linear);
+bool two_streams_create(TwoStreams *low, const Linearisation *full);
 void two_streams_destroy(TwoStreams *low);
+
+/* Doubles the modes, which must then be factored. False if it has all, or memory runs out. */
+bool two_streams_enrich(TwoStreams *low);
 
 void two_streams_factor(TwoStreams *low);
 
-/* Adds to a change what removes the mean and the flux of its residual. */
-void two_streams_correct(const TwoStreams *low, Fields residual, Fields change);
+/* Adds to a change what removes the mean and the flux of its residual: the side less its image. */
+void two_streams_correct(const TwoStreams *low, Fields side, Fields image, Fields change);
 
 #endif

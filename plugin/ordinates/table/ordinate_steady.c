@@ -140,6 +140,24 @@ static bool bend_fall(const PhaseSpace *space, Fields state, ptrdiff_t node, Fie
   return true;
 }
 
+/* Electrons at rest keep only their flux. */
+static void bring_to_rest(const Equations *equations, Fields state) {
+  const PhaseSpace *space = &equations->space;
+  const ptrdiff_t size = phase_node_size(space), width = space->spectrum->width;
+  const double resting = size_at_rest(equations, state);
+  double drift[MAX_RINGS * MAX_ENERGIES];
+  for (ptrdiff_t k = 0; k < size; k++)
+    drift[k] = space->directions->cosine[0][k / width] * space->spectrum->maxwellian[k % width];
+  const double carried = phase_flux(space, 0, drift);
+  for (ptrdiff_t node = 0; node < nodal_nodes(&space->mesh) && has_ends(space); node++) {
+    if (!(nodal_mean(&space->mesh, state.density, (int)(node / LINE_NODES)) > resting))
+      continue;
+    const double share = phase_flux(space, 0, state.deviation + node * size) / carried;
+    for (ptrdiff_t k = 0; k < size; k++)
+      state.deviation[node * size + k] = share * drift[k];
+  }
+}
+
 static Update update(Discretisation *self, N_Vector iterate, N_Vector difference) {
   const PhaseSpace *space = space_of(self);
   const Fields state = fields_in(self, iterate), change = fields_in(self, difference);
@@ -151,6 +169,7 @@ static Update update(Discretisation *self, N_Vector iterate, N_Vector difference
   for (ptrdiff_t node = 0; node < nodal_nodes(&space->mesh) && has_ends(space); node++)
     taken.limited |= bend_fall(space, state, node, change);
   N_VLinearSum(1, iterate, 1, difference, iterate);
+  bring_to_rest(equations_of(self), state);
   return taken;
 }
 

@@ -3,6 +3,9 @@
 /* A node counts as at least this share of the largest, and of the least that a contact emits. */
 static const double EMPTY = 1e-25, EMPTY_BESIDE_CONTACT = 1e-3;
 
+/* A density over the least one. */
+static const double RESTING = 1e11;
+
 /* Keeps the squares of the weights within a double. */
 static const double TINY = 1e-130;
 
@@ -28,6 +31,15 @@ double size_floor(const Equations *equations, Fields state) {
     if (equations->contact_density[end] > 0)
       floor = fmin(floor, EMPTY_BESIDE_CONTACT * equations->contact_density[end]);
   return fmax(floor, TINY);
+}
+
+double size_at_rest(const Equations *equations, Fields state) {
+  const PhaseSpace *space = &equations->space;
+  double least = INFINITY; /* no less than the flux, over the speed */
+  for (ptrdiff_t node = 0; node < nodal_nodes(&space->mesh) && !equations->source; node++)
+    if (fabs(state.density[node]) < least)
+      least = fmin(least, size_at(space, state, node));
+  return RESTING * fmax(least, TINY);
 }
 
 void size_weigh_node(const PhaseSpace *space, double scale, double *weights) {

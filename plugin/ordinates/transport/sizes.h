@@ -11,6 +11,10 @@ double size_largest(const PhaseSpace *space, Fields state);
 /* Below this a node's electrons carry no current that counts. After an update. */
 double size_floor(const Equations *equations, Fields state);
 
+/* In a steady state, electrons above this density are at rest behind a barrier: their flux is lost
+ * in their round-off. An error in their deviation would cross it, and drown the few that do. */
+double size_at_rest(const Equations *equations, Fields state);
+
 /* Writes at one node factors under which the 2-norm of values is about the density of their sizes
  * times `scale`. None is zero. */
 void size_weigh_node(const PhaseSpace *space, double scale, double *weights);
