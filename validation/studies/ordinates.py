@@ -10,7 +10,6 @@ from command import Arkbolt
 from monte_carlo import tables
 from problem import UNMEASURED, Problem, read
 from studies.currents import distance
-from studies.order import LEAST_ORDER
 from studies.silicon import quiet
 
 ORDINATES: Problem = {"grid.momentum": "ordinates"}
@@ -25,11 +24,16 @@ EXTREMES: dict[str, Problem] = {
     f"{name}, {kelvins} K": {**problem, "device.temperature": kelvins}
     for name, problem in (("400 nm at 5 V", HIGH), ("10 nm at 0.5 V", TINY))
     for kelvins in (300, 77)}
+# No force changes its sign: upwinding has a kink there, which hides a high order.
 SWING: Problem = {
-    "device.length": 0.3, "device.doping": "1e17*(1 - 0.8*sin(pi*x/0.3)^2)",
-    "device.voltage": "0.2*sin(t/0.2)^4", "time.end": 0.2, "output.snapshots": 1, "grid.cells": 8,
-    "grid.directions": 4, "grid.energy_level": 1, "grid.energy_max": 20, **UNMEASURED}
-SPLITTINGS = ("transport", "relaxation")
+    "device.length": 0.3, "device.doping": "1e16*(1 - 0.5*sin(pi*x/0.3)^2)",
+    "device.voltage": "0.3 + 0.2*sin(t/0.2)^4", "time.end": 0.2, "output.snapshots": 1,
+    "grid.cells": 8, "grid.directions": 4, "grid.energy_level": 1, "grid.energy_max": 20,
+    **UNMEASURED}
+FEWEST_STEPS = {"transport": 10, "relaxation": 50}  # by splitting
+ORDERS = {"euler": 1, "ars222": 2, "bpr353": 3, "ars443": 3, "ssp2222": 2, "ssp2332": 2,
+          "ssp3433": 3, "ark324l2sa": 3, "ark436l2sa": 4, "ark437l2sa": 4, "ark548l2sa": 5,
+          "ark548l2sab": 5}
 
 
 def relaxation(name: str, arkbolt: Arkbolt) -> Row:
@@ -66,14 +70,20 @@ def extreme(name: str, arkbolt: Arkbolt) -> Row:
             "current, A/cm²": f"{run.last('current'):.1e}"}
 
 
-def order(method: str, splitting: str, arkbolt: Arkbolt) -> Row:
-    """From the change of the velocities as the step is halved twice."""
+def observed_order(method: str, splitting: str, arkbolt: Arkbolt) -> float:
+    """From the change of the velocities as the step is halved twice. A high order soon meets
+    round-off, so it takes longer steps."""
     keys: Problem = {**SWING, "time.method": method, "time.implicit": splitting}
     coarse, middle, fine = (
-        arkbolt.run({**keys, "time.step": 0.2 / steps}).variables["velocity"][-1]
-        for steps in (100, 200, 400))
-    observed = math.log2(abs(coarse - middle).max() / abs(middle - fine).max())
-    return {"order": Bounded(observed, at_least=LEAST_ORDER[method], style=".2f")}
+        arkbolt.run({**keys, "time.step": 0.2 / FEWEST_STEPS[splitting] / parts})
+        .variables["velocity"][-1] for parts in ((1, 2, 4) if ORDERS[method] > 3 else (4, 8, 16)))
+    return math.log2(abs(coarse - middle).max() / abs(middle - fine).max())
+
+
+def order(method: str, arkbolt: Arkbolt) -> Row:
+    least = ORDERS[method] - min(0.2, 0.1 * ORDERS[method])
+    return {splitting: Bounded(observed_order(method, splitting, arkbolt), at_least=least,
+                               style=".2f") for splitting in FEWEST_STEPS}
 
 
 TABLES = [
@@ -88,5 +98,5 @@ TABLES = [
            *(Check(f"{name}: its estimate", partial(extreme, name), long=True)
              for name in EXTREMES)]),
     Table("ordinates-order", "Order in time with phonons",
-          [Check(f"{method}, {splitting}", partial(order, method, splitting),
-                 long=method != "bpr353") for splitting in SPLITTINGS for method in LEAST_ORDER])]
+          [Check(method, partial(order, method), long=method not in ("bpr353", "ark437l2sa"))
+           for method in ORDERS])]
