@@ -1,10 +1,17 @@
 #include "analysis/unstable_state.h"
 
+#include "analysis/variants.h"
 #include "integrate/model.h"
+#include "terminals/circuit.h"
 #include "terminals/growing_mode.h"
 
 /* An implicit step damps a mode that turns or grows by more than this within it. */
 static const double LONG_STEP = 1;
+
+/* Coarser grids can vouch for a steady state if they carry its current within the first share, and
+ * damp every mode by the second share of its speed. A cheaper solve than the third needs none. */
+static const double SAME_CURRENT = 0.1, DAMPED = 0.3, WORTHWHILE = 2e7;
+static const double SLACK = 1e-3; /* of their steady solve */
 
 static Sentence describe(const arkbolt_problem *problem, Mode mode) {
   const arkbolt_unit unit = problem->time_unit;
@@ -17,12 +24,56 @@ static Sentence describe(const arkbolt_problem *problem, Mode mode) {
                   mode.rate * per_second, cycles * per_second / 1e9);
 }
 
+/* NaN if it cannot be read. */
+static double largest_current(const Pass *pass) {
+  Discretisation *on = pass->subject.model->on, *device = device_of(on);
+  Reading readings[MAX_TERMINALS];
+  N_Vector part = circuit_enter(on, pass->t, pass->state, &(View){0});
+  const bool is_read = part && device->ops->terminals->read(device, pass->t, part, part, readings);
+  circuit_leave(on);
+  double largest = NAN;
+  for (int k = 0; is_read && k < terminal_count(device); k++)
+    largest = fmax(largest, fabs(readings[k].current));
+  return largest;
+}
+
+static bool is_clearly_stable(const Pass *pass, double pace) {
+  Variants variants = {.run = pass, .seed = pass->state, .slack = SLACK};
+  Variant coarser = {0};
+  for (int axis = 0; axis < pass->refinement->axis_count; axis++)
+    coarser.grades[axis] =
+        -(axis < pass->layout.dimensions || variants_prepare(&variants, axis, -1));
+  Pass coarse = {.meter = pass->meter, .t = pass->t};
+  Mode mode = {0};
+  const bool is_stable =
+      !variant_open(&variants, coarser, &coarse, NULL) &&
+      !arkbolt_steady(coarse.subject.model, coarse.t, coarse.state, NULL) &&
+      fabs(largest_current(&coarse) / largest_current(pass) - 1) < SAME_CURRENT &&
+      growing_mode_find(coarse.subject.model->on, &coarse.subject.model->whole, coarse.t,
+                        coarse.state, (Hunt){pace, DAMPED}, &mode) &&
+      mode.rate <= 0;
+  pass_close(&coarse);
+  variants_clear(&variants);
+  return is_stable;
+}
+
+static bool find_mode(const Pass *pass, double t, N_Vector state, Mode *mode) {
+  arkbolt_model *model = pass->subject.model;
+  Hunt hunt = {0};
+  *mode = (Mode){0};
+  if (!growing_mode_pace(model->on, t, state, &hunt.pace))
+    return false;
+  if (hunt.pace == 0 || (pass->subject.steady && pass->cost.steady > WORTHWHILE &&
+                         is_clearly_stable(pass, hunt.pace)))
+    return true;
+  return growing_mode_find(model->on, &model->whole, t, state, hunt, mode);
+}
+
 static arkbolt_status examine(const Pass *pass, double t, N_Vector state, Mode *mode,
                               UnstableState *found, arkbolt_error *error) {
-  arkbolt_model *model = pass->subject.model;
-  Discretisation *on = model->on;
+  Discretisation *on = pass->subject.model->on;
   const Counts counts = on->counts;
-  const bool is_known = growing_mode_find(on, &model->whole, t, state, mode);
+  const bool is_known = find_mode(pass, t, state, mode);
   on->counts = counts;
   if (!is_known && on->fault->code == ARKBOLT_CODE_STOPPED)
     return pass_fault(on, error);

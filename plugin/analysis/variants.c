@@ -66,8 +66,8 @@ double variant_work(const Variants *all, Variant variant) {
   return work;
 }
 
-static arkbolt_status run_variant(const Variants *all, Variant variant, Pass *pass,
-                                  arkbolt_error *error) {
+arkbolt_status variant_open(const Variants *all, Variant variant, Pass *pass,
+                            arkbolt_error *error) {
   const Subject *own = &all->run->subject;
   Setup setup;
   if (!set_up(all, variant, &pass->revision, &setup))
@@ -76,8 +76,15 @@ static arkbolt_status run_variant(const Variants *all, Variant variant, Pass *pa
                         own->model->on->like->sunctx, &pass->subject.model, error));
   pass->subject.model->on->steady_slack = all->slack;
   TRY(pass_open(pass, error));
-  if (all->seed)
-    TRY(arkbolt_transfer(own->model, all->seed, pass->subject.model, pass->state, error));
+  return all->seed
+             ? arkbolt_transfer(own->model, all->seed, pass->subject.model, pass->state, error)
+             : ARKBOLT_OK;
+}
+
+static arkbolt_status run_variant(const Variants *all, Variant variant, Pass *pass,
+                                  arkbolt_error *error) {
+  const Subject *own = &all->run->subject;
+  TRY(variant_open(all, variant, pass, error));
   pass->t = own->trace.snapshots[0].t;
   pass->limit = fmin(all->limit, pass->meter->spent + OVERRUN * all->share);
   return pass_run(pass, &(Schedule){.like = &own->trace, .is_traced = true}, error);

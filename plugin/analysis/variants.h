@@ -40,6 +40,9 @@ void variants_allot(Variants *all, double share_of_rest);
 /* The expected work: 0 if it is solved, INFINITY if it cannot be. */
 double variant_work(const Variants *all, Variant variant);
 
+/* Opens a pass that has its meter, in the seed's state. Close it whatever this returns. */
+arkbolt_status variant_open(const Variants *all, Variant variant, Pass *pass, arkbolt_error *error);
+
 /* NULL unless it has been tried. */
 const Trace *variant_trace(const Variants *all, Variant variant);
 

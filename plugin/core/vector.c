@@ -213,10 +213,14 @@ void vectors_destroy(int count, N_Vector *vectors) {
   }
 }
 
+/* The norm counts this process's values, which SUNDIALS 6.4 does not tell otherwise. */
 void vector_fill_noise(N_Vector vector) {
   uint64_t seed = 1;
-  for (sunindextype i = 0; i < NV_LENGTH_S(vector); i++) {
+  double *values = N_VGetArrayPointer(vector);
+  N_VConst(1, vector);
+  const ptrdiff_t count = (ptrdiff_t)N_VL1NormLocal(vector);
+  for (ptrdiff_t i = 0; i < count; i++) {
     seed = seed * 6364136223846793005U + 1442695040888963407U; /* Knuth's */
-    vector_data(vector)[i] = ldexp((double)(seed >> 11), -52) - 1;
+    values[i] = ldexp((double)(seed >> 11), -52) - 1;
   }
 }

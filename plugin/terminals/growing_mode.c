@@ -88,8 +88,10 @@ static bool multiplies(const Discretisation *on, const Flow *flow, double t) {
   return false;
 }
 
-/* The rate at which electrons cross the device; or 0 if nothing could feed a disturbance. */
-static bool find_pace(Discretisation *on, double t, N_Vector state, double *pace) {
+bool growing_mode_pace(Discretisation *on, double t, N_Vector state, double *pace) {
+  *pace = 0;
+  if (terminal_count(device_of(on)) == 0 || on->traits.has_side[EXPLICIT])
+    return true;
   const arkbolt_problem *problem = on->problem;
   Flow flow = {.cells = on->ops->count(on, ARKBOLT_DENSITY), .row = on->ops->count(on, ARKBOLT_X)};
   flow.density = calloc(5 * flow.cells + flow.row + 1, sizeof(double));
@@ -133,7 +135,7 @@ typedef struct Ritz {
   double matrix[MOST * MOST], vectors[MOST * MOST], real[MOST], imaginary[MOST], work[8 * MOST];
 } Ritz;
 
-static Sighting look(const Arnoldi *arnoldi, Ritz *ritz) {
+static Sighting look(const Arnoldi *arnoldi, double margin, Ritz *ritz) {
   const int count = arnoldi->count, work_size = 8 * MOST, one = 1;
   int info = 0;
   for (int j = 0; j < count; j++)
@@ -148,7 +150,8 @@ static Sighting look(const Arnoldi *arnoldi, Ritz *ritz) {
     const double residual = arnoldi_entry(arnoldi, count, count - 1) *
                             hypot(*last, ritz->imaginary[j] != 0 ? last[count] : 0) / cabs(value);
     const double complex lambda = arnoldi->signal->shift - 1 / value;
-    const Mode mode = {creal(lambda), fabs(cimag(lambda))};
+    const Mode mode = {creal(lambda) + margin * fmin(cabs(lambda), arnoldi->signal->shift),
+                       fabs(cimag(lambda))};
     const double doubt = (residual + SOLVE_ERROR) / cabs(value);
     if (residual < SOLVE_ERROR || doubt < FOUND * fabs(mode.rate))
       seen.found = mode.rate > fmax(doubt, seen.found.rate) ? mode : seen.found;
@@ -162,9 +165,10 @@ static Sighting look(const Arnoldi *arnoldi, Ritz *ritz) {
 static void start_from_noise(Arnoldi *arnoldi) {
   const SmallSignal *signal = arnoldi->signal;
   N_Vector start = arnoldi->basis[0];
-  N_VConst(1, start);
   if (signal->on->ops->stability)
     signal->on->ops->stability->noise(signal->on, start);
+  else
+    vector_fill_noise(start);
   N_VProd(start, signal->state, start);
   for (int i = 0; i < 2; i++) {
     signal->solver->ops->solve(signal->solver, 0, start);
@@ -172,7 +176,7 @@ static void start_from_noise(Arnoldi *arnoldi) {
   }
 }
 
-static bool search(Arnoldi *arnoldi, Ritz *ritz, Mode *mode) {
+static bool search(Arnoldi *arnoldi, double margin, Ritz *ritz, Mode *mode) {
   const int most = arnoldi->most < MOST ? arnoldi->most : MOST;
   Sighting seen = {.suspected.rate = INFINITY};
   start_from_noise(arnoldi);
@@ -180,7 +184,7 @@ static bool search(Arnoldi *arnoldi, Ritz *ritz, Mode *mode) {
     if (!arnoldi_extend(arnoldi, SOLVE_ERROR))
       return false;
     if (arnoldi->count >= FEWEST && arnoldi->count % STRIDE == 0)
-      seen = look(arnoldi, ritz);
+      seen = look(arnoldi, margin, ritz);
   }
   *mode = seen.found;
   if (seen.found.rate > 0 || seen.suspected.rate <= 0)
@@ -191,21 +195,15 @@ static bool search(Arnoldi *arnoldi, Ritz *ritz, Mode *mode) {
 }
 
 bool growing_mode_find(Discretisation *on, Preconditioner **solver, double t, N_Vector state,
-                       Mode *mode) {
-  double pace = 0;
+                       Hunt hunt, Mode *mode) {
   *mode = (Mode){0};
-  if (terminal_count(device_of(on)) == 0 || on->traits.has_side[EXPLICIT])
-    return true;
-  if (!find_pace(on, t, state, &pace))
-    return false;
-  if (pace == 0)
-    return true;
   SmallSignal signal = {0};
   Arnoldi arnoldi = {0};
   Ritz *ritz = malloc(sizeof *ritz);
   const bool found = ritz ? small_signal_create(&signal, on, solver, t, state) &&
-                                small_signal_shift(&signal, 2 * M_PI * pace) &&
-                                arnoldi_create(&arnoldi, &signal) && search(&arnoldi, ritz, mode)
+                                small_signal_shift(&signal, 2 * M_PI * hunt.pace) &&
+                                arnoldi_create(&arnoldi, &signal) &&
+                                search(&arnoldi, hunt.margin, ritz, mode)
                           : !NO_MEMORY(on->fault);
   arnoldi_destroy(&arnoldi);
   small_signal_destroy(&signal);

@@ -9,10 +9,18 @@ typedef struct Mode {
   double rate, omega;
 } Mode;
 
+typedef struct Hunt {
+  double pace;   /* as growing_mode_pace() gives it */
+  double margin; /* each mode counts as growing faster, by this share of its speed */
+} Hunt;
+
+/* The rate at which electrons cross the device; or 0 if nothing could feed a disturbance. It costs
+ * next to nothing. */
+bool growing_mode_pace(Discretisation *on, double t, N_Vector state, double *pace);
+
 /* Finds the fastest growth; a rate of 0 says that nothing grows. *solver is as in steady_solve().
- * It costs next to nothing unless the state has something that could feed a disturbance. False,
- * with a fault, if it cannot tell. */
+ * False, with a fault, if it cannot tell. */
 bool growing_mode_find(Discretisation *on, Preconditioner **solver, double t, N_Vector state,
-                       Mode *mode);
+                       Hunt hunt, Mode *mode);
 
 #endif

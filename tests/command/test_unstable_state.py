@@ -3,7 +3,7 @@ import re
 
 import numpy as np
 import pytest
-from driver import ROOT, arkbolt, read, solve
+from driver import ROOT, SANITIZED, arkbolt, read, solve, write
 
 GUNN = ROOT / "tests/faults/gunn.ini"
 COARSE = {"grid.cells": 60, "grid.velocities": 32, "grid.v_max": 8, "grid.tolerance": "off"}
@@ -63,3 +63,39 @@ def test_held_current_is_stable_where_a_held_voltage_is_not():
     driven = solve(GUNN, {**keys, "device.voltage": "",
                           "device.current": bare["terminal_current"][0]})
     assert driven["voltage"][0] == pytest.approx(2.5, rel=1e-2) and "stab" not in driven["warnings"]
+
+
+PLANE = """\
+[device]
+material = gaas
+length = 5
+depth = 0.1
+doping = x < 0.5 || x > 4.5 ? 1e16 : 2e15
+mobility = (7000 + 8e6*field^3/4000^4)/(1 + (field/4000)^4)
+[contact.a]
+side = left
+[contact.b]
+side = right
+voltage = 2.5
+[grid]
+cells = 20
+cells_y = 2
+spacing = 1
+spacing_y = 1
+directions = 4
+energy_max = 30
+tolerance = off
+[time]
+end = steady
+"""
+
+
+@pytest.mark.skipif(SANITIZED, reason="slow; other tests run the same code")
+def test_plane_grows_as_in_time():
+    problem = write("a.ini", PLANE)
+    mode = warned_mode(solve(problem))
+    run = solve(problem, {"contact.b.voltage": "t > 0 ? 2.5 + 3e-4 : 2.5", "time.end": 80,
+                          "time.rtol": 1e-3, "output.snapshots": 20, "output.distribution": "no"})
+    changes = np.diff(run["field"][8:, 0], axis=0)
+    seen = fastest_mode(changes[:-1], changes[1:], 4)
+    assert (mode.real, mode.imag) == pytest.approx((seen.real, seen.imag), rel=0.05)
