@@ -33,7 +33,7 @@ static trial run_tight(study *base, variation rows, double rtol, long steps_befo
                         .max_step = steps_before ? setting_number(base->task->input, "time.end") /
                                                        2 / (double)steps_before
                                                  : 0,
-                        .atol = rtol * 1e-3 * base->units.density.scale,
+                        .atol = rtol * 1e-3,
                         .max_steps = 1000000,
                         .unset = unset});
 }
