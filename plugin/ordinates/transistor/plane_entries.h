@@ -26,6 +26,10 @@ typedef struct Plane {
   double *fermi_weights; /* [contact][point] */
   double floor;          /* a node with fewer electrons carries no current that counts */
 
+  /* Of the last state that was settled or transferred. */
+  Voltages bias;
+  bool has_bias;
+
   /* Of the last tracing in leakage.c: its potential, and what each contact gains from each. */
   double *traced_in, gains[ARKBOLT_MOST_ELECTRODES][ARKBOLT_MOST_ELECTRODES];
 
@@ -98,6 +102,10 @@ void plane_copy_row(Discretisation *self, int row, N_Vector state, double *value
 
 /* plane_transfer.c */
 bool plane_transfer(const Discretisation *from, N_Vector old, Discretisation *self, N_Vector state);
+
+/* Takes a state from that bias to the voltages at a time: the Fermi level follows the contacts, and
+ * the electrons screen the rest. */
+bool plane_rebias(Plane *plane, double t, Fields state);
 
 /* settle.c: Anderson's iteration with the corrector. It leaves the state if it fails. */
 bool plane_settle(Plane *plane, double t, bool is_near, N_Vector state, SteadyReport *report);

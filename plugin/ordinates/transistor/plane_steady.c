@@ -32,17 +32,22 @@ static bool is_maxwellian(const PlaneEquations *equations, Fields state) {
 
 static bool shortcut(Discretisation *self, double t, N_Vector state, SteadyReport *report) {
   Plane *plane = plane_of(self);
-  if (!is_maxwellian(&plane->equations, plane_state(self, state)) &&
-      plane_settle(plane, t, true, state, report))
-    return true;
-  N_Vector start = report->halted ? NULL : N_VClone(self->like);
-  bool found = team_agrees(plane->equations.team, start != NULL);
-  if (found) {
+  N_Vector start = N_VClone(self->like);
+  bool found = false;
+  const bool has_room = team_agrees(plane->equations.team, start != NULL);
+  if (has_room && !is_maxwellian(&plane->equations, plane_state(self, state))) {
+    vector_copy(start, state);
+    found = plane_rebias(plane, t, plane_state(self, start)) &&
+            plane_settle(plane, t, true, start, report);
+  }
+  if (has_room && !found && !report->halted) {
     guess(self, t, start);
     found = plane_settle(plane, t, false, start, report);
   }
   if (found)
     vector_copy(state, start);
+  plane->bias = plane->equations.voltages;
+  plane->has_bias = found;
   N_VDestroy(start);
   return found;
 }

@@ -129,25 +129,44 @@ static void carry_potential(const Transfer *transfer, double *potential) {
   }
 }
 
-/* At the old model's voltages. */
-static bool screen_difference(const Transfer *transfer) {
-  PlaneEquations *equations = &transfer->to->equations;
+/* From the potential in by_point[0]. */
+static bool screen(Plane *plane, const Voltages *voltages, Fields state) {
+  PlaneEquations *equations = &plane->equations;
   const ptrdiff_t size = phase_node_size(&equations->space);
-  double *potential = transfer->to->by_point[0], *density = transfer->to->by_point[1];
-  carry_potential(transfer, potential);
-  plane_average(equations, transfer->state.density, density);
+  double *potential = plane->by_point[0], *density = plane->by_point[1];
+  plane_average(equations, state.density, density);
   for (int node = 0; node < equations->nodes; node++)
-    transfer->to->by_node[node] = density[point_of(equations, node)];
-  const bool balanced = electrostatics_balance(
-      &equations->statics, &transfer->from->equations.voltages, SETTLED, potential, density);
+    plane->by_node[node] = density[point_of(equations, node)];
+  const bool balanced =
+      electrostatics_balance(&equations->statics, voltages, SETTLED, potential, density);
   for (int node = 0; node < equations->nodes; node++) {
-    const double before = transfer->to->by_node[node];
+    const double before = plane->by_node[node];
     const double factor = before > 0 ? density[point_of(equations, node)] / before : 1;
-    transfer->state.density[node] *= factor;
+    state.density[node] *= factor;
     for (ptrdiff_t k = node * size; k < (node + 1) * size; k++)
-      transfer->state.deviation[k] *= factor;
+      state.deviation[k] *= factor;
   }
   return team_agrees(equations->team, balanced);
+}
+
+bool plane_rebias(Plane *plane, double t, Fields state) {
+  PlaneEquations *equations = &plane->equations;
+  const int count = plane->problem.electrode_count, points = plane->sheet.points;
+  if (!plane_read_voltages(equations, t))
+    return false;
+  const Voltages now = equations->voltages;
+  if (!plane->has_bias || array_equal(now.of, plane->bias.of, count))
+    return true;
+  equations->voltages = plane->bias;
+  if (!plane_update(equations, state) || !plane_find_bottlenecks(plane, state))
+    return false;
+  double *potential = plane->by_point[0];
+  array_copy(potential, equations->potential, points);
+  for (ptrdiff_t k = 0; k < count; k++)
+    for (int point = 0; point < points; point++)
+      potential[point] +=
+          (now.of[k] - plane->bias.of[k]) * plane->fermi_weights[k * points + point];
+  return screen(plane, &now, state);
 }
 
 static bool prepare(Transfer *transfer) {
@@ -181,7 +200,10 @@ bool plane_transfer(const Discretisation *from, N_Vector old, Discretisation *se
   if (done) {
     N_VConst(0, state);
     carry_distribution(&transfer, plane_state(from, old));
-    done = screen_difference(&transfer) ||
+    carry_potential(&transfer, transfer.to->by_point[0]);
+    transfer.to->bias = transfer.from->equations.voltages;
+    transfer.to->has_bias = true;
+    done = screen(transfer.to, &transfer.to->bias, transfer.state) ||
            !FAIL(self->fault, ARKBOLT_CODE_CONVERGENCE, "the state does not fit the other grids");
   }
   pool_free(&transfer.pool);

@@ -9,9 +9,13 @@ enum { DEPTH = 8, MAX_ITERATIONS = 600, MOST_FACTORS = 40, PATIENCE = 60 };
 /* Of the last step; and that of a solve which only measures an error, over its tolerance. */
 static const double TOLERANCE = 1e-5, SLACK_SHARE = 0.05;
 
-/* Of the potential, in 2 kT/q: the longest step, the move that outdates the factors, and a first
- * step that shows the start to be of no use. */
-static const double LONGEST_MOVE = 1.5, OUTDATING_MOVE = 0.75, FAR_MOVE = 5;
+/* Of the potential, in 2 kT/q: the longest step, and the move that outdates the factors. */
+static const double LONGEST_MOVE = 1.5, OUTDATING_MOVE = 0.75;
+
+/* A start is worse than the rough guess if it needs a longer move, a larger first change, or more
+ * factors than these. */
+static const double FAR_MOVE = 5, FAR_CHANGE = 0.4;
+enum { NEAR_FACTORS = 10 };
 
 /* Of the flux that a thermal voltage drives through the floor: a smaller current counts as this. */
 static const double FAINTEST_CURRENT = 1e-4;
@@ -118,7 +122,8 @@ static bool iterate(Settling *self, double t, bool is_near, SteadyReport *report
     if (change.local > tolerance)
       anderson_improve(&self->anderson, step);
     const double move = plane_move(self->plane, plane_state(on, step).density);
-    if (is_near && count == 0 && move > FAR_MOVE)
+    if (is_near && (move > FAR_MOVE || self->factors > NEAR_FACTORS ||
+                    (count == 0 && change.whole > FAR_CHANGE)))
       return false;
     if (move > LONGEST_MOVE)
       anderson_restart(&self->anderson);
