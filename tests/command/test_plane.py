@@ -263,11 +263,36 @@ def test_bad_input_is_refused_with_its_cause(keys, cause):
     assert not Path("a.nc").exists()
 
 
-def test_check_lists_the_contacts_and_the_studies_refuse():
+def test_check_lists_the_contacts():
     listed = arkbolt("check", MESFET, keys=COARSE).stdout
     assert "contact.gate.barrier" in listed
     assert "NAME" not in listed and "device.voltage" not in listed
-    assert "one dimension" in arkbolt("converge", MESFET, status=2).stderr
+
+
+SMOOTH = {"contact.b.voltage": "0.05*sin(t)^4", "device.doping": "1e16*(1 + y/0.1)", "time.end": 1}
+
+
+def test_the_studies_show_the_order_of_a_pair():
+    arkbolt("converge", write("bar.ini", BAR), "--in", "time", "--levels", "3", "--methods",
+            "ars222", "-o", "a.nc", keys=SMOOTH)
+    assert read("a.nc")["order_flux"][1] == pytest.approx(2, abs=0.3)
+    arkbolt("compare", "bar.ini", "--methods", "ars222", "--step", "0.1,0.05", "-o", "b.nc",
+            keys={**SMOOTH, "grid.cells": 2, "grid.cells_y": 1})
+    long, short = read("b.nc")["error_flux"]
+    assert np.log2(long / short) == pytest.approx(2, abs=0.3)
+    assert "every fixed step" in arkbolt("stability", "bar.ini", status=2).stderr
+
+
+def test_a_level_of_converge_errs_by_its_distance_from_the_next():
+    keys = {"device.doping": "1e16*(1 + 200*x*y)", "grid.spacing": 1, "grid.spacing_y": 1}
+    arkbolt("converge", write("bar.ini", BAR), "-o", "a.nc", keys=keys)
+    coarse, fine = (solve("bar.ini", {**keys, "grid.cells": 4 * k, "grid.cells_y": 2 * k})
+                    for k in (1, 2))
+    merged, study = fine["density"].reshape(2, 2, 4, 2).mean(axis=(1, 3)), read("a.nc")
+    assert study["error"][0] == pytest.approx(
+        np.abs(coarse["density"][0] - merged).sum() / merged.sum(), rel=1e-3)
+    assert study["error_flux"][0] == pytest.approx(
+        abs(coarse["current_b"][0] / fine["current_b"][0] - 1), rel=1e-3)
 
 
 def on_ranks(count, *words, keys):

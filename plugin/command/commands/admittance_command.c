@@ -130,7 +130,6 @@ const command command_admittance = {
     .options = options,
     .example = "arkbolt admittance problems/schottky-reverse.ini --frequency 1MHz --vary "
                "device.voltage=-2:0:3",
-    .takes_plane = true,
     .takes_ranks = true,
     .perform = perform_admittance,
 };

@@ -100,5 +100,4 @@ const command command_check = {
     .options = options,
     .example = "arkbolt check problems/diode.ini --set time.implicit=auto",
     .perform = perform_check,
-    .takes_plane = true,
 };

@@ -13,8 +13,9 @@ enum { DEFAULT_LEVELS = 5, LEAST_LEVELS = 3, MOST_CELLS = 100000000 };
  * rises with their cube. It needs a multiple of 8. */
 enum { MOST_GAUSS = 128, MOST_PIECEWISE = 1024, USUAL_PIECEWISE = 256, PIECEWISE_GRAIN = 8 };
 
-/* Ordinates are refined from their coarsest: each level of energy comes with so many directions. */
-enum { DIRECTIONS_PER_LEVEL = 4, MOST_ENERGY_LEVEL = 6 };
+/* Ordinates are refined from their coarsest: each level of energy comes with so many directions, or
+ * in two dimensions with the square of the level times as many. */
+enum { DIRECTIONS_PER_LEVEL = 4, MOST_ENERGY_LEVEL = 6, MOST_PLANE_LEVEL = 4 };
 
 /* Against a reference, a step that is not refined is shorter by this many halvings. */
 enum { SPARE_HALVINGS = 3 };
@@ -25,7 +26,7 @@ static const double EQUAL_WIDTHS = 1e-6;
 static const column columns[] = {
     SCHEME_COLUMNS,
     {"epsilon", COLUMN_BRIEF, "scaled mean free path"},
-    {"cells", COLUMN_COUNT, "cells of the mesh"},
+    {"cells", COLUMN_COUNT, "cells of the mesh along x"},
     {"velocities", COLUMN_COUNT, "nodes of the velocity rule, or directions of the ordinates"},
     {"step", COLUMN_BRIEF, "fixed step"},
     ERROR_COLUMN,
@@ -41,16 +42,25 @@ typedef struct refinement {
   range epsilons;
   refined in;
   bool steady, ordinates, uniform;
-  int levels, cells, velocities; /* the last two of the first level */
-  double end;                    /* in the file's units */
+  int levels;
+  int cells, cells_y, velocities; /* of the first level; the second is 0 in one dimension */
+  double end;                     /* in the file's units */
   solution reference;
   int orders; /* pairs of errors found */
 } refinement;
 
+static bool is_plane(const refinement *self) {
+  return setting_is_given(self->base.task->input, "device.depth");
+}
+
+static double first_cfl(const refinement *self) {
+  return self->steady || study_has_step(&self->base) || is_plane(self) ? 0 : 0.5;
+}
+
 /* The first mesh, with the file's own step or cfl, or else with cfl 0.5. */
 static arkbolt_status build_first(const refinement *self, variation changes, simulation **sim,
                                   arkbolt_error *error) {
-  changes.cfl = self->steady || study_has_step(&self->base) ? 0 : 0.5;
+  changes.cfl = first_cfl(self);
   return study_create(&self->base, changes, sim, error);
 }
 
@@ -79,7 +89,8 @@ static int cells_at(const refinement *self, int level) {
 
 static int velocities_at(const refinement *self, int level) {
   const int finer = self->in.velocity ? level : 0;
-  return self->ordinates ? self->velocities * (finer + 1) : self->velocities << finer;
+  return self->ordinates ? self->velocities * (finer + 1) * (self->cells_y ? finer + 1 : 1)
+                         : self->velocities << finer;
 }
 
 static variation with_momenta(const refinement *self, variation changes, int level) {
@@ -99,6 +110,7 @@ static variation level_of(const refinement *self, variation first, int level) {
                      (solution_exists(&self->reference) ? SPARE_HALVINGS : 0);
   first = with_momenta(self, first, level);
   first.cells = self->uniform ? 0 : cells_at(self, level);
+  first.cells_y = self->cells_y << (self->in.space ? level : 0);
   first.step = ldexp(first.step, self->in.time ? -level : -shared);
   first.records = !self->steady;
   return first;
@@ -156,7 +168,7 @@ static arkbolt_status add_series(refinement *self, variation first, arkbolt_erro
   first = with_momenta(self, first, self->levels - 1);
   const bool possible = build_first(self, first, &sim, NULL) == ARKBOLT_OK;
   first.step = possible ? first_step(self, first.splitting, sim) : 0;
-  first.cfl = possible || self->steady || study_has_step(base) ? 0 : 0.5;
+  first.cfl = possible ? 0 : first_cfl(self);
   series line = {.in = self->in, .count = self->levels, .first = possible ? sim : NULL};
   int done = 0;
   for (; done < self->levels; done++) {
@@ -215,7 +227,8 @@ static arkbolt_status read_options(refinement *self, arkbolt_error *error) {
     return REFUSE(error, "",
                   "--in %s: time.end = steady takes no time steps; use --in space or velocity",
                   what);
-  self->levels = DEFAULT_LEVELS;
+  self->levels =
+      is_plane(self) && !(self->in.time && !self->in.space) ? LEAST_LEVELS : DEFAULT_LEVELS;
   if (given[OPTION_LEVELS])
     TRY(parse_count("--levels", given[OPTION_LEVELS], given[OPTION_REFERENCE] ? 2 : LEAST_LEVELS,
                     MOST_LEVELS, &self->levels, error));
@@ -244,18 +257,20 @@ static arkbolt_status fit_velocities(refinement *self, arkbolt_rule rule, arkbol
 }
 
 static arkbolt_status fit_ordinates(refinement *self, arkbolt_error *error) {
-  if (!self->base.task->arguments->value[OPTION_LEVELS])
+  if (!self->base.task->arguments->value[OPTION_LEVELS] && !is_plane(self))
     self->levels = DEFAULT_LEVELS - 1;
   self->velocities = DIRECTIONS_PER_LEVEL;
-  if (self->levels > MOST_ENERGY_LEVEL)
-    return REFUSE(error, "", "--levels %d: the energy has %d levels", self->levels,
-                  MOST_ENERGY_LEVEL);
+  const int most = is_plane(self) ? MOST_PLANE_LEVEL : MOST_ENERGY_LEVEL;
+  if (self->levels > most)
+    return REFUSE(error, "", "--levels %d: the %s %d levels", self->levels,
+                  is_plane(self) ? "directions have" : "energy has", most);
   return ARKBOLT_OK;
 }
 
 static arkbolt_status adopt_grids(refinement *self, const simulation *sim, arkbolt_error *error) {
   const char *path = self->base.task->arguments->value[OPTION_REFERENCE];
   self->cells = sim->problem->cells;
+  self->cells_y = sim->problem->cells_y;
   self->ordinates = sim->problem->momentum == ARKBOLT_MOMENTUM_ORDINATES;
   self->velocities = self->ordinates ? sim->problem->directions : sim->problem->velocities;
   if (self->epsilons.count == 0)
@@ -313,7 +328,8 @@ static arkbolt_status perform_converge(const job *task, arkbolt_error *error) {
 static const option_use options[] = {
     {OPTION_IN, "WHAT", "time, space, both or velocity (default: both; space if steady)", false},
     {OPTION_EPS, "LIST", "mean free paths (default: FILE's)", false},
-    {OPTION_LEVELS, "N", "runs of each series, up to 12 (default: 5; fewer in velocity)", false},
+    {OPTION_LEVELS, "N",
+     "runs of each series, up to 12 (default: 5; fewer in velocity or two dimensions)", false},
     {OPTION_METHODS, "LIST", "names or table files (default: FILE's)", false},
     {OPTION_IMPLICIT, "LIST",
      "splittings; imex is the one that suits each eps (default: FILE's; transport for auto)",

@@ -37,10 +37,6 @@ static arkbolt_status prepare(const command *chosen, job *task, arkbolt_error *e
     TRY(arkbolt_input_set(task->input, "--set", assignments->count,
                           (const char *const *)assignments->items, error));
   }
-  if (task->input && !chosen->takes_plane && setting_is_given(task->input, "device.depth"))
-    return REFUSE(error, "device.depth",
-                  "%s: '%s' is for one dimension, and this device has a depth", task->path,
-                  chosen->name);
   const bool reads_results = chosen->operands == RESULT_FILE || chosen->operands == RESULT_FILES;
   return reads_results ? ARKBOLT_OK : module_load(&task->api, error);
 }

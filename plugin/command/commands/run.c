@@ -57,6 +57,5 @@ const command command_run = {
     .options = options,
     .example = "arkbolt run problems/diode.ini --set grid.cells=200 -o fine.nc",
     .perform = perform_run,
-    .takes_plane = true,
     .takes_ranks = true,
 };

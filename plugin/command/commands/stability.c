@@ -115,6 +115,12 @@ static arkbolt_status name_grids(survey *self, arkbolt_error *error) {
 static arkbolt_status prepare(survey *self, arkbolt_error *error) {
   study *base = &self->base;
   const job *task = base->task;
+  if (setting_is_given(task->input, "device.depth"))
+    return REFUSE(error, "device.depth",
+                  "%s: in two dimensions every fixed step is as stable as the device, since all "
+                  "terms are implicit and "
+                  "the method must be A-stable",
+                  task->path);
   TRY(study_begin(base, columns, LENGTH(columns), error));
   study_replace_splitting(base, "auto", "transport");
   study_replace_splitting(base, "imex", study_imex_splitting(base, 0));

@@ -228,6 +228,5 @@ const command command_sweep = {
     .options = options,
     .example = "arkbolt sweep problems/well-kinetic.ini --vary model.epsilon=0.1:1:4 --log",
     .perform = perform_sweep,
-    .takes_plane = true,
     .takes_ranks = true,
 };

@@ -131,6 +131,8 @@ static arkbolt_status read_table(const char *path, const simulation *sim, soluti
 arkbolt_status reference_read(const char *path, const simulation *sim, int cells, solution *found,
                               arkbolt_error *error) {
   *found = (solution){0};
+  if (sim->problem->depth > 0)
+    return REFUSE(error, "", "--reference is for one dimension, and this device has a depth");
   const Profile *shape = &found->density;
   TRY(path_is_netcdf(path) ? read_result(path, sim, found, error)
                            : read_table(path, sim, found, error));

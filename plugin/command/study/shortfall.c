@@ -149,6 +149,9 @@ static char *explain_wall_layer(const inquiry *self) {
 }
 
 static char *explain_mesh(const inquiry *self) {
+  if (self->middle->along_y.count)
+    return text_format("The problem probably holds it down: the field and the current are singular "
+                       "at the end of a contact, where the order is 1, and f jumps at a contact.");
   const Profile *mesh = &self->middle->density;
   const hotspot worst =
       solution_hotspot(self->middle, self->fine, (mesh->count + LOCAL_PART - 1) / LOCAL_PART);

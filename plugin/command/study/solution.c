@@ -2,16 +2,26 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* A scaled flux below this share of the density is round-off, as in equilibrium. */
 static const double NO_FLUX = 1e-11;
 
 solution solution_of(const simulation *sim) {
-  const int cells = (int)sim->api->count(sim->solution->model, ARKBOLT_DENSITY);
-  return (solution){.density = {cells, false, simulation_values(sim, ARKBOLT_X_FACES),
-                                simulation_values(sim, ARKBOLT_DENSITY)},
-                    .flux = {cells + 1, true, simulation_values(sim, ARKBOLT_X_FACES),
-                             simulation_values(sim, ARKBOLT_FACE_FLUX)}};
+  const arkbolt_problem *problem = sim->problem;
+  const int cells = (int)sim->api->count(sim->solution->model, ARKBOLT_X);
+  solution made = {.density = {cells, false, simulation_values(sim, ARKBOLT_X_FACES),
+                               simulation_values(sim, ARKBOLT_DENSITY)}};
+  if (problem->depth > 0) {
+    made.along_y =
+        (Profile){problem->cells_y, false, simulation_values(sim, ARKBOLT_Y_FACES), NULL};
+    made.flux = (Profile){problem->electrode_count, true, NULL,
+                          simulation_values(sim, ARKBOLT_ELECTRODE_CURRENT)};
+  } else {
+    made.flux = (Profile){cells + 1, true, simulation_values(sim, ARKBOLT_X_FACES),
+                          simulation_values(sim, ARKBOLT_FACE_FLUX)};
+  }
+  return made;
 }
 
 void solution_clear(solution *result) {
@@ -19,6 +29,7 @@ void solution_clear(solution *result) {
   free(result->density.values);
   free(result->flux.x);
   free(result->flux.values);
+  free(result->along_y.x);
   *result = (solution){0};
 }
 
@@ -26,7 +37,10 @@ void solution_clear(solution *result) {
 static Profile resampled(const Profile *reference, const Profile *like) {
   Profile expected = *like;
   expected.values = allocate((size_t)like->count, sizeof *expected.values);
-  profile_resample(reference, &expected);
+  if (like->x)
+    profile_resample(reference, &expected);
+  else
+    memcpy(expected.values, reference->values, (size_t)like->count * sizeof *expected.values);
   return expected;
 }
 
@@ -53,6 +67,37 @@ static double *running_error(const Profile *means, const Profile *reference) {
   return sums;
 }
 
+static Profile row_of(const solution *plane, int row) {
+  Profile line = plane->density;
+  line.values += (ptrdiff_t)row * line.count;
+  return line;
+}
+
+/* Resamples the reference along x, and then each of its columns along y. */
+static double error_in_plane(const solution *result, const solution *reference) {
+  const int cells = result->density.count, rows = reference->along_y.count;
+  double *columns = allocate((size_t)cells * (size_t)rows, sizeof *columns), distance = 0, size = 0;
+  for (int j = 0; j < rows; j++) {
+    const Profile row = row_of(reference, j), expected = resampled(&row, &result->density);
+    for (int i = 0; i < cells; i++)
+      columns[i * rows + j] = expected.values[i];
+    free(expected.values);
+  }
+  const double *x = result->density.x, *y = result->along_y.x;
+  for (int i = 0; i < cells; i++) {
+    const Profile column = {rows, false, reference->along_y.x, columns + (ptrdiff_t)i * rows};
+    const Profile expected = resampled(&column, &result->along_y);
+    for (int j = 0; j < expected.count; j++) {
+      const double area = (x[i + 1] - x[i]) * (y[j + 1] - y[j]);
+      distance += area * fabs(row_of(result, j).values[i] - expected.values[j]);
+      size += area * fabs(expected.values[j]);
+    }
+    free(expected.values);
+  }
+  free(columns);
+  return distance / size;
+}
+
 static double worst_error(const Profile *points, const Profile *reference) {
   const Profile expected = resampled(reference, points);
   double distance = 0;
@@ -68,7 +113,8 @@ errors solution_errors(const solution *result, const solution *reference) {
     return (errors){NAN, NAN};
   double *sums = running_error(&result->density, &reference->density);
   const bool has_flux = largest(&reference->flux) > NO_FLUX * largest(&reference->density);
-  const errors found = {sums[result->density.count],
+  const errors found = {result->along_y.count ? error_in_plane(result, reference)
+                                              : sums[result->density.count],
                         has_flux ? worst_error(&result->flux, &reference->flux) : NAN};
   free(sums);
   return found;

@@ -5,9 +5,12 @@
 #include "command/support/simulation.h"
 #include "core/profile.h"
 
-/* Zero is no solution. The flux is point values, which a reference may lack. */
+/* Zero is no solution. The flux is point values, which a reference may lack. In two dimensions the
+ * density has a row for each cell along y, and the flux is the contacts' currents, with no places.
+ */
 typedef struct solution {
   Profile density, flux;
+  Profile along_y; /* without values; in one dimension, empty */
 } solution;
 
 solution solution_of(const simulation *sim);

@@ -41,6 +41,7 @@ arkbolt_status study_create(const study *self, variation changes, simulation **s
   assign(&set, "time.end", changes.end);
   assign(&set, "time.max_steps", changes.max_steps);
   assign(&set, "grid.cells", changes.cells);
+  assign(&set, "grid.cells_y", changes.cells_y);
   assign(&set, "grid.velocities", changes.velocities);
   assign(&set, "grid.directions", changes.directions);
   assign(&set, "grid.energy_level", changes.energy_level);

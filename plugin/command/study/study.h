@@ -27,7 +27,7 @@ typedef struct study {
 typedef struct variation {
   const char *method, *splitting, *controller;
   double epsilon, step, max_step, cfl, rtol, atol, end;
-  int cells, velocities, directions, energy_level, order, records, max_steps;
+  int cells, cells_y, velocities, directions, energy_level, order, records, max_steps;
   const char *const *unset; /* keys, up to a NULL */
 } variation;
 

@@ -96,7 +96,8 @@ void trial_add_columns(study *base, const trial *run, const char *subject) {
 
 void trial_note_reference(study *base, char *reference) {
   base->measured_against = reference;
+  const bool is_plane = setting_is_given(base->task->input, "device.depth");
   list_add(&base->notes, text_format("Errors are relative: the density's in the L1 norm, the "
-                                     "flux's at the worst face. They are against %s.",
-                                     reference));
+                                     "flux's at the worst %s. They are against %s.",
+                                     is_plane ? "contact" : "face", reference));
 }

@@ -33,7 +33,7 @@ typedef struct command {
   const option_use *options; /* or NULL */
   const char *example;       /* lines that a test runs */
   arkbolt_status (*perform)(const job *task, arkbolt_error *error);
-  bool takes_plane, takes_ranks; /* a device of two dimensions, and mpirun */
+  bool takes_ranks; /* of mpirun */
 } command;
 
 extern const command command_run, command_check, command_methods, command_compare, command_converge,
