@@ -36,6 +36,10 @@ static const double LOST = 0.5;
 static const double DEAR_WORK = 2e9;
 static const double NOTABLE_WORK = 3e8; /* the same, for any run that names its ample cells */
 
+/* In a plane the tolerance is for the currents. Discrete directions leave rays in the density,
+ * which fade slowly as they get more; so while a current flows, it is held to no less than this. */
+static const double PLANE_DENSITY = 1e-2;
+
 enum {
   AMPLE_CELLS = 150,
   DEEPEST_LEVEL = 20 /* which brings the largest mesh down to ten cells */
@@ -46,7 +50,7 @@ typedef struct Estimator {
   const Subject *subject;
   int dimensions, axes;
   ErrorNorm norm;
-  double tolerance;
+  double tolerance, leeway;
   Stepping stepping;               /* of the runs that measure the grids */
   const Errors *known_steps;       /* NULL, or so small on other grids that they need no new run */
   Trace differences[MAX_AXES + 1]; /* the steps come last */
@@ -87,8 +91,14 @@ static int compare_somewhere(Estimator *self, Variant a, Variant b, int level, d
   return -1;
 }
 
+static Errors errors_of(const Estimator *self, const Trace *difference) {
+  Errors errors = error_norm_apply(&self->norm, difference);
+  errors.of[TRACED_DENSITY] /= self->leeway;
+  return errors;
+}
+
 static double size_of(const Estimator *self, const Trace *difference) {
-  return errors_worst(error_norm_apply(&self->norm, difference));
+  return errors_worst(errors_of(self, difference));
 }
 
 static void measure_steps(Estimator *self) {
@@ -230,7 +240,7 @@ static void add_up(Estimator *self, Estimate *estimate) {
     const Trace *term = &self->differences[part];
     Errors *errors = &estimate->parts[part];
     const bool is_known = part == self->axes && self->known_steps;
-    *errors = is_known ? *self->known_steps : error_norm_apply(&self->norm, term);
+    *errors = is_known ? *self->known_steps : errors_of(self, term);
     const bool is_added = trace_has_mesh_of(term, sum);
     if (is_added && term != sum)
       trace_add(sum, term, 1);
@@ -240,7 +250,7 @@ static void add_up(Estimator *self, Estimate *estimate) {
       largest.of[field] = fmax(largest.of[field], errors->of[field]);
     }
   }
-  const Errors together = error_norm_apply(&self->norm, sum);
+  const Errors together = errors_of(self, sum);
   if (isnan(errors_worst(together) + errors_worst(apart)))
     return;
   for (int field = 0; field < MAX_FIELDS; field++)
@@ -256,6 +266,7 @@ static Estimate conclude(Estimator *self) {
   estimate.flux_is_zero = flux->size <= flux->faintest && !(error > self->tolerance);
   estimate.flux_is_noise = self->subject->steady && flux->size > flux->faintest &&
                            error > self->tolerance && fmin(error, 1) * flux->size < flux->round_off;
+  estimate.leeway = self->leeway;
   estimate.is_rough = self->variants.is_rough;
   if (!estimate_is_whole(&estimate))
     estimate.failure = self->variants.failure;
@@ -293,6 +304,9 @@ Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowa
   if (refinement->complete_norm)
     refinement->complete_norm(&run->subject, &self.norm);
   complete_circuit_norm(run, &self.norm);
+  const FieldScale *flux = &self.norm.scales[TRACED_FLUX];
+  const bool has_leeway = self.dimensions > 1 && flux->size > flux->faintest;
+  self.leeway = has_leeway ? fmax(1, PLANE_DENSITY / tolerance) : 1;
   self.variants.signal = STEP_SHARE * tolerance * self.norm.contrast;
   if (steps && errors_worst(*steps) < HARMLESS_STEPS / 2 * tolerance &&
       self.stepping == STEPPING_OWN)

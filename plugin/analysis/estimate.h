@@ -13,10 +13,11 @@ typedef struct Estimate {
   Errors total; /* NaN if a part is */
   int part_count;
   Errors parts[MAX_AXES + 1]; /* by axis_at(); NaN: not measured */
-  bool is_rough;              /* coarser meshes had to serve */
-  bool flux_is_zero;          /* and so its error is relative to a driven flux */
-  bool flux_is_noise;         /* round-off alone keeps it from the tolerance */
-  arkbolt_error failure;      /* why a part is not measured; no code if for want of work */
+  double leeway;     /* the density may err by so many tolerances, and those errors are over this */
+  bool is_rough;     /* coarser meshes had to serve */
+  bool flux_is_zero; /* and so its error is relative to a driven flux */
+  bool flux_is_noise;    /* round-off alone keeps it from the tolerance */
+  arkbolt_error failure; /* why a part is not measured; no code if for want of work */
 } Estimate;
 
 /* The other runs start from `seed`, a state of the run's model, or from the data if it is NULL.
@@ -29,6 +30,12 @@ Estimate estimate_none(void);
 
 /* The total, or the sum of the parts that were measured: what the error is known to reach. */
 Errors estimate_known(const Estimate *estimate);
+
+/* Errors such as the estimate's, with the density's at its true size. */
+static inline Errors estimate_shown(const Estimate *estimate, Errors errors) {
+  errors.of[TRACED_DENSITY] *= fmax(estimate->leeway, 1);
+  return errors;
+}
 
 /* The measured part with the largest error. */
 int estimate_culprit(const Estimate *estimate);

@@ -48,25 +48,25 @@ static void show(Solver *self) {
   const Estimate *estimate = &self->result->estimate;
   const int admittance = pass_admittance_field(pass);
   const bool is_met = self->is_judged && estimate_meets(estimate, self->task.options.tolerance);
-  self->shown =
-      (arkbolt_solution){.model = pass->subject.model,
-                         .state = pass->state,
-                         .t = pass->t,
-                         .error_density = estimate->total.of[TRACED_DENSITY],
-                         .error_flux = error_of_flux(pass, estimate),
-                         .flux_is_zero = estimate->flux_is_zero,
-                         .has_open_grids = self->shown.has_open_grids,
-                         .is_cut_short = self->task.is_cut_short,
-                         .warnings = self->warnings,
-                         .statistics = &pass->statistics,
-                         .work = pass->work,
-                         .wall_seconds = pass->wall_seconds,
-                         .growth_rate = self->unstable.growth_rate,
-                         .growth_frequency = self->unstable.frequency,
-                         .terminals = pass->spectroscopy.terminals,
-                         .conductance = pass->spectroscopy.conductance,
-                         .capacitance = pass->spectroscopy.capacitance,
-                         .error_admittance = admittance < 0 ? NAN : estimate->total.of[admittance]};
+  self->shown = (arkbolt_solution){
+      .model = pass->subject.model,
+      .state = pass->state,
+      .t = pass->t,
+      .error_density = estimate_shown(estimate, estimate->total).of[TRACED_DENSITY],
+      .error_flux = error_of_flux(pass, estimate),
+      .flux_is_zero = estimate->flux_is_zero,
+      .has_open_grids = self->shown.has_open_grids,
+      .is_cut_short = self->task.is_cut_short,
+      .warnings = self->warnings,
+      .statistics = &pass->statistics,
+      .work = pass->work,
+      .wall_seconds = pass->wall_seconds,
+      .growth_rate = self->unstable.growth_rate,
+      .growth_frequency = self->unstable.frequency,
+      .terminals = pass->spectroscopy.terminals,
+      .conductance = pass->spectroscopy.conductance,
+      .capacitance = pass->spectroscopy.capacitance,
+      .error_admittance = admittance < 0 ? NAN : estimate->total.of[admittance]};
   if (self->is_judged && !is_met) {
     self->miss = verdict_miss(&self->task, self->result);
     self->shown.miss = self->miss.text;
@@ -298,9 +298,10 @@ static arkbolt_status adopt(Solver *self, Candidate *best, arkbolt_error *error)
 static arkbolt_status improve(Solver *self, arkbolt_error *error) {
   Candidate *first = self->result, *best = search_from(&self->task, first);
   /* The two parts of a continued run are taken to err independently. */
+  Errors inherited = self->inherited;
+  inherited.of[TRACED_DENSITY] /= fmax(first->estimate.leeway, 1);
   for (int field = 0; field < MAX_FIELDS; field++)
-    first->estimate.total.of[field] =
-        hypot(first->estimate.total.of[field], self->inherited.of[field]);
+    first->estimate.total.of[field] = hypot(first->estimate.total.of[field], inherited.of[field]);
   self->is_judged = first->status == ARKBOLT_OK && !self->task.meter.stopped;
   if (self->task.meter.stopped) {
     if (best != first)

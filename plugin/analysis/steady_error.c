@@ -24,9 +24,9 @@ static arkbolt_status measure(Pass *run, N_Vector state, arkbolt_accuracy *accur
     return FAIL(error, estimate.failure.code ? estimate.failure.code : ARKBOLT_CODE_LIMIT,
                 "the error is not known, because a solve on other grids failed: %.900s",
                 estimate.failure.message);
-  const arkbolt_accuracy found = {sizeof found, estimate.total.of[TRACED_DENSITY],
-                                  estimate.total.of[TRACED_FLUX],
-                                  run->refinement->axes[estimate_culprit(&estimate)].keys[0]};
+  const arkbolt_accuracy found = {
+      sizeof found, estimate_shown(&estimate, estimate.total).of[TRACED_DENSITY],
+      estimate.total.of[TRACED_FLUX], run->refinement->axes[estimate_culprit(&estimate)].keys[0]};
   sized_copy(accuracy, &found);
   return ARKBOLT_OK;
 }

@@ -52,10 +52,11 @@ Sentence verdict_miss(const Task *task, const Candidate *result) {
           ? sentence("round-off is to blame, as the flux is so small beside the density; no grid "
                      "helps, so raise grid.tolerance or the drive")
           : axis_at(run->refinement, estimate_culprit(estimate))->remedy(&run->subject);
-  return sentence("the error is %s %.200s, over grid.tolerance = %g; %.250s%s%s",
-                  estimate_is_whole(estimate) ? "about" : "at least",
-                  list_errors(&run->layout, known, task->options.tolerance).text,
-                  task->options.tolerance, remedy.text,
-                  task->is_cut_short ? ". The search reached grid.budget" : "",
-                  run->is_resumed ? ". A restart keeps the old grids, so run from the start" : "");
+  return sentence(
+      "the error is %s %.200s, over grid.tolerance = %g; %.250s%s%s",
+      estimate_is_whole(estimate) ? "about" : "at least",
+      list_errors(&run->layout, estimate_shown(estimate, known), task->options.tolerance).text,
+      task->options.tolerance, remedy.text,
+      task->is_cut_short ? ". The search reached grid.budget" : "",
+      run->is_resumed ? ". A restart keeps the old grids, so run from the start" : "");
 }

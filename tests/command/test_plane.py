@@ -141,6 +141,23 @@ def test_a_long_channel_falls_by_a_decade_in_60_mv_from_two_tied_gates():
     assert table == pytest.approx(result["current_drain"])
 
 
+def test_a_curve_of_two_gates_gives_what_each_point_does_alone_and_in_few_iterations():
+    keys = {"device.length": 1.1, "device.doping": "x < 0.05 || x > 1.05 ? 5e18 : 1e15",
+            "contact.front.to": 1.05, "contact.back.to": 1.05, "contact.drain.voltage": 0.1,
+            "grid.cells_y": 2, "grid.directions": 4, **UNMEASURED}
+    arkbolt("sweep", MOSFET, "--vary", "constants.gates=-0.45,-0.39", "-o", "a.nc", keys=keys)
+    curve, alone = read("a.nc"), solve(MOSFET, {**keys, "constants.gates": -0.39})
+    assert curve["current_drain"][1] == pytest.approx(alone["current_drain"][0], rel=1e-3)
+    assert curve["steps"][1] <= alone["steps"][0]
+
+
+def test_a_tight_tolerance_holds_the_currents_and_the_density_shows_its_true_error():
+    keys = {"device.doping": "1e16*(1 + 200*x*y)", "grid.directions": 16, "grid.energy_level": 1}
+    usual, tight = (solve(write("bar.ini", BAR), {**keys, "grid.tolerance": tolerance})
+                    for tolerance in (1e-2, 1e-3))
+    assert tight["error_density"] == pytest.approx(usual["error_density"], rel=0.2)
+
+
 def test_a_family_of_curves_obeys_ohms_law_resumes_and_is_drawn():
     words = ["sweep", write("bar.ini", BAR), "--vary", "contact.b.voltage=0:0.06:4", "--vary",
              "device.depth=0.1,0.2"]
