@@ -5,3 +5,4 @@ module_sources += files(
   'sphere.c',
   'velocity_marginal.c',
 )
+kernel_sources += files('phase_kernels.c')

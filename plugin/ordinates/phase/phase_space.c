@@ -1,35 +1,11 @@
 #include "ordinates/phase/phase_space.h"
 
-double phase_density(const PhaseSpace *space, const double *values) {
-  const Spectrum *spectrum = space->spectrum;
-  double density = 0;
-  for (int a = 0; a < space->directions->count; a++)
-    density += space->directions->share[a] *
-               array_dot(spectrum->weight, values + a * spectrum->width, spectrum->width);
-  return density;
-}
-
-double phase_size_of(const PhaseSpace *space, const double *values) {
-  const Spectrum *spectrum = space->spectrum;
-  double sizes[MAX_ENERGIES];
-  array_zero(sizes, spectrum->width);
-  for (int a = 0; a < space->directions->count; a++)
-    for (int i = 0; i < spectrum->width; i++)
-      sizes[i] += space->directions->share[a] * fabs(values[a * spectrum->width + i]);
-  return array_dot(spectrum->weight, sizes, spectrum->width);
-}
-
 /* Of the electrons of one direction, were they all to move along the axis. */
 static double carried(const Spectrum *spectrum, const double *values) {
   double flux = 0;
   for (int i = 0; i < spectrum->size; i++)
     flux += spectrum->weight[i] * spectrum->speed[i] * values[i];
   return flux;
-}
-
-double phase_flux(const PhaseSpace *space, int axis, const double *values) {
-  const Distribution f = {&(double){0}, values};
-  return phase_face_flux(space, axis, f, f);
 }
 
 double phase_cell_flux(const PhaseSpace *space, int axis, const double *values, int cell) {
@@ -50,13 +26,6 @@ double phase_amplitude(const PhaseSpace *space, Distribution f) {
         space->directions->share[a] *
         array_dot(spectrum->projection, f.deviation + a * spectrum->width, spectrum->width);
   return amplitude;
-}
-
-void phase_add_maxwellian(const PhaseSpace *space, double density, double *values) {
-  const Spectrum *spectrum = space->spectrum;
-  for (int a = 0; a < space->directions->count; a++)
-    for (int i = 0; i < spectrum->width; i++)
-      values[a * spectrum->width + i] += density * spectrum->maxwellian[i];
 }
 
 void phase_split(const PhaseSpace *space, double *f, double *density) {

@@ -40,10 +40,43 @@ static inline double beyond_noise(double sum, double sizes) {
   return fabs(sum) <= NOISE * sizes ? 0 : sum;
 }
 
-/* Of the values at one node: their density, that of their sizes, and their flux along an axis. */
-double phase_density(const PhaseSpace *space, const double *values);
-double phase_size_of(const PhaseSpace *space, const double *values);
-double phase_flux(const PhaseSpace *space, int axis, const double *values);
+/* Of the values at one node: their density, that of their sizes, and their flux along each axis. */
+typedef struct NodeSums {
+  double density, size, flux[MAX_AXES_OF_SPACE];
+} NodeSums;
+
+/* A node's moments are [MOMENTS][width]: the mean over directions, and the means of each cosine
+ * times the values. */
+enum { MOMENTS = 1 + MAX_AXES_OF_SPACE };
+
+typedef struct PhaseKernels {
+  NodeSums (*sums)(const PhaseSpace *space, const double *values);
+  void (*add_moments)(const PhaseSpace *space, const double *values, double *moments);
+  void (*add_maxwellian)(const PhaseSpace *space, double density, double *values);
+} PhaseKernels;
+
+KERNEL_DECLARE(PhaseKernels, phase_kernels);
+
+static inline NodeSums phase_sums(const PhaseSpace *space, const double *values) {
+  return KERNEL_SELECT(phase_kernels, space->simd)->sums(space, values);
+}
+
+static inline double phase_density(const PhaseSpace *space, const double *values) {
+  return phase_sums(space, values).density;
+}
+
+static inline double phase_size_of(const PhaseSpace *space, const double *values) {
+  return phase_sums(space, values).size;
+}
+
+static inline double phase_flux(const PhaseSpace *space, int axis, const double *values) {
+  return phase_sums(space, values).flux[axis];
+}
+
+static inline void phase_add_moments(const PhaseSpace *space, const double *values,
+                                     double *moments) {
+  KERNEL_SELECT(phase_kernels, space->simd)->add_moments(space, values, moments);
+}
 
 /* The mean of that flux over a cell, from the values at all nodes. */
 double phase_cell_flux(const PhaseSpace *space, int axis, const double *values, int cell);
@@ -52,7 +85,9 @@ double phase_cell_flux(const PhaseSpace *space, int axis, const double *values, 
 double phase_amplitude(const PhaseSpace *space, Distribution f);
 
 /* Adds a Maxwellian of this density to the values at one node. */
-void phase_add_maxwellian(const PhaseSpace *space, double density, double *values);
+static inline void phase_add_maxwellian(const PhaseSpace *space, double density, double *values) {
+  KERNEL_SELECT(phase_kernels, space->simd)->add_maxwellian(space, density, values);
+}
 
 /* Turns f into its deviation at every node, and writes the densities. */
 void phase_split(const PhaseSpace *space, double *f, double *density);

@@ -151,33 +151,6 @@ static void lump_cosines(Directions *directions, int axis) {
   }
 }
 
-static void add_flow(Sphere *sphere, int axis, int a, int b, double flux) {
-  sphere->flow[axis][a][b] += flux / (2 * M_PI * sphere->directions.share[a]);
-  sphere->flow[axis][b][a] -= flux / (2 * M_PI * sphere->directions.share[b]);
-}
-
-/* Each direction stands for a patch as large as its share. */
-static void fill_flows(const Angles *in, int axis) {
-  Sphere *sphere = in->sphere;
-  const int n = sphere->order;
-  double azimuth = 0;
-  for (int j = 0; j < QUADRANTS * n; j++) {
-    const double next = azimuth + QUARTER * in->arc[j % n];
-    double height = 1;
-    for (int l = 0; l < n; l++) {
-      const int a = j * n + l;
-      const double lower = fmax(height - in->ring[l], 0);
-      add_flow(sphere, axis, a, (a + n) % sphere->directions.count,
-               across(axis, next) * (acos(lower) - acos(height)));
-      if (l + 1 < n)
-        add_flow(sphere, axis, a, a + 1,
-                 sin(2 * acos(lower)) / 2 * (across(axis, azimuth) - across(axis, next)));
-      height = lower;
-    }
-    azimuth = next;
-  }
-}
-
 void sphere_fill(Sphere *sphere, int order) {
   memset(sphere, 0, sizeof *sphere);
   sphere->order = order;
@@ -199,7 +172,6 @@ void sphere_fill(Sphere *sphere, int order) {
   for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++) {
     fill_weak_form(&in, axis);
     lump_cosines(directions, axis);
-    fill_flows(&in, axis);
   }
   directions_find_harmonics(directions);
 }

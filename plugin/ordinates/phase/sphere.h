@@ -15,8 +15,6 @@ typedef struct Sphere {
   double azimuth[HIGHEST_SPHERE]; /* from 0 to 1 across a quadrant */
   double sine[HIGHEST_SPHERE];
   int mirror[MAX_AXES_OF_SPACE][MAX_DIRECTIONS];
-  /* The turning to first order: what a unit force moves from the first direction to the second. */
-  double flow[MAX_AXES_OF_SPACE][MAX_DIRECTIONS][MAX_DIRECTIONS];
 } Sphere;
 
 static inline int sphere_directions(int order) {

@@ -5,280 +5,272 @@
 /* Of central differences, as a share of the argument or of its natural size. */
 static const double STEP = 1e-6;
 
+/* A force turns a flux at about this multiple of force / k, as collisions do. Without it P1 would
+ * drive fluxes that no f can carry. */
+static const double TURNING = 0.7;
+
+/* A flux is tested through the slope, and through the force. */
+enum { FLUX_TESTS = 2 };
+
 bool low_order_create(LowOrder *low, PlaneEquations *equations) {
-  const Sheet *sheet = equations->sheet;
   const Spectrum *spectrum = equations->space.spectrum;
+  const NodalMesh *mesh = &equations->space.mesh;
+  const int count =
+      slow_modes_count(&spectrum->grid.scattering, !equations->problem->no_impurities);
+  Pool *pool = &low->pool;
   low->equations = equations;
-  if (!slow_modes_fill(&low->modes, spectrum))
+  slow_modes_fill(&low->modes, pool, spectrum, count);
+  low->nudged = medium_in(pool, mesh, equations->impurities);
+  low->point = pool_items(pool, equations->nodes, sizeof(int));
+  low->amplitudes = pool_reserve(pool, equations->nodes);
+  low->time = pool_array(pool, equations->nodes * spectrum->width);
+  low->moments = pool_reserve(pool, equations->nodes * spectrum->width * MOMENTS);
+  low->products = pool_reserve(pool, (ptrdiff_t)FLUX_TESTS * DRIVES * count * count);
+  low->jumps = face_jumps_in(pool, equations, &low->modes);
+  if (!mode_matrix_create(&low->matrix, pool, equations, count))
     return false;
-  const ptrdiff_t block = low->modes.count + 1;
-  low->nudged = medium_in(&low->pool, &equations->space.mesh, equations->impurities);
-  low->even = pool_array(&low->pool, equations->nodes * spectrum->width);
-  low->odd = pool_array(&low->pool, equations->nodes * spectrum->width);
-  low->at_nodes = pool_array(&low->pool, sheet->nodes * block);
-  low->at_points = pool_array(&low->pool, sheet->points * block);
-  low->jumps = face_jumps_in(&low->pool, equations, &low->modes);
-  return point_matrix_create(&low->matrix, &sheet->mesh, (int)block, equations->team) &&
-         !low->pool.failed;
+  low->side = pool_reserve(pool, (ptrdiff_t)lattice_sites(&low->matrix.points) * count);
+  for (int node = 0; node < equations->nodes; node++) {
+    const int cell = node / MAX_CELL_NODES, k = node % MAX_CELL_NODES;
+    low->point[node] = (int)lattice_site(&low->matrix.points, 0,
+                                         2 * nodal_cell_place(mesh, 0, cell) + k % LINE_NODES,
+                                         2 * nodal_cell_place(mesh, 1, cell) + k / LINE_NODES);
+  }
+  return !pool->failed;
 }
 
 void low_order_destroy(LowOrder *low) {
-  point_matrix_destroy(&low->matrix);
+  mode_matrix_destroy(&low->matrix);
   pool_free(&low->pool);
 }
 
 static double force_step(const PlaneEquations *equations, int cell) {
-  const Medium *medium = &equations->medium;
-  return STEP * (hypot(medium->force[0][cell], medium->force[1][cell]) +
-                 1e-2 / equations->problem->epsilon);
+  return STEP * (plane_force(equations, cell) + 1e-2 / equations->problem->epsilon);
 }
 
-/* Adds one side of the central difference of the local terms by the force. */
-static bool add_response(LowOrder *low, int axis, double sign, Fields state, double *work) {
+/* Leaves in `moments` the central difference of the local terms by the force along an axis. */
+static bool find_response(LowOrder *low, int axis, Fields state) {
   const PlaneEquations *equations = low->equations;
   const PhaseSpace *space = &equations->space;
-  const ptrdiff_t width = space->spectrum->width;
-  for (int cell = 0; cell < nodal_cells(&space->mesh); cell++)
-    for (int d = 0; d < MAX_AXES_OF_SPACE; d++)
-      low->nudged.force[d][cell] =
-          equations->medium.force[d][cell] + (d == axis) * sign * force_step(equations, cell);
-  if (!plane_fill_rates(equations, &low->nudged))
-    return false;
-  const Application local = {.terms = LOCAL_TERMS, .scale = sign, .f = distribution_of(state)};
-  boltzmann_apply(space, &low->nudged, &local, work, NULL);
-  for (int node = 0; node < equations->nodes; node++) {
-    const double per_step = 1 / (2 * force_step(equations, node / MAX_CELL_NODES));
-    for (int a = 0; a < space->directions->count; a++, work += width) {
-      const double share = per_step * space->directions->share[a];
-      for (ptrdiff_t i = 0; i < width; i++) {
-        low->even[node * width + i] += share * work[i];
-        low->odd[node * width + i] += 3 * share * space->directions->cosine[axis][a] * work[i];
-      }
-    }
+  array_zero(low->moments, equations->nodes * space->spectrum->width * MOMENTS);
+  for (int sign = -1; sign <= 1; sign += 2) {
+    for (int cell = 0; cell < nodal_cells(&space->mesh); cell++)
+      for (int d = 0; d < MAX_AXES_OF_SPACE; d++)
+        low->nudged.force[d][cell] =
+            equations->medium.force[d][cell] + (d == axis) * sign * force_step(equations, cell);
+    if (!plane_fill_rates(equations, &low->nudged))
+      return false;
+    const bool has_phonons = equations->problem->scattering == ARKBOLT_SCATTERING_PHONONS;
+    const Application local = {.terms = has_phonons ? ACCELERATION : ACCELERATION | COLLISIONS,
+                               .scale = sign,
+                               .f = distribution_of(state)};
+    boltzmann_add_moments(space, &low->nudged, &local, low->moments);
   }
   return true;
+}
+
+static void add_test(const LowOrder *low, Test test, const double *values, double *sums) {
+  low->matrix.kernels->add_product(low->modes.test[test], low->modes.count,
+                                   low->equations->space.spectrum->size, values, sums);
+}
+
+/* Of the flux that a drive keeps up for these times. */
+static void test_flux(const LowOrder *low, const double *time, const double *drive, ptrdiff_t apart,
+                      double *sums) {
+  double flux[MAX_ENERGIES];
+  for (int i = 0; i < low->equations->space.spectrum->size; i++)
+    flux[i] = time[i] * drive[i];
+  add_test(low, OF_FLUX, flux, sums);
+  add_test(low, OF_HEATING, flux, sums + apart);
+}
+
+static void fill_products(const LowOrder *low, const double *time) {
+  const ptrdiff_t count = low->modes.count, apart = DRIVES * count * count;
+  array_zero(low->products, FLUX_TESTS * apart);
+  for (ptrdiff_t j = 0; j < DRIVES * count; j++)
+    test_flux(low, time, low->modes.drive + j * low->equations->space.spectrum->width, apart,
+              low->products + j * count);
 }
 
 /* One node's flux along one axis is -time / 3 times a drive, at each energy. */
 typedef struct Flux {
   const LowOrder *low;
-  int node, axis;
-  double width;
-  double time[MAX_ENERGIES];
-  ModeShapes drive[LINE_NODES];    /* by each amplitude at each node of the line */
-  double by_potential[LINE_NODES]; /* G n, by the potential there */
-  double flow[MAX_ENERGIES];       /* which G n drives */
+  int node, axis, place;
+  double width, force, volume;
+  double by_potential[LINE_NODES]; /* G n, by the potential at each node of the line */
+
+  /* Tests of the response to the force: of the flux that it drives, and of its mean. */
+  double odd[FLUX_TESTS][MAX_MODES], even[MAX_MODES];
 } Flux;
 
 static int node_of_line(const Flux *flux, int m) {
-  return line_start(flux->axis, flux->node) + m * nodal_node_step(flux->axis);
+  return flux->node + (m - flux->place) * nodal_node_step(flux->axis);
 }
 
-static int place_of(const Flux *flux) {
-  return nodal_node_place(flux->axis, flux->node % MAX_CELL_NODES);
-}
-
-static void fill_by_potential(Flux *flux, Fields state) {
-  const PlaneEquations *equations = flux->low->equations;
-  const Ramp ramp = plane_ramp(equations, flux->axis, flux->node);
+/* For every node of the line that starts at this one. */
+static void find_by_potential(const PlaneEquations *equations, int axis, int node,
+                              const double *amplitudes, double by_potential[][LINE_NODES]) {
+  const Ramp ramp = plane_ramp(equations, axis, node);
   const double step = STEP * (1 + fabs(ramp.rise));
-  double n[LINE_NODES], by[2];
-  for (int m = 0; m < LINE_NODES; m++)
-    n[m] = phase_amplitude(&equations->space, phase_at(&equations->space, distribution_of(state),
-                                                       node_of_line(flux, m)));
+  const double width = nodal_width(&equations->space.mesh, axis, node / MAX_CELL_NODES);
+  double by[2][LINE_NODES];
   for (int k = 0; k < 2; k++) {
-    const Fitting more =
-        fitting_of((Ramp){ramp.rise + !k * step, ramp.bulge + k * step}, flux->width);
-    const Fitting less =
-        fitting_of((Ramp){ramp.rise - !k * step, ramp.bulge - k * step}, flux->width);
-    by[k] = (fitting_at(&more, place_of(flux), n, 1) - fitting_at(&less, place_of(flux), n, 1)) /
-            (2 * step);
-  }
-  flux->by_potential[0] = -by[0] - by[1] / 2;
-  flux->by_potential[1] = by[1];
-  flux->by_potential[LAST_NODE] = by[0] - by[1] / 2;
-}
-
-static void fill_drives(Flux *flux, double shift) {
-  const PlaneEquations *equations = flux->low->equations;
-  const SlowModes *modes = &flux->low->modes;
-  const Spectrum *spectrum = equations->space.spectrum;
-  const Medium *medium = &equations->medium;
-  const int cell = flux->node / MAX_CELL_NODES, place = place_of(flux);
-  const int line = nodal_node_place(1 - flux->axis, flux->node % MAX_CELL_NODES);
-  const Fitting *fitting = &medium->fitting[flux->axis][cell * LINE_NODES + line];
-  for (int i = 0; i < spectrum->size; i++) {
-    flux->time[i] = 1 / (shift + medium->rate[flux->node] * spectrum->loss[i] +
-                         medium->impurities[flux->node * spectrum->width + i]);
-    flux->flow[i] = spectrum->speed[i] * spectrum->maxwellian[i];
+    const Fitting more = fitting_of((Ramp){ramp.rise + !k * step, ramp.bulge + k * step}, width);
+    const Fitting less = fitting_of((Ramp){ramp.rise - !k * step, ramp.bulge - k * step}, width);
+    for (int m = 0; m < LINE_NODES; m++)
+      by[k][m] = (fitting_at(&more, m, amplitudes + node, nodal_node_step(axis)) -
+                  fitting_at(&less, m, amplitudes + node, nodal_node_step(axis))) /
+                 (2 * step);
   }
   for (int m = 0; m < LINE_NODES; m++) {
-    const double slope = NODE_SLOPE[place][m] / flux->width;
-    const double force = m == place ? medium->force[flux->axis][cell] : 0;
-    for (int j = 0; j < modes->count; j++)
-      for (int i = 0; i < spectrum->size; i++)
-        flux->drive[m][j][i] = fitting->of[place][m] * modes->amplitude[j] * flux->flow[i] +
-                               slope * spectrum->speed[i] * modes->rest[j][i] +
-                               force * modes->pushed[j][i];
+    by_potential[m][0] = -by[0][m] - by[1][m] / 2;
+    by_potential[m][1] = by[1][m];
+    by_potential[m][LAST_NODE] = by[0][m] - by[1][m] / 2;
   }
 }
 
-/* Adds to a row its response to the cell's mean force, as one to the potential at two faces. */
-static void add_by_force(const Flux *flux, int row, int mode, double response) {
+/* The flux's share in the equations at node m of its line, by the unknowns at node `other`. A
+ * change of the cell's mean force counts as one of the line's. */
+static void add_flux(const Flux *flux, const Fitting *fitting, int m, int other) {
   const LowOrder *low = flux->low;
-  const int first = flux->node / MAX_CELL_NODES * MAX_CELL_NODES, block = low->matrix.block;
-  for (int k = 0; k < MAX_CELL_NODES; k++)
-    point_matrix_at(&low->matrix, row,
-                    point_of(low->equations, first + k))[(mode + 1) * block - 1] +=
-        response * (nodal_node_place(flux->axis, k) - 1) *
-        NODE_WEIGHT[nodal_node_place(1 - flux->axis, k)] / flux->width;
+  const ptrdiff_t count = low->modes.count, square = count * count;
+  const double *slope = NODE_SLOPE[flux->place], per_width = 1 / flux->width;
+  const double tests[FLUX_TESTS] = {flux->volume * slope[m] * per_width,
+                                    m == flux->place ? flux->volume * flux->force : 0};
+  double factors[FLUX_TESTS][DRIVES];
+  for (int k = 0; k < FLUX_TESTS; k++) {
+    factors[k][BY_FITTING] = tests[k] / 3 * fitting->of[flux->place][other];
+    factors[k][BY_SLOPE] = tests[k] / 3 * slope[other] * per_width;
+    factors[k][BY_FORCE] = other == flux->place ? tests[k] / 3 * flux->force : 0;
+  }
+  double *entries = mode_matrix_at(&low->matrix, low->point[node_of_line(flux, m)],
+                                   low->point[node_of_line(flux, other)]);
+  low->matrix.kernels->add_product(low->products, square, (1L + (m == flux->place)) * DRIVES,
+                                   (const double *)factors, entries);
+  const double *flow = low->products, pull = (other - 1) * per_width;
+  const double by_fitting = flux->by_potential[other] / 3;
+  const double by_mean = m == flux->place ? flux->volume * pull : 0;
+  for (ptrdiff_t j = 0; j < count - 1; j++)
+    entries[square - count + j] +=
+        tests[0] * (by_fitting * flow[j] + pull * flux->odd[0][j]) +
+        tests[1] * (by_fitting * flow[DRIVES * square + j] + pull * flux->odd[1][j]) +
+        by_mean * flux->even[j];
 }
 
-/* The flux's share in one mode's equation at node m of its line. */
-static void add_flux(const Flux *flux, int m, int mode) {
+static void test_response(Flux *flux, double step) {
   const LowOrder *low = flux->low;
+  const ptrdiff_t width = low->equations->space.spectrum->width;
+  double *moments = low->moments + flux->node * width * MOMENTS;
+  for (ptrdiff_t k = 0; k < MOMENTS * width; k++)
+    moments[k] *= 1 / (2 * step);
+  memset(flux->odd, 0, sizeof flux->odd);
+  array_zero(flux->even, MAX_MODES);
+  test_flux(low, low->time + flux->node * width, moments + (1 + flux->axis) * width, MAX_MODES,
+            (double *)flux->odd);
+  add_test(low, OF_MEAN, moments, flux->even);
+}
+
+/* `last` is the time that the products are of. */
+static void add_line(const LowOrder *low, int axis, int cell, int line, const double **last) {
+  const PlaneEquations *equations = low->equations;
+  const ptrdiff_t width = equations->space.spectrum->width;
+  const int first = cell * MAX_CELL_NODES + line * nodal_node_step(1 - axis);
+  const Fitting *fitting = &equations->medium.fitting[axis][cell * LINE_NODES + line];
+  double by_potential[LINE_NODES][LINE_NODES];
+  find_by_potential(equations, axis, first, low->amplitudes, by_potential);
+  Flux flux = {low, .axis = axis, .width = nodal_width(&equations->space.mesh, axis, cell),
+               .force = equations->medium.force[axis][cell]};
+  for (flux.place = 0; flux.place < LINE_NODES; flux.place++) {
+    flux.node = first + flux.place * nodal_node_step(axis);
+    flux.volume = volume_of(equations, flux.node);
+    const double *time = low->time + flux.node * width;
+    if (!*last || !array_equal(time, *last, width))
+      fill_products(low, time);
+    *last = time;
+    array_copy(flux.by_potential, by_potential[flux.place], LINE_NODES);
+    test_response(&flux, force_step(equations, cell));
+    for (int k = 0; k < LINE_NODES * LINE_NODES; k++)
+      add_flux(&flux, fitting, k / LINE_NODES, k % LINE_NODES);
+  }
+}
+
+static void add_local_terms(const LowOrder *low, int node, const double *factors) {
+  const ptrdiff_t count = low->modes.count;
+  low->matrix.kernels->add_product(
+      low->modes.local, count * count, LOCAL_TERM_COUNT, factors,
+      mode_matrix_at(&low->matrix, low->point[node], low->point[node]));
+}
+
+/* All of a node but its fluxes. Returns n of f = n M + r. */
+static double add_node(const LowOrder *low, double shift, Fields state, int node) {
   const PlaneEquations *equations = low->equations;
   const Spectrum *spectrum = equations->space.spectrum;
-  const int size = spectrum->size, count = low->modes.count, place = place_of(flux);
-  const int row = point_of(equations, node_of_line(flux, m));
-  const double volume = volume_of(equations, flux->node),
-               slope = NODE_SLOPE[place][m] / flux->width;
-  const double force =
-      m == place ? equations->medium.force[flux->axis][flux->node / MAX_CELL_NODES] : 0;
-  double test[MAX_ENERGIES];
-  for (int i = 0; i < size; i++)
-    test[i] = volume * flux->time[i] / 3 *
-              (slope * spectrum->speed[i] * low->modes.test[mode][i] -
-               force * low->modes.heating[mode][i]);
-  for (int other = 0; other < LINE_NODES; other++) {
-    double *entries =
-        point_matrix_at(&low->matrix, row, point_of(equations, node_of_line(flux, other))) +
-        (ptrdiff_t)mode * (count + 1);
-    for (int j = 0; j < count; j++)
-      entries[j] += array_dot(test, flux->drive[other][j], size);
-    entries[count] += flux->by_potential[other] * array_dot(test, flux->flow, size);
+  const double force = plane_force(equations, node / MAX_CELL_NODES), turning = TURNING * force;
+  const double volume = volume_of(equations, node), rate = equations->medium.rate[node];
+  const int point = low->point[node];
+  add_local_terms(low, node,
+                  (double[LOCAL_TERM_COUNT]){[SHIFTING] = volume * shift,
+                                             [GROWING] = volume * equations->growth[node],
+                                             [COLLIDING] = volume * rate,
+                                             [UPWINDING] = volume * force});
+  if (equations->sheet->conductor[point_of(equations, node)] == NO_ELECTRODE)
+    mode_matrix_at(&low->matrix, point, point)[low->modes.count - 1] += volume;
+  double moments[MOMENTS * MAX_ENERGIES], sizes[MAX_ENERGIES];
+  array_zero(moments, MOMENTS * spectrum->width);
+  phase_add_moments(&equations->space, state.deviation + node * phase_node_size(&equations->space),
+                    moments);
+  for (int i = 0; i < spectrum->size; i++) {
+    sizes[i] = volume * fabs(state.density[node] * spectrum->maxwellian[i] + moments[i]);
+    low->time[node * spectrum->width + i] =
+        1 / (shift + rate * low->modes.transport[i] + turning * spectrum->bend[i] +
+             equations->impurities[node * spectrum->width + i]);
   }
-  const ptrdiff_t own = flux->node * spectrum->width;
-  add_by_force(
-      flux, row, mode,
-      array_dot(test, low->odd + own, size) +
-          (m == place ? volume * array_dot(low->modes.test[mode], low->even + own, size) : 0));
+  add_test(low, OF_MEAN, sizes, low->matrix.shape + point * low->matrix.order);
+  return state.density[node] + array_dot(spectrum->projection, moments, spectrum->size);
 }
 
-static bool add_fluxes(LowOrder *low, int axis, double shift, Fields state, double *work) {
-  const PlaneEquations *equations = low->equations;
-  array_zero(low->even, equations->nodes * equations->space.spectrum->width);
-  array_zero(low->odd, equations->nodes * equations->space.spectrum->width);
-  if (!add_response(low, axis, 1, state, work) || !add_response(low, axis, -1, state, work))
-    return false;
-  Flux flux;
-  flux.low = low;
-  flux.axis = axis;
-  for (flux.node = 0; flux.node < equations->nodes; flux.node++) {
-    flux.width = nodal_width(&equations->space.mesh, axis, flux.node / MAX_CELL_NODES);
-    fill_by_potential(&flux, state);
-    fill_drives(&flux, shift);
-    for (int m = 0; m < LINE_NODES; m++)
-      for (int mode = 0; mode < low->modes.count; mode++)
-        add_flux(&flux, m, mode);
-  }
-  return true;
-}
-
-static void add_block(const LowOrder *low, int point, double factor, ModeBlock terms) {
-  double *entries = point_matrix_at(&low->matrix, point, point);
-  for (int i = 0; i < low->modes.count; i++)
-    for (int j = 0; j < low->modes.count; j++)
-      entries[i * low->matrix.block + j] += factor * terms[i][j];
-}
-
-/* These are the same on every member of a team. A contact's condition is Marshak's. */
-static void add_walls_and_poisson(LowOrder *low) {
+/* Their condition is Marshak's. */
+static void add_contacts(const LowOrder *low) {
   const Sheet *sheet = low->equations->sheet;
-  const int count = low->modes.count;
   for (int k = 0; k < sheet->covered_count; k++) {
     const Covered *covered = &sheet->covered[k];
-    if (electrode_conducts(&sheet->problem->electrodes[covered->electrode]))
-      add_block(low, sheet->point[covered->node], covered->area / 2, low->modes.speed);
+    const int cell = own_cell(&low->equations->block, covered->node / MAX_CELL_NODES);
+    if (cell >= 0 && electrode_conducts(&sheet->problem->electrodes[covered->electrode]))
+      add_local_terms(low, cell * MAX_CELL_NODES + covered->node % MAX_CELL_NODES,
+                      (double[LOCAL_TERM_COUNT]){[LEAVING] = covered->area / 2});
   }
-  electrostatics_add(sheet, &low->matrix);
-  for (int point = 0; point < sheet->points; point++)
-    if (sheet->conductor[point] == NO_ELECTRODE)
-      point_matrix_at(&low->matrix, point, point)[(ptrdiff_t)count * (count + 1)] =
-          sheet->point_volume[point];
 }
 
-bool low_order_factor(LowOrder *low, double shift, Fields state, double *work) {
+bool low_order_factor(LowOrder *low, double shift, Fields state) {
   const PlaneEquations *equations = low->equations;
-  point_matrix_clear(&low->matrix);
-  for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++)
-    if (!add_fluxes(low, axis, shift, state, work))
+  mode_matrix_reset(&low->matrix);
+  for (int node = 0; node < equations->nodes; node++)
+    low->amplitudes[node] = add_node(low, shift, state, node);
+  add_contacts(low);
+  for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++) {
+    const double *last = NULL;
+    if (!find_response(low, axis, state))
       return false;
-  for (int node = 0; node < equations->nodes; node++) {
-    ModeBlock local;
-    local_terms(equations, &low->modes, shift, node, local);
-    add_block(low, point_of(equations, node), volume_of(equations, node), local);
+    for (int line = 0; line < equations->nodes / LINE_NODES; line++)
+      add_line(low, axis, line / LINE_NODES, line % LINE_NODES, &last);
   }
-  point_matrix_unite(&low->matrix);
-  add_walls_and_poisson(low);
   face_jumps_factor(&low->jumps, shift);
-  if (point_matrix_factor(&low->matrix))
+  if (mode_matrix_factor(&low->matrix))
     return true;
   report_error(equations->fault, ARKBOLT_CODE_CONVERGENCE, "",
                "the low-order problem is singular, or its factors do not fit in the memory");
   return false;
 }
 
-static void restrict_node(const LowOrder *low, int node, const double *side, const double *image,
-                          const double *change) {
+void low_order_correct(const LowOrder *low, Fields change) {
   const PhaseSpace *space = &low->equations->space;
-  const Spectrum *spectrum = space->spectrum;
-  double mean[MAX_ENERGIES];
-  double *own =
-      low->at_nodes + (ptrdiff_t)whole_node(&low->equations->block, node) * low->matrix.block;
-  array_zero(mean, spectrum->width);
-  for (int a = 0; a < space->directions->count; a++)
-    for (ptrdiff_t i = 0; i < spectrum->width; i++)
-      mean[i] += space->directions->share[a] *
-                 (side[a * spectrum->width + i] - image[a * spectrum->width + i]);
-  for (int j = 0; j < low->modes.count; j++)
-    own[j] = array_dot(low->modes.test[j], mean, spectrum->size);
-  own[low->modes.count] = -phase_density(space, change);
-}
-
-static void prolong_node(const LowOrder *low, int node, double *change) {
-  const PhaseSpace *space = &low->equations->space;
-  const Spectrum *spectrum = space->spectrum;
-  const ptrdiff_t block = low->matrix.block;
-  const double *continuous = low->at_points + point_of(low->equations, node) * block;
-  const double *jump = low->at_nodes + whole_node(&low->equations->block, node) * block;
-  double shape[MAX_ENERGIES];
-  array_zero(shape, spectrum->width);
-  for (int j = 0; j < low->modes.count; j++)
-    for (int i = 0; i < spectrum->size; i++)
-      shape[i] += (continuous[j] + jump[j]) * low->modes.trial[j][i];
-  for (int a = 0; a < space->directions->count; a++)
-    for (ptrdiff_t i = 0; i < spectrum->width; i++)
-      change[a * spectrum->width + i] += shape[i];
-}
-
-void low_order_correct(const LowOrder *low, const double *side, const double *image,
-                       double *change) {
-  const PlaneEquations *equations = low->equations;
-  const Sheet *sheet = equations->sheet;
-  const ptrdiff_t block = low->matrix.block, size = phase_node_size(&equations->space);
-  array_zero(low->at_nodes, sheet->nodes * block);
-  array_zero(low->at_points, sheet->points * block);
-  for (int node = 0; node < equations->nodes; node++)
-    restrict_node(low, node, side + node * size, image + node * size, change + node * size);
-  team_sum(equations->team, low->at_nodes, sheet->nodes * block);
-  for (int node = 0; node < sheet->nodes; node++) {
-    const int point = sheet->point[node];
-    for (int j = 0; j < block - (sheet->conductor[point] != NO_ELECTRODE); j++)
-      low->at_points[point * block + j] += sheet->volume[node] * low->at_nodes[node * block + j];
-  }
-  point_matrix_solve(&low->matrix, low->at_points);
-  face_jumps_solve(&low->jumps, low->at_nodes);
-  for (int node = 0; node < equations->nodes; node++)
-    prolong_node(low, node, change + node * size);
+  const LowOrderKernels *kernels = KERNEL_SELECT(low_order_kernels, space->simd);
+  const int row = space->mesh.along[0];
+  array_zero(low->side, lattice_sites(&low->matrix.points) * low->matrix.order);
+  for (int cell = 0; cell < nodal_cells(&space->mesh); cell++)
+    kernels->restrict_cell(low, cell % row, cell / row, change);
+  mode_matrix_solve(&low->matrix, low->side);
+  face_jumps_solve(&low->jumps);
+  for (int cell = 0; cell < nodal_cells(&space->mesh); cell++)
+    kernels->prolong_cell(low, cell % row, cell / row, change);
 }

@@ -1,32 +1,44 @@
 /* The low-order problem: the P1 equations for continuous amplitudes of the slow modes, with their
- * flux eliminated, and Poisson's equation. A point has the amplitudes, and then the potential. */
+ * flux eliminated, and Poisson's equation. */
 #ifndef ARKBOLT_ORDINATES_PLANE_LOW_ORDER_H
 #define ARKBOLT_ORDINATES_PLANE_LOW_ORDER_H
 
 #include "ordinates/plane/face_jumps.h"
 
-typedef struct LowOrder {
+typedef struct LowOrder LowOrder;
+
+/* For the cell at these places. */
+typedef struct LowOrderKernels {
+  void (*restrict_cell)(const LowOrder *low, int x, int y, Fields change);
+  void (*prolong_cell)(const LowOrder *low, int x, int y, Fields change);
+} LowOrderKernels;
+
+KERNEL_DECLARE(LowOrderKernels, low_order_kernels);
+
+struct LowOrder {
   Pool pool;
   PlaneEquations *equations;
   SlowModes modes;
-  PointMatrix matrix;
+  ModeMatrix matrix;
   FaceJumps jumps;
   Medium nudged;
-  double *even, *odd; /* [node][energy]: of A f, its response to the force along one axis */
-  double *at_nodes;   /* [node of the sheet][unknown] */
-  double *at_points;
-} LowOrder;
+  int *point;         /* [node]: of the matrix */
+  double *amplitudes; /* [node]: n of f = n M + r */
+  double *time;       /* [node][width]: for which a flux lasts */
+  double *moments;    /* [node][MOMENTS][width] */
+  double *side;       /* [point][mode] */
+  double *products;   /* [test of a flux][DRIVES][mode][mode], at one node's times */
+};
 
 /* False if memory runs out; destroy it in any case. */
 bool low_order_create(LowOrder *low, PlaneEquations *equations);
 void low_order_destroy(LowOrder *low);
 
-/* About the state of the last update; `work` is as long. False, with a fault, if it fails. */
-bool low_order_factor(LowOrder *low, double shift, Fields state, double *work);
+/* About the state of the last update. False, with a fault, if it fails. */
+bool low_order_factor(LowOrder *low, double shift, Fields state);
 
-/* Adds to a change of f what removes the isotropic part of side - image, and the change's own
- * charge from Poisson's equation. */
-void low_order_correct(const LowOrder *low, const double *side, const double *image,
-                       double *change);
+/* `moments` are those of a residual. Adds what removes it, and the change's own charge, to a change
+ * of f; which comes whole, and leaves with its density apart. */
+void low_order_correct(const LowOrder *low, Fields change);
 
 #endif

@@ -7,6 +7,7 @@ static bool allocate(PlaneEquations *equations) {
   const PhaseSpace *space = &equations->space;
   Pool *pool = &equations->pool;
   equations->impurities = pool_array(pool, equations->nodes * space->spectrum->width);
+  equations->cell_impurities = pool_array(pool, nodal_cells(&space->mesh) * space->spectrum->width);
   equations->charge = pool_array(pool, equations->sheet->points);
   equations->potential = pool_array(pool, equations->sheet->points);
   for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++)
@@ -40,6 +41,11 @@ static void fill_impurities(PlaneEquations *equations) {
     for (int i = 0; i < spectrum->size; i++)
       rates[i] /= equations->problem->epsilon;
   }
+  for (int node = 0; node < equations->nodes; node++)
+    for (int i = 0; i < spectrum->size; i++)
+      equations->cell_impurities[node / MAX_CELL_NODES * spectrum->width + i] +=
+          nodal_share(&equations->space.mesh, node % MAX_CELL_NODES) *
+          equations->impurities[node * spectrum->width + i];
 }
 
 arkbolt_status plane_equations_create(PlaneEquations *equations, const Sheet *sheet,

@@ -21,8 +21,8 @@ typedef struct PlaneEquations {
   const Sphere *sphere;
   PhaseSpace space;
   Directions turned; /* with the axes swapped, for what the top and the bottom emit */
-  double *impurities;
-  double bias_share; /* of the voltages that it applies */
+  double *impurities, *cell_impurities; /* [node][width]: their rates; and the means by cell */
+  double bias_share;                    /* of the voltages that it applies */
 
   /* Of the last update. */
   Voltages voltages;
@@ -60,6 +60,11 @@ static inline int point_of(const PlaneEquations *equations, int node) {
 
 static inline double volume_of(const PlaneEquations *equations, int node) {
   return equations->sheet->volume[whole_node(&equations->block, node)];
+}
+
+static inline double plane_force(const PlaneEquations *equations, int cell) {
+  const double along = equations->medium.force[0][cell], down = equations->medium.force[1][cell];
+  return sqrt(along * along + down * down);
 }
 
 /* Those that return false leave a fault. All members of a team agree on it. */

@@ -15,8 +15,6 @@ Corrector *corrector_create(PlaneEquations *equations) {
   Corrector *corrector = struct_create(sizeof *corrector);
   if (corrector) {
     corrector->equations = equations;
-    corrector->sweep = plane_sweep_of(equations);
-    corrector->image = pool_reserve(&corrector->low.pool, phase_size(&equations->space));
     corrector->zeros = pool_array(&corrector->low.pool, equations->nodes);
   }
   if (team_agrees(equations->team, corrector && low_order_create(&corrector->low, equations)))
@@ -35,23 +33,29 @@ void corrector_destroy(Corrector *corrector) {
 bool corrector_factor(Corrector *corrector, double shift, Fields state) {
   const unsigned mode = flush_subnormals();
   corrector->shift = shift;
-  const bool factored = low_order_factor(&corrector->low, shift, state, corrector->image);
+  corrector->sweep = plane_sweep_of(corrector->equations);
+  const bool factored = low_order_factor(&corrector->low, shift, state);
   restore_subnormals(mode);
   return factored;
 }
 
 void corrector_apply(const Corrector *corrector, const double *side, Fields change) {
   const PlaneEquations *equations = corrector->equations;
+  const PhaseSpace *space = &equations->space;
+  const ptrdiff_t size = MOMENTS * space->spectrum->width;
+  double *moments = corrector->low.moments;
   const unsigned mode = flush_subnormals();
+  array_zero(moments, equations->nodes * size);
+  for (int node = 0; node < equations->nodes; node++)
+    phase_add_moments(space, side + node * phase_node_size(space), moments + node * size);
   plane_sweep_solve(&corrector->sweep, corrector->shift, side, change.deviation);
   Application swept = {.terms = ALL_TERMS,
-                       .scale = 1,
+                       .scale = -1,
                        .shift = corrector->shift,
                        .f = {corrector->zeros, change.deviation}};
   plane_lay_ghosts(equations, true, &swept);
-  boltzmann_apply(&equations->space, &equations->medium, &swept, corrector->image, NULL);
-  low_order_correct(&corrector->low, side, corrector->image, change.deviation);
-  phase_split(&equations->space, change.deviation, change.density);
+  boltzmann_add_moments(space, &equations->medium, &swept, moments);
+  low_order_correct(&corrector->low, change);
   restore_subnormals(mode);
 }
 

@@ -8,11 +8,11 @@
 
 /* One sweep, and then the low-order problem. */
 typedef struct Corrector {
-  PlaneEquations *equations;
   PlaneSweep sweep;
+  PlaneEquations *equations;
   LowOrder low;
   double shift;
-  double *image, *zeros;
+  double *zeros;
 } Corrector;
 
 /* NULL, with a fault, if memory runs out. */
@@ -22,7 +22,7 @@ void corrector_destroy(Corrector *corrector);
 /* About the state of the last update. False, with a fault, if it fails. */
 bool corrector_factor(Corrector *corrector, double shift, Fields state);
 
-/* `side` holds f whole, with no density apart. */
+/* `side` holds f whole, with no density apart. It may be the change's deviation. */
 void corrector_apply(const Corrector *corrector, const double *side, Fields change);
 
 /* Factors under which an unknown is a share of its node's electrons, or of `floor` if that is more.

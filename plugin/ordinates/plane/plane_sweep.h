@@ -1,44 +1,57 @@
 /* The sweep in a plane: it solves for the free flight between collisions, quadrant by quadrant and
- * downwind through a block's cells. In a cell the directions go from against the force to along it,
- * and turn to first order. Nothing enters from another block, and nothing is stored. */
+ * downwind through a block's cells. In a cell the directions go from against the force to along it.
+ * Nothing enters from another block, or from a direction that comes later; and nothing is stored.
+ */
 #ifndef ARKBOLT_ORDINATES_PLANE_PLANE_SWEEP_H
 #define ARKBOLT_ORDINATES_PLANE_PLANE_SWEEP_H
 
 #include "ordinates/plane/plane_equations.h"
+#include "ordinates/solve/flight_sweep.h"
 
-/* The eigenvectors of the upwind derivatives decouple a cell's nodes: into one real mode and four
- * complex pairs, of which one each is kept. They lie in the lanes. */
-enum { PLANE_MODES = 5, MODE_LANES = WIDEST_LANES };
+typedef double OfElements[WIDEST_LANES];
 
-typedef struct ModeRow {
-  double real[MODE_LANES], imaginary[MODE_LANES];
-} ModeRow;
+/* The spectrum of successive elements of energy, by the nodes within one. */
+typedef struct ElementRun {
+  OfElements speed[ENERGY_NODES], bend[ENERGY_NODES];
+  OfElements climb[WAYS][ENERGY_NODES][ENERGY_NODES];
+  OfElements lift[WAYS][ENERGY_NODES];  /* of what enters at the upwind edge */
+  OfElements trace[WAYS][ENERGY_NODES]; /* at the other edge */
+} ElementRun;
 
-/* On a cell of width 1, with its nodes counted downwind. */
+enum { RUN_ENERGIES = ENERGY_NODES * WIDEST_LANES };
+
 typedef struct PlaneSweep {
+  ElementRun runs[MAX_ENERGIES / RUN_ENERGIES];
   const PlaneEquations *equations;
-  ModeRow slope[MAX_AXES_OF_SPACE], of_node[MAX_CELL_NODES], at_node[MAX_CELL_NODES];
+  CellModes modes;
+  int first_quadrant; /* the force mostly turns electrons out of it */
 } PlaneSweep;
 
-/* One direction in one cell. */
+/* One direction in one cell. Its offsets count from the cell's first value. */
 typedef struct Ray {
   const PlaneSweep *sweep;
-  int cell, direction;
-  const double *loss; /* [energy]: the cell's mean, with the shift */
-  /* f at the node upwind of the first along each axis, or at its mirror image; NULL if nothing
-   * enters. */
+  ptrdiff_t node[MAX_CELL_NODES];      /* counted downwind */
+  ptrdiff_t row, ahead;                /* of the direction; and to the next cell */
+  const double *loss;                  /* [energy]: the cell's mean, with the shift */
+  double along;                        /* the force */
+  double per_width[MAX_AXES_OF_SPACE]; /* times the cosine's size */
+  Turning turning;                     /* from the directions that came before */
+  double own_turning;
+  /* The row that enters each upwind face, less the node's offset; NULL if nothing does. */
   const double *upwind[MAX_AXES_OF_SPACE];
 } Ray;
 
 typedef struct RayKernels {
+  /* Both arrays start at the cell. */
   void (*solve)(const Ray *ray, const double *source, double *f);
 } RayKernels;
 
 KERNEL_DECLARE(RayKernels, ray_kernels);
 
+/* Best for the forces of the last update. */
 PlaneSweep plane_sweep_of(const PlaneEquations *equations);
 
-/* In the medium of the last update. */
+/* In the medium of the last update. `f` may be the source. */
 void plane_sweep_solve(const PlaneSweep *sweep, double shift, const double *source, double *f);
 
 #endif

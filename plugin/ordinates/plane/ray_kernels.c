@@ -1,35 +1,81 @@
-/* The nodes' values have the energies in the lanes, and the modes' values the modes. */
+/* The eigenvectors of the upwind derivatives decouple a cell's nodes: into one real mode and four
+ * complex pairs, of which one each is kept. A mode has three equations in each element of energy.
+ * LANES elements are solved at once, and then joined by what passes their edges. */
+#include "ordinates/phase/phase_lanes.h"
 #include "ordinates/plane/plane_sweep.h"
-#include "ordinates/transport/boltzmann_terms.h"
 
-typedef double NodeRows[MAX_CELL_NODES][MAX_ENERGIES];
+enum { PLANE_MODES = 5, STRETCH = ENERGY_NODES * LANES };
 
 typedef struct Complex {
   Lanes real, imaginary;
 } Complex;
 
-/* What is common to a ray's nodes. */
-typedef struct Path {
-  const Ray *ray;
-  const Spectrum *spectrum;
-  ptrdiff_t offset[MAX_CELL_NODES];            /* from the cell to each node, counted downwind */
-  double along;                                /* the force */
-  double per_width[MAX_AXES_OF_SPACE];         /* times the cosine's size */
-  int givers, giver[MAX_DIRECTIONS];           /* the directions that turn into it, */
-  double turning[MAX_DIRECTIONS], all_turning; /* and how fast */
-} Path;
+/* A stretch of energies: in their own order, or by the nodes within the elements. */
+typedef struct Triple {
+  Lanes of[ENERGY_NODES];
+} Triple;
+
+#if LANES == 1
+INLINE Triple by_nodes(Triple in) {
+  return in;
+}
+
+INLINE Triple by_energies(Triple in) {
+  return in;
+}
+#else
+#if LANES == 2
+#define EACH_LANE(pick, j) pick(j, 0), pick(j, 1)
+#elif LANES == 4
+#define EACH_LANE(pick, j) pick(j, 0), pick(j, 1), pick(j, 2), pick(j, 3)
+#else
+#define EACH_LANE(pick, j)                                                                         \
+  pick(j, 0), pick(j, 1), pick(j, 2), pick(j, 3), pick(j, 4), pick(j, 5), pick(j, 6), pick(j, 7)
+#endif
+
+/* The place in a triple that lane l of vector j comes from. */
+#define NODE(j, l) (3 * (l) + (j))
+#define ENERGY(j, l) (((j)*LANES + (l)) % 3 * LANES + ((j)*LANES + (l)) / 3)
+#define FIRST_TWO(place) ((place) < 2 * LANES ? (place) : -1)
+#define THIRD(place, l) ((place) < 2 * LANES ? (l) : (place)-LANES)
+#define NODE_FIRST(j, l) FIRST_TWO(NODE(j, l))
+#define NODE_THIRD(j, l) THIRD(NODE(j, l), l)
+#define ENERGY_FIRST(j, l) FIRST_TWO(ENERGY(j, l))
+#define ENERGY_THIRD(j, l) THIRD(ENERGY(j, l), l)
+#define PICK(in, order, j)                                                                         \
+  __builtin_shufflevector(                                                                         \
+      __builtin_shufflevector((in).of[0], (in).of[1], EACH_LANE(order##_FIRST, j)), (in).of[2],    \
+      EACH_LANE(order##_THIRD, j))
+
+INLINE Triple by_nodes(Triple in) {
+  return (Triple){{PICK(in, NODE, 0), PICK(in, NODE, 1), PICK(in, NODE, 2)}};
+}
+
+INLINE Triple by_energies(Triple in) {
+  return (Triple){{PICK(in, ENERGY, 0), PICK(in, ENERGY, 1), PICK(in, ENERGY, 2)}};
+}
+#endif
 
 INLINE Complex times(Complex a, Complex b) {
   return (Complex){a.real * b.real - a.imaginary * b.imaginary,
                    a.real * b.imaginary + a.imaginary * b.real};
 }
 
-INLINE Complex less(Complex a, Complex b) {
-  return (Complex){a.real - b.real, a.imaginary - b.imaginary};
+INLINE Complex plus_product(Complex a, Complex b, Complex c) {
+  return (Complex){a.real + b.real * c.real - b.imaginary * c.imaginary,
+                   a.imaginary + b.real * c.imaginary + b.imaginary * c.real};
 }
 
-INLINE Complex plus_multiple(Complex a, double factor, Complex b) {
+INLINE Complex scaled(Lanes factor, Complex a) {
+  return (Complex){factor * a.real, factor * a.imaginary};
+}
+
+INLINE Complex plus_multiple(Complex a, Lanes factor, Complex b) {
   return (Complex){a.real + factor * b.real, a.imaginary + factor * b.imaginary};
+}
+
+INLINE Complex real_plus_multiple(Lanes a, Lanes factor, Complex b) {
+  return (Complex){a + factor * b.real, factor * b.imaginary};
 }
 
 INLINE Complex inverse(Complex a) {
@@ -37,156 +83,238 @@ INLINE Complex inverse(Complex a) {
   return (Complex){a.real * per_square, -a.imaginary * per_square};
 }
 
-INLINE Complex row_at(const ModeRow *row, int lane) {
-  return (Complex){load(row->real + lane), load(row->imaginary + lane)};
+/* Applies a matrix along both axes of a cell's nodes. */
+INLINE void transform(const double matrix[LINE_NODES][LINE_NODES], Lanes z[MAX_CELL_NODES]) {
+#pragma GCC unroll 6
+  for (int line = 0; line < MAX_AXES_OF_SPACE * LINE_NODES; line++) {
+    const ptrdiff_t step = line < LINE_NODES ? 1 : LINE_NODES;
+    Lanes *own = z + line % LINE_NODES * (LINE_NODES / step);
+    const Lanes first = own[0], second = own[step], third = own[2 * step];
+#pragma GCC unroll 3
+    for (int m = 0; m < LINE_NODES; m++)
+      own[m * step] = matrix[m][0] * first + matrix[m][1] * second + matrix[m][2] * third;
+  }
 }
 
-INLINE void prepare_path(Path *path, const Ray *ray) {
-  const PlaneEquations *equations = ray->sweep->equations;
-  const PhaseSpace *space = &equations->space;
-  const int a = ray->direction;
-  const double force[] = {equations->medium.force[0][ray->cell],
-                          equations->medium.force[1][ray->cell]};
-  const double cosine[] = {space->directions->cosine[0][a], space->directions->cosine[1][a]};
-  path->ray = ray;
-  path->spectrum = space->spectrum;
-  path->along = force[0] * cosine[0] + force[1] * cosine[1];
-  for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++)
-    path->per_width[axis] = fabs(cosine[axis]) / nodal_width(&space->mesh, axis, ray->cell);
-  for (int k = 0; k < MAX_CELL_NODES; k++) {
-    const int x = cosine[0] > 0 ? k % LINE_NODES : LAST_NODE - k % LINE_NODES;
-    const int y = cosine[1] > 0 ? k / LINE_NODES : LAST_NODE - k / LINE_NODES;
-    path->offset[k] = (y * LINE_NODES + x) * phase_node_size(space);
+/* Of the modes: the real one, those that are complex along x, along y, and along both, with the
+ * same sign and with opposite ones. */
+typedef struct Amplitudes {
+  Triple real[PLANE_MODES], imaginary[PLANE_MODES];
+} Amplitudes;
+
+/* The source at the energies from i on, with what enters through the upwind faces and from other
+ * directions. */
+INLINE void gather_side(const Ray *ray, const double *source, const double *f, ptrdiff_t i,
+                        Lanes z[MAX_CELL_NODES]) {
+  const Spectrum *spectrum = ray->sweep->equations->space.spectrum;
+#pragma GCC unroll 9
+  for (int k = 0; k < MAX_CELL_NODES; k++)
+    z[k] = load_ahead(source + ray->node[k] + ray->row + i, ray->ahead);
+  for (int g = 0; g < ray->turning.count; g++) {
+    const Lanes factor = ray->turning.factor[g] * load(spectrum->bend + i);
+    const double *giver = f + ray->turning.from[g] * spectrum->width + i;
+#pragma GCC unroll 9
+    for (int k = 0; k < MAX_CELL_NODES; k++)
+      z[k] -= factor * load_ahead(giver + ray->node[k], ray->ahead);
   }
-  path->givers = 0;
-  path->all_turning = 0;
-  for (int b = 0; b < space->directions->count; b++) {
-    const double enters =
-        -force[0] * equations->sphere->flow[0][a][b] - force[1] * equations->sphere->flow[1][a][b];
-    if (enters > 0) {
-      path->giver[path->givers] = b;
-      path->turning[path->givers++] = enters;
-      path->all_turning += enters;
+#pragma GCC unroll 2
+  for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++) {
+    if (!ray->upwind[axis])
+      continue;
+    const Lanes lift = LIFT * ray->per_width[axis] * load(spectrum->speed + i);
+#pragma GCC unroll 3
+    for (int m = 0; m < LINE_NODES; m++) {
+      const int k = m * nodal_node_step(1 - axis);
+      z[k] += lift * load_ahead(ray->upwind[axis] + ray->node[k] + i, ray->ahead);
     }
   }
 }
 
-/* The source, with what enters through the upwind faces and from other directions. Both arrays
- * start at the cell. */
-INLINE void gather_side(const Path *path, const double *source, const double *f, NodeRows side) {
-  const Spectrum *spectrum = path->spectrum;
-  const Ray *ray = path->ray;
-  for (int k = 0; k < MAX_CELL_NODES; k++) {
-    const ptrdiff_t node = path->offset[k];
-    FOR_ENERGIES(i, spectrum) {
-      Lanes turned = splat(0), entering = splat(0);
-      for (int g = 0; g < path->givers; g++)
-        turned += path->turning[g] * load(f + node + path->giver[g] * spectrum->width + i);
-      if (k % LINE_NODES == 0 && ray->upwind[0])
-        entering += path->per_width[0] * load(ray->upwind[0] + node + i);
-      if (k < LINE_NODES && ray->upwind[1])
-        entering += path->per_width[1] * load(ray->upwind[1] + node + i);
-      store(side[k] + i, load(source + node + ray->direction * spectrum->width + i) +
-                             load(spectrum->bend + i) * turned +
-                             LIFT * load(spectrum->speed + i) * entering);
-    }
+/* From the products of the two axes' parts, into vector v of each triple. */
+INLINE void pair_parts(const Lanes z[MAX_CELL_NODES], int v, Amplitudes *modes) {
+  const Complex found[PLANE_MODES] = {{z[0], splat(0)},
+                                      {z[1], z[2]},
+                                      {z[3], z[6]},
+                                      {z[4] - z[8], z[5] + z[7]},
+                                      {z[4] + z[8], z[5] - z[7]}};
+#pragma GCC unroll 5
+  for (int mode = 0; mode < PLANE_MODES; mode++) {
+    modes->real[mode].of[v] = found[mode].real;
+    modes->imaginary[mode].of[v] = found[mode].imaginary;
   }
 }
 
-/* Gauss's elimination. Upwind transport is dissipative, and needs no pivots. */
-INLINE void solve_three(Complex matrix[ENERGY_NODES][ENERGY_NODES], Complex z[ENERGY_NODES]) {
+INLINE void part_pairs(const Amplitudes *modes, int v, Lanes z[MAX_CELL_NODES]) {
+  const Triple *real = modes->real, *imaginary = modes->imaginary;
+  z[0] = real[0].of[v];
+  z[1] = real[1].of[v];
+  z[2] = imaginary[1].of[v];
+  z[3] = real[2].of[v];
+  z[6] = imaginary[2].of[v];
+  z[4] = (real[4].of[v] + real[3].of[v]) / 2;
+  z[8] = (real[4].of[v] - real[3].of[v]) / 2;
+  z[5] = (imaginary[3].of[v] + imaginary[4].of[v]) / 2;
+  z[7] = (imaginary[3].of[v] - imaginary[4].of[v]) / 2;
+}
+
+/* What the modes share of their matrices, and of the elements' edges. */
+typedef struct Elements {
+  Lanes matrix[ENERGY_NODES][ENERGY_NODES];
+  Triple speed, lift, trace;
+} Elements;
+
+INLINE void prepare_elements(const Ray *ray, ptrdiff_t first, Elements *elements) {
+  const ElementRun *run = &ray->sweep->runs[first / RUN_ENERGIES];
+  const ptrdiff_t e = first % RUN_ENERGIES / ENERGY_NODES;
+  const Way way = ray->along > 0 ? RISING : FALLING;
+  const double *own = ray->loss + first;
+  const Triple loss = by_nodes((Triple){{load(own), load(own + LANES), load(own + 2L * LANES)}});
 #pragma GCC unroll 3
   for (int j = 0; j < ENERGY_NODES; j++) {
-    matrix[j][j] = inverse(matrix[j][j]);
-#pragma GCC unroll 2
-    for (int m = j + 1; m < ENERGY_NODES; m++) {
-      const Complex factor = times(matrix[m][j], matrix[j][j]);
-#pragma GCC unroll 2
-      for (int l = j + 1; l < ENERGY_NODES; l++)
-        matrix[m][l] = less(matrix[m][l], times(factor, matrix[j][l]));
-      z[m] = less(z[m], times(factor, z[j]));
-    }
-  }
-  z[2] = times(z[2], matrix[2][2]);
-  z[1] = times(less(z[1], times(matrix[1][2], z[2])), matrix[1][1]);
-  z[0] =
-      times(less(less(z[0], times(matrix[0][2], z[2])), times(matrix[0][1], z[1])), matrix[0][0]);
-}
-
-/* Takes the modes' values at the element's upwind edge, and returns those at its other. */
-INLINE Complex solve_element(const Path *path, int lane, int lowest, Complex slope, Complex edge,
-                             NodeRows side, ModeRow *modes) {
-  const Spectrum *spectrum = path->spectrum;
-  const EnergyGrid *grid = &spectrum->grid;
-  const Way way = path->along > 0 ? RISING : FALLING;
-  const double *lift = way == RISING ? grid->from_low : grid->from_above;
-  const double *trace = way == RISING ? grid->high : grid->low;
-  Complex matrix[ENERGY_NODES][ENERGY_NODES], z[ENERGY_NODES], leaving = {splat(0), splat(0)};
-#pragma GCC unroll 3
-  for (int j = 0; j < ENERGY_NODES; j++) {
-    const int i = lowest + j;
 #pragma GCC unroll 3
     for (int l = 0; l < ENERGY_NODES; l++)
-      matrix[j][l] =
-          (Complex){splat(path->along * spectrum_climb(spectrum, way, i, lowest + l)), splat(0)};
-    matrix[j][j].real +=
-        path->ray->loss[i] + (path->all_turning - 2 * path->along) * spectrum->bend[i];
-    matrix[j][j] = plus_multiple(matrix[j][j], spectrum->speed[i], slope);
-    z[j] = leaving;
-#pragma GCC unroll 9
-    for (int k = 0; k < MAX_CELL_NODES; k++)
-      z[j] = plus_multiple(z[j], side[k][i], row_at(&path->ray->sweep->of_node[k], lane));
-    z[j] = plus_multiple(z[j], fabs(path->along) * lift[i], edge);
+      elements->matrix[j][l] = ray->along * load(run->climb[way][j][l] + e);
+    elements->matrix[j][j] += loss.of[j] + ray->own_turning * load(run->bend[j] + e);
+    elements->speed.of[j] = load(run->speed[j] + e);
+    elements->lift.of[j] = fabs(ray->along) * load(run->lift[way][j] + e);
+    elements->trace.of[j] = load(run->trace[way][j] + e);
   }
-  solve_three(matrix, z);
-#pragma GCC unroll 3
-  for (int j = 0; j < ENERGY_NODES; j++) {
-    store(modes[lowest + j].real + lane, z[j].real);
-    store(modes[lowest + j].imaginary + lane, z[j].imaginary);
-    leaving = plus_multiple(leaving, trace[lowest + j], z[j]);
-  }
-  return leaving;
 }
 
-/* The room of the right side takes the parts of the modes, of which the first is real. */
-INLINE void spread_modes(const Path *path, const ModeRow *modes, NodeRows parts, double *f) {
-  const Spectrum *spectrum = path->spectrum;
-  for (int i = 0; i < spectrum->size; i++) {
-#pragma GCC unroll 9
-    for (int k = 0; k < MAX_CELL_NODES; k++)
-      // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): the elements hold every node
-      parts[k][i] = k < PLANE_MODES ? modes[i].real[k] : -modes[i].imaginary[k - PLANE_MODES + 1];
+/* A mode in each element: with nothing entering, and for a unit value at its upwind edge. */
+typedef struct Solutions {
+  Complex own[ENERGY_NODES], entered[ENERGY_NODES];
+} Solutions;
+
+/* By Cramer's rule. Only the diagonal is complex. */
+INLINE void solve_elements(const Elements *elements, Complex slope, Triple real, Triple imaginary,
+                           Solutions *solutions) {
+  const Lanes(*c)[ENERGY_NODES] = elements->matrix;
+  Complex diagonal[ENERGY_NODES], adjugate[ENERGY_NODES][ENERGY_NODES];
+#pragma GCC unroll 3
+  for (int j = 0; j < ENERGY_NODES; j++)
+    diagonal[j] = real_plus_multiple(c[j][j], elements->speed.of[j], slope);
+#pragma GCC unroll 3
+  for (int j = 0; j < ENERGY_NODES; j++) {
+    const int k = (j + 1) % ENERGY_NODES, l = (j + 2) % ENERGY_NODES;
+    adjugate[j][j] = times(diagonal[k], diagonal[l]);
+    adjugate[j][j].real -= c[k][l] * c[l][k];
+    adjugate[j][k] = real_plus_multiple(c[j][l] * c[l][k], -c[j][k], diagonal[l]);
+    adjugate[j][l] = real_plus_multiple(c[j][k] * c[k][l], -c[j][l], diagonal[k]);
   }
-  for (int node = 0; node < MAX_CELL_NODES; node++) {
-    const ModeRow *weights = &path->ray->sweep->at_node[node];
-    double *row = f + path->offset[node] + path->ray->direction * spectrum->width;
-    FOR_ENERGIES(i, spectrum) {
-      store(row + i, rows_times(parts[0] + i, MAX_ENERGIES, weights->real, PLANE_MODES) +
-                         rows_times(parts[PLANE_MODES] + i, MAX_ENERGIES, weights->imaginary + 1,
-                                    PLANE_MODES - 1));
+  const Complex per_determinant = inverse(
+      plus_multiple(plus_multiple(times(diagonal[0], adjugate[0][0]), c[0][1], adjugate[1][0]),
+                    c[0][2], adjugate[2][0]));
+#pragma GCC unroll 3
+  for (int j = 0; j < ENERGY_NODES; j++) {
+    Complex own = times(adjugate[j][0], (Complex){real.of[0], imaginary.of[0]});
+    Complex entered = scaled(elements->lift.of[0], adjugate[j][0]);
+#pragma GCC unroll 2
+    for (int l = 1; l < ENERGY_NODES; l++) {
+      own = plus_product(own, adjugate[j][l], (Complex){real.of[l], imaginary.of[l]});
+      entered = plus_multiple(entered, elements->lift.of[l], adjugate[j][l]);
     }
+    solutions->own[j] = times(own, per_determinant);
+    solutions->entered[j] = times(entered, per_determinant);
+  }
+}
+
+/* Complex values at the elements' edges. */
+typedef struct Edges {
+  _Alignas(64) double real[PLANE_MODES][LANES], imaginary[PLANE_MODES][LANES];
+} Edges;
+
+INLINE void put_trace(const Elements *elements, const Complex *z, int mode, Edges *edges) {
+  const Lanes *trace = elements->trace.of;
+  const Complex sum =
+      plus_multiple(plus_multiple(scaled(trace[0], z[0]), trace[1], z[1]), trace[2], z[2]);
+  store(edges->real[mode], sum.real);
+  store(edges->imaginary[mode], sum.imaginary);
+}
+
+/* What passes from one stretch to the next. */
+typedef struct Carried {
+  double real[PLANE_MODES], imaginary[PLANE_MODES];
+} Carried;
+
+/* Replaces what would leave each element on its own by what enters it. */
+INLINE void join_elements(bool rises, const Edges *passed, Edges *edges, Carried *carried) {
+  Carried at = *carried;
+  for (int step = 0; step < LANES; step++) {
+    const int e = rises ? step : LANES - 1 - step;
+#pragma GCC unroll 5
+    for (int mode = 0; mode < PLANE_MODES; mode++) {
+      const double x = at.real[mode], y = at.imaginary[mode];
+      const double a = passed->real[mode][e], b = passed->imaginary[mode][e];
+      at.real[mode] = edges->real[mode][e] + a * x - b * y;
+      at.imaginary[mode] = edges->imaginary[mode][e] + a * y + b * x;
+      edges->real[mode][e] = x;
+      edges->imaginary[mode][e] = y;
+    }
+  }
+  *carried = at;
+}
+
+INLINE void solve_modes(const Ray *ray, ptrdiff_t first, Amplitudes *modes, Carried *carried) {
+  static const int SIGNS[PLANE_MODES][MAX_AXES_OF_SPACE] = {
+      {0, 0}, {1, 0}, {0, 1}, {1, 1}, {1, -1}};
+  const double *eigenvalue = ray->sweep->modes.slope, *per_width = ray->per_width;
+  Elements elements;
+  Solutions solutions[PLANE_MODES];
+  Edges edges, passed;
+  prepare_elements(ray, first, &elements);
+  for (int mode = 0; mode < PLANE_MODES; mode++) {
+    const int x = SIGNS[mode][0], y = SIGNS[mode][1];
+    const Complex slope = {
+        splat(per_width[0] * eigenvalue[x ? COMPLEX_REAL : REAL_MODE] +
+              per_width[1] * eigenvalue[y ? COMPLEX_REAL : REAL_MODE]),
+        splat((x * per_width[0] + y * per_width[1]) * eigenvalue[COMPLEX_IMAGINARY])};
+    solve_elements(&elements, slope, by_nodes(modes->real[mode]), by_nodes(modes->imaginary[mode]),
+                   &solutions[mode]);
+    put_trace(&elements, solutions[mode].own, mode, &edges);
+    put_trace(&elements, solutions[mode].entered, mode, &passed);
+  }
+  join_elements(ray->along > 0, &passed, &edges, carried);
+  for (int mode = 0; mode < PLANE_MODES; mode++) {
+    const Complex edge = {load(edges.real[mode]), load(edges.imaginary[mode])};
+    Triple real, imaginary;
+#pragma GCC unroll 3
+    for (int j = 0; j < ENERGY_NODES; j++) {
+      const Complex z = plus_product(solutions[mode].own[j], edge, solutions[mode].entered[j]);
+      real.of[j] = z.real;
+      imaginary.of[j] = z.imaginary;
+    }
+    modes->real[mode] = by_energies(real);
+    modes->imaginary[mode] = by_energies(imaginary);
   }
 }
 
 static void solve(const Ray *ray, const double *source, double *f) {
-  const PlaneSweep *sweep = ray->sweep;
-  const ptrdiff_t first = phase_node_size(&sweep->equations->space) * ray->cell * MAX_CELL_NODES;
-  _Alignas(64) NodeRows side;
-  _Alignas(64) ModeRow modes[MAX_ENERGIES];
-  Path path;
-  prepare_path(&path, ray);
-  gather_side(&path, source + first, f + first, side);
-  const int elements = path.spectrum->grid.elements;
-  for (int lane = 0; lane < PLANE_MODES; lane += LANES) {
-    Complex edge = {splat(0), splat(0)}, slope = edge;
-    for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++)
-      slope = plus_multiple(slope, path.per_width[axis], row_at(&sweep->slope[axis], lane));
-    for (int step = 0; step < elements; step++)
-      edge =
-          solve_element(&path, lane, ENERGY_NODES * (path.along > 0 ? step : elements - 1 - step),
-                        slope, edge, side, modes);
+  const CellModes *line = &ray->sweep->modes;
+  const ptrdiff_t width = ray->sweep->equations->space.spectrum->width;
+  const ptrdiff_t stretches = (width + STRETCH - 1) / STRETCH;
+  Carried carried = {{0}, {0}};
+  for (ptrdiff_t step = 0; step < stretches; step++) {
+    const ptrdiff_t first = STRETCH * (ray->along > 0 ? step : stretches - 1 - step);
+    Amplitudes modes;
+    for (int v = 0; v < ENERGY_NODES; v++) {
+      const ptrdiff_t i = first + (ptrdiff_t)v * LANES;
+      Lanes z[MAX_CELL_NODES] = {0};
+      if (i < width)
+        gather_side(ray, source, f, i, z);
+      transform(line->of_node, z);
+      pair_parts(z, v, &modes);
+    }
+    solve_modes(ray, first, &modes, &carried);
+    for (int v = 0; v < ENERGY_NODES && first + (ptrdiff_t)v * LANES < width; v++) {
+      Lanes z[MAX_CELL_NODES];
+      part_pairs(&modes, v, z);
+      transform(line->at_node, z);
+#pragma GCC unroll 9
+      for (int k = 0; k < MAX_CELL_NODES; k++)
+        store(f + ray->node[k] + ray->row + first + (ptrdiff_t)v * LANES, z[k]);
+    }
   }
-  spread_modes(&path, modes, side, f + first);
 }
 
 const RayKernels KERNEL_NAME(ray_kernels) = {solve};

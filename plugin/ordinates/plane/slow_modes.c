@@ -1,59 +1,114 @@
 #include "ordinates/plane/slow_modes.h"
 
-#include "base/lapack.h"
-#include "base/machine.h"
+#include <math.h>
 
-/* Below the optical phonon's energy, each node starts a ladder that collisions hardly leave. */
-int slow_modes_count(const Spectrum *spectrum) {
-  int count = 0;
-  if (!spectrum->grid.scattering.material)
-    return 1;
-  while (count < MAX_MODES && count < spectrum->grid.start[1] &&
-         spectrum->grid.energy[count] < spectrum->grid.scattering.phonon)
-    count++;
-  return count;
+/* Of the top energy: the temperature of the hottest mode. */
+static const double HOTTEST = 0.12;
+
+enum { TEMPERATURES = WIDEST_LANES - 1 };
+
+/* Impurities hold the slowest electrons in place, each at its own energy. */
+int slow_modes_count(const Scattering *scattering, bool has_impurities) {
+  const int valleys = scattering->valleys > 1 ? scattering->valleys : 1;
+  return WIDEST_LANES * (valleys + (has_impurities && scattering->material));
 }
 
-static bool find_eigenvectors(SlowModes *modes, const EnergyGrid *grid) {
-  const int size = grid->size, room = 8 * size;
-  const ptrdiff_t square = (ptrdiff_t)size * size;
-  double *matrix = array_create(3 * square + room), real[MAX_ENERGIES], imaginary[MAX_ENERGIES];
-  if (!matrix)
-    return false;
-  double *left = matrix + square, *right = left + square;
-  for (int k = 0; k < square; k++)
-    matrix[k] =
-        (k % size == k / size) * grid->loss[k % size] - grid->gain[k % size * size + k / size];
-  int info = 0;
-  dgeev_("V", "V", &size, matrix, &size, real, imaginary, left, &size, right, &size, right + square,
-         &room, &info, 1, 1);
-  for (int j = 0; j < modes->count; j++) {
-    ptrdiff_t slowest = 0;
-    for (int i = 1; i < size; i++)
-      slowest = real[i] < real[slowest] ? i : slowest;
-    array_copy(modes->trial[j], right + slowest * size, size);
-    array_copy(modes->test[j], left + slowest * size, size);
-    real[slowest] = INFINITY;
+/* The modes are orthonormal under the weight over a measure. That is the sum of the Maxwellians,
+ * since collisions are symmetric under 1 / M, and the modes span it, so that they keep the density.
+ */
+typedef struct Basis {
+  SlowModes *modes;
+  const Spectrum *spectrum;
+  int found;
+  double measure[MAX_ENERGIES], metric[MAX_ENERGIES];
+} Basis;
+
+/* Gram and Schmidt's process, twice over. */
+static void add_mode(Basis *basis, double *values) {
+  static const double DEPENDENT = 1e-16;
+  const SlowModes *modes = basis->modes;
+  const ptrdiff_t size = basis->spectrum->size, width = basis->spectrum->width;
+  double dual[MAX_ENERGIES], first = 0, square = 0;
+  for (int pass = 0; pass <= 2; pass++) {
+    for (int i = 0; i < size; i++)
+      dual[i] = basis->metric[i] * values[i];
+    square = array_dot(dual, values, size);
+    first = pass == 0 ? square : first;
+    for (int k = 0; k < basis->found && pass < 2; k++) {
+      const double overlap = array_dot(dual, modes->trial + k * width, size);
+      for (int i = 0; i < size; i++)
+        values[i] -= overlap * modes->trial[k * width + i];
+    }
   }
-  free(matrix);
-  return info == 0;
+  if (basis->found == modes->count - 1 || !(square > DEPENDENT * first))
+    return;
+  for (int i = 0; i < size; i++) {
+    modes->trial[basis->found * width + i] = values[i] / sqrt(square);
+    modes->test[OF_MEAN][i * modes->count + basis->found] = dual[i] / sqrt(square);
+  }
+  basis->found++;
 }
 
-static bool normalise_tests(SlowModes *modes, int size) {
-  const int count = modes->count, height = MAX_MODES;
-  double overlap[MAX_MODES][MAX_MODES], tests[MAX_ENERGIES][MAX_MODES];
-  int pivots[MAX_MODES], info = 0;
-  for (int i = 0; i < count; i++) {
-    for (int j = 0; j < count; j++)
-      overlap[j][i] = array_dot(modes->test[i], modes->trial[j], size);
-    for (int e = 0; e < size; e++)
-      tests[e][i] = modes->test[i][e];
+/* In one valley, of density 1. The temperatures go up from the lattice's by equal ratios. */
+static void fill_maxwellian(const EnergyGrid *grid, int valley, int step, double *values) {
+  const int first = grid->start[valley], end = grid->start[valley + 1];
+  array_zero(values, grid->size);
+  if (end == first)
+    return;
+  const double temperature = pow(HOTTEST * grid->energy[end - 1], step / (TEMPERATURES - 1.0));
+  for (int i = first; i < end; i++)
+    values[i] = exp(-grid->energy[i] / temperature);
+  const double density = array_dot(grid->weight, values, grid->size);
+  for (int i = first; i < end; i++)
+    values[i] /= density;
+}
+
+/* Ever faster waves over the first nodes, under the measure. */
+static void add_waves(Basis *basis, int nodes) {
+  for (int k = 0; k < nodes && basis->found < basis->modes->count - 1; k++) {
+    double values[MAX_ENERGIES] = {0};
+    for (int i = 0; i < nodes; i++)
+      values[i] = cos(M_PI * k * (i + 0.5) / nodes) * basis->measure[i];
+    add_mode(basis, values);
   }
-  dgesv_(&count, &size, overlap[0], &height, pivots, tests[0], &height, &info);
-  for (int i = 0; i < count; i++)
-    for (int e = 0; e < size; e++)
-      modes->test[i][e] = tests[e][i];
-  return info == 0;
+}
+
+/* After the Maxwellians come the shapes below the optical phonon's energy, which cannot emit it. */
+static void choose_modes(Basis *basis) {
+  const EnergyGrid *grid = &basis->spectrum->grid;
+  const int valleys = grid->scattering.valleys > 1 ? grid->scattering.valleys : 1;
+  double values[MAX_ENERGIES];
+  for (int k = 0; k < valleys * TEMPERATURES; k++) {
+    fill_maxwellian(grid, k % valleys, k / valleys, values);
+    for (int i = 0; i < grid->size; i++)
+      basis->measure[i] += values[i];
+  }
+  for (int i = 0; i < grid->size; i++)
+    basis->metric[i] = grid->weight[i] / basis->measure[i];
+  array_copy(values, grid->maxwellian, grid->size);
+  add_mode(basis, values);
+  for (int k = 1; k < valleys * TEMPERATURES; k++) {
+    fill_maxwellian(grid, k % valleys, k / valleys, values);
+    add_mode(basis, values);
+  }
+  int cold = 0;
+  while (cold < grid->start[1] && grid->energy[cold] < grid->scattering.phonon)
+    cold++;
+  add_waves(basis, cold);
+  add_waves(basis, grid->size);
+}
+
+/* Leaves the density to the first mode alone. */
+static void separate_density(const SlowModes *modes, const Spectrum *spectrum) {
+  array_copy(modes->trial, spectrum->maxwellian, spectrum->size);
+  for (ptrdiff_t i = 0; i < spectrum->size; i++)
+    modes->test[OF_MEAN][i * modes->count] = spectrum->weight[i];
+  for (int j = 1; j < modes->count; j++) {
+    double *trial = modes->trial + j * spectrum->width;
+    const double density = array_dot(spectrum->weight, trial, spectrum->size);
+    for (int i = 0; i < spectrum->size; i++)
+      trial[i] -= density * spectrum->maxwellian[i];
+  }
 }
 
 /* Entry (i, l) of the climb, averaged over both ways or as half their difference. What rises to the
@@ -68,46 +123,66 @@ static double climb_entry(const Spectrum *spectrum, int sign, int parity, int i,
   return (rising + sign * falling) / 2;
 }
 
-static void fill_terms(SlowModes *modes, const Spectrum *spectrum, int j) {
-  const int size = spectrum->size;
-  double *rest = modes->rest[j], collided[MAX_ENERGIES], upwinded[MAX_ENERGIES], flux[MAX_ENERGIES];
-  modes->amplitude[j] = array_dot(spectrum->projection, modes->trial[j], size);
-  modes->density[j] = array_dot(spectrum->weight, modes->trial[j], size);
-  for (int i = 0; i < size; i++)
-    rest[i] = j == 0 ? 0 : modes->trial[j][i] - modes->amplitude[j] * spectrum->maxwellian[i];
-  for (int i = 0; i < size; i++) {
-    collided[i] = spectrum->loss[i] * rest[i] -
-                  array_dot(spectrum->grid.gain + (ptrdiff_t)i * size, rest, size);
-    flux[i] = spectrum->speed[i] * modes->trial[j][i];
-    upwinded[i] = modes->heating[j][i] = 0;
-    modes->pushed[j][i] = -2 * spectrum->bend[i] * rest[i];
-    for (int l = 0; l < size; l++) {
-      upwinded[i] += climb_entry(spectrum, -1, 1, i, l) * rest[l] / 2;
-      modes->pushed[j][i] += climb_entry(spectrum, 1, 1, i, l) * rest[l];
-      modes->heating[j][i] += modes->test[j][l] * climb_entry(spectrum, 1, -1, l, i);
-    }
-  }
-  for (int i = 0; i < modes->count; i++) {
-    modes->collisions[i][j] = i == 0 ? 0 : array_dot(modes->test[i], collided, size);
-    modes->upwinding[i][j] = array_dot(modes->test[i], upwinded, size);
-    modes->speed[i][j] = array_dot(modes->test[i], flux, size);
-  }
+/* Adds the value of a mode's local term at one energy. */
+static void add_local(const SlowModes *modes, LocalTerm term, int mode, ptrdiff_t i, double value) {
+  const ptrdiff_t count = modes->count;
+  for (int k = term == COLLIDING; k < count; k++)
+    modes->local[(term * count + mode) * count + k] += modes->test[OF_MEAN][i * count + k] * value;
 }
 
-bool slow_modes_fill(SlowModes *modes, const Spectrum *spectrum) {
-  modes->count = slow_modes_count(spectrum);
-  if (modes->count > 1 && !find_eigenvectors(modes, &spectrum->grid))
-    return false;
-  array_copy(modes->trial[0], spectrum->maxwellian, spectrum->size);
-  array_copy(modes->test[0], spectrum->weight, spectrum->size);
-  for (int j = 1; j < modes->count; j++) {
-    const double density = array_dot(spectrum->weight, modes->trial[j], spectrum->size);
-    for (int i = 0; i < spectrum->size; i++)
-      modes->trial[j][i] -= density * spectrum->maxwellian[i];
+static void fill_terms(const SlowModes *modes, const Spectrum *spectrum, int j) {
+  const int size = spectrum->size;
+  const ptrdiff_t count = modes->count, apart = count * spectrum->width;
+  const double *trial = modes->trial + j * spectrum->width, *test = modes->test[OF_MEAN] + j;
+  const double amplitude = j == 0 ? 1 : array_dot(spectrum->projection, trial, size);
+  double *drive = modes->drive + j * spectrum->width, rest[MAX_ENERGIES];
+  for (int i = 0; i < size; i++)
+    rest[i] = trial[i] - amplitude * spectrum->maxwellian[i];
+  for (int i = 0; i < size; i++) {
+    double upwinded = 0, pushed = -2 * spectrum->bend[i] * rest[i], heating = 0;
+    for (int l = i < 2 * ENERGY_NODES ? 0 : i - 2 * ENERGY_NODES;
+         l < size && l < i + 2 * ENERGY_NODES; l++) {
+      upwinded += climb_entry(spectrum, -1, 1, i, l) * rest[l] / 2;
+      pushed += climb_entry(spectrum, 1, 1, i, l) * rest[l];
+      heating -= test[l * count] * climb_entry(spectrum, 1, -1, l, i);
+    }
+    drive[BY_FITTING * apart + i] = spectrum->speed[i] * amplitude * spectrum->maxwellian[i];
+    drive[BY_SLOPE * apart + i] = spectrum->speed[i] * rest[i];
+    drive[BY_FORCE * apart + i] = pushed;
+    modes->test[OF_FLUX][i * count + j] = spectrum->speed[i] * test[i * count];
+    modes->test[OF_HEATING][i * count + j] = heating;
+    add_local(modes, COLLIDING, j, i,
+              spectrum->loss[i] * rest[i] -
+                  array_dot(spectrum->grid.gain + (ptrdiff_t)i * size, rest, size));
+    add_local(modes, UPWINDING, j, i, upwinded);
+    add_local(modes, LEAVING, j, i, spectrum->speed[i] * trial[i]);
   }
-  if (!normalise_tests(modes, spectrum->size))
-    return false;
-  for (int j = 0; j < modes->count; j++)
+  modes->local[(SHIFTING * count + j) * count + j] = 1;
+}
+
+void slow_modes_fill(SlowModes *modes, Pool *pool, const Spectrum *spectrum, int count) {
+  const EnergyGrid *grid = &spectrum->grid;
+  const ptrdiff_t size = count * spectrum->width;
+  *modes = (SlowModes){.count = count,
+                       .trial = pool_array(pool, size),
+                       .drive = pool_array(pool, DRIVES * size),
+                       .local = pool_array(pool, (ptrdiff_t)LOCAL_TERM_COUNT * count * count),
+                       .transport = pool_array(pool, spectrum->width)};
+  for (Test test = 0; test < TESTS; test++)
+    modes->test[test] = pool_array(pool, size);
+  if (pool->failed)
+    return;
+  Basis basis = {.modes = modes, .spectrum = spectrum};
+  choose_modes(&basis);
+  separate_density(modes, spectrum);
+  for (int j = 0; j < basis.found; j++)
     fill_terms(modes, spectrum, j);
-  return true;
+  modes->local[(ptrdiff_t)GROWING * count * count] = -1;
+  for (int j = basis.found; j < count - 1; j++) /* too few energies: these stay 0 */
+    modes->local[(COLLIDING * count + j) * count + j] = 1;
+  for (int i = 0; i < spectrum->size; i++) {
+    const Rates rates = scattering_rates(&grid->scattering, grid->element[i / ENERGY_NODES].valley,
+                                         grid->energy[i]);
+    modes->transport[i] = rates.all - rates.kept[0] - rates.kept[1];
+  }
 }

@@ -1,33 +1,42 @@
-/* The isotropic shapes in energy that collisions relax most slowly, and what the terms of
- * Boltzmann's operator make of them. The first is the Maxwellian, whose test is the density. */
+/* The isotropic shapes in energy that a sweep is slow to correct, and what the terms of Boltzmann's
+ * operator make of them. The first is the Maxwellian, whose test is the density. */
 #ifndef ARKBOLT_ORDINATES_PLANE_SLOW_MODES_H
 #define ARKBOLT_ORDINATES_PLANE_SLOW_MODES_H
 
+#include "base/pool.h"
 #include "ordinates/phase/spectrum.h"
 
-enum { MAX_MODES = 12 };
+enum { MAX_MODES = (MAX_VALLEYS + 1) * WIDEST_LANES };
 
-typedef double ModeShapes[MAX_MODES][MAX_ENERGIES];
+/* What drives a flux, for a mode of amplitude M + rest: G n, the rest's slope, and the force. */
+typedef enum Drive { BY_FITTING, BY_SLOPE, BY_FORCE, DRIVES } Drive;
 
-/* Entry [i][j] is test i of a term of mode j. */
-typedef double ModeBlock[MAX_MODES][MAX_MODES];
+/* The tests: of a mean, of a flux through their slope, and of a flux under a force. */
+typedef enum Test { OF_MEAN, OF_FLUX, OF_HEATING, TESTS } Test;
+
+/* The terms at one place: for a unit shift, growth of the density, rate and force, and for what
+ * leaves through a face. */
+typedef enum LocalTerm {
+  SHIFTING,
+  GROWING,
+  COLLIDING,
+  UPWINDING,
+  LEAVING,
+  LOCAL_TERM_COUNT
+} LocalTerm;
 
 typedef struct SlowModes {
-  int count;
-  ModeShapes trial, test; /* each test is 1 for its own mode, and 0 for the others */
-
-  /* Of trial = amplitude M + rest. */
-  double amplitude[MAX_MODES], density[MAX_MODES];
-  ModeShapes rest;
-  ModeShapes pushed;  /* the part of a unit force's term that is odd, for each rest */
-  ModeShapes heating; /* each test of that term's even part, for an odd f */
-
-  ModeBlock collisions, upwinding /* of a unit force */, speed;
+  int count;           /* in whole vectors; the last is no mode, but the potential's place */
+  double *trial;       /* [count][width] */
+  double *drive;       /* [DRIVES][count][width] */
+  double *test[TESTS]; /* [width][count] */
+  double *local;       /* [LOCAL_TERM_COUNT][mode][test] */
+  double *transport;   /* [width]: the rate at which collisions take an electron's momentum */
 } SlowModes;
 
-int slow_modes_count(const Spectrum *spectrum);
+int slow_modes_count(const Scattering *scattering, bool has_impurities);
 
-/* False if memory runs out, or they cannot be found. */
-bool slow_modes_fill(SlowModes *modes, const Spectrum *spectrum);
+/* Its arrays lie in the pool. */
+void slow_modes_fill(SlowModes *modes, Pool *pool, const Spectrum *spectrum, int count);
 
 #endif

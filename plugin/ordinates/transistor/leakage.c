@@ -5,9 +5,9 @@
  * "Symmetry of electrical conduction". */
 #include "ordinates/transistor/plane_entries.h"
 
-#include "nonlinear/anderson.h"
+#include "ordinates/plane/mixer.h"
 
-enum { DEPTH = 6, MAX_ITERATIONS = 200, CALM_ITERATIONS = 2 };
+enum { MAX_ITERATIONS = 200, CALM_ITERATIONS = 2 };
 
 /* Of the main current: about the error that it leaves in another. */
 static const double FAINT = 1e-4;
@@ -15,28 +15,29 @@ static const double FAINT = 1e-4;
 /* Of the electrons that pass either way: the last changes of their balance. */
 static const double TOLERANCE = 1e-3;
 
-typedef enum Held { TRACED, STEP, SIDE, HELD } Held;
+typedef enum Held { TRACED, STEP, HELD } Held;
 
 typedef struct Tracer {
   Plane *plane;
   Fields state;
   Corrector *corrector;
-  Anderson anderson;
+  Mixer mixer;
   N_Vector held[HELD];
 } Tracer;
 
 static void advance(Tracer *self, int contact) {
   Discretisation *on = &self->plane->base;
   const PlaneEquations *equations = &self->plane->equations;
-  double *side = plane_state(on, self->held[SIDE]).deviation;
-  Application application = {
-      .terms = ALL_TERMS, .scale = -1, .f = distribution_of(plane_state(on, self->held[TRACED]))};
+  const Fields traced = plane_state(on, self->held[TRACED]);
+  const Fields step = plane_state(on, self->held[STEP]);
+  Application application = {.terms = ALL_TERMS, .scale = -1, .f = distribution_of(traced)};
   plane_lay_ghosts(equations, true, &application);
   plane_emit_from(equations, contact);
-  boltzmann_apply(&equations->space, &equations->medium, &application, side, NULL);
-  corrector_apply(self->corrector, side, plane_state(on, self->held[STEP]));
-  anderson_improve(&self->anderson, self->held[STEP]);
-  N_VLinearSum(1, self->held[TRACED], 1, self->held[STEP], self->held[TRACED]);
+  boltzmann_apply(&equations->space, &equations->medium, &application, step.deviation, NULL);
+  corrector_apply(self->corrector, step.deviation, step);
+  (void)mixer_sketch(&self->mixer, step);
+  mixer_improve(&self->mixer, step);
+  mixer_advance(&self->mixer, 1, step, traced);
   on->counts.evaluations[IMPLICIT]++;
 }
 
@@ -45,9 +46,8 @@ static bool trace(Tracer *self, int contact, double *gains) {
   const Discretisation *on = &self->plane->base;
   const PlaneEquations *equations = &self->plane->equations;
   N_VConst(0, self->held[TRACED]);
-  plane_weigh(equations, plane_state(on, self->held[TRACED]),
-              on->problem->electrodes[contact].density, plane_state(on, self->anderson.weights));
-  anderson_restart(&self->anderson);
+  mixer_restart(&self->mixer, plane_state(on, self->held[TRACED]),
+                on->problem->electrodes[contact].density);
   array_zero(gains, on->problem->electrode_count);
   for (int count = 0, calm = 0; count < MAX_ITERATIONS; count++) {
     advance(self, contact);
@@ -72,7 +72,7 @@ static bool trace(Tracer *self, int contact, double *gains) {
 static bool trace_all(Plane *plane, Fields state, const bool *is_faint) {
   Tracer self = {plane, state, .corrector = corrector_create(&plane->equations)};
   const bool has_room = self.corrector && vectors_clone(plane->base.like, HELD, self.held) &&
-                        anderson_create(&self.anderson, plane->base.like, DEPTH);
+                        mixer_create(&self.mixer, &plane->equations);
   bool done = team_agrees(plane->equations.team, has_room) && has_room;
   if (done) {
     N_VConst(0, self.held[TRACED]);
@@ -83,7 +83,7 @@ static bool trace_all(Plane *plane, Fields state, const bool *is_faint) {
   }
   for (int k = 0; k < plane->problem.electrode_count && done; k++)
     done = !is_faint[k] || trace(&self, k, plane->gains[k]);
-  anderson_destroy(&self.anderson);
+  mixer_destroy(&self.mixer);
   vectors_destroy(HELD, self.held);
   corrector_destroy(self.corrector);
   return done;

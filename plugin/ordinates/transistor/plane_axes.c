@@ -85,7 +85,7 @@ Cost plane_cost(const Setup *setup) {
   const double cells = (double)problem->cells * problem->cells_y, points = 4 * cells;
   const double unknowns =
       cells * MAX_CELL_NODES * problem->directions * (double)padded(ordinate_energies(problem));
-  const int block = has_phonons ? 1 + MAX_MODES / 2 : 2;
+  const int block = 2;
   Cost cost = {.implicit_eval = ITERATION * unknowns,
                .factorization = 2 * ITERATION * unknowns + SCALAR_SETUP * points +
                                 ELIMINATION * pow(block * sqrt(points), 3),

@@ -98,12 +98,6 @@ arkbolt_status plane_check(const arkbolt_problem *problem, const arkbolt_setting
   if (!(problem->depth > 0 && isfinite(problem->depth)) || problem->uniform)
     return REFUSE(error, "device.depth",
                   "the depth must be positive and finite, in a device with contacts");
-  const arkbolt_material *material = problem->material;
-  if (problem->scattering == ARKBOLT_SCATTERING_PHONONS && material &&
-      (material->valleys[1].mass != 0 || material->polar_phonon != 0))
-    return REFUSE(error, "device.material",
-                  "two dimensions cannot yet solve several valleys or a polar phonon: set "
-                  "device.scattering = relaxation");
   if (problem->momentum == ARKBOLT_MOMENTUM_VELOCITY)
     return REFUSE(error, "grid.momentum", "two dimensions need ordinates");
   if (problem->directions != 0 && !sphere_order(problem->directions))

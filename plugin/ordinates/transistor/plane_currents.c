@@ -57,24 +57,14 @@ void plane_weigh_flux(const Plane *plane, const double *weights, const double *d
                       double *currents) {
   const PlaneEquations *equations = &plane->equations;
   const PhaseSpace *space = &equations->space;
-  const Spectrum *spectrum = space->spectrum;
   const int count = plane->problem.electrode_count;
-  double carried[MAX_ENERGIES] = {0};
-  for (int i = 0; i < spectrum->width; i++)
-    carried[i] = spectrum->weight[i] * spectrum->speed[i] / plane->problem.epsilon;
   array_zero(currents, count);
   for (int node = 0; node < equations->nodes; node++) {
     const int whole = whole_node(&equations->block, node);
-    double flux[MAX_AXES_OF_SPACE] = {0};
-    for (int a = 0; a < space->directions->count; a++, deviation += spectrum->width) {
-      const double speed =
-          space->directions->share[a] * array_dot(carried, deviation, spectrum->width);
-      for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++)
-        flux[axis] += space->directions->cosine[axis][a] * speed;
-    }
+    const NodeSums sums = phase_sums(space, deviation + node * phase_node_size(space));
     for (int k = 0; k < count; k++)
       for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++)
-        currents[k] += plane->sheet.volume[whole] * flux[axis] *
+        currents[k] += plane->sheet.volume[whole] * sums.flux[axis] / plane->problem.epsilon *
                        slope_at(plane, weights + (ptrdiff_t)k * plane->sheet.points, axis, whole);
   }
   team_sum(equations->team, currents, count);

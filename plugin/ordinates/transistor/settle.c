@@ -1,10 +1,10 @@
 /* The steady state by Anderson's method on f += corrector(-A f), with no Newton loop around it. */
 #include "ordinates/transistor/plane_entries.h"
 
-#include "nonlinear/anderson.h"
+#include "ordinates/plane/mixer.h"
 #include "ordinates/transport/sizes.h"
 
-enum { DEPTH = 8, MAX_ITERATIONS = 600, MOST_FACTORS = 40, PATIENCE = 60 };
+enum { MAX_ITERATIONS = 600, MOST_FACTORS = 40, PATIENCE = 60 };
 
 /* Of the last step; and that of a solve which only measures an error, over its tolerance. */
 static const double TOLERANCE = 1e-5, SLACK_SHARE = 0.05;
@@ -20,12 +20,12 @@ enum { NEAR_FACTORS = 10 };
 /* Of the flux that a thermal voltage drives through the floor: a smaller current counts as this. */
 static const double FAINTEST_CURRENT = 1e-4;
 
-typedef enum Held { ITERATE, STEP, SIDE, HELD } Held;
+typedef enum Held { ITERATE, STEP, HELD } Held;
 
 typedef struct Settling {
   Plane *plane;
   Corrector *corrector;
-  Anderson anderson;
+  Mixer mixer;
   N_Vector held[HELD];
   double *factored_at; /* the potential */
   int factors;
@@ -87,27 +87,26 @@ static bool refactor(Settling *self, Fields state) {
     return false;
   plane->base.counts.factorizations++;
   array_copy(self->factored_at, plane->equations.potential, plane->sheet.points);
-  plane_weigh(&plane->equations, state, plane->floor,
-              plane_state(&plane->base, self->anderson.weights));
-  anderson_restart(&self->anderson);
+  mixer_restart(&self->mixer, state, plane->floor);
   return true;
 }
 
 static bool find_step(Settling *self, double t) {
   Discretisation *on = &self->plane->base;
   const Fields state = plane_state(on, self->held[ITERATE]);
-  double *side = plane_state(on, self->held[SIDE]).deviation;
+  const Fields step = plane_state(on, self->held[STEP]);
   on->counts.evaluations[IMPLICIT]++;
   if (!plane_look(on, t, self->held[ITERATE]) || (is_outdated(self) && !refactor(self, state)))
     return false;
-  plane_apply(&self->plane->equations, -1, state, side, NULL);
-  corrector_apply(self->corrector, side, plane_state(on, self->held[STEP]));
+  plane_apply(&self->plane->equations, -1, state, step.deviation, NULL);
+  corrector_apply(self->corrector, step.deviation, step);
   return true;
 }
 
 static bool iterate(Settling *self, double t, bool is_near, SteadyReport *report) {
   Discretisation *on = &self->plane->base;
-  N_Vector state = self->held[ITERATE], step = self->held[STEP];
+  const Fields state = plane_state(on, self->held[ITERATE]);
+  const Fields step = plane_state(on, self->held[STEP]);
   const double tolerance = plane_tolerance(self->plane);
   double least = 1;
   for (int count = 0, idle = 0; count < MAX_ITERATIONS && idle < PATIENCE; count++) {
@@ -115,23 +114,24 @@ static bool iterate(Settling *self, double t, bool is_near, SteadyReport *report
     if (report->halted || !find_step(self, t))
       return false;
     report->iterations++;
-    const Change change = plane_measure(on, state, step);
-    report->residual = change.local;
-    if (!isfinite(change.local))
+    const double whole = mixer_sketch(&self->mixer, step);
+    const double change =
+        whole <= tolerance ? plane_measure(on, self->held[ITERATE], self->held[STEP]).local : whole;
+    report->residual = change;
+    if (!isfinite(change))
       return false;
-    if (change.local > tolerance)
-      anderson_improve(&self->anderson, step);
-    const double move = plane_move(self->plane, plane_state(on, step).density);
-    if (is_near && (move > FAR_MOVE || self->factors > NEAR_FACTORS ||
-                    (count == 0 && change.whole > FAR_CHANGE)))
-      return false;
-    if (move > LONGEST_MOVE)
-      anderson_restart(&self->anderson);
-    N_VLinearSum(1, state, fmin(1, LONGEST_MOVE / move), step, state);
-    if (change.local <= tolerance)
+    if (change <= tolerance) {
+      N_VLinearSum(1, self->held[ITERATE], 1, self->held[STEP], self->held[ITERATE]);
       return true;
-    idle = change.local < least / 2 ? 0 : idle + 1;
-    least = idle ? least : change.local;
+    }
+    mixer_improve(&self->mixer, step);
+    const double move = plane_move(self->plane, step.density);
+    if (is_near &&
+        (move > FAR_MOVE || self->factors > NEAR_FACTORS || (count == 0 && whole > FAR_CHANGE)))
+      return false;
+    mixer_advance(&self->mixer, fmin(1, LONGEST_MOVE / move), step, state);
+    idle = change < least / 2 ? 0 : idle + 1;
+    least = idle ? least : change;
   }
   return false;
 }
@@ -142,7 +142,7 @@ bool plane_settle(Plane *plane, double t, bool is_near, N_Vector state, SteadyRe
   N_Vector like = plane->base.like;
   const bool has_room = self.corrector && self.factored_at &&
                         vectors_clone(like, HELD, self.held) &&
-                        anderson_create(&self.anderson, like, DEPTH);
+                        mixer_create(&self.mixer, &plane->equations);
   const bool created = team_agrees(plane->equations.team, has_room) && has_room;
   if (created)
     vector_copy(self.held[ITERATE], state);
@@ -151,7 +151,7 @@ bool plane_settle(Plane *plane, double t, bool is_near, N_Vector state, SteadyRe
   const bool found = created && iterate(&self, t, is_near, report);
   if (found)
     vector_copy(state, self.held[ITERATE]);
-  anderson_destroy(&self.anderson);
+  mixer_destroy(&self.mixer);
   vectors_destroy(HELD, self.held);
   corrector_destroy(self.corrector);
   free(self.factored_at);

@@ -8,47 +8,36 @@ typedef struct Cell {
   ptrdiff_t first;                  /* its first node */
   double excess[MAX_CELL_NODES];    /* n - density */
   double amplitude[MAX_CELL_NODES]; /* n */
-  double turns[MAX_DIRECTIONS][MAX_DIRECTIONS];
+  double along[MAX_DIRECTIONS];     /* the force */
+  Turning turns[MAX_DIRECTIONS];
+  double analysis[MAX_DIRECTIONS][MAX_DIRECTIONS];        /* [harmonic][direction] */
+  _Alignas(64) double mean[MAX_CELL_NODES][MAX_ENERGIES]; /* of r over the directions */
 } Cell;
 
-INLINE void add_multiple(const Spectrum *spectrum, double factor, const double *from, double *to) {
-  FOR_ENERGIES(i, spectrum) {
-    accumulate(to + i, factor * load(from + i));
-  }
-}
-
-INLINE void mean_over_directions(const PhaseSpace *space, const double *values, double *mean) {
-  FOR_ENERGIES(i, space->spectrum) {
-    store(mean + i, rows_times(values + i, space->spectrum->width, space->directions->share,
-                               space->directions->count));
-  }
-}
-
-/* The sum over the energies of a weight times the mean over directions. */
-INLINE double weighted_mean(const PhaseSpace *space, const double *weight, const double *values) {
-  Lanes sum = splat(0);
-  FOR_ENERGIES(i, space->spectrum) {
-    sum += load(weight + i) * rows_times(values + i, space->spectrum->width,
-                                         space->directions->share, space->directions->count);
-  }
-  return total(sum);
-}
-
-INLINE void prepare_cell(Cell *cell) {
+INLINE void split_off_rest(Cell *cell, int j) {
   const PhaseSpace *space = cell->space;
-  const Directions *directions = space->directions;
-  for (int j = 0; j < nodal_cell_nodes(&space->mesh); j++) {
-    const Distribution f = phase_at(space, cell->application->f, cell->first + j);
-    cell->excess[j] = weighted_mean(space, space->spectrum->projection, f.deviation);
-    cell->amplitude[j] = *f.density + cell->excess[j];
+  const Spectrum *spectrum = space->spectrum;
+  const Distribution f = phase_at(space, cell->application->f, cell->first + j);
+  FOR_ENERGIES(i, spectrum) {
+    store(cell->mean[j] + i, mean_over_directions(space, f.deviation + i));
   }
+  cell->excess[j] = dot(spectrum->projection, cell->mean[j], spectrum->width);
+  cell->amplitude[j] = *f.density + cell->excess[j];
+  FOR_ENERGIES(i, spectrum) {
+    accumulate(cell->mean[j] + i, -cell->excess[j] * load(spectrum->maxwellian + i));
+  }
+}
+
+INLINE void prepare_directions(Cell *cell) {
+  const Directions *directions = cell->space->directions;
+  double force[MAX_AXES_OF_SPACE] = {0};
+  for (int axis = 0; axis < MAX_AXES_OF_SPACE && cell->application->terms & ACCELERATION; axis++)
+    force[axis] = cell->medium->force[axis][cell->index];
   for (int a = 0; a < directions->count; a++) {
-    for (int b = 0; b < directions->count; b++) {
-      cell->turns[a][b] = 0;
-      for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++)
-        cell->turns[a][b] +=
-            directions_turning(directions, axis, cell->medium->force[axis][cell->index], a, b);
-    }
+    cell->along[a] = force[0] * directions->cosine[0][a] + force[1] * directions->cosine[1][a];
+    directions_find_turning(directions, force, a, &cell->turns[a]);
+    for (int m = 0; m < directions->count && cell->space->spectrum->polar_width > 0; m++)
+      cell->analysis[m][a] = directions->share[a] * directions->harmonic[a][m];
   }
 }
 
@@ -72,31 +61,37 @@ INLINE Line line_through(const Cell *cell, int axis, int j) {
   const int start = j - place * step;
   const Fitting *fitting =
       cell->medium->fitting[axis] + cell->first / LINE_NODES + nodal_node_place(1 - axis, j);
-  Line line = {.place = place,
-               .per_width = 1 / nodal_width(&space->mesh, axis, cell->index),
-               .first = phase_at(space, cell->application->f, cell->first + start).deviation,
+  const double per_width = 1 / nodal_width(&space->mesh, axis, cell->index);
+  Line line = {.first = phase_at(space, cell->application->f, cell->first + start).deviation,
                .step = step * phase_node_size(space),
-               .drive = fitting_at(fitting, place, cell->amplitude + start, step)};
-  for (int m = 0; m < LINE_NODES; m++)
-    line.drive -= line.per_width * NODE_SLOPE[place][m] * cell->excess[start + m * step];
+               .drive = fitting_at(fitting, place, cell->amplitude + start, step),
+               .inward = (1 - place) * LIFT * per_width};
+#pragma GCC unroll 3
+  for (int m = 0; m < LINE_NODES; m++) {
+    line.slope[m] = per_width * NODE_SLOPE[place][m];
+    line.drive -= line.slope[m] * cell->excess[start + m * step];
+  }
   if (cell->application->drive[axis])
     line.drive += cell->application->drive[axis][cell->first + j];
-  if (place == 0 || place == LAST_NODE)
-    line.neighbour = neighbour_of(cell, axis, j);
+  if (place == 0 || place == LAST_NODE) {
+    const Distribution neighbour = neighbour_of(cell, axis, j);
+    const double density = cell->application->f.density[cell->first + j];
+    line.jump = beyond_noise(density - *neighbour.density, fabs(density));
+    line.beyond = neighbour.deviation;
+  }
   return line;
 }
 
-INLINE void fill_rest(const Node *node, double excess, double *rest) {
-  const Spectrum *spectrum = node->spectrum;
-  for (int a = 0; a < node->directions->count; a++) {
-    const ptrdiff_t row = a * spectrum->width;
-    FOR_ENERGIES(i, spectrum) {
-      store(rest + row + i,
-            load(node->f.deviation + row + i) - excess * load(spectrum->maxwellian + i));
-    }
+INLINE void fill_rest(const PhaseSpace *space, const double *deviation, double excess,
+                      double *rest) {
+  const ptrdiff_t width = space->spectrum->width, size = phase_node_size(space);
+  FOR_ENERGIES(i, space->spectrum) {
+    const Lanes thermal = excess * load(space->spectrum->maxwellian + i);
+    for (ptrdiff_t at = i; at < size; at += width)
+      store(rest + at, load(deviation + at) - thermal);
   }
   array_zero(rest - WIDEST_LANES, WIDEST_LANES);
-  array_zero(rest + node->directions->count * spectrum->width, WIDEST_LANES);
+  array_zero(rest + size, WIDEST_LANES);
 }
 
 /* Returns the factor on the loss that goes with it. */
@@ -115,93 +110,102 @@ INLINE double fill_gain(const Cell *cell, const Node *node, int j, double *gain)
   return penalty + (terms & COLLISIONS ? node->rate : 0);
 }
 
-INLINE void add_terms(const Cell *cell, const Node *node, const Line *lines, int a, double *row) {
-  const unsigned terms = cell->application->terms;
-  for (int axis = 0; axis < cell->space->mesh.axes && (terms & STREAMING); axis++) {
-    streaming(node, axis, &lines[axis], a, row);
-    inflow(node, axis, &lines[axis], a, row);
-  }
-  if (terms & ACCELERATION && cell->space->mesh.axes == 0)
-    uniform_drive(node, *cell->amplitude, a, row);
-  if (terms & ACCELERATION) {
-    climbing(node, a, row);
-    turning(node, cell->turns[a], row);
-  }
-  colliding(node, a, row);
-  if (terms & COLLISIONS)
-    forward_scattering(node, a, row);
-  if (terms & IMPURITIES)
-    impurity_scattering(node, a, row);
-  if (terms & ACCELERATION)
-    rebound(node, a, row);
-}
-
-INLINE void apply_at_node(const Cell *cell, int j, double *values) {
-  const PhaseSpace *space = cell->space;
-  const Spectrum *spectrum = space->spectrum;
+/* The terms that take one pass, with streaming along so many axes. */
+INLINE void write_rows(const Cell *cell, const Node *node, int j, int axes, double *values) {
+  const Spectrum *spectrum = node->spectrum;
   const Application *application = cell->application;
-  const ptrdiff_t at = cell->first + j;
-  _Alignas(64) double room[MAX_DIRECTIONS * MAX_ENERGIES + 2 * WIDEST_LANES];
-  _Alignas(64) double mean[MAX_ENERGIES], gain[MAX_ENERGIES],
-      forward[MAX_DIRECTIONS * MAX_ENERGIES];
-  Node node = {.spectrum = spectrum,
-               .directions = space->directions,
-               .f = phase_at(space, application->f, at),
-               .force = {cell->medium->force[0][cell->index], cell->medium->force[1][cell->index]},
-               .rate = cell->medium->rate[at],
-               .impurities = cell->medium->impurities + at * spectrum->width,
-               .rest = room + WIDEST_LANES,
-               .mean = mean,
-               .gain = gain,
-               .forward = forward};
-  fill_rest(&node, cell->excess[j], room + WIDEST_LANES);
-  mean_over_directions(space, node.rest, mean);
-  node.loss = fill_gain(cell, &node, j, gain);
-  if (spectrum->polar_width > 0 && application->terms & COLLISIONS)
-    fill_forward(&node, forward);
-  Line lines[MAX_AXES_OF_SPACE] = {{0}};
-  for (int axis = 0; axis < space->mesh.axes && (application->terms & STREAMING); axis++)
-    lines[axis] = line_through(cell, axis, j);
-  for (int a = 0; a < space->directions->count; a++) {
-    const ptrdiff_t offset = at * phase_node_size(space) + a * spectrum->width;
-    double *row = values + offset;
-    FOR_ENERGIES(i, spectrum) {
-      store(row + i, application->shift * load(application->f.deviation + offset + i));
-    }
-    add_terms(cell, &node, lines, a, row);
-    for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++)
-      if (application->push[axis])
-        add_multiple(spectrum, application->push[axis][cell->index],
-                     application->response[axis] + offset, row);
-    FOR_ENERGIES(i, spectrum) {
-      store(row + i, application->scale * load(row + i));
+  const ptrdiff_t width = spectrum->width;
+  const double scale = application->scale, shift = application->shift;
+  const bool accelerates = application->terms & ACCELERATION;
+  const Line x = axes > 0 ? line_through(cell, 0, j) : (Line){0};
+  const Line y = axes > 1 ? line_through(cell, 1, j) : (Line){0};
+  /* Where nothing depends on the place, G n is the force's part alone. */
+  const double uniform = cell->space->mesh.axes == 0 ? -2 * *cell->amplitude : 0;
+  _Alignas(64) double gains[MAX_ENERGIES];
+  const double rate = fill_gain(cell, node, j, gains);
+  FOR_ENERGIES(i, spectrum) {
+    const Lanes impurities = application->terms & IMPURITIES
+                                 ? load(cell->medium->impurities + (cell->first + j) * width + i)
+                                 : splat(0);
+    const Lanes loss = rate * load(spectrum->loss + i) + impurities;
+    const Lanes gain = load(gains + i) + impurities * load(node->mean + i);
+    const Lanes speed = load(spectrum->speed + i), bend = load(spectrum->bend + i);
+    const Lanes maxwellian = load(spectrum->maxwellian + i);
+    for (int a = 0, count = node->directions->count; a < count; a++) {
+      const ptrdiff_t at = a * width + i;
+      const double along = node->directions->cosine[0][a], down = node->directions->cosine[1][a];
+      Lanes flow = axes > 0 ? along * streaming(node, &x, along, at, maxwellian)
+                            : uniform * cell->along[a] * maxwellian;
+      if (axes > 1)
+        flow += down * streaming(node, &y, down, at, maxwellian);
+      Lanes sum = loss * load(node->rest + at) - gain +
+                  shift * load_ahead(node->deviation + at, node->ahead);
+      if (accelerates)
+        sum += climbing(node, cell->along[a], at, i, width) +
+               bend * turning(&cell->turns[a], node->rest + i, width);
+      __builtin_prefetch(values + at + count * width, 1);
+      store(values + at, scale * (sum + speed * flow));
     }
   }
 }
 
-INLINE double split_off_density(const PhaseSpace *space, double *values) {
-  const Spectrum *spectrum = space->spectrum;
-  const double density = weighted_mean(space, spectrum->weight, values);
-  for (int a = 0; a < space->directions->count; a++)
-    add_multiple(spectrum, -density, spectrum->maxwellian, values + a * spectrum->width);
-  return density;
+static void apply_at_node(const Cell *cell, int j, double *values) {
+  const PhaseSpace *space = cell->space;
+  const Application *application = cell->application;
+  const ptrdiff_t size = phase_node_size(space), first = (cell->first + j) * size;
+  _Alignas(64) double room[MAX_DIRECTIONS * MAX_ENERGIES + 2 * WIDEST_LANES];
+  const Node node = {.spectrum = space->spectrum,
+                     .directions = space->directions,
+                     .deviation = application->f.deviation + first,
+                     .rest = room + WIDEST_LANES,
+                     .mean = cell->mean[j],
+                     .along = cell->along,
+                     .rate = cell->medium->rate[cell->first + j],
+                     .ahead = size * nodal_cell_nodes(&space->mesh)};
+  fill_rest(space, node.deviation, cell->excess[j], room + WIDEST_LANES);
+  const int axes = application->terms & STREAMING ? space->mesh.axes : 0;
+  if (axes == 0)
+    write_rows(cell, &node, j, 0, values);
+  else if (axes == 1)
+    write_rows(cell, &node, j, 1, values);
+  else
+    write_rows(cell, &node, j, 2, values);
+  rebound(&node, application->scale, values);
+  if (space->spectrum->polar_width > 0 && application->terms & COLLISIONS)
+    forward_scattering(&node, application->scale, cell->analysis, values);
+  for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++) {
+    if (!application->push[axis])
+      continue;
+    const double push = application->scale * application->push[axis][cell->index];
+    for (ptrdiff_t k = 0; k < size; k += LANES)
+      accumulate(values + k, push * load(application->response[axis] + first + k));
+  }
 }
 
 static void apply(const PhaseSpace *space, const Medium *medium, const Application *application,
-                  int index, double *values, double *density) {
+                  int index, const Image *image) {
+  const PhaseKernels *kernels = &KERNEL_NAME(phase_kernels);
   const int nodes = nodal_cell_nodes(&space->mesh);
+  _Alignas(64) double room[MAX_DIRECTIONS * MAX_ENERGIES];
   Cell cell;
   cell.space = space;
   cell.medium = medium;
   cell.application = application;
   cell.index = index;
   cell.first = (ptrdiff_t)index * nodes;
-  prepare_cell(&cell);
+  prepare_directions(&cell);
+  for (int j = 0; j < nodes; j++)
+    split_off_rest(&cell, j);
   for (int j = 0; j < nodes; j++) {
+    const ptrdiff_t node = cell.first + j;
+    double *values = image->values ? image->values + node * phase_node_size(space) : room;
     apply_at_node(&cell, j, values);
-    if (density)
-      density[cell.first + j] =
-          split_off_density(space, values + (cell.first + j) * phase_node_size(space));
+    if (image->moments)
+      kernels->add_moments(space, values, image->moments + node * MOMENTS * space->spectrum->width);
+    if (image->density) {
+      image->density[node] = kernels->sums(space, values).density;
+      kernels->add_maxwellian(space, -image->density[node], values);
+    }
   }
 }
 
