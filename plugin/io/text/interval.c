@@ -46,7 +46,8 @@ static bool is_zero(interval a) {
 /* Notes that an operation takes the branches numbered from `first` to `last`. */
 static interval branch(evaluator *run, branch_kind kind, interval result, double first,
                        double last) {
-  if (kind != run->kind || result.uses != run->variable.uses)
+  const bool counts = kind == run->kind || (kind == BRANCH_FLANK && run->kind == BRANCH_LAYER);
+  if (!counts || result.uses != run->variable.uses)
     return result;
   run->signature = 1000003 * run->signature + (uint64_t)(int64_t)fmax(fmin(first, 1e18), -1e18);
   result.may_change |= first != last;
@@ -94,12 +95,6 @@ static interval divide(interval a, interval b) {
   return holds_zero(b) ? between(NAN, NAN, a, b) : corners(quotient, a, b);
 }
 
-static interval power(interval a, interval b) {
-  if ((holds_zero(a) && b.low < 0) || (a.low < 0 && b.low < b.high))
-    return between(NAN, NAN, a, b);
-  return holds_zero(a) && b.high > 0 ? including(corners(pow, a, b), 0) : corners(pow, a, b);
-}
-
 static interval lesser(evaluator *run, interval a, interval b) {
   const bool first = a.high <= b.low, second = b.high < a.low;
   interval result = between(fmin(a.low, b.low), fmin(a.high, b.high), a, b);
@@ -136,6 +131,23 @@ static int flanks_below(double argument) {
   return count;
 }
 
+/* Every square has a zero, which is no layer, so the farthest flanks do not count. */
+static int flanks_of_power(double size) {
+  return flanks_below(fmin(fmax(log(size), -5), 5));
+}
+
+static interval power(evaluator *run, interval a, interval b) {
+  interval result = corners(pow, a, b);
+  if ((holds_zero(a) && b.low < 0) || (a.low < 0 && b.low < b.high))
+    result = between(NAN, NAN, a, b);
+  else if (holds_zero(a) && b.high > 0)
+    result = including(result, 0);
+  const double low = fabs(result.low), high = fabs(result.high);
+  return branch(run, BRANCH_LAYER, result,
+                flanks_of_power(holds_zero(result) ? 0 : fmin(low, high)),
+                flanks_of_power(fmax(low, high)));
+}
+
 static interval apply_to_one(evaluator *run, const math_function *function, interval a) {
   interval result = between(function->of_one(a.low), function->of_one(a.high), a, a);
   if (function->has_flanks)
@@ -169,7 +181,7 @@ static interval apply_to_two(evaluator *run, const math_function *function, inte
   case SHAPE_MOD:
     return modulo(run, a, b);
   case SHAPE_POW:
-    return power(a, b);
+    return power(run, a, b);
   default: /* atan2, which jumps where a = 0 > b */
     return a.low < 0 && a.high >= 0 && b.low <= 0 ? between(-M_PI, M_PI, a, b)
                                                   : corners(function->of_two, a, b);
@@ -191,7 +203,11 @@ static interval call(evaluator *run) {
   for (int i = 0; !accept(run, "("); i++)
     name[i] = *run->at++;
   const math_function *const function = *name ? math_function_find(name) : NULL;
+  const branch_kind kind = run->kind;
+  if (kind == BRANCH_LAYER && function && function->has_flanks) /* its own will do */
+    run->kind = BRANCH_FLANK;
   interval result = condition(run);
+  run->kind = kind;
   while (function && accept(run, ","))
     result = apply_to_two(run, function, result, condition(run));
   accept(run, ")");
@@ -214,7 +230,7 @@ static interval factor(evaluator *run) {
   if (accept(run, "-"))
     return negate(factor(run));
   const interval base = operand(run);
-  return accept(run, "^") ? power(base, factor(run)) : base;
+  return accept(run, "^") ? power(run, base, factor(run)) : base;
 }
 
 static interval term(evaluator *run) {

@@ -10,7 +10,8 @@
 /* What counts as a change of branch. Either must depend on the one variable alone. */
 typedef enum branch_kind {
   BRANCH_SWITCH, /* of a comparison, abs, min, max, mod, sign or a rounding */
-  BRANCH_FLANK   /* the argument of exp, tanh or their like passes 0, 1, 4 or 16 in size */
+  BRANCH_FLANK,  /* the argument of exp, tanh or their like passes 0, 1, 4 or 16 in size */
+  BRANCH_LAYER   /* those, and the logarithm of a power passes 0, 1 or 4 */
 } branch_kind;
 
 typedef struct branching {

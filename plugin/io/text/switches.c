@@ -113,11 +113,12 @@ static bool is_crowded(const point_list *points, size_t i, double distance) {
 
 arkbolt_status switches_find(const expression *formula, unsigned variable, place_kind kind,
                              double from, double to, point_list *points, arkbolt_error *error) {
+  static const branch_kind branches[] = {
+      [PLACE_SWITCH] = BRANCH_SWITCH, [PLACE_FLANK] = BRANCH_FLANK, [PLACE_LAYER] = BRANCH_LAYER};
   const double span = to - from;
   if (!(expression_uses(formula) & variable) || !(span > 0) || isinf(span))
     return ARKBOLT_OK;
-  search self = {expression_translation(formula), variable,
-                 kind == PLACE_SWITCH ? BRANCH_SWITCH : BRANCH_FLANK,
+  search self = {expression_translation(formula), variable, branches[kind],
                  .negligible = NEGLIGIBLE * span, .short_part = SHORT_PART * span};
   bisect(&self, from, to);
   arkbolt_status status = self.status == ARKBOLT_OK ? ARKBOLT_OK : NO_MEMORY(error);

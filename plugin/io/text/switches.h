@@ -20,7 +20,7 @@ void point_list_sort(point_list *points);
 typedef enum place_kind {
   PLACE_SWITCH, /* of a comparison, abs, min, max, mod, sign or a rounding */
   PLACE_FLANK,  /* a few across each smooth step or bump */
-  PLACE_LAYER   /* those of them that are closer together than 1e-3 of the span */
+  PLACE_LAYER   /* of those and a power's, all that are closer together than 1e-3 of the span */
 } place_kind;
 
 /* Adds the places strictly between `from` and `to`, however close they are. `variable` is a USES_
