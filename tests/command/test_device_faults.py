@@ -95,31 +95,40 @@ def test_a_layer_lies_between_faces_and_adds_its_resistance(width, miss):
         assert abs(result["face"] - edge).min() < miss
 
 
-@pytest.mark.parametrize("width, warns", [(2.07e-6, True), (1e-2, False)])
-def test_a_barrier_whose_layers_the_steps_widen_warns(width, warns):
-    problem = write("barrier.ini", "model.epsilon = 1e-8\nboundary.left = 2\ntime.end = 3\n"
-                    f"field.potential = x > 0.284 && x < 0.284 + {width} ? -6.667 : 0\n")
-    done = arkbolt("run", problem, keys={"grid.spacing": "auto", "grid.tolerance": "off",
-                                         "grid.cells": "auto", "grid.velocities": 8,
-                                         "time.step": 0.5, "output.snapshots": 1})
-    assert ("[thin-barrier]" in done.stderr) == warns
-
-
-@pytest.mark.parametrize("width, factor, epsilon", [
-    (2.07e-6, 6.18e5, 1e-8), (1e-6, 1e6, 1e-10), (1e-5, 1e9, 1e-8), (1e-4, 1e4, 1e-6)])
-def test_a_thin_high_barrier_resists_by_its_width_and_its_edges(width, factor, epsilon):
+@pytest.mark.parametrize("width, factor, epsilon, end", [
+    (2.07e-6, 6.18e5, 1e-8, "steady"), (1e-6, 1e6, 1e-10, "steady"), (1e-5, 1e9, 1e-8, "steady"),
+    (1e-4, 1e4, 1e-6, "steady"), (2.07e-6, 6.18e5, 1e-8, 6)])
+def test_a_thin_high_barrier_resists_by_its_width_and_its_edges(width, factor, epsilon, end):
     """Each edge is a reservoir to the barrier's top, and adds Milne's length of 1.016 eps."""
     barrier = f"x > 0.284 && x < 0.284 + {width} ? -log({factor})/2 : 0"
-    result = quietly("square-barrier", {"model.epsilon": epsilon, "field.potential": barrier})
+    result = quietly("square-barrier", {"model.epsilon": epsilon, "field.potential": barrier,
+                                        "time.end": end})
     resistance = 1 - width + factor * (width + 2 * 1.016 * epsilon)
     assert result["flux_right"][-1] == pytest.approx(0.5 / resistance, rel=5e-3)
 
 
-def test_a_smooth_layer_is_found_by_the_comparison_that_marks_it():
-    layer = "1 + 1e6*(abs(x - 0.5) < 5e-6 ? exp(-((x - 0.5)/1e-6)^2) : 0)"
+def test_a_smooth_layer_is_found_however_thin():
+    layer = "1 + 1e6*exp(-((x - 0.5)/1e-6)^2)"
     result = solve(write("layer.ini", f"[model]\nepsilon = 1e-8\n[collision]\nrate = {layer}\n"
                                       "[boundary]\nright = 0\n[time]\nend = steady\n"))
     assert result["flux_right"][-1] == pytest.approx(0.5 / (1 + np.sqrt(np.pi)), rel=1e-2)
+
+
+@pytest.mark.parametrize("shape, area", [
+    ("exp(-u^2)", np.sqrt(np.pi)), ("2^(-u^2)", np.sqrt(np.pi / np.log(2))),
+    ("1/(1 + u*u)^4", 5 * np.pi / 16), ("cos(1e-6*u)^2e12", np.sqrt(np.pi))])
+def test_a_smooth_pulse_is_found_however_short(shape, area):
+    source = "1e6*" + shape.replace("u", "((t - 0.5031)/1e-6)")
+    mass = quietly("switch", {"model.source": source, "grid.cells": 10})["mass"][-1]
+    assert mass == pytest.approx(1 + area, rel=1e-3)
+
+
+def test_a_thin_resistive_layer_does_not_disturb_the_steps():
+    result = solve(write("layer.ini", "model.epsilon = 1e-8\nboundary.right = 0\ntime.end = 10\n"
+                                      "collision.rate = x > 0.65 && x < 0.650002 ? 6e4 : 1\n"),
+                   {"grid.spacing": "auto", "grid.cells": 350, "grid.tolerance": "off"})
+    assert result["flux_right"][-1] == pytest.approx(0.5 / 1.12, rel=1e-3)
+    assert result["rejected_steps"][-1] < 15
 
 
 @pytest.mark.parametrize("width", [1e-3, 1e-6])

@@ -30,7 +30,8 @@ def thin_layer(chance: Chance) -> Closed:
     if chance.happens(0.4):
         layer = {"field.potential": f"{inside} ? -log({factor})/2 : 0"}
         doubt += 2 * eps * factor / resistance  # the edges' own resistance
-    return Closed({"model.epsilon": eps, **layer, "boundary.right": 0, "time.end": "steady"},
+    return Closed({"model.epsilon": eps, **layer, "boundary.right": 0,
+                   "time.end": 10 if chance.happens(0.3) else "steady"},
                   "flux_right", 0.5 / resistance, doubt)
 
 

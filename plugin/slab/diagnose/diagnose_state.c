@@ -207,24 +207,6 @@ static void check_barrier(const System *system, Warnings *warnings) {
          field_strength(system), greatest - least);
 }
 
-/* The cap on the stiffness widens the kinetic layer at each edge of a barrier, on every mesh alike,
- * so no finer run shows it. The barrier resists as the integral of exp(-2 potential). */
-static void check_capped_layers(const System *system, Warnings *warnings) {
-  static const double NOTABLE_SHARE = 1e-2;
-  const double widening = 1 / sqrt(system->scheme.stiffness) - system->problem.epsilon;
-  const double *potential = system->field.potential;
-  double top = INFINITY, width = 0;
-  for (int face = 0; face <= system->problem.cells; face++)
-    top = fmin(top, potential[face]);
-  for (int i = 0; i < system->problem.cells; i++)
-    width += mesh_width(&system->scheme.mesh, i) * exp(2 * top - potential[i] - potential[i + 1]);
-  if (!system_has_poisson(system) && 2 * widening > NOTABLE_SHARE * width)
-    warn(warnings, "thin-barrier",
-         "the steps widen the kinetic layers of a barrier that is %.2g thick, so its flux may be "
-         "%.2g of itself too low. Lower time.max_step, or solve for the steady state",
-         width, 2 * widening / (width + 2 * widening));
-}
-
 bool diagnose_state(System *system, Warnings *warnings, double t, const double *state,
                     bool evolved) {
   if (!system_update(system, TERMS_SPATIAL, t, state))
@@ -237,8 +219,6 @@ bool diagnose_state(System *system, Warnings *warnings, double t, const double *
     diagnose_mesh(system, &norms, state, t, evolved, warnings);
     if (evolved && (t == 0 || fabs(t) > 2 * system->problem.epsilon * system->scheme.mesh.length))
       check_barrier(system, warnings);
-    if (evolved)
-      check_capped_layers(system, warnings);
   }
   return sound;
 }

@@ -76,6 +76,15 @@ static void read_fluxes(Reading *reading, int colour, int parity) {
   }
 }
 
+/* Only without the pace do the fluxes keep the speeds apart. */
+static void take_out_pace(const Jacobian *jacobian) {
+  const Scheme *scheme = &jacobian->system->scheme;
+  const Responses *responses = &jacobian->responses;
+  const double pace = scheme_pace(scheme);
+  for (int i = 0; pace < 1 && i < 2 * responses->kinds * jacobian_blocks(jacobian); i++)
+    scheme_scale_differences(scheme, 1 / pace, responses->flux + i * responses->padded);
+}
+
 static void read_rise(Reading *reading, int colour) {
   const Jacobian *jacobian = reading->jacobian;
   light_colour(reading, colour, true, true);
@@ -142,6 +151,8 @@ static void read_all(Reading *reading, double *pattern) {
     if (responses->rise)
       read_rise(reading, colour);
   }
+  if (responses->flux)
+    take_out_pace(jacobian);
   if (responses->correction)
     read_corrections(reading, pattern);
   for (int c = 0; c < COEFFICIENTS; c++)

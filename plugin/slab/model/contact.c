@@ -113,4 +113,5 @@ void contact_slope(const Scheme *scheme, int side, double flux, ContactSlope *sl
         contact.inward * rule->unit[k] * scheme->stiffness * (1 - scheme->epsilon * half) * carried;
   }
   rule_hold_even(rule, slope->rates, slope->rates);
+  scheme_scale_differences(scheme, scheme_pace(scheme), slope->rates);
 }

@@ -16,14 +16,19 @@ INLINE void add_terms(const Tile *tile, Rates *rates, int row, double per_dx) {
     even_force(tile, rates, row);
   if (terms & TERM_ODD_FORCE)
     odd_force(tile, rates, row);
+  if (terms & TERM_SOURCE)
+    source(tile, rates, row);
+  if (tile->pace < 1) {
+    FOR_LANES(k, tile) {
+      store(rates->difference + k, tile->pace * load(rates->difference + k));
+    }
+  }
   if (terms & TERM_EVEN_COLLISION)
     even_collision(tile, rates, row);
   if (terms & TERMS_PENALTY)
     relaxation(tile, rates, row, terms & TERM_PENALTY ? tile->scheme->beta : -tile->scheme->beta);
   if (terms & TERM_ODD_COLLISION)
     odd_collision(tile, rates, row);
-  if (terms & TERM_SOURCE)
-    source(tile, rates, row);
   if (terms & TERM_RISE)
     add_rise(tile, rates, row);
 }
@@ -111,6 +116,7 @@ INLINE int evaluate_tile(const Evaluation *evaluation, int index, double *scratc
                      .graded = !plain && scheme->grading,
                      .piecewise = !plain && rule_is_piecewise(scheme->rule),
                      .rate_varies = !plain && scheme->rate.mean,
+                     .pace = scheme_pace(scheme),
                      .first = first,
                      .count = end - first,
                      .at_wall = {first == 0 && scheme->one_sided[LEFT],

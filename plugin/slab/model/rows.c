@@ -86,6 +86,10 @@ static void write_fluxes(const Jacobian *jacobian, double factor, int kind, doub
       add_odd_coupling(jacobian, block, factor,
                        jacobian_response(jacobian, responses->flux, kind, b, ODD));
   }
+  const Scheme *scheme = &jacobian->system->scheme;
+  const double pace = scheme_pace(scheme);
+  for (ptrdiff_t at = 0; pace < 1 && at < jacobian->row_entries; at += jacobian->height)
+    scheme_scale_differences(scheme, pace, row + at);
   if (responses->layer && (kind == 0 || kind == responses->kinds - 1))
     add_layer(jacobian, factor, kind == 0 ? LEFT : RIGHT, row);
 }
@@ -231,9 +235,11 @@ static void set_poisson_row(const Jacobian *jacobian, int cell, double *centre) 
 static void add_source_slope(const Jacobian *jacobian, double factor, const double *slope,
                              double *centre) {
   const Scheme *scheme = &jacobian->system->scheme;
-  for (int i = 0; i < scheme->source_stride; i++)
+  centre[0] += factor * slope[0];
+  for (int i = 1; i < scheme->source_stride; i++)
     centre[i] +=
-        factor * slope[i] * (i < scheme->rule->speeds ? 1 : scheme->epsilon * scheme->stiffness);
+        factor * slope[i] *
+        (i < scheme->rule->speeds ? scheme_pace(scheme) : scheme->epsilon * scheme->stiffness);
 }
 
 static void write_row(const Jacobian *jacobian, Pencil pencil, int cell,

@@ -88,6 +88,19 @@ typedef struct Scheme {
   void *user_data;
 } Scheme;
 
+/* A cap on the stiffness slows the odd part by this factor. Under FLUX_LINEAR it slows the even
+ * part's differences alike, and so changes no steady state and widens no kinetic layer. */
+static inline double scheme_pace(const Scheme *scheme) {
+  const double pace = scheme->stiffness * scheme->epsilon * scheme->epsilon;
+  return scheme->form == FLUX_LINEAR && pace < 1 - 1e-12 ? pace : 1;
+}
+
+/* Multiplies the differences in a cell's rates. */
+static inline void scheme_scale_differences(const Scheme *scheme, double factor, double *rates) {
+  for (int k = 1; k < scheme->rule->speeds; k++)
+    rates[k] *= factor;
+}
+
 /* The mesh is cut into tiles whose work arrays stay in the first-level cache. */
 enum { TILE_CELLS = 48, HALO = 2 * MAX_REACH, TILE_ROWS = TILE_CELLS + 2 * HALO, TILE_ARRAYS = 11 };
 

@@ -182,14 +182,20 @@ void system_split(System *system, arkbolt_splitting splitting, arkbolt_treatment
   set_balance(system, splitting == ARKBOLT_SPLITTING_TRANSPORT && system_has_field(system));
 }
 
+/* The rate that the cap goes by. A thin layer may collide far faster than the mean. */
+static double capped_rate(const System *system) {
+  static const double MARGIN = 10;
+  return fmax(fmax(system->collision.mean_rate, system_fastest_rate(system) / MARGIN), LEAST_RATE);
+}
+
 /* ARKODE's sum of stage rates amplifies round-off by step / eps^2. Relaxing no faster than in about
  * 1e-11 steps keeps that harmless, and changes the solution by as little; a step far beyond the
  * transit time counts as that long. The cap moves in powers of 256, so that a Jacobian outlives a
  * change of step; 1/pi keeps round steps off the edges. */
 void system_expect_step(System *system, double step) {
   const double epsilon = system->problem.epsilon;
-  const double collisions = fmin(step, LONGEST_TRANSITS * system_transit_time(system)) *
-                            fmax(system->collision.mean_rate, LEAST_RATE);
+  const double collisions =
+      fmin(step, LONGEST_TRANSITS * system_transit_time(system)) * capped_rate(system);
   const double shortest = SHORTEST_RELAXATION * exp2(8 * floor((log2(collisions) + M_1_PI) / 8));
   system->scheme.stiffness = 1 / fmax(epsilon * epsilon, shortest);
 }
@@ -199,5 +205,5 @@ double system_step_for_flux(const System *system, double flux, double error) {
   const double slowest = fmax(system_slowest_rate(system), LEAST_RATE);
   const double relaxation = error * system->scheme.mesh.dx / flux * slowest;
   return fmax(pow(system->problem.epsilon, 2), relaxation) /
-         (exp2(M_1_PI) * SHORTEST_RELAXATION * fmax(system->collision.mean_rate, LEAST_RATE));
+         (exp2(M_1_PI) * SHORTEST_RELAXATION * capped_rate(system));
 }

@@ -144,7 +144,7 @@ INLINE double remove_mean(const Tile *tile, double *even) {
 INLINE void piecewise_even_force(const Tile *tile, const Rates *rates, int row) {
   const Scheme *scheme = tile->scheme;
   const Rule *rule = scheme->rule;
-  const double epsilon = scheme->epsilon, per_epsilon = scheme->stiffness * epsilon;
+  const double epsilon = scheme->epsilon, per_epsilon = scheme->stiffness * epsilon / tile->pace;
   const double *even = tile->even + row * tile->width, *odd = tile->odd + row * tile->width;
   const Factor field = factor_in(tile, scheme->field, row);
   const Factor strength = factor_in(tile, scheme->strength, row);

@@ -11,6 +11,7 @@ typedef struct Tile {
   unsigned terms;
   ptrdiff_t speeds, width;
   bool graded, piecewise, rate_varies;
+  double pace; /* see scheme_pace() */
   int first, count;
   bool at_wall[2];     /* touches a one-sided end */
   const double *state; /* of the whole mesh */

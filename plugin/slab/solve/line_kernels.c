@@ -175,7 +175,8 @@ INLINE void read_cell(const Lines *lines, int cell, double scale, const double *
   Wide sum = {0};
   for (int k = 0; k < speeds; k += NODES)
     sum += WIDE(rule->weight, k) * WIDE(rule->per_even_unit, k) * WIDE(held, k);
-  const double first = held[0] - ((sum[0] + sum[2]) + (sum[1] + sum[3]));
+  const double first = scheme_pace(&lines->jacobian.system->scheme) * held[0] -
+                       ((sum[0] + sum[2]) + (sum[1] + sum[3]));
   float *f = lines->given + (ptrdiff_t)cell * LINE_SIZE;
   for (int k = 0; k < speeds; k += NODES, f += (ptrdiff_t)lines->cells * LINE_SIZE) {
     const Wide even = WIDE(rule->but_first, k) * WIDE(held, k) + first * WIDE(rule->unit, k);

@@ -59,6 +59,7 @@ static void read_flight(const Lines *lines, int cell, int block) {
   const Jacobian *jacobian = &lines->jacobian;
   const Scheme *scheme = &jacobian->system->scheme;
   const double epsilon = scheme->epsilon, unit = epsilon * mesh_width(&scheme->mesh, cell) / 2;
+  const double pace = scheme_pace(scheme);
   Row even[2], odd[2];
   for (int part = EVEN; part <= ODD; part++) {
     const double *response = jacobian_response(jacobian, jacobian->responses.flux,
@@ -70,8 +71,8 @@ static void read_flight(const Lines *lines, int cell, int block) {
     const ptrdiff_t row = (ptrdiff_t)(k / ELEMENT_NODES) * lines->cells + cell;
     float *entry = lines->flight + k % ELEMENT_NODES +
                    (row * ROW_KINDS + block + MAX_REACH - jacobian->reach) * LINE_SIZE;
-    const double damping = even[EVEN][k] + odd[ODD][k];
-    const double carrying = epsilon * odd[EVEN][k] + even[ODD][k] / epsilon;
+    const double damping = pace * even[EVEN][k] + odd[ODD][k];
+    const double carrying = epsilon * odd[EVEN][k] + pace * even[ODD][k] / epsilon;
     entry[0] = (float)(unit * (damping + carrying));
     entry[ELEMENT_NODES] = (float)(unit * (damping - carrying));
   }
@@ -89,12 +90,12 @@ static void fill_row(const System *system, Pencil pencil, int cell, LineRow *row
   row->per_loss = 1 / (pencil.shift + pencil.scale * rate);
   row->colliding = (float)(pencil.scale * rate * row->per_loss);
   const double scale = pencil.scale * row->per_loss / scheme->epsilon;
-  const bool has_field = system_has_field(system);
+  const double force = system_has_field(system) ? scale * scheme_pace(scheme) : 0;
   row->flight = (float)(scale / mesh_width(&scheme->mesh, cell));
   for (int i = 0; i < LINE_SIZE; i++) {
     row->field[i] =
-        (float)(has_field ? (i < ELEMENT_NODES ? scale : -scale) * scheme->field.mean[cell] : 0);
-    row->strength[i] = (float)(has_field ? scale * scheme->strength.mean[cell] : 0);
+        (float)(force > 0 ? (i < ELEMENT_NODES ? force : -force) * scheme->field.mean[cell] : 0);
+    row->strength[i] = (float)(force > 0 ? force * scheme->strength.mean[cell] : 0);
   }
 }
 

@@ -135,9 +135,7 @@ static arkbolt_status check_choices(const System *system, const arkbolt_settings
   return ARKBOLT_OK;
 }
 
-/* The cap on the stiffness widens each kinetic layer to the root of the capped time, and on a high
- * barrier that much more length resists. A steady solve sums no stages, so it can expect a step
- * that keeps those layers far inside the narrowest cell. */
+/* A steady solve sums no stages, so it has little need of a cap on the stiffness. */
 static double expected_step(const Mesh *mesh, const arkbolt_settings *settings) {
   if (settings_are_steady(settings))
     return mesh->dx * mesh->length / TYPICAL_STEPS;
