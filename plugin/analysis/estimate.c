@@ -69,16 +69,23 @@ static Variant coarsened(const Estimator *self, Variant variant, int level) {
   return variant;
 }
 
+/* From `level` down, the first at which a run is no longer dear, or the last with ample cells. */
+static int thrifty_level(const Estimator *self, Variant variant, int level) {
+  const int own = self->variants.run->refinement->ample_cells;
+  while ((own || !self->subject->steady) &&
+         self->subject->trace.cells[0] >> (level + 1) >= (own ? own : AMPLE_CELLS) &&
+         variant_work(&self->variants, coarsened(self, variant, level)) >
+             (own ? NOTABLE_WORK : DEAR_WORK))
+    level++;
+  return level;
+}
+
 /* Compares on the finest mesh that fits, from `level` down, and returns its level; or -1. The
  * momenta and the steps err much alike on any mesh. */
 static int compare_somewhere(Estimator *self, Variant a, Variant b, int level, double factor,
                              Trace *difference) {
-  const int first = level, own = self->variants.run->refinement->ample_cells;
-  while ((own || !self->subject->steady) &&
-         self->subject->trace.cells[0] >> (level + 1) >= (own ? own : AMPLE_CELLS) &&
-         variant_work(&self->variants, coarsened(self, b, level)) >
-             (own ? NOTABLE_WORK : DEAR_WORK))
-    level++;
+  const int first = level;
+  level = thrifty_level(self, b, level);
   /* The mesh that was to spare work may be too coarse to solve on. */
   for (int finer = level; finer >= first; finer--)
     if (variants_compare(&self->variants, coarsened(self, a, finer), coarsened(self, b, finer),
@@ -196,7 +203,9 @@ static int compare_momenta(Estimator *self, int axis, int grade, Stepping steppi
 
 /* The distance from a coarser rule bounds the error, and may spare a dear run on a finer one. */
 static bool is_bounded(Estimator *self, int axis) {
-  if (variant_work(&self->variants, along(axis, 1, self->stepping)) < DEAR_WORK ||
+  const Variant finer = along(axis, 1, self->stepping);
+  const int level = self->variants.run->refinement->ample_cells ? 0 : thrifty_level(self, finer, 0);
+  if (variant_work(&self->variants, coarsened(self, finer, level)) < DEAR_WORK ||
       !variants_prepare(&self->variants, axis, -1))
     return false;
   const arkbolt_error failure = self->variants.failure;

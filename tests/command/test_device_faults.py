@@ -42,6 +42,13 @@ def test_an_ordinary_device_meets_its_tolerance(name):
     assert 0 < max(result["error_density"], result["error_flux"]) <= 1e-3
 
 
+def test_a_sudden_step_settles_within_a_small_budget():
+    result = quietly("voltage-step", {"grid.tolerance": 1e-2, "grid.budget": 1e10,
+                                      "time.end": 15, "output.snapshots": 30})
+    steady = quietly("voltage-step", {"time.end": "steady", "device.start": "steady"})
+    assert result["current"][-1] == pytest.approx(steady["current"][-1], rel=1e-3)
+
+
 def test_a_ramp_draws_the_current_of_the_capacitance():
     result = quietly("cv-ramp", {"time.end": "4 us", "output.snapshots": 4})
     assert result["current"][-1] == pytest.approx(-9.342e-3, rel=0.02)

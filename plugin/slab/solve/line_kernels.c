@@ -133,8 +133,16 @@ INLINE Nodes substitute(Nodes rest, const float *blocks, Block last[MAX_REACH]) 
   return rest;
 }
 
+/* The processor's own prefetching stops at each page. */
+INLINE void prefetch_blocks(const float *blocks, int count) {
+  enum { LINE = 64 / sizeof(float) };
+  for (int i = 0; i < count * LINE_BLOCK; i += LINE)
+    __builtin_prefetch(blocks + i);
+}
+
 /* Adds what the force brings from a solved element, from above or from below, and solves. */
 INLINE void solve_line(const Lines *lines, int element, int sign, bool from_below) {
+  enum { AHEAD = 8 };
   const ptrdiff_t cells = lines->cells, first = element * cells;
   const Coupling *coupling = &lines->coupling[element];
   const Block inflow = block_at(from_below ? coupling->below : coupling->above);
@@ -147,6 +155,8 @@ INLINE void solve_line(const Lines *lines, int element, int sign, bool from_belo
                                      : lines->mirrored + sign;
   Block last[MAX_REACH] = {0};
   for (ptrdiff_t i = 0; i < cells; i++) {
+    prefetch_blocks(lower_at(lines, first + i + AHEAD, 0, 0), MAX_REACH + 1);
+    prefetch_blocks(upper_at(lines, first + i, 0, 0), MAX_REACH);
     const Nodes field = nodes_at(lines->rows[i].field + sign);
     const Nodes push = nodes_at(lines->rows[i].strength + sign) + (from_below ? -field : field);
     const Nodes rest = nodes_at(given + i * LINE_SIZE) +
