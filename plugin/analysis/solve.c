@@ -154,7 +154,10 @@ static void add_cells_for_admittance(Solver *self) {
   const Pass *pass = &self->result->pass;
   Revision revision = {0};
   Candidate *finer = NULL;
-  if (pass->layout.dimensions == 1 && x_axis_for_signals(&pass->subject, &revision) &&
+  double highest = 0;
+  for (int i = 0; i < self->task.options.frequency_count; i++)
+    highest = fmax(highest, self->task.options.frequencies[i]);
+  if (pass->layout.dimensions == 1 && x_axis_for_signals(&pass->subject, highest, &revision) &&
       candidate_create(&self->task, pass, &revision, &finer, NULL) == ARKBOLT_OK) {
     candidate_destroy(self->result);
     self->result = finer;

@@ -46,16 +46,20 @@ bool x_axis_refine(const Subject *subject, double error, double aim, Revision *r
          (may_add ? choose_number(revision, "grid.cells", fmin(MOST_CELLS, cells)) : may_move);
 }
 
-/* The waves that a signal sends need cells where a steady state needs few. A leak follows the bias
- * only by the few electrons that return to a barrier from within a thermal fall of it. */
-bool x_axis_for_signals(const Subject *subject, Revision *revision) {
-  static const double EVEN_SHARE = 0.5, AT_BARRIER = 32;
+/* The waves that a signal sends at the thermal speed need cells where a steady state needs few. A
+ * leak follows the bias only by the few electrons that return to a barrier from within a thermal
+ * fall of it. */
+bool x_axis_for_signals(const Subject *subject, double frequency, Revision *revision) {
+  static const double EVEN_SHARE = 1.3, AMPLE_WAVES = 2, AT_BARRIER = 32;
+  const arkbolt_problem *problem = &subject->setup.problem;
+  const double waves = frequency * problem->epsilon * (problem->x_max - problem->x_min);
+  const double even_cells = EVEN_SHARE * fmin(1, sqrt(waves / AMPLE_WAVES)) * problem->cells;
   const MeshAxis mesh = mesh_along_x(subject);
   double at_ends[2];
   for (int end = 0; end < 2; end++)
-    at_ends[end] = subject->setup.problem.contacts[end] == ARKBOLT_CONTACT_NEUTRAL ? 1 : AT_BARRIER;
+    at_ends[end] = problem->contacts[end] == ARKBOLT_CONTACT_NEUTRAL ? 1 : AT_BARRIER;
   return is_open(subject, "grid.cells") && is_open(subject, "grid.spacing") &&
-         remesh_add(&mesh, EVEN_SHARE * subject->setup.problem.cells, at_ends, revision);
+         remesh_add(&mesh, even_cells, at_ends, revision);
 }
 
 Sentence x_axis_remedy(const Subject *subject) {

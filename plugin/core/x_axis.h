@@ -27,7 +27,8 @@ bool x_axis_is_closed(const Setup *setup);
 /* The contrast, and the sizes of a flux that is zero and of one that a thermal voltage drives. */
 void x_axis_complete_norm(const Subject *subject, ErrorNorm *norm);
 
-/* Chooses a first mesh for an admittance, from that for a steady state. False unless it is open. */
-bool x_axis_for_signals(const Subject *subject, Revision *revision);
+/* Chooses a first mesh for an admittance up to a frequency, from that for a steady state. False
+ * unless it is open. */
+bool x_axis_for_signals(const Subject *subject, double frequency, Revision *revision);
 
 #endif

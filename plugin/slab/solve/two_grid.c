@@ -240,7 +240,7 @@ static void apply_cycle(Preconditioner *self, int part, N_Vector side) {
 }
 
 Preconditioner *two_grid_solver(Discretisation *self) {
-  enum { WORTHWHILE = 72 }; /* velocities: with fewer, dense factors repay their cost */
+  enum { WORTHWHILE = 64 }; /* velocities: with fewer, dense factors repay their cost */
   static const PreconditionerOperations operations = {.setup = set_up_cycle, .solve = apply_cycle};
   TwoGrid *grids = slab_of(self)->two_grid;
   if (!grids || !settings_are_steady(self->settings) || self->problem->velocities < WORTHWHILE)
