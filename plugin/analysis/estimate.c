@@ -34,6 +34,7 @@ static const double LOST = 0.5;
 
 /* A run in time that takes more moves to half the mesh, as long as that still has ample cells. */
 static const double DEAR_WORK = 2e9;
+static const double LEAN_WORK = 1e9;
 static const double NOTABLE_WORK = 3e8; /* the same, for any run that names its ample cells */
 
 /* In a plane the tolerance is for the currents. Discrete directions leave rays in the density,
@@ -51,8 +52,10 @@ typedef struct Estimator {
   int dimensions, axes;
   ErrorNorm norm;
   double tolerance, leeway;
-  Stepping stepping;               /* of the runs that measure the grids */
-  const Errors *known_steps;       /* NULL, or so small on other grids that they need no new run */
+  Stepping stepping;         /* of the runs that measure the grids */
+  const Errors *known_steps; /* NULL, or so small on other grids that they need no new run */
+  Variant lean;              /* on which the mesh and the steps are measured */
+  int lean_axes;
   Trace differences[MAX_AXES + 1]; /* the steps come last */
 } Estimator;
 
@@ -108,13 +111,49 @@ static double size_of(const Estimator *self, const Trace *difference) {
   return errors_worst(errors_of(self, difference));
 }
 
+/* Grids so coarse that they lose the solution cannot show what another axis does to it. */
+static bool shows_the_run(const Estimator *self, Variant coarse) {
+  const Trace *found = variant_trace(&self->variants, coarse);
+  Trace distance = {0};
+  const bool is_near = found && trace_subtract(found, &self->subject->trace, 1, &distance) &&
+                       size_of(self, &distance) < LOST;
+  trace_clear(&distance);
+  return is_near;
+}
+
+/* The mesh and the steps err much alike on coarser momenta, which a plane always repays, and a dear
+ * run on ordinates. */
+static void choose_lean_momenta(Estimator *self) {
+  const Pass *run = self->variants.run;
+  const bool is_plane = self->dimensions > 1 && self->subject->steady;
+  if (!is_plane && !(run->refinement->ample_cells && run->work > LEAN_WORK))
+    return;
+  for (int axis = self->dimensions; axis < self->axes; axis++)
+    if (variants_prepare(&self->variants, axis, -1)) {
+      self->lean.grades[axis] = -1;
+      self->lean_axes++;
+    }
+  Trace distance = {0};
+  variants_allot(&self->variants, MESH_SHARE / self->axes);
+  (void)variants_compare(&self->variants, (Variant){0}, self->lean, 1, &distance);
+  trace_clear(&distance);
+  self->variants.failure = (arkbolt_error){0};
+  if (variant_trace(&self->variants, self->lean) && !shows_the_run(self, self->lean))
+    self->lean = (Variant){0};
+}
+
+static Variant stepped(Variant variant, Stepping stepping) {
+  variant.stepping = stepping;
+  return variant;
+}
+
 static void measure_steps(Estimator *self) {
   const arkbolt_settings *own = &self->subject->setup.settings;
   arkbolt_method_info method = {.size = sizeof method};
   arkbolt_method_describe(own->method, &method);
   const double fall = ldexp(1, method.order); /* at half a fixed step */
-  const Variant run = {0}, tight = {.stepping = STEPPING_TIGHT};
-  const Variant loose = {.stepping = STEPPING_LOOSE};
+  const Variant run = self->lean, tight = stepped(run, STEPPING_TIGHT);
+  const Variant loose = stepped(run, STEPPING_LOOSE);
   Trace *difference = &self->differences[self->axes];
   variants_allot(&self->variants, STEPS_SHARE);
   /* Longer steps are cheaper, and err at least twice as much as the run's. */
@@ -145,24 +184,12 @@ static bool extrapolate_mesh(Estimator *self, int axis, int level) {
   return found;
 }
 
-/* A plane's finer meshes are dear, and err much alike on coarser momenta. */
-static Variant with_lean_momenta(Estimator *self) {
-  Variant lean = {0};
-  for (int axis = self->dimensions; axis < self->axes; axis++)
-    if (self->dimensions > 1 && self->subject->steady &&
-        variants_prepare(&self->variants, axis, -1))
-      lean.grades[axis] = -1;
-  return lean;
-}
-
 static void measure_mesh(Estimator *self, int axis) {
   Trace *difference = &self->differences[axis], *steps = &self->differences[self->axes];
   variants_allot(&self->variants, MESH_SHARE / (self->axes - axis));
-  const Variant own = with_lean_momenta(self);
-  Variant finer = own;
+  Variant finer = stepped(self->lean, self->stepping);
   finer.grades[axis] = 1;
-  finer.stepping = self->stepping;
-  if (!variants_compare(&self->variants, own, finer, 1, difference)) {
+  if (!variants_compare(&self->variants, self->lean, finer, 1, difference)) {
     for (int level = 1; level < DEEPEST_LEVEL && !extrapolate_mesh(self, axis, level);)
       level++;
     return;
@@ -186,37 +213,34 @@ static bool is_doubtful(const Estimator *self, int axis) {
          found > others;
 }
 
-/* A mesh so coarse that it loses the solution cannot show what the momenta do to it. */
-static bool shows_the_run(const Estimator *self, Variant coarse) {
-  const Trace *found = variant_trace(&self->variants, coarse);
-  Trace distance = {0};
-  const bool is_near = found && trace_subtract(found, &self->subject->trace, 1, &distance) &&
-                       size_of(self, &distance) < LOST;
-  trace_clear(&distance);
-  return is_near;
-}
-
 static int compare_momenta(Estimator *self, int axis, int grade, Stepping stepping, int level) {
   return compare_somewhere(self, (Variant){.stepping = stepping}, along(axis, grade, stepping),
                            level, 1, &self->differences[axis]);
 }
 
-/* The distance from a coarser rule bounds the error, and may spare a dear run on a finer one. */
-static bool is_bounded(Estimator *self, int axis) {
-  const Variant finer = along(axis, 1, self->stepping);
-  const int level = self->variants.run->refinement->ample_cells ? 0 : thrifty_level(self, finer, 0);
-  if (variant_work(&self->variants, coarsened(self, finer, level)) < DEAR_WORK ||
-      !variants_prepare(&self->variants, axis, -1))
-    return false;
+static bool is_harmless(Estimator *self, int axis, Variant own, Variant coarser, double share) {
   const arkbolt_error failure = self->variants.failure;
   const bool is_small =
-      variants_compare(&self->variants, (Variant){.stepping = self->stepping},
-                       along(axis, -1, self->stepping), 1, &self->differences[axis]) &&
+      variants_compare(&self->variants, own, coarser, share, &self->differences[axis]) &&
       size_of(self, &self->differences[axis]) < HARMLESS_BOUND * self->tolerance;
   self->variants.failure = failure;
   if (!is_small)
     trace_clear(&self->differences[axis]);
   return is_small;
+}
+
+/* The distance from a coarser rule bounds the error, and may spare a dear run on a finer one. That
+ * from the lean momenta costs nothing, and is shared among their axes. */
+static bool is_bounded(Estimator *self, int axis) {
+  if (self->lean.grades[axis] && variant_trace(&self->variants, self->lean) &&
+      is_harmless(self, axis, (Variant){0}, self->lean, 1.0 / self->lean_axes))
+    return true;
+  const Variant finer = along(axis, 1, self->stepping);
+  const int level = self->dimensions > 1 ? 0 : thrifty_level(self, finer, 0);
+  return variant_work(&self->variants, coarsened(self, finer, level)) >= DEAR_WORK &&
+         variants_prepare(&self->variants, axis, -1) &&
+         is_harmless(self, axis, (Variant){.stepping = self->stepping},
+                     along(axis, -1, self->stepping), 1);
 }
 
 static void measure_momenta(Estimator *self, int axis) {
@@ -317,6 +341,7 @@ Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowa
   const bool has_leeway = self.dimensions > 1 && flux->size > flux->faintest;
   self.leeway = has_leeway ? fmax(1, PLANE_DENSITY / tolerance) : 1;
   self.variants.signal = STEP_SHARE * tolerance * self.norm.contrast;
+  choose_lean_momenta(&self);
   if (steps && errors_worst(*steps) < HARMLESS_STEPS / 2 * tolerance &&
       self.stepping == STEPPING_OWN)
     self.known_steps = steps;
