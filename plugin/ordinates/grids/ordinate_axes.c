@@ -20,7 +20,7 @@ static const double ASSEMBLY = 3;        /* for each entry of the factors, */
 static const double SUBSTITUTION = 0.5;  /* and to solve with it */
 static const double ELIMINATION = 0.02;  /* times a block's order */
 static const double STEP_OVERHEAD = 2e4; /* of a step on any grid */
-enum { SWEEPS_PER_SOLVE = 2, STEADY_FACTORS = 1, STEADY_SOLVES = 8 };
+enum { SWEEPS_PER_SOLVE = 3, STEADY_FACTORS = 1, STEADY_SOLVES = 8 };
 
 static int even_count(double wanted) {
   return (int)fmin(MAX_RINGS, 2 * ceil(wanted / 2));
@@ -100,7 +100,7 @@ static Cost cost_of(const Setup *setup) {
   const bool implicit = setup->settings.splitting == ARKBOLT_SPLITTING_TRANSPORT;
   const double nodes = problem->uniform ? 1 : LINE_NODES, energies = ordinate_energies(problem);
   const double unknowns = problem->cells * nodes * problem->directions * energies;
-  const double streams = 2 * nodes * energies,
+  const double streams = 2 * nodes * fmin(energies, USUAL_MODES),
                block = nodes * problem->directions / 2 * ENERGY_NODES;
   const double low = implicit ? problem->cells * streams * streams : 0;
   const double flight = implicit ? unknowns * block / LINE_NODES : 0;

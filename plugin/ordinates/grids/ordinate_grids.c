@@ -39,7 +39,7 @@ arkbolt_status ordinate_energies_check(const arkbolt_problem *problem, arkbolt_e
 double ordinate_bytes(const arkbolt_problem *problem, bool implicit_transport) {
   const double energies = ordinate_energies(problem), nodes = problem->uniform ? 1 : LINE_NODES;
   const double unknowns = nodes * problem->directions * energies;
-  const double streams = 2 * nodes * energies,
+  const double streams = 2 * nodes * fmin(energies, USUAL_MODES),
                block = nodes * problem->directions / 2 * ENERGY_NODES;
   const double factors =
       implicit_transport ? streams * streams + block * unknowns / (2 * LINE_NODES) : 0;

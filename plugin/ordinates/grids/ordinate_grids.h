@@ -7,6 +7,9 @@
 
 enum { FEWEST_ORDINATE_CELLS = 2 };
 
+/* Of the energy, in the two streams: between a solver's first count and its second. */
+enum { USUAL_MODES = 24 };
+
 /* It must stay in place, since its members point at each other. */
 typedef struct OrdinateGrids {
   Mimic mimic;
