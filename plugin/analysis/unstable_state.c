@@ -2,16 +2,17 @@
 
 #include "analysis/variants.h"
 #include "integrate/model.h"
-#include "terminals/circuit.h"
 #include "terminals/growing_mode.h"
+#include <stdlib.h>
 
 /* An implicit step damps a mode that turns or grows by more than this within it. */
 static const double LONG_STEP = 1;
 
-/* Coarser grids can vouch for a steady state if they carry its current within the first share, and
+/* Coarser grids can vouch for a steady state if they hold its field within the first share, and
  * damp every mode by the second share of its speed. A cheaper solve than the third needs none. */
-static const double SAME_CURRENT = 0.1, DAMPED = 0.3, WORTHWHILE = 2e7;
-static const double SLACK = 1e-3; /* of their steady solve */
+static const double SAME_FIELD = 0.1, DAMPED = 0.3, WORTHWHILE = 2e7;
+static const double SLACK = 1e-3;                     /* of their steady solve */
+static const int FEWEST_CELLS[2][2] = {{16}, {7, 3}}; /* by the dimensions and the axis */
 
 static Sentence describe(const arkbolt_problem *problem, Mode mode) {
   const arkbolt_unit unit = problem->time_unit;
@@ -24,36 +25,52 @@ static Sentence describe(const arkbolt_problem *problem, Mode mode) {
                   mode.rate * per_second, cycles * per_second / 1e9);
 }
 
-/* NaN if it cannot be read. */
-static double largest_current(const Pass *pass) {
-  Discretisation *on = pass->subject.model->on, *device = device_of(on);
-  Reading readings[MAX_TERMINALS];
-  N_Vector part = circuit_enter(on, pass->t, pass->state, &(View){0});
-  const bool is_read = part && device->ops->terminals->read(device, pass->t, part, part, readings);
-  circuit_leave(on);
-  double largest = NAN;
-  for (int k = 0; is_read && k < terminal_count(device); k++)
-    largest = fmax(largest, fabs(readings[k].current));
-  return largest;
+/* Solves from the state that the pass has been given. False unless its field then stays near. */
+static bool settles_nearby(const Pass *pass) {
+  arkbolt_model *model = pass->subject.model;
+  const size_t count = arkbolt_count(model, ARKBOLT_FIELD);
+  double *given = calloc(2 * count, sizeof *given), moved = 0, size = 0;
+  const bool is_solved =
+      given && !arkbolt_get(model, ARKBOLT_FIELD, pass->t, pass->state, given, NULL) &&
+      !arkbolt_steady(model, pass->t, pass->state, NULL) &&
+      !arkbolt_get(model, ARKBOLT_FIELD, pass->t, pass->state, given + count, NULL);
+  for (size_t i = 0; is_solved && i < count; i++) {
+    moved += fabs(given[count + i] - given[i]);
+    size += fabs(given[i]);
+  }
+  free(given);
+  return moved < SAME_FIELD * size;
 }
 
-static bool is_clearly_stable(const Pass *pass, double pace) {
-  Variants variants = {.run = pass, .seed = pass->state, .slack = SLACK};
+/* One grade down on every axis that can spare it. Close the pass whatever this returns. */
+static bool coarsen(const Pass *from, Pass *coarse) {
+  Variants variants = {.run = from, .seed = from->state, .slack = SLACK};
+  const int dimensions = from->layout.dimensions, *fewest = FEWEST_CELLS[dimensions - 1];
   Variant coarser = {0};
-  for (int axis = 0; axis < pass->refinement->axis_count; axis++)
-    coarser.grades[axis] =
-        -(axis < pass->layout.dimensions || variants_prepare(&variants, axis, -1));
-  Pass coarse = {.meter = pass->meter, .t = pass->t};
-  Mode mode = {0};
-  const bool is_stable =
-      !variant_open(&variants, coarser, &coarse, NULL) &&
-      !arkbolt_steady(coarse.subject.model, coarse.t, coarse.state, NULL) &&
-      fabs(largest_current(&coarse) / largest_current(pass) - 1) < SAME_CURRENT &&
-      growing_mode_find(coarse.subject.model->on, &coarse.subject.model->whole, coarse.t,
-                        coarse.state, (Hunt){pace, DAMPED}, &mode) &&
-      mode.rate <= 0;
-  pass_close(&coarse);
+  for (int axis = 0; axis < from->refinement->axis_count; axis++)
+    coarser.grades[axis] = axis < dimensions
+                               ? -(from->subject.trace.cells[axis] >= 2 * fewest[axis])
+                               : -variants_prepare(&variants, axis, -1);
+  *coarse = (Pass){.meter = from->meter, .t = from->t};
+  const bool is_open = variant_open(&variants, coarser, coarse, NULL) == ARKBOLT_OK;
   variants_clear(&variants);
+  return is_open;
+}
+
+/* One or two grades down. */
+static bool is_clearly_stable(const Pass *pass, double pace) {
+  Pass passes[2] = {0}, *coarse = passes;
+  Mode mode = {0};
+  bool is_stable = coarsen(pass, coarse);
+  if (is_stable && coarse->cost.steady > WORTHWHILE)
+    is_stable = coarsen(passes, ++coarse);
+  arkbolt_model *model = coarse->subject.model;
+  is_stable = is_stable && settles_nearby(coarse) &&
+              growing_mode_find(model->on, &model->whole, pass->t, coarse->state,
+                                (Hunt){pace, DAMPED}, &mode) &&
+              mode.rate <= 0;
+  pass_close(&passes[1]);
+  pass_close(&passes[0]);
   return is_stable;
 }
 

@@ -9,12 +9,16 @@
 #include <complex.h>
 #include <stdlib.h>
 
-/* Vectors: before a state counts as stable, between two looks, and at most. */
-enum { FEWEST = 20, STRIDE = 4, MOST = 80 };
+/* Vectors: before a state counts as stable, without a margin and with one; between two looks; and
+ * at most. */
+enum { FEWEST = 20, FEWEST_WITH_MARGIN = 16, STRIDE = 4, MOST = 80 };
 
 /* Relative errors: of a solve; of an eigenvalue that counts as found, beside its growth; and beyond
  * which it is no sign of one, beside its distance from the shift. */
 static const double SOLVE_ERROR = 1e-5, FOUND = 1e-2, VAGUE = 0.1;
+
+/* A solve may err by this share of a margin. */
+static const double MARGIN_SHARE = 3e-3;
 
 /* The mobility is tried at so many places and fields, up to this multiple of the strongest. */
 enum { PLACES = 16, FIELDS = 16 };
@@ -135,6 +139,10 @@ typedef struct Ritz {
   double matrix[MOST * MOST], vectors[MOST * MOST], real[MOST], imaginary[MOST], work[8 * MOST];
 } Ritz;
 
+static double solve_error(double margin) {
+  return fmax(SOLVE_ERROR, MARGIN_SHARE * margin);
+}
+
 static Sighting look(const Arnoldi *arnoldi, double margin, Ritz *ritz) {
   const int count = arnoldi->count, work_size = 8 * MOST, one = 1;
   int info = 0;
@@ -152,7 +160,7 @@ static Sighting look(const Arnoldi *arnoldi, double margin, Ritz *ritz) {
     const double complex lambda = arnoldi->signal->shift - 1 / value;
     const Mode mode = {creal(lambda) + margin * fmin(cabs(lambda), arnoldi->signal->shift),
                        fabs(cimag(lambda))};
-    const double doubt = (residual + SOLVE_ERROR) / cabs(value);
+    const double doubt = (residual + solve_error(margin)) / cabs(value);
     if (residual < SOLVE_ERROR || doubt < FOUND * fabs(mode.rate))
       seen.found = mode.rate > fmax(doubt, seen.found.rate) ? mode : seen.found;
     else if (residual < VAGUE && mode.rate + doubt > seen.suspected.rate)
@@ -181,9 +189,10 @@ static bool search(Arnoldi *arnoldi, double margin, Ritz *ritz, Mode *mode) {
   Sighting seen = {.suspected.rate = INFINITY};
   start_from_noise(arnoldi);
   while (seen.suspected.rate > seen.found.rate && arnoldi->count < most) {
-    if (!arnoldi_extend(arnoldi, SOLVE_ERROR))
+    if (!arnoldi_extend(arnoldi, solve_error(margin)))
       return false;
-    if (arnoldi->count >= FEWEST && arnoldi->count % STRIDE == 0)
+    if (arnoldi->count >= (margin > 0 ? FEWEST_WITH_MARGIN : FEWEST) &&
+        arnoldi->count % STRIDE == 0)
       seen = look(arnoldi, margin, ritz);
   }
   *mode = seen.found;
