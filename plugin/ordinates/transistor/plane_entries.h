@@ -107,7 +107,7 @@ bool plane_transfer(const Discretisation *from, N_Vector old, Discretisation *se
  * the electrons screen the rest. */
 bool plane_rebias(Plane *plane, double t, Fields state);
 
-/* settle.c: Anderson's iteration with the corrector. It leaves the state if it fails. */
+/* settle.c: Anderson's iteration with the corrector. It spoils the state if it fails. */
 bool plane_settle(Plane *plane, double t, bool is_near, N_Vector state, SteadyReport *report);
 double plane_tolerance(const Plane *plane);
 

@@ -20,13 +20,11 @@ enum { NEAR_FACTORS = 10 };
 /* Of the flux that a thermal voltage drives through the floor: a smaller current counts as this. */
 static const double FAINTEST_CURRENT = 1e-4;
 
-typedef enum Held { ITERATE, STEP, HELD } Held;
-
 typedef struct Settling {
   Plane *plane;
   Corrector *corrector;
   Mixer mixer;
-  N_Vector held[HELD];
+  N_Vector state, step;
   double *factored_at; /* the potential */
   int factors;
 } Settling;
@@ -93,10 +91,10 @@ static bool refactor(Settling *self, Fields state) {
 
 static bool find_step(Settling *self, double t) {
   Discretisation *on = &self->plane->base;
-  const Fields state = plane_state(on, self->held[ITERATE]);
-  const Fields step = plane_state(on, self->held[STEP]);
+  const Fields state = plane_state(on, self->state);
+  const Fields step = plane_state(on, self->step);
   on->counts.evaluations[IMPLICIT]++;
-  if (!plane_look(on, t, self->held[ITERATE]) || (is_outdated(self) && !refactor(self, state)))
+  if (!plane_look(on, t, self->state) || (is_outdated(self) && !refactor(self, state)))
     return false;
   plane_apply(&self->plane->equations, -1, state, step.deviation, NULL);
   corrector_apply(self->corrector, step.deviation, step);
@@ -105,8 +103,8 @@ static bool find_step(Settling *self, double t) {
 
 static bool iterate(Settling *self, double t, bool is_near, SteadyReport *report) {
   Discretisation *on = &self->plane->base;
-  const Fields state = plane_state(on, self->held[ITERATE]);
-  const Fields step = plane_state(on, self->held[STEP]);
+  const Fields state = plane_state(on, self->state);
+  const Fields step = plane_state(on, self->step);
   const double tolerance = plane_tolerance(self->plane);
   double least = 1;
   for (int count = 0, idle = 0; count < MAX_ITERATIONS && idle < PATIENCE; count++) {
@@ -116,12 +114,12 @@ static bool iterate(Settling *self, double t, bool is_near, SteadyReport *report
     report->iterations++;
     const double whole = mixer_sketch(&self->mixer, step);
     const double change =
-        whole <= tolerance ? plane_measure(on, self->held[ITERATE], self->held[STEP]).local : whole;
+        whole <= tolerance ? plane_measure(on, self->state, self->step).local : whole;
     report->residual = change;
     if (!isfinite(change))
       return false;
     if (change <= tolerance) {
-      N_VLinearSum(1, self->held[ITERATE], 1, self->held[STEP], self->held[ITERATE]);
+      N_VLinearSum(1, self->state, 1, self->step, self->state);
       return true;
     }
     mixer_improve(&self->mixer, step);
@@ -137,22 +135,17 @@ static bool iterate(Settling *self, double t, bool is_near, SteadyReport *report
 }
 
 bool plane_settle(Plane *plane, double t, bool is_near, N_Vector state, SteadyReport *report) {
-  Settling self = {plane, corrector_create(&plane->equations),
+  Settling self = {plane, corrector_create(&plane->equations), .state = state,
+                   .step = N_VClone(plane->base.like),
                    .factored_at = array_create(plane->sheet.points)};
-  N_Vector like = plane->base.like;
-  const bool has_room = self.corrector && self.factored_at &&
-                        vectors_clone(like, HELD, self.held) &&
+  const bool has_room = self.corrector && self.step && self.factored_at &&
                         mixer_create(&self.mixer, &plane->equations);
   const bool created = team_agrees(plane->equations.team, has_room) && has_room;
-  if (created)
-    vector_copy(self.held[ITERATE], state);
-  else
+  if (!created)
     report->halted = NO_MEMORY(&plane->fault);
   const bool found = created && iterate(&self, t, is_near, report);
-  if (found)
-    vector_copy(state, self.held[ITERATE]);
   mixer_destroy(&self.mixer);
-  vectors_destroy(HELD, self.held);
+  N_VDestroy(self.step);
   corrector_destroy(self.corrector);
   free(self.factored_at);
   return found;

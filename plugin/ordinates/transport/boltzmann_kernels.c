@@ -65,7 +65,8 @@ INLINE Line line_through(const Cell *cell, int axis, int j) {
   Line line = {.first = phase_at(space, cell->application->f, cell->first + start).deviation,
                .step = step * phase_node_size(space),
                .drive = fitting_at(fitting, place, cell->amplitude + start, step),
-               .inward = (1 - place) * LIFT * per_width};
+               .inward = (1 - place) * LIFT * per_width,
+               .ahead = phase_node_size(space) * nodal_cell_nodes(&space->mesh)};
 #pragma GCC unroll 3
   for (int m = 0; m < LINE_NODES; m++) {
     line.slope[m] = per_width * NODE_SLOPE[place][m];
@@ -94,58 +95,69 @@ INLINE void fill_rest(const PhaseSpace *space, const double *deviation, double e
   array_zero(rest + size, WIDEST_LANES);
 }
 
-/* Returns the factor on the loss that goes with it. */
-INLINE double fill_gain(const Cell *cell, const Node *node, int j, double *gain) {
+INLINE void fill_scattering(const Cell *cell, const Node *node, int j, double *loss, double *gain) {
   const Application *application = cell->application;
+  const Spectrum *spectrum = node->spectrum;
   const unsigned terms = application->terms;
   const double penalty =
-      node->rate * node->spectrum->penalty * (!!(terms & PENALTY) - !!(terms & COUNTER_PENALTY));
-  array_zero(gain, node->spectrum->width);
+      node->rate * spectrum->penalty * (!!(terms & PENALTY) - !!(terms & COUNTER_PENALTY));
+  const double rate = penalty + (terms & COLLISIONS ? node->rate : 0);
+  const double *impurities = cell->medium->impurities + (cell->first + j) * spectrum->width;
+  FOR_ENERGIES(i, spectrum) {
+    const Lanes elastic = terms & IMPURITIES ? load(impurities + i) : splat(0);
+    store(loss + i, rate * load(spectrum->loss + i) + elastic);
+    store(gain + i, elastic * load(node->mean + i));
+  }
   if (terms & COLLISIONS)
     collision_gain(node, gain);
   if (penalty != 0)
     penalty_gain(node, penalty, gain);
   if (application->source)
     generation(node, application->source[cell->first + j], gain);
-  return penalty + (terms & COLLISIONS ? node->rate : 0);
 }
 
 /* The terms that take one pass, with streaming along so many axes. */
-INLINE void write_rows(const Cell *cell, const Node *node, int j, int axes, double *values) {
-  const Spectrum *spectrum = node->spectrum;
+INLINE void write_stretch(const Cell *cell, const Node *node, const Line *lines, int axes,
+                          Stretch own, double *values) {
   const Application *application = cell->application;
-  const ptrdiff_t width = spectrum->width;
+  const Spectrum *spectrum = node->spectrum;
   const double scale = application->scale, shift = application->shift;
-  const bool accelerates = application->terms & ACCELERATION;
-  const Line x = axes > 0 ? line_through(cell, 0, j) : (Line){0};
-  const Line y = axes > 1 ? line_through(cell, 1, j) : (Line){0};
   /* Where nothing depends on the place, G n is the force's part alone. */
-  const double uniform = cell->space->mesh.axes == 0 ? -2 * *cell->amplitude : 0;
-  _Alignas(64) double gains[MAX_ENERGIES];
-  const double rate = fill_gain(cell, node, j, gains);
-  FOR_ENERGIES(i, spectrum) {
-    const Lanes impurities = application->terms & IMPURITIES
-                                 ? load(cell->medium->impurities + (cell->first + j) * width + i)
-                                 : splat(0);
-    const Lanes loss = rate * load(spectrum->loss + i) + impurities;
-    const Lanes gain = load(gains + i) + impurities * load(node->mean + i);
-    const Lanes speed = load(spectrum->speed + i), bend = load(spectrum->bend + i);
-    const Lanes maxwellian = load(spectrum->maxwellian + i);
-    for (int a = 0, count = node->directions->count; a < count; a++) {
-      const ptrdiff_t at = a * width + i;
-      const double along = node->directions->cosine[0][a], down = node->directions->cosine[1][a];
-      Lanes flow = axes > 0 ? along * streaming(node, &x, along, at, maxwellian)
-                            : uniform * cell->along[a] * maxwellian;
-      if (axes > 1)
-        flow += down * streaming(node, &y, down, at, maxwellian);
-      Lanes sum = loss * load(node->rest + at) - gain +
-                  shift * load_ahead(node->deviation + at, node->ahead);
-      if (accelerates)
-        sum += climbing(node, cell->along[a], at, i, width) +
-               bend * turning(&cell->turns[a], node->rest + i, width);
-      __builtin_prefetch(values + at + count * width, 1);
-      store(values + at, scale * (sum + speed * flow));
+  if (axes == 0 && cell->space->mesh.axes == 0) {
+    FOR_VECTORS(v, &own) {
+      own.sum[v] = -2 * *cell->amplitude * cell->along[own.direction] *
+                   load(spectrum->maxwellian + own.i + v * LANES);
     }
+  }
+#pragma GCC unroll 2
+  for (int axis = 0; axis < axes; axis++)
+    streaming(node, &lines[axis], axis, &own);
+  FOR_VECTORS(v, &own) {
+    const ptrdiff_t i = own.i + v * LANES, at = own.at + v * LANES;
+    own.sum[v] = load(spectrum->speed + i) * own.sum[v] +
+                 (load(node->loss + i) * load(node->rest + at) - load(node->gain + i)) +
+                 shift * load_ahead(node->deviation + at, lines->ahead);
+  }
+  if (application->terms & ACCELERATION) {
+    climbing(node, &own);
+    turning(node, &cell->turns[own.direction], &own);
+  }
+  FOR_VECTORS(v, &own) {
+    store(values + own.at + v * LANES, scale * own.sum[v]);
+  }
+}
+
+INLINE void write_rows(const Cell *cell, const Node *node, int j, int axes, double *values) {
+  const ptrdiff_t width = node->spectrum->width, stride = (ptrdiff_t)STRETCH_VECTORS * LANES;
+  const Line lines[] = {axes > 0 ? line_through(cell, 0, j) : (Line){.first = NULL},
+                        axes > 1 ? line_through(cell, 1, j) : (Line){.first = NULL}};
+  for (int a = 0; a < node->directions->count; a++) {
+    ptrdiff_t i = 0;
+    for (; i + stride <= width; i += stride)
+      write_stretch(cell, node, lines, axes, (Stretch){STRETCH_VECTORS, a, i, .at = a * width + i},
+                    values);
+    for (; i < width; i += LANES)
+      write_stretch(cell, node, lines, axes, (Stretch){1, a, i, .at = a * width + i}, values);
   }
 }
 
@@ -154,6 +166,7 @@ static void apply_at_node(const Cell *cell, int j, double *values) {
   const Application *application = cell->application;
   const ptrdiff_t size = phase_node_size(space), first = (cell->first + j) * size;
   _Alignas(64) double room[MAX_DIRECTIONS * MAX_ENERGIES + 2 * WIDEST_LANES];
+  _Alignas(64) double loss[MAX_ENERGIES], gain[MAX_ENERGIES];
   const Node node = {.spectrum = space->spectrum,
                      .directions = space->directions,
                      .deviation = application->f.deviation + first,
@@ -161,7 +174,9 @@ static void apply_at_node(const Cell *cell, int j, double *values) {
                      .mean = cell->mean[j],
                      .along = cell->along,
                      .rate = cell->medium->rate[cell->first + j],
-                     .ahead = size * nodal_cell_nodes(&space->mesh)};
+                     .loss = loss,
+                     .gain = gain};
+  fill_scattering(cell, &node, j, loss, gain);
   fill_rest(space, node.deviation, cell->excess[j], room + WIDEST_LANES);
   const int axes = application->terms & STREAMING ? space->mesh.axes : 0;
   if (axes == 0)

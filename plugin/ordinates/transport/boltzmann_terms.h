@@ -5,6 +5,8 @@
 #include "ordinates/phase/phase_lanes.h"
 #include "ordinates/transport/boltzmann.h"
 
+enum { STRETCH_VECTORS = 3 };
+
 /* The line of a cell's nodes through one of them. */
 typedef struct Line {
   double slope[LINE_NODES]; /* at that node, from the values at each */
@@ -16,6 +18,7 @@ typedef struct Line {
   double inward;
   double jump;          /* of the density */
   const double *beyond; /* the deviation */
+  ptrdiff_t ahead;      /* to the same value in the next cell */
 } Line;
 
 typedef struct Node {
@@ -26,46 +29,69 @@ typedef struct Node {
   const double *mean;  /* of r over the directions */
   const double *along; /* [direction]: the force */
   double rate;
-  ptrdiff_t ahead; /* to the same value in the next cell */
+  const double *loss, *gain; /* by all that scatters alike into every direction */
 } Node;
 
-/* These give the value for one direction, whose row is at `at`, at the energies from i on. */
+/* A few vectors of one direction's energies, which share the work on its scalars. */
+typedef struct Stretch {
+  int vectors, direction;
+  ptrdiff_t i, at; /* its first energy, and that one's place in the node */
+  Lanes sum[STRETCH_VECTORS];
+} Stretch;
 
-/* Over the speed and the cosine. Electrons that enter through a face bring the jump of f. */
-INLINE Lanes streaming(const Node *node, const Line *line, double cosine, ptrdiff_t at,
-                       Lanes maxwellian) {
-  const double *f = line->first + at;
-  Lanes rise = line->drive * maxwellian + line->slope[0] * load(f) +
-               line->slope[1] * load(f + line->step) + line->slope[2] * load(f + 2 * line->step);
-  if (cosine * line->inward > 0)
-    rise += line->inward * (load(node->deviation + at) -
-                            load_ahead(line->beyond + at, node->ahead) + line->jump * maxwellian);
-  return rise;
+#define FOR_VECTORS(v, stretch)                                                                    \
+  _Pragma("GCC unroll 3") for (ptrdiff_t v = 0; (v) < (stretch)->vectors; (v)++)
+
+/* These add to a stretch's sum; this one lacks the speed. Electrons that enter through a face bring
+ * the jump of f across it. */
+INLINE void streaming(const Node *node, const Line *line, int axis, Stretch *own) {
+  const double cosine = node->directions->cosine[axis][own->direction];
+  const double *maxwellian = node->spectrum->maxwellian + own->i, *f = line->first + own->at;
+  FOR_VECTORS(v, own) {
+    const ptrdiff_t k = v * LANES;
+    own->sum[v] += cosine * (line->drive * load(maxwellian + k) + line->slope[0] * load(f + k) +
+                             line->slope[1] * load(f + line->step + k) +
+                             line->slope[2] * load(f + 2 * line->step + k));
+  }
+  const double lift = cosine * line->inward;
+  if (!(lift > 0))
+    return;
+  FOR_VECTORS(v, own) {
+    const ptrdiff_t k = v * LANES;
+    own->sum[v] += lift * (load(node->deviation + own->at + k) -
+                           load_ahead(line->beyond + own->at + k, line->ahead) +
+                           line->jump * load(maxwellian + k));
+  }
 }
 
-INLINE Lanes climbing(const Node *node, double along, ptrdiff_t at, ptrdiff_t i, ptrdiff_t width) {
+INLINE void climbing(const Node *node, Stretch *own) {
+  const double along = node->along[own->direction];
   const Way way = along > 0 ? RISING : FALLING;
-  const double *r = node->rest + at + climb_offset(way), *climb = node->spectrum->climb[way] + i;
-  Lanes even = splat(0), odd = splat(0);
-#pragma GCC unroll 4
-  for (int d = 0; d < CLIMB_DIAGONALS; d += 2) {
-    even += load(climb + d * width) * load(r + d);
-    odd += load(climb + (d + 1) * width) * load(r + d + 1);
+  const double *r = node->rest + own->at + climb_offset(way);
+  const double *climb = node->spectrum->climb[way] + own->i;
+  Lanes slope[STRETCH_VECTORS] = {0};
+#pragma GCC unroll 8
+  for (int d = 0; d < CLIMB_DIAGONALS; d++, climb += node->spectrum->width) {
+    FOR_VECTORS(v, own) {
+      slope[v] += load(climb + v * LANES) * load(r + v * LANES + d);
+    }
   }
-  return along * (even + odd);
+  FOR_VECTORS(v, own) {
+    own->sum[v] += along * slope[v];
+  }
 }
 
-/* Times the wavenumber. */
-INLINE Lanes turning(const Turning *turns, const double *rest, ptrdiff_t width) {
-  Lanes even = splat(0), odd = splat(0);
-  int k = 0;
-  for (; k + 1 < turns->count; k += 2) {
-    even += turns->factor[k] * load(rest + turns->from[k] * width);
-    odd += turns->factor[k + 1] * load(rest + turns->from[k + 1] * width);
+INLINE void turning(const Node *node, const Turning *turns, Stretch *own) {
+  Lanes turned[STRETCH_VECTORS] = {0};
+  for (int k = 0; k < turns->count; k++) {
+    const double *r = node->rest + own->i + turns->from[k] * node->spectrum->width;
+    FOR_VECTORS(v, own) {
+      turned[v] += turns->factor[k] * load(r + v * LANES);
+    }
   }
-  if (k < turns->count)
-    even += turns->factor[k] * load(rest + turns->from[k] * width);
-  return even + odd;
+  FOR_VECTORS(v, own) {
+    own->sum[v] += load(node->spectrum->bend + own->i + v * LANES) * turned[v];
+  }
 }
 
 /* These add a multiple of themselves to the values of all directions. */
