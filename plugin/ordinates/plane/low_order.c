@@ -161,8 +161,9 @@ static void test_response(Flux *flux, double step) {
   const LowOrder *low = flux->low;
   const ptrdiff_t width = low->equations->space.spectrum->width;
   double *moments = low->moments + flux->node * width * MOMENTS;
+  const double factor = low->amplitudes[flux->node] > 0 ? 1 / (2 * step) : 0;
   for (ptrdiff_t k = 0; k < MOMENTS * width; k++)
-    moments[k] *= 1 / (2 * step);
+    moments[k] *= factor;
   memset(flux->odd, 0, sizeof flux->odd);
   array_zero(flux->even, MAX_MODES);
   test_flux(low, low->time + flux->node * width, moments + (1 + flux->axis) * width, MAX_MODES,
@@ -201,7 +202,8 @@ static void add_local_terms(const LowOrder *low, int node, const double *factors
       mode_matrix_at(&low->matrix, low->point[node], low->point[node]));
 }
 
-/* All of a node but its fluxes. Returns n of f = n M + r. */
+/* All of a node but its fluxes. Returns n of f = n M + r; or 0 if that is negative, for such a node
+ * would amplify a change of the potential that it should screen, and so grow more negative. */
 static double add_node(const LowOrder *low, double shift, Fields state, int node) {
   const PlaneEquations *equations = low->equations;
   const Spectrum *spectrum = equations->space.spectrum;
@@ -226,7 +228,7 @@ static double add_node(const LowOrder *low, double shift, Fields state, int node
              equations->impurities[node * spectrum->width + i]);
   }
   add_test(low, OF_MEAN, sizes, low->matrix.shape + point * low->matrix.order);
-  return state.density[node] + array_dot(spectrum->projection, moments, spectrum->size);
+  return fmax(state.density[node] + array_dot(spectrum->projection, moments, spectrum->size), 0);
 }
 
 /* Their condition is Marshak's. */

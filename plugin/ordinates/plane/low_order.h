@@ -23,7 +23,7 @@ struct LowOrder {
   FaceJumps jumps;
   Medium nudged;
   int *point;         /* [node]: of the matrix */
-  double *amplitudes; /* [node]: n of f = n M + r */
+  double *amplitudes; /* [node]: the n of f = n M + r that responds to the potential */
   double *time;       /* [node][width]: for which a flux lasts */
   double *moments;    /* [node][MOMENTS][width] */
   double *side;       /* [point][mode] */

@@ -48,21 +48,33 @@ static void fill_loss(const PlaneEquations *equations, int cell, double shift, d
     loss[i] = 1;
 }
 
-/* Takes in what is solved. A neighbour of the quadrant that is still to come adds its size to the
- * direction's own factor: else the sweep would overshoot. */
+/* The turning between two directions of the quadrant is centred. This much diffusion between them
+ * makes it upwind, so that the earlier one does not need the later; see Kuzmin and Turek, "Flux
+ * correction tools for finite elements". */
+static double upwinding(const Directions *directions, const double *force, int earlier, int later) {
+  const double factor = directions_turning(directions, 0, force[0], earlier, later) +
+                        directions_turning(directions, 1, force[1], earlier, later);
+  return factor > 0 ? directions->share[earlier] * factor : 0;
+}
+
+/* Keeps of a direction's turning what is solved. */
 static void find_turning(const Fan *fan, const double *force, int a, Ray *ray) {
+  const Directions *directions = fan->sweep->equations->space.directions;
+  const double per_share = 1 / directions->share[a];
   Turning *turning = &ray->turning;
-  directions_find_turning(fan->sweep->equations->space.directions, force, a, turning);
+  directions_find_turning(directions, force, a, turning);
   int solved = 0;
   ray->own_turning = 0;
   for (int k = 0; k < turning->count; k++) {
     const int b = turning->from[k];
-    const double factor = turning->factor[k];
-    if (!fan->is_solved[b] && b >= fan->first && b < fan->first + fan->count)
-      ray->own_turning += b == a ? factor : fabs(factor);
+    const bool is_solved = fan->is_solved[b];
+    double diffusion = 0;
+    if (b >= fan->first && b < fan->first + fan->count)
+      diffusion = per_share * upwinding(directions, force, is_solved ? b : a, is_solved ? a : b);
+    ray->own_turning += b == a ? turning->factor[k] : diffusion;
     turning->from[solved] = b;
-    turning->factor[solved] = factor;
-    solved += fan->is_solved[b];
+    turning->factor[solved] = turning->factor[k] - diffusion;
+    solved += is_solved;
   }
   turning->count = solved;
 }

@@ -4,13 +4,17 @@
 #include "ordinates/plane/mixer.h"
 #include "ordinates/transport/sizes.h"
 
-enum { MAX_ITERATIONS = 600, MOST_FACTORS = 40, PATIENCE = 60 };
+enum { MAX_ITERATIONS = 600, PATIENCE = 60 };
 
 /* Of the last step; and that of a solve which only measures an error, over its tolerance. */
 static const double TOLERANCE = 1e-5, SLACK_SHARE = 0.05;
 
-/* Of the potential, in 2 kT/q: the longest step, and the move that outdates the factors. */
-static const double LONGEST_MOVE = 1.5, OUTDATING_MOVE = 0.75;
+/* Of the potential, in 2 kT/q: a step that is always trusted, and the move that outdates the
+ * factors. */
+static const double TRUSTED_MOVE = 1.5, OUTDATING_MOVE = 0.75;
+
+/* Of the longest step, after one that was cut short and did well. */
+static const double GROWTH = 1.5;
 
 /* A start is worse than the rough guess if it needs a longer move, a larger first change, or more
  * factors than these. */
@@ -27,6 +31,7 @@ typedef struct Settling {
   N_Vector state, step;
   double *factored_at; /* the potential */
   int factors;
+  double longest_move, last_change;
 } Settling;
 
 double plane_tolerance(const Plane *plane) {
@@ -80,8 +85,8 @@ static bool is_outdated(const Settling *self) {
 
 static bool refactor(Settling *self, Fields state) {
   Plane *plane = self->plane;
-  if (self->factors++ == MOST_FACTORS || !plane_find_bottlenecks(plane, state) ||
-      !corrector_factor(self->corrector, 0, state))
+  self->factors++;
+  if (!plane_find_bottlenecks(plane, state) || !corrector_factor(self->corrector, 0, state))
     return false;
   plane->base.counts.factorizations++;
   array_copy(self->factored_at, plane->equations.potential, plane->sheet.points);
@@ -99,6 +104,14 @@ static bool find_step(Settling *self, double t) {
   plane_apply(&self->plane->equations, -1, state, step.deviation, NULL);
   corrector_apply(self->corrector, step.deviation, step);
   return true;
+}
+
+/* The share of a step that may be taken. */
+static double trusted_share(Settling *self, double change, double move) {
+  const bool gains = change < self->last_change && move > self->longest_move;
+  self->longest_move = fmax(TRUSTED_MOVE, self->longest_move * (gains ? GROWTH : 0.5));
+  self->last_change = change;
+  return fmin(1, self->longest_move / move);
 }
 
 static bool iterate(Settling *self, double t, bool is_near, SteadyReport *report) {
@@ -127,7 +140,7 @@ static bool iterate(Settling *self, double t, bool is_near, SteadyReport *report
     if (is_near &&
         (move > FAR_MOVE || self->factors > NEAR_FACTORS || (count == 0 && whole > FAR_CHANGE)))
       return false;
-    mixer_advance(&self->mixer, fmin(1, LONGEST_MOVE / move), step, state);
+    mixer_advance(&self->mixer, trusted_share(self, whole, move), step, state);
     idle = change < least / 2 ? 0 : idle + 1;
     least = idle ? least : change;
   }
