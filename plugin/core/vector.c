@@ -134,6 +134,13 @@ static void product(N_Vector x, N_Vector y, N_Vector result) {
     data[i] = a[i] * b[i];
 }
 
+static void quotient(N_Vector x, N_Vector y, N_Vector result) {
+  const double *a = NV_DATA_S(x), *b = NV_DATA_S(y);
+  double *data = NV_DATA_S(result);
+  for (ptrdiff_t i = 0, size = NV_LENGTH_S(result); i < size; i++)
+    data[i] = a[i] / b[i];
+}
+
 static sunrealtype dot_product(N_Vector x, N_Vector y) {
   return array_dot(NV_DATA_S(x), NV_DATA_S(y), NV_LENGTH_S(x));
 }
@@ -163,6 +170,7 @@ N_Vector vector_create_empty(const Arrays *arrays, SUNContext context) {
   vector->ops->nvwrmsnorm = wrms_norm;
   vector->ops->nvconst = fill;
   vector->ops->nvprod = product;
+  vector->ops->nvdiv = quotient;
   vector->ops->nvdotprod = dot_product;
   vector->ops->nvmaxnorm = max_norm;
   /* A parallel vector calls these on its parts. */

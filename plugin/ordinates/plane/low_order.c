@@ -15,8 +15,7 @@ enum { FLUX_TESTS = 2 };
 bool low_order_create(LowOrder *low, PlaneEquations *equations) {
   const Spectrum *spectrum = equations->space.spectrum;
   const NodalMesh *mesh = &equations->space.mesh;
-  const int count =
-      slow_modes_count(&spectrum->grid.scattering, !equations->problem->no_impurities);
+  const int count = slow_modes_count(equations->problem);
   Pool *pool = &low->pool;
   low->equations = equations;
   slow_modes_fill(&low->modes, pool, spectrum, count);

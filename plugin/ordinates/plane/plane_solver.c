@@ -98,10 +98,15 @@ static void add_whole(const PlaneEquations *equations, double factor, Fields par
     phase_add_maxwellian(space, factor * parts.density[node], f + node * phase_node_size(space));
 }
 
+/* SUNDIALS' own N_VWL2Norm() is not optimised. */
+static double weighted_norm(const PlaneSolver *solver, N_Vector vector) {
+  return N_VWrmsNorm(vector, solver->stored[WEIGHTS]) * sqrt((double)N_VGetLength(vector));
+}
+
 static int corrected_product(void *data, N_Vector change, N_Vector product) {
   PlaneSolver *solver = data;
   PlaneEquations *equations = solver->equations;
-  const double size = N_VWL2Norm(change, solver->stored[WEIGHTS]) / sqrt(equations->sheet->nodes);
+  const double size = weighted_norm(solver, change) / sqrt(equations->sheet->nodes);
   const double step = NUDGE / (size > 0 ? size : 1);
   const Fields nudged = plane_fields(equations, product);
   N_VLinearSum(1, solver->stored[ABOUT], step, change, product);
@@ -144,7 +149,7 @@ static void solve(Preconditioner *self, int part, N_Vector vector) {
   add_whole(equations, equations->problem->epsilon / self->pencil.scale,
             plane_fields(equations, vector), stored(solver, SIDE).deviation);
   corrector_apply(solver->corrector, stored(solver, SIDE).deviation, stored(solver, FIRST_CHANGE));
-  const double size = N_VWL2Norm(first, solver->stored[WEIGHTS]);
+  const double size = weighted_norm(solver, first);
   N_VConst(0, vector);
   (void)SUNLinSolSetZeroGuess(solver->gmres, SUNTRUE);
   const int flag = size > 0 && isfinite(size)

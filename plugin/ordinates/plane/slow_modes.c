@@ -8,9 +8,9 @@ static const double HOTTEST = 0.12;
 enum { TEMPERATURES = WIDEST_LANES - 1 };
 
 /* Impurities hold the slowest electrons in place, each at its own energy. */
-int slow_modes_count(const Scattering *scattering, bool has_impurities) {
-  const int valleys = scattering->valleys > 1 ? scattering->valleys : 1;
-  return WIDEST_LANES * (valleys + (has_impurities && scattering->material));
+int slow_modes_count(const arkbolt_problem *problem) {
+  const Scattering scattering = scattering_of(problem);
+  return WIDEST_LANES * (scattering.valleys + (scattering.material && !problem->no_impurities));
 }
 
 /* The modes are orthonormal under the weight over a measure. That is the sum of the Maxwellians,
@@ -76,7 +76,7 @@ static void add_waves(Basis *basis, int nodes) {
 /* After the Maxwellians come the shapes below the optical phonon's energy, which cannot emit it. */
 static void choose_modes(Basis *basis) {
   const EnergyGrid *grid = &basis->spectrum->grid;
-  const int valleys = grid->scattering.valleys > 1 ? grid->scattering.valleys : 1;
+  const int valleys = grid->scattering.valleys;
   double values[MAX_ENERGIES];
   for (int k = 0; k < valleys * TEMPERATURES; k++) {
     fill_maxwellian(grid, k % valleys, k / valleys, values);

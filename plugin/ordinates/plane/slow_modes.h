@@ -34,7 +34,7 @@ typedef struct SlowModes {
   double *transport;   /* [width]: the rate at which collisions take an electron's momentum */
 } SlowModes;
 
-int slow_modes_count(const Scattering *scattering, bool has_impurities);
+int slow_modes_count(const arkbolt_problem *problem);
 
 /* Its arrays lie in the pool. */
 void slow_modes_fill(SlowModes *modes, Pool *pool, const Spectrum *spectrum, int count);

@@ -11,13 +11,14 @@ enum { AMPLE_CELLS = 14 };
 static const char *const CELLS_KEYS[] = {"grid.cells", "grid.cells_y"};
 
 /* Work, as ordinate_axes.c counts it. */
-static const double ITERATION = 25;     /* for each unknown */
-static const double ELIMINATION = 6;    /* for the cube of a cut's unknowns */
-static const double SCALAR_SETUP = 1e4; /* for each point */
-enum { PHONON_ITERATIONS = 40, RELAXATION_ITERATIONS = 12, STEADY_FACTORS = 2 };
+static const double ITERATION = 10;                         /* for each unknown */
+static const double SCALAR_SOLVE = 1e3, SCALAR_SETUP = 1e4; /* for each point */
+static const double MODE_SOLVE = 5, MODE_SETUP = 30;        /* and for each pair of its modes */
+static const double ELIMINATION = 50;                       /* for the cube of a cut's points */
+enum { STEADY_ITERATIONS = 20, STEADY_FACTORS = 2 };
 
-/* Vectors of the state's length that a solve holds. */
-enum { STEADY_COPIES = 26, STEPPING_COPIES = 75 };
+/* What a solve holds: vectors of the state's length, and for each point the modes' matrices. */
+enum { STEADY_COPIES = 9, STEPPING_COPIES = 75, MODE_MATRICES = 10 };
 
 static int cells_along(const Subject *subject, int axis) {
   return axis == 0 ? subject->setup.problem.cells : subject->setup.problem.cells_y;
@@ -81,20 +82,18 @@ static void apply(const Revision *revision, Setup *setup) {
 Cost plane_cost(const Setup *setup) {
   const arkbolt_problem *problem = &setup->problem;
   const int ranks = team_ranks(setup->settings.team);
-  const bool has_phonons = problem->scattering == ARKBOLT_SCATTERING_PHONONS;
   const double cells = (double)problem->cells * problem->cells_y, points = 4 * cells;
   const double unknowns =
       cells * MAX_CELL_NODES * problem->directions * (double)padded(ordinate_energies(problem));
-  const int block = 2;
-  Cost cost = {.implicit_eval = ITERATION * unknowns,
-               .factorization = 2 * ITERATION * unknowns + SCALAR_SETUP * points +
-                                ELIMINATION * pow(block * sqrt(points), 3),
-               .bytes =
-                   point_matrix_bytes(points, block, ranks) + 2 * point_matrix_bytes(points, 1, 1) +
-                   sizeof(double) * unknowns / ranks *
-                       (settings_are_steady(&setup->settings) ? STEADY_COPIES : STEPPING_COPIES)};
-  cost.steady = STEADY_FACTORS * cost.factorization +
-                (has_phonons ? PHONON_ITERATIONS : RELAXATION_ITERATIONS) * cost.implicit_eval;
+  const double pairs = pow(slow_modes_count(problem), 2);
+  const double copies = settings_are_steady(&setup->settings) ? STEADY_COPIES : STEPPING_COPIES;
+  Cost cost = {
+      .implicit_eval = ITERATION * unknowns + (SCALAR_SOLVE + MODE_SOLVE * pairs) * points,
+      .factorization = ITERATION * unknowns + (SCALAR_SETUP + MODE_SETUP * pairs) * points +
+                       ELIMINATION * pow(points, 1.5),
+      .bytes = point_matrix_bytes(points, 2, ranks) + 2 * point_matrix_bytes(points, 1, 1) +
+               sizeof(double) * (copies * unknowns + MODE_MATRICES * pairs * points) / ranks};
+  cost.steady = STEADY_FACTORS * cost.factorization + STEADY_ITERATIONS * cost.implicit_eval;
   return cost;
 }
 

@@ -108,7 +108,8 @@ bool plane_transfer(const Discretisation *from, N_Vector old, Discretisation *se
 bool plane_rebias(Plane *plane, double t, Fields state);
 
 /* settle.c: Anderson's iteration with the corrector. It spoils the state if it fails. */
-bool plane_settle(Plane *plane, double t, bool is_near, N_Vector state, SteadyReport *report);
+bool plane_settle(Plane *plane, double t, bool is_near, double tolerance, N_Vector state,
+                  SteadyReport *report);
 double plane_tolerance(const Plane *plane);
 
 /* A change of a state in the norm of that iteration, after plane_find_bottlenecks(). */

@@ -2,6 +2,7 @@
 #include "ordinates/transistor/plane_entries.h"
 
 #include "base/function.h"
+#include "nonlinear/continuation.h"
 #include "ordinates/sheet/rough_flow.h"
 
 /* Steps may stall at round-off below this. */
@@ -9,6 +10,9 @@ static const double NOISE = 1e-7;
 
 /* Of the potential in one of Newton's steps, in 2 kT/q. */
 static const double LONGEST_MOVE = 1.5;
+
+/* Of the continuation in the bias: its steps, as shares, and the tolerance on the way. */
+static const double FIRST_STEP = 0.25, SHORTEST_STEP = 0.02, PASSING_TOLERANCE = 3e-3;
 
 static void guess(Discretisation *self, double t, N_Vector state) {
   Plane *plane = plane_of(self);
@@ -30,25 +34,71 @@ static bool is_maxwellian(const PlaneEquations *equations, Fields state) {
   return team_agrees(equations->team, k == phase_size(&equations->space));
 }
 
+/* Each try works on `trial`, and only one that succeeds reaches `state`. */
+typedef struct Attempt {
+  Plane *plane;
+  double t;
+  N_Vector state, trial;
+  SteadyReport *report;
+} Attempt;
+
+static bool try_from(const Attempt *attempt, bool is_near) {
+  Plane *plane = attempt->plane;
+  const double tolerance =
+      plane->equations.bias_share < 1 ? PASSING_TOLERANCE : plane_tolerance(plane);
+  if (is_near)
+    vector_copy(attempt->trial, attempt->state);
+  else
+    guess(&plane->base, attempt->t, attempt->trial);
+  if ((is_near && !plane_rebias(plane, attempt->t, plane_state(&plane->base, attempt->trial))) ||
+      !plane_settle(plane, attempt->t, is_near, tolerance, attempt->trial, attempt->report))
+    return false;
+  vector_copy(attempt->state, attempt->trial);
+  plane->bias = plane->equations.voltages;
+  plane->has_bias = true;
+  return true;
+}
+
+static Effort solve_at_bias(void *data, double reached, double next) {
+  const Attempt *attempt = data;
+  (void)reached;
+  attempt->plane->equations.bias_share = next;
+  if (try_from(attempt, true))
+    return EFFORT_HARD;
+  return attempt->report->halted ? EFFORT_ABANDONED : EFFORT_FAILED;
+}
+
+/* From no voltage. It leaves the state if it fails. */
+static bool continue_in_bias(const Attempt *whole) {
+  Plane *plane = whole->plane;
+  Attempt attempt = *whole;
+  attempt.state = N_VClone(plane->base.like);
+  plane->equations.bias_share = 0;
+  const bool found = team_agrees(plane->equations.team, attempt.state != NULL) &&
+                     try_from(&attempt, false) &&
+                     continuation_follow(&(Continuation){0, 1, FIRST_STEP, SHORTEST_STEP,
+                                                         solve_at_bias, &attempt}) == 1;
+  plane->equations.bias_share = 1;
+  if (found)
+    vector_copy(whole->state, attempt.state);
+  N_VDestroy(attempt.state);
+  return found;
+}
+
+/* A solve that only measures an error is not worth Newton's search. */
 static bool shortcut(Discretisation *self, double t, N_Vector state, SteadyReport *report) {
   Plane *plane = plane_of(self);
-  N_Vector start = N_VClone(self->like);
-  bool found = false;
-  const bool has_room = team_agrees(plane->equations.team, start != NULL);
-  if (has_room && !is_maxwellian(&plane->equations, plane_state(self, state))) {
-    vector_copy(start, state);
-    found = plane_rebias(plane, t, plane_state(self, start)) &&
-            plane_settle(plane, t, true, start, report);
-  }
-  if (has_room && !found && !report->halted) {
-    guess(self, t, start);
-    found = plane_settle(plane, t, false, start, report);
-  }
-  if (found)
-    vector_copy(state, start);
-  plane->bias = plane->equations.voltages;
+  const Attempt attempt = {plane, t, state, N_VClone(self->like), report};
+  const bool found =
+      team_agrees(plane->equations.team, attempt.trial != NULL) &&
+      ((!is_maxwellian(&plane->equations, plane_state(self, state)) && try_from(&attempt, true)) ||
+       (!report->halted && try_from(&attempt, false)) ||
+       (!report->halted && continue_in_bias(&attempt)));
   plane->has_bias = found;
-  N_VDestroy(start);
+  N_VDestroy(attempt.trial);
+  if (!found && !report->halted && self->steady_slack > 0)
+    report->halted = FAIL(self->fault, ARKBOLT_CODE_CONVERGENCE,
+                          "found no steady state in %ld iterations", report->iterations);
   return found;
 }
 

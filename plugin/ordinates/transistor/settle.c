@@ -114,11 +114,11 @@ static double trusted_share(Settling *self, double change, double move) {
   return fmin(1, self->longest_move / move);
 }
 
-static bool iterate(Settling *self, double t, bool is_near, SteadyReport *report) {
+static bool iterate(Settling *self, double t, bool is_near, double tolerance,
+                    SteadyReport *report) {
   Discretisation *on = &self->plane->base;
   const Fields state = plane_state(on, self->state);
   const Fields step = plane_state(on, self->step);
-  const double tolerance = plane_tolerance(self->plane);
   double least = 1;
   for (int count = 0, idle = 0; count < MAX_ITERATIONS && idle < PATIENCE; count++) {
     report->halted = steady_is_stopped(on, log(least) / log(tolerance));
@@ -147,7 +147,8 @@ static bool iterate(Settling *self, double t, bool is_near, SteadyReport *report
   return false;
 }
 
-bool plane_settle(Plane *plane, double t, bool is_near, N_Vector state, SteadyReport *report) {
+bool plane_settle(Plane *plane, double t, bool is_near, double tolerance, N_Vector state,
+                  SteadyReport *report) {
   Settling self = {plane, corrector_create(&plane->equations), .state = state,
                    .step = N_VClone(plane->base.like),
                    .factored_at = array_create(plane->sheet.points)};
@@ -156,7 +157,7 @@ bool plane_settle(Plane *plane, double t, bool is_near, N_Vector state, SteadyRe
   const bool created = team_agrees(plane->equations.team, has_room) && has_room;
   if (!created)
     report->halted = NO_MEMORY(&plane->fault);
-  const bool found = created && iterate(&self, t, is_near, report);
+  const bool found = created && iterate(&self, t, is_near, tolerance, report);
   mixer_destroy(&self.mixer);
   N_VDestroy(self.step);
   corrector_destroy(self.corrector);
