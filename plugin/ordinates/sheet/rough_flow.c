@@ -5,7 +5,7 @@
 enum { CELL_LINKS = 2 * LAST_NODE * LINE_NODES, MAX_ROUNDS = 80 };
 
 /* Of the potential: a round's last move, Poisson's error in a round, and at the end. */
-static const double SETTLED = 0.025, ROUGH = 0.1, EXACT = 1e-7;
+static const double SETTLED = 0.25, ROUGH = 0.5, EXACT = 1e-7;
 
 /* In thermal speeds: the fastest drift, and what crosses a contact for a unit excess. */
 static const double TOP_SPEED = 1.5, ESCAPE = 0.5;

@@ -107,9 +107,15 @@ bool plane_transfer(const Discretisation *from, N_Vector old, Discretisation *se
  * the electrons screen the rest. */
 bool plane_rebias(Plane *plane, double t, Fields state);
 
+/* When an iteration has settled; and when it gives its start up: at a longer move of the potential,
+ * a larger first change, or more factors than these. */
+typedef struct Limits {
+  double tolerance, move, first_change;
+  int factors;
+} Limits;
+
 /* settle.c: Anderson's iteration with the corrector. It spoils the state if it fails. */
-bool plane_settle(Plane *plane, double t, bool is_near, double tolerance, N_Vector state,
-                  SteadyReport *report);
+bool plane_settle(Plane *plane, double t, Limits limits, N_Vector state, SteadyReport *report);
 double plane_tolerance(const Plane *plane);
 
 /* A change of a state in the norm of that iteration, after plane_find_bottlenecks(). */

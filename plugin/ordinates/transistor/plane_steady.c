@@ -4,6 +4,7 @@
 #include "base/function.h"
 #include "nonlinear/continuation.h"
 #include "ordinates/sheet/rough_flow.h"
+#include <limits.h>
 
 /* Steps may stall at round-off below this. */
 static const double NOISE = 1e-7;
@@ -12,7 +13,13 @@ static const double NOISE = 1e-7;
 static const double LONGEST_MOVE = 1.5;
 
 /* Of the continuation in the bias: its steps, as shares, and the tolerance on the way. */
-static const double FIRST_STEP = 0.25, SHORTEST_STEP = 0.02, PASSING_TOLERANCE = 3e-3;
+static const double FIRST_STEP = 0.25, SHORTEST_STEP = 0.01, PASSING_TOLERANCE = 3e-3;
+
+/* A given state is worse than the rough guess beyond its limits. */
+typedef enum Start { GIVEN, GUESSED, CONTINUED, STARTS } Start;
+static const Limits LIMITS[STARTS] = {[GIVEN] = {0, 5, 0.4, 10},
+                                      [GUESSED] = {0, INFINITY, INFINITY, INT_MAX},
+                                      [CONTINUED] = {0, 50, INFINITY, 20}};
 
 static void guess(Discretisation *self, double t, N_Vector state) {
   Plane *plane = plane_of(self);
@@ -42,16 +49,17 @@ typedef struct Attempt {
   SteadyReport *report;
 } Attempt;
 
-static bool try_from(const Attempt *attempt, bool is_near) {
+static bool try_from(const Attempt *attempt, Start start) {
   Plane *plane = attempt->plane;
-  const double tolerance =
-      plane->equations.bias_share < 1 ? PASSING_TOLERANCE : plane_tolerance(plane);
-  if (is_near)
-    vector_copy(attempt->trial, attempt->state);
-  else
+  Limits limits = LIMITS[start];
+  limits.tolerance = plane->equations.bias_share < 1 ? PASSING_TOLERANCE : plane_tolerance(plane);
+  if (start == GUESSED)
     guess(&plane->base, attempt->t, attempt->trial);
-  if ((is_near && !plane_rebias(plane, attempt->t, plane_state(&plane->base, attempt->trial))) ||
-      !plane_settle(plane, attempt->t, is_near, tolerance, attempt->trial, attempt->report))
+  else
+    vector_copy(attempt->trial, attempt->state);
+  if ((start != GUESSED &&
+       !plane_rebias(plane, attempt->t, plane_state(&plane->base, attempt->trial))) ||
+      !plane_settle(plane, attempt->t, limits, attempt->trial, attempt->report))
     return false;
   vector_copy(attempt->state, attempt->trial);
   plane->bias = plane->equations.voltages;
@@ -63,7 +71,7 @@ static Effort solve_at_bias(void *data, double reached, double next) {
   const Attempt *attempt = data;
   (void)reached;
   attempt->plane->equations.bias_share = next;
-  if (try_from(attempt, true))
+  if (try_from(attempt, CONTINUED))
     return EFFORT_HARD;
   return attempt->report->halted ? EFFORT_ABANDONED : EFFORT_FAILED;
 }
@@ -75,7 +83,7 @@ static bool continue_in_bias(const Attempt *whole) {
   attempt.state = N_VClone(plane->base.like);
   plane->equations.bias_share = 0;
   const bool found = team_agrees(plane->equations.team, attempt.state != NULL) &&
-                     try_from(&attempt, false) &&
+                     try_from(&attempt, GUESSED) &&
                      continuation_follow(&(Continuation){0, 1, FIRST_STEP, SHORTEST_STEP,
                                                          solve_at_bias, &attempt}) == 1;
   plane->equations.bias_share = 1;
@@ -91,8 +99,8 @@ static bool shortcut(Discretisation *self, double t, N_Vector state, SteadyRepor
   const Attempt attempt = {plane, t, state, N_VClone(self->like), report};
   const bool found =
       team_agrees(plane->equations.team, attempt.trial != NULL) &&
-      ((!is_maxwellian(&plane->equations, plane_state(self, state)) && try_from(&attempt, true)) ||
-       (!report->halted && try_from(&attempt, false)) ||
+      ((!is_maxwellian(&plane->equations, plane_state(self, state)) && try_from(&attempt, GIVEN)) ||
+       (!report->halted && try_from(&attempt, GUESSED)) ||
        (!report->halted && continue_in_bias(&attempt)));
   plane->has_bias = found;
   N_VDestroy(attempt.trial);

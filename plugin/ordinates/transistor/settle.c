@@ -16,11 +16,6 @@ static const double TRUSTED_MOVE = 1.5, OUTDATING_MOVE = 0.75;
 /* Of the longest step, after one that was cut short and did well. */
 static const double GROWTH = 1.5;
 
-/* A start is worse than the rough guess if it needs a longer move, a larger first change, or more
- * factors than these. */
-static const double FAR_MOVE = 5, FAR_CHANGE = 0.4;
-enum { NEAR_FACTORS = 10 };
-
 /* Of the flux that a thermal voltage drives through the floor: a smaller current counts as this. */
 static const double FAINTEST_CURRENT = 1e-4;
 
@@ -114,11 +109,11 @@ static double trusted_share(Settling *self, double change, double move) {
   return fmin(1, self->longest_move / move);
 }
 
-static bool iterate(Settling *self, double t, bool is_near, double tolerance,
-                    SteadyReport *report) {
+static bool iterate(Settling *self, double t, Limits limits, SteadyReport *report) {
   Discretisation *on = &self->plane->base;
   const Fields state = plane_state(on, self->state);
   const Fields step = plane_state(on, self->step);
+  const double tolerance = limits.tolerance;
   double least = 1;
   for (int count = 0, idle = 0; count < MAX_ITERATIONS && idle < PATIENCE; count++) {
     report->halted = steady_is_stopped(on, log(least) / log(tolerance));
@@ -137,8 +132,8 @@ static bool iterate(Settling *self, double t, bool is_near, double tolerance,
     }
     mixer_improve(&self->mixer, step);
     const double move = plane_move(self->plane, step.density);
-    if (is_near &&
-        (move > FAR_MOVE || self->factors > NEAR_FACTORS || (count == 0 && whole > FAR_CHANGE)))
+    if (move > limits.move || self->factors > limits.factors ||
+        (count == 0 && whole > limits.first_change))
       return false;
     mixer_advance(&self->mixer, trusted_share(self, whole, move), step, state);
     idle = change < least / 2 ? 0 : idle + 1;
@@ -147,8 +142,7 @@ static bool iterate(Settling *self, double t, bool is_near, double tolerance,
   return false;
 }
 
-bool plane_settle(Plane *plane, double t, bool is_near, double tolerance, N_Vector state,
-                  SteadyReport *report) {
+bool plane_settle(Plane *plane, double t, Limits limits, N_Vector state, SteadyReport *report) {
   Settling self = {plane, corrector_create(&plane->equations), .state = state,
                    .step = N_VClone(plane->base.like),
                    .factored_at = array_create(plane->sheet.points)};
@@ -157,7 +151,7 @@ bool plane_settle(Plane *plane, double t, bool is_near, double tolerance, N_Vect
   const bool created = team_agrees(plane->equations.team, has_room) && has_room;
   if (!created)
     report->halted = NO_MEMORY(&plane->fault);
-  const bool found = created && iterate(&self, t, is_near, tolerance, report);
+  const bool found = created && iterate(&self, t, limits, report);
   mixer_destroy(&self.mixer);
   N_VDestroy(self.step);
   corrector_destroy(self.corrector);
