@@ -154,9 +154,10 @@ def test_a_released_result_keeps_its_mobility():
     assert "restart" not in result["warnings"]
 
 
-@pytest.mark.parametrize("field", [1, 1e3, 1e4, 3e4])
-def test_a_long_bar_carries_the_bulk_s_velocity(field):
-    keys = {"device.doping": 1e16}
+@pytest.mark.parametrize("temperature, field", [*((300, field) for field in [1, 1e3, 1e4, 3e4]), (77, 1e4)])
+def test_a_long_bar_carries_the_bulk_s_velocity(temperature, field):
+    """At 77 K that is above the thermal speed, and the contact must still supply it."""
+    keys = {"device.doping": 1e16, "device.temperature": temperature}
     bulk = solve(write("bulk.ini", UNIFORM), {**keys, "device.field": field})
     bar = solve(write("bar.ini", JUNCTION), {**keys, "device.length": 20,
                                              "device.voltage": 2e-3 * field})
@@ -174,11 +175,11 @@ def test_past_its_peak_a_bar_carries_more_than_the_peak_velocity():
 
 
 def test_a_cold_barrier_s_current_follows_its_height():
-    """It is 1e-25 of what the bulk could carry. Thermionic emission goes as exp(-height / kT)."""
+    """It is 1e-38 of what the bulk could carry. Thermionic emission goes as exp(-height / kT)."""
     keys = {"device.doping": 1e16, "device.length": 0.7, "device.temperature": 77,
             "device.voltage": -0.1, "grid.directions": 4}
     low, high = (solve(write("a.ini", JUNCTION), {**keys, "device.right_barrier": height})
-                 for height in (0.4, 0.42))
+                 for height in (0.6, 0.62))
     assert low["current"].item() / high["current"].item() == pytest.approx(
         np.exp(0.02 / (KT * 77 / 300)), rel=1e-2)
 

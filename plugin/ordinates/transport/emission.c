@@ -16,16 +16,31 @@ double emitter_arriving(const Emitter *emitter, const double *values) {
   return half_density(emitter, false, values);
 }
 
+double emitter_heat(double drift) {
+  static const double HEATING = 4; /* as in silicon and GaAs, near the knee of their velocities */
+  return HEATING * drift * drift;
+}
+
+/* f - M, for M = exp(-level) and a wavenumber along the drift. */
+static double heated_departure(double drift, double wavenumber, double level) {
+  const double heat = emitter_heat(drift);
+  const double lift = (heat * level + 2 * drift * wavenumber) / (1 + heat) - 1.5 * log1p(heat);
+  return lift < 1 ? exp(-level) * expm1(lift) : exp(lift - level) - exp(-level);
+}
+
 static void fill_drift(const Emitter *emitter, double drift, double *deviation) {
   const Directions *directions = emitter->space->directions;
   const EnergyGrid *grid = &emitter->space->spectrum->grid;
   const double amplitude = grid->maxwellian[0] * exp(grid->energy[0]);
   array_zero(deviation, phase_node_size(emitter->space));
-  for (int a = 0; a < directions->count; a++)
+  for (int a = 0; a < directions->count; a++) {
+    const double cosine = directions->cosine[0][a];
     for (int i = 0; i < grid->size && emitter_emits(emitter, a); i++)
       deviation[a * emitter->space->spectrum->width + i] =
-          amplitude *
-          drude_departure(drift, directions->cosine[0][a] * grid->speed[i], grid->level[i]);
+          amplitude * (grid->scattering.material
+                           ? heated_departure(drift, cosine * grid->wavenumber[i], grid->level[i])
+                           : drude_departure(drift, cosine * grid->speed[i], grid->level[i]));
+  }
 }
 
 /* If more electrons arrive than the contact's density, it emits none. */

@@ -22,6 +22,10 @@ static inline bool emitter_emits(const Emitter *emitter, int a) {
   return (emitter->space->directions->cosine[0][a] > 0) == (emitter->end == 0);
 }
 
+/* With phonons a drift comes with heat, in lattice temperatures. Cold electrons could not supply
+ * what a bar draws, and a depleted layer would take its voltage. */
+double emitter_heat(double drift);
+
 /* The density of the values at the wall's node, in the directions that arrive there. */
 double emitter_arriving(const Emitter *emitter, const double *values);
 
