@@ -2,6 +2,7 @@
 
 #include "analysis/steps.h"
 #include "base/report.h"
+#include "integrate/model.h"
 #include <stdlib.h>
 
 /* The limits beside the budget: see doc/accuracy.md. */
@@ -44,7 +45,11 @@ static arkbolt_status open_pass(Task *task, const Pass *like, const Revision *re
   if (!revision_add(&pass->revision, revision))
     return NO_MEMORY(error);
   TRY(create_model(task, like, pass, error));
-  return pass_open(pass, error);
+  TRY(pass_open(pass, error));
+  if (pass->subject.steady)
+    pass->subject.model->on->steady_slack =
+        pass->refinement->measured_slack * task->options.tolerance;
+  return ARKBOLT_OK;
 }
 
 arkbolt_status candidate_create(Task *task, const Pass *like, const Revision *revision,
@@ -123,6 +128,10 @@ static void measure(const Search *self, const Candidate *earlier, Candidate *can
   const bool is_named = self->rounds == 0 && named_mesh_key(run);
   N_Vector seed = run->subject.steady ? run->state : run->seed;
   Estimate *found = &candidate->estimate;
+  if (run->refinement->ample_cells) { /* the other runs take its memory */
+    preconditioner_destroy(run->subject.model->whole);
+    run->subject.model->whole = NULL;
+  }
   *found =
       estimate_error(run, seed, tolerance, is_named ? modest : ample, known_steps(earlier, run));
   /* A miss starts a search for the grids that are open, which must not rest on a guess. */

@@ -102,8 +102,9 @@ struct Refinement {
   /* Cells along x that still show what the momenta and the steps do; 0: the default. */
   int ample_cells;
 
-  /* Of the tolerance: the steady_slack at a point of a curve, which is not measured itself. */
-  double following_slack;
+  /* Of the tolerance: the steady_slack at a point of a curve, which is not measured itself; and in
+   * a run that is. */
+  double following_slack, measured_slack;
 
   const RuleOfThumb *rules_of_thumb; /* up to one with no name */
 

@@ -169,6 +169,19 @@ static DriftDiffusion guess_at(const Trial *trial, double t) {
   return guess;
 }
 
+/* Electrons that just clear a barrier give f a step, which the ordinates' cells must resolve. It is
+ * as high as their flow, and lies where the potential is within a share of kT of the summit. */
+static void follow_summit(const Trial *trial, int face, double flux, double field) {
+  static const double PER_SUMMIT = 12, SHARPNESS = 3;
+  const double density = (trial->density[face - 1] + trial->density[face]) / 2;
+  const double charge = density - (trial->doping[face - 1] + trial->doping[face]) / 2;
+  if (!(charge > 0) || trial->problem->scattering != ARKBOLT_SCATTERING_PHONONS)
+    return;
+  const double bend = sqrt(2 * charge / trial->problem->gamma), height = pow(field / bend, 2);
+  const double flow = fmin(trial->problem->epsilon * fabs(flux) * sqrt(M_PI) / density, 1);
+  ask(trial, face, PER_SUMMIT * bend * sqrt(flow) / (1 + SHARPNESS * height));
+}
+
 static void follow_guess(const Trial *trial, double t, double bias) {
   const Mesh *mesh = trial->mesh;
   const double *density = trial->density, gamma = trial->problem->gamma;
@@ -194,6 +207,7 @@ static void follow_guess(const Trial *trial, double t, double bias) {
         fabs(trial->potential[inner] - trial->potential[inner - 1]) / gap(mesh, inner);
     ask(trial, face,
         PER_FACTOR * factors / gap(mesh, inner) + PER_BEND * bend * fmin(1, STEEP * bend / field));
+    follow_summit(trial, inner, guess.fluxes[inner], field);
   }
   for (int side = LEFT; side <= RIGHT; side++) {
     follow_fall(trial, (double[]){0, bias}, side);

@@ -7,7 +7,7 @@
 static const double CONTRACTION = 0.5, NEAR = 0.5, NEAR_POTENTIAL = 1;
 
 /* Factors that only speed up an inner iteration show their age in its cost alone. */
-static const double FOLLOWED_NEAR = 0.08;
+static const double FOLLOWED_NEAR = 0.25;
 
 /* Steps this small are nearly linear, so the last few can be combined. */
 static const double COMBINABLE = 0.1;
@@ -119,6 +119,13 @@ static void combine_steps(Newton *newton, Change step, bool same_factors) {
   anderson_improve(anderson, newton->change);
 }
 
+/* Small steps that hardly shrink are the fault of an inner iteration that stops too soon. */
+static void hasten(Newton *newton, Change step, double ratio) {
+  const PreconditionerOperations *ops = newton->linear->ops;
+  if (ops->follow && ops->fall_back && ratio > CONTRACTION && step.local < COMBINABLE)
+    (void)ops->fall_back(newton->linear);
+}
+
 bool newton_creep(Newton *newton) {
   enum { MOST_STEPS = 100 };
   static const double AIM = 0.25, TOO_FAR = 0.5, FACTOR = 4;
@@ -166,6 +173,7 @@ int newton_solve(Newton *newton, double shift, double tolerance, int limit) {
       return 0;
     if (constant && !(step.whole < 2 * last.whole && uses < ITERATIONS_PER_FACTORS))
       return 0;
+    hasten(newton, step, ratio);
     stale = !constant && !fresh && !(ratio < 1 && step.local < NEAR) && !(noise && proven);
     if (stale)
       continue;

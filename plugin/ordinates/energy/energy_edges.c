@@ -30,13 +30,13 @@ static double smooth_width(double energy, double fineness) {
 }
 
 /* A rung is the stretch between two multiples of the phonon's energy. At its start, or at another
- * threshold, the rates and f go as the root of the energy. Its first element is cut `cuts` times,
- * towards the start. */
-static void lay_rung(Edges *edges, double end, int parts, int cuts) {
+ * threshold, the rates and f go as the root of the energy. Its edges go as a power of their number,
+ * and its first element is cut `cuts` times, towards the start. */
+static void lay_rung(Edges *edges, double end, int parts, double power, int cuts) {
   const double start = edges->reached;
   for (int e = 1 - cuts; e <= parts; e++) {
-    const double root = (e > 0 ? e : pow(3, e - 1)) / parts;
-    append(edges, e < parts ? start + (end - start) * root * root : end, start);
+    const double share = e > 0 ? pow((double)e / parts, power) : pow(parts, -power) * pow(9, e - 1);
+    append(edges, e < parts ? start + (end - start) * share : end, start);
   }
 }
 
@@ -87,7 +87,7 @@ static double reach_of_equal_rungs(const Scattering *scattering, EnergyPlan plan
   if (plan.level == 0 || mixing > FAST_MIXING || !has_one_ladder(scattering))
     return 0;
   if (mixing == 0)
-    return fmin(26, contacts + 2 * (plan.level + 1));
+    return fmin(26, contacts + 2 * plan.level);
   const double reach = fmin(contacts, -log(mixing)) + 2 * (plan.level - 2);
   return reach > 2 * phonon ? reach : 0;
 }
@@ -99,9 +99,11 @@ static int lay_equal_rungs(Edges *edges, const Scattering *scattering, int rungs
       reach_of_equal_rungs(scattering, plan) - scattering->band[edges->valley].bottom;
   const int equal = (int)fmin(rungs, fmax(ceil(reach / phonon), 0));
   const int parts = rung_parts(scattering, 0, fineness);
-  const int cuts = (int)fmin(fmax(ceil((phonon / 2 - log(parts)) / log(3) - 0.5), 0), 8);
+  /* In a device, each barrier leaves a kink within the rung, which nothing smooths. */
+  const double power = isfinite(plan.paths) && scattering->band[0].recoil == 0 ? 1.4 : 2;
+  const int cuts = (int)fmin(fmax(ceil((phonon - power * log(parts)) / log(9) - 0.5), 0), 8);
   for (int rung = 0; rung < equal; rung++)
-    lay_rung(edges, phonon * (rung + 1), parts, cuts);
+    lay_rung(edges, phonon * (rung + 1), parts, power, cuts);
   return equal;
 }
 
@@ -121,7 +123,7 @@ static void lay_by_rungs(Edges *edges, const Scattering *scattering, EnergyPlan 
         is_rooted ? 1 : fmax(1, round(smooth_width(phonon * rung, fineness) / phonon));
     rung = 2 * (limit - rung) < 3 * whole ? limit : rung + whole;
     if (is_rooted)
-      lay_rung(edges, phonon * rung, parts, 0);
+      lay_rung(edges, phonon * rung, parts, 2, 0);
     else
       append(edges, phonon * rung, -1);
   }

@@ -12,15 +12,18 @@ static const double GAIN_OF_LEVEL = 4;
 
 static const Convergence OF_DIRECTIONS = {3, 1.3, 2};
 
+/* Of the tolerance: a last step of this size leaves about a hundredth of the tolerance. */
+#define SLACK 0.25
+
 enum { MOST_JUDGED_DIRECTIONS = 20, AMPLE_CELLS = 30 };
 
 /* Work, fitted to the seconds of a processor of about 3 GHz with AVX2. */
 static const double EVALUATION = 5;      /* for each unknown */
-static const double ASSEMBLY = 3;        /* for each entry of the factors, */
-static const double SUBSTITUTION = 0.5;  /* and to solve with it */
-static const double ELIMINATION = 0.02;  /* times a block's order */
+static const double ASSEMBLY = 6;        /* for each double of the factors, */
+static const double SUBSTITUTION = 0.7;  /* and to solve with it */
 static const double STEP_OVERHEAD = 2e4; /* of a step on any grid */
-enum { SWEEPS_PER_SOLVE = 3, STEADY_FACTORS = 1, STEADY_SOLVES = 8 };
+enum { STATE_COPIES = 40 };              /* vectors that a solve holds */
+enum { STAGE_SWEEPS = 3, STEADY_SWEEPS = 5, STEADY_FACTORS = 2, STEADY_SOLVES = 4 };
 
 static int even_count(double wanted) {
   return (int)fmin(MAX_RINGS, 2 * ceil(wanted / 2));
@@ -100,17 +103,13 @@ static Cost cost_of(const Setup *setup) {
   const bool implicit = setup->settings.splitting == ARKBOLT_SPLITTING_TRANSPORT;
   const double nodes = problem->uniform ? 1 : LINE_NODES, energies = ordinate_energies(problem);
   const double unknowns = problem->cells * nodes * problem->directions * energies;
-  const double streams = 2 * nodes * fmin(energies, USUAL_MODES),
-               block = nodes * problem->directions / 2 * ENERGY_NODES;
-  const double low = implicit ? problem->cells * streams * streams : 0;
-  const double flight = implicit ? unknowns * block / LINE_NODES : 0;
+  const double factors = implicit ? ordinate_factors(problem) : 0;
   Cost cost = {.explicit_eval = EVALUATION * unknowns,
-               .implicit_eval =
-                   SWEEPS_PER_SOLVE * (3 * EVALUATION * unknowns + SUBSTITUTION * (low + flight)),
-               .factorization = low * (ASSEMBLY + ELIMINATION * streams) +
-                                flight * (ASSEMBLY + ELIMINATION * block),
+               .implicit_eval = (setup->settings.end == INFINITY ? STEADY_SWEEPS : STAGE_SWEEPS) *
+                                (3 * EVALUATION * unknowns + SUBSTITUTION * factors),
+               .factorization = ASSEMBLY * factors,
                .step = STEP_OVERHEAD,
-               .bytes = ordinate_bytes(problem, implicit)};
+               .bytes = (double)sizeof(double) * (STATE_COPIES * unknowns + factors)};
   cost.steady = STEADY_FACTORS * cost.factorization + STEADY_SOLVES * cost.implicit_eval;
   if (!problem->uniform && problem->cells < FEWEST_ORDINATE_CELLS)
     cost.steady = cost.step = INFINITY;
@@ -174,7 +173,9 @@ const Refinement ordinate_refinement = {.layout = LAYOUT,
                                         .pin_grids = x_axis_pin,
                                         .rescue = rescue,
                                         .standardise = standardise,
-                                        .complete_norm = x_axis_complete_norm};
+                                        .complete_norm = x_axis_complete_norm,
+                                        .following_slack = SLACK,
+                                        .measured_slack = SLACK};
 
 const Refinement uniform_refinement = {
     .layout = {.field_count = 3,

@@ -3,6 +3,7 @@
 #include "base/function.h"
 #include "base/wording.h"
 #include "mesh/faces.h"
+#include "ordinates/solve/element_streams.h"
 
 /* A cell has three nodes, so it takes this share of the cells that the monitor asks for, and they
  * may widen this fast. */
@@ -12,9 +13,6 @@ static const double CELL_SHARE = 0.6, CELL_GROWTH = 0.5;
 static const double NARROWEST = 1e-12;
 
 enum { PLAIN_CELLS = 100, FIRST_DIRECTIONS = 6, FIRST_LEVEL = 2 };
-
-/* Vectors of the state's length that a solve holds, at the least. */
-enum { STATE_COPIES = 50 };
 
 EnergyPlan ordinate_plan(const arkbolt_problem *problem) {
   const double paths = (problem->x_max - problem->x_min) / problem->epsilon;
@@ -36,14 +34,14 @@ arkbolt_status ordinate_energies_check(const arkbolt_problem *problem, arkbolt_e
   return ARKBOLT_OK;
 }
 
-double ordinate_bytes(const arkbolt_problem *problem, bool implicit_transport) {
-  const double energies = ordinate_energies(problem), nodes = problem->uniform ? 1 : LINE_NODES;
-  const double unknowns = nodes * problem->directions * energies;
-  const double streams = 2 * nodes * fmin(energies, USUAL_MODES),
-               block = nodes * problem->directions / 2 * ENERGY_NODES;
-  const double factors =
-      implicit_transport ? streams * streams + block * unknowns / (2 * LINE_NODES) : 0;
-  return (double)sizeof(double) * problem->cells * (STATE_COPIES * unknowns + factors);
+double ordinate_factors(const arkbolt_problem *problem) {
+  const double energies = ordinate_energies(problem), elements = energies / ENERGY_NODES;
+  const int flight = problem->directions / 2 * ENERGY_NODES;
+  const double sweep = LINE_NODES * elements * flight * (double)padded(flight);
+  if (problem->uniform)
+    return sweep + pow(STREAMS * energies, 2);
+  const double modes = (double)padded(LINE_NODES * STREAMS * FIRST_MODES + CELL_POINTS);
+  return problem->cells * (sweep + modes * modes + elements * ELEMENT_ORDER * ELEMENT_ORDER / 2);
 }
 
 static double strongest_uniform_field(const arkbolt_problem *problem, double horizon) {
@@ -59,12 +57,14 @@ static double first_top(const OrdinateGrids *grids, const arkbolt_problem *probl
   const Scattering *scattering = &grids->mimic.scattering;
   if (!problem->uniform) {
     /* In time, several valleys may gather the field into a domain, which no steady guess has. */
-    static const double DOMAIN_FIELD = 3;
+    static const double DOMAIN_FIELD = 3, EMITTED_TAIL = 12;
     const double gathered = scattering->valleys > 1 && grids->search.horizon > 0 ? DOMAIN_FIELD : 1;
     const Monitor *monitor = &grids->first->monitor;
-    return energy_top(scattering, 2 * monitor->range,
-                      scattering->material ? gathered * problem->epsilon * monitor->strongest
-                                           : monitor->drift);
+    if (!scattering->material)
+      return energy_top(scattering, 2 * monitor->range, monitor->drift);
+    return fmax(energy_top(scattering, 2 * monitor->range,
+                           gathered * problem->epsilon * monitor->strongest),
+                EMITTED_TAIL * (1 + emitter_heat(monitor->emitted_drift)));
   }
   const double field = strongest_uniform_field(problem, grids->search.horizon);
   const double rate =
@@ -74,8 +74,9 @@ static double first_top(const OrdinateGrids *grids, const arkbolt_problem *probl
 
 /* In a device of a few free paths, electrons fly in beams. */
 static int first_directions(const arkbolt_problem *problem) {
-  static const double FEW_PATHS = 6;
-  return FIRST_DIRECTIONS + (ordinate_plan(problem).paths < FEW_PATHS ? 4 : 0);
+  static const double FEW_PATHS = 3, MANY_PATHS = 60;
+  const double paths = ordinate_plan(problem).paths;
+  return FIRST_DIRECTIONS + (paths < FEW_PATHS ? 4 : paths < MANY_PATHS ? 2 : 0);
 }
 
 /* Collisions smooth f less where the phonon spans many kT, or is not polar while the acoustic ones

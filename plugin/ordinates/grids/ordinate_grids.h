@@ -7,9 +7,6 @@
 
 enum { FEWEST_ORDINATE_CELLS = 2 };
 
-/* Of the energy, in the two streams: between a solver's first count and its second. */
-enum { USUAL_MODES = 24 };
-
 /* It must stay in place, since its members point at each other. */
 typedef struct OrdinateGrids {
   Mimic mimic;
@@ -32,7 +29,7 @@ EnergyPlan ordinate_plan(const arkbolt_problem *problem);
 int ordinate_energies(const arkbolt_problem *problem);
 arkbolt_status ordinate_energies_check(const arkbolt_problem *problem, arkbolt_error *error);
 
-/* That a model takes, with the factors of its two streams if it has `implicit_transport`. */
-double ordinate_bytes(const arkbolt_problem *problem, bool implicit_transport);
+/* The size of its solver's factors, in doubles. */
+double ordinate_factors(const arkbolt_problem *problem);
 
 #endif

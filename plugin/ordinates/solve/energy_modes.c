@@ -1,9 +1,7 @@
 #include "ordinates/solve/energy_modes.h"
 
-enum { FIRST_COUNT = 16 };
-
 int modes_first_count(const Spectrum *spectrum) {
-  return (int)fmin(FIRST_COUNT, (double)spectrum->width);
+  return (int)fmin(FIRST_MODES, (double)spectrum->width);
 }
 
 static double *mode_at(const EnergyModes *modes, int k) {

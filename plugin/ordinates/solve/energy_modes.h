@@ -11,6 +11,9 @@
 /* Of the polar phonon's gains: as many as four directions have. */
 enum { MODE_DEGREES = 3 };
 
+/* The fewest that serve most devices. */
+enum { FIRST_MODES = 16 };
+
 typedef enum ModeTerm {
   /* These act on r, of f = n M + r. */
   BY_SPEED,
@@ -43,7 +46,6 @@ typedef struct EnergyModes {
   double *impurities;     /* [width] */
 } EnergyModes;
 
-/* The fewest that serve most devices. */
 int modes_first_count(const Spectrum *spectrum);
 
 /* False if memory runs out; destroy them in any case. */

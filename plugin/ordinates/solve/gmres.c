@@ -5,6 +5,9 @@
 /* Past this gain, one pass of Gram and Schmidt's process no longer keeps the basis orthogonal. */
 static const double ONE_PASS = 1e-4;
 
+/* Iterations for each digit. */
+static const double SLOW_DIGIT = 8;
+
 enum { VECTORS = GMRES_ITERATIONS + 1 };
 
 /* Arnoldi's matrix, which Givens' rotations make a triangle. The basis is not normalised. */
@@ -121,15 +124,21 @@ static bool is_solved(const Krylov *krylov, double error) {
   return fabs(krylov->side[krylov->count]) <= error * fmin(length_of(part, krylov->count), 1);
 }
 
-GmresReport gmres_solve(Gmres *gmres, double error, double *solution) {
+static bool is_slow(const Krylov *krylov) {
+  return krylov->count > SLOW_DIGIT * fmax(-log10(fabs(krylov->side[krylov->count])), 1);
+}
+
+GmresReport gmres_solve(Gmres *gmres, double error, bool is_patient, double *solution) {
   Krylov krylov = {.norm = {norm_of(gmres, 0)}, .side = {1}};
   bool goes_on = krylov.norm[0] > 0 && isfinite(krylov.norm[0]);
-  while (goes_on && krylov.count < GMRES_ITERATIONS && !is_solved(&krylov, error))
+  while (goes_on && krylov.count < GMRES_ITERATIONS && !is_solved(&krylov, error)) {
+    if (!is_patient && is_slow(&krylov))
+      return (GmresReport){.gave_up = true};
     goes_on = extend(gmres, &krylov);
-  const double left = fabs(krylov.side[krylov.count]);
-  if (!(left < 1)) {
+  }
+  if (!(fabs(krylov.side[krylov.count]) < 1)) {
     array_copy(solution, gmres->basis[0], gmres->size);
-    return (GmresReport){.left = 1};
+    return (GmresReport){0};
   }
   double part[VECTORS], moved = 0;
   find_parts(&krylov, is_solved(&krylov, error), part);
@@ -138,5 +147,5 @@ GmresReport gmres_solve(Gmres *gmres, double error, double *solution) {
     part[k] *= krylov.norm[k] > 0 ? krylov.norm[0] / krylov.norm[k] : 0;
   }
   combine(gmres, krylov.count + 1, part, solution);
-  return (GmresReport){krylov.count, left, moved};
+  return (GmresReport){.iterations = krylov.count, .moved = moved};
 }

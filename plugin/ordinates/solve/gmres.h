@@ -27,7 +27,7 @@ typedef struct Gmres {
 
 typedef struct GmresReport {
   int iterations; /* 0 if it gained nothing, and the solution is the right side */
-  double left;    /* the residual's share of the right side */
+  bool gave_up;   /* and then it left the solution alone */
   double moved;   /* the solution's distance from the right side, as a share of that */
 } GmresReport;
 
@@ -35,7 +35,8 @@ typedef struct GmresReport {
 bool gmres_create(Gmres *gmres, arkbolt_simd simd);
 void gmres_destroy(Gmres *gmres);
 
-/* Until the residual is this share of the solution, or for as long as it can. */
-GmresReport gmres_solve(Gmres *gmres, double error, double *solution);
+/* Until the residual is this share of the solution, or for as long as it can. Unless it is patient,
+ * it gives up once it is slow. */
+GmresReport gmres_solve(Gmres *gmres, double error, bool is_patient, double *solution);
 
 #endif

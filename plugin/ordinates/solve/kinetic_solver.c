@@ -8,9 +8,6 @@
 
 enum { GOOD_ITERATIONS = 2 };
 
-/* Iterations for each digit, past which the modes are too few. */
-static const double SLOW_DECADE = 8;
-
 /* A stage needs no GMRES if the preconditioner alone leaves less than this share of the error. */
 static const double GOOD_GAIN = 0.2;
 
@@ -22,6 +19,7 @@ typedef struct KineticSolver {
   Discretisation *on;
   double error;
   bool for_stages, is_good;
+  bool is_stale; /* the factors are of an earlier matrix */
   Linearisation linear;
   RecoilFilter filter;
   FlightSweep sweep;
@@ -66,10 +64,21 @@ static bool follow(Preconditioner *self, Pencil pencil, double t, N_Vector state
   KineticSolver *solver = (KineticSolver *)self;
   const double shift = solver->on->problem->epsilon * pencil.shift / pencil.scale;
   self->pencil = pencil;
+  solver->is_stale = true;
   if (!linearisation_take(&solver->linear, shift, t, fields_in(solver, state)))
     return false;
   fill_weights(solver, fields_in(solver, state));
   return true;
+}
+
+static void factor(KineticSolver *solver) {
+  const unsigned mode = flush_subnormals();
+  solver->is_good = solver->is_stale = false;
+  recoil_filter_factor(&solver->filter);
+  flight_sweep_factor(&solver->sweep);
+  two_streams_factor(&solver->low);
+  restore_subnormals(mode);
+  solver->on->counts.factorizations++;
 }
 
 static bool setup(Preconditioner *self, Pencil pencil, double t, N_Vector state) {
@@ -78,16 +87,10 @@ static bool setup(Preconditioner *self, Pencil pencil, double t, N_Vector state)
   const double epsilon = solver->on->problem->epsilon;
   if (!follow(self, pencil, t, state))
     return false;
-  const unsigned mode = flush_subnormals();
-  solver->is_good = false;
-  recoil_filter_factor(&solver->filter);
-  flight_sweep_factor(&solver->sweep);
-  two_streams_factor(&solver->low);
-  restore_subnormals(mode);
+  factor(solver);
   self->growth = 0;
   for (ptrdiff_t node = 0; node < nodal_nodes(&linear->space->mesh); node++)
     self->growth = fmax(self->growth, linear->growth[node] / epsilon);
-  solver->on->counts.factorizations++;
   return true;
 }
 
@@ -117,26 +120,41 @@ static void state_from_change(const KineticSolver *solver, Fields change) {
   charge_from_ramps(&space->mesh, solver->on->problem->gamma, solver->linear.ramps, change.charge);
 }
 
-/* GMRES that falls short still gives its best change, which Newton's method then judges. */
-static void improve(KineticSolver *solver, double *change) {
-  precondition(solver, solver->gmres.basis[0]);
-  const GmresReport report = gmres_solve(&solver->gmres, solver->error, change);
-  if (report.iterations > SLOW_DECADE * fmax(-log10(report.left), 1) &&
-      two_streams_enrich(&solver->low))
-    two_streams_factor(&solver->low);
+/* Turns the rates into a change. False, with the rates kept, if it is slow and better factors can
+ * be had. Else GMRES that falls short still gives its best, which Newton's method then judges. */
+static bool iterate(KineticSolver *solver, N_Vector vector, bool is_patient) {
+  side_from_rates(solver, fields_in(solver, vector), fields_of(solver->linear.space, solver->side));
+  precondition(solver, solver->is_good ? vector_data(vector) : solver->gmres.basis[0]);
+  if (solver->is_good)
+    return true;
+  const GmresReport report =
+      gmres_solve(&solver->gmres, solver->error, is_patient, vector_data(vector));
   solver->is_good =
       solver->for_stages && solver->linear.shift * solver->on->problem->epsilon > SHORT_STEP &&
       report.iterations > 0 && report.iterations <= GOOD_ITERATIONS && report.moved < GOOD_GAIN;
+  return !report.gave_up;
 }
 
 static void solve(Preconditioner *self, int part, N_Vector vector) {
   KineticSolver *solver = (KineticSolver *)self;
   (void)part;
   const unsigned mode = flush_subnormals();
-  side_from_rates(solver, fields_in(solver, vector), fields_of(solver->linear.space, solver->side));
-  (solver->is_good ? precondition : improve)(solver, vector_data(vector));
+  while (!iterate(solver, vector, !solver->is_stale && !solver->low.may_enrich)) {
+    if (!solver->is_stale)
+      two_streams_enrich(&solver->low);
+    factor(solver);
+  }
   state_from_change(solver, fields_in(solver, vector));
   restore_subnormals(mode);
+}
+
+/* Where the velocity hardly answers the field, a mode can hide behind a rough residual. */
+static bool fall_back(Preconditioner *self) {
+  static const double CAREFUL = 1e-3;
+  KineticSolver *solver = (KineticSolver *)self;
+  const bool was_rough = !solver->for_stages && solver->error > CAREFUL;
+  solver->error = was_rough ? CAREFUL : solver->error;
+  return was_rough;
 }
 
 static void destroy(Preconditioner *self) {
@@ -152,7 +170,7 @@ static void destroy(Preconditioner *self) {
 }
 
 static const PreconditionerOperations operations = {
-    .setup = setup, .solve = solve, .destroy = destroy, .follow = follow};
+    .setup = setup, .solve = solve, .destroy = destroy, .fall_back = fall_back, .follow = follow};
 
 static bool create_gmres(KineticSolver *solver) {
   const ptrdiff_t size = state_size(solver->linear.space);

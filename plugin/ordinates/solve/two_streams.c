@@ -2,8 +2,15 @@
 
 #include "core/array_kernels.h"
 
-/* Of the factors on the modes. */
-static const double MOST_BYTES = 1e9;
+/* Over many free paths the streams stand for a straight line in the cosine, which has no jump to
+ * damp. Damping would spoil the slope of a saturated velocity, on which a long device turns. */
+static void weaken_damping(TwoStreams *low) {
+  static const double FEW_PATHS = 10;
+  const Equations *equations = low->full->equations;
+  const double share = fmin(FEW_PATHS * equations->problem->epsilon / equations->mesh->length, 1);
+  for (int k = 0; k < STREAMS * STREAMS; k++)
+    low->directions.damp[0][k / STREAMS][k % STREAMS] *= share * share;
+}
 
 bool two_streams_create(TwoStreams *low, const Linearisation *full) {
   const PhaseSpace *space = full->space;
@@ -11,9 +18,8 @@ bool two_streams_create(TwoStreams *low, const Linearisation *full) {
   low->space = *space;
   low->space.directions = &low->directions;
   directions_about_axis(&low->directions, 0, STREAMS);
-  /* They stand for a straight line in the cosine, which has no jump to damp. */
-  for (int s = 0; s < STREAMS && space->directions->count > STREAMS; s++)
-    array_zero(low->directions.damp[0][s], STREAMS);
+  if (space->directions->count > STREAMS && has_ends(space))
+    weaken_damping(low);
   for (int a = 0; a < space->directions->count; a++) {
     for (int s = 0; s < STREAMS; s++) {
       low->part[a][s] = (1 + space->directions->cosine[0][a] / low->directions.cosine[0][s]) / 2;
@@ -22,6 +28,7 @@ bool two_streams_create(TwoStreams *low, const Linearisation *full) {
   }
   const int modes =
       has_ends(space) ? modes_first_count(space->spectrum) : (int)space->spectrum->width;
+  low->may_enrich = modes < space->spectrum->width;
   if (!linearisation_create(&low->linear, full->equations, &low->space))
     return false;
   low->side = pool_array(&low->linear.pool, state_size(&low->space));
@@ -41,18 +48,14 @@ static bool has_all_modes(const TwoStreams *low) {
   return low->modes.modes.count == low->space.spectrum->width;
 }
 
-bool two_streams_enrich(TwoStreams *low) {
+void two_streams_enrich(TwoStreams *low) {
   const int count = (int)fmin(2 * low->modes.modes.count, (double)low->space.spectrum->width);
-  const double order = LINE_NODES * STREAMS * count;
-  if (has_all_modes(low) ||
-      order * order * sizeof(double) * nodal_cells(&low->space.mesh) > MOST_BYTES)
-    return false;
   ModeStreams richer;
   const bool created = mode_streams_create(&richer, &low->linear, count);
   mode_streams_destroy(created ? &low->modes : &richer);
   if (created)
     low->modes = richer;
-  return created;
+  low->may_enrich = false;
 }
 
 /* The two streams with the mean and the first moment of the values at each node. */

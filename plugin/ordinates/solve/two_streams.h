@@ -15,6 +15,7 @@ typedef struct TwoStreams {
   Linearisation linear;
   ElementStreams elements;
   ModeStreams modes;
+  bool may_enrich;
   double share[STREAMS][MAX_RINGS]; /* of each direction in a stream */
   double part[MAX_RINGS][STREAMS];  /* of each stream in a direction */
   double *side, *change, *image;    /* laid out as states */
@@ -24,8 +25,8 @@ typedef struct TwoStreams {
 bool two_streams_create(TwoStreams *low, const Linearisation *full);
 void two_streams_destroy(TwoStreams *low);
 
-/* Doubles the modes, which must then be factored. False if it has all, or memory runs out. */
-bool two_streams_enrich(TwoStreams *low);
+/* Doubles the modes, which must then be factored. It may do so once. */
+void two_streams_enrich(TwoStreams *low);
 
 void two_streams_factor(TwoStreams *low);
 

@@ -9,8 +9,9 @@
 /* Of the last step, which leaves far less. Steps may stall at round-off below the others. */
 static const double TOLERANCE = 1e-6, NOISE = 1e-8, LOCAL_NOISE = 1e-5;
 
-/* A change of the current counts this many times more in a rough solve, and as many times less in
- * another. A current that is under the second share of the thermal flux counts as that large. */
+/* A change of the current counts this many times less than one of f, but a rough solve goes on
+ * until it is as many times smaller. One under the second share of the thermal flux counts as that
+ * large. */
 static const double CURRENT_WEIGHT = 10, FAINTEST_CURRENT = 1e-9;
 
 /* Of the potential across a cell, in one step. */
@@ -64,6 +65,7 @@ static bool begin(Discretisation *self, const Preconditioner *solver, double t, 
   }
   const double emitted = fmax(equations->contact_density[0], equations->contact_density[1]);
   const bool has_guess = emitted > 0;
+  equations->slack = self->steady_slack;
   *traits = (SteadyTraits){
       .tolerance = fmax(TOLERANCE, 2 * self->steady_slack),
       .noise = {NOISE, LOCAL_NOISE},
@@ -95,8 +97,9 @@ static Change measure(const Discretisation *self, N_Vector iterate, N_Vector dif
   const PhaseSpace *space = space_of(self);
   const Fields state = fields_in(self, iterate), change = fields_in(self, difference);
   const double floor = size_floor(equations_of(self), state);
-  const double weight = self->steady_slack > TOLERANCE ? CURRENT_WEIGHT : 1 / CURRENT_WEIGHT;
-  double local = weight * change_of_current(equations_of(self), state, change);
+  const double current = change_of_current(equations_of(self), state, change);
+  double local =
+      fmax(current / CURRENT_WEIGHT, fmin(CURRENT_WEIGHT * current, 3 * self->steady_slack));
   double most = floor, most_moved = 0, all_moved = 0;
   for (ptrdiff_t node = 0; node < nodal_nodes(&space->mesh); node++) {
     const double own = size_at(space, state, node), moved = size_at(space, change, node);

@@ -2,15 +2,18 @@
  * electrons screen what the two disagree by. */
 #include "ordinates/table/ordinate_entries.h"
 
+#include "ordinates/solve/tiles.h"
 #include "ordinates/transport/charge_balance.h"
 #include "ordinates/transport/sizes.h"
 
 typedef struct Transfer {
   const PhaseSpace *from, *to;
   Fields old, state;
-  double *energies; /* the matrix between their grids */
-  double *between;  /* a deviation at a new node, on the old grids of momentum */
-  double *rings;    /* and on the new energies */
+  const TileKernels *kernels;
+  double *energies; /* the matrix between their grids, by columns; NULL if they are one */
+  double basis[MAX_RINGS][MAX_RINGS]; /* each old ring's polynomial at each new one */
+  double *between;                    /* a deviation at a new node, on the old grids of momentum */
+  double *rings;                      /* and on the new energies */
 } Transfer;
 
 typedef struct Place {
@@ -53,18 +56,14 @@ static double interpolate(const Transfer *transfer, const Place *place) {
 static void carry_momentum(const Transfer *transfer, double *deviation) {
   const Spectrum *old = transfer->from->spectrum, *spectrum = transfer->to->spectrum;
   const int rings = transfer->from->directions->count;
-  for (int b = 0; b < rings; b++)
-    for (int i = 0; i < spectrum->size; i++)
-      transfer->rings[b * spectrum->size + i] =
-          array_dot(transfer->energies + (ptrdiff_t)i * old->size,
-                    transfer->between + b * old->width, old->size);
-  for (int a = 0; a < transfer->to->directions->count; a++) {
-    double basis[MAX_DIRECTIONS];
-    directions_basis(transfer->from->directions, transfer->to->directions->cosine[0][a], basis);
-    for (int b = 0; b < rings; b++)
-      for (int i = 0; i < spectrum->size; i++)
-        deviation[a * spectrum->width + i] += basis[b] * transfer->rings[b * spectrum->size + i];
-  }
+  for (int b = 0; b < rings && transfer->energies; b++)
+    transfer->kernels->multiply(transfer->energies, spectrum->width, old->size,
+                                transfer->between + b * old->width,
+                                transfer->rings + b * spectrum->width);
+  for (int a = 0; a < transfer->to->directions->count; a++)
+    transfer->kernels->multiply(transfer->energies ? transfer->rings : transfer->between,
+                                spectrum->width, rings, transfer->basis[a],
+                                deviation + a * spectrum->width);
   phase_add_maxwellian(transfer->to, -phase_density(transfer->to, deviation), deviation);
 }
 
@@ -98,32 +97,46 @@ static void carry_potential(const Transfer *transfer, const Discretisation *from
   charge_from_ramps(mesh, self->problem->gamma, ordinates_of(self)->ramps, transfer->state.charge);
 }
 
+static void prepare_momenta(Transfer *transfer, Pool *pool) {
+  const Spectrum *old = transfer->from->spectrum, *spectrum = transfer->to->spectrum;
+  const Directions *directions = transfer->to->directions;
+  for (int a = 0; a < directions->count; a++)
+    directions_basis(transfer->from->directions, directions->cosine[0][a], transfer->basis[a]);
+  if (old->size == spectrum->size && array_equal(old->weight, spectrum->weight, old->size))
+    return;
+  double *by_rows = pool_array(pool, (ptrdiff_t)spectrum->size * old->size);
+  transfer->energies = pool_array(pool, spectrum->width * old->size);
+  if (pool->failed)
+    return;
+  energy_transfer(&old->grid, &spectrum->grid, by_rows);
+  for (ptrdiff_t i = 0; i < spectrum->size; i++)
+    for (ptrdiff_t l = 0; l < old->size; l++)
+      transfer->energies[l * spectrum->width + i] = by_rows[i * old->size + l];
+}
+
 bool ordinates_transfer(const Discretisation *from, N_Vector old, Discretisation *self,
                         N_Vector state) {
   const PhaseSpace *source = space_of(from), *target = space_of(self);
-  const ptrdiff_t energies = target->spectrum->size;
-  const Transfer transfer = {source,
-                             target,
-                             fields_in(from, old),
-                             fields_in(self, state),
-                             array_create(energies * source->spectrum->size),
-                             array_create(phase_node_size(source)),
-                             array_create(energies * source->directions->count)};
-  double *points = array_create(charge_points(&source->mesh));
-  Ramp *ramps = calloc((size_t)nodal_cells(&source->mesh), sizeof *ramps);
-  bool done = transfer.energies && transfer.between && transfer.rings && points && ramps;
+  Pool pool = {0};
+  Transfer transfer = {.from = source,
+                       .to = target,
+                       .old = fields_in(from, old),
+                       .state = fields_in(self, state),
+                       .kernels = KERNEL_SELECT(tile_kernels, target->simd),
+                       .between = pool_array(&pool, phase_node_size(source)),
+                       .rings =
+                           pool_array(&pool, target->spectrum->width * source->directions->count)};
+  double *points = pool_array(&pool, charge_points(&source->mesh));
+  Ramp *ramps = pool_items(&pool, nodal_cells(&source->mesh), sizeof *ramps);
+  prepare_momenta(&transfer, &pool);
+  bool done = !pool.failed;
   if (done) {
     N_VConst(0, state);
-    energy_transfer(&source->spectrum->grid, &target->spectrum->grid, transfer.energies);
     carry_distribution(&transfer);
     if (has_ends(target))
       carry_potential(&transfer, from, self, points, ramps);
     done = charge_balance(equations_of(self), transfer.state);
   }
-  free(transfer.energies);
-  free(transfer.between);
-  free(transfer.rings);
-  free(points);
-  free(ramps);
+  pool_free(&pool);
   return done || !NO_MEMORY(self->fault);
 }

@@ -7,7 +7,7 @@
 
 /* The share of its error that a linear solve leaves. Newton's method goes on from there, but a
  * host or an analysis of stability may take the solve for exact. */
-static const double NEWTON_ERROR = 0.03, EXACT_ERROR = 1e-8;
+static const double NEWTON_ERROR = 0.03, STEADY_ERROR = 0.06, EXACT_ERROR = 1e-8;
 
 enum { SETUP_COST = 5 };
 
@@ -150,9 +150,10 @@ static double data_scale(const Discretisation *self) {
 static Preconditioner *preconditioner(Discretisation *self, bool for_stages, double slack) {
   if (self->traits.penalized)
     return penalty_solver_create(self, equations_of(self));
-  const bool iterated = for_stages || settings_are_steady(self->settings);
-  return kinetic_solver_create(self, equations_of(self), iterated ? NEWTON_ERROR : EXACT_ERROR,
-                               for_stages && slack > 0);
+  const double error = for_stages                            ? NEWTON_ERROR
+                       : settings_are_steady(self->settings) ? STEADY_ERROR
+                                                             : EXACT_ERROR;
+  return kinetic_solver_create(self, equations_of(self), error, for_stages && slack > 0);
 }
 
 /* The bias and the rate are read at every evaluation, but a source and the doping are kept. */

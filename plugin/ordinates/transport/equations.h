@@ -29,8 +29,9 @@ typedef struct Equations {
   double *x, *doping; /* [node]; a node on a face lies just within its cell */
   double *impurities;
   Emitter emitter[ENDS];
-  double restoring;             /* the rate at which the charge returns to the density's */
-  const bool *is_disturbed;     /* NULL, or whether the field must come from the density instead */
+  double restoring;         /* the rate at which the charge returns to the density's */
+  const bool *is_disturbed; /* NULL, or whether the field must come from the density instead */
+  double slack; /* of the last steady solve: the share of the thermal flux that it may leave */
   double bias_share, rest_bias; /* it applies this share of the way from the bias of rest */
 
   DensityTrend trend;

@@ -77,7 +77,8 @@ static void mend(const Equations *equations, Fields state, const double *rate, b
       const double mean = (step > 0 ? passing : next) + generated(equations, cell, -1) -
                           integral(equations, rate, cell, -1);
       const double noise =
-          NOISE * (flux_of_heat(equations, state, cell) + flux_of_heat(equations, state, cell + 1));
+          fmax(NOISE, equations->slack) *
+          (flux_of_heat(equations, state, cell) + flux_of_heat(equations, state, cell + 1));
       double *own = flux + (at_faces ? face : cell);
       if (rate || fabs(*own - (at_faces ? next : mean)) <= noise)
         *own = at_faces ? next : mean;
