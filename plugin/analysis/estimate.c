@@ -41,8 +41,13 @@ static const double NOTABLE_WORK = 3e8; /* the same, for any run that names its 
  * which fade slowly as they get more; so while a current flows, it is held to no less than this. */
 static const double PLANE_DENSITY = 1e-2;
 
+/* A plane's finest momenta have only coarser ones to judge them. Each step divides the error by 3
+ * or more, which leaves at most this share of the distance. */
+static const double PLANE_BOUND = 0.5;
+
 enum {
   AMPLE_CELLS = 150,
+  AMPLE_ROWS = 6,
   DEEPEST_LEVEL = 20 /* which brings the largest mesh down to ten cells */
 };
 
@@ -65,10 +70,16 @@ static Variant along(int axis, int grade, Stepping stepping) {
   return variant;
 }
 
-/* With the cells halved `level` times along every axis of the mesh. */
+/* With the cells halved `level` times along every axis of the mesh. As long as x has ample cells,
+ * y keeps them too. */
 static Variant coarsened(const Estimator *self, Variant variant, int level) {
   for (int axis = 0; axis < self->dimensions; axis++)
     variant.grades[axis] = -level;
+  const int *cells = self->subject->trace.cells;
+  while (self->dimensions > 1 && variant.grades[1] < 0 &&
+         cells[0] >> level >= self->variants.run->refinement->ample_cells &&
+         cells[1] >> -variant.grades[1] < AMPLE_ROWS)
+    variant.grades[1]++;
   return variant;
 }
 
@@ -214,8 +225,9 @@ static bool is_doubtful(const Estimator *self, int axis) {
 }
 
 static int compare_momenta(Estimator *self, int axis, int grade, Stepping stepping, int level) {
+  const double factor = grade < 0 && self->dimensions > 1 ? PLANE_BOUND : 1;
   return compare_somewhere(self, (Variant){.stepping = stepping}, along(axis, grade, stepping),
-                           level, 1, &self->differences[axis]);
+                           level, factor, &self->differences[axis]);
 }
 
 static bool is_harmless(Estimator *self, int axis, Variant own, Variant coarser, double share) {

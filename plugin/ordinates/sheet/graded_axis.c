@@ -24,6 +24,9 @@ enum { EARLIEST = -4, LATEST = 12 };
  * and the device's thickness. */
 static const double CROWDING = 0.08;
 
+/* Along an insulated gate, where electrons fly down the whole fall of the potential. */
+enum { CHANNEL_CELLS = 6 };
+
 static double length_of(const GradedAxis *graded) {
   return plane_end(graded->problem, graded->axis) - plane_start(graded->problem, graded->axis);
 }
@@ -135,6 +138,13 @@ static void narrow_at(GradedAxis *graded, double x, double width) {
   graded->is_pinned[knot] = true;
 }
 
+static void narrow_along(GradedAxis *graded, const arkbolt_electrode *gate) {
+  const Spacing *spacing = &graded->spacing;
+  for (int k = 0; k < spacing->count; k++)
+    if (spacing->x[k] > gate->from && spacing->x[k] < gate->to)
+      spacing->width[k] = fmin(spacing->width[k], (gate->to - gate->from) / CHANNEL_CELLS);
+}
+
 /* The cells under a contact, and those that meet its ends. */
 typedef struct Widths {
   double under, at_ends;
@@ -166,6 +176,8 @@ static void follow_electrode(GradedAxis *graded, const arkbolt_electrode *electr
   const double wall = (side_end(electrode->side) ? plane_end : plane_start)(problem, normal);
   if (normal == graded->axis)
     narrow_at(graded, wall, widths.under);
+  else if (electrode->kind == ARKBOLT_ELECTRODE_GATE)
+    narrow_along(graded, electrode);
   for (int k = 0; k < 2; k++)
     if (fmin(ends[k] - start, end - ends[k]) > SAME_PLACE * (end - start))
       narrow_at(graded, normal == graded->axis ? wall : ends[k], widths.at_ends);

@@ -64,12 +64,10 @@ static bool vary_directions(const Subject *subject, int grade, Revision *revisio
          choose_number(revision, "grid.directions", sphere_directions(order));
 }
 
-/* The next order must still be there to judge it. */
 static bool refine_directions(const Subject *subject, double error, double aim,
                               Revision *revision) {
   (void)aim;
   return !isnan(error) && is_open(subject, "grid.directions") &&
-         sphere_order(subject->setup.problem.directions) + 1 < HIGHEST_SPHERE &&
          vary_directions(subject, 1, revision);
 }
 
