@@ -122,7 +122,8 @@ def test_a_smooth_layer_is_found_however_thin():
 
 
 @pytest.mark.parametrize("shape, area", [
-    ("exp(-u^2)", np.sqrt(np.pi)), ("2^(-u^2)", np.sqrt(np.pi / np.log(2))),
+    ("exp(-u^2 - x)", np.sqrt(np.pi) * (1 - 1 / np.e)),
+    ("2^(-u^2)", np.sqrt(np.pi / np.log(2))),
     ("1/(1 + u*u)^4", 5 * np.pi / 16), ("cos(1e-6*u)^2e12", np.sqrt(np.pi))])
 def test_a_smooth_pulse_is_found_however_short(shape, area):
     source = "1e6*" + shape.replace("u", "((t - 0.5031)/1e-6)")

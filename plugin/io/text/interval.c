@@ -15,6 +15,7 @@ typedef struct evaluator {
   interval variable;
   branch_kind kind;
   uint64_t signature;
+  bool in_argument; /* of a function that has flanks */
 } evaluator;
 
 /* The result of an operation on a and b, with these ends in any order. */
@@ -142,6 +143,8 @@ static interval power(evaluator *run, interval a, interval b) {
     result = between(NAN, NAN, a, b);
   else if (holds_zero(a) && b.high > 0)
     result = including(result, 0);
+  if (run->in_argument)
+    return result;
   const double low = fabs(result.low), high = fabs(result.high);
   return branch(run, BRANCH_LAYER, result,
                 flanks_of_power(holds_zero(result) ? 0 : fmin(low, high)),
@@ -203,11 +206,10 @@ static interval call(evaluator *run) {
   for (int i = 0; !accept(run, "("); i++)
     name[i] = *run->at++;
   const math_function *const function = *name ? math_function_find(name) : NULL;
-  const branch_kind kind = run->kind;
-  if (kind == BRANCH_LAYER && function && function->has_flanks) /* its own will do */
-    run->kind = BRANCH_FLANK;
+  const bool was_in_argument = run->in_argument;
+  run->in_argument |= function && function->has_flanks;
   interval result = condition(run);
-  run->kind = kind;
+  run->in_argument = was_in_argument;
   while (function && accept(run, ","))
     result = apply_to_two(run, function, result, condition(run));
   accept(run, ")");
@@ -240,10 +242,19 @@ static interval term(evaluator *run) {
   return result;
 }
 
+/* In exp(f(x) + g(t)), each term has the flanks that the sum lacks. */
+static interval summand(evaluator *run, interval a, interval other) {
+  return run->in_argument && other.uses & ~a.uses
+             ? branch(run, BRANCH_LAYER, a, flanks_below(a.low), flanks_below(a.high))
+             : a;
+}
+
 static interval sum(evaluator *run) {
   interval result = term(run);
-  for (bool plus; (plus = accept(run, "+")) || accept(run, "-");)
-    result = add(result, plus ? term(run) : negate(term(run)));
+  for (bool plus; (plus = accept(run, "+")) || accept(run, "-");) {
+    const interval next = plus ? term(run) : negate(term(run)), first = summand(run, result, next);
+    result = add(first, summand(run, next, result));
+  }
   return result;
 }
 
@@ -298,7 +309,7 @@ static interval condition(evaluator *run) {
 
 branching interval_branching(const translation *plain, unsigned variable, branch_kind kind,
                              double low, double high) {
-  evaluator run = {plain, plain->text, {low, high, variable, false}, kind, 0};
+  evaluator run = {plain, plain->text, {low, high, variable, false}, kind, 0, false};
   const bool may_change = condition(&run).may_change;
   return (branching){may_change, run.signature};
 }

@@ -11,7 +11,7 @@
 typedef enum branch_kind {
   BRANCH_SWITCH, /* of a comparison, abs, min, max, mod, sign or a rounding */
   BRANCH_FLANK,  /* the argument of exp, tanh or their like passes 0, 1, 4 or 16 in size */
-  BRANCH_LAYER   /* those, and the logarithm of a power passes 0, 1 or 4 */
+  BRANCH_LAYER   /* those, and the like of a term in such an argument, or of a power */
 } branch_kind;
 
 typedef struct branching {
