@@ -143,7 +143,8 @@ def steady_flux(system: System, y: Array) -> tuple[float, Array]:
 def steady_solution(posed: Posed, system: System, y: Array) -> Solution:
     left, slope = steady_flux(system, y)
     if posed.at_rest:
-        rest = System(replace(system.device, bias=device(posed.at_rest).bias), system.x,
+        undriven = device(posed.at_rest)
+        rest = System(replace(system.device, bias=undriven.bias, right=undriven.right), system.x,
                       system.v.line)
         left -= steady_flux(rest, states.steady(rest, (system, y)))[0]
     return Solution(system.x, y[None, :, DENSITY], np.array([left]), slope[None, :])
