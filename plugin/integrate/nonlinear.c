@@ -90,9 +90,13 @@ static int solve(SUNNonlinearSolver solver, N_Vector guess, N_Vector correction,
   if (!stage.predicted || !stage.known || !stage.weights || !stage.correction || !stage.iterate ||
       !stage.change || !prepare_stages(model, fixed))
     return -1;
-  if (!fixed && model->run.call)
-    stage.tolerance *= pulses_stage_share(model->on->problem, stage.t, model->run.call->t_out,
-                                          model->choices.settings.max_step);
+  if (!fixed && model->run.call) {
+    const double t_out = model->run.call->t_out;
+    const double share =
+        pulses_stage_share(model->on->problem, stage.t, t_out, model->choices.settings.max_step);
+    stage.tolerance *= share;
+    stage.is_read = share < 1 && t_out - stage.t < 1e-3 * stage.gamma;
+  }
   if (stage_solve(&model->stages, &stage)) {
     if (own && model->on->ops->note_stage && !model->on->traits.has_side[EXPLICIT])
       model->on->ops->note_stage(model->on, stage.t, stage.gamma, stage.predicted, stage.correction,

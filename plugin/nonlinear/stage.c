@@ -267,6 +267,31 @@ static bool iterate(StageSolver *solver, const Stage *stage, bool fresh, bool co
   return false;
 }
 
+/* An error of the state flies out at the thermal speed. Where the stage is far longer than that
+ * flight, this can outweigh the flux that moves the stage's own change. */
+static bool polish(StageSolver *solver, const Stage *stage) {
+  enum { MOST_PASSES = 10 };
+  static const double SHARE = 0.01;
+  const TimeScales times = solver->on->ops->time_scales(solver->on);
+  const double aim = fmax(SHARE * norm_of(stage, stage->correction) *
+                              sqrt(times.transit * times.mean) / stage->gamma,
+                          NO_CHANGE);
+  double norm = SAFE_SHARE * stage->tolerance, previous = INFINITY;
+  bool fresh = solver->linear->constant;
+  for (int count = 0; count < MOST_PASSES && norm > aim; count++) {
+    if (!pass(solver, stage, false, 0, &norm) || !isfinite(norm))
+      return false;
+    const bool slow = norm > SLOW * previous && norm > aim;
+    if (slow && fresh)
+      break;
+    if (slow && !refactor(solver, stage, current_state(stage, false)))
+      return false;
+    fresh |= slow;
+    previous = slow ? INFINITY : norm;
+  }
+  return true;
+}
+
 void stage_solver_begin(StageSolver *solver) {
   solver->first.valid = false;
 }
@@ -342,7 +367,8 @@ bool stage_solve(StageSolver *solver, const Stage *stage) {
   Preconditioner *linear = solver->linear;
   const bool reuse = factors_serve(solver, stage->gamma);
   const bool had_help = reuse || !stage_predictor_is_empty(solver->predictor);
-  if (!iterate(solver, stage, !reuse, false) && !try_harder(solver, stage, had_help)) {
+  if (!(iterate(solver, stage, !reuse, false) || try_harder(solver, stage, had_help)) ||
+      (stage->is_read && !linear->exact && !polish(solver, stage))) {
     stage_solver_forget(solver);
     return false;
   }

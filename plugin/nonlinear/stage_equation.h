@@ -18,6 +18,7 @@ typedef struct Stage {
    * for the present correction into `change`, and the discretisation only approximates it. */
   bool (*host_residual)(void *host);
   void *host;
+  bool is_read; /* its current goes into a record */
 } Stage;
 
 #endif

@@ -54,6 +54,17 @@ def test_a_ramp_draws_the_current_of_the_capacitance():
     assert result["current"][-1] == pytest.approx(-9.342e-3, rel=0.02)
 
 
+def test_the_current_of_a_slow_ramp_is_not_the_error_of_its_stages():
+    """Behind so high a barrier only the depletion layer's capacitance draws a current."""
+    result = solve(FAULTS / "slow-ramp.ini", {
+        "device.length": 1.08, "device.doping": 2.61e16, "device.right_barrier": 1.3,
+        "device.voltage": "-2.2 - 2.21*t/1.88e10", "time.end": 1.88e10, "output.snapshots": 2,
+        "grid.velocities": 32, "grid.tolerance": "off"})
+    drop = 1.3 - THERMAL_VOLT * (np.log(2.8e19 / 2.61e16) + 1) + np.array([3.305, 4.41])
+    right = -np.sqrt(CHARGE * 11.7 * VACUUM * 2.61e16 / (2 * drop)) * 2.21 / 1.88e-2
+    np.testing.assert_allclose(result["current"][1:], right, rtol=1e-3)
+
+
 def test_a_small_signal_draws_the_current_of_the_capacitance():
     result = quietly("one-megahertz")
     phase = 2 * np.pi * result["time"][1:] / 1e6
