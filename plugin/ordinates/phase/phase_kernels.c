@@ -7,6 +7,7 @@ typedef struct Means {
 INLINE Means means_of(const PhaseSpace *space, const double *values) {
   const Directions *directions = space->directions;
   Means means = {splat(0), splat(0), {splat(0), splat(0)}};
+#pragma GCC unroll 4
   for (int a = 0; a < directions->count; a++, values += space->spectrum->width) {
     const Lanes part = directions->share[a] * load_ahead(values, 2 * phase_node_size(space));
     means.value += part;
@@ -31,6 +32,14 @@ static NodeSums sums(const PhaseSpace *space, const double *values) {
   return (NodeSums){total(density), total(size), {total(along), total(down)}};
 }
 
+static double density_of(const PhaseSpace *space, const double *values) {
+  Lanes density = splat(0);
+  FOR_ENERGIES(i, space->spectrum) {
+    density += load(space->spectrum->weight + i) * means_of(space, values + i).value;
+  }
+  return total(density);
+}
+
 static void add_moments(const PhaseSpace *space, const double *values, double *moments) {
   const ptrdiff_t width = space->spectrum->width;
   FOR_ENERGIES(i, space->spectrum) {
@@ -47,4 +56,4 @@ static void add_maxwellian(const PhaseSpace *space, double density, double *valu
   }
 }
 
-const PhaseKernels KERNEL_NAME(phase_kernels) = {sums, add_moments, add_maxwellian};
+const PhaseKernels KERNEL_NAME(phase_kernels) = {sums, density_of, add_moments, add_maxwellian};

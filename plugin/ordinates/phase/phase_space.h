@@ -51,6 +51,7 @@ enum { MOMENTS = 1 + MAX_AXES_OF_SPACE };
 
 typedef struct PhaseKernels {
   NodeSums (*sums)(const PhaseSpace *space, const double *values);
+  double (*density)(const PhaseSpace *space, const double *values);
   void (*add_moments)(const PhaseSpace *space, const double *values, double *moments);
   void (*add_maxwellian)(const PhaseSpace *space, double density, double *values);
 } PhaseKernels;
@@ -62,7 +63,7 @@ static inline NodeSums phase_sums(const PhaseSpace *space, const double *values)
 }
 
 static inline double phase_density(const PhaseSpace *space, const double *values) {
-  return phase_sums(space, values).density;
+  return KERNEL_SELECT(phase_kernels, space->simd)->density(space, values);
 }
 
 static inline double phase_size_of(const PhaseSpace *space, const double *values) {

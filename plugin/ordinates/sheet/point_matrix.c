@@ -100,6 +100,9 @@ static bool compress_column(const PointMatrix *matrix, int column, arkbolt_spars
   return point_matrix_at(matrix, point, point)[own * block + own] != 0;
 }
 
+/* Of columns that are eliminated together: wider ones only pay with a tuned BLAS. */
+enum { PANEL = 2 };
+
 typedef struct Factors {
   SuperMatrix lower, upper;
   SuperLUStat_t statistics;
@@ -133,7 +136,7 @@ static void *factor(const arkbolt_sparse *sparse) {
   options.DiagPivotThresh = 0;
   sp_preorder(&options, &whole, columns, tree, &permuted);
   GlobalLU_t memory;
-  dgstrf(&options, &permuted, 1, sp_ienv(1), tree, NULL, 0, columns, rows, &factors->lower,
+  dgstrf(&options, &permuted, 1, PANEL, tree, NULL, 0, columns, rows, &factors->lower,
          &factors->upper, &memory, &factors->statistics, &info);
   Destroy_CompCol_Permuted(&permuted);
   if (info == 0)

@@ -11,9 +11,10 @@ typedef struct Transfer {
   Pool pool;
   Plane *from, *to;
   Fields state;
-  double *energies;                                  /* the matrix between their grids */
+  double *energies; /* by columns, the matrix between their grids */
   double directions[MAX_DIRECTIONS][MAX_DIRECTIONS]; /* and between their directions */
   double *row;     /* a row of an old block: the deviations, and then the densities */
+  double *sizes;   /* [node of that row]: the logarithms of their sizes */
   double *between; /* a deviation at a new node, on the old grids of momentum */
   double *shells;  /* and on the new energies */
 } Transfer;
@@ -43,38 +44,42 @@ static Place place_of(const NodalMesh *old, const NodalMesh *mesh, int node) {
 }
 
 /* The size of f goes by its logarithm, as in equilibrium, so the density stays positive. */
-static double interpolate(const Transfer *transfer, const Place *place, Fields cell) {
-  const PhaseSpace *from = &transfer->from->equations.space;
-  const ptrdiff_t count = phase_node_size(from);
-  double size[MAX_CELL_NODES], logarithm = 0, density = 0;
+static double interpolate(const Transfer *transfer, const Place *place, Fields row,
+                          ptrdiff_t first) {
+  const ptrdiff_t count = phase_node_size(&transfer->from->equations.space);
+  const double *sizes = transfer->sizes + first;
+  const double logarithm = array_dot(place->basis, sizes, MAX_CELL_NODES);
+  double density = 0;
+  Sum sum = {0};
   for (int node = 0; node < MAX_CELL_NODES; node++) {
-    size[node] = size_at(from, cell, node);
-    logarithm += place->basis[node] * log(size[node]);
-  }
-  array_zero(transfer->between, count);
-  for (int node = 0; node < MAX_CELL_NODES; node++) {
+    if (place->basis[node] == 0)
+      continue;
     const double share =
-        place->basis[node] * (isfinite(logarithm) ? exp(logarithm) / size[node] : 1);
-    density += share * cell.density[node];
-    for (ptrdiff_t k = 0; k < count && share != 0; k++)
-      transfer->between[k] += share * cell.deviation[node * count + k];
+        place->basis[node] * (isfinite(logarithm) ? exp(logarithm - sizes[node]) : 1);
+    density += share * row.density[first + node];
+    sum.factor[sum.count] = share;
+    sum.array[sum.count++] = row.deviation + (first + node) * count;
   }
+  transfer->to->arrays.kernels->combine(&sum, transfer->between, 0, count);
   return density;
 }
 
 static void carry_momentum(const Transfer *transfer, double *deviation) {
   const PhaseSpace *from = &transfer->from->equations.space, *to = &transfer->to->equations.space;
   const Spectrum *old = from->spectrum, *spectrum = to->spectrum;
-  for (int b = 0; b < from->directions->count; b++)
-    for (int i = 0; i < spectrum->size; i++)
-      transfer->shells[b * spectrum->size + i] =
-          array_dot(transfer->energies + (ptrdiff_t)i * old->size,
-                    transfer->between + b * old->width, old->size);
-  for (int a = 0; a < to->directions->count; a++)
-    for (int b = 0; b < from->directions->count; b++)
-      for (int i = 0; i < spectrum->size && transfer->directions[a][b] != 0; i++)
-        deviation[a * spectrum->width + i] +=
-            transfer->directions[a][b] * transfer->shells[b * spectrum->size + i];
+  const ModeKernels *kernels = KERNEL_SELECT(mode_kernels, to->simd);
+  const int count = from->directions->count;
+  array_zero(transfer->shells, count * spectrum->width);
+  for (int b = 0; b < count; b++)
+    kernels->add_product(transfer->energies, spectrum->width, old->size,
+                         transfer->between + b * old->width,
+                         transfer->shells + b * spectrum->width);
+  for (int a = 0; a < to->directions->count; a++) {
+    const int first = a / (to->directions->count / QUADRANTS) * (count / QUADRANTS);
+    kernels->add_product(transfer->shells + first * spectrum->width, spectrum->width,
+                         count / QUADRANTS, transfer->directions[a] + first,
+                         deviation + a * spectrum->width);
+  }
   phase_add_maxwellian(to, -phase_density(to, deviation), deviation);
 }
 
@@ -82,6 +87,8 @@ static void carry_momentum(const Transfer *transfer, double *deviation) {
 static void carry_row(const Transfer *transfer, const CellBlock *block, int y, Fields row) {
   const PhaseSpace *from = &transfer->from->equations.space, *to = &transfer->to->equations.space;
   const NodalMesh *old = &transfer->from->sheet.mesh, *mesh = &to->mesh;
+  for (int node = 0; node < block->mesh.along[0] * MAX_CELL_NODES; node++)
+    transfer->sizes[node] = log(size_at(from, row, node));
   for (int line = 0; line < LINE_NODES * mesh->along[1]; line++) {
     if (place_of(old, mesh, lattice_node(mesh, 0, 0, line)).cell[1] != block->first[1] + y)
       continue;
@@ -91,9 +98,7 @@ static void carry_row(const Transfer *transfer, const CellBlock *block, int y, F
       const ptrdiff_t first = (ptrdiff_t)(place.cell[0] - block->first[0]) * MAX_CELL_NODES;
       if (first < 0 || first >= (ptrdiff_t)block->mesh.along[0] * MAX_CELL_NODES)
         continue;
-      const Fields cell = {row.deviation + first * phase_node_size(from), row.density + first,
-                           NULL};
-      transfer->state.density[node] = interpolate(transfer, &place, cell);
+      transfer->state.density[node] = interpolate(transfer, &place, row, first);
       carry_momentum(transfer, transfer->state.deviation + node * phase_node_size(to));
     }
   }
@@ -171,14 +176,19 @@ bool plane_rebias(Plane *plane, double t, Fields state) {
 
 static bool prepare(Transfer *transfer) {
   const Plane *from = transfer->from, *to = transfer->to;
-  const ptrdiff_t energies = to->spectrum.size, size = phase_node_size(&from->equations.space);
+  const ptrdiff_t energies = to->spectrum.width, size = phase_node_size(&from->equations.space);
   transfer->energies = pool_array(&transfer->pool, energies * from->spectrum.size);
+  double *by_rows = pool_array(&transfer->pool, energies * from->spectrum.size);
+  transfer->sizes = pool_reserve(&transfer->pool, (ptrdiff_t)from->problem.cells * MAX_CELL_NODES);
   transfer->row = pool_reserve(&transfer->pool, (size + 1) * from->problem.cells * MAX_CELL_NODES);
   transfer->between = pool_array(&transfer->pool, size);
   transfer->shells = pool_array(&transfer->pool, energies * from->sphere.directions.count);
   if (!team_agrees(to->equations.team, !transfer->pool.failed))
     return !NO_MEMORY(to->base.fault);
-  energy_transfer(&from->spectrum.grid, &to->spectrum.grid, transfer->energies);
+  energy_transfer(&from->spectrum.grid, &to->spectrum.grid, by_rows);
+  for (int i = 0; i < to->spectrum.size; i++)
+    for (int l = 0; l < from->spectrum.size; l++)
+      transfer->energies[l * energies + i] = by_rows[i * from->spectrum.size + l];
   for (int a = 0; a < to->sphere.directions.count; a++)
     for (int b = 0; b < from->sphere.directions.count; b++)
       transfer->directions[a][b] = sphere_weight(&from->sphere, b, &to->sphere, a);

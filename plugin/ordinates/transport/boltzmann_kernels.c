@@ -218,7 +218,7 @@ static void apply(const PhaseSpace *space, const Medium *medium, const Applicati
     if (image->moments)
       kernels->add_moments(space, values, image->moments + node * MOMENTS * space->spectrum->width);
     if (image->density) {
-      image->density[node] = kernels->sums(space, values).density;
+      image->density[node] = kernels->density(space, values);
       kernels->add_maxwellian(space, -image->density[node], values);
     }
   }
