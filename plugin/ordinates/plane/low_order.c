@@ -25,7 +25,7 @@ bool low_order_create(LowOrder *low, PlaneEquations *equations) {
   low->time = pool_array(pool, equations->nodes * spectrum->width);
   low->moments = pool_reserve(pool, equations->nodes * spectrum->width * MOMENTS);
   low->products = pool_reserve(pool, (ptrdiff_t)FLUX_TESTS * DRIVES * count * count);
-  low->jumps = face_jumps_in(pool, equations, &low->modes);
+  low->jumps = face_jumps_in(pool, equations);
   if (!mode_matrix_create(&low->matrix, pool, equations, count))
     return false;
   low->side = pool_reserve(pool, (ptrdiff_t)lattice_sites(&low->matrix.points) * count);
@@ -211,11 +211,13 @@ static double add_node(const LowOrder *low, double shift, Fields state, int node
   const int point = low->point[node];
   add_local_terms(low, node,
                   (double[LOCAL_TERM_COUNT]){[SHIFTING] = volume * shift,
-                                             [GROWING] = volume * equations->growth[node],
+
                                              [COLLIDING] = volume * rate,
                                              [UPWINDING] = volume * force});
+  double *by_density = mode_matrix_at(&low->matrix, point, point);
+  by_density[0] -= volume * equations->growth[node];
   if (equations->sheet->conductor[point_of(equations, node)] == NO_ELECTRODE)
-    mode_matrix_at(&low->matrix, point, point)[low->modes.count - 1] += volume;
+    by_density[low->modes.count - 1] += volume;
   double moments[MOMENTS * MAX_ENERGIES], sizes[MAX_ENERGIES];
   array_zero(moments, MOMENTS * spectrum->width);
   phase_add_moments(&equations->space, state.deviation + node * phase_node_size(&equations->space),
@@ -255,7 +257,7 @@ bool low_order_factor(LowOrder *low, double shift, Fields state) {
     for (int line = 0; line < equations->nodes / LINE_NODES; line++)
       add_line(low, axis, line / LINE_NODES, line % LINE_NODES, &last);
   }
-  face_jumps_factor(&low->jumps, shift);
+  face_jumps_factor(&low->jumps, shift, low->time);
   if (mode_matrix_factor(&low->matrix))
     return true;
   report_error(equations->fault, ARKBOLT_CODE_CONVERGENCE, "",

@@ -4,6 +4,8 @@
 #define ARKBOLT_ORDINATES_PLANE_LOW_ORDER_H
 
 #include "ordinates/plane/face_jumps.h"
+#include "ordinates/plane/mode_matrix.h"
+#include "ordinates/plane/slow_modes.h"
 
 typedef struct LowOrder LowOrder;
 

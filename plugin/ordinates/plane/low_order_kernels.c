@@ -6,8 +6,10 @@ INLINE Lanes tested(const LowOrder *low, Test test, ptrdiff_t j, const double *v
                     low->equations->space.spectrum->size);
 }
 
-/* The residual's odd part drives a flux, which enters the amplitudes' equations as theirs does. */
-INLINE void restrict_node(const LowOrder *low, int cell, int k, const double *widths, double *own) {
+/* The residual's odd part drives a flux, which enters the amplitudes' equations as theirs does.
+ * Writes the residual's density. */
+INLINE void restrict_node(const LowOrder *low, int cell, int k, const double *widths,
+                          double *density) {
   const PlaneEquations *equations = low->equations;
   const ptrdiff_t width = equations->space.spectrum->width, count = low->modes.count;
   const int node = cell * MAX_CELL_NODES + k;
@@ -26,7 +28,8 @@ INLINE void restrict_node(const LowOrder *low, int cell, int k, const double *wi
   }
   for (ptrdiff_t j = 0; j < count; j += LANES) {
     const Lanes mean = tested(low, OF_MEAN, j, moments);
-    store(own + j, mean);
+    if (j == 0)
+      *density = first_lane(mean);
     accumulate(low->side + low->point[node] * count + j,
                volume * mean + tested(low, OF_HEATING, j, power));
 #pragma GCC unroll 2
@@ -62,12 +65,11 @@ static void prolong_cell(const LowOrder *low, int x, int y, Fields change) {
   for (int k = 0; k < MAX_CELL_NODES; k++) {
     const int node = (y * space->mesh.along[0] + x) * MAX_CELL_NODES + k;
     const double *continuous = low->matrix.x + low->point[node] * count;
-    const double *jump = face_jumps_at(&low->jumps, x, y, k);
     _Alignas(64) double amplitudes[MAX_MODES];
     for (ptrdiff_t j = 0; j < count; j += LANES)
-      store(amplitudes + j, load(continuous + j) + load(jump + j));
+      store(amplitudes + j, load(continuous + j));
     amplitudes[0] = -change.density[node];
-    change.density[node] += continuous[0] + jump[0];
+    change.density[node] += continuous[0] + *face_jumps_at(&low->jumps, x, y, k);
     FOR_ENERGIES(i, space->spectrum) {
       add_to_all_directions(
           space, rows_times(low->modes.trial + i, space->spectrum->width, amplitudes, count - 1),

@@ -177,7 +177,6 @@ void slow_modes_fill(SlowModes *modes, Pool *pool, const Spectrum *spectrum, int
   separate_density(modes, spectrum);
   for (int j = 0; j < basis.found; j++)
     fill_terms(modes, spectrum, j);
-  modes->local[(ptrdiff_t)GROWING * count * count] = -1;
   for (int j = basis.found; j < count - 1; j++) /* too few energies: these stay 0 */
     modes->local[(COLLIDING * count + j) * count + j] = 1;
   for (int i = 0; i < spectrum->size; i++) {

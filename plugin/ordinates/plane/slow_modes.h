@@ -14,16 +14,8 @@ typedef enum Drive { BY_FITTING, BY_SLOPE, BY_FORCE, DRIVES } Drive;
 /* The tests: of a mean, of a flux through their slope, and of a flux under a force. */
 typedef enum Test { OF_MEAN, OF_FLUX, OF_HEATING, TESTS } Test;
 
-/* The terms at one place: for a unit shift, growth of the density, rate and force, and for what
- * leaves through a face. */
-typedef enum LocalTerm {
-  SHIFTING,
-  GROWING,
-  COLLIDING,
-  UPWINDING,
-  LEAVING,
-  LOCAL_TERM_COUNT
-} LocalTerm;
+/* The terms at one place: for a unit shift, rate and force, and for what leaves through a wall. */
+typedef enum LocalTerm { SHIFTING, COLLIDING, UPWINDING, LEAVING, LOCAL_TERM_COUNT } LocalTerm;
 
 typedef struct SlowModes {
   int count;           /* in whole vectors; the last is no mode, but the potential's place */
