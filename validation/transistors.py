@@ -1,4 +1,4 @@
-"""usage: transistors.py ARKBOLT [references|limits|subthreshold|survey|ranks]...
+"""usage: transistors.py ARKBOLT [references|gaas|limits|subthreshold|survey|ranks]...
 Measures devices of two dimensions, and prints the tables of doc/transistors.md."""
 import re
 import subprocess
@@ -17,6 +17,7 @@ Keys = Mapping[str, object]
 
 # In A/m, with a standard error of at most 5e-4: an ensemble Monte Carlo program's drain currents.
 MONTE_CARLO = {"mesfet-relaxation": 115.514, "mesfet": 146.262, "mosfet": 724.289}
+GAAS = 427.089  # with a standard error of 8e-4
 PLATE = 70.567  # by a conformal map
 LIMIT = {"device.mass": 1e-8, "device.contacts": "neutral"}  # a light electron has a short path
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl",
@@ -54,6 +55,10 @@ def references() -> None:
     for tolerance in TOLERANCE, 2e-3:
         for name, current in MONTE_CARLO.items():
             compare(f"{name} at {tolerance}", solve(name, {"grid.tolerance": tolerance}), current)
+
+
+def gaas() -> None:
+    compare("gaas-mesfet", solve("gaas-mesfet", {}), GAAS)
 
 
 def limits() -> None:
@@ -121,18 +126,18 @@ def survey() -> None:
 
 
 def ranks() -> None:
-    keys = {"grid.tolerance": "off"}
+    keys = {"grid.tolerance": "off", "grid.cells": 34, "grid.cells_y": 17}
     alone = None
     for count in 1, 2, 3, 4, 8, 16:
         with tempfile.NamedTemporaryFile("r") as peaks:
             timer = ["time", "-ao", peaks.name, "-f", "%M"]
-            run = solve("mesfet-relaxation", keys, [*MPIRUN, "-n", str(count), *timer])
+            run = solve("mesfet", keys, [*MPIRUN, "-n", str(count), *timer])
             peak = max(map(int, re.findall(r"\d+", peaks.read())))
         alone = alone or run.last("current_drain")
         row(count, run.steps, peak // 1000, run.last("current_drain") / alone - 1)
 
 
-STUDIES: list[Callable[[], None]] = [references, limits, subthreshold, survey, ranks]
+STUDIES: list[Callable[[], None]] = [references, gaas, limits, subthreshold, survey, ranks]
 
 if __name__ == "__main__":
     for study in STUDIES:

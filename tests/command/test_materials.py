@@ -1,7 +1,7 @@
 """Materials as data, and what several valleys add to a result. validation/ has their accuracy."""
 import numpy as np
 import pytest
-from driver import ROOT, arkbolt, solve, write
+from driver import arkbolt, solve, write
 
 JUNCTION = """\
 [device]
@@ -165,8 +165,3 @@ def test_both_splittings_and_a_restart_follow_the_valleys():
     for other in split, joined:
         for quantity in "velocity", "upper_share":
             assert other[quantity][-1] == pytest.approx(whole[quantity][-1], rel=1e-3)
-
-
-def test_two_dimensions_refuse_what_they_cannot_solve():
-    refusal = arkbolt("run", ROOT / "problems/mesfet.ini", keys=BUILT_IN, status=2).stderr
-    assert ": device.material = " in refusal

@@ -10,6 +10,7 @@ from driver import (COMMAND, ROOT, SANITIZED, UNMEASURED, arkbolt, command_line,
                     solve, write)
 
 MESFET, MOSFET = ROOT / "problems/mesfet-relaxation.ini", ROOT / "problems/mosfet.ini"
+SILICON, GAAS = ROOT / "problems/mesfet.ini", ROOT / "problems/gaas-mesfet.ini"
 KT, CHARGE, VACUUM = 0.025852, 1.602176634e-19, 8.8541878128e-12
 COARSE = {"grid.cells": 9, "grid.cells_y": 4, "grid.directions": 4, **UNMEASURED}
 BAR = """\
@@ -72,6 +73,44 @@ def test_the_mesfet_meets_monte_carlo_with_positive_densities_and_conserves_its_
     assert result["voltage_gate"][0] == pytest.approx(-0.1173)
     for face in 0.1, 0.2, 0.4, 0.5:
         assert abs(result["x_bounds"] - face).min() < 1e-12
+
+
+@pytest.mark.skipif(SANITIZED, reason="it is long, and the next runs the same code")
+def test_the_gaas_mesfet_meets_monte_carlo():
+    result = solve(GAAS, {**UNMEASURED, "grid.cells": 12, "grid.cells_y": 6})
+    assert result["current_drain"][0] == pytest.approx(427.089, rel=1.5e-2)
+    assert result["density"].min() > 0
+
+
+def test_a_gaas_diode_in_time_gives_the_current_of_one_dimension():
+    text = ("[device]\nmaterial = gaas\nlength = 0.2\ndoping = 2e16\nstart = doping\n"
+            "[grid]\ncells = 5\ntolerance = off\n[time]\nend = 0.2\n[output]\nsnapshots = 2\n")
+    line = solve(write("line.ini", text), {"device.voltage": 0.4, "grid.cells": 10})
+    flat = solve("line.ini", {"device.depth": 0.05, "grid.cells_y": 1, "contact.a.side": "left",
+                              "contact.b.side": "right", "contact.b.voltage": 0.4,
+                              "grid.directions": 36})
+    assert flat["current_b"][1:] == pytest.approx(line["current"][1:] * 1e4 * 0.05e-6, rel=2e-2)
+
+
+SLENDER = {"device.length": 6, "device.doping": "y < 0.05 && (x < 1 || x > 5) ? 3e17 : 1e17",
+           "contact.source.to": 1, "contact.gate.from": 2, "contact.gate.to": 4,
+           "contact.drain.from": 5, "device.impurities": "yes"}
+
+
+@pytest.mark.parametrize("problem, keys", [
+    (SILICON, SLENDER), (SILICON, {"device.temperature": 77, "grid.directions": 16}),
+    (MOSFET, {"grid.cells_y": 2, "grid.directions": 36})])
+def test_the_iteration_settles_without_its_fallbacks(problem, keys):
+    assert solve(problem, {**COARSE, **keys})["steps"][0] < 100
+
+
+@pytest.mark.parametrize("width", ["scalar", "portable"])
+def test_every_vector_width_takes_the_same_iterations(width):
+    """A sweep that is wrong still converges, but more slowly."""
+    keys = {**COARSE, "grid.energy_level": 2}
+    widest, other = solve(SILICON, keys), solve(SILICON, {**keys, "machine.simd": width})
+    assert other["steps"][0] == widest["steps"][0] < 35
+    assert other["current_drain"] == pytest.approx(widest["current_drain"], rel=1e-8)
 
 
 def thermionic(barrier, length):
@@ -337,6 +376,16 @@ def test_two_ranks_give_the_result_and_the_estimate_of_one():
     assert two["current_drain"] == pytest.approx(one["current_drain"], rel=1e-5)
     assert two["density"] == pytest.approx(one["density"], abs=1e-4 * 3e17)
     assert two["error_flux"] == pytest.approx(one["error_flux"], rel=0.1)
+
+
+@needs_mpi
+def test_four_blocks_that_meet_at_a_corner_settle_as_one_does():
+    keys = {**COARSE, **SLENDER, "grid.cells_y": 8}
+    done = on_ranks(4, "run", SILICON, "-o", "four.nc", keys=keys)
+    assert done.returncode == 0, done.stderr
+    one, four = solve(SILICON, keys), read("four.nc")
+    assert four["current_drain"] == pytest.approx(one["current_drain"], rel=1e-4)
+    assert four["steps"][0] < 1.5 * one["steps"][0]
 
 
 @needs_mpi
