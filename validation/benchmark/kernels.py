@@ -6,7 +6,7 @@ from benchmark.scaling import LARGE, MIDDLE, SMALL, UNSOLVED, words_of
 # A model that only evaluates needs no long look at the stability of its file's steps.
 NO_RUN: Words = {"time.end": 1e-12}
 CALLED_UNKNOWNS = 3_000_000  # in one timed run
-SWEEP_FLOPS = 60  # per unknown, counted in ray_kernels.c
+SWEEP_FLOPS = 80  # per unknown, counted in ray_kernels.c
 SLAB: Words = {"grid.cells": 120, "grid.velocities": 48}
 LINE: Words = {"grid.cells": 40, "grid.directions": 8, "grid.energy_level": 2}
 
