@@ -57,9 +57,9 @@ typedef struct Estimator {
   int dimensions, axes;
   ErrorNorm norm;
   double tolerance, leeway;
-  Stepping stepping;         /* of the runs that measure the grids */
-  const Errors *known_steps; /* NULL, or so small on other grids that they need no new run */
-  Variant lean;              /* on which the mesh and the steps are measured */
+  Stepping stepping; /* of the runs that measure the grids */
+  KnownParts known;  /* these need no new run */
+  Variant lean;      /* on which the mesh and the steps are measured */
   int lean_axes;
   Trace differences[MAX_AXES + 1]; /* the steps come last */
 } Estimator;
@@ -278,14 +278,16 @@ static void measure_momenta(Estimator *self, int axis) {
 
 /* Parts on one mesh add with their signs, but no luck brings the sum below one of them. */
 static void add_up(Estimator *self, Estimate *estimate) {
-  Trace *sum = &self->differences[0];
+  Trace *sum = self->differences;
+  for (int part = 0; part < self->axes && self->known.of[part]; part++)
+    sum++;
   Errors apart = {{0}}, largest = {{0}};
   estimate->part_count = self->axes + !self->subject->steady;
   for (int part = 0; part < estimate->part_count; part++) {
     const Trace *term = &self->differences[part];
     Errors *errors = &estimate->parts[part];
-    const bool is_known = part == self->axes && self->known_steps;
-    *errors = is_known ? *self->known_steps : errors_of(self, term);
+    const bool is_known = self->known.of[part] != NULL;
+    *errors = is_known ? *self->known.of[part] : errors_of(self, term);
     const bool is_added = trace_has_mesh_of(term, sum);
     if (is_added && term != sum)
       trace_add(sum, term, 1);
@@ -333,7 +335,7 @@ static void complete_circuit_norm(const Pass *run, ErrorNorm *norm) {
 }
 
 Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowance allowance,
-                        const Errors *steps) {
+                        KnownParts known) {
   const Refinement *refinement = run->refinement;
   Estimator self = {.variants = {.run = run,
                                  .seed = seed,
@@ -345,6 +347,7 @@ Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowa
                     .axes = refinement->axis_count,
                     .norm = error_norm_of(&run->subject.trace, run->subject.steady),
                     .tolerance = tolerance,
+                    .known = known,
                     .stepping = steps_are_standard(run) ? STEPPING_OWN : STEPPING_STANDARD};
   if (refinement->complete_norm)
     refinement->complete_norm(&run->subject, &self.norm);
@@ -354,13 +357,15 @@ Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowa
   self.leeway = has_leeway ? fmax(1, PLANE_DENSITY / tolerance) : 1;
   self.variants.signal = STEP_SHARE * tolerance * self.norm.contrast;
   choose_lean_momenta(&self);
-  if (steps && errors_worst(*steps) < HARMLESS_STEPS / 2 * tolerance &&
-      self.stepping == STEPPING_OWN)
-    self.known_steps = steps;
-  else if (!run->subject.steady)
+  const Errors *steps = known.of[self.axes];
+  if (steps &&
+      !(errors_worst(*steps) < HARMLESS_STEPS / 2 * tolerance && self.stepping == STEPPING_OWN))
+    self.known.of[self.axes] = NULL;
+  if (!run->subject.steady && !self.known.of[self.axes])
     measure_steps(&self);
   for (int axis = 0; axis < self.axes; axis++)
-    (axis < self.dimensions ? measure_mesh : measure_momenta)(&self, axis);
+    if (!known.of[axis])
+      (axis < self.dimensions ? measure_mesh : measure_momenta)(&self, axis);
   const Estimate estimate = conclude(&self);
   variants_clear(&self.variants);
   for (int part = 0; part <= self.axes; part++)

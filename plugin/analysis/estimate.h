@@ -20,10 +20,14 @@ typedef struct Estimate {
   arkbolt_error failure; /* why a part is not measured; no code if for want of work */
 } Estimate;
 
-/* The other runs start from `seed`, a state of the run's model, or from the data if it is NULL.
- * `steps` may be NULL, or what the same steps erred by on other grids. */
+/* By axis_at(): NULL, or what the same resolution erred by beside other grids. */
+typedef struct KnownParts {
+  const Errors *of[MAX_AXES + 1];
+} KnownParts;
+
+/* The other runs start from `seed`, a state of the run's model, or from the data if it is NULL. */
 Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowance allowance,
-                        const Errors *steps);
+                        KnownParts known);
 
 /* An estimate with nothing measured. */
 Estimate estimate_none(void);

@@ -118,6 +118,19 @@ static const Errors *known_steps(const Candidate *earlier, const Pass *run) {
              : NULL;
 }
 
+/* A plane's admittance is too dear to measure again along the axes that were left as they were. */
+static KnownParts known_parts(const Candidate *earlier, const Candidate *candidate) {
+  const Pass *run = &candidate->pass;
+  KnownParts known = {0};
+  known.of[run->refinement->axis_count] = known_steps(earlier, run);
+  if (!earlier || pass_admittance_field(run) < 0 || run->layout.dimensions < 2)
+    return known;
+  for (int axis = 0; axis < run->refinement->axis_count; axis++)
+    if (candidate->is_kept[axis] && !isnan(errors_worst(earlier->estimate.parts[axis])))
+      known.of[axis] = &earlier->estimate.parts[axis];
+  return known;
+}
+
 static void measure(const Search *self, const Candidate *earlier, Candidate *candidate) {
   const Pass *run = &candidate->pass;
   const double tolerance = self->task->options.tolerance, own = OWN_SHARE * run->work;
@@ -132,12 +145,12 @@ static void measure(const Search *self, const Candidate *earlier, Candidate *can
     preconditioner_destroy(run->subject.model->whole);
     run->subject.model->whole = NULL;
   }
-  *found =
-      estimate_error(run, seed, tolerance, is_named ? modest : ample, known_steps(earlier, run));
+  *found = estimate_error(run, seed, tolerance, is_named ? modest : ample,
+                          known_parts(earlier, candidate));
   /* A miss starts a search for the grids that are open, which must not rest on a guess. */
   const bool is_guess = found->is_rough || (!estimate_is_whole(found) && !found->failure.code);
   if (is_named && is_guess && !estimate_meets(found, tolerance) && has_open_grids(run))
-    *found = estimate_error(run, seed, tolerance, ample, NULL);
+    *found = estimate_error(run, seed, tolerance, ample, (KnownParts){0});
 }
 
 static int is_open_but_for_spacing(const char *key, void *subject) {
@@ -156,7 +169,7 @@ static bool refine_part(const Pass *run, int part, Errors errors, double aim, Re
   return axis_at(run->refinement, part)->refine(&subject, errors_worst(errors), aim, revision);
 }
 
-static bool refine(const Candidate *last, double tolerance, Revision *revision) {
+static bool refine(const Candidate *last, double tolerance, Revision *revision, bool *is_kept) {
   const Pass *run = &last->pass;
   const Estimate *estimate = &last->estimate;
   if (estimate->flux_is_noise)
@@ -167,8 +180,11 @@ static bool refine(const Candidate *last, double tolerance, Revision *revision) 
   bool changed = false;
   for (int part = 0; part < estimate->part_count; part++) {
     const double error = errors_worst(estimate->parts[part]);
-    if (error > TOO_LARGE * goal || (part == estimate_culprit(estimate) && error > 0))
-      changed |= refine_part(run, part, estimate->parts[part], AIM * goal, revision);
+    const bool is_large =
+        error > TOO_LARGE * goal || (part == estimate_culprit(estimate) && error > 0);
+    is_kept[part] =
+        !(is_large && refine_part(run, part, estimate->parts[part], AIM * goal, revision));
+    changed |= !is_kept[part];
   }
   for (int part = 0; !changed && part < estimate->part_count; part++)
     changed = isnan(errors_worst(estimate->parts[part])) &&
@@ -203,8 +219,9 @@ static Candidate *try_next(Search *self, const Candidate *last) {
   const bool is_solved = last->status == ARKBOLT_OK;
   Revision revision = {0};
   Candidate *next = NULL;
+  bool is_kept[MAX_AXES + 1] = {0};
   if (revision_add(&revision, &last->pass.revision) &&
-      (is_solved ? refine(last, task->options.tolerance, &revision)
+      (is_solved ? refine(last, task->options.tolerance, &revision, is_kept)
                  : rescue(&last->pass, &revision)))
     (void)candidate_create(task, &last->pass, &revision, &next, NULL);
   revision_clear(&revision);
@@ -212,6 +229,7 @@ static Candidate *try_next(Search *self, const Candidate *last) {
     candidate_destroy(next);
     return NULL;
   }
+  memcpy(next->is_kept, is_kept, sizeof is_kept);
   if (is_solved)
     pass_guess(&next->pass, &last->pass);
   next->pass.limit = self->limit;

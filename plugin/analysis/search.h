@@ -18,6 +18,7 @@ typedef struct Candidate {
   arkbolt_status status;
   arkbolt_error error;
   Estimate estimate;
+  bool is_kept[MAX_AXES + 1]; /* by axis_at(): as the last candidate had it */
 } Candidate;
 
 /* The task's problem, not yet solved, under a revision that was chosen for `like`, if for any.

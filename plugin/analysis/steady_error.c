@@ -17,7 +17,7 @@ static arkbolt_status measure(Pass *run, N_Vector state, arkbolt_accuracy *accur
   setup->settings.end = INFINITY;
   setup->settings.step = 0;
   const Allowance allowance = {INFINITY, fmax(MOST_BYTES, run->refinement->cost(setup).bytes)};
-  const Estimate estimate = estimate_error(run, state, USUAL_TOLERANCE, allowance, NULL);
+  const Estimate estimate = estimate_error(run, state, USUAL_TOLERANCE, allowance, (KnownParts){0});
   if (run->meter->stopped)
     return FAIL(error, ARKBOLT_CODE_STOPPED, "interrupted while the error was being measured");
   if (!estimate_is_whole(&estimate))

@@ -160,6 +160,8 @@ static bool iterate(SmallSignal *self, N_Vector side, Disturbance x, double *err
     last = share;
   }
   *error = isfinite(left) ? left : 1;
+  if (x.terminal != NO_TERMINAL) /* a voltage's side is far rougher than a solution is */
+    self->roughness = NAN;
   return true;
 }
 
