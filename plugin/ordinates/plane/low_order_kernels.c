@@ -3,7 +3,7 @@
 
 INLINE Lanes tested(const LowOrder *low, Test test, ptrdiff_t j, const double *values) {
   return rows_times(low->modes.test[test] + j, low->modes.count, values,
-                    low->equations->space.spectrum->size);
+                    low->equations->space.spectrum->width);
 }
 
 /* The residual's odd part drives a flux, which enters the amplitudes' equations as theirs does.

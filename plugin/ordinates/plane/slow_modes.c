@@ -28,7 +28,7 @@ static void add_mode(Basis *basis, double *values) {
   static const double DEPENDENT = 1e-16;
   const SlowModes *modes = basis->modes;
   const ptrdiff_t size = basis->spectrum->size, width = basis->spectrum->width;
-  double dual[MAX_ENERGIES], first = 0, square = 0;
+  double dual[MAX_ENERGIES] = {0}, first = 0, square = 0;
   for (int pass = 0; pass <= 2; pass++) {
     for (int i = 0; i < size; i++)
       dual[i] = basis->metric[i] * values[i];
@@ -77,7 +77,7 @@ static void add_waves(Basis *basis, int nodes) {
 static void choose_modes(Basis *basis) {
   const EnergyGrid *grid = &basis->spectrum->grid;
   const int valleys = grid->scattering.valleys;
-  double values[MAX_ENERGIES];
+  double values[MAX_ENERGIES] = {0};
   for (int k = 0; k < valleys * TEMPERATURES; k++) {
     fill_maxwellian(grid, k % valleys, k / valleys, values);
     for (int i = 0; i < grid->size; i++)

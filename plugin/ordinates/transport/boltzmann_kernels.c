@@ -18,10 +18,13 @@ INLINE void split_off_rest(Cell *cell, int j) {
   const PhaseSpace *space = cell->space;
   const Spectrum *spectrum = space->spectrum;
   const Distribution f = phase_at(space, cell->application->f, cell->first + j);
+  Lanes excess = splat(0);
   FOR_ENERGIES(i, spectrum) {
-    store(cell->mean[j] + i, mean_over_directions(space, f.deviation + i));
+    const Lanes mean = mean_over_directions(space, f.deviation + i);
+    store(cell->mean[j] + i, mean);
+    excess += load(spectrum->projection + i) * mean;
   }
-  cell->excess[j] = dot(spectrum->projection, cell->mean[j], spectrum->width);
+  cell->excess[j] = total(excess);
   cell->amplitude[j] = *f.density + cell->excess[j];
   FOR_ENERGIES(i, spectrum) {
     accumulate(cell->mean[j] + i, -cell->excess[j] * load(spectrum->maxwellian + i));
@@ -161,10 +164,19 @@ INLINE void write_rows(const Cell *cell, const Node *node, int j, int axes, doub
   }
 }
 
+INLINE void add_multiple(const Node *node, double factor, const double *from, double *to) {
+  for (int a = 0; a < node->directions->count; a++) {
+    const ptrdiff_t row = a * node->spectrum->width;
+    FOR_ENERGIES(i, node->spectrum) {
+      accumulate(to + row + i, factor * load(from + row + i));
+    }
+  }
+}
+
 static void apply_at_node(const Cell *cell, int j, double *values) {
   const PhaseSpace *space = cell->space;
   const Application *application = cell->application;
-  const ptrdiff_t size = phase_node_size(space), first = (cell->first + j) * size;
+  const ptrdiff_t first = (cell->first + j) * phase_node_size(space);
   _Alignas(64) double room[MAX_DIRECTIONS * MAX_ENERGIES + 2 * WIDEST_LANES];
   _Alignas(64) double loss[MAX_ENERGIES], gain[MAX_ENERGIES];
   const Node node = {.spectrum = space->spectrum,
@@ -188,13 +200,10 @@ static void apply_at_node(const Cell *cell, int j, double *values) {
   rebound(&node, application->scale, values);
   if (space->spectrum->polar_width > 0 && application->terms & COLLISIONS)
     forward_scattering(&node, application->scale, cell->analysis, values);
-  for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++) {
-    if (!application->push[axis])
-      continue;
-    const double push = application->scale * application->push[axis][cell->index];
-    for (ptrdiff_t k = 0; k < size; k += LANES)
-      accumulate(values + k, push * load(application->response[axis] + first + k));
-  }
+  for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++)
+    if (application->push[axis])
+      add_multiple(&node, application->scale * application->push[axis][cell->index],
+                   application->response[axis] + first, values);
 }
 
 static void apply(const PhaseSpace *space, const Medium *medium, const Application *application,
