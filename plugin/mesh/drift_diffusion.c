@@ -63,6 +63,16 @@ static double face_scale(const DriftDiffusion *guess, int face, double distance,
   return guess->diffusivity / (distance * (rate > 0 && isfinite(rate) ? rate : 1));
 }
 
+/* With phonons, what a field draws from a neutral contact overshoots. */
+static Conductance supplied(const DriftDiffusion *guess, int face, double distance, double scale,
+                            Conductance inner) {
+  if (guess->problem->scattering == ARKBOLT_SCATTERING_PHONONS &&
+      (face == 0) == (inner.forward > inner.backward))
+    *(face == 0 ? &inner.forward : &inner.backward) *=
+        fmin(face_scale(guess, face, distance, 0) / scale, OVERSHOOT);
+  return inner;
+}
+
 /* A reservoir gives (its density - that at the wall) / (sqrt(pi) eps), in series with the half
  * cell.
  */
@@ -71,9 +81,10 @@ static Conductance conductance(const DriftDiffusion *guess, int face, double sca
   const double least = scale * bernoulli(2 * fabs(rise));
   const Conductance inner = {least + scale * (fabs(rise) + rise),
                              least + scale * (fabs(rise) - rise)};
-  if ((face > 0 && face < mesh->cells) ||
-      guess->problem->contacts[face > 0] == ARKBOLT_CONTACT_NEUTRAL)
+  if (face > 0 && face < mesh->cells)
     return inner;
+  if (guess->problem->contacts[face > 0] == ARKBOLT_CONTACT_NEUTRAL)
+    return supplied(guess, face, mesh_width(mesh, face > 0 ? face - 1 : 0) / 2, scale, inner);
   const double contact =
       mesh->end[face > 0] == ARKBOLT_BOUNDARY_INFLOW ? M_2_SQRTPI / 2 / guess->problem->epsilon : 0;
   const double share = contact / (contact + (face == 0 ? inner.forward : inner.backward));

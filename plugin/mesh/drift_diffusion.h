@@ -10,6 +10,9 @@
 /* An undoped end or layer has this share of a full density, so that it has a logarithm. */
 #define UNDOPED 1e-9
 
+/* With phonons, a neutral contact supplies up to about this multiple of the saturated drift. */
+#define OVERSHOOT 1.4
+
 typedef struct DriftDiffusion {
   const arkbolt_problem *problem;
   const Mesh *mesh;

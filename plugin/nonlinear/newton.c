@@ -34,6 +34,8 @@ bool newton_create(Newton *newton, Discretisation *on, Preconditioner *linear, d
 }
 
 void newton_destroy(Newton *newton) {
+  if (newton->linear->ops->follow)
+    newton->linear->error = 0;
   N_VDestroy(newton->anchor);
   N_VDestroy(newton->state);
   N_VDestroy(newton->change);
@@ -119,11 +121,12 @@ static void combine_steps(Newton *newton, Change step, bool same_factors) {
   anderson_improve(anderson, newton->change);
 }
 
-/* Small steps that hardly shrink are the fault of an inner iteration that stops too soon. */
+/* Small steps that hardly shrink are the fault of a mode that hides from a rough inner iteration.
+ */
 static void hasten(Newton *newton, Change step, double ratio) {
-  const PreconditionerOperations *ops = newton->linear->ops;
-  if (ops->follow && ops->fall_back && ratio > CONTRACTION && step.local < COMBINABLE)
-    (void)ops->fall_back(newton->linear);
+  static const double CAREFUL = 1e-3;
+  if (newton->linear->ops->follow && ratio > CONTRACTION && step.local < COMBINABLE)
+    newton->linear->error = CAREFUL;
 }
 
 bool newton_creep(Newton *newton) {

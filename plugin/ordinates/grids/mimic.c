@@ -93,7 +93,7 @@ static Mesh halve_cells(const Equations *equations, double *face, double *width,
 static void read_faces(const DriftDiffusion *rough, double bias, Fields state) {
   const int last = rough->mesh->cells;
   for (int face = 0; face <= last; face++) {
-    const double arriving = 2 * rough->problem->epsilon * fabs(rough->flux);
+    const double arriving = 2 * rough->problem->epsilon * fabs(rough->fluxes[face]);
     double density = fmin(fmax(rough->density[face > 0 ? last - 1 : 0], rough->inflow[face > 0]),
                           rough->inflow[face > 0] + arriving);
     double potential = bias;
@@ -114,8 +114,8 @@ static void read_faces(const DriftDiffusion *rough, double bias, Fields state) {
 
 /* Gives each cell the uniform material's distribution, at the share of its force that drives the
  * flux. About cold electrons, Newton's first step would go far astray. */
-static bool heat(const Mimic *mimic, const Equations *equations, const Ramp *ramps, double flux,
-                 Fields state) {
+static bool heat(const Mimic *mimic, const Equations *equations, const Ramp *ramps,
+                 const double *fluxes, Fields state) {
   static const double WARM = 0.1; /* the least gain along a free path, in 2 kT, that counts */
   const PhaseSpace *space = &equations->space;
   const double epsilon = mimic->problem.epsilon;
@@ -128,7 +128,7 @@ static bool heat(const Mimic *mimic, const Equations *equations, const Ramp *ram
     const arkbolt_point at = {.x = equations->x[first + 1], .field = fabs(field)};
     const double driven = nodal_mean(&space->mesh, state.density, cell) * field /
                           function_at(&mimic->problem.rate, &at);
-    const double force = field * fmin(fmax(flux / driven, 0), 1);
+    const double force = field * fmin(fmax(fluxes[charge_point(cell, 1) + 1] / driven, 0), 1);
     if (fabs(force) * epsilon < WARM)
       continue;
     (void)bulk_solve(&bulk, force, 1 / epsilon,
@@ -144,7 +144,7 @@ static bool heat(const Mimic *mimic, const Equations *equations, const Ramp *ram
 bool mimic_solve(const Mimic *mimic, const Equations *equations, double t, Fields state) {
   const NodalMesh *mesh = &equations->space.mesh;
   const ptrdiff_t room = charge_points(mesh) + 1;
-  double *memory = array_create(5 * room);
+  double *memory = array_create(6 * room);
   Ramp *ramps = calloc((size_t)nodal_cells(mesh), sizeof *ramps);
   bool created = memory && ramps;
   if (created) {
@@ -155,6 +155,7 @@ bool mimic_solve(const Mimic *mimic, const Equations *equations, double t, Field
                             .diffusivity = 0.5,
                             .potential = memory + 3 * room,
                             .density = memory + 4 * room,
+                            .fluxes = memory + 5 * room,
                             .fed = true,
                             .t = t};
     for (int end = 0; end < ENDS; end++)
@@ -164,7 +165,7 @@ bool mimic_solve(const Mimic *mimic, const Equations *equations, double t, Field
     read_faces(&rough, bias, state);
     ramps_from_points(mesh, state.charge, ramps);
     charge_from_ramps(mesh, equations->problem->gamma, ramps, state.charge);
-    created = !mimic->scattering.material || heat(mimic, equations, ramps, rough.flux, state);
+    created = !mimic->scattering.material || heat(mimic, equations, ramps, rough.fluxes, state);
   }
   free(memory);
   free(ramps);

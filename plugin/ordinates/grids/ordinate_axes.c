@@ -116,10 +116,12 @@ static Cost cost_of(const Setup *setup) {
   return cost;
 }
 
+/* The first grids have no accuracy to spare, so a share of them is never worth a try. */
 static bool keep_momenta(const Subject *subject, double share, Revision *revision) {
+  (void)share;
   const arkbolt_problem *own = &subject->setup.problem;
   if (is_open(subject, "grid.directions"))
-    choose_number(revision, "grid.directions", even_count(share * own->directions));
+    choose_number(revision, "grid.directions", own->directions);
   if (is_open(subject, "grid.energy_level"))
     choose_number(revision, "grid.energy_level", own->energy_level);
   if (is_open(subject, "grid.energy_max"))
@@ -128,7 +130,7 @@ static bool keep_momenta(const Subject *subject, double share, Revision *revisio
 }
 
 static bool keep_grids(const Subject *subject, double share, Revision *revision) {
-  return keep_momenta(subject, share, revision) && x_axis_keep(subject, share, revision);
+  return keep_momenta(subject, share, revision) && x_axis_keep(subject, 1, revision);
 }
 
 /* The ripple beside a beam that the energies miss can make a density negative too. */

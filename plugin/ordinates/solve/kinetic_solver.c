@@ -127,8 +127,9 @@ static bool iterate(KineticSolver *solver, N_Vector vector, bool is_patient) {
   precondition(solver, solver->is_good ? vector_data(vector) : solver->gmres.basis[0]);
   if (solver->is_good)
     return true;
-  const GmresReport report =
-      gmres_solve(&solver->gmres, solver->error, is_patient, vector_data(vector));
+  const double asked = solver->linear.shift == 0 ? solver->base.error : 0; /* by a steady solve */
+  const double error = asked > 0 ? fmin(asked, solver->error) : solver->error;
+  const GmresReport report = gmres_solve(&solver->gmres, error, is_patient, vector_data(vector));
   solver->is_good =
       solver->for_stages && solver->linear.shift * solver->on->problem->epsilon > SHORT_STEP &&
       report.iterations > 0 && report.iterations <= GOOD_ITERATIONS && report.moved < GOOD_GAIN;
@@ -148,15 +149,6 @@ static void solve(Preconditioner *self, int part, N_Vector vector) {
   restore_subnormals(mode);
 }
 
-/* Where the velocity hardly answers the field, a mode can hide behind a rough residual. */
-static bool fall_back(Preconditioner *self) {
-  static const double CAREFUL = 1e-3;
-  KineticSolver *solver = (KineticSolver *)self;
-  const bool was_rough = !solver->for_stages && solver->error > CAREFUL;
-  solver->error = was_rough ? CAREFUL : solver->error;
-  return was_rough;
-}
-
 static void destroy(Preconditioner *self) {
   KineticSolver *solver = (KineticSolver *)self;
   gmres_destroy(&solver->gmres);
@@ -170,7 +162,7 @@ static void destroy(Preconditioner *self) {
 }
 
 static const PreconditionerOperations operations = {
-    .setup = setup, .solve = solve, .destroy = destroy, .fall_back = fall_back, .follow = follow};
+    .setup = setup, .solve = solve, .destroy = destroy, .follow = follow};
 
 static bool create_gmres(KineticSolver *solver) {
   const ptrdiff_t size = state_size(solver->linear.space);

@@ -51,6 +51,24 @@ static bool is_maxwellian(const PhaseSpace *space, Fields state) {
   return true;
 }
 
+/* A source that never rises with the density leaves one steady state, which any start may seek. */
+static bool may_multiply(const Discretisation *self, double t) {
+  enum { DECADES = 12, ABOVE_DATA = 3, PLACES = 64 };
+  const ptrdiff_t nodes = nodal_nodes(&space_of(self)->mesh);
+  for (ptrdiff_t node = 0; node < nodes && self->traits.reacts; node += 1 + nodes / PLACES) {
+    arkbolt_point at = {.x = equations_of(self)->x[node], .t = t};
+    double last = function_at(&self->problem->source, &at);
+    for (int k = -2 * DECADES; k <= 2 * ABOVE_DATA; k++) {
+      at.density = ordinates_of(self)->data_scale * pow(10, k / 2.0);
+      const double next = function_at(&self->problem->source, &at);
+      if (!(next <= last))
+        return true;
+      last = next;
+    }
+  }
+  return false;
+}
+
 static bool begin(Discretisation *self, const Preconditioner *solver, double t, N_Vector start,
                   SteadyTraits *traits) {
   Equations *equations = equations_of(self);
@@ -64,14 +82,14 @@ static bool begin(Discretisation *self, const Preconditioner *solver, double t, 
     return false;
   }
   const double emitted = fmax(equations->contact_density[0], equations->contact_density[1]);
-  const bool has_guess = emitted > 0;
+  const bool has_guess = emitted > 0, is_unique = !may_multiply(self, t);
   equations->slack = self->steady_slack;
   *traits = (SteadyTraits){
       .tolerance = fmax(TOLERANCE, 2 * self->steady_slack),
       .noise = {NOISE, LOCAL_NOISE},
       .has_guess = has_guess,
-      .creeps = !self->traits.reacts,
-      .needs_guess = has_guess && !self->traits.reacts && is_maxwellian(space_of(self), state),
+      .creeps = is_unique,
+      .needs_guess = has_guess && is_unique && is_maxwellian(space_of(self), state),
       .beyond_reach =
           has_guess && !self->traits.reacts && emitted < CUT_OFF * ordinates_of(self)->data_scale,
       .bias = has_guess ? fabs(equations_bias(equations, t) - rest_bias(self, t)) : 0};

@@ -16,9 +16,11 @@ double emitter_arriving(const Emitter *emitter, const double *values) {
   return half_density(emitter, false, values);
 }
 
+/* It starts as in silicon and GaAs. It must level off, or the emitted flux would outgrow the drift
+ * that it follows, and the contact would be unstable. */
 double emitter_heat(double drift) {
-  static const double HEATING = 4; /* as in silicon and GaAs, near the knee of their velocities */
-  return HEATING * drift * drift;
+  static const double HEATING = 4, MOST_HEAT = 8;
+  return HEATING * drift * drift / (1 + HEATING * drift * drift / MOST_HEAT);
 }
 
 /* f - M, for M = exp(-level) and a wavenumber along the drift. */
