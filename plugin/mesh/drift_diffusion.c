@@ -63,13 +63,26 @@ static double face_scale(const DriftDiffusion *guess, int face, double distance,
   return guess->diffusivity / (distance * (rate > 0 && isfinite(rate) ? rate : 1));
 }
 
-/* With phonons, what a field draws from a neutral contact overshoots. */
-static Conductance supplied(const DriftDiffusion *guess, int face, double distance, double scale,
+double drift_diffusion_supply(const DriftDiffusion *guess, int side) {
+  enum { OCTAVES = 6 }; /* of the field, from 2 kT a free path to past the velocity's peak */
+  static const double OVERSHOOT = 1.35;
+  double fastest = 0;
+  for (int k = 0; k < OCTAVES; k++) {
+    const double field = ldexp(1 / guess->problem->epsilon, k);
+    fastest = fmax(fastest,
+                   2 * field * face_scale(guess, side == LEFT ? 0 : guess->mesh->cells, 1, field));
+  }
+  return OVERSHOOT * fastest;
+}
+
+/* What a field draws from a neutral contact saturates at that speed, and not at the bulk's. */
+static Conductance supplied(const DriftDiffusion *guess, int face, double scale, double rise,
                             Conductance inner) {
-  if (guess->problem->scattering == ARKBOLT_SCATTERING_PHONONS &&
-      (face == 0) == (inner.forward > inner.backward))
-    *(face == 0 ? &inner.forward : &inner.backward) *=
-        fmin(face_scale(guess, face, distance, 0) / scale, OVERSHOOT);
+  if (guess->problem->scattering != ARKBOLT_SCATTERING_PHONONS || (face == 0) != (rise > 0))
+    return inner;
+  const double cold = face_scale(guess, face, mesh_width(guess->mesh, face - (face > 0)) / 2, 0);
+  const double share = 2 * cold * rise / drift_diffusion_supply(guess, face == 0 ? LEFT : RIGHT);
+  *(face == 0 ? &inner.forward : &inner.backward) *= cold / (scale * hypot(1, share));
   return inner;
 }
 
@@ -84,7 +97,7 @@ static Conductance conductance(const DriftDiffusion *guess, int face, double sca
   if (face > 0 && face < mesh->cells)
     return inner;
   if (guess->problem->contacts[face > 0] == ARKBOLT_CONTACT_NEUTRAL)
-    return supplied(guess, face, mesh_width(mesh, face > 0 ? face - 1 : 0) / 2, scale, inner);
+    return supplied(guess, face, scale, rise, inner);
   const double contact =
       mesh->end[face > 0] == ARKBOLT_BOUNDARY_INFLOW ? M_2_SQRTPI / 2 / guess->problem->epsilon : 0;
   const double share = contact / (contact + (face == 0 ? inner.forward : inner.backward));

@@ -10,9 +10,6 @@
 /* An undoped end or layer has this share of a full density, so that it has a logarithm. */
 #define UNDOPED 1e-9
 
-/* With phonons, a neutral contact supplies up to about this multiple of the saturated drift. */
-#define OVERSHOOT 1.4
-
 typedef struct DriftDiffusion {
   const arkbolt_problem *problem;
   const Mesh *mesh;
@@ -36,5 +33,8 @@ static inline double drift_diffusion_rest_bias(const DriftDiffusion *guess, doub
 /* Continues from equilibrium to the bias and the source. False if it falls short, which leaves the
  * last state that it reached, or if memory runs out. */
 bool drift_diffusion_solve(DriftDiffusion *guess, double bias);
+
+/* With phonons: about the highest drift that a neutral contact can supply. */
+double drift_diffusion_supply(const DriftDiffusion *guess, int side);
 
 #endif

@@ -10,34 +10,17 @@ static const double LARGE_BIAS = 20;
 /* Of the mean field: that at the contact which emits. */
 static const double FIRST_FIELD = 1e-5;
 
-enum { FIELD_OCTAVES = 6 }; /* from 2 kT a free path, to past the velocity's peak */
-
 typedef struct March {
   const DriftDiffusion *guess;
   int from; /* the side that emits */
   double drop, flux;
 } March;
 
-static double velocity_at(const DriftDiffusion *guess, int cell, double field) {
-  const arkbolt_point at = {.x = mesh_centre(guess->mesh, cell), .field = field};
-  return 2 * guess->diffusivity * field / function_at(&guess->problem->rate, &at);
-}
-
 static double charge_at(const March *march, int cell, double field) {
-  return march->flux / velocity_at(march->guess, cell, field) - march->guess->doping[cell];
-}
-
-/* The most that the contact can emit. */
-static double supply_of(const March *march) {
   const DriftDiffusion *guess = march->guess;
-  const double density = guess->inflow[march->from], strong = 1 / guess->problem->epsilon;
-  if (guess->problem->contacts[march->from] != ARKBOLT_CONTACT_NEUTRAL)
-    return M_2_SQRTPI / 4 * density / guess->problem->epsilon;
-  const int cell = march->from == LEFT ? 0 : guess->mesh->cells - 1;
-  double fastest = 0;
-  for (int k = 0; k < FIELD_OCTAVES; k++)
-    fastest = fmax(fastest, velocity_at(guess, cell, ldexp(strong, k)));
-  return OVERSHOOT * density * fastest;
+  const arkbolt_point at = {.x = mesh_centre(guess->mesh, cell), .field = field};
+  const double velocity = 2 * guess->diffusivity * field / function_at(&guess->problem->rate, &at);
+  return march->flux / velocity - guess->doping[cell];
 }
 
 /* gamma field' = flux / velocity - doping, by linearly implicit steps. Returns the drop. */
@@ -139,7 +122,10 @@ bool drift_only_solve(DriftDiffusion *guess, double bias) {
   if (!(fmin(fabs(bias), bias > 0 ? driving : -driving) > LARGE_BIAS))
     return false;
   const double miss = find_flux(&march);
-  if (!(fabs(miss) < march.drop / 2) || march.flux > supply_of(&march))
+  const double speed = guess->problem->contacts[march.from] == ARKBOLT_CONTACT_NEUTRAL
+                           ? drift_diffusion_supply(guess, march.from)
+                           : M_2_SQRTPI / 4 / guess->problem->epsilon;
+  if (!(fabs(miss) < march.drop / 2) || march.flux > speed * guess->inflow[march.from])
     return false;
   guess->flux = copysign(march.flux, bias);
   for (int face = 0; face <= guess->mesh->cells && guess->fluxes; face++)

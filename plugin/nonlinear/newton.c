@@ -26,8 +26,7 @@ bool newton_create(Newton *newton, Discretisation *on, Preconditioner *linear, d
                      .change = N_VClone(on->like),
                      .least_growth = INFINITY,
                      .report = {.residual = NAN, .reached = NAN}};
-  if (!newton->anchor || !newton->state || !newton->change ||
-      !anderson_create(&newton->anderson, on->like, COMBINED_STEPS))
+  if (!newton->anchor || !newton->state || !newton->change)
     return !NO_MEMORY(on->fault);
   vector_copy(newton->anchor, guess);
   return newton->ops->begin(on, linear, t, guess, &newton->traits);
@@ -116,6 +115,10 @@ static void combine_steps(Newton *newton, Change step, bool same_factors) {
     anderson_restart(anderson);
   if (step.local > COMBINABLE)
     return;
+  if (!anderson->depth && !anderson_create(anderson, newton->on->like, COMBINED_STEPS)) {
+    anderson_destroy(anderson);
+    return;
+  }
   if (anderson->seen == 0)
     newton->ops->relative_weights(newton->on, newton->state, anderson->weights);
   anderson_improve(anderson, newton->change);

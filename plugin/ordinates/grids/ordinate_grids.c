@@ -37,7 +37,7 @@ arkbolt_status ordinate_energies_check(const arkbolt_problem *problem, arkbolt_e
 double ordinate_factors(const arkbolt_problem *problem) {
   const double energies = ordinate_energies(problem), elements = energies / ENERGY_NODES;
   const int flight = problem->directions / 2 * ENERGY_NODES;
-  const double sweep = LINE_NODES * elements * flight * (double)padded(flight);
+  const double sweep = LINE_NODES * elements * flight * flight;
   if (problem->uniform)
     return sweep + pow(STREAMS * energies, 2);
   const double modes = (double)padded(LINE_NODES * STREAMS * FIRST_MODES + CELL_POINTS);

@@ -41,7 +41,7 @@ INLINE float *inverses_at(const Flight *in, int k) {
   const ptrdiff_t cells = nodal_cells(&in->space->mesh);
   const ptrdiff_t step = in->half * cells + (in->half ? in->cell : cells - 1 - in->cell);
   return sweep->inverses +
-         (step * in->spectrum->grid.elements + k) * MODE_PARTS * sweep->order * sweep->height;
+         (step * in->spectrum->grid.elements + k) * MODE_PARTS * sweep->order * sweep->order;
 }
 
 /* What the blocks of all its elements are made of. */
@@ -127,6 +127,15 @@ INLINE void eliminate(ptrdiff_t order, ptrdiff_t height, ptrdiff_t k, double *bl
   }
 }
 
+/* Without their padding: each column's last vector is overwritten by the next column. */
+INLINE void pack(ptrdiff_t order, ptrdiff_t height, const double *block, float *inverses) {
+  float packed[MODE_PARTS * MAX_ORDER * MAX_ORDER + LANES];
+  for (ptrdiff_t column = 0; column < MODE_PARTS * order; column++)
+    for (ptrdiff_t i = 0; i < order; i += LANES)
+      store_floats(packed + column * order + i, load(block + column * height + i));
+  memcpy(inverses, packed, (size_t)(MODE_PARTS * order * order) * sizeof(float));
+}
+
 static void invert(const FlightSweep *sweep, int cell, int half) {
   const Flight in = flight_of(sweep, cell, half);
   const ptrdiff_t size = MODE_PARTS * sweep->height * sweep->order;
@@ -138,9 +147,7 @@ static void invert(const FlightSweep *sweep, int cell, int half) {
     fill_block(&in, &coefficients, element_at(&in, k) * ENERGY_NODES, block);
     for (ptrdiff_t pivot = 0; pivot < sweep->order; pivot++)
       eliminate(sweep->order, sweep->height, pivot, block);
-    float *inverses = inverses_at(&in, k);
-    for (ptrdiff_t i = 0; i < size; i += LANES)
-      store_floats(inverses + i, load(block + i));
+    pack(sweep->order, sweep->height, block, inverses_at(&in, k));
   }
 }
 
@@ -204,7 +211,7 @@ INLINE void enter_element(const Flight *in, int lowest, ModeRows rows,
 INLINE void solve_element(const Flight *in, int k, ModeRows rows,
                           double found[MODE_PARTS][MAX_ORDER]) {
   enum { AHEAD = 1024 }; /* floats: the inverses outgrow the caches */
-  const ptrdiff_t order = in->sweep->order, height = in->sweep->height;
+  const ptrdiff_t order = in->sweep->order;
   const int lowest = element_at(in, k) * ENERGY_NODES;
   const float *inverses = inverses_at(in, k);
   double side[MAX_ORDER][MODE_PARTS];
@@ -212,8 +219,8 @@ INLINE void solve_element(const Flight *in, int k, ModeRows rows,
   for (ptrdiff_t i = 0; i < order; i += LANES) {
     Lanes sum[5] = {0};
     for (ptrdiff_t j = 0; j < order; j++) {
-      const float *column = inverses + j * MODE_PARTS * height + i;
-      const Lanes real = load_floats(column + height), imaginary = load_floats(column + 2 * height);
+      const float *column = inverses + j * MODE_PARTS * order + i;
+      const Lanes real = load_floats(column + order), imaginary = load_floats(column + 2 * order);
       sum[0] += load_floats(column) * side[j][REAL_MODE];
       sum[1] += real * side[j][COMPLEX_REAL];
       sum[2] += imaginary * side[j][COMPLEX_IMAGINARY];

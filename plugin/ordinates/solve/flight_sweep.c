@@ -36,14 +36,16 @@ bool flight_sweep_create(FlightSweep *sweep, const Linearisation *linear) {
   const int order = space->directions->count / HALVES * ENERGY_NODES;
   const ptrdiff_t blocks =
       (ptrdiff_t)HALVES * nodal_cells(&space->mesh) * space->spectrum->grid.elements;
-  *sweep = (FlightSweep){
-      .linear = linear,
-      .kernels = KERNEL_SELECT(flight_kernels, space->simd),
-      .modes = cell_modes_of(&space->mesh),
-      .order = order,
-      .height = padded(order),
-      .force = array_create(nodal_cells(&space->mesh)),
-      .inverses = (float *)array_reserve(blocks * MODE_PARTS * order * padded(order) / 2)};
+  const ptrdiff_t doubles = blocks * MODE_PARTS * order * order / 2;
+  *sweep = (FlightSweep){.linear = linear,
+                         .kernels = KERNEL_SELECT(flight_kernels, space->simd),
+                         .modes = cell_modes_of(&space->mesh),
+                         .order = order,
+                         .height = padded(order),
+                         .force = array_create(nodal_cells(&space->mesh)),
+                         .inverses = (float *)array_reserve(doubles + WIDEST_LANES)};
+  if (sweep->inverses) /* the last column is read in whole vectors too */
+    array_zero((double *)sweep->inverses + doubles, WIDEST_LANES);
   return sweep->inverses && sweep->force;
 }
 

@@ -33,7 +33,7 @@ struct FlightSweep {
   CellModes modes;
   int order;        /* of a block: one half's directions in one element of energy */
   ptrdiff_t height; /* that, padded */
-  float *inverses;  /* [half][cell][element][order][mode part][height], in the order of the sweep */
+  float *inverses;  /* [half][cell][element][order][mode part][order], in the order of the sweep */
   double *force;    /* [cell], at which they were found */
   int first_half;   /* the force mostly turns electrons out of it */
 };
