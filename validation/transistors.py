@@ -1,4 +1,4 @@
-"""usage: transistors.py ARKBOLT [references|gaas|limits|subthreshold|survey|ranks]...
+"""usage: transistors.py ARKBOLT [references|gaas|limits|subthreshold|survey|judge|ranks]... [SEED]
 Measures devices of two dimensions, and prints the tables of doc/transistors.md."""
 import re
 import subprocess
@@ -11,8 +11,10 @@ import numpy as np
 
 from command import Run, RunFailed, read_result
 from reference.cider_mesfet import mesfet_current
+from survey.transistor_draws import draw
 
 PROBLEMS = Path(__file__).resolve().parents[1] / "problems"
+JUDGED = Path(__file__).resolve().parent / "reference/transistors.csv"
 Keys = Mapping[str, object]
 
 # In A/m, with a standard error of at most 5e-4: an ensemble Monte Carlo program's drain currents.
@@ -78,49 +80,29 @@ def subthreshold() -> None:
     row("mV per decade", *swings, currents[0], currents[-1], " ".join(run.warnings))
 
 
-def draw(seed: int) -> tuple[str, Keys]:
-    """A MESFET or a MOSFET of either model, with one gate or two."""
-    chance = np.random.default_rng(seed)
+def chosen_seeds() -> Sequence[int]:
+    return [int(word) for word in sys.argv[2:] if word.isdigit()] or range(SURVEY_SIZE)
 
-    def between(low: float, high: float) -> float:
-        return float(f"{np.exp(chance.uniform(np.log(low), np.log(high))):.3g}")
 
-    keys: dict[str, object] = {
-        "device.scattering": chance.choice(["phonons", "relaxation"]), "device.mobility": "auto",
-        "device.contacts": chance.choice(["neutral", "reservoir"]), "device.acoustic": "inelastic",
-        "device.impurities": "yes", "contact.drain.voltage": between(0.05, 2)}
-    if seed % 2:
-        size, doping = between(0.05, 0.4), between(3e16, 3e17)
-        ends = f"y < {size / 2} && (x < {size} || x > {5 * size})"
-        return "mesfet", {
-            **keys, "device.length": 6 * size, "device.depth": between(0.12, 0.3),
-            "device.doping": f"{ends} ? {between(3, 10) * doping} : {doping}",
-            "contact.source.to": size, "contact.drain.from": 5 * size,
-            "contact.gate.from": 2 * size, "contact.gate.to": between(2.8, 4) * size,
-            "contact.gate.barrier": between(0.6, 0.9),
-            "contact.gate.voltage": round(chance.uniform(-1, 0.2), 2)}
-    end, oxide = 0.05 + between(0.025, 0.5), between(1e-3, 4e-3)
-    ends = f"x < 0.05 || x > {end}"
-    keys |= {"device.length": end + 0.05, "device.depth": between(0.008, 0.03),
-             "device.doping": f"{ends} ? {between(2e18, 5e19)} : {between(1e14, 1e17)}",
-             "constants.gates": round(chance.uniform(-0.1, 0.9), 2)}
-    for gate in "front", "back":
-        keys |= {f"contact.{gate}.to": end, f"contact.{gate}.oxide": oxide}
-    return "mosfet", {**keys, "contact.back.voltage": chance.choice(["gates", "0"])}
+def judge() -> None:
+    """Prints the rows of JUDGED. The product is its own judge, on named grids that owe nothing to
+    the search: a much finer mesh, times what more directions and energies change."""
+    for seed in chosen_seeds():
+        name, keys = draw(seed)
+        keys["grid.tolerance"] = "off"
+        first = solve(name, keys)
+        mesh = solve(name, {**keys, "grid.cells": 4 * len(first.variables["x"]),
+                            "grid.cells_y": 2 * len(first.variables["y"])})
+        momenta = solve(name, {**keys, "grid.directions": 36, "grid.energy_level": 2})
+        plain, by_mesh, by_momenta = (run.last("current_drain") for run in (first, mesh, momenta))
+        print(f"{seed},{by_mesh * by_momenta / plain:.5g}", flush=True)
 
 
 def survey() -> None:
-    """The judge is the product itself, on twice the cells each way and finer momenta."""
-    seeds = [int(word) for word in sys.argv[2:] if word.isdigit()] or range(SURVEY_SIZE)
-    for seed in seeds:
-        name, keys = draw(seed)
+    judged = dict(np.loadtxt(JUDGED, delimiter=",", skiprows=1, ndmin=2))
+    for seed in chosen_seeds():
         try:
-            run = solve(name, keys)
-            finer = {"grid.cells": 2 * len(run.variables["x"]),
-                     "grid.cells_y": 2 * len(run.variables["y"]),
-                     "grid.directions": 36, "grid.energy_level": 2, "grid.tolerance": "off"}
-            compare(f"{seed}: {name}, {keys['device.scattering']}", run,
-                    solve(name, {**keys, **finer}).last("current_drain"))
+            compare(str(seed), solve(*draw(seed)), judged[seed])
         except RunFailed as failure:
             row(seed, failure)
 
@@ -137,9 +119,9 @@ def ranks() -> None:
         row(count, run.steps, peak // 1000, run.last("current_drain") / alone - 1)
 
 
-STUDIES: list[Callable[[], None]] = [references, gaas, limits, subthreshold, survey, ranks]
+STUDIES: list[Callable[[], None]] = [references, gaas, limits, subthreshold, survey, judge, ranks]
 
 if __name__ == "__main__":
     for study in STUDIES:
-        if study.__name__ in sys.argv[2:] or len(sys.argv) == 2:
+        if study.__name__ in sys.argv[2:] or (len(sys.argv) == 2 and study is not judge):
             study()
