@@ -154,7 +154,8 @@ def test_a_released_result_keeps_its_mobility():
     assert "restart" not in result["warnings"]
 
 
-@pytest.mark.parametrize("temperature, field", [*((300, field) for field in [1, 1e3, 1e4, 3e4]), (77, 1e4)])
+@pytest.mark.parametrize("temperature, field",
+                         [(300, 1), (300, 1e3), (300, 1e4), (300, 3e4), (77, 1e4)])
 def test_a_long_bar_carries_the_bulk_s_velocity(temperature, field):
     """At 77 K that is above the thermal speed, and the contact must still supply it."""
     keys = {"device.doping": 1e16, "device.temperature": temperature}
