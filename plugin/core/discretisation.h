@@ -145,6 +145,8 @@ struct Operations {
   double (*departure)(const Discretisation *self, N_Vector from, N_Vector state, N_Vector weights);
   /* The same few entries of any vector, spread over the domain, on every process. */
   void (*sample)(const Discretisation *self, N_Vector vector, double values[SAMPLES]);
+  /* Where many vectors stand for the same f, turns one into that which a solve would give. */
+  void (*normalise)(const Discretisation *self, N_Vector vector);
 
   /* As arkbolt_jacobian_create() and arkbolt_jacobian(). */
   SUNMatrix (*jacobian_create)(Discretisation *self);

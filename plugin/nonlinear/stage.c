@@ -198,8 +198,9 @@ static void account(StageSolver *solver, int iterations) {
 
 /* After a jump in the data a guess can be wild. A slow iteration from there may end at another root
  * than the one that continues the step's start. */
-static bool has_strayed(const Stage *stage, double travelled) {
-  return travelled > fmax(1, POOR_GUESS * norm_of(stage, stage->correction));
+static bool has_strayed(const StageSolver *solver, const Stage *stage, double travelled) {
+  return stage_predictor_extrapolates(solver->predictor) &&
+         travelled > fmax(1, POOR_GUESS * norm_of(stage, stage->correction));
 }
 
 /* Anderson's method learns the modes of the terms that the preconditioner lacks. */
@@ -248,7 +249,7 @@ static bool iterate(StageSolver *solver, const Stage *stage, bool fresh, bool co
                       norm > (1 - pace * (1 - SLOW)) * previous;
     travelled += norm;
     if (slow && ((norm > DIVERGING * previous && (!fresh || solver->linear->constant)) ||
-                 (guessed && has_strayed(stage, travelled))))
+                 has_strayed(solver, stage, travelled)))
       break;
     if (slow && !solver->linear->constant) {
       if (!refactor(solver, stage, current_state(stage, false)))

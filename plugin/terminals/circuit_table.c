@@ -187,6 +187,10 @@ static void sample(const Discretisation *self, N_Vector vector, double values[SA
   self->device->ops->sample(self->device, PART(self, vector), values);
 }
 
+static void normalise(const Discretisation *self, N_Vector vector) {
+  self->device->ops->normalise(self->device, PART(self, vector));
+}
+
 static double size(const Discretisation *self, N_Vector vector) {
   return self->device->ops->steady->size(self->device, PART(self, vector));
 }
@@ -244,5 +248,6 @@ Operations circuit_table(const Operations *device) {
                       .initial_layer = device->initial_layer ? initial_layer : NULL,
                       .scale_kinetic = device->scale_kinetic ? scale_kinetic : NULL,
                       .departure = device->departure ? departure : NULL,
-                      .sample = device->sample ? sample : NULL};
+                      .sample = device->sample ? sample : NULL,
+                      .normalise = device->normalise ? normalise : NULL};
 }

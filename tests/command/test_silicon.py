@@ -196,6 +196,16 @@ def test_a_slow_ramp_draws_the_depletion_layer_s_charge():
     assert current == pytest.approx(-1e3 * capacitance, rel=5e-3)
 
 
+def test_a_slow_ramp_s_depleted_cells_do_not_remember_its_steps():
+    """At 1 V/s the state follows the voltage alone, even where it is 1e-10 of the doping."""
+    keys = {"device.doping": 1e16, "device.length": 1.5, "device.right_barrier": 0.75,
+            "device.voltage": "-1 - t/1e12", "time.end": 1e12, "grid.cells": 34,
+            "grid.directions": 6, "grid.energy_level": 1}
+    many, few = (solve(write("a.ini", JUNCTION), {**keys, "output.snapshots": count})
+                 for count in (10, 1))
+    np.testing.assert_allclose(many["density"][-1], few["density"][-1], rtol=1e-7)
+
+
 def test_a_step_of_the_field_is_the_same_however_it_is_stated():
     keys = {"time.end": 0.3, "output.snapshots": 3}
     switched = solve(write("a.ini", UNIFORM), {**keys, "device.start": "equilibrium"})

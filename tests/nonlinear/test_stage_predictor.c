@@ -108,6 +108,25 @@ static void a_few_modes_are_guessed_at_any_step_and_on_any_grid(void **unused) {
   }
 }
 
+/* The explicit first stage of a long step multiplies the last solve's error by the stiffness. */
+static void a_stiff_stage_is_guessed_by_its_time(void **unused) {
+  (void)unused;
+  arkbolt_problem problem = problem_at(1e-6, 64);
+  Run run = run_create(&problem, settings_of(ARKBOLT_SPLITTING_TRANSPORT, 1, 0), NULL);
+  Path path = path_create(run.model->on->like);
+  StagePredictor *predictor = stage_predictor_create(run.model->on);
+  for (int i = 0; i < 12; i++) {
+    Stage stage = solved_stage(&path, 0.002 * i, 0.001);
+    fill_randomly(path.known, path.size, 20 + i);
+    stage_predictor_remember(predictor, &stage);
+  }
+  /* Through five stages, a mode errs by at most (decay x spacing)^5 = 2.4e-8. */
+  assert_near(guess_error(predictor, &path, 0.002 * 12, 0.001), 0, 3e-8);
+  stage_predictor_destroy(predictor);
+  path_destroy(&path);
+  run_destroy(&run);
+}
+
 FUNCTION(notch, X, 1 - 0.4995 * (tanh((x - 0.3) / 0.02) - tanh((x - 0.7) / 0.02)));
 
 static arkbolt_statistics diode_statistics(double epsilon, double rtol) {
@@ -141,6 +160,7 @@ static void the_work_does_not_grow_as_eps_vanishes(void **unused) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_few_modes_are_guessed_at_any_step_and_on_any_grid),
+      cmocka_unit_test(a_stiff_stage_is_guessed_by_its_time),
       cmocka_unit_test(the_work_does_not_grow_as_eps_vanishes),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

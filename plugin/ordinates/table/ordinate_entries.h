@@ -71,6 +71,7 @@ void ordinates_note_start(Discretisation *self, N_Vector state, bool is_at_rest)
 void ordinates_note_stage(Discretisation *self, double t, double gamma, N_Vector predicted,
                           N_Vector correction, N_Vector known);
 void ordinates_sample(const Discretisation *self, N_Vector vector, double values[SAMPLES]);
+void ordinates_normalise(const Discretisation *self, N_Vector vector);
 
 /* ordinate_diagnosis.c. The first finds the cell of the most negative density, or else -1. */
 int ordinates_negative_cell(const Discretisation *self, N_Vector vector, double share);

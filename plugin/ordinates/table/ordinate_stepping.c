@@ -160,3 +160,7 @@ void ordinates_sample(const Discretisation *self, N_Vector vector, double values
         fields.deviation[node * phase_node_size(space) + a * space->spectrum->width + energy];
   }
 }
+
+void ordinates_normalise(const Discretisation *self, N_Vector vector) {
+  fields_normalise(space_of(self), fields_in(self, vector));
+}

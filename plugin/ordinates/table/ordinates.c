@@ -173,9 +173,9 @@ static bool reread(Discretisation *self, bool *matrix_changed) {
     .transfer = ordinates_transfer, .steady = &ordinate_steady_operations,                         \
     .stability = &ordinate_stability_operations, .reread = reread, .diagnose = ordinates_diagnose, \
     .stable_step = ordinates_stable_step, .departure = ordinates_departure,                        \
-    .sample = ordinates_sample, .note_start = ordinates_note_start,                                \
-    .note_stage = ordinates_note_stage, .terminals = &ordinate_terminal_operations,                \
-    .refinement = (axes)                                                                           \
+    .sample = ordinates_sample, .normalise = ordinates_normalise,                                  \
+    .note_start = ordinates_note_start, .note_stage = ordinates_note_stage,                        \
+    .terminals = &ordinate_terminal_operations, .refinement = (axes)                               \
   }
 
 const Operations ordinate_operations = OPERATIONS(&ordinate_refinement);

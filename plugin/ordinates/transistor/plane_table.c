@@ -241,6 +241,10 @@ static void sample(const Discretisation *self, N_Vector vector, double values[SA
   team_sum(equations->team, values, SAMPLES);
 }
 
+static void normalise(const Discretisation *self, N_Vector vector) {
+  fields_normalise(&plane_of(self)->equations.space, plane_state(self, vector));
+}
+
 const Operations plane_operations = {
     .create = create,
     .destroy = destroy,
@@ -261,4 +265,5 @@ const Operations plane_operations = {
     .copy_row = plane_copy_row,
     .diagnose = diagnose_state,
     .sample = sample,
+    .normalise = normalise,
 };

@@ -7,6 +7,15 @@
 /* Of a cell's width: far above what a face misses its jump by, and below any error. */
 static const double INSIDE = 1e-3;
 
+void fields_normalise(const PhaseSpace *space, Fields fields) {
+  for (ptrdiff_t node = 0; node < nodal_nodes(&space->mesh); node++) {
+    double *deviation = fields.deviation + node * phase_node_size(space);
+    const double excess = phase_density(space, deviation);
+    phase_add_maxwellian(space, -excess, deviation);
+    fields.density[node] += excess;
+  }
+}
+
 static bool blame(const Equations *equations, const char *key, const char *what, double x,
                   double t) {
   const arkbolt_problem *problem = equations->problem;

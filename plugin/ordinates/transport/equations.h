@@ -73,6 +73,9 @@ static inline Distribution distribution_of(Fields fields) {
   return (Distribution){fields.density, fields.deviation};
 }
 
+/* Moves to the density what electrons the deviation holds. */
+void fields_normalise(const PhaseSpace *space, Fields fields);
+
 static inline int wall_cell(const PhaseSpace *space, int end) {
   return end * (nodal_cells(&space->mesh) - 1);
 }
