@@ -158,6 +158,13 @@ def test_the_estimate_covers_the_error_of_a_plate_in_the_limit():
     assert error < 1e-2 and error < 3 * result["error_flux"] and not result["warnings"].strip("\0")
 
 
+def test_a_thin_layer_of_low_mobility_adds_its_resistance():
+    keys = {"device.mobility": "abs(x - 0.165) < 0.001 ? 2 : 400", "device.mass": 1e-4,
+            "device.doping": 1e18, "contact.b.voltage": 5e-4, "grid.cells": "auto"}
+    result = solve(write("bar.ini", BAR), keys)
+    assert result["current_b"][0] == pytest.approx(OHMS_LAW * 0.5 / (0.498 + 0.4), rel=2e-3)
+
+
 def test_no_voltage_drives_no_current():
     result = solve(MESFET, {**COARSE, "contact.drain.voltage": 0, "contact.gate.voltage": 0})
     assert abs(currents(result)).max() < 1e-10

@@ -5,7 +5,7 @@
 
 enum { EVEN_KNOTS = 512, MOST_BREAKPOINTS = 1000, EVEN_LINES = 24, MOST_LINES = 100 };
 
-/* Pins that the doping's jumps may take; further ones are resolved as slopes are. */
+/* Pins that the data's jumps may take; further ones are resolved as slopes are. */
 enum { MOST_JUMPS = 40, MOST_STRETCHES = MOST_JUMPS + 2 * ARKBOLT_MOST_ELECTRODES + 1 };
 
 /* Of the axis: the widest and the narrowest cell of a first mesh, and places that are one. */
@@ -31,7 +31,7 @@ static double length_of(const GradedAxis *graded) {
   return plane_end(graded->problem, graded->axis) - plane_start(graded->problem, graded->axis);
 }
 
-/* The doping, or the source at one time. */
+/* The doping, the rate of collisions in no field, or the source at one time. */
 typedef struct Datum {
   const arkbolt_function *function;
   double t, light;
@@ -121,9 +121,12 @@ static void follow_lines(GradedAxis *graded, Datum datum) {
 }
 
 static void follow_data(GradedAxis *graded) {
-  const arkbolt_function *source = &graded->problem->source;
+  const arkbolt_function *source = &graded->problem->source, *rate = &graded->problem->rate;
+  const unsigned along = graded->axis == 0 ? ARKBOLT_ARG_X : ARKBOLT_ARG_Y;
   follow_lines(graded, (Datum){&graded->problem->doping, 0, LIGHT_DOPING});
-  if (!function_uses(source, graded->axis == 0 ? ARKBOLT_ARG_X : ARKBOLT_ARG_Y))
+  if (function_uses(rate, along))
+    follow_lines(graded, (Datum){rate, 0, 0});
+  if (!function_uses(source, along))
     return;
   follow_lines(graded, (Datum){source, 0, LIGHT_SOURCE});
   for (int k = EARLIEST; k <= LATEST && function_uses(source, ARKBOLT_ARG_T); k++)

@@ -18,7 +18,7 @@ arkbolt_status sheet_plan(Sheet *sheet, arkbolt_problem *problem, arkbolt_error 
     *cells = *cells ? *cells : graded.first_cells;
     if (*cells < graded.stretches)
       return REFUSE(error, axis == 0 ? "grid.cells" : "grid.cells_y",
-                    "the ends of the contacts and the jumps of the doping need at least %d cells",
+                    "the ends of the contacts and the jumps of the data need at least %d cells",
                     graded.stretches);
     double *face = pool_array(&sheet->pool, *cells + 1);
     if (!face)
