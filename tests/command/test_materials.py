@@ -95,6 +95,13 @@ def test_copies_of_a_valley_may_be_listed_apart(polar):
         assert apart[quantity] == pytest.approx(together[quantity], rel=1e-5, abs=1e-7)
 
 
+def test_a_phonon_of_the_empty_valleys_does_not_change_a_weak_drift():
+    keys = {**BUILT_IN, "device.field": 100, "grid.energy_level": 2, "grid.tolerance": "off"}
+    own, other = (solve(write("a.ini", UNIFORM), {**keys, "phonon2.energy": energy})["velocity"]
+                  for energy in (0.03536, 0.029))
+    assert other == pytest.approx(own, rel=1e-3)
+
+
 def test_a_key_amends_a_built_in_material():
     amended = solve(write("a.ini", UNIFORM), {**BUILT_IN, "valley2.mass": 0.222})
     own = solve(write("b.ini", UNIFORM + GAAS), {"valley2.mass": 0.222})

@@ -67,12 +67,15 @@ static double next_threshold(const Scattering *scattering, int valley, double ru
   return limit;
 }
 
-/* Whether all optical collisions keep the energy modulo the phonon's. */
-static bool has_one_ladder(const Scattering *scattering) {
-  for (int t = 0; t < scattering->transitions; t++)
-    if (fabs(remainder(scattering->transition[t].rise / scattering->phonon, 1)) > 1e-9)
-      return false;
-  return true;
+/* The level up to which all optical collisions keep the energy modulo the phonon's. */
+static double top_of_ladder(const Scattering *scattering) {
+  double top = INFINITY;
+  for (int t = 0; t < scattering->transitions; t++) {
+    const Transition *own = &scattering->transition[t];
+    if (fabs(remainder(own->rise / scattering->phonon, 1)) > 1e-9)
+      top = fmin(top, scattering->band[own->from].bottom + fmax(-own->rise, 0));
+  }
+  return top;
 }
 
 /* Optical collisions may keep the energy modulo the phonon's. A grid keeps it too where its rungs
@@ -84,11 +87,13 @@ static double reach_of_equal_rungs(const Scattering *scattering, EnergyPlan plan
   const double phonon = scattering->phonon, contacts = 2 * log1p(plan.paths);
   const double mixing = band->recoil * band->acoustic * band_states(band, phonon) /
                         scattering_rates(scattering, 0, phonon).all;
-  if (plan.level == 0 || mixing > FAST_MIXING || !has_one_ladder(scattering))
+  if (plan.level == 0 || mixing > FAST_MIXING)
     return 0;
+  /* The last rung may end past the reach, but not past the ladder's top. */
+  const double most = top_of_ladder(scattering) - phonon;
   if (mixing == 0)
-    return fmin(26, contacts + 2 * plan.level);
-  const double reach = fmin(contacts, -log(mixing)) + 2 * (plan.level - 2);
+    return fmin(fmin(26, contacts + 2 * plan.level), most);
+  const double reach = fmin(fmin(contacts, -log(mixing)) + 2 * (plan.level - 2), most);
   return reach > 2 * phonon ? reach : 0;
 }
 
