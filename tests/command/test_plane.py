@@ -165,6 +165,17 @@ def test_a_thin_layer_of_low_mobility_adds_its_resistance():
     assert result["current_b"][0] == pytest.approx(OHMS_LAW * 0.5 / (0.498 + 0.4), rel=2e-3)
 
 
+@pytest.mark.skipif(SANITIZED, reason="it is long")
+@pytest.mark.parametrize("depth, voltage", [(20, 0.1), (3, 0.02)])
+def test_a_gaas_bar_whose_ladders_settle_slowly_is_right_or_shows_its_error(depth, voltage):
+    text = "[device]\nmaterial = gaas\ndoping = 1e15\n[time]\nend = steady\n"
+    line = solve(write("a.ini", text), {"device.length": depth, "device.voltage": voltage})
+    flat = solve("a.ini", {"device.length": 0.5, "device.depth": depth, "contact.a.side": "top",
+                           "contact.b.side": "bottom", "contact.b.voltage": voltage})
+    error = abs(flat["current_b"][0] / (line["current"][0] * 1e4 * 0.5e-6) - 1)
+    assert error < max(3 * flat["error_flux"], 5e-3) < 3e-2
+
+
 def test_no_voltage_drives_no_current():
     result = solve(MESFET, {**COARSE, "contact.drain.voltage": 0, "contact.gate.voltage": 0})
     assert abs(currents(result)).max() < 1e-10

@@ -15,7 +15,7 @@ static const double NARROWEST = 1e-12;
 enum { PLAIN_CELLS = 100, FIRST_DIRECTIONS = 6, FIRST_LEVEL = 2 };
 
 EnergyPlan ordinate_plan(const arkbolt_problem *problem) {
-  const double paths = (problem->x_max - problem->x_min) / problem->epsilon;
+  const double paths = fmax(problem->x_max - problem->x_min, problem->depth) / problem->epsilon;
   return (EnergyPlan){problem->energy_max, problem->energy_level - 1,
                       problem->uniform ? INFINITY : paths};
 }

@@ -18,7 +18,11 @@ bool low_order_create(LowOrder *low, PlaneEquations *equations) {
   const int count = slow_modes_count(equations->problem);
   Pool *pool = &low->pool;
   low->equations = equations;
-  slow_modes_fill(&low->modes, pool, spectrum, count);
+  Ladders ladders;
+  if (!ladders_create(&ladders, spectrum, KERNEL_SELECT(tile_kernels, equations->space.simd)))
+    return false;
+  slow_modes_fill(&low->modes, pool, &ladders, count);
+  ladders_destroy(&ladders);
   low->nudged = medium_in(pool, mesh, equations->impurities);
   low->point = pool_items(pool, equations->nodes, sizeof(int));
   low->amplitudes = pool_reserve(pool, equations->nodes);

@@ -7,10 +7,12 @@ static const double HOTTEST = 0.12;
 
 enum { TEMPERATURES = WIDEST_LANES - 1 };
 
-/* Impurities hold the slowest electrons in place, each at its own energy. */
+/* Impurities hold the slowest electrons in place, each at its own energy, and a polar phonon holds
+ * all on their ladders. */
 int slow_modes_count(const arkbolt_problem *problem) {
   const Scattering scattering = scattering_of(problem);
-  return WIDEST_LANES * (scattering.valleys + (scattering.material && !problem->no_impurities));
+  const bool holds = scattering.material && (!problem->no_impurities || scattering.band[0].polar);
+  return WIDEST_LANES * (scattering.valleys + holds);
 }
 
 /* The modes are orthonormal under the weight over a measure. That is the sum of the Maxwellians,
@@ -63,18 +65,14 @@ static void fill_maxwellian(const EnergyGrid *grid, int valley, int step, double
     values[i] /= density;
 }
 
-/* Ever faster waves over the first nodes, under the measure. */
-static void add_waves(Basis *basis, int nodes) {
-  for (int k = 0; k < nodes && basis->found < basis->modes->count - 1; k++) {
-    double values[MAX_ENERGIES] = {0};
-    for (int i = 0; i < nodes; i++)
-      values[i] = cos(M_PI * k * (i + 0.5) / nodes) * basis->measure[i];
-    add_mode(basis, values);
-  }
+/* Wave k over the first nodes, under the measure. */
+static void fill_wave(const Basis *basis, int nodes, int k, double *values) {
+  array_zero(values, basis->spectrum->width);
+  for (int i = 0; i < nodes; i++)
+    values[i] = cos(M_PI * k * (i + 0.5) / nodes) * basis->measure[i];
 }
 
-/* After the Maxwellians come the shapes below the optical phonon's energy, which cannot emit it. */
-static void choose_modes(Basis *basis) {
+static void choose_modes(Basis *basis, const Ladders *ladders) {
   const EnergyGrid *grid = &basis->spectrum->grid;
   const int valleys = grid->scattering.valleys;
   double values[MAX_ENERGIES] = {0};
@@ -91,11 +89,15 @@ static void choose_modes(Basis *basis) {
     fill_maxwellian(grid, k % valleys, k / valleys, values);
     add_mode(basis, values);
   }
-  int cold = 0;
-  while (cold < grid->start[1] && grid->energy[cold] < grid->scattering.phonon)
-    cold++;
-  add_waves(basis, cold);
-  add_waves(basis, grid->size);
+  for (int k = 1; k < ladders->count && basis->found < basis->modes->count - 1; k++) {
+    fill_wave(basis, ladders->count, k, values);
+    ladders_climb(ladders, values);
+    add_mode(basis, values);
+  }
+  for (int k = 0; k < grid->size && basis->found < basis->modes->count - 1; k++) {
+    fill_wave(basis, grid->size, k, values);
+    add_mode(basis, values);
+  }
 }
 
 /* Leaves the density to the first mode alone. */
@@ -160,7 +162,8 @@ static void fill_terms(const SlowModes *modes, const Spectrum *spectrum, int j) 
   modes->local[(SHIFTING * count + j) * count + j] = 1;
 }
 
-void slow_modes_fill(SlowModes *modes, Pool *pool, const Spectrum *spectrum, int count) {
+void slow_modes_fill(SlowModes *modes, Pool *pool, const Ladders *ladders, int count) {
+  const Spectrum *spectrum = ladders->spectrum;
   const EnergyGrid *grid = &spectrum->grid;
   const ptrdiff_t size = count * spectrum->width;
   *modes = (SlowModes){.count = count,
@@ -173,7 +176,7 @@ void slow_modes_fill(SlowModes *modes, Pool *pool, const Spectrum *spectrum, int
   if (pool->failed)
     return;
   Basis basis = {.modes = modes, .spectrum = spectrum};
-  choose_modes(&basis);
+  choose_modes(&basis, ladders);
   separate_density(modes, spectrum);
   for (int j = 0; j < basis.found; j++)
     fill_terms(modes, spectrum, j);

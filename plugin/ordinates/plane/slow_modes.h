@@ -4,7 +4,7 @@
 #define ARKBOLT_ORDINATES_PLANE_SLOW_MODES_H
 
 #include "base/pool.h"
-#include "ordinates/phase/spectrum.h"
+#include "ordinates/solve/ladders.h"
 
 enum { MAX_MODES = (MAX_VALLEYS + 1) * WIDEST_LANES };
 
@@ -29,6 +29,6 @@ typedef struct SlowModes {
 int slow_modes_count(const arkbolt_problem *problem);
 
 /* Its arrays lie in the pool. */
-void slow_modes_fill(SlowModes *modes, Pool *pool, const Spectrum *spectrum, int count);
+void slow_modes_fill(SlowModes *modes, Pool *pool, const Ladders *ladders, int count);
 
 #endif

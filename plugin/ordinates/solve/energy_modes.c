@@ -1,5 +1,7 @@
 #include "ordinates/solve/energy_modes.h"
 
+#include "ordinates/solve/ladders.h"
+
 int modes_first_count(const Spectrum *spectrum) {
   return (int)fmin(FIRST_MODES, (double)spectrum->width);
 }
@@ -90,37 +92,17 @@ static void fill_wave(const Basis *basis, int nodes, int k, double *values) {
     values[i] = cos(M_PI * k * (i + 0.5) / nodes) * grid->weight[i] / basis->metric[i];
 }
 
-static int lowest_rung(const EnergyGrid *grid) {
-  int nodes = 0;
-  while (grid->scattering.material && nodes < grid->start[1] &&
-         grid->energy[nodes] < grid->scattering.phonon)
-    nodes++;
-  return nodes;
-}
-
-/* Below the optical phonon's energy, each node starts a ladder that collisions hardly leave.
- * Inverse iteration finds its upper rungs. */
 static bool add_ladders(Basis *basis) {
-  static const double SLOW = 1e-4;
-  const Spectrum *spectrum = basis->modes->spectrum;
-  const int nodes = lowest_rung(&spectrum->grid);
-  const Tiled collisions = {array_create(spectrum->width * spectrum->width), spectrum->width};
-  if (!collisions.entries)
+  Ladders ladders;
+  if (!ladders_create(&ladders, basis->modes->spectrum, basis->modes->kernels))
     return false;
-  for (int l = 0; l < spectrum->size; l++)
-    tiled_set_column(collisions, l, -1, spectrum->gain + l * spectrum->width);
-  for (int i = 0; i < spectrum->width; i++)
-    *tiled_at(collisions, i, i) += i < spectrum->size ? (1 + SLOW) * spectrum->loss[i] : 1;
-  basis->modes->kernels->factor(collisions);
-  for (int k = 1; k < nodes && basis->found < basis->modes->count; k++) {
+  for (int k = 1; k < ladders.count && basis->found < basis->modes->count; k++) {
     double values[MAX_ENERGIES];
-    fill_wave(basis, nodes, k, values);
-    for (int i = 0; i < nodes; i++)
-      values[i] *= spectrum->loss[i];
-    tiled_solve(basis->modes->kernels, collisions, 0, values);
+    fill_wave(basis, ladders.count, k, values);
+    ladders_climb(&ladders, values);
     add_mode(basis, values);
   }
-  free(collisions.entries);
+  ladders_destroy(&ladders);
   return true;
 }
 

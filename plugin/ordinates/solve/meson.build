@@ -6,6 +6,7 @@ module_sources += files(
   'flight_sweep.c',
   'gmres.c',
   'kinetic_solver.c',
+  'ladders.c',
   'linearisation.c',
   'mode_streams.c',
   'penalty_solver.c',

@@ -9,6 +9,10 @@ enum { MAX_ITERATIONS = 600, PATIENCE = 60 };
 /* Of the last step; and that of a solve which only measures an error, over its tolerance. */
 static const double TOLERANCE = 1e-5, SLACK_SHARE = 0.05;
 
+/* Of the first step, or of the tolerance if that is more: the last step of a loose solve. Where the
+ * steps fall slowly, all may be small, and still add up to the difference that it measures. */
+static const double FALL = 0.1;
+
 /* Of the potential, in 2 kT/q: a step that is always trusted, and the move that outdates the
  * factors. */
 static const double TRUSTED_MOVE = 1.5, OUTDATING_MOVE = 0.75;
@@ -113,14 +117,15 @@ static bool iterate(Settling *self, double t, Limits limits, SteadyReport *repor
   Discretisation *on = &self->plane->base;
   const Fields state = plane_state(on, self->state);
   const Fields step = plane_state(on, self->step);
-  const double tolerance = limits.tolerance;
-  double least = 1;
+  double tolerance = limits.tolerance, least = 1;
   for (int count = 0, idle = 0; count < MAX_ITERATIONS && idle < PATIENCE; count++) {
     report->halted = steady_is_stopped(on, log(least) / log(tolerance));
     if (report->halted || !find_step(self, t))
       return false;
     report->iterations++;
     const double whole = mixer_sketch(&self->mixer, step);
+    if (count == 0)
+      tolerance = fmin(tolerance, fmax(FALL * fmax(whole, tolerance), TOLERANCE));
     const double change =
         whole <= tolerance ? plane_measure(on, self->state, self->step).local : whole;
     report->residual = change;
