@@ -34,7 +34,7 @@ class Device:
 def diode(title: str, reference: str, settle: float, steps: list[float],
           cells: list[float]) -> Device:
     return Device(title, reference, tables.DEVICES[reference], 1e-3, settle, settle / 2,
-                  {"step": steps, "cells": cells, "particles": [2500, 5000, 10000]})
+                  {"step": steps, "particles": [2500, 5000, 10000], "cells": cells})
 
 
 DEVICES = {
@@ -45,8 +45,8 @@ DEVICES = {
     "diode-250nm": diode("the GaAs diode of 250 nm", "diode-250nm-1V", 8,
                          [0.02, 0.014, 0.01, 0.007, 0.005], [110, 220]),
     "mesfet": Device("the MESFET", "mesfet", tables.SILICON_MESFET, 3e-3, 3, 2, {
-        "step": [0.056, 0.04, 0.028, 0.02, 0.014], "cells": [24, 36, 48, 72],
-        "particles": [2000, 4000, 8000, 16000]})}
+        "step": [0.056, 0.04, 0.028, 0.02, 0.014], "particles": [2000, 4000, 8000, 16000],
+        "cells": [24, 36, 48, 72]})}
 
 
 @dataclass
