@@ -8,9 +8,8 @@ from benchmark.runs import RIVALS, Words
 from benchmark.search import ERROR, LIMIT, Case, Entry, Score, cheapest, level_of
 
 WINNERS = Path(__file__).with_name("winners.json")
-SPLITTINGS = ("transport", "none", "relaxation", "diffusion")
+SPLITTINGS = ("none", "transport", "relaxation", "diffusion")
 MOST_STABLE_STEPS = 20_000  # a splitting that needs more is no contender
-FEW_STABLE_STEPS = 4000
 UNTUNED = 2  # first settings may be this much slower than the best so far, and still be tuned
 NOISE = 1.2  # a trial may take this much longer than the best before it is given up
 
@@ -68,48 +67,54 @@ def try_setting(case: Case, best: Score, name: str, value: str) -> Score:
                     and score.seconds < allowed else None) or best
 
 
-def descend(case: Case, entry: Entry, axes: Axes, limit: float) -> Score | None:
-    """Tries each axis in turn on the best settings so far, and all again if that paid."""
-    best = case.confirm(case.search(entry, limit))
+def axes_of(case: Case, contender: str, splitting: str, fixed: bool) -> Axes:
+    return (stock_axes if contender == "stock" else petsc_axes)(splitting, fixed,
+                                                                case.problem.linear)
+
+
+def descend(case: Case, best: Score) -> Score:
+    """Tries each axis in turn on the best settings so far, and then the tables again."""
+    entry = best.entry
+    axes = axes_of(case, entry.contender, str(entry.words["time.implicit"]), entry.fixed)
+    again = [] if case.problem.linear else [("table", axes["table"])]
     tried = [entry.words]
-    for _ in range(2):
-        for name, values in axes.items():
-            for value in values:
-                if best and (words := best.entry.words | {name: value}) not in tried:
-                    tried.append(words)
-                    best = try_setting(case, best, name, value)
-        if case.problem.linear:  # the axes hardly interact
-            break
-        axes = {name: values for name, values in axes.items() if name == "table"}
+    for name, values in *axes.items(), *again:
+        for value in values:
+            if (words := best.entry.words | {name: value}) not in tried:
+                tried.append(words)
+                best = try_setting(case, best, name, value)
+    print(f"  {best.seconds:.4f} s: {best.entry}", file=sys.stderr)
     return best
 
 
-def tune(case: Case, contender: str, splitting: str, fixed: bool,
-         best: Score | None) -> Score | None:
+def untuned(case: Case, contender: str, splitting: str, fixed: bool, limit: float) -> Score | None:
     stable_steps = case.stable_steps(splitting, "ark324l2sa")
     if stable_steps > MOST_STABLE_STEPS:
         return None
-    axes = (stock_axes if contender == "stock" else petsc_axes)(splitting, fixed,
-                                                                case.problem.linear)
+    axes = axes_of(case, contender, splitting, fixed)
     words: Words = {name: values[0] for name, values in axes.items()}
     words |= {"time.implicit": splitting,
               "linear": int(case.problem.linear or splitting == "relaxation")}
     entry = Entry(contender, words, fixed)
     if fixed:
         entry = replace(entry, level=level_of(max(stable_steps, 40)))
-    score = descend(case, entry, axes, UNTUNED * best.seconds if best else LIMIT)
-    if score:
-        print(f"  {score.seconds:.4f} s: {score.entry}", file=sys.stderr)
-    return score
+    return case.confirm(case.search(entry, limit))
 
 
-def best_of(case: Case, contender: str, fixed: bool, limit: Score | None) -> Score | None:
-    """The first splitting may take the longest, so it is one that is cheap if it is tried."""
-    explicit_first = case.stable_steps("none", "ark324l2sa") < FEW_STABLE_STEPS
-    best: Score | None = None
-    for splitting in sorted(SPLITTINGS, key=lambda name: not explicit_first or name != "none"):
-        best = cheapest(best, tune(case, contender, splitting, fixed, cheapest(best, limit)))
-    return best
+def best_of(case: Case, contender: str, fixed: bool, rival: Score | None) -> Score | None:
+    """Only the splittings that start near the best are tuned."""
+    def limit(*scores: Score | None) -> float:
+        best = cheapest(rival, *scores)
+        return UNTUNED * best.seconds if best else LIMIT
+
+    starts: list[Score] = []
+    for splitting in SPLITTINGS:
+        starts += filter(None, [untuned(case, contender, splitting, fixed, limit(*starts))])
+    tuned: list[Score] = []
+    for start in sorted(starts, key=lambda score: score.seconds):
+        if start.seconds < limit(*tuned):
+            tuned.append(descend(case, start))
+    return cheapest(*tuned)
 
 
 def winners_of(case: Case) -> dict[str, Entry]:
