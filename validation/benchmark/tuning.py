@@ -87,6 +87,19 @@ def descend(case: Case, best: Score) -> Score:
     return best
 
 
+def tune(case: Case, start: Score) -> Score | None:
+    """Stock ARKODE takes seconds on a device, so its settings are chosen on coarser grids."""
+    if not (start.entry.contender == "stock" and case.problem.is_device):
+        return descend(case, start)
+    words = case.problem.words | {"grid.cells": 48, "grid.velocities": 16}
+    coarse = Case(case.runner, case.key, replace(case.problem, words=words))
+    first = coarse.confirm(coarse.search(start.entry, LIMIT))
+    if not first:
+        return start
+    entry = replace(descend(coarse, first).entry, level=start.entry.level)
+    return cheapest(start, case.search(entry, NOISE * start.seconds))
+
+
 def untuned(case: Case, contender: str, splitting: str, fixed: bool, limit: float) -> Score | None:
     stable_steps = case.stable_steps(splitting, "ark324l2sa")
     if stable_steps > MOST_STABLE_STEPS:
@@ -110,10 +123,10 @@ def best_of(case: Case, contender: str, fixed: bool, rival: Score | None) -> Sco
     starts: list[Score] = []
     for splitting in SPLITTINGS:
         starts += filter(None, [untuned(case, contender, splitting, fixed, limit(*starts))])
-    tuned: list[Score] = []
+    tuned: list[Score | None] = []
     for start in sorted(starts, key=lambda score: score.seconds):
         if start.seconds < limit(*tuned):
-            tuned.append(descend(case, start))
+            tuned.append(tune(case, start))
     return cheapest(*tuned)
 
 
