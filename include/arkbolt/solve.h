@@ -62,7 +62,8 @@ typedef struct arkbolt_solve_options {
   double thinning;  /* the first try has this share of the open grids' usual counts; 0: all */
 
   /* NULL, or the solution of a nearby problem, which is read only during creation. A steady solve
-   * starts from its state, and with `keeps_grids` any solve starts on its grids. */
+   * starts from its state, and with `keeps_grids` any solve starts on its grids. There a steady
+   * one gives up after 100 times the usual work, with ARKBOLT_CODE_LIMIT. */
   const arkbolt_solution *nearby;
   int keeps_grids;
 

@@ -317,6 +317,15 @@ static arkbolt_status improve(Solver *self, arkbolt_error *error) {
   return ARKBOLT_OK;
 }
 
+/* Grids that were made for another bias may hold no steady state, and the search for one is long.
+ */
+static double first_limit(const arkbolt_solve_options *options, const Pass *pass) {
+  static const double PATIENCE = 100; /* usual solves */
+  const double limit = options->is_quick ? options->budget : INFINITY;
+  const bool is_borrowed = options->nearby && options->keeps_grids && pass->subject.steady;
+  return is_borrowed ? fmin(limit, PATIENCE * pass->cost.steady) : limit;
+}
+
 arkbolt_status arkbolt_solution_compute(arkbolt_solution *solution, arkbolt_error *error) {
   Solver *self = (Solver *)solution;
   if (!self || self->is_computed)
@@ -326,7 +335,7 @@ arkbolt_status arkbolt_solution_compute(arkbolt_solution *solution, arkbolt_erro
   const arkbolt_solve_options *options = &self->task.options;
   const Schedule schedule = {NULL, options->records, options->tolerance > 0, notify, self};
   Candidate *first = self->result;
-  first->pass.limit = options->is_quick ? options->budget : INFINITY;
+  first->pass.limit = first_limit(options, &first->pass);
   first->status = pass_run(&first->pass, &schedule, &first->error);
   arkbolt_status status =
       options->tolerance > 0 && !self->task.meter.stopped ? improve(self, error) : ARKBOLT_OK;

@@ -185,14 +185,15 @@ static bool start_from_own_guess(Search *search) {
   return false;
 }
 
-/* Where another start can follow, this one may try rough factors. */
+/* Where another start can follow, this one may try rough factors. If it fails, its factors are
+ * those of a wild state, and a step with them would spoil the next start too. */
 static bool start_from_given_guess(Search *search) {
   Preconditioner *linear = search->newton.linear;
   const double error = linear->error;
   const bool has_other = can_guess(&search->newton);
   linear->error = has_other ? fmax(error, search->newton.traits.rough_error) : error;
   const bool found = finish_or_creep(search, has_other ? BRISK : PATIENT);
-  linear->valid = linear->valid && (found || linear->error == error);
+  linear->valid = linear->valid && (found || !has_other);
   linear->error = error;
   return found;
 }

@@ -186,3 +186,17 @@ def test_velocity_field_curve_lists_the_velocity():
     arkbolt("sweep", problem, "--vary", "device.field=100,1000", "--csv", "curve.csv")
     velocities = [float(row["velocity (cm s-1)"]) for row in read_csv("curve.csv")]
     assert velocities == pytest.approx([1e5, 1e6], rel=1e-3)
+
+
+def test_reverse_curve_through_punch_through_does_not_stall():
+    """The mesh of a layer that is depleted whole holds no state with the edge inside it."""
+    problem = write("epi.ini", "[device]\nlength = 5\ndoping = x < 1 ? 1e19 : 1e16\n"
+                    "right_barrier = 0.9\nscattering = relaxation\n[time]\nend = steady\n")
+    arkbolt("sweep", problem, "--vary", "device.voltage=-200,-190,-180,-100")
+    curve = read("epi-sweep.nc")
+    assert curve["steps"].max() < 100
+    # Between thermionic emission, and the same in series with the saturated drift.
+    speed = 5.276e6
+    emitted = 1.602e-19 * 2.8e19 * np.exp(-0.9 / 0.025852) * speed
+    assert (emitted / (1 + speed / 1.1e7) < -curve["current"]).all()
+    assert (-curve["current"] < emitted).all()
