@@ -63,7 +63,8 @@ static double face_scale(const DriftDiffusion *guess, int face, double distance,
   return guess->diffusivity / (distance * (rate > 0 && isfinite(rate) ? rate : 1));
 }
 
-double drift_diffusion_supply(const DriftDiffusion *guess, int side) {
+/* With phonons: about the highest drift that a neutral contact can supply. */
+static double supply(const DriftDiffusion *guess, int side) {
   enum { OCTAVES = 6 }; /* of the field, from 2 kT a free path to past the velocity's peak */
   static const double OVERSHOOT = 1.35;
   double fastest = 0;
@@ -81,7 +82,7 @@ static Conductance supplied(const DriftDiffusion *guess, int face, double scale,
   if (guess->problem->scattering != ARKBOLT_SCATTERING_PHONONS || (face == 0) != (rise > 0))
     return inner;
   const double cold = face_scale(guess, face, mesh_width(guess->mesh, face - (face > 0)) / 2, 0);
-  const double share = 2 * cold * rise / drift_diffusion_supply(guess, face == 0 ? LEFT : RIGHT);
+  const double share = 2 * cold * rise / supply(guess, face == 0 ? LEFT : RIGHT);
   *(face == 0 ? &inner.forward : &inner.backward) *= cold / (scale * hypot(1, share));
   return inner;
 }
@@ -371,8 +372,9 @@ static bool refine_coarser(Newton *newton, double bias) {
 }
 
 bool drift_diffusion_solve(DriftDiffusion *guess, double bias) {
+  const int from = bias > 0 ? LEFT : RIGHT;
   if (guess->problem->scattering == ARKBOLT_SCATTERING_PHONONS && !is_fed(guess) &&
-      !is_blocking(guess, bias > 0 ? LEFT : RIGHT, bias) && drift_only_solve(guess, bias))
+      !is_blocking(guess, from, bias) && drift_only_solve(guess, bias, supply(guess, from)))
     return true;
   const ptrdiff_t order = 2 * (ptrdiff_t)guess->mesh->cells;
   double *memory = array_create((BAND_HEIGHT + 2) * order);

@@ -34,7 +34,4 @@ static inline double drift_diffusion_rest_bias(const DriftDiffusion *guess, doub
  * last state that it reached, or if memory runs out. */
 bool drift_diffusion_solve(DriftDiffusion *guess, double bias);
 
-/* With phonons: about the highest drift that a neutral contact can supply. */
-double drift_diffusion_supply(const DriftDiffusion *guess, int side);
-
 #endif

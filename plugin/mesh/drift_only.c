@@ -116,14 +116,14 @@ static bool round_corners(const DriftDiffusion *guess, double bias) {
   return change <= SETTLED;
 }
 
-bool drift_only_solve(DriftDiffusion *guess, double bias) {
+bool drift_only_solve(DriftDiffusion *guess, double bias, double supply) {
   const double driving = bias - drift_diffusion_rest_bias(guess, bias);
   March march = {guess, bias > 0 ? LEFT : RIGHT, fabs(bias), 0};
   if (!(fmin(fabs(bias), bias > 0 ? driving : -driving) > LARGE_BIAS))
     return false;
   const double miss = find_flux(&march);
   const double speed = guess->problem->contacts[march.from] == ARKBOLT_CONTACT_NEUTRAL
-                           ? drift_diffusion_supply(guess, march.from)
+                           ? supply
                            : M_2_SQRTPI / 4 / guess->problem->epsilon;
   if (!(fabs(miss) < march.drop / 2) || march.flux > speed * guess->inflow[march.from])
     return false;
