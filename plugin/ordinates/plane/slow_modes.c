@@ -1,6 +1,6 @@
 #include "ordinates/plane/slow_modes.h"
 
-#include <math.h>
+#include "ordinates/solve/mode_basis.h"
 
 /* Of the top energy: the temperature of the hottest mode. */
 static const double HOTTEST = 0.12;
@@ -15,102 +15,33 @@ int slow_modes_count(const arkbolt_problem *problem) {
   return WIDEST_LANES * (scattering.valleys + holds);
 }
 
-/* The modes are orthonormal under the weight over a measure. That is the sum of the Maxwellians,
- * since collisions are symmetric under 1 / M, and the modes span it, so that they keep the density.
- */
-typedef struct Basis {
-  SlowModes *modes;
-  const Spectrum *spectrum;
-  int found;
-  double measure[MAX_ENERGIES], metric[MAX_ENERGIES];
-} Basis;
-
-/* Gram and Schmidt's process, twice over. */
-static void add_mode(Basis *basis, double *values) {
-  static const double DEPENDENT = 1e-16;
-  const SlowModes *modes = basis->modes;
-  const ptrdiff_t size = basis->spectrum->size, width = basis->spectrum->width;
-  double dual[MAX_ENERGIES] = {0}, first = 0, square = 0;
-  for (int pass = 0; pass <= 2; pass++) {
-    for (int i = 0; i < size; i++)
-      dual[i] = basis->metric[i] * values[i];
-    square = array_dot(dual, values, size);
-    first = pass == 0 ? square : first;
-    for (int k = 0; k < basis->found && pass < 2; k++) {
-      const double overlap = array_dot(dual, modes->trial + k * width, size);
-      for (int i = 0; i < size; i++)
-        values[i] -= overlap * modes->trial[k * width + i];
-    }
-  }
-  if (basis->found == modes->count - 1 || !(square > DEPENDENT * first))
-    return;
-  for (int i = 0; i < size; i++) {
-    modes->trial[basis->found * width + i] = values[i] / sqrt(square);
-    modes->test[OF_MEAN][i * modes->count + basis->found] = dual[i] / sqrt(square);
-  }
-  basis->found++;
+/* The temperatures go up from the lattice's by equal ratios, through the valleys in turn. */
+static void fill_maxwellian(const EnergyGrid *grid, int k, double *values) {
+  const int valley = k % grid->scattering.valleys, step = k / grid->scattering.valleys;
+  basis_maxwellian(grid, valley, HOTTEST * valley_top(grid, valley), step / (TEMPERATURES - 1.0),
+                   values);
 }
 
-/* In one valley, of density 1. The temperatures go up from the lattice's by equal ratios. */
-static void fill_maxwellian(const EnergyGrid *grid, int valley, int step, double *values) {
-  const int first = grid->start[valley], end = grid->start[valley + 1];
-  array_zero(values, grid->size);
-  if (end == first)
-    return;
-  const double temperature = pow(HOTTEST * grid->energy[end - 1], step / (TEMPERATURES - 1.0));
-  for (int i = first; i < end; i++)
-    values[i] = exp(-grid->energy[i] / temperature);
-  const double density = array_dot(grid->weight, values, grid->size);
-  for (int i = first; i < end; i++)
-    values[i] /= density;
-}
-
-/* Wave k over the first nodes, under the measure. */
-static void fill_wave(const Basis *basis, int nodes, int k, double *values) {
-  array_zero(values, basis->spectrum->width);
-  for (int i = 0; i < nodes; i++)
-    values[i] = cos(M_PI * k * (i + 0.5) / nodes) * basis->measure[i];
-}
-
-static void choose_modes(Basis *basis, const Ladders *ladders) {
-  const EnergyGrid *grid = &basis->spectrum->grid;
-  const int valleys = grid->scattering.valleys;
+/* Returns how many it finds. */
+static int choose_modes(const SlowModes *modes, const Ladders *ladders) {
+  const EnergyGrid *grid = &ladders->spectrum->grid;
+  const int heated = grid->scattering.valleys * TEMPERATURES;
+  ModeBasis basis = {ladders->spectrum,        modes->trial,
+                     modes->test[OF_MEAN],     modes->count,
+                     .room = modes->count - 1, .dependent = 1e-16};
   double values[MAX_ENERGIES] = {0};
-  for (int k = 0; k < valleys * TEMPERATURES; k++) {
-    fill_maxwellian(grid, k % valleys, k / valleys, values);
+  for (int k = 0; k < heated; k++) {
+    fill_maxwellian(grid, k, values);
     for (int i = 0; i < grid->size; i++)
-      basis->measure[i] += values[i];
+      basis.measure[i] += values[i];
   }
-  for (int i = 0; i < grid->size; i++)
-    basis->metric[i] = grid->weight[i] / basis->measure[i];
-  array_copy(values, grid->maxwellian, grid->size);
-  add_mode(basis, values);
-  for (int k = 1; k < valleys * TEMPERATURES; k++) {
-    fill_maxwellian(grid, k % valleys, k / valleys, values);
-    add_mode(basis, values);
+  basis_add(&basis, grid->maxwellian);
+  for (int k = 1; k < heated; k++) {
+    fill_maxwellian(grid, k, values);
+    basis_add(&basis, values);
   }
-  for (int k = 1; k < ladders->count && basis->found < basis->modes->count - 1; k++) {
-    fill_wave(basis, ladders->count, k, values);
-    ladders_climb(ladders, values);
-    add_mode(basis, values);
-  }
-  for (int k = 0; k < grid->size && basis->found < basis->modes->count - 1; k++) {
-    fill_wave(basis, grid->size, k, values);
-    add_mode(basis, values);
-  }
-}
-
-/* Leaves the density to the first mode alone. */
-static void separate_density(const SlowModes *modes, const Spectrum *spectrum) {
-  array_copy(modes->trial, spectrum->maxwellian, spectrum->size);
-  for (ptrdiff_t i = 0; i < spectrum->size; i++)
-    modes->test[OF_MEAN][i * modes->count] = spectrum->weight[i];
-  for (int j = 1; j < modes->count; j++) {
-    double *trial = modes->trial + j * spectrum->width;
-    const double density = array_dot(spectrum->weight, trial, spectrum->size);
-    for (int i = 0; i < spectrum->size; i++)
-      trial[i] -= density * spectrum->maxwellian[i];
-  }
+  basis_complete(&basis, ladders, 0);
+  return basis.found;
 }
 
 /* Entry (i, l) of the climb, averaged over both ways or as half their difference. What rises to the
@@ -175,12 +106,10 @@ void slow_modes_fill(SlowModes *modes, Pool *pool, const Ladders *ladders, int c
     modes->test[test] = pool_array(pool, size);
   if (pool->failed)
     return;
-  Basis basis = {.modes = modes, .spectrum = spectrum};
-  choose_modes(&basis, ladders);
-  separate_density(modes, spectrum);
-  for (int j = 0; j < basis.found; j++)
+  const int found = choose_modes(modes, ladders);
+  for (int j = 0; j < found; j++)
     fill_terms(modes, spectrum, j);
-  for (int j = basis.found; j < count - 1; j++) /* too few energies: these stay 0 */
+  for (int j = found; j < count - 1; j++) /* too few energies: these stay 0 */
     modes->local[(COLLIDING * count + j) * count + j] = 1;
   for (int i = 0; i < spectrum->size; i++) {
     const Rates rates = scattering_rates(&grid->scattering, grid->element[i / ENERGY_NODES].valley,

@@ -1,6 +1,6 @@
 #include "ordinates/solve/energy_modes.h"
 
-#include "ordinates/solve/ladders.h"
+#include "ordinates/solve/mode_basis.h"
 
 int modes_first_count(const Spectrum *spectrum) {
   return (int)fmin(FIRST_MODES, (double)spectrum->width);
@@ -10,113 +10,30 @@ static double *mode_at(const EnergyModes *modes, int k) {
   return modes->trial + k * modes->spectrum->width;
 }
 
-/* The modes are orthonormal under the weight over a measure, which is one of them: so they keep the
- * density. It is M with a hot tail, since collisions are symmetric under 1 / M. */
-typedef struct Basis {
-  EnergyModes *modes;
-  int found;
-  double metric[MAX_ENERGIES];
-} Basis;
-
-/* Gram and Schmidt's process, twice over. */
-static void add_mode(Basis *basis, const double *values) {
-  static const double DEPENDENT = 1e-18;
-  const int size = basis->modes->spectrum->size;
-  if (basis->found == basis->modes->count)
-    return;
-  double *mode = mode_at(basis->modes, basis->found), dual[MAX_ENERGIES], first = 0, square = 0;
-  array_copy(mode, values, size);
-  for (int pass = 0; pass <= 2; pass++) {
-    for (int i = 0; i < size; i++)
-      dual[i] = basis->metric[i] * mode[i];
-    square = array_dot(dual, mode, size);
-    first = pass == 0 ? square : first;
-    for (int k = 0; k < basis->found && pass < 2; k++) {
-      const double *other = mode_at(basis->modes, k), overlap = array_dot(dual, other, size);
-      for (int i = 0; i < size; i++)
-        mode[i] -= overlap * other[i];
-    }
-  }
-  if (!(square > DEPENDENT * first))
-    return;
-  const double scale = 1 / sqrt(square);
-  for (int i = 0; i < size; i++) {
-    mode[i] *= scale;
-    basis->modes->test[i * basis->modes->count + basis->found] = scale * dual[i];
-  }
-  basis->found++;
-}
-
-/* In one valley, of density 1. The temperatures go by equal ratios, from the lattice's to a share
- * of the top energy. */
+/* The temperatures go by equal ratios, from the lattice's to a share of the top energy. */
 static void fill_maxwellian(const EnergyGrid *grid, int valley, int k, int count, double *values) {
   static const double HOTTEST = 0.3;
-  const int first = grid->start[valley], end = grid->start[valley + 1];
-  array_zero(values, grid->size);
-  if (end == first)
-    return;
-  const double temperature = pow(fmax(HOTTEST * grid->energy[end - 1], 2), k / (count - 1.0));
-  for (int i = first; i < end; i++)
-    values[i] = exp(-grid->energy[i] / temperature);
-  const double density = array_dot(grid->weight, values, grid->size);
-  for (int i = first; i < end; i++)
-    values[i] /= density;
+  basis_maxwellian(grid, valley, fmax(HOTTEST * valley_top(grid, valley), 2), k / (count - 1.0),
+                   values);
 }
 
-static void add_maxwellians(Basis *basis, int count) {
-  const EnergyGrid *grid = &basis->modes->spectrum->grid;
+static void add_maxwellians(ModeBasis *basis, int count) {
+  const EnergyGrid *grid = &basis->spectrum->grid;
   const int valleys = (int)fmax(grid->scattering.valleys, 1),
             each = count / valleys; /* at least 2 */
-  double measure[MAX_ENERGIES], values[MAX_ENERGIES];
-  array_copy(measure, grid->maxwellian, grid->size);
+  double values[MAX_ENERGIES];
+  array_copy(basis->measure, grid->maxwellian, grid->size);
   for (int k = 0; k < each * valleys; k++) {
     fill_maxwellian(grid, k % valleys, k / valleys, each, values);
     for (int i = 0; i < grid->size; i++)
-      measure[i] += values[i];
+      basis->measure[i] += values[i];
   }
-  for (int i = 0; i < grid->size; i++)
-    basis->metric[i] = grid->weight[i] / measure[i];
-  add_mode(basis, grid->maxwellian);
-  add_mode(basis, measure);
+  basis_add(basis, grid->maxwellian);
+  basis_add(basis, basis->measure);
   for (int k = 1; k < each * valleys - 1; k++) {
     fill_maxwellian(grid, k % valleys, k / valleys, each, values);
-    add_mode(basis, values);
+    basis_add(basis, values);
   }
-}
-
-/* Ever faster waves over the first nodes, under the measure. */
-static void fill_wave(const Basis *basis, int nodes, int k, double *values) {
-  const EnergyGrid *grid = &basis->modes->spectrum->grid;
-  array_zero(values, basis->modes->spectrum->width);
-  for (int i = 0; i < nodes; i++)
-    values[i] = cos(M_PI * k * (i + 0.5) / nodes) * grid->weight[i] / basis->metric[i];
-}
-
-static bool add_ladders(Basis *basis) {
-  Ladders ladders;
-  if (!ladders_create(&ladders, basis->modes->spectrum, basis->modes->kernels))
-    return false;
-  for (int k = 1; k < ladders.count && basis->found < basis->modes->count; k++) {
-    double values[MAX_ENERGIES];
-    fill_wave(basis, ladders.count, k, values);
-    ladders_climb(&ladders, values);
-    add_mode(basis, values);
-  }
-  ladders_destroy(&ladders);
-  return true;
-}
-
-/* Within the same spans: the first mode becomes M, and its amplitude the density. */
-static void single_out_density(const EnergyModes *modes) {
-  const Spectrum *spectrum = modes->spectrum;
-  array_copy(modes->trial, spectrum->maxwellian, spectrum->size);
-  for (int k = 1; k < modes->count; k++) {
-    const double density = array_dot(spectrum->weight, mode_at(modes, k), spectrum->size);
-    for (int i = 0; i < spectrum->size; i++)
-      mode_at(modes, k)[i] -= density * spectrum->maxwellian[i];
-  }
-  for (ptrdiff_t i = 0; i < spectrum->size; i++)
-    modes->test[i * modes->count] = spectrum->weight[i];
 }
 
 static bool choose_modes(EnergyModes *modes) {
@@ -126,16 +43,14 @@ static bool choose_modes(EnergyModes *modes) {
       mode_at(modes, i)[i] = modes->test[i * modes->count + i] = 1;
     return true;
   }
-  Basis basis = {.modes = modes};
-  add_maxwellians(&basis, modes->count / 2);
-  if (!add_ladders(&basis))
+  Ladders ladders;
+  if (!ladders_create(&ladders, spectrum, modes->kernels))
     return false;
-  for (int k = 1; k < spectrum->size && basis.found < modes->count; k++) {
-    double values[MAX_ENERGIES];
-    fill_wave(&basis, spectrum->size, k, values);
-    add_mode(&basis, values);
-  }
-  single_out_density(modes);
+  ModeBasis basis = {spectrum,     modes->trial,         modes->test,
+                     modes->count, .room = modes->count, .dependent = 1e-18};
+  add_maxwellians(&basis, modes->count / 2);
+  basis_complete(&basis, &ladders, 1);
+  ladders_destroy(&ladders);
   return true;
 }
 

@@ -8,6 +8,7 @@ module_sources += files(
   'kinetic_solver.c',
   'ladders.c',
   'linearisation.c',
+  'mode_basis.c',
   'mode_streams.c',
   'penalty_solver.c',
   'recoil_filter.c',
