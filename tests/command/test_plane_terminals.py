@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from driver import arkbolt, read, solve, write
 from scipy.constants import e, epsilon_0
-from test_plane import BAR, COARSE, MESFET, needs_mpi, on_ranks
+from test_plane import BAR, COARSE, MESFET
+from test_ranks import needs_mpi, on_ranks
 
 NAMES = ["source", "gate", "drain"]
 WIDE = {"device.width": 10}
