@@ -96,10 +96,10 @@ void cells_split_header(cells *row, const char *line, char separator) {
   split(row, line, separator, HEADER);
 }
 
-static int could_group_thousands(const char *digits, const char *comma) {
-  return digits[0] != '0' && comma > digits && comma - digits <= 3 &&
-         strspn(comma + 1, "0123456789") == 3 && to_lower(comma[4]) != 'e' &&
-         to_lower(comma[4]) != 'd';
+static int could_group_thousands(const char *digits, const char *mark) {
+  return mark && digits[0] != '0' && mark > digits && mark - digits <= 3 &&
+         strspn(mark + 1, "0123456789") == 3 && to_lower(mark[4]) != 'e' &&
+         to_lower(mark[4]) != 'd';
 }
 
 /* Fortran drops the E of a long exponent, as in 1.0-100. But 0.5-10 may be a range. */
@@ -122,7 +122,9 @@ const char *cells_number(const cells *row, int column, double *value, marks *see
   if (comma && (comma == digits || !is_digit(comma[1])))
     return NULL;
   if (seen) {
-    seen->point |= strchr(text, '.') != NULL;
+    const char *const point = strchr(text, '.');
+    seen->doubtful |= could_group_thousands(digits, point) || could_group_thousands(digits, comma);
+    seen->point |= point != NULL;
     seen->comma |= comma != NULL;
     seen->sure_comma |= comma && !could_group_thousands(digits, comma);
   }
@@ -137,6 +139,15 @@ const char *cells_number(const cells *row, int column, double *value, marks *see
 int cells_is_number(const cells *row, int column) {
   double value = 0;
   return cells_number(row, column, &value, NULL) != NULL;
+}
+
+int cells_is_name(const cells *row, int column) {
+  const char *const cell = column < row->count ? row->items[column] : "";
+  for (const char *const *mark = NAMES("nan", "inf", "infinity", "na", "n/a", "null", "none");
+       *mark; mark++)
+    if (text_spells(cell, *mark))
+      return 0;
+  return is_name_start(*cell) && cell[1] && !strpbrk(cell, "0123456789");
 }
 
 /* In any language, an error's name is "#N/A", or capitals that end in "!" or "?". */

@@ -35,12 +35,22 @@ void cells_split_header(cells *row, const char *line, char separator);
 typedef struct marks {
   int point, comma;
   int sure_comma; /* one that cannot separate thousands, as in 0,5 */
+  int doubtful;   /* a point or a comma that could, as in 1.000 */
 } marks;
+
+/* A point alone marks decimals, and so does a comma if one of them must. */
+static inline int marks_are_ambiguous(marks seen) {
+  return seen.comma && seen.doubtful && (seen.point || !seen.sure_comma);
+}
 
 /* The unit of a finite number, most often ""; NULL if the cell is missing or holds something else.
  * It adds to *seen, which may be NULL. */
 const char *cells_number(const cells *row, int column, double *value, marks *seen);
 int cells_is_number(const cells *row, int column);
+
+/* Words that may name the next cell, as in "Points, 200": no digit, and no mark of a missing value.
+ */
+int cells_is_name(const cells *row, int column);
 
 /* Whether a line that starts with "#" is a row in which a spreadsheet wrote an error, such as
  * "#REF!" or "####", and so is no comment. */

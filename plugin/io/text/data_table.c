@@ -34,6 +34,7 @@ typedef struct reader {
   int plain_rows, unit_rows; /* whose argument is not 0 */
   noted_line wide;           /* the first row whose columns could not be told apart */
   noted_line comma;          /* the first with a decimal comma */
+  const char *last_heading;  /* that was no comment */
   noted_line footer;         /* the first text after the rows */
 } reader;
 
@@ -52,7 +53,7 @@ static arkbolt_status refuse_row(const reader *in, const char *line, const char 
 }
 
 static arkbolt_status check_commas(const reader *in) {
-  if (!in->seen.comma || (!in->seen.point && in->seen.sure_comma))
+  if (!marks_are_ambiguous(in->seen))
     return ARKBOLT_OK;
   return refuse_line(in, in->comma,
                      "the comma is ambiguous, as it may mark decimals or thousands; write decimal "
@@ -173,6 +174,17 @@ static arkbolt_status read_row(reader *in, const char *line) {
   return add_row(in, line, next);
 }
 
+/* The line before the first row has its value, and has lost its x. */
+static int follows_damaged_row(reader *in) {
+  if (!in->last_heading)
+    return 0;
+  cells *const row = &in->finder.row;
+  const chosen_column *const columns = in->form.choice.columns;
+  cells_split(row, in->last_heading, in->form.separator);
+  return cells_is_number(row, columns[VALUE_COLUMN].index) &&
+         !cells_is_name(row, columns[X_COLUMN].index);
+}
+
 /* A header that does not name x may as well be a title, as all other headings are. */
 static arkbolt_status read_first_row(reader *in, const char *line) {
   const char *titles[KEPT_HEADINGS + 1] = {NULL};
@@ -180,6 +192,7 @@ static arkbolt_status read_first_row(reader *in, const char *line) {
     if (i != in->form.header || !in->form.choice.x_is_named)
       titles[count++] = in->finder.headings[i];
   TRY(columns_settle(in->request, titles, &in->form.choice, &in->units, in->error));
+  in->finder.has_bad_start |= follows_damaged_row(in);
   return read_row(in, line);
 }
 
@@ -223,6 +236,7 @@ static arkbolt_status read_line(reader *in, const char *line) {
   if (in->finder.is_wide && !in->wide.number)
     in->wide = note(in, line);
   in->heading_count++;
+  in->last_heading = line;
   in->unclear_rows = in->finder.is_unclear ? in->unclear_rows + 1 : 0;
   if (!is_digit(start[strspn(start, "\"+-.")]) || !in->wide.number)
     keep_heading(in, line);

@@ -11,7 +11,7 @@ typedef struct table {
   const table_argument *argument;
   double *columns[2]; /* the argument ascends; a repeated one is a jump */
   column_label labels[2];
-  int has_bad_start; /* a heading's first cell is a number */
+  int has_bad_start; /* a heading may be a damaged row */
   char bad_row[256]; /* about a heading that starts as a row does; "" if there is none */
 } table;
 

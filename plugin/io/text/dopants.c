@@ -33,12 +33,25 @@ static int has_symbol(const char *text, const char *symbol, int may_be_bare) {
   return 0;
 }
 
+/* Without its capitals, "DonorConcentration" is one word. */
+static int has_name(const char *lower, const char *name) {
+  for (const char *const *tail =
+           NAMES("", "concentration", "conc", "density", "active", "activeconcentration");
+       *tail; tail++) {
+    snippet word = {""};
+    text_append(word.text, sizeof word.text, "%s%s", name, *tail);
+    if (text_after_word(lower, word.text))
+      return 1;
+  }
+  return 0;
+}
+
 const dopant *dopant_named(const char *text, crystal host, int sign, int with_symbols) {
   snippet lower = text_excerpt(text);
   text_lower(lower.text);
   for (const dopant *entry = dopants; entry < dopants + COUNT(dopants); entry++)
     if (dopant_sign(entry, host) && dopant_sign(entry, host) != -sign &&
-        (text_after_word(lower.text, entry->name) ||
+        (has_name(lower.text, entry->name) ||
          (entry->symbol && has_symbol(text, entry->symbol, with_symbols))))
       return entry;
   return NULL;

@@ -6,8 +6,6 @@
 
 #include <limits.h>
 
-#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 enum { NO_RANK = INT_MAX };
 
 typedef struct column_label {

@@ -127,7 +127,7 @@ static arkbolt_status read_lines(reader *in, char *cursor) {
       return ARKBOLT_OK;
     TRY(read_row(in, line));
   }
-  if (in->seen.comma && (in->seen.point || !in->seen.sure_comma))
+  if (marks_are_ambiguous(in->seen))
     return REFUSE(in->error, "",
                   "%s: its commas may mark decimals or thousands; write decimal points",
                   in->request->name);

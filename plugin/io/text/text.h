@@ -8,6 +8,7 @@
 #include <sys/types.h>
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
+#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 enum {
   TEXT_MAX_MEBIBYTES = 64,

@@ -64,6 +64,9 @@ static void a_device_reads_the_units(void **state) {
   (void)state;
   static const char *const tables[] = {
       "x,doping\n0,1e16\n0.5,2e16\n1,4e16\n",
+      "x;doping\n0;1.0e16\n0,5;2.000e16\n1;4e16\n",
+      "Points,3\n0.005,1e16\n0.5,2e16\n1,4e16\n",
+      "acceptorconcentration,donorconcentration,x\n1e16,2e16,0\n1e16,3e16,0.5\n1e16,5e16,1\n",
       "depth (nm),N [m^-3]\n0,1e22\n500,2e22\n1000,4e22\n",
       "N(x) [atoms/cm3];Depth [\u00C5]\n1e16;0\n2e16;5000\n4e16;10000\n",
       "# x (nm) doping (1/m3)\n0 1e22\n500 2e22\n1000 4e22\n",

@@ -169,6 +169,11 @@ static void other_quantities_are_refused(void **state) {
       {"depth N\n(furlong5x) (cm-3)\n0 1e17\n1 1e17\n", "column \"depth\""},
       {"x,Phosphorus,Phosphorus\n0,1e17,1e17\n1,1e17,1e17\n", "not clear which"},
       {"x,N\n0,1e17\n1,1e17\nsecond scan\n0,1e17\n1,1e17\n", "t.csv:4"},
+      {"x,N\n,2e17\n0.01,1e17\n1,1e17\n", "line 2"},
+      {"x,N\nn/a,2e17\n0.01,1e17\n1,1e17\n", "line 2"},
+      {"NaN,2e17\n0.01,1e17\n1,1e17\n", "line 1"},
+      {"x,N\nabout 0,2e17\n0.01,1e17\n1,1e17\n", "line 2"},
+      {"X,ACCEPTORCONCENTRATION\n0,1e17\n1,1e17\n", "no holes"},
       {"O,1e17\n0.1,1e17\n1,1e17\n", "does not cover"},
   };
   for (int i = 0; i < COUNT(cases); i++)
