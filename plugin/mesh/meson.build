@@ -5,6 +5,7 @@ module_sources += files(
   'breakpoints.c',
   'coarse_guess.c',
   'drift_diffusion.c',
+  'drift_newton.c',
   'drift_only.c',
   'faces.c',
   'features.c',

@@ -1,0 +1,38 @@
+/* The equations of drift, diffusion and Poisson at one bias, and Newton's method on them. */
+#ifndef ARKBOLT_MESH_DRIFT_NEWTON_H
+#define ARKBOLT_MESH_DRIFT_NEWTON_H
+
+#include "base/function.h"
+#include "base/pool.h"
+#include "mesh/drift_diffusion.h"
+
+typedef struct DriftSource DriftSource;
+
+typedef struct DriftNewton {
+  DriftDiffusion *guess;
+  double bias, feed; /* the second is the share of the source */
+  bool at_rest;      /* the density is Boltzmann's, and 1 at this potential: */
+  double level;
+  /* Where the velocity saturates, the flux hardly answers the field. Newton's method then
+   * overshoots if it knows that, and creeps if it does not. So a failed step tries the other way.
+   */
+  bool follows_rate;
+  double *band, *change;
+  int *pivots;
+  DriftSource *source;
+} DriftNewton;
+
+static inline bool drift_is_fed(const DriftDiffusion *guess) {
+  return guess->fed && !function_is_zero(&guess->problem->source);
+}
+
+/* With phonons: about the highest drift that a neutral contact can supply. */
+double drift_supply(const DriftDiffusion *guess, int side);
+
+/* Its arrays lie in the pool. False if that has failed. */
+bool drift_newton_create(DriftNewton *newton, Pool *pool, DriftDiffusion *guess);
+
+/* Improves the guess, and returns the iterations; or 0 if `limit` were too few. */
+int drift_newton_converge(const DriftNewton *newton, int limit);
+
+#endif
