@@ -24,14 +24,19 @@ static double source_growth(const Jacobian *jacobian) {
  * evaluation and its share of the factors. */
 static const double VELOCITIES_PER_LINES = 64;
 
-/* The lines need 1 / (1 - contraction) times the passes. */
+/* The lines need 1 / (1 - contraction) times the passes. A ring is folded into a band of twice the
+ * width. */
+static double gain_of_lines(const System *system, double contraction) {
+  const int folds = mesh_is_periodic(&system->scheme.mesh) ? 2 : 1;
+  return (1 - contraction) * (1 + folds * system->cell_size / VELOCITIES_PER_LINES);
+}
+
 static bool choose_lines(Direct *direct, Pencil pencil, double t, const double *state) {
   System *system = system_in(&direct->base);
-  if (!(pencil.scale < direct->longest_rough && direct->base.error > 0) ||
-      !system_update(system, TERMS_FORCE, t, state))
+  if (!(pencil.scale < direct->longest_rough) || !system_update(system, TERMS_FORCE, t, state))
     return false;
   const double contraction = lines_contraction(system, pencil, state);
-  if (!(contraction < system->cell_size / (system->cell_size + VELOCITIES_PER_LINES)))
+  if (!(gain_of_lines(system, contraction) > 1))
     return false;
   if ((direct->lines.kernels || lines_create(&direct->lines, system)) &&
       lines_update(&direct->lines, pencil, t, state))
@@ -114,12 +119,17 @@ static bool has_implicit_callback(const System *system) {
          (problem->poisson && robin_is_needed(system));
 }
 
-/* Without Poisson's equation a band is mostly exact in one pass. */
-static bool may_use_lines(const System *system) {
-  const arkbolt_problem *problem = &system->problem;
-  return rule_is_piecewise(&system->rule) && system_has_poisson(system) &&
-         problem->left == ARKBOLT_BOUNDARY_INFLOW && problem->right == ARKBOLT_BOUNDARY_INFLOW &&
-         !problem->flux && !problem->collide && !system_source_uses_density(system);
+static bool may_use_lines(const Direct *direct) {
+  const System *system = system_in(&direct->base);
+  return rule_is_piecewise(&system->rule) && !direct->factors[0].sparse && !system->problem.flux &&
+         !system->problem.collide && !system_source_uses_density(system);
+}
+
+/* A constant band is exact in one pass. The lines must outdo that at the run's likely step. */
+static bool repays_iterating(const System *system, double end) {
+  static const double STAGES = 1000, PASSES = 1.6;
+  return end > 0 &&
+         gain_of_lines(system, lines_contraction(system, (Pencil){1, end / STAGES}, NULL)) > PASSES;
 }
 
 /* Floats halve the work. Their error only slows Newton's method, but stays in a single pass.
@@ -148,7 +158,10 @@ Preconditioner *direct_create(Discretisation *self, bool for_stages, double slac
     return NULL;
   }
   const Jacobian *jacobian = &direct->factors[0].jacobian;
-  const bool constant = jacobian_is_constant(jacobian);
+  const bool has_lines =
+      for_stages && whole && slack > 0 && may_use_lines(direct) &&
+      (!jacobian_is_constant(jacobian) || repays_iterating(system, self->settings->end));
+  const bool constant = jacobian_is_constant(jacobian) && !has_lines;
   direct->base = (Preconditioner){.ops = &operations,
                                   .parts = whole ? 1 : 2,
                                   .constant = constant,
@@ -156,6 +169,6 @@ Preconditioner *direct_create(Discretisation *self, bool for_stages, double slac
                                   .reactive = jacobian->source_slope != NULL};
   if (for_stages && whole)
     direct->base.error = error_of_floats(direct, slack);
-  direct->longest_rough = slack > 0 && may_use_lines(system) ? INFINITY : 0;
+  direct->longest_rough = has_lines ? INFINITY : 0;
   return &direct->base;
 }

@@ -239,7 +239,8 @@ static void solve(const Lines *given, double *vector) {
       solve_line(lines, element, sign, false);
   for (ptrdiff_t i = 0; i < (ptrdiff_t)lines->cells * LINE_SIZE; i += NODES)
     NARROW(lines->mirrored, i) = NARROW(lines->solution, i ^ NODES);
-  for (int element = 0; element < lines->elements; element++)
+  const bool has_field = system_has_field(lines->jacobian.system);
+  for (int element = 0; element < lines->elements && has_field; element++)
     for (int sign = 0; sign < LINE_SIZE; sign += WIDTH)
       solve_line(lines, element, sign, true);
   for (int cell = 0; cell < lines->cells; cell++)

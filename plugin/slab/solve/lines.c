@@ -20,7 +20,7 @@ static void fill_coupling(const System *system, int element, Coupling *coupling)
     const int to = element * ELEMENT_NODES + i % ELEMENT_NODES;
     const int from = element * ELEMENT_NODES + i / LINE_SIZE;
     coupling->colliding[i % LINE_SIZE] =
-        (float)(collision->frequency[to] / collision->mean_rate - 1);
+        collision->mean_rate > 0 ? (float)(collision->frequency[to] / collision->mean_rate - 1) : 0;
     coupling->force[i] = signed_entry(rule, rule->force_on_even, rule->force_on_odd, 1, to, from);
     coupling->upwind[i] = signed_entry(rule, even, odd, 1, to, from);
     coupling->above[i] = signed_entry(rule, even, odd, 1, to, from + ELEMENT_NODES);
@@ -107,6 +107,7 @@ bool lines_update(Lines *lines, Pencil pencil, double t, const double *state) {
       lines->stiffness == jacobian->stiffness && lines->version == jacobian->version;
   lines->stiffness = jacobian->stiffness;
   lines->version = jacobian->version;
+  lines->shift = pencil.shift;
   for (int cell = 0; cell < lines->cells; cell++) {
     for (int block = 0; block < jacobian_blocks(jacobian) && !is_read; block++)
       read_flight(lines, cell, block);
@@ -116,16 +117,42 @@ bool lines_update(Lines *lines, Pencil pencil, double t, const double *state) {
   return true;
 }
 
+/* Between closed ends the exact solve keeps the mass. */
+void lines_solve(const Lines *lines, double *vector) {
+  const System *system = lines->jacobian.system;
+  const Mesh *mesh = &system->scheme.mesh;
+  const bool conserves = !mesh_has_inflow(mesh) && lines->shift > 0;
+  const double mass = conserves ? mesh_integral(mesh, vector, system->cell_size) / lines->shift : 0;
+  lines->kernels->solve(lines, vector);
+  const double moved = conserves ? system_absolute_mass(system, vector) : 0;
+  const double lost = moved > 0 ? mass - mesh_integral(mesh, vector, system->cell_size) : 0;
+  for (ptrdiff_t i = 0; lost != 0 && i < system->size; i += system->cell_size)
+    vector[i] += lost * (fabs(vector[i]) / moved);
+}
+
+/* The lines are cut at a mirror, and at the ends of a ring. A fit to the spectral radius that this
+ * leaves at fifth order, by the cells that the fastest electron crosses. */
+static double contraction_at_ends(const System *system, Pencil pencil) {
+  static const double HALF_WAY = 1.3;
+  const Mesh *mesh = &system->scheme.mesh;
+  double cells = 0;
+  for (int side = LEFT; side <= RIGHT; side++)
+    if (mesh->end[side] != ARKBOLT_BOUNDARY_INFLOW)
+      cells = fmax(cells, pencil.scale / pencil.shift * system->problem.v_max /
+                              system->problem.epsilon / mesh_width(mesh, side * (mesh->cells - 1)));
+  return cells / (cells + HALF_WAY);
+}
+
 /* The gain returns the share of the loss that collisions make. A charge drives a current that takes
  * away (plasma frequency / loss)^2 of it. */
 double lines_contraction(const System *system, Pencil pencil, const double *state) {
   const double screening =
       system_has_poisson(system) ? system->scheme.stiffness / system->problem.gamma : 0;
-  double worst = 0;
+  double worst = contraction_at_ends(system, pencil);
   for (int i = 0; i < system->problem.cells; i++) {
     const double rate = collision_rate(system, i);
     const double loss = pencil.shift / pencil.scale + rate;
-    const double plasma = screening * state[(ptrdiff_t)i * system->cell_size];
+    const double plasma = screening > 0 ? screening * state[(ptrdiff_t)i * system->cell_size] : 0;
     worst = fmax(worst, fmax(rate, plasma / loss) / loss);
   }
   return worst;

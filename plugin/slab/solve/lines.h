@@ -31,6 +31,7 @@ typedef struct Lines {
   int cells, elements;
   long version;       /* of the responses, */
   double stiffness;   /* as `flight` holds them */
+  double shift;       /* of the pencil */
   Coupling *coupling; /* [element] */
   LineRow *rows;      /* [cell] */
   float *flight;      /* [element][cell][ROW_KINDS][LINE_SIZE]: diagonal blocks */
@@ -55,11 +56,10 @@ void lines_destroy(Lines *lines);
 /* Factors a pencil in this state's field. */
 bool lines_update(Lines *lines, Pencil pencil, double t, const double *state);
 
-static inline void lines_solve(const Lines *lines, double *vector) {
-  lines->kernels->solve(lines, vector);
-}
+void lines_solve(const Lines *lines, double *vector);
 
-/* The share of an error that one solve leaves, in the field that was last sampled. */
+/* The share of an error that one solve leaves, in the field that was last sampled. Only
+ * Poisson's equation needs the state. */
 double lines_contraction(const System *system, Pencil pencil, const double *state);
 
 #endif
