@@ -61,6 +61,7 @@ typedef struct Estimator {
   KnownParts known;  /* these need no new run */
   Variant lean;      /* on which the mesh and the steps are measured */
   int lean_axes;
+  double ray_share;
   Trace differences[MAX_AXES + 1]; /* the steps come last */
 } Estimator;
 
@@ -255,12 +256,25 @@ static bool is_bounded(Estimator *self, int axis) {
                      along(axis, -1, self->stepping), 1);
 }
 
+/* What a finer mesh changes may be the rays that it shows. More velocities on it then undo that. */
+static bool find_rays(Estimator *self, int axis) {
+  const double of_mesh = size_of(self, &self->differences[0]);
+  if (!self->subject->has_rays || !(SAFETY * of_mesh > self->tolerance) ||
+      !is_open(self->subject, self->variants.run->refinement->axes[axis].keys[0]))
+    return false;
+  Variant finer = along(0, 1, self->stepping), both = finer;
+  both.grades[axis] = 1;
+  if (variants_compare(&self->variants, finer, both, 1, &self->differences[axis]))
+    self->ray_share = size_of(self, &self->differences[axis]) / of_mesh;
+  return self->ray_share > 0;
+}
+
 static void measure_momenta(Estimator *self, int axis) {
   Variants *variants = &self->variants;
   Stepping stepping = self->stepping;
   const bool has_finer = variants_prepare(variants, axis, 1);
   variants_allot(variants, LAST_SHARE / (self->axes - axis));
-  if (has_finer && is_bounded(self, axis))
+  if (has_finer && (find_rays(self, axis) || is_bounded(self, axis)))
     return;
   int level = has_finer ? compare_momenta(self, axis, 1, stepping, 0) : -1;
   variants_allot(variants, 1.0 / (self->axes - axis));
@@ -314,6 +328,7 @@ static Estimate conclude(Estimator *self) {
   estimate.flux_is_noise = self->subject->steady && flux->size > flux->faintest &&
                            error > self->tolerance && fmin(error, 1) * flux->size < flux->round_off;
   estimate.leeway = self->leeway;
+  estimate.ray_share = self->ray_share;
   estimate.is_rough = self->variants.is_rough;
   if (!estimate_is_whole(&estimate))
     estimate.failure = self->variants.failure;
@@ -371,29 +386,4 @@ Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowa
   for (int part = 0; part <= self.axes; part++)
     trace_clear(&self.differences[part]);
   return estimate;
-}
-
-Estimate estimate_none(void) {
-  return (Estimate){.total = errors_unknown()};
-}
-
-Errors estimate_known(const Estimate *estimate) {
-  if (estimate_is_whole(estimate))
-    return estimate->total;
-  Errors sum = {{0}};
-  for (int part = 0; part < estimate->part_count; part++)
-    for (int field = 0; field < MAX_FIELDS; field++)
-      sum.of[field] += fmax(0, estimate->parts[part].of[field]);
-  return sum;
-}
-
-int estimate_culprit(const Estimate *estimate) {
-  int culprit = 0;
-  double largest = 0;
-  for (int part = 0; part < estimate->part_count; part++)
-    if (errors_worst(estimate->parts[part]) > largest) {
-      culprit = part;
-      largest = errors_worst(estimate->parts[part]);
-    }
-  return culprit;
 }

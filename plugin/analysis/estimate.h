@@ -9,6 +9,8 @@ typedef struct Allowance {
   double work, bytes;
 } Allowance;
 
+#define MOSTLY_RAYS 0.5
+
 typedef struct Estimate {
   Errors total; /* NaN if a part is */
   int part_count;
@@ -16,6 +18,7 @@ typedef struct Estimate {
   double leeway;     /* the density may err by so many tolerances, and those errors are over this */
   bool is_rough;     /* coarser meshes had to serve */
   bool flux_is_zero; /* and so its error is relative to a driven flux */
+  double ray_share;  /* of the mesh's part, that more velocities would undo; 0 if not measured */
   bool flux_is_noise;    /* round-off alone keeps it from the tolerance */
   arkbolt_error failure; /* why a part is not measured; no code if for want of work */
 } Estimate;
@@ -39,6 +42,11 @@ Errors estimate_known(const Estimate *estimate);
 static inline Errors estimate_shown(const Estimate *estimate, Errors errors) {
   errors.of[TRACED_DENSITY] *= fmax(estimate->leeway, 1);
   return errors;
+}
+
+/* Whether a finer mesh would do more harm than good. */
+static inline bool estimate_blames_rays(const Estimate *estimate) {
+  return estimate->ray_share > MOSTLY_RAYS;
 }
 
 /* The measured part with the largest error. */

@@ -1,4 +1,5 @@
 module_sources += files(
+  'error_parts.c',
   'estimate.c',
   'pass.c',
   'predictor.c',

@@ -121,8 +121,9 @@ const RuleOfThumb *pass_rule_of_thumb(const Pass *pass, const arkbolt_warning *w
 
 double work_of(const Pass *like, const Cost *cost, const arkbolt_statistics *counts) {
   const Counts *done = &device_of(like->subject.model->on)->counts;
-  const double rough =
-      fmin(1, (double)done->rough_solves / fmax(1, (double)done->evaluations[IMPLICIT]));
+  /* A step's first evaluation has no solve. */
+  const double solves = (double)(done->evaluations[IMPLICIT] - like->statistics.steps);
+  const double rough = fmin(1, (double)done->rough_solves / fmax(1, solves));
   return cost->step * (double)(counts->steps + counts->rejected_steps) +
          cost->explicit_eval * (double)counts->explicit_evals +
          ((1 - rough) * cost->implicit_eval + rough * cost->rough_eval) *
@@ -271,11 +272,18 @@ static bool next_record(const Pass *pass, const Schedule *schedule, double *t_ou
   return next <= records;
 }
 
+static bool rays_outlast(const Pass *pass, double span) {
+  static const double COLLISIONS = 7; /* which spare 1e-3 of the electrons */
+  const Discretisation *on = pass->subject.model->on;
+  return pass->refinement->ray_axis && span < COLLISIONS * on->ops->time_scales(on).slowest;
+}
+
 static arkbolt_status integrate(Pass *pass, const Schedule *schedule, arkbolt_error *error) {
   const double start = pass->t, end = pass->subject.setup.settings.end;
   TRY(record(pass, schedule, !pass->is_resumed, error));
   for (double t_out = 0; next_record(pass, schedule, &t_out);) {
     const double recorded = pass->t;
+    pass->subject.has_rays |= rays_outlast(pass, t_out - recorded);
     while (pass->t < t_out && !must_stop((pass->t - start) / (end - start), pass))
       TRY(step(pass, schedule, t_out, error));
     if (pass->t > recorded)

@@ -17,6 +17,9 @@ static const double LEAST_BYTES = 2e7; /* about what the libraries take before a
 /* A part is refined if it takes more than the first share of the tolerance, to reach the second. */
 static const double TOO_LARGE = 0.4, AIM = 0.3;
 
+/* Rays grow so fast with the cells that from this share on, the velocities must keep pace. */
+static const double FAINT_RAYS = 0.01;
+
 /* A round has stalled if it leaves more than this share of the error. One that is still gross has
  * not yet begun to fall, and does not count. */
 static const double STALLED = 0.8, GROSS_ERROR = 0.1;
@@ -177,13 +180,17 @@ static bool refine(const Candidate *last, double tolerance, Revision *revision, 
   double goal = tolerance; /* beside the error of a named axis, finer grids would be wasted */
   for (int part = 0; part < estimate->part_count; part++)
     goal = is_open_axis(run, part) ? goal : fmax(goal, errors_worst(estimate->parts[part]));
+  const int rays = run->refinement->ray_axis;
+  if (estimate_blames_rays(estimate))
+    return refine_part(run, rays, estimate->parts[rays], AIM * goal, revision);
   bool changed = false;
   for (int part = 0; part < estimate->part_count; part++) {
-    const double error = errors_worst(estimate->parts[part]);
+    const bool follows_mesh = part == rays && estimate->ray_share > FAINT_RAYS && !is_kept[0];
+    const Errors errors = estimate->parts[follows_mesh ? 0 : part];
+    const double error = errors_worst(errors);
     const bool is_large =
         error > TOO_LARGE * goal || (part == estimate_culprit(estimate) && error > 0);
-    is_kept[part] =
-        !(is_large && refine_part(run, part, estimate->parts[part], AIM * goal, revision));
+    is_kept[part] = !(is_large && refine_part(run, part, errors, AIM * goal, revision));
     changed |= !is_kept[part];
   }
   for (int part = 0; !changed && part < estimate->part_count; part++)
@@ -266,7 +273,8 @@ Candidate *search_from(Task *task, Candidate *first) {
     if (!next)
       break;
     self.failures += next->status != ARKBOLT_OK;
-    self.stalls += score(next) < GROSS_ERROR && score(next) > STALLED * score(best);
+    self.stalls += score(next) < GROSS_ERROR && score(next) > STALLED * score(best) &&
+                   !estimate_blames_rays(&next->estimate);
     if (last != best && last != first)
       candidate_destroy(last);
     last = next;

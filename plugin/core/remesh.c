@@ -134,7 +134,8 @@ int remesh(const MeshAxis *mesh, int cells, bool may_add, Revision *revision) {
   find_demand(mesh, demand + n + 2, inner);
   for (int i = 0; i < n; i++) {
     const double present = 1 / width_of(mesh, i);
-    inner[i] = may_add ? fmax(cells * inner[i], present) : (inner[i] + present / n) / 2;
+    const double wanted = cells * (mesh->is_wary ? fmin(inner[i], present / n) : inner[i]);
+    inner[i] = may_add ? fmax(wanted, present) : (inner[i] + present / n) / 2;
   }
   const Spacing spacing =
       choose_knots(mesh, fmax(GROWTH, mesh->run->layout->growth), demand, revision);

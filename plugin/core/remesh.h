@@ -13,6 +13,7 @@ typedef struct MeshAxis {
   const arkbolt_function *spacing; /* the run's */
   const Features *features;        /* may be NULL */
   const char *cells_key, *spacing_key;
+  bool is_wary; /* no cell shrinks by more than their number grows */
 } MeshAxis;
 
 /* Chooses a spacing that shares `cells` cells out by the curvature of the run's density, flux and

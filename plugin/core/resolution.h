@@ -21,6 +21,7 @@ typedef struct Subject {
   arkbolt_model *model;
   Setup setup; /* resolved */
   bool steady;
+  bool has_rays;                   /* see Refinement.ray_axis */
   const struct Features *features; /* as in Discretisation */
   Trace trace;                     /* it has the mesh even before the first record */
   /* NULL: every key may change. */
@@ -101,6 +102,10 @@ struct Refinement {
 
   /* Cells along x that still show what the momenta and the steps do; 0: the default. */
   int ample_cells;
+
+  /* 0, or the axis of the velocities. Until collisions end it, a front of the data flies on as one
+   * ray for each. A coarse mesh blurs those into the true solution, and a fine one shows them. */
+  int ray_axis;
 
   /* Of the tolerance: the steady_slack at a point of a curve, which is not measured itself; and in
    * a run that is. */

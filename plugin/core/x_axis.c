@@ -17,7 +17,8 @@ static MeshAxis mesh_along_x(const Subject *subject) {
                     .spacing = &problem->spacing,
                     .features = subject->features,
                     .cells_key = "grid.cells",
-                    .spacing_key = "grid.spacing"};
+                    .spacing_key = "grid.spacing",
+                    .is_wary = subject->has_rays};
 }
 
 bool x_axis_vary(const Subject *subject, int grade, Revision *revision) {

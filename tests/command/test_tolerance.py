@@ -135,3 +135,25 @@ def test_a_pulse_that_is_narrow_in_x_or_v_too_is_found(keys, gain):
     walls = write("walls.ini", "[boundary]\nleft = reflect\nright = reflect\n[time]\nend = 1\n")
     result = solve(walls, keys | {"grid.tolerance": "off", "grid.cells": 20, "grid.velocities": 8})
     assert result["mass"][-1] - 1 == pytest.approx(gain, rel=0.05)
+
+
+def test_a_front_in_free_flight_gets_velocities_and_not_only_cells():
+    """An inflow into a vacuum has the flux exp(-(x eps/t)^2) / (2 eps sqrt(pi))."""
+    keys = {"model.epsilon": 1e3, "time.end": 100, "output.snapshots": 1, "initial.density": 0,
+            "boundary.right": 0, "grid.tolerance": 3e-3}
+    result, warnings = run(write("front.ini", ""), keys)
+    flux = 2e3 * sqrt(pi) * result["face_flux"][-1]
+    assert warnings == ""
+    assert np.max(np.abs(flux - np.exp(-(10 * result["face"])**2))) < 3e-3
+    assert len(result["x"]) < 300
+
+
+def test_a_wave_on_many_velocities_needs_no_dense_factors():
+    """In free flight it decays as exp(-(k t/eps)^2/4)."""
+    keys = {"model.epsilon": 1e3, "time.end": 300, "initial.density": "1 + cos(2*pi*x)/2",
+            "boundary.left": "periodic", "boundary.right": "periodic", "grid.cells": 50,
+            "grid.rule": "piecewise", "grid.velocities": 160, "grid.tolerance": "off"}
+    result, _ = run(write("wave.ini", ""), keys)
+    assert wave(result, 300) == pytest.approx(np.sinc(1 / 50) * exp(-(0.3 * pi)**2) / 2, rel=1e-3)
+    assert result["mass"] == pytest.approx(1, abs=1e-13)
+    assert result["factorizations"][-1] == 0

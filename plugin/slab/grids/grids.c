@@ -149,6 +149,7 @@ const Refinement slab_refinement = {
     .apply = apply,
     .cost = cost_of,
     .keep_grids = keep_grids,
+    .ray_axis = 1,
     .rules_of_thumb = rules_of_thumb,
     .pin_grids = x_axis_pin,
     .rescue = rescue,
