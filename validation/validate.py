@@ -17,7 +17,7 @@ from command import Arkbolt, RunFailed
 from problem import ROOT
 from suite import TABLES
 from survey import answers, silicon_survey, trials
-from survey.draws import PUBLISHED_SEEDS, draw
+from survey.draws import PUBLISHED_COUNT, PUBLISHED_FIRST, draw, seeds_of_survey
 
 PARTS = [*(table.name for table in TABLES), "figures", "stability", "ranking", "survey",
          "silicon-survey"]
@@ -73,7 +73,7 @@ def run_ranking(pool: Executor, arkbolt: Arkbolt, report: Report) -> None:
                        {regime.name: rows[target] for regime, rows in zip(ranking.REGIMES, ranks)})
 
 
-def run_survey(seeds: range, pool: Executor, arkbolt: Arkbolt, report: Report) -> None:
+def run_survey(seeds: list[int], pool: Executor, arkbolt: Arkbolt, report: Report) -> None:
     folder = report.folder / "survey"
     folder.mkdir(exist_ok=True)
     print(f"Solving {len(seeds)} random problems; their files are in {folder}.\n", flush=True)
@@ -104,9 +104,9 @@ def parse_options() -> argparse.Namespace:
                         metavar="FOLDER", help="for the results; default: validation/output")
     parser.add_argument("--publish", action="store_true",
                         help="also renew the tables and pictures of the manual in doc/")
-    parser.add_argument("--problems", type=int, default=len(PUBLISHED_SEEDS),
+    parser.add_argument("--problems", type=int, default=PUBLISHED_COUNT,
                         help="in the survey; default: %(default)s")
-    parser.add_argument("--seed", type=int, default=PUBLISHED_SEEDS[0],
+    parser.add_argument("--seed", type=int, default=PUBLISHED_FIRST,
                         help="of its first problem; default: %(default)s")
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)),
                         help="processes for the ranking and the survey; default: one a core")
@@ -117,8 +117,8 @@ def parse_options() -> argparse.Namespace:
         parser.error(f"{options.arkbolt} is not an executable file")
     if options.problems < 1 or options.jobs < 1 or options.seed < 0:
         parser.error("--problems and --jobs must be positive, and --seed not negative")
-    options.seeds = range(options.seed, options.seed + options.problems)
-    if options.publish and options.seeds != PUBLISHED_SEEDS:
+    options.seeds = seeds_of_survey(options.seed, options.problems)
+    if options.publish and options.seeds != seeds_of_survey():
         parser.error("the manual shows the default problems: drop --seed and --problems")
     return options
 

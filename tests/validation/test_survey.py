@@ -6,16 +6,18 @@ import pytest
 
 import validate
 from checks import Bounded, Check, Table, misses
-from survey import answers
-from survey.draws import FIRST_EXTREME, KINDS, PUBLISHED_SEEDS, draw
+from solutions import Posed
+from survey import answers, extremes
+from survey.draws import FIRST_EXTREME, KINDS, draw, seeds_of_survey
 from survey.trials import Trial, summary, try_seed
-from survey.waves import Wave
+
+PUBLISHED_SEEDS = seeds_of_survey()
 
 
 def test_every_published_problem_has_its_stored_answer():
     with np.load(answers.PUBLISHED) as store:
         assert set(store) == {answers.key(drawn) for drawn in map(draw, PUBLISHED_SEEDS)
-                              if not isinstance(drawn.source, Wave)}
+                              if isinstance(drawn.source, Posed)}
 
 
 def test_the_solver_repeats_a_stored_answer(tmp_path):
@@ -44,7 +46,7 @@ def test_the_draws_repeat_and_cover_the_ranges():
     decades = {math.floor(math.log10(drawn.file["model.epsilon"])) for drawn in draws
                if "model.epsilon" in drawn.file}
     assert decades >= set(range(-8, 2))
-    assert {drawn.kind for drawn in draws} == set(KINDS)
+    assert {drawn.kind for drawn in draws} == {*KINDS, *extremes.KINDS}
 
 
 @pytest.mark.parametrize("errors, doubt, warnings, missed", [
@@ -54,6 +56,14 @@ def test_the_draws_repeat_and_cover_the_ranges():
 def test_the_survey_counts_a_silent_error(errors, doubt, warnings, missed):
     trial = Trial(0, "slab", 1e-2, errors, errors, (doubt, doubt), warnings)
     assert bool(misses(next(iter(summary([trial]).values())))) == missed
+
+
+@pytest.mark.parametrize("outcome, missed", [
+    ({"failure": "status 1"}, True), ({"warnings": ("inaccurate",)}, True),
+    ({"warnings": ("inaccurate",), "names_mesh": True}, False)])
+def test_the_survey_counts_a_search_that_gave_up(outcome, missed):
+    trial = Trial(0, "slab", 1e-2, **outcome)
+    assert bool(misses(summary([trial])["failed, or gave up its search"])) == missed
 
 
 @pytest.mark.parametrize("measure, status", [

@@ -12,7 +12,7 @@ from problem import text
 from profiles import FOLDER
 from reference.line import Line
 from reference.solver import Array
-from solutions import Solution, refine
+from solutions import Posed, Solution, refine
 from survey.draws import Drawn
 from survey.extremes import Closed
 from survey.waves import Wave
@@ -96,4 +96,4 @@ def find(drawn: Drawn, cache: Path) -> Array:
 def publish(draws: Iterable[Drawn], cache: Path) -> None:
     """Waves are left out: they take more room than time."""
     np.savez_compressed(PUBLISHED, **{key(drawn): find(drawn, cache) for drawn in draws
-                                      if not isinstance(drawn.source, Wave)})
+                                      if isinstance(drawn.source, Posed)})

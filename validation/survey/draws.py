@@ -21,8 +21,9 @@ KINDS: dict[str, tuple[int, Drawing]] = {
     "faint wave": (1, scaled_draws.faint_wave), "faint bias": (1, scaled_draws.faint_bias),
     "slab": (3, scaled_draws.slab), "junction": (1, scaled_draws.junction)}
 ROUND = [kind for kind, (share, _) in KINDS.items() for _ in range(share)]
-PUBLISHED_SEEDS = range(2000, 2300)
+PUBLISHED_FIRST, PUBLISHED_COUNT = 2000, 300
 FIRST_EXTREME = 1_000_000  # the seeds from here on draw the kinds of extremes.py
+EXTREME_SHARE = 0.2  # of a survey
 SCALED_TOLERANCE, DEVICE_TOLERANCE = 1e-2, 1e-3  # the defaults of the two kinds of file
 NAMED_MESH = 0.1  # the share of files without Poisson that name their cells; a miss must then warn
 
@@ -34,6 +35,12 @@ class Drawn:
     tolerance: float
     source: Union[Posed, Wave, Closed]  # what the reference is made from
     units: Units = Units()
+
+
+def seeds_of_survey(first: int = PUBLISHED_FIRST, count: int = PUBLISHED_COUNT) -> list[int]:
+    extreme = round(EXTREME_SHARE * count)
+    return [*range(first, first + count - extreme),
+            *range(FIRST_EXTREME + first, FIRST_EXTREME + first + extreme)]
 
 
 def with_tolerance(drawn: Drawn, tolerance: Optional[float]) -> Drawn:

@@ -17,7 +17,7 @@ QUANTITIES = ("density", "flux")
 SILENT_FACTOR = 3  # times the tolerance: a larger error must come with a warning
 ESTIMATE_FACTOR = 5  # an estimate within this factor of the error is good
 TELLING = 3  # a reference can tell an error that is this many times its own doubt
-MOST_FAILED, MOST_NEEDLESS, LEAST_GOOD = 0.02, 0.05, 0.9  # shares
+MOST_FAILED, MOST_NEEDLESS, LEAST_GOOD = 0.01, 0.05, 0.9  # shares
 UNKNOWN = (math.nan, math.nan)
 
 
@@ -33,10 +33,16 @@ class Trial:
     warnings: tuple[str, ...] = ()
     failure: str = ""
     grids: str = ""
+    names_mesh: bool = False
 
     @property
     def silent(self) -> bool:
         return not self.failure and not self.warnings
+
+    @property
+    def gave_up(self) -> bool:
+        """A search that reaches its budget is among these."""
+        return bool(self.failure) or ("inaccurate" in self.warnings and not self.names_mesh)
 
     @property
     def judged(self) -> bool:
@@ -73,7 +79,8 @@ class Trial:
 def try_seed(arkbolt: Arkbolt, folder: Path, cache: Path, seed: int) -> Trial:
     """Leaves the problem file in the folder."""
     drawn = draw(seed)
-    trial, unit = Trial(seed, drawn.kind, drawn.tolerance), drawn.units
+    trial = Trial(seed, drawn.kind, drawn.tolerance, names_mesh="grid.cells" in drawn.file)
+    unit = drawn.units
     (folder / f"{seed}.ini").write_text(text(drawn.file))
     try:
         run = arkbolt.run(drawn.file)
@@ -108,7 +115,7 @@ def summary(trials: Sequence[Trial]) -> dict[str, Row]:
     return {
         "silent, and over 3 times the tolerance off":
             {"count": count(sum(trial.missed for trial in trials), at_most=0), "share": ""},
-        "failed": share([bool(trial.failure) for trial in trials], MOST_FAILED),
+        "failed, or gave up its search": share([trial.gave_up for trial in trials], MOST_FAILED),
         "warned, though within the tolerance":
             share([trial.needless for trial in trials], MOST_NEEDLESS),
         "estimate of the density within a factor of 5": good_estimates(trials, 0),
