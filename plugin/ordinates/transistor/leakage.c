@@ -12,14 +12,16 @@ enum { MAX_ITERATIONS = 200, CALM_ITERATIONS = 2 };
 /* Of the main current: about the error that it leaves in another. */
 static const double FAINT = 1e-4;
 
-/* Of the electrons that pass either way: the last changes of their balance. */
-static const double TOLERANCE = 1e-3;
+/* Of the electrons that pass either way: the last changes of their balance. It may be rough where
+ * it is lost beside the current between other contacts. */
+static const double TOLERANCE = 1e-3, ROUGH_TOLERANCE = 1e-2;
 
 typedef enum Held { TRACED, STEP, HELD } Held;
 
 typedef struct Tracer {
   Plane *plane;
   Fields state;
+  double tolerance;
   Corrector *corrector;
   Mixer mixer;
   N_Vector held[HELD];
@@ -60,7 +62,7 @@ static bool trace(Tracer *self, int contact, double *gains) {
       passing += fabs(exchange.coming[k]) + fabs(exchange.going[k]);
       gains[k] = exchange.coming[k] - exchange.going[k];
     }
-    calm = moved <= TOLERANCE * passing ? calm + 1 : 0;
+    calm = moved <= self->tolerance * passing ? calm + 1 : 0;
     if (calm == CALM_ITERATIONS)
       return true;
   }
@@ -68,9 +70,22 @@ static bool trace(Tracer *self, int contact, double *gains) {
                on->problem->electrodes[contact].name);
 }
 
+/* Whether all contacts that conduct well have the voltage of one. */
+static bool are_level(const Plane *plane, const bool *is_faint) {
+  double lowest = INFINITY, highest = -INFINITY;
+  for (int k = 0; k < plane->problem.electrode_count; k++) {
+    if (electrode_conducts(&plane->problem.electrodes[k]) && !is_faint[k]) {
+      lowest = fmin(lowest, plane->equations.voltages.of[k]);
+      highest = fmax(highest, plane->equations.voltages.of[k]);
+    }
+  }
+  return !(lowest < highest);
+}
+
 /* About a state with no electrons, the corrector leaves the potential alone. */
 static bool trace_all(Plane *plane, Fields state, const bool *is_faint) {
-  Tracer self = {plane, state, .corrector = corrector_create(&plane->equations)};
+  Tracer self = {plane, state, are_level(plane, is_faint) ? TOLERANCE : ROUGH_TOLERANCE,
+                 .corrector = corrector_create(&plane->equations)};
   const bool has_room = self.corrector && vectors_clone(plane->base.like, HELD, self.held) &&
                         mixer_create(&self.mixer, &plane->equations);
   bool done = team_agrees(plane->equations.team, has_room) && has_room;
@@ -102,18 +117,6 @@ static bool needs_tracing(const Plane *plane, int contact, double current, doubl
       own->density * exp(2 * forward) * (own->to - own->from) / plane->problem.epsilon;
   return own->kind == ARKBOLT_ELECTRODE_SCHOTTKY && most < main_current &&
          fmin(most, fabs(current)) < FAINT * main_current;
-}
-
-/* Whether all contacts that conduct well have the voltage of one. */
-static bool are_level(const Plane *plane, const bool *is_faint) {
-  double lowest = INFINITY, highest = -INFINITY;
-  for (int k = 0; k < plane->problem.electrode_count; k++) {
-    if (electrode_conducts(&plane->problem.electrodes[k]) && !is_faint[k]) {
-      lowest = fmin(lowest, plane->equations.voltages.of[k]);
-      highest = fmax(highest, plane->equations.voltages.of[k]);
-    }
-  }
-  return !(lowest < highest);
 }
 
 /* Between level contacts nothing else flows. Otherwise the largest current keeps the sum at 0. */

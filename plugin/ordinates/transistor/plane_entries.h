@@ -107,16 +107,18 @@ bool plane_transfer(const Discretisation *from, N_Vector old, Discretisation *se
  * the electrons screen the rest. */
 bool plane_rebias(Plane *plane, double t, Fields state);
 
-/* When an iteration has settled; and when it gives its start up: at a longer move of the potential,
- * a larger first change, or more factors than these. */
+static const double SETTLED_STEP = 1e-5;
+
+/* An iteration has settled at a step within the tolerance; a loose one only while its currents
+ * drift by less than `drift`, which is otherwise 0. It gives its start up at a longer move of the
+ * potential, a larger first change, or more factors than these. */
 typedef struct Limits {
-  double tolerance, move, first_change;
+  double tolerance, drift, move, first_change;
   int factors;
 } Limits;
 
 /* settle.c: Anderson's iteration with the corrector. It spoils the state if it fails. */
 bool plane_settle(Plane *plane, double t, Limits limits, N_Vector state, SteadyReport *report);
-double plane_tolerance(const Plane *plane);
 
 /* A change of a state in the norm of that iteration, after plane_find_bottlenecks(). */
 Change plane_measure(const Discretisation *self, N_Vector iterate, N_Vector difference);

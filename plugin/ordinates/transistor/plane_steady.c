@@ -15,11 +15,15 @@ static const double LONGEST_MOVE = 1.5;
 /* Of the continuation in the bias: its steps, as shares, and the tolerance on the way. */
 static const double FIRST_STEP = 0.25, SHORTEST_STEP = 0.01, PASSING_TOLERANCE = 3e-3;
 
+/* Of the slack: the drift of a loose solve's currents; and its last step, unless it only measures
+ * how far a given steady state is from its own. */
+static const double DRIFT_SHARE = 0.03, STEP_SHARE = 0.05;
+
 /* A given state is worse than the rough guess beyond its limits. */
 typedef enum Start { GIVEN, GUESSED, CONTINUED, STARTS } Start;
-static const Limits LIMITS[STARTS] = {[GIVEN] = {0, 5, 0.4, 10},
-                                      [GUESSED] = {0, INFINITY, INFINITY, INT_MAX},
-                                      [CONTINUED] = {0, 50, INFINITY, 20}};
+static const Limits LIMITS[STARTS] = {[GIVEN] = {0, 0, 5, 0.4, 10},
+                                      [GUESSED] = {0, 0, INFINITY, INFINITY, INT_MAX},
+                                      [CONTINUED] = {0, 0, 50, INFINITY, 20}};
 
 static void guess(Discretisation *self, double t, N_Vector state) {
   Plane *plane = plane_of(self);
@@ -49,10 +53,20 @@ typedef struct Attempt {
   SteadyReport *report;
 } Attempt;
 
+static Limits limits_from(const Plane *plane, Start start) {
+  const double slack = plane->base.steady_slack;
+  const bool only_measures = start == GIVEN && settings_are_steady(plane->base.settings);
+  Limits limits = LIMITS[start];
+  limits.tolerance = fmax(SETTLED_STEP, only_measures ? slack : STEP_SHARE * slack);
+  limits.drift = DRIFT_SHARE * slack;
+  if (plane->equations.bias_share < 1)
+    limits.tolerance = limits.drift = PASSING_TOLERANCE;
+  return limits;
+}
+
 static bool try_from(const Attempt *attempt, Start start) {
   Plane *plane = attempt->plane;
-  Limits limits = LIMITS[start];
-  limits.tolerance = plane->equations.bias_share < 1 ? PASSING_TOLERANCE : plane_tolerance(plane);
+  const Limits limits = limits_from(plane, start);
   if (start == GUESSED)
     guess(&plane->base, attempt->t, attempt->trial);
   else
@@ -116,10 +130,8 @@ static bool begin(Discretisation *self, const Preconditioner *solver, double t, 
   (void)solver;
   if (!plane_look(self, t, start) || !plane_find_bottlenecks(plane, plane_state(self, start)))
     return false;
-  *traits = (SteadyTraits){.tolerance = plane_tolerance(plane),
-                           .noise = {NOISE, NOISE},
-                           .has_guess = true,
-                           .needs_guess = true};
+  *traits = (SteadyTraits){
+      .tolerance = SETTLED_STEP, .noise = {NOISE, NOISE}, .has_guess = true, .needs_guess = true};
   for (int k = 0; k < plane->problem.electrode_count; k++)
     traits->bias = fmax(traits->bias, fabs(plane->equations.voltages.of[k]));
   return true;

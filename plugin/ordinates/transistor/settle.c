@@ -6,12 +6,13 @@
 
 enum { MAX_ITERATIONS = 600, PATIENCE = 60 };
 
-/* Of the last step; and that of a solve which only measures an error, over its tolerance. */
-static const double TOLERANCE = 1e-5, SLACK_SHARE = 0.05;
+/* Of the first step, or of the drift that is allowed if that is more: the last step of a loose
+ * solve. */
+static const double FALL = 0.15;
 
-/* Of the first step, or of the tolerance if that is more: the last step of a loose solve. Where the
- * steps fall slowly, all may be small, and still add up to the difference that it measures. */
-static const double FALL = 0.1;
+/* Small steps may add up to the difference that it measures, so its currents must rest this long.
+ */
+enum { WATCHED = 3 };
 
 /* Of the potential, in 2 kT/q: a step that is always trusted, and the move that outdates the
  * factors. */
@@ -31,11 +32,8 @@ typedef struct Settling {
   double *factored_at; /* the potential */
   int factors;
   double longest_move, last_change;
+  double currents[WATCHED][ARKBOLT_MOST_ELECTRODES]; /* after each of the last steps */
 } Settling;
-
-double plane_tolerance(const Plane *plane) {
-  return plane->base.steady_slack > 0 ? SLACK_SHARE * plane->base.steady_slack : TOLERANCE;
-}
 
 double plane_move(Plane *plane, const double *density) {
   double *potential = plane->by_point[0], largest = 0;
@@ -57,6 +55,26 @@ static double change_of_currents(const Plane *plane, Fields state, Fields change
     moved = fmax(moved, fabs(changes[k]));
   }
   return moved / (largest + moved);
+}
+
+/* The range of the last few currents, this step's among them. */
+static double drift_of_currents(Settling *self, int count, Fields state, Fields step) {
+  const Plane *plane = self->plane;
+  double *currents = self->currents[count % WATCHED], changes[ARKBOLT_MOST_ELECTRODES];
+  double largest = FAINTEST_CURRENT * plane_natural_current(plane), drift = 0;
+  plane_weigh_currents(plane, plane->fermi_weights, state, currents);
+  plane_weigh_flux(plane, plane->fermi_weights, step.deviation, changes);
+  for (int k = 0; k < plane->problem.electrode_count; k++) {
+    double least = currents[k], most = currents[k];
+    currents[k] += changes[k];
+    for (int j = 0; j < WATCHED && j <= count; j++) {
+      least = fmin(least, self->currents[j][k]);
+      most = fmax(most, self->currents[j][k]);
+    }
+    largest = fmax(largest, fabs(currents[k]));
+    drift = fmax(drift, most - least);
+  }
+  return drift / (largest + drift);
 }
 
 Change plane_measure(const Discretisation *self, N_Vector iterate, N_Vector difference) {
@@ -117,6 +135,7 @@ static bool iterate(Settling *self, double t, Limits limits, SteadyReport *repor
   Discretisation *on = &self->plane->base;
   const Fields state = plane_state(on, self->state);
   const Fields step = plane_state(on, self->step);
+  const bool is_loose = limits.drift > 0;
   double tolerance = limits.tolerance, least = 1;
   for (int count = 0, idle = 0; count < MAX_ITERATIONS && idle < PATIENCE; count++) {
     report->halted = steady_is_stopped(on, log(least) / log(tolerance));
@@ -125,13 +144,15 @@ static bool iterate(Settling *self, double t, Limits limits, SteadyReport *repor
     report->iterations++;
     const double whole = mixer_sketch(&self->mixer, step);
     if (count == 0)
-      tolerance = fmin(tolerance, fmax(FALL * fmax(whole, tolerance), TOLERANCE));
+      tolerance = fmin(tolerance, fmax(FALL * fmax(whole, limits.drift), SETTLED_STEP));
+    const bool drifts =
+        is_loose && drift_of_currents(self, count, state, step) > fmax(limits.drift, SETTLED_STEP);
     const double change =
-        whole <= tolerance ? plane_measure(on, self->state, self->step).local : whole;
+        whole <= tolerance && !is_loose ? plane_measure(on, self->state, self->step).local : whole;
     report->residual = change;
     if (!isfinite(change))
       return false;
-    if (change <= tolerance) {
+    if (change <= tolerance && !drifts) {
       N_VLinearSum(1, self->state, 1, self->step, self->state);
       return true;
     }
