@@ -4,6 +4,9 @@
 
 enum { MAX_ITERATIONS = 100 };
 
+/* Of the potential in one of them, so that no density underflows on the way. */
+static const double LONGEST_FALL = 20;
+
 /* Between a node and node m of its line along an axis. */
 static double stiffness(const Sheet *sheet, int axis, int node, int m) {
   const int place = nodal_node_place(axis, node % MAX_CELL_NODES);
@@ -161,7 +164,8 @@ static bool screen(Electrostatics *statics, const Voltages *voltages, const doub
   return true;
 }
 
-/* A rise goes by its logarithm, since the density follows it. */
+/* A rise goes by its logarithm, since the density follows it; a fall never overshoots. In the last
+ * step the density is linear in the potential, so that Poisson's equation holds exactly. */
 bool electrostatics_balance(Electrostatics *statics, const Voltages *voltages, double tolerance,
                             double *potential, double *density) {
   const Sheet *sheet = statics->sheet;
@@ -169,15 +173,18 @@ bool electrostatics_balance(Electrostatics *statics, const Voltages *voltages, d
     if (!screen(statics, voltages, potential, density))
       return false;
     double largest = 0;
+    for (int point = 0; point < sheet->points; point++)
+      largest = fmax(largest, fabs(statics->work[point] - potential[point]));
+    const bool is_last = largest <= tolerance;
     for (int point = 0; point < sheet->points; point++) {
-      const double change = statics->work[point] - potential[point];
-      const bool follows = sheet->conductor[point] == NO_ELECTRODE && density[point] > 0;
-      const double step = follows ? copysign(log1p(2 * fabs(change)) / 2, change) : change;
+      double step = statics->work[point] - potential[point];
+      if (sheet->conductor[point] == NO_ELECTRODE && density[point] > 0) {
+        step = step > 0 && !is_last ? log1p(2 * step) / 2 : fmax(step, -LONGEST_FALL);
+        density[point] *= is_last ? 1 + 2 * step : exp(2 * step);
+      }
       potential[point] += step;
-      density[point] *= follows ? exp(2 * step) : 1;
-      largest = fmax(largest, fabs(change));
     }
-    if (largest <= tolerance)
+    if (is_last)
       return true;
   }
   return false;

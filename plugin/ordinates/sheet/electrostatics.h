@@ -35,8 +35,8 @@ void electrostatics_solve(const Electrostatics *statics, const Voltages *voltage
 void electrostatics_charges(const Electrostatics *statics, const Voltages *voltages,
                             const double *potential, const double *charge, double *on_contact);
 
-/* Moves a potential, and each point's electrons with it by Boltzmann's factor, until the two agree
- * to `tolerance`. False if they do not. */
+/* Moves a potential, and each point's electrons with it by Boltzmann's factor, until the two agree.
+ * That factor is met to the square of `tolerance`, which is at most 1/2. False if they do not. */
 bool electrostatics_balance(Electrostatics *statics, const Voltages *voltages, double tolerance,
                             double *potential, double *density);
 

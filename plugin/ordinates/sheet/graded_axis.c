@@ -4,6 +4,7 @@
 #include "base/wording.h"
 
 enum { EVEN_KNOTS = 512, MOST_BREAKPOINTS = 1000, EVEN_LINES = 24, MOST_LINES = 100 };
+enum { MOST_KNOTS = EVEN_KNOTS + MOST_BREAKPOINTS + 2 * ARKBOLT_MOST_ELECTRODES + 1 };
 
 /* Pins that the data's jumps may take; further ones are resolved as slopes are. */
 enum { MOST_JUMPS = 40, MOST_STRETCHES = MOST_JUMPS + 2 * ARKBOLT_MOST_ELECTRODES + 1 };
@@ -84,15 +85,16 @@ static int lay_knots(const arkbolt_problem *problem, int axis, int even, size_t 
 }
 
 /* Narrows the cells at a knot to a slope's own scale, and at a jump of the doping to the Debye
- * length, within which no doping shows. Returns whether it jumps. */
+ * length, within which no doping shows. `beside` has the datum halfway to the knots before and
+ * after. Returns whether it jumps. */
 static bool follow_datum(const GradedAxis *graded, Datum datum, int knot, double across,
-                         double floor) {
+                         const double *beside, double floor) {
   const arkbolt_problem *problem = graded->problem;
   const double *x = graded->spacing.x + knot, aside = SAME_PLACE * length_of(graded) / 2;
   const double places[] = {(x[-1] + x[0]) / 2, x[0] - aside, x[0] + aside, (x[0] + x[1]) / 2};
-  double n[4], *width = graded->spacing.width + knot;
-  for (int k = 0; k < 4; k++)
-    n[k] = datum_at(datum, graded->axis, places[k], across) + floor;
+  const double n[] = {beside[0] + floor, datum_at(datum, graded->axis, places[1], across) + floor,
+                      datum_at(datum, graded->axis, places[2], across) + floor, beside[1] + floor};
+  double *width = graded->spacing.width + knot;
   const double jump = fabs(log(n[2] / n[1])), change = fabs(log(n[3] / n[0]));
   const bool is_doping = datum.function == &problem->doping;
   const double debye =
@@ -110,12 +112,15 @@ static void follow_lines(GradedAxis *graded, Datum datum) {
   const int count = lay_knots(graded->problem, 1 - graded->axis, EVEN_LINES, MOST_LINES, lines);
   for (int line = 1; line < count; line++) {
     const double across = (lines[line - 1] + lines[line]) / 2;
-    double heaviest = 0;
-    for (int k = 1; k < spacing->count; k++)
-      heaviest = fmax(
-          heaviest, datum_at(datum, graded->axis, (spacing->x[k - 1] + spacing->x[k]) / 2, across));
-    for (int k = 1; k + 1 < spacing->count && heaviest > 0; k++)
-      if (follow_datum(graded, datum, k, across, datum.light * heaviest) && !graded->is_pinned[k])
+    double middles[MOST_KNOTS], heaviest = 0;
+    for (int k = 0; k + 1 < spacing->count; k++) {
+      middles[k] = datum_at(datum, graded->axis, (spacing->x[k] + spacing->x[k + 1]) / 2, across);
+      heaviest = fmax(heaviest, middles[k]);
+    }
+    for (int k = 1; k + 1 < spacing->count; k++)
+      if (middles[k - 1] != middles[k] &&
+          follow_datum(graded, datum, k, across, middles + k - 1, datum.light * heaviest) &&
+          !graded->is_pinned[k])
         graded->is_pinned[k] = graded->jumps++ < MOST_JUMPS;
   }
 }
@@ -222,13 +227,12 @@ static arkbolt_status take_spacing(GradedAxis *graded, arkbolt_error *error) {
 
 arkbolt_status graded_axis_create(GradedAxis *graded, const arkbolt_problem *problem, int axis,
                                   Pool *pool, arkbolt_error *error) {
-  const int room = EVEN_KNOTS + MOST_BREAKPOINTS + 2 * ARKBOLT_MOST_ELECTRODES + 1;
-  *graded =
-      (GradedAxis){problem,
-                   axis,
-                   {.x = pool_array(pool, room), .width = pool_array(pool, room), .growth = GROWTH},
-                   .is_pinned = pool_items(pool, room, sizeof(double))};
-  double *demand = pool_array(pool, room), wanted[MOST_STRETCHES + 1];
+  *graded = (GradedAxis){
+      problem,
+      axis,
+      {.x = pool_array(pool, MOST_KNOTS), .width = pool_array(pool, MOST_KNOTS), .growth = GROWTH},
+      .is_pinned = pool_items(pool, MOST_KNOTS, sizeof(double))};
+  double *demand = pool_array(pool, MOST_KNOTS), wanted[MOST_STRETCHES + 1];
   if (pool->failed)
     return NO_MEMORY(error);
   Spacing *spacing = &graded->spacing;

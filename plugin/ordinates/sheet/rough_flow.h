@@ -19,4 +19,8 @@ bool rough_flow_fill(Electrostatics *statics, const arkbolt_function *rate, doub
  * memory runs out. */
 bool rough_flow_weights(Electrostatics *statics, const double *density, double *weights);
 
+/* electrostatics_balance(), as closely as a start needs: to round-off only at rest. */
+bool rough_flow_screen(Electrostatics *statics, const Voltages *voltages, double *potential,
+                       double *density);
+
 #endif

@@ -6,21 +6,23 @@ typedef struct Span {
   double behind, ahead, centre;
 } Span;
 
-/* (coth(a/2) - 2/a) / a: the mean of t (1 - t) under exp(-a t), for t from 0 to 1. */
-static double mean_arch(double a) {
+/* (coth(a/2) - 2/a) / a: the mean of t (1 - t) under exp(-a t), for t from 0 to 1. `least` is
+ * Bernoulli's function of |a|. */
+static double mean_arch(double a, double least) {
   static const double SERIES_RANGE = 0.1;
   const double s = a * a;
   if (fabs(a) < SERIES_RANGE)
     return 1. / 6 - s * (1. / 360 - s * (1. / 15120 - s * (1. / 604800 - s / 23950080)));
-  return (1 / tanh(a / 2) - 2 / a) / a;
+  return (2 * (least - 1) + fabs(a)) / s;
 }
 
 /* The exponent rises by a, and has this second difference. Its curvature enters by its mean, and
  * through exp(asinh), which is exp where it is resolved and cannot overflow. */
 static Span span_of(double a, double curvature, double length) {
-  const double arch = mean_arch(a);
-  const double scale = exp(asinh(-curvature * arch / 2)) / length;
   const double least = a == 0 ? 1 : fabs(a) / expm1(fabs(a));
+  const double arch = mean_arch(a, least), bent = -curvature * arch / 2;
+  const double growth = fabs(bent) + sqrt(1 + bent * bent);
+  const double scale = (bent < 0 ? 1 / growth : growth) / length;
   return (Span){scale * (least + fmax(a, 0)), scale * (least + fmax(-a, 0)), (1 - a * arch) / 2};
 }
 
