@@ -1,4 +1,5 @@
 subdir('energy')
 module_tests += {
   'ordinates': files('test_ordinates.c'),
+  'unswept': files('test_unswept.c'),
 }

@@ -102,7 +102,7 @@ static int sweep(sunrealtype t, N_Vector source, N_Vector f, void *model) {
   (void)t;
   Discretisation *on = ((arkbolt_model *)model)->on;
   const PlaneSweep plan = plane_sweep_of(&plane_of(on)->equations);
-  plane_sweep_solve(&plan, 0, N_VGetArrayPointer(source), N_VGetArrayPointer(f));
+  plane_sweep_solve(&plan, 0, N_VGetArrayPointer(source), N_VGetArrayPointer(f), NULL);
   return 0;
 }
 

@@ -44,26 +44,4 @@ static inline double directions_turning(const Directions *directions, int axis, 
   return force * directions->turn[axis][to][from] + fabs(force) * directions->damp[axis][to][from];
 }
 
-/* The directions that have a part in the turning of one, and their factors on f / k. */
-typedef struct Turning {
-  int count, from[MAX_DIRECTIONS];
-  double factor[MAX_DIRECTIONS];
-} Turning;
-
-/* Downwind of it, `turn` and `damp` cancel to round-off. */
-static inline void directions_find_turning(const Directions *directions,
-                                           const double force[MAX_AXES_OF_SPACE], int to,
-                                           Turning *turning) {
-  const double along = force[0], down = force[1], noise = 1e-13 * (fabs(along) + fabs(down));
-  int count = 0;
-  for (int from = 0, all = directions->count; from < all; from++) {
-    const double factor = directions_turning(directions, 0, along, to, from) +
-                          directions_turning(directions, 1, down, to, from);
-    turning->from[count] = from;
-    turning->factor[count] = factor;
-    count += fabs(factor) > noise;
-  }
-  turning->count = count;
-}
-
 #endif

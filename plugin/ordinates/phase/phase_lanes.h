@@ -8,6 +8,8 @@
 #define FOR_ENERGIES(i, spectrum)                                                                  \
   for (ptrdiff_t i = 0, i##_end = (spectrum)->width; (i) < i##_end; (i) += LANES)
 
+#define UNROLLED(k, count) _Pragma("GCC unroll 8") for (ptrdiff_t k = 0; (k) < (count); (k)++)
+
 /* A walk across the directions has a stride, which the processor does not foresee. So each load
  * asks for the one that lies a node or a cell ahead. */
 INLINE Lanes load_ahead(const double *from, ptrdiff_t ahead) {

@@ -26,6 +26,8 @@ bool low_order_create(LowOrder *low, PlaneEquations *equations) {
   low->nudged = medium_in(pool, mesh, equations->impurities);
   low->point = pool_items(pool, equations->nodes, sizeof(int));
   low->amplitudes = pool_reserve(pool, equations->nodes);
+  low->by_force = pool_reserve(pool, equations->nodes);
+  low->state = pool_reserve(pool, (ptrdiff_t)equations->nodes * count);
   low->time = pool_array(pool, equations->nodes * spectrum->width);
   low->moments = pool_reserve(pool, equations->nodes * spectrum->width * MOMENTS);
   low->products = pool_reserve(pool, (ptrdiff_t)FLUX_TESTS * DRIVES * count * count);
@@ -51,24 +53,22 @@ static double force_step(const PlaneEquations *equations, int cell) {
   return STEP * (plane_force(equations, cell) + 1e-2 / equations->problem->epsilon);
 }
 
-/* Leaves in `moments` the central difference of the local terms by the force along an axis. */
-static bool find_response(LowOrder *low, int axis, Fields state) {
+/* The slope of each node's rate by the force along an axis. */
+static bool find_by_force(LowOrder *low, int axis) {
   const PlaneEquations *equations = low->equations;
-  const PhaseSpace *space = &equations->space;
-  array_zero(low->moments, equations->nodes * space->spectrum->width * MOMENTS);
+  array_zero(low->by_force, equations->nodes);
   for (int sign = -1; sign <= 1; sign += 2) {
-    for (int cell = 0; cell < nodal_cells(&space->mesh); cell++)
+    for (int cell = 0; cell < nodal_cells(&equations->space.mesh); cell++)
       for (int d = 0; d < MAX_AXES_OF_SPACE; d++)
         low->nudged.force[d][cell] =
             equations->medium.force[d][cell] + (d == axis) * sign * force_step(equations, cell);
     if (!plane_fill_rates(equations, &low->nudged))
       return false;
-    const bool has_phonons = equations->problem->scattering == ARKBOLT_SCATTERING_PHONONS;
-    const Application local = {.terms = has_phonons ? ACCELERATION : ACCELERATION | COLLISIONS,
-                               .scale = sign,
-                               .f = distribution_of(state)};
-    boltzmann_add_moments(space, &low->nudged, &local, low->moments);
+    for (int node = 0; node < equations->nodes; node++)
+      low->by_force[node] += sign * low->nudged.rate[node];
   }
+  for (int node = 0; node < equations->nodes; node++)
+    low->by_force[node] /= 2 * force_step(equations, node / MAX_CELL_NODES);
   return true;
 }
 
@@ -160,18 +160,35 @@ static void add_flux(const Flux *flux, const Fitting *fitting, int m, int other)
         by_mean * flux->even[j];
 }
 
-static void test_response(Flux *flux, double step) {
+/* The force pushes the state's modes, works on its flux, and may change the rate of collisions. */
+static void test_response(Flux *flux) {
   const LowOrder *low = flux->low;
-  const ptrdiff_t width = low->equations->space.spectrum->width;
-  double *moments = low->moments + flux->node * width * MOMENTS;
-  const double factor = low->amplitudes[flux->node] > 0 ? 1 / (2 * step) : 0;
-  for (ptrdiff_t k = 0; k < MOMENTS * width; k++)
-    moments[k] *= factor;
+  const Spectrum *spectrum = low->equations->space.spectrum;
+  const ptrdiff_t count = low->modes.count, square = count * count;
+  const double *own = low->moments + (flux->node * MOMENTS + 1L + flux->axis) * spectrum->width;
+  const double *modes = low->state + flux->node * count, by_force = low->by_force[flux->node];
+  double scaled[MAX_MODES], values[MAX_ENERGIES];
   memset(flux->odd, 0, sizeof flux->odd);
   array_zero(flux->even, MAX_MODES);
-  test_flux(low, low->time + flux->node * width, moments + (1 + flux->axis) * width, MAX_MODES,
-            (double *)flux->odd);
-  add_test(low, OF_MEAN, moments, flux->even);
+  if (!(low->amplitudes[flux->node] > 0))
+    return;
+  for (ptrdiff_t j = 0; j < count; j++)
+    scaled[j] = modes[j] / 3;
+  for (int k = 0; k < FLUX_TESTS; k++)
+    low->matrix.kernels->add_product(low->products + (k * DRIVES + BY_FORCE) * square, count, count,
+                                     scaled, flux->odd[k]);
+  for (int i = 0; i < spectrum->size; i++)
+    values[i] = -own[i];
+  add_test(low, OF_HEATING, values, flux->even);
+  if (by_force == 0)
+    return;
+  for (ptrdiff_t j = 0; j < count; j++)
+    scaled[j] = by_force * modes[j];
+  low->matrix.kernels->add_product(low->modes.local + COLLIDING * square, count, count, scaled,
+                                   flux->even);
+  for (int i = 0; i < spectrum->size; i++)
+    values[i] = by_force * low->modes.transport[i] * own[i];
+  test_flux(low, low->time + flux->node * spectrum->width, values, MAX_MODES, (double *)flux->odd);
 }
 
 /* `last` is the time that the products are of. */
@@ -192,7 +209,7 @@ static void add_line(const LowOrder *low, int axis, int cell, int line, const do
       fill_products(low, time);
     *last = time;
     array_copy(flux.by_potential, by_potential[flux.place], LINE_NODES);
-    test_response(&flux, force_step(equations, cell));
+    test_response(&flux);
     for (int k = 0; k < LINE_NODES * LINE_NODES; k++)
       add_flux(&flux, fitting, k / LINE_NODES, k % LINE_NODES);
   }
@@ -213,16 +230,16 @@ static double add_node(const LowOrder *low, double shift, Fields state, int node
   const double force = plane_force(equations, node / MAX_CELL_NODES), turning = TURNING * force;
   const double volume = volume_of(equations, node), rate = equations->medium.rate[node];
   const int point = low->point[node];
-  add_local_terms(low, node,
-                  (double[LOCAL_TERM_COUNT]){[SHIFTING] = volume * shift,
-
-                                             [COLLIDING] = volume * rate,
-                                             [UPWINDING] = volume * force});
+  add_local_terms(
+      low, node,
+      (double[LOCAL_TERM_COUNT]){
+          [SHIFTING] = volume * shift, [COLLIDING] = volume * rate, [UPWINDING] = volume * force});
   double *by_density = mode_matrix_at(&low->matrix, point, point);
   by_density[0] -= volume * equations->growth[node];
   if (equations->sheet->conductor[point_of(equations, node)] == NO_ELECTRODE)
     by_density[low->modes.count - 1] += volume;
-  double moments[MOMENTS * MAX_ENERGIES], sizes[MAX_ENERGIES];
+  double *moments = low->moments + node * spectrum->width * MOMENTS, sizes[MAX_ENERGIES];
+  double *modes = low->state + (ptrdiff_t)node * low->modes.count;
   array_zero(moments, MOMENTS * spectrum->width);
   phase_add_moments(&equations->space, state.deviation + node * phase_node_size(&equations->space),
                     moments);
@@ -232,6 +249,8 @@ static double add_node(const LowOrder *low, double shift, Fields state, int node
         1 / (shift + rate * low->modes.transport[i] + turning * spectrum->bend[i] +
              equations->impurities[node * spectrum->width + i]);
   }
+  array_zero(modes, low->modes.count);
+  add_test(low, OF_MEAN, moments, modes);
   add_test(low, OF_MEAN, sizes, low->matrix.shape + point * low->matrix.order);
   return fmax(state.density[node] + array_dot(spectrum->projection, moments, spectrum->size), 0);
 }
@@ -256,7 +275,7 @@ bool low_order_factor(LowOrder *low, double shift, Fields state) {
   add_contacts(low);
   for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++) {
     const double *last = NULL;
-    if (!find_response(low, axis, state))
+    if (!find_by_force(low, axis))
       return false;
     for (int line = 0; line < equations->nodes / LINE_NODES; line++)
       add_line(low, axis, line / LINE_NODES, line % LINE_NODES, &last);

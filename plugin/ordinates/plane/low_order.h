@@ -26,6 +26,8 @@ struct LowOrder {
   Medium nudged;
   int *point;         /* [node]: of the matrix */
   double *amplitudes; /* [node]: the n of f = n M + r that responds to the potential */
+  double *state;      /* [node][mode]: the deviation's amplitudes */
+  double *by_force;   /* [node]: the rate's slope */
   double *time;       /* [node][width]: for which a flux lasts */
   double *moments;    /* [node][MOMENTS][width] */
   double *side;       /* [point][mode] */
@@ -40,7 +42,7 @@ void low_order_destroy(LowOrder *low);
 bool low_order_factor(LowOrder *low, double shift, Fields state);
 
 /* `moments` are those of a residual. Adds what removes it, and the change's own charge, to a change
- * of f; which comes whole, and leaves with its density apart. */
+ * of f; which comes whole with its density, and leaves with that apart. */
 void low_order_correct(const LowOrder *low, Fields change);
 
 #endif

@@ -52,7 +52,6 @@ static void restrict_cell(const LowOrder *low, int x, int y, Fields change) {
   for (int k = 0; k < MAX_CELL_NODES; k++) {
     const int node = cell * MAX_CELL_NODES + k;
     restrict_node(low, cell, k, widths, face_jumps_at(&low->jumps, x, y, k));
-    change.density[node] = phase_density(space, change.deviation + node * phase_node_size(space));
     if (equations->sheet->conductor[equations->sheet->point[whole + k]] == NO_ELECTRODE)
       low->side[(low->point[node] + 1) * low->modes.count - 1] -=
           equations->sheet->volume[whole + k] * change.density[node];

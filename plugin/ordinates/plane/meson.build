@@ -10,6 +10,7 @@ module_sources += files(
   'plane_source.c',
   'plane_sweep.c',
   'slow_modes.c',
+  'unswept.c',
   'wall_ghosts.c',
 )
 kernel_sources += files(
@@ -17,4 +18,5 @@ kernel_sources += files(
   'mixer_kernels.c',
   'mode_kernels.c',
   'ray_kernels.c',
+  'unswept_kernels.c',
 )

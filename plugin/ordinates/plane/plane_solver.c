@@ -15,7 +15,7 @@ Corrector *corrector_create(PlaneEquations *equations) {
   Corrector *corrector = struct_create(sizeof *corrector);
   if (corrector) {
     corrector->equations = equations;
-    corrector->zeros = pool_array(&corrector->low.pool, equations->nodes);
+    corrector->unswept = unswept_in(&corrector->low.pool, equations, &corrector->sweep);
   }
   if (team_agrees(equations->team, corrector && low_order_create(&corrector->low, equations)))
     return corrector;
@@ -40,21 +40,10 @@ bool corrector_factor(Corrector *corrector, double shift, Fields state) {
 }
 
 void corrector_apply(const Corrector *corrector, const double *side, Fields change) {
-  const PlaneEquations *equations = corrector->equations;
-  const PhaseSpace *space = &equations->space;
-  const ptrdiff_t size = MOMENTS * space->spectrum->width;
-  double *moments = corrector->low.moments;
   const unsigned mode = flush_subnormals();
-  array_zero(moments, equations->nodes * size);
-  for (int node = 0; node < equations->nodes; node++)
-    phase_add_moments(space, side + node * phase_node_size(space), moments + node * size);
-  plane_sweep_solve(&corrector->sweep, corrector->shift, side, change.deviation);
-  Application swept = {.terms = ALL_TERMS,
-                       .scale = -1,
-                       .shift = corrector->shift,
-                       .f = {corrector->zeros, change.deviation}};
-  plane_lay_ghosts(equations, true, &swept);
-  boltzmann_add_moments(space, &equations->medium, &swept, moments);
+  plane_sweep_solve(&corrector->sweep, corrector->shift, side, change.deviation,
+                    corrector->unswept.unturned);
+  unswept_find(&corrector->unswept, change, corrector->low.moments);
   low_order_correct(&corrector->low, change);
   restore_subnormals(mode);
 }

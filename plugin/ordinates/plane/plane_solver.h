@@ -4,15 +4,15 @@
 
 #include "core/discretisation.h"
 #include "ordinates/plane/low_order.h"
-#include "ordinates/plane/plane_sweep.h"
+#include "ordinates/plane/unswept.h"
 
 /* One sweep, and then the low-order problem. */
 typedef struct Corrector {
   PlaneSweep sweep;
   PlaneEquations *equations;
+  Unswept unswept;
   LowOrder low;
   double shift;
-  double *zeros;
 } Corrector;
 
 /* NULL, with a fault, if memory runs out. */

@@ -17,6 +17,7 @@ static void fill_runs(PlaneSweep *sweep, const Spectrum *spectrum) {
 }
 
 PlaneSweep plane_sweep_of(const PlaneEquations *equations) {
+  static const int AFTER_FIRST[QUADRANTS] = {0, 3, 1, 2}; /* the opposite one comes last */
   const NodalMesh *mesh = &equations->space.mesh;
   PlaneSweep sweep = {.equations = equations, .modes = cell_modes_of(mesh)};
   double force[MAX_AXES_OF_SPACE] = {0};
@@ -25,7 +26,9 @@ PlaneSweep plane_sweep_of(const PlaneEquations *equations) {
       force[axis] += equations->medium.force[axis][cell] * nodal_width(mesh, 0, cell) *
                      nodal_width(mesh, 1, cell);
   team_sum(equations->team, force, MAX_AXES_OF_SPACE);
-  sweep.first_quadrant = force[1] > 0 ? 2 + !(force[0] > 0) : force[0] > 0;
+  const int first = force[1] > 0 ? 2 + !(force[0] > 0) : force[0] > 0;
+  for (int k = 0; k < QUADRANTS; k++)
+    sweep.place[(first + AFTER_FIRST[k]) % QUADRANTS] = k;
   fill_runs(&sweep, equations->space.spectrum);
   return sweep;
 }
@@ -35,6 +38,9 @@ typedef struct Fan {
   const PlaneSweep *sweep;
   int cell, first, count;
   bool is_solved[MAX_DIRECTIONS];
+  double turns[MAX_DIRECTIONS / QUADRANTS][MAX_DIRECTIONS]; /* into each of them, from all */
+  double noise; /* downwind of a direction, its turns cancel to this round-off */
+  double *unturned;
 } Fan;
 
 /* The padding gets a loss too, so that it solves to 0. */
@@ -48,35 +54,65 @@ static void fill_loss(const PlaneEquations *equations, int cell, double shift, d
     loss[i] = 1;
 }
 
+static void find_turns(Fan *fan, const double *force) {
+  const Directions *directions = fan->sweep->equations->space.directions;
+  const double along = force[0], down = force[1];
+  fan->noise = 1e-13 * (fabs(along) + fabs(down));
+  for (int k = 0; k < fan->count; k++)
+    for (int b = 0, all = directions->count; b < all; b++)
+      fan->turns[k][b] = directions_turning(directions, 0, along, fan->first + k, b) +
+                         directions_turning(directions, 1, down, fan->first + k, b);
+}
+
 /* The turning between two directions of the quadrant is centred. This much diffusion between them
  * makes it upwind, so that the earlier one does not need the later; see Kuzmin and Turek, "Flux
  * correction tools for finite elements". */
-static double upwinding(const Directions *directions, const double *force, int earlier, int later) {
-  const double factor = directions_turning(directions, 0, force[0], earlier, later) +
-                        directions_turning(directions, 1, force[1], earlier, later);
-  return factor > 0 ? directions->share[earlier] * factor : 0;
+static double upwinding(const Fan *fan, int earlier, int later) {
+  const double factor = fan->turns[earlier - fan->first][later];
+  return fan->sweep->equations->space.directions->share[earlier] * (factor + fabs(factor)) / 2;
+}
+
+static void note_unturned(const Fan *fan, int a, const double *restrict left_out) {
+  const Directions *directions = fan->sweep->equations->space.directions;
+  const ptrdiff_t count = directions->count;
+  for (ptrdiff_t m = 0; m < MOMENTS; m++) {
+    const double test = directions->share[a] * (m ? directions->cosine[m - 1][a] : 1);
+    double *moment = fan->unturned + ((ptrdiff_t)fan->cell * MOMENTS + m) * count;
+    for (int b = 0; b < count; b++)
+      moment[b] -= test * left_out[b];
+  }
 }
 
 /* Keeps of a direction's turning what is solved. */
-static void find_turning(const Fan *fan, const double *force, int a, Ray *ray) {
+static void find_turning(const Fan *fan, int a, Ray *ray) {
   const Directions *directions = fan->sweep->equations->space.directions;
-  const double per_share = 1 / directions->share[a];
-  Turning *turning = &ray->turning;
-  directions_find_turning(directions, force, a, turning);
-  int solved = 0;
-  ray->own_turning = 0;
-  for (int k = 0; k < turning->count; k++) {
-    const int b = turning->from[k];
-    const bool is_solved = fan->is_solved[b];
-    double diffusion = 0;
-    if (b >= fan->first && b < fan->first + fan->count)
-      diffusion = per_share * upwinding(directions, force, is_solved ? b : a, is_solved ? a : b);
-    ray->own_turning += b == a ? turning->factor[k] : diffusion;
-    turning->from[solved] = b;
-    turning->factor[solved] = turning->factor[k] - diffusion;
-    solved += is_solved;
+  const double per_share = 1 / directions->share[a], *turns = fan->turns[a - fan->first];
+  double diffusion[MAX_DIRECTIONS], left_out[MAX_DIRECTIONS], own = 0;
+  array_zero(diffusion, directions->count);
+  for (int b = fan->first; b < fan->first + fan->count; b++)
+    if (b != a)
+      own += diffusion[b] =
+          per_share * (fan->is_solved[b] ? upwinding(fan, b, a) : upwinding(fan, a, b));
+  int count = 0;
+  for (int b = 0, all = directions->count; b < all; b++) {
+    left_out[b] = fan->is_solved[b] ? diffusion[b] : turns[b];
+    ray->turning.from[count] = b;
+    ray->turning.factor[count] = turns[b] - diffusion[b];
+    count += fan->is_solved[b] && fabs(turns[b] - diffusion[b]) > fan->noise;
   }
-  turning->count = solved;
+  ray->turning.count = count;
+  ray->own_turning = turns[a] + own;
+  left_out[a] = -own;
+  if (fan->unturned)
+    note_unturned(fan, a, left_out);
+}
+
+bool plane_sweep_reflects(const PlaneSweep *sweep, arkbolt_side side, int cell, int direction) {
+  const PlaneEquations *equations = sweep->equations;
+  const int count = equations->space.directions->count / QUADRANTS;
+  const int mirrored = equations->sphere->mirror[side_axis(side)][direction];
+  return equations->block.neighbour[side] == NO_RANK && !plane_conductor(equations, side, cell) &&
+         sweep->place[mirrored / count] < sweep->place[direction / count];
 }
 
 /* Where the electrons of the quadrant come from, along one axis. */
@@ -95,10 +131,8 @@ static Entrance entrance_of(const Fan *fan, int axis, const double *f) {
       (ptrdiff_t)nodal_cell_step(mesh, axis) * MAX_CELL_NODES - LAST_NODE * nodal_node_step(axis);
   if (nodal_cell_place(mesh, axis, fan->cell) != end * (mesh->along[axis] - 1))
     return (Entrance){f + (end ? apart : -apart) * phase_node_size(space), false};
-  const bool reflects =
-      equations->block.neighbour[side] == NO_RANK &&
-      !plane_conductor(equations, side, nodal_cell_place(mesh, 1 - axis, fan->cell)) &&
-      fan->is_solved[equations->sphere->mirror[axis][fan->first]];
+  const bool reflects = plane_sweep_reflects(
+      fan->sweep, side, nodal_cell_place(mesh, 1 - axis, fan->cell), fan->first);
   return (Entrance){reflects ? f : NULL, true};
 }
 
@@ -125,6 +159,7 @@ static void sweep_cell(Fan *fan, Ray *ray, const double *source, double *f) {
   double along[MAX_DIRECTIONS];
   int order[MAX_DIRECTIONS / QUADRANTS];
   sort_by_force(fan, force, along, order);
+  find_turns(fan, force);
   memset(fan->is_solved + fan->first, false, (size_t)fan->count);
   for (int k = 0; k < fan->count; k++) {
     const int a = order[k];
@@ -136,7 +171,7 @@ static void sweep_cell(Fan *fan, Ray *ray, const double *source, double *f) {
       ray->upwind[axis] =
           entrances[axis].f ? entrances[axis].f + entering * space->spectrum->width : NULL;
     }
-    find_turning(fan, force, a, ray);
+    find_turning(fan, a, ray);
     KERNEL_SELECT(ray_kernels, space->simd)->solve(ray, source, f);
     fan->is_solved[a] = true;
   }
@@ -167,11 +202,15 @@ static void sweep_quadrant(Fan *fan, double shift, const double *source, double 
   }
 }
 
-void plane_sweep_solve(const PlaneSweep *sweep, double shift, const double *source, double *f) {
-  static const int AFTER_FIRST[QUADRANTS] = {0, 3, 1, 2}; /* the opposite one comes last */
-  Fan fan = {sweep, .count = sweep->equations->space.directions->count / QUADRANTS};
+void plane_sweep_solve(const PlaneSweep *sweep, double shift, const double *source, double *f,
+                       double *unturned) {
+  const PhaseSpace *space = &sweep->equations->space;
+  Fan fan = {sweep, .count = space->directions->count / QUADRANTS, .unturned = unturned};
+  if (unturned)
+    array_zero(unturned, (ptrdiff_t)nodal_cells(&space->mesh) * MOMENTS * space->directions->count);
   for (int k = 0; k < QUADRANTS; k++) {
-    fan.first = (sweep->first_quadrant + AFTER_FIRST[k]) % QUADRANTS * fan.count;
+    for (fan.first = 0; sweep->place[fan.first / fan.count] != k;)
+      fan.first += fan.count;
     sweep_quadrant(&fan, shift, source, f);
   }
 }

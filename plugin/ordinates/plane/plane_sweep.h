@@ -24,8 +24,15 @@ typedef struct PlaneSweep {
   ElementRun runs[MAX_ENERGIES / RUN_ENERGIES];
   const PlaneEquations *equations;
   CellModes modes;
-  int first_quadrant; /* the force mostly turns electrons out of it */
+  int place[QUADRANTS]; /* of each in their order; the force mostly turns electrons out of the first
+                         */
 } PlaneSweep;
+
+/* The directions that have a part in the turning of one, and their factors on f / k. */
+typedef struct Turning {
+  int count, from[MAX_DIRECTIONS];
+  double factor[MAX_DIRECTIONS];
+} Turning;
 
 /* One direction in one cell. Its offsets count from the cell's first value. */
 typedef struct Ray {
@@ -51,7 +58,13 @@ KERNEL_DECLARE(RayKernels, ray_kernels);
 /* Best for the forces of the last update. */
 PlaneSweep plane_sweep_of(const PlaneEquations *equations);
 
-/* In the medium of the last update. `f` may be the source. */
-void plane_sweep_solve(const PlaneSweep *sweep, double shift, const double *source, double *f);
+/* In the medium of the last update. `f` may be the source. `unturned` is NULL, or gets the moments
+ * of the turning that is left out: [cell][MOMENTS][direction], factors on f / k on the right side.
+ */
+void plane_sweep_solve(const PlaneSweep *sweep, double shift, const double *source, double *f,
+                       double *unturned);
+
+/* Whether it takes in what enters the block in a direction, through a side at one of its cells. */
+bool plane_sweep_reflects(const PlaneSweep *sweep, arkbolt_side side, int cell, int direction);
 
 #endif

@@ -1,7 +1,7 @@
 #include "ordinates/transport/boltzmann.h"
 
-static void apply(const PhaseSpace *space, const Medium *medium, const Application *application,
-                  const Image *image) {
+void boltzmann_apply(const PhaseSpace *space, const Medium *medium, const Application *application,
+                     double *values, double *density) {
   const BoltzmannKernels *kernels = KERNEL_SELECT(boltzmann_kernels, space->simd);
   const int cells = nodal_cells(&space->mesh);
 #pragma omp parallel num_threads(space->threads) if (space->threads > 1)
@@ -9,19 +9,9 @@ static void apply(const PhaseSpace *space, const Medium *medium, const Applicati
     const unsigned mode = flush_subnormals();
 #pragma omp for schedule(static)
     for (int cell = 0; cell < cells; cell++)
-      kernels->apply(space, medium, application, cell, image);
+      kernels->apply(space, medium, application, cell, values, density);
     restore_subnormals(mode);
   }
-}
-
-void boltzmann_apply(const PhaseSpace *space, const Medium *medium, const Application *application,
-                     double *values, double *density) {
-  apply(space, medium, application, &(Image){.values = values, .density = density});
-}
-
-void boltzmann_add_moments(const PhaseSpace *space, const Medium *medium,
-                           const Application *application, double *moments) {
-  apply(space, medium, application, &(Image){.moments = moments});
 }
 
 Medium medium_in(Pool *pool, const NodalMesh *mesh, const double *impurities) {

@@ -48,21 +48,12 @@ typedef struct Application {
 void boltzmann_apply(const PhaseSpace *space, const Medium *medium, const Application *application,
                      double *values, double *density);
 
-/* Adds its moments to those at every node. */
-void boltzmann_add_moments(const PhaseSpace *space, const Medium *medium,
-                           const Application *application, double *moments);
-
 /* With room in the pool for its forces, fittings and rates. */
 Medium medium_in(Pool *pool, const NodalMesh *mesh, const double *impurities);
 
-/* What is kept of it; NULL: not this. */
-typedef struct Image {
-  double *values, *density, *moments;
-} Image;
-
 typedef struct BoltzmannKernels {
   void (*apply)(const PhaseSpace *space, const Medium *medium, const Application *application,
-                int cell, const Image *image);
+                int cell, double *values, double *density);
 } BoltzmannKernels;
 
 KERNEL_DECLARE(BoltzmannKernels, boltzmann_kernels);

@@ -1,5 +1,11 @@
 #include "ordinates/transport/boltzmann_terms.h"
 
+/* A direction in a cell. */
+typedef struct Heading {
+  ptrdiff_t row;
+  double along, cosine[MAX_AXES_OF_SPACE];
+} Heading;
+
 typedef struct Cell {
   const PhaseSpace *space;
   const Medium *medium;
@@ -9,7 +15,9 @@ typedef struct Cell {
   double excess[MAX_CELL_NODES];    /* n - density */
   double amplitude[MAX_CELL_NODES]; /* n */
   double along[MAX_DIRECTIONS];     /* the force */
-  Turning turns[MAX_DIRECTIONS];
+  Heading headings[WAYS][MAX_DIRECTIONS];
+  int heading_count[WAYS];
+  Turns turns;
   double analysis[MAX_DIRECTIONS][MAX_DIRECTIONS];        /* [harmonic][direction] */
   _Alignas(64) double mean[MAX_CELL_NODES][MAX_ENERGIES]; /* of r over the directions */
 } Cell;
@@ -36,9 +44,15 @@ INLINE void prepare_directions(Cell *cell) {
   double force[MAX_AXES_OF_SPACE] = {0};
   for (int axis = 0; axis < MAX_AXES_OF_SPACE && cell->application->terms & ACCELERATION; axis++)
     force[axis] = cell->medium->force[axis][cell->index];
+  find_turns(directions, force, &cell->turns);
+  cell->heading_count[FALLING] = cell->heading_count[RISING] = 0;
   for (int a = 0; a < directions->count; a++) {
     cell->along[a] = force[0] * directions->cosine[0][a] + force[1] * directions->cosine[1][a];
-    directions_find_turning(directions, force, a, &cell->turns[a]);
+    const Way way = cell->along[a] > 0 ? RISING : FALLING;
+    cell->headings[way][cell->heading_count[way]++] =
+        (Heading){a * cell->space->spectrum->width,
+                  cell->along[a],
+                  {directions->cosine[0][a], directions->cosine[1][a]}};
     for (int m = 0; m < directions->count && cell->space->spectrum->polar_width > 0; m++)
       cell->analysis[m][a] = directions->share[a] * directions->harmonic[a][m];
   }
@@ -65,15 +79,14 @@ INLINE Line line_through(const Cell *cell, int axis, int j) {
   const Fitting *fitting =
       cell->medium->fitting[axis] + cell->first / LINE_NODES + nodal_node_place(1 - axis, j);
   const double per_width = 1 / nodal_width(&space->mesh, axis, cell->index);
-  Line line = {.first = phase_at(space, cell->application->f, cell->first + start).deviation,
-               .step = step * phase_node_size(space),
-               .drive = fitting_at(fitting, place, cell->amplitude + start, step),
-               .inward = (1 - place) * LIFT * per_width,
-               .ahead = phase_node_size(space) * nodal_cell_nodes(&space->mesh)};
-#pragma GCC unroll 3
-  for (int m = 0; m < LINE_NODES; m++) {
-    line.slope[m] = per_width * NODE_SLOPE[place][m];
-    line.drive -= line.slope[m] * cell->excess[start + m * step];
+  Line line = {.drive = fitting_at(fitting, place, cell->amplitude + start, step),
+               .inward = (1 - place) * LIFT * per_width};
+  UNROLLED(k, LINE_NODES) {
+    const ptrdiff_t m = (place + k) % LINE_NODES, other = start + m * step;
+    line.slope[k] = per_width * NODE_SLOPE[place][m];
+    line.drive -= line.slope[k] * cell->excess[other];
+    if (k > 0)
+      line.others[k - 1] = phase_at(space, cell->application->f, cell->first + other).deviation;
   }
   if (cell->application->drive[axis])
     line.drive += cell->application->drive[axis][cell->first + j];
@@ -119,48 +132,40 @@ INLINE void fill_scattering(const Cell *cell, const Node *node, int j, double *l
     generation(node, application->source[cell->first + j], gain);
 }
 
-/* The terms that take one pass, with streaming along so many axes. */
-INLINE void write_stretch(const Cell *cell, const Node *node, const Line *lines, int axes,
-                          Stretch own, double *values) {
+/* Adds the other terms of one pass to the turning, with streaming along so many axes. */
+INLINE void write_shell(const Cell *cell, const Node *node, const Line *lines, int axes, Way way,
+                        ptrdiff_t i, double *values) {
   const Application *application = cell->application;
-  const Spectrum *spectrum = node->spectrum;
   const double scale = application->scale, shift = application->shift;
+  const ptrdiff_t ahead = phase_node_size(cell->space) * nodal_cell_nodes(&cell->space->mesh);
+  const bool climbs = application->terms & ACCELERATION;
   /* Where nothing depends on the place, G n is the force's part alone. */
-  if (axes == 0 && cell->space->mesh.axes == 0) {
-    FOR_VECTORS(v, &own) {
-      own.sum[v] = -2 * *cell->amplitude * cell->along[own.direction] *
-                   load(spectrum->maxwellian + own.i + v * LANES);
-    }
-  }
-#pragma GCC unroll 2
-  for (int axis = 0; axis < axes; axis++)
-    streaming(node, &lines[axis], axis, &own);
-  FOR_VECTORS(v, &own) {
-    const ptrdiff_t i = own.i + v * LANES, at = own.at + v * LANES;
-    own.sum[v] = load(spectrum->speed + i) * own.sum[v] +
-                 (load(node->loss + i) * load(node->rest + at) - load(node->gain + i)) +
-                 shift * load_ahead(node->deviation + at, lines->ahead);
-  }
-  if (application->terms & ACCELERATION) {
-    climbing(node, &own);
-    turning(node, &cell->turns[own.direction], &own);
-  }
-  FOR_VECTORS(v, &own) {
-    store(values + own.at + v * LANES, scale * own.sum[v]);
+  const double drive = axes == 0 && cell->space->mesh.axes == 0 ? -2 * *cell->amplitude : 0;
+  const Shell shell = shell_at(node, way, i);
+  const Heading *heading = cell->headings[way], *end = heading + cell->heading_count[way];
+  for (; heading < end; heading++) {
+    const ptrdiff_t at = heading->row + i;
+    const Lanes own = load_ahead(node->deviation + at, ahead);
+    Lanes flow = axes == 0 ? drive * heading->along * shell.maxwellian
+                           : streaming(&shell, lines, heading->cosine[0], own, at, ahead);
+    if (axes > 1)
+      flow += streaming(&shell, lines + 1, heading->cosine[1], own, at, ahead);
+    Lanes sum = shell.loss * load(node->rest + at) - shell.gain + shift * own +
+                shell.bend * load_ahead(values + at, ahead);
+    if (climbs)
+      sum += heading->along * climbing(&shell, node->rest + at + climb_offset(way));
+    store(values + at, scale * (sum + shell.speed * flow));
   }
 }
 
-INLINE void write_rows(const Cell *cell, const Node *node, int j, int axes, double *values) {
-  const ptrdiff_t width = node->spectrum->width, stride = (ptrdiff_t)STRETCH_VECTORS * LANES;
-  const Line lines[] = {axes > 0 ? line_through(cell, 0, j) : (Line){.first = NULL},
-                        axes > 1 ? line_through(cell, 1, j) : (Line){.first = NULL}};
-  for (int a = 0; a < node->directions->count; a++) {
-    ptrdiff_t i = 0;
-    for (; i + stride <= width; i += stride)
-      write_stretch(cell, node, lines, axes, (Stretch){STRETCH_VECTORS, a, i, .at = a * width + i},
-                    values);
-    for (; i < width; i += LANES)
-      write_stretch(cell, node, lines, axes, (Stretch){1, a, i, .at = a * width + i}, values);
+INLINE void write_rows(const Cell *cell, const Node *node, int j, int axes,
+                       double *restrict values) {
+  const Line lines[] = {axes > 0 ? line_through(cell, 0, j) : (Line){.drive = 0},
+                        axes > 1 ? line_through(cell, 1, j) : (Line){.drive = 0}};
+  turning(node, &cell->turns, values);
+  FOR_ENERGIES(i, node->spectrum) {
+    write_shell(cell, node, lines, axes, FALLING, i, values);
+    write_shell(cell, node, lines, axes, RISING, i, values);
   }
 }
 
@@ -207,10 +212,9 @@ static void apply_at_node(const Cell *cell, int j, double *values) {
 }
 
 static void apply(const PhaseSpace *space, const Medium *medium, const Application *application,
-                  int index, const Image *image) {
+                  int index, double *values, double *density) {
   const PhaseKernels *kernels = &KERNEL_NAME(phase_kernels);
   const int nodes = nodal_cell_nodes(&space->mesh);
-  _Alignas(64) double room[MAX_DIRECTIONS * MAX_ENERGIES];
   Cell cell;
   cell.space = space;
   cell.medium = medium;
@@ -222,13 +226,11 @@ static void apply(const PhaseSpace *space, const Medium *medium, const Applicati
     split_off_rest(&cell, j);
   for (int j = 0; j < nodes; j++) {
     const ptrdiff_t node = cell.first + j;
-    double *values = image->values ? image->values + node * phase_node_size(space) : room;
-    apply_at_node(&cell, j, values);
-    if (image->moments)
-      kernels->add_moments(space, values, image->moments + node * MOMENTS * space->spectrum->width);
-    if (image->density) {
-      image->density[node] = kernels->density(space, values);
-      kernels->add_maxwellian(space, -image->density[node], values);
+    double *own = values + node * phase_node_size(space);
+    apply_at_node(&cell, j, own);
+    if (density) {
+      density[node] = kernels->density(space, own);
+      kernels->add_maxwellian(space, -density[node], own);
     }
   }
 }

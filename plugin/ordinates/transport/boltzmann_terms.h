@@ -5,20 +5,19 @@
 #include "ordinates/phase/phase_lanes.h"
 #include "ordinates/transport/boltzmann.h"
 
-enum { STRETCH_VECTORS = 3 };
+/* The turning is a product of matrices, in tiles of so many directions and vectors of energies. */
+enum { TILE_DIRECTIONS = 4, TILE_VECTORS = 3 };
 
 /* The line of a cell's nodes through one of them. */
 typedef struct Line {
-  double slope[LINE_NODES]; /* at that node, from the values at each */
-  const double *first;      /* the deviation at the first */
-  ptrdiff_t step;           /* and from there to the next */
-  double drive;             /* G n, less the slope of n - density */
+  double slope[LINE_NODES];        /* at that node, from the values at each: itself first */
+  const double *others[LAST_NODE]; /* their deviations */
+  double drive;                    /* G n, less the slope of n - density */
 
   /* Of the face at the node: the lift, with the sign of the way in, or 0 if it has none. */
   double inward;
   double jump;          /* of the density */
   const double *beyond; /* the deviation */
-  ptrdiff_t ahead;      /* to the same value in the next cell */
 } Line;
 
 typedef struct Node {
@@ -32,66 +31,125 @@ typedef struct Node {
   const double *loss, *gain; /* by all that scatters alike into every direction */
 } Node;
 
-/* A few vectors of one direction's energies, which share the work on its scalars. */
-typedef struct Stretch {
-  int vectors, direction;
-  ptrdiff_t i, at; /* its first energy, and that one's place in the node */
-  Lanes sum[STRETCH_VECTORS];
-} Stretch;
+/* A cell's force turns f / k of one direction into another by these factors. */
+typedef struct Turns {
+  _Alignas(64) double factor[MAX_DIRECTIONS][MAX_DIRECTIONS]; /* [to][from] */
+  /* By tiles: the directions that have a part. */
+  int count[MAX_DIRECTIONS / TILE_DIRECTIONS],
+      from[MAX_DIRECTIONS / TILE_DIRECTIONS][MAX_DIRECTIONS];
+} Turns;
 
-#define FOR_VECTORS(v, stretch)                                                                    \
-  _Pragma("GCC unroll 3") for (ptrdiff_t v = 0; (v) < (stretch)->vectors; (v)++)
+/* As directions_turning(), along both axes, for the directions from b on. */
+INLINE Lanes turning_from(const Directions *directions, const double *force, int to, int b) {
+  return force[0] * load(directions->turn[0][to] + b) +
+         fabs(force[0]) * load(directions->damp[0][to] + b) +
+         force[1] * load(directions->turn[1][to] + b) +
+         fabs(force[1]) * load(directions->damp[1][to] + b);
+}
 
-/* These add to a stretch's sum; this one lacks the speed. Electrons that enter through a face bring
- * the jump of f across it. */
-INLINE void streaming(const Node *node, const Line *line, int axis, Stretch *own) {
-  const double cosine = node->directions->cosine[axis][own->direction];
-  const double *maxwellian = node->spectrum->maxwellian + own->i, *f = line->first + own->at;
-  FOR_VECTORS(v, own) {
-    const ptrdiff_t k = v * LANES;
-    own->sum[v] += cosine * (line->drive * load(maxwellian + k) + line->slope[0] * load(f + k) +
-                             line->slope[1] * load(f + line->step + k) +
-                             line->slope[2] * load(f + 2 * line->step + k));
-  }
-  const double lift = cosine * line->inward;
-  if (!(lift > 0))
-    return;
-  FOR_VECTORS(v, own) {
-    const ptrdiff_t k = v * LANES;
-    own->sum[v] += lift * (load(node->deviation + own->at + k) -
-                           load_ahead(line->beyond + own->at + k, line->ahead) +
-                           line->jump * load(maxwellian + k));
+/* The last tile repeats its last direction. */
+INLINE int tile_direction(const Directions *directions, int tile, int k) {
+  const int a = tile * TILE_DIRECTIONS + k;
+  return a < directions->count ? a : directions->count - 1;
+}
+
+/* Downwind of a direction, `turn` and `damp` cancel to round-off. */
+INLINE void find_turns(const Directions *directions, const double *force, Turns *turns) {
+  const double noise = 1e-13 * (fabs(force[0]) + fabs(force[1]));
+  for (int tile = 0; tile * TILE_DIRECTIONS < directions->count; tile++) {
+    _Alignas(64) double sizes[MAX_DIRECTIONS];
+    for (int b = 0; b < directions->count; b += LANES) {
+      Lanes size = splat(0);
+      for (int k = 0; k < TILE_DIRECTIONS; k++) {
+        const int a = tile_direction(directions, tile, k);
+        const Lanes factor = turning_from(directions, force, a, b);
+        store(turns->factor[a] + b, factor);
+        size += absolute(factor);
+      }
+      store(sizes + b, size);
+    }
+    int count = 0;
+    for (int b = 0; b < directions->count; b++) {
+      turns->from[tile][count] = b;
+      count += sizes[b] > noise;
+    }
+    turns->count[tile] = count;
   }
 }
 
-INLINE void climbing(const Node *node, Stretch *own) {
-  const double along = node->along[own->direction];
-  const Way way = along > 0 ? RISING : FALLING;
-  const double *r = node->rest + own->at + climb_offset(way);
-  const double *climb = node->spectrum->climb[way] + own->i;
-  Lanes slope[STRETCH_VECTORS] = {0};
-#pragma GCC unroll 8
-  for (int d = 0; d < CLIMB_DIAGONALS; d++, climb += node->spectrum->width) {
-    FOR_VECTORS(v, own) {
-      slope[v] += load(climb + v * LANES) * load(r + v * LANES + d);
+INLINE void turn_tile(const Node *node, const Turns *turns, int tile, ptrdiff_t i, int vectors,
+                      double *values) {
+  const ptrdiff_t width = node->spectrum->width;
+  Lanes sum[TILE_DIRECTIONS][TILE_VECTORS];
+  ptrdiff_t to[TILE_DIRECTIONS];
+  UNROLLED(k, TILE_DIRECTIONS) {
+    to[k] = tile_direction(node->directions, tile, (int)k);
+    UNROLLED(v, vectors) {
+      sum[k][v] = splat(0);
     }
   }
-  FOR_VECTORS(v, own) {
-    own->sum[v] += along * slope[v];
+  for (int giver = 0; giver < turns->count[tile]; giver++) {
+    const ptrdiff_t b = turns->from[tile][giver];
+    UNROLLED(v, vectors) {
+      const Lanes r = load(node->rest + b * width + i + v * LANES);
+      UNROLLED(k, TILE_DIRECTIONS) {
+        sum[k][v] += turns->factor[to[k]][b] * r;
+      }
+    }
+  }
+  UNROLLED(k, TILE_DIRECTIONS) {
+    UNROLLED(v, vectors) {
+      store(values + to[k] * width + i + v * LANES, sum[k][v]);
+    }
   }
 }
 
-INLINE void turning(const Node *node, const Turning *turns, Stretch *own) {
-  Lanes turned[STRETCH_VECTORS] = {0};
-  for (int k = 0; k < turns->count; k++) {
-    const double *r = node->rest + own->i + turns->from[k] * node->spectrum->width;
-    FOR_VECTORS(v, own) {
-      turned[v] += turns->factor[k] * load(r + v * LANES);
-    }
+/* Writes it for all directions, without the factor 1 / k. */
+INLINE void turning(const Node *node, const Turns *turns, double *values) {
+  const ptrdiff_t width = node->spectrum->width, stride = (ptrdiff_t)TILE_VECTORS * LANES;
+  for (int tile = 0; tile * TILE_DIRECTIONS < node->directions->count; tile++) {
+    ptrdiff_t i = 0;
+    for (; i + stride <= width; i += stride)
+      turn_tile(node, turns, tile, i, TILE_VECTORS, values);
+    for (; i < width; i += LANES)
+      turn_tile(node, turns, tile, i, 1, values);
   }
-  FOR_VECTORS(v, own) {
-    own->sum[v] += load(node->spectrum->bend + own->i + v * LANES) * turned[v];
+}
+
+/* What the directions that climb one way share, at one vector of energies. */
+typedef struct Shell {
+  Lanes speed, maxwellian, bend, loss, gain, climb[CLIMB_DIAGONALS];
+} Shell;
+
+INLINE Shell shell_at(const Node *node, Way way, ptrdiff_t i) {
+  const Spectrum *spectrum = node->spectrum;
+  Shell shell = {load(spectrum->speed + i), load(spectrum->maxwellian + i),
+                 load(spectrum->bend + i), load(node->loss + i), .gain = load(node->gain + i)};
+  UNROLLED(d, CLIMB_DIAGONALS) {
+    shell.climb[d] = load(spectrum->climb[way] + d * spectrum->width + i);
   }
+  return shell;
+}
+
+/* Without the speed. Electrons that enter through a face bring the jump of f across it. */
+INLINE Lanes streaming(const Shell *shell, const Line *line, double cosine, Lanes own, ptrdiff_t at,
+                       ptrdiff_t ahead) {
+  Lanes slope = line->drive * shell->maxwellian + line->slope[0] * own +
+                line->slope[1] * load(line->others[0] + at) +
+                line->slope[2] * load(line->others[1] + at);
+  if (cosine * line->inward > 0)
+    slope += line->inward *
+             (own - load_ahead(line->beyond + at, ahead) + line->jump * shell->maxwellian);
+  return cosine * slope;
+}
+
+/* Without the force; `r` is at the first diagonal. */
+INLINE Lanes climbing(const Shell *shell, const double *r) {
+  Lanes sums[2] = {shell->climb[0] * load(r), shell->climb[1] * load(r + 1)};
+  UNROLLED(d, CLIMB_DIAGONALS - 2) {
+    sums[d % 2] += shell->climb[d + 2] * load(r + d + 2);
+  }
+  return sums[0] + sums[1];
 }
 
 /* These add a multiple of themselves to the values of all directions. */
