@@ -23,14 +23,22 @@ enum { PATIENCE = 25, PATIENCE_AT_NOISE = 4 };
 /* Each costs two copies of the state, and more save no iterations. */
 enum { COMBINED_STEPS = 10 };
 
+/* A guess that the first step moves by no more is better than the coarse rule's solution. */
+static const double TRUSTED = 0.1;
+
+/* Old factors are renewed after a step that is over this share of the last. */
+static const double SLOW = 0.3;
+
 enum { STATE, CHANGE, TRIAL, RATE, FINE_VECTORS, COARSE_VECTORS = TRIAL };
 
 struct TwoGrid {
   Slab coarse; /* first: see struct_create() */
   Slab *fine;
   Preconditioner *direct; /* on the coarse rule */
-  Remap remap;            /* from it */
+  RemapMatrix refining, coarsening;
+  const RemapKernels *remapper;
   Lines lines;
+  double rough_error; /* that the factors may have */
   Anderson anderson;
   N_Vector on_fine[FINE_VECTORS], on_coarse[COARSE_VECTORS];
   Preconditioner cycle; /* one iteration, about the steady state at this time: */
@@ -56,9 +64,13 @@ static bool build(TwoGrid *grids, Slab *slab) {
     return false;
   /* Factors that are stored in floats cost nothing where Newton's method iterates anyway. */
   grids->direct->error = grids->direct->constant ? 0 : FLT_EPSILON;
+  Remap remap;
+  grids->remapper = KERNEL_SELECT(remap_kernels, fine->simd);
   return vectors_clone(base->like, FINE_VECTORS, grids->on_fine) &&
          vectors_clone(grids->coarse.base.like, COARSE_VECTORS, grids->on_coarse) &&
-         remap_create(&grids->remap, &coarse->rule, &fine->rule, &coarse->pool) &&
+         remap_create(&remap, &coarse->rule, &fine->rule, &coarse->pool) &&
+         remap_matrix(&remap, false, &coarse->pool, &grids->refining) &&
+         remap_matrix(&remap, true, &coarse->pool, &grids->coarsening) &&
          lines_create(&grids->lines, fine) &&
          anderson_create(&grids->anderson, base->like, COMBINED_STEPS);
 }
@@ -76,39 +88,64 @@ void two_grid_destroy(TwoGrid *two_grid) {
 }
 
 static void coarsen(const TwoGrid *grids, N_Vector fine, N_Vector coarse) {
-  const System *few = &grids->coarse.system;
-  for (ptrdiff_t i = 0; i < few->problem.cells; i++)
-    remap_cell(&grids->remap, true, vector_data(fine) + i * grids->fine->system.cell_size,
-               vector_data(coarse) + i * few->cell_size);
+  N_VConst(0, coarse);
+  grids->remapper->add(&grids->coarsening, grids->lines.cells, vector_data(fine),
+                       vector_data(coarse));
 }
 
 static void add_refined(const TwoGrid *grids, N_Vector coarse, N_Vector fine) {
-  const System *few = &grids->coarse.system;
-  const int size = grids->fine->system.cell_size;
-  double *sum = vector_data(fine);
-  for (ptrdiff_t i = 0; i < few->problem.cells; i++) {
-    double cell[2 * MAX_SPEEDS];
-    remap_cell(&grids->remap, false, vector_data(coarse) + i * few->cell_size, cell);
-    for (int k = 0; k < size; k++)
-      sum[i * size + k] += cell[k];
-  }
+  grids->remapper->add(&grids->refining, grids->lines.cells, vector_data(coarse),
+                       vector_data(fine));
+}
+
+static bool update_lines(TwoGrid *grids, double t) {
+  System *system = &grids->fine->system;
+  const double *state = vector_data(grids->on_fine[STATE]);
+  return system_update(system, TERMS_SPATIAL, t, state) && system_calm_barrier(system, t) &&
+         lines_update(&grids->lines, (Pencil){0, 1}, t, state);
+}
+
+/* About the fine state. */
+static bool renew_factors(TwoGrid *grids, double t) {
+  Preconditioner *direct = grids->direct;
+  const double error = direct->error;
+  coarsen(grids, grids->on_fine[STATE], grids->on_coarse[STATE]);
+  direct->error = fmax(error, grids->rough_error);
+  grids->fine->base.counts.factorizations++;
+  const bool is_set_up = preconditioner_setup(direct, (Pencil){0, 1}, t, grids->on_coarse[STATE]);
+  direct->error = error;
+  return is_set_up && update_lines(grids, t);
+}
+
+/* Makes the guess the fine state, if it may be near. At rest the coarse rule is exact. */
+static bool take_guess(TwoGrid *grids, double t, N_Vector guess) {
+  Discretisation *coarse = &grids->coarse.base;
+  SteadyTraits traits;
+  bool changed = false;
+  vector_copy(grids->on_fine[STATE], guess);
+  coarsen(grids, guess, grids->on_coarse[STATE]);
+  if (!reread_data(coarse, &changed) ||
+      !coarse->ops->steady->begin(coarse, grids->direct, t, grids->on_coarse[STATE], &traits))
+    return false;
+  grids->rough_error = traits.rough_error;
+  return traits.bias > 0 && !traits.needs_guess;
 }
 
 static bool solve_coarse(TwoGrid *grids, double t, N_Vector guess, SteadyReport *report) {
   Discretisation *coarse = &grids->coarse.base, *fine = &grids->fine->base;
   bool changed = false;
   coarsen(grids, guess, grids->on_coarse[STATE]);
+  coarse->counts.factorizations = 0;
   const bool found = reread_data(coarse, &changed) &&
                      steady_approach(coarse, grids->direct, t, grids->on_coarse[STATE], report);
   fine->counts.factorizations += coarse->counts.factorizations;
-  coarse->counts.factorizations = 0;
   if (!found) {
     *fine->fault = *coarse->fault;
     return false;
   }
   N_VConst(0, grids->on_fine[STATE]);
   add_refined(grids, grids->on_coarse[STATE], grids->on_fine[STATE]);
-  return true;
+  return update_lines(grids, t);
 }
 
 /* The lines know nothing of the charge, so the density is left to the coarse rule. */
@@ -149,14 +186,14 @@ static bool resolves_current(System *system, double t, const double *state, doub
   return step < fmax(CURRENT_TOLERANCE * drift, ROUND_OFF);
 }
 
-static bool iterate(TwoGrid *grids, double t, SteadyReport *report) {
+/* From the fine state: a guess, for which factors may be old or lacking, or the coarse solution. */
+static bool iterate(TwoGrid *grids, double t, bool is_guess, SteadyReport *report) {
   Discretisation *fine = &grids->fine->base;
   System *system = system_of(fine);
   N_Vector state = grids->on_fine[STATE], change = grids->on_fine[CHANGE];
   const bool positive = grids->fine->steady.positive = system_keeps_positive(system, t);
-  if (!system_update(system, TERMS_SPATIAL, t, vector_data(state)) ||
-      !system_calm_barrier(system, t) ||
-      !lines_update(&grids->lines, (Pencil){0, 1}, t, vector_data(state)))
+  bool is_old = is_guess && preconditioner_matches(grids->direct, (Pencil){0, 1});
+  if (is_guess && !is_old && !renew_factors(grids, t))
     return false;
   anderson_restart(&grids->anderson);
   fine->ops->steady->relative_weights(fine, state, grids->anderson.weights);
@@ -167,7 +204,7 @@ static bool iterate(TwoGrid *grids, double t, SteadyReport *report) {
     if (report->halted || !find_change(grids, t))
       return false;
     const double step = fine->ops->steady->measure(fine, state, change).local;
-    if (!isfinite(step))
+    if (!(step < (is_guess ? TRUSTED : INFINITY)))
       return false;
     const bool done = steady_is_within_slack(fine, t, state, step, step / least) ||
                       (step < TOLERANCE && resolves_current(system, t, vector_data(state), step)) ||
@@ -176,6 +213,11 @@ static bool iterate(TwoGrid *grids, double t, SteadyReport *report) {
     anderson_improve(&grids->anderson, change);
     N_VLinearSum(1, state, 1, change, state);
     report->residual = step;
+    if (is_old && step > SLOW * least) {
+      grids->direct->valid = false;
+      if (!done)
+        return iterate(grids, t, true, report);
+    }
     if (done)
       return !positive ||
              vector_data(state)[(ptrdiff_t)system_emptiest_cell(system, vector_data(state)) *
@@ -191,8 +233,11 @@ bool two_grid_solve(Discretisation *self, double t, N_Vector state, SteadyReport
   if (!two_grid_applies(self->problem, self->settings->solver))
     return false;
   TwoGrid *grids = slab->two_grid ? slab->two_grid : struct_create(sizeof *grids);
-  const bool found = grids && (slab->two_grid || build(grids, slab)) &&
-                     solve_coarse(grids, t, state, report) && iterate(grids, t, report);
+  const bool is_built = grids && (slab->two_grid || build(grids, slab));
+  const bool found =
+      is_built && ((take_guess(grids, t, state) && iterate(grids, t, true, report)) ||
+                   (!report->halted && solve_coarse(grids, t, state, report) &&
+                    iterate(grids, t, false, report)));
   if (found)
     vector_copy(state, grids->on_fine[STATE]);
   else

@@ -7,3 +7,4 @@ module_sources += files(
   'remap.c',
   'rule.c',
 )
+kernel_sources += files('remap_kernels.c')

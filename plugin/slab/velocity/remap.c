@@ -107,3 +107,20 @@ void remap_cell(const Remap *remap, bool back, const double *old, double *cell) 
   for (int k = 0; k < to->speeds; k++)
     cell[to->speeds + k] = to->unit[k] * values[k];
 }
+
+bool remap_matrix(const Remap *remap, bool back, Pool *pool, RemapMatrix *matrix) {
+  const int from = (back ? remap->to : remap->from)->speeds;
+  const int to = (back ? remap->from : remap->to)->speeds;
+  const ptrdiff_t height = padded(to);
+  *matrix =
+      (RemapMatrix){from, to, {pool_array(pool, from * height), pool_array(pool, from * height)}};
+  double unit[2 * MAX_SPEEDS] = {0}, cell[2 * MAX_SPEEDS];
+  for (int j = 0; j < from && !pool->failed; j++) {
+    unit[j] = unit[from + j] = 1;
+    remap_cell(remap, back, unit, cell);
+    unit[j] = unit[from + j] = 0;
+    array_copy(matrix->of_part[0] + j * height, cell, to);
+    array_copy(matrix->of_part[1] + j * height, cell + to, to);
+  }
+  return !pool->failed;
+}

@@ -23,4 +23,19 @@ bool remap_create(Remap *remap, const Rule *from, const Rule *to, Pool *pool);
  * keeps its moments. */
 void remap_cell(const Remap *remap, bool back, const double *old, double *cell);
 
+/* The same as a matrix on each part of a cell, which repays many states. */
+typedef struct RemapMatrix {
+  int from, to;       /* speeds */
+  double *of_part[2]; /* with padded columns */
+} RemapMatrix;
+
+/* False if memory runs out. */
+bool remap_matrix(const Remap *remap, bool back, Pool *pool, RemapMatrix *matrix);
+
+typedef struct RemapKernels {
+  void (*add)(const RemapMatrix *matrix, int cells, const double *old, double *state);
+} RemapKernels;
+
+KERNEL_DECLARE(RemapKernels, remap_kernels);
+
 #endif
