@@ -72,8 +72,7 @@ arkbolt_status variant_open(const Variants *all, Variant variant, Pass *pass,
   Setup setup;
   if (!set_up(all, variant, &pass->revision, &setup))
     return NO_MEMORY(error);
-  TRY(model_create_with(device_of(own->model->on)->ops, &setup.problem, &setup.settings,
-                        own->model->on->like->sunctx, &pass->subject.model, error));
+  TRY(model_create_like(own->model, &setup.problem, &setup.settings, &pass->subject.model, error));
   pass->subject.model->on->steady_slack = all->slack;
   TRY(pass_open(pass, error));
   return all->seed

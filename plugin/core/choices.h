@@ -17,6 +17,8 @@ enum { MAX_REASONS = 16 };
 typedef struct Choices {
   arkbolt_settings settings;
   arkbolt_method *method; /* its own copy, at which the settings point */
+  /* NULL, or the features of a model of the same data, whose search need not be repeated. */
+  const struct Features *twin;
   int reason_count;
   Reason reasons[MAX_REASONS];
 } Choices;

@@ -54,11 +54,11 @@ static void find_bias_range(BreakpointSearch *search, const arkbolt_problem *pro
   }
 }
 
-bool breakpoint_search_create(BreakpointSearch *search, const arkbolt_problem *problem,
-                              double horizon) {
-  *search =
-      (BreakpointSearch){.horizon = isfinite(horizon) ? horizon : 0, .steady = horizon == INFINITY};
-  find_bias_range(search, problem);
+static bool scan_all(BreakpointSearch *search, const arkbolt_problem *problem) {
+  const arkbolt_function *initial = &problem->initial;
+  const bool is_doping = initial->evaluate == problem->doping.evaluate &&
+                         initial->data == problem->doping.data &&
+                         !function_uses(initial, ARKBOLT_ARG_V);
   bool stored =
       breakpoints_add(&search->breakpoints, problem->breakpoints, problem->breakpoint_count) &&
       breakpoint_search_function(search, problem, &problem->doping, 0) &&
@@ -66,14 +66,38 @@ bool breakpoint_search_create(BreakpointSearch *search, const arkbolt_problem *p
       breakpoint_search_function(search, problem, &problem->potential, 0) &&
       scan_source(search, problem);
   for (int pass = 0;
-       pass < breakpoint_search_passes(search, &problem->initial, ARKBOLT_ARG_V) && stored;
+       pass < breakpoint_search_passes(search, initial, ARKBOLT_ARG_V) && stored && !is_doping;
        pass++) {
     Scan seen;
-    stored = scan(search, problem, &problem->initial,
+    stored = scan(search, problem, initial,
                   (arkbolt_point){.v = breakpoint_search_point(search, pass).v}, &seen);
   }
-  return stored && features_find(search, problem) &&
+  return stored;
+}
+
+/* A function that ignores t has promised to stay as it is. */
+static bool may_have_changed(const arkbolt_problem *problem) {
+  return function_uses(&problem->doping, ARKBOLT_ARG_T) ||
+         function_uses(&problem->rate, ARKBOLT_ARG_T) ||
+         function_uses(&problem->potential, ARKBOLT_ARG_T) ||
+         function_uses(&problem->source, ARKBOLT_ARG_T);
+}
+
+bool breakpoint_search_repeat(BreakpointSearch *search, const arkbolt_problem *problem,
+                              double horizon, const Features *twin) {
+  const BreakpointSearch *earlier = may_have_changed(problem) ? NULL : (const void *)twin;
+  *search =
+      (BreakpointSearch){.horizon = isfinite(horizon) ? horizon : 0, .steady = horizon == INFINITY};
+  find_bias_range(search, problem);
+  return (earlier ? breakpoints_add(&search->breakpoints, earlier->fixed.x, earlier->fixed.count)
+                  : scan_all(search, problem)) &&
+         features_find(search, problem) &&
          breakpoints_add(&search->fixed, search->breakpoints.x, search->breakpoints.count);
+}
+
+bool breakpoint_search_create(BreakpointSearch *search, const arkbolt_problem *problem,
+                              double horizon) {
+  return breakpoint_search_repeat(search, problem, horizon, NULL);
 }
 
 bool breakpoint_search_follow_source(BreakpointSearch *search, const arkbolt_problem *problem,

@@ -17,7 +17,7 @@ typedef struct JumpRamp {
 
 /* It must not move. */
 typedef struct BreakpointSearch {
-  Features features;
+  Features features; /* first, so that they stand for the search */
   int ramp_count;
   JumpRamp *ramps;
   arkbolt_function given_potential, potential; /* the second has the ramps */
@@ -33,6 +33,9 @@ typedef struct BreakpointSearch {
 /* Finds the breakpoints of every function of x. These return false if memory runs out. */
 bool breakpoint_search_create(BreakpointSearch *search, const arkbolt_problem *problem,
                               double horizon);
+/* `twin` is NULL, or the features of a search of the same data. */
+bool breakpoint_search_repeat(BreakpointSearch *search, const arkbolt_problem *problem,
+                              double horizon, const Features *twin);
 bool breakpoint_search_function(BreakpointSearch *search, const arkbolt_problem *problem,
                                 const arkbolt_function *function, double t);
 bool breakpoint_search_follow_source(BreakpointSearch *search, const arkbolt_problem *problem,

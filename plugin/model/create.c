@@ -64,15 +64,17 @@ static void warn_before_run(arkbolt_model *model) {
   (void)diagnose(model->on, BEFORE_RUN, 0, NULL);
 }
 
-arkbolt_status model_create_with(const Operations *ops, const arkbolt_problem *problem,
-                                 const arkbolt_settings *settings, SUNContext context,
-                                 arkbolt_model **model, arkbolt_error *error) {
+static arkbolt_status create(const Operations *ops, const struct Features *twin,
+                             const arkbolt_problem *problem, const arkbolt_settings *settings,
+                             SUNContext context, arkbolt_model **model, arkbolt_error *error) {
   arkbolt_model *created = calloc(1, sizeof *created);
   arkbolt_status status = created ? settings_check(settings, error) : NO_MEMORY(error);
   if (!status)
     status = choices_create(&created->choices, settings, error);
-  if (!status)
+  if (!status) {
+    created->choices.twin = twin;
     status = circuit_create(ops, problem, &created->choices, context, &created->on, error);
+  }
   if (!status) {
     choose_limits(created, settings->atol > 0);
     status = find_start(created, error);
@@ -83,6 +85,19 @@ arkbolt_status model_create_with(const Operations *ops, const arkbolt_problem *p
     warn_before_run(created);
   *model = status ? NULL : created;
   return status;
+}
+
+arkbolt_status model_create_with(const Operations *ops, const arkbolt_problem *problem,
+                                 const arkbolt_settings *settings, SUNContext context,
+                                 arkbolt_model **model, arkbolt_error *error) {
+  return create(ops, NULL, problem, settings, context, model, error);
+}
+
+arkbolt_status model_create_like(const arkbolt_model *twin, const arkbolt_problem *problem,
+                                 const arkbolt_settings *settings, arkbolt_model **model,
+                                 arkbolt_error *error) {
+  const Discretisation *on = device_of(twin->on);
+  return create(on->ops, on->features, problem, settings, on->like->sunctx, model, error);
 }
 
 /* A minor version may add members to the tables of operations that the module fills. */

@@ -12,6 +12,11 @@ arkbolt_status model_create_with(const Operations *ops, const arkbolt_problem *p
                                  const arkbolt_settings *settings, SUNContext context,
                                  arkbolt_model **model, arkbolt_error *error);
 
+/* The same for another model's data, on other grids or with other steps. */
+arkbolt_status model_create_like(const arkbolt_model *twin, const arkbolt_problem *problem,
+                                 const arkbolt_settings *settings, arkbolt_model **model,
+                                 arkbolt_error *error);
+
 /* Of any setting that is a size; its square must fit a double. */
 #define SMALLEST_SIZE 1e-100
 

@@ -17,6 +17,8 @@ typedef struct cache {
 /* The entry for the next point asked for, or NULL if it has to be stored first. A step back begins
  * another round. */
 static inline const cache_entry *cache_find(cache *self, double x) {
+  if (self->next > 0 && x == self->entries[self->next - 1].x)
+    return &self->entries[self->next - 1];
   if (self->next > 0 && x < self->entries[self->next - 1].x)
     self->next = 0;
   return self->next < self->count && self->entries[self->next].x == x ? &self->entries[self->next++]

@@ -211,7 +211,7 @@ int key_is_time(int index) {
 
 int key_find(const char *name) {
   for (int i = 0; i < NAMED_KEYS; i++)
-    if (strcmp(name, keys[i].name) == 0)
+    if (*name == *keys[i].name && strcmp(name, keys[i].name) == 0)
       return i;
   return -1;
 }

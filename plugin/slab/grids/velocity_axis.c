@@ -34,7 +34,7 @@ static arkbolt_problem first_choice(const Subject *subject) {
   problem.v_max = 0;
   BreakpointSearch search;
   FirstMesh *mesh = NULL;
-  if (breakpoint_search_create(&search, &problem, subject->setup.settings.end))
+  if (breakpoint_search_repeat(&search, &problem, subject->setup.settings.end, subject->features))
     (void)first_grids(&problem, &search, &mesh, NULL);
   breakpoint_search_destroy(&search);
   free(mesh);

@@ -12,10 +12,15 @@ typedef struct Reading {
   double *ones, *zeros, *face_flux;
 } Reading;
 
+static void respond_from(const Reading *reading, unsigned terms, int first, int cells) {
+  const System *system = reading->jacobian->system;
+  (void)system->kernels->evaluate(
+      &(Evaluation){&reading->scheme, terms, reading->state, reading->rate, reading->face_flux},
+      first, first + cells, system->scratch);
+}
+
 static void respond(const Reading *reading, unsigned terms) {
-  (void)system_evaluate(
-      reading->jacobian->system,
-      &(Evaluation){&reading->scheme, terms, reading->state, reading->rate, reading->face_flux});
+  respond_from(reading, terms, 0, reading->scheme.mesh.cells);
 }
 
 /* f/M = 1 in the chosen parts of the cells of one colour. */
@@ -25,7 +30,7 @@ static void light_colour(const Reading *reading, int colour, bool even, bool odd
   array_zero(reading->state, (ptrdiff_t)cells * system->cell_size);
   for (int cell = 0; cell < cells; cell++) {
     double *values = reading->state + (ptrdiff_t)cell * system->cell_size;
-    if (colour_of(cells, cell) != colour)
+    if (colour_of(&reading->scheme.mesh, cell) != colour)
       continue;
     values[0] = even;
     if (odd)
@@ -39,7 +44,7 @@ static int block_of_colour(const Reading *reading, int cell, int colour) {
   const int reach = reading->jacobian->reach;
   for (int other = cell - reach; other <= cell + reach; other++)
     if ((mesh_is_periodic(mesh) || (other >= 0 && other < mesh->cells)) &&
-        colour_of(mesh->cells, mesh_image(mesh, other)) == colour)
+        colour_of(mesh, mesh_image(mesh, other)) == colour)
       return other - cell + reach;
   return -1;
 }
@@ -64,12 +69,15 @@ static void read_fluxes(Reading *reading, int colour, int parity) {
   if (!responses->layer)
     return;
   reading->scheme.milne = jacobian->system->milne;
-  respond(reading, jacobian->terms & TERMS_FACES);
   for (int side = LEFT; side <= RIGHT; side++) {
     const int cell = side == LEFT ? 0 : last, block = block_of_colour(reading, cell, colour);
-    if (block >= 0 && parity == EVEN)
+    if (block < 0)
+      continue;
+    respond_from(reading, jacobian->terms & TERMS_FACES, side == LEFT ? 0 : last + 1 - ROW_KINDS,
+                 ROW_KINDS);
+    if (parity == EVEN)
       reading->jacobian->responses.wall_flux[side][block] = reading->face_flux[cell + side];
-    for (int i = 0; i < size && block >= 0; i++)
+    for (int i = 0; i < size; i++)
       jacobian_response(jacobian, responses->layer, side, block, parity)[i] =
           rates_of(reading, cell)[i] -
           jacobian_response(jacobian, responses->flux, cell, block, parity)[i];
@@ -134,7 +142,9 @@ static void read_matrix(Reading *reading, int coefficient) {
     light_colour(reading, -1, false, false);
     for (int j = 0; j < count; j++)
       reading->state[(ptrdiff_t)j * size + jacobian->first + from + j] = 1;
-    respond(reading, jacobian->terms & (coefficient == BY_RATE ? TERMS_COLLISION : TERMS_FORCE));
+    respond_from(reading,
+                 jacobian->terms & (coefficient == BY_RATE ? TERMS_COLLISION : TERMS_FORCE), 0,
+                 count > ROW_KINDS ? count : ROW_KINDS);
     for (int j = 0; j < count; j++)
       array_copy(jacobian->responses.matrix[coefficient] + (from + j) * jacobian->height,
                  rates_of(reading, j) + jacobian->first, jacobian->unknowns);
@@ -144,7 +154,7 @@ static void read_matrix(Reading *reading, int coefficient) {
 static void read_all(Reading *reading, double *pattern) {
   const Jacobian *jacobian = reading->jacobian;
   const Responses *responses = &jacobian->responses;
-  for (int colour = 0; colour < colours_of(responses->kinds); colour++) {
+  for (int colour = 0; colour < colours_of(&reading->scheme.mesh); colour++) {
     for (int parity = EVEN; parity <= (jacobian->part == PART_EVEN ? EVEN : ODD) && responses->flux;
          parity++)
       read_fluxes(reading, colour, parity);

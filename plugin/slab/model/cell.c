@@ -22,13 +22,18 @@ void system_pack(const System *system, const double *forward, const double *back
 }
 
 double system_cell_flux(const System *system, const double *cell) {
-  Row odd;
-  rule_nodal_odd(&system->rule, cell, odd);
-  return rule_flux(&system->rule, odd);
+  const Rule *rule = &system->rule;
+  const double *odd = cell + rule->speeds;
+  double flux = 0;
+#pragma omp simd reduction(+ : flux)
+  for (int k = 0; k < rule->speeds; k++)
+    flux += rule->weight[k] * rule->speed[k] * (rule->per_unit[k] * odd[k]);
+  return flux;
 }
 
 double system_cell_largest(const System *system, const double *cell) {
   double most = 0, sum = 0;
+#pragma omp simd reduction(max : most) reduction(+ : sum)
   for (int k = 0; k < system->cell_size; k++) {
     const double value = fabs(cell[k]) * system->norm_scale[k];
     most = value > most ? value : most;

@@ -152,14 +152,15 @@ static inline double *jacobian_rise(const Jacobian *jacobian, int kind, int bloc
          ((ptrdiff_t)kind * jacobian_blocks(jacobian) + block) * jacobian->responses.padded;
 }
 
-/* Cells of one colour are so far apart that no row holds two of them, on a ring too. */
-static inline int colour_of(int cells, int cell) {
-  const int whole = cells - cells % ROW_KINDS;
-  return cell < whole || whole == 0 ? cell % ROW_KINDS : ROW_KINDS + cell - whole;
+/* Cells of one colour are so far apart that no row holds two of them. So on a ring the last few
+ * each have their own. */
+static inline int colours_of(const Mesh *mesh) {
+  return ROW_KINDS + (mesh_is_periodic(mesh) ? mesh->cells % ROW_KINDS : 0);
 }
 
-static inline int colours_of(int cells) {
-  return cells < ROW_KINDS ? cells : ROW_KINDS + cells % ROW_KINDS;
+static inline int colour_of(const Mesh *mesh, int cell) {
+  const int shared = mesh->cells - (colours_of(mesh) - ROW_KINDS);
+  return cell < shared ? cell % ROW_KINDS : ROW_KINDS + cell - shared;
 }
 
 /* In entries.c. Calls `visit` for each entry that can be non-zero, by rows, with ascending columns.

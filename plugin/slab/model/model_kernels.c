@@ -100,13 +100,11 @@ INLINE int halo_of(const Tile *tile) {
   return tile->terms & (TERMS_SPATIAL | TERM_RISE) || tile->rate_varies ? MAX_REACH : 0;
 }
 
-INLINE int evaluate_tile(const Evaluation *evaluation, int index, double *scratch, bool plain) {
+INLINE int evaluate_tile(const Evaluation *evaluation, int first, int end, double *scratch,
+                         bool plain) {
   const Scheme *scheme = evaluation->scheme;
   const ptrdiff_t width = plain ? PLAIN_SPEEDS : scheme->rule->width;
   const Mesh *mesh = &scheme->mesh;
-  const int tiles = scheme_tiles(scheme);
-  const int first = (int)((long long)index * mesh->cells / tiles);
-  const int end = (int)((long long)(index + 1) * mesh->cells / tiles);
   const ptrdiff_t size = TILE_ROWS * width;
   double *rows = scratch + HALO * width, *shared = rows + 5 * size;
   const Tile tile = {.scheme = scheme,
@@ -148,10 +146,14 @@ INLINE int evaluate_tile(const Evaluation *evaluation, int index, double *scratc
 
 /* A plain scheme has a copy of its own, with every loop over the speeds unrolled. */
 static int evaluate(const Evaluation *evaluation, int first, int end, double *scratch) {
+  const int tiles = tiles_of(end - first);
   int failure = 0;
-  for (int index = first; index < end && !failure; index++)
-    failure = is_plain(evaluation->scheme) ? evaluate_tile(evaluation, index, scratch, true)
-                                           : evaluate_tile(evaluation, index, scratch, false);
+  for (int index = 0; index < tiles && !failure; index++) {
+    const int from = first + (int)share_start(end - first, index, tiles);
+    const int to = first + (int)share_start(end - first, index + 1, tiles);
+    failure = is_plain(evaluation->scheme) ? evaluate_tile(evaluation, from, to, scratch, true)
+                                           : evaluate_tile(evaluation, from, to, scratch, false);
+  }
   return failure;
 }
 

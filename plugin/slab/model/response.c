@@ -125,9 +125,8 @@ static void record_change(const Jacobian *jacobian, int colour, bool of_tilt) {
   const Mesh *mesh = &system->scheme.mesh;
   const Corrections *now = &system->balance.corrections, *then = &jacobian->balance.corrections;
   const int reach = jacobian->reach;
-  for (int source = colour < ROW_KINDS ? colour
-                                       : mesh->cells - 1 - (colours_of(mesh->cells) - 1 - colour);
-       source < mesh->cells && colour_of(mesh->cells, source) == colour; source += ROW_KINDS) {
+  for (int source = colour < ROW_KINDS ? colour : mesh->cells - 1 - (colours_of(mesh) - 1 - colour);
+       source < mesh->cells && colour_of(mesh, source) == colour; source += ROW_KINDS) {
     const double width = mesh_width(mesh, source);
     const double factor = width / STEP * (of_tilt ? -width / (12 * system->problem.gamma) : 1);
     for (int offset = -reach; offset <= reach; offset++) {
@@ -165,14 +164,15 @@ static void follow_through_field(const Jacobian *jacobian, const double *state) 
   memset(jacobian->through_field, 0,
          (size_t)cells * (size_t)jacobian_blocks(jacobian) * sizeof *jacobian->through_field);
   double *shifted = jacobian->shifted;
-  for (int pass = 0; pass < 2 * colours_of(cells); pass++) {
+  for (int pass = 0; pass < 2 * colours_of(&scheme->mesh); pass++) {
     const int colour = pass / 2;
     const bool of_tilt = pass % 2;
     Coefficient field = scheme->field;
     const double **varied = of_tilt ? &field.tilt : &field.mean;
     for (int i = 0; i < cells; i++)
       shifted[i] =
-          (*varied)[i] + (colour_of(cells, i) == colour ? STEP / mesh_width(&scheme->mesh, i) : 0);
+          (*varied)[i] +
+          (colour_of(&scheme->mesh, i) == colour ? STEP / mesh_width(&scheme->mesh, i) : 0);
     *varied = shifted;
     system->balancer->shape(&jacobian->balance, scheme, field);
     system->balancer->apply(&jacobian->balance, scheme, state, system->cell_size);

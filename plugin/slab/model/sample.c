@@ -276,8 +276,13 @@ bool sample_field(System *system, double t, const double *state) {
     strength_sample(&scheme->mesh, scheme->field, system->strength, system->strength + cells);
   if (scheme->balance.mean)
     system->balancer->shape(&system->balance, scheme, scheme->field);
+  return true;
+}
+
+bool sample_rate(System *system, const double *state) {
+  const Scheme *scheme = &system->scheme;
   system->rate.unit_drift = -2 * system->collision.diffusivity * system->rate.typical;
-  for (ptrdiff_t i = 0; i < cells && system->rate.drift; i++) {
+  for (ptrdiff_t i = 0; i < scheme->mesh.cells && system->rate.drift; i++) {
     const double *cell = state + i * system->cell_size;
     system->rate.drift[i] = cell[0] != 0 ? system_cell_flux(system, cell) / fabs(cell[0]) : 0;
   }

@@ -104,8 +104,8 @@ static inline void scheme_scale_differences(const Scheme *scheme, double factor,
 /* The mesh is cut into tiles whose work arrays stay in the first-level cache. */
 enum { TILE_CELLS = 48, HALO = 2 * MAX_REACH, TILE_ROWS = TILE_CELLS + 2 * HALO, TILE_ARRAYS = 11 };
 
-static inline int scheme_tiles(const Scheme *scheme) {
-  return (scheme->mesh.cells + TILE_CELLS - 1) / TILE_CELLS;
+static inline int tiles_of(int cells) {
+  return (cells + TILE_CELLS - 1) / TILE_CELLS;
 }
 
 static inline ptrdiff_t scheme_scratch_size(const Scheme *scheme) {
@@ -121,7 +121,7 @@ typedef struct Evaluation {
 } Evaluation;
 
 typedef struct ModelKernels {
-  /* Evaluates the tiles from `first` up to `end`. Returns 0, or a callback's failure. */
+  /* Evaluates the cells from `first` up to `end`. Returns 0, or a callback's failure. */
   int (*evaluate)(const Evaluation *evaluation, int first, int end, double *scratch);
   /* weights = scale / (atol + rtol |scale state|), cell by cell. */
   void (*weigh)(int cells, int size, const double *scale, double rtol, double atol,

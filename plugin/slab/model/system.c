@@ -15,10 +15,14 @@ static bool stamp(double *sampled_at, double t, bool sampled) {
   return sampled;
 }
 
-static bool update_field(System *system, double t, const double *state) {
-  const bool timed = function_uses(&system->problem.potential, ARKBOLT_ARG_T);
-  return !(system_has_poisson(system) || stale(system->field_time, t, timed)) ||
-         stamp(&system->field_time, t, sample_field(system, t, state));
+/* Poisson's field is sampled anew each time, so the fluxes alone can spare the rate. */
+static bool update_field(System *system, unsigned terms, double t, const double *state) {
+  if (system_has_poisson(system))
+    return sample_field(system, t, state) &&
+           (!(terms & (TERMS_FORCE | TERMS_COLLISION)) || sample_rate(system, state));
+  return !stale(system->field_time, t, function_uses(&system->problem.potential, ARKBOLT_ARG_T)) ||
+         stamp(&system->field_time, t,
+               sample_field(system, t, state) && sample_rate(system, state));
 }
 
 bool system_update(System *system, unsigned terms, double t, const double *state) {
@@ -28,7 +32,7 @@ bool system_update(System *system, unsigned terms, double t, const double *state
       !stamp(&system->inflow_time, t, sample_inflow(system, t)))
     return false;
   if ((terms & TERMS_SPATIAL || (terms & TERMS_COLLISION && system->rate.uses_field)) &&
-      !update_field(system, t, state))
+      !update_field(system, terms, t, state))
     return false;
   if (terms & TERMS_SPATIAL && system->scheme.balance.mean)
     system->balancer->apply(&system->balance, &system->scheme, state, system->cell_size);
@@ -48,14 +52,14 @@ static bool callbacks_succeeded(System *system, int failure) {
 
 bool system_evaluate(System *system, const Evaluation *evaluation) {
   const Scheme *scheme = evaluation->scheme;
-  const int tiles = scheme_tiles(scheme), threads = system->threads;
-  if (threads == 1 || tiles < threads || scheme->flux || scheme->collide)
+  const int cells = scheme->mesh.cells, threads = system->threads;
+  if (threads == 1 || tiles_of(cells) < threads || scheme->flux || scheme->collide)
     return callbacks_succeeded(system,
-                               system->kernels->evaluate(evaluation, 0, tiles, system->scratch));
+                               system->kernels->evaluate(evaluation, 0, cells, system->scratch));
 #pragma omp parallel for num_threads(threads)
   for (int part = 0; part < threads; part++)
-    system->kernels->evaluate(evaluation, (int)share_start(tiles, part, threads),
-                              (int)share_start(tiles, part + 1, threads),
+    system->kernels->evaluate(evaluation, (int)share_start(cells, part, threads),
+                              (int)share_start(cells, part + 1, threads),
                               system->scratch + part * scheme_scratch_size(scheme));
   return true;
 }

@@ -190,6 +190,7 @@ bool sample_initial(System *system);
 bool sample_doping(System *system);
 bool sample_inflow(System *system, double t);
 bool sample_field(System *system, double t, const double *state);
+bool sample_rate(System *system, const double *state); /* in that field */
 bool sample_source(System *system, double t, const double *state, double shift, double *values);
 
 #endif

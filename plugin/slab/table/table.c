@@ -19,7 +19,7 @@ static arkbolt_status create(const arkbolt_problem *problem, Choices *choices, S
   const arkbolt_settings *settings = &choices->settings;
   TRY(problem_check(problem, true, error));
   TRY(resources_check(problem, settings, error));
-  if (!breakpoint_search_create(&slab->search, problem, settings->end))
+  if (!breakpoint_search_repeat(&slab->search, problem, settings->end, choices->twin))
     return NO_MEMORY(error);
   arkbolt_problem resolved = *problem;
   TRY(first_grids(&resolved, &slab->search, &slab->spacing, error));
