@@ -27,10 +27,14 @@ static const double BEYOND = 1.2, NUDGE = 1e-3;
 /* A mean energy in kT, a fifth above the lattice's. */
 static const double HOT = 1.8;
 
+/* The least square of a beam's drift, over that of its own thermal speed. Hotter electrons take up
+ * its waves by Landau's damping. */
+static const double BEAM = 1. / 3;
+
 /* Of the cells of a state. */
 typedef struct Flow {
   size_t cells, row; /* all, and along x */
-  double *density, *velocity, *field, *doping, *energy, *faces;
+  double *density, *velocity, *field, *doping, *energy, *temperature, *faces;
   double fastest, strongest, hottest;
 } Flow;
 
@@ -38,14 +42,29 @@ static double place(const arkbolt_problem *problem, double share) {
   return problem->x_min + share * (problem->x_max - problem->x_min);
 }
 
-/* Gunn's effect. Non-polar phonons in one valley only saturate the drift; in other materials it may
- * fall once the electrons are hot. */
+/* Under non-polar phonons in one valley, the drift peaks where a free path gains about 10 kT, and
+ * then falls by less than the field's fifth root. By Kroemer's criterion, a wave of charge must
+ * grow by 2 factors e on its way through that. */
+static bool gains_on_the_way(const arkbolt_problem *problem, const Flow *flow) {
+  static const double PEAK = 4, STEEPEST = 0.2, LEAST_GAIN = 2;
+  double gain = 0;
+  for (size_t i = 0; i < flow->cells && gain < LEAST_GAIN; i++) {
+    const double *face = flow->faces + i % flow->row, field = fabs(flow->field[i]);
+    gain = face == flow->faces || flow->velocity[i] * flow->velocity[i - 1] < 0 ? 0 : gain;
+    if (problem->epsilon * field > PEAK && flow->energy[i] > HOT)
+      gain += STEEPEST * flow->density[i] * (face[1] - face[0]) / (problem->gamma * field);
+  }
+  return gain >= LEAST_GAIN;
+}
+
+/* Gunn's effect. In other materials the drift may fall steeply once the electrons are hot. */
 static bool drift_falls(const Discretisation *on, const Flow *flow) {
   const arkbolt_problem *problem = on->problem;
   const arkbolt_material *material = problem->material;
   if (problem->scattering != ARKBOLT_SCATTERING_RELAXATION)
-    return material && (material->valleys[1].mass > 0 || material->polar_phonon > 0) &&
-           flow->hottest > HOT;
+    return material && (material->valleys[1].mass > 0 || material->polar_phonon > 0)
+               ? flow->hottest > HOT
+               : gains_on_the_way(problem, flow);
   for (int i = 0; i < PLACES && function_uses(&problem->rate, ARKBOLT_ARG_FIELD); i++) {
     double last = 0;
     for (int k = 1; k <= FIELDS; k++) {
@@ -71,7 +90,8 @@ static bool streams(const Discretisation *on, const Flow *flow) {
         sqrt(fmax(fmin(flow->density[i], flow->doping[i]), 0) / on->problem->gamma);
     const double *face = flow->faces + i % flow->row, speed = fabs(flow->velocity[i]);
     angle = face == flow->faces ? 0 : angle;
-    angle += speed > 1 && plasma * flight > 1 ? plasma * (face[1] - face[0]) / speed : 0;
+    const bool is_beam = speed > 1 && speed * speed > BEAM * flow->temperature[i];
+    angle += is_beam && plasma * flight > 1 ? plasma * (face[1] - face[0]) / speed : 0;
   }
   return angle >= M_PI;
 }
@@ -98,19 +118,21 @@ bool growing_mode_pace(Discretisation *on, double t, N_Vector state, double *pac
     return true;
   const arkbolt_problem *problem = on->problem;
   Flow flow = {.cells = on->ops->count(on, ARKBOLT_DENSITY), .row = on->ops->count(on, ARKBOLT_X)};
-  flow.density = calloc(5 * flow.cells + flow.row + 1, sizeof(double));
+  flow.density = calloc(6 * flow.cells + flow.row + 1, sizeof(double));
   if (!flow.density)
     return !NO_MEMORY(on->fault);
   flow.velocity = flow.density + flow.cells;
   flow.field = flow.velocity + flow.cells;
   flow.doping = flow.field + flow.cells;
   flow.energy = flow.doping + flow.cells;
-  flow.faces = flow.energy + flow.cells;
+  flow.temperature = flow.energy + flow.cells;
+  flow.faces = flow.temperature + flow.cells;
   const bool found = on->ops->get(on, ARKBOLT_DOPING, t, NULL, flow.doping) &&
                      on->ops->get(on, ARKBOLT_X_FACES, t, NULL, flow.faces) &&
                      on->ops->get(on, ARKBOLT_DENSITY, t, state, flow.density) &&
                      on->ops->get(on, ARKBOLT_VELOCITY, t, state, flow.velocity) &&
                      on->ops->get(on, ARKBOLT_ENERGY, t, state, flow.energy) &&
+                     on->ops->get(on, ARKBOLT_TEMPERATURE, t, state, flow.temperature) &&
                      on->ops->get(on, ARKBOLT_FIELD, t, state, flow.field);
   for (size_t i = 0; i < flow.cells; i++) {
     flow.fastest = fmax(flow.fastest, fabs(flow.velocity[i]));

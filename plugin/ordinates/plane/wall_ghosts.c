@@ -35,8 +35,9 @@ static void emit_neutrally(const PlaneEquations *equations, arkbolt_side side, D
   const Emitter emitter = {&space, side_end(side), true};
   const double density = *ghost.density;
   const Arrival arrival = {
-      ((*wall.density - density) / 2 + emitter_arriving(&emitter, wall.deviation)) / density,
-      phase_flux(&space, 0, wall.deviation) / density};
+      .excess =
+          ((*wall.density - density) / 2 + emitter_arriving(&emitter, wall.deviation)) / density,
+      .flux = phase_flux(&space, 0, wall.deviation) / density};
   emitter_emit(&emitter, density, arrival, ghost.deviation);
 }
 

@@ -81,8 +81,8 @@ static void take_fitting_response(Linearisation *linear, int cell, Fields state)
 static void take_emission(Linearisation *linear, int end, Arrival arrival) {
   linear->arrival[end] = arrival;
   if (linear->equations->emitter[end].neutral)
-    emitter_slopes(&(Emitter){linear->space, end, true}, arrival, linear->by_excess[end],
-                   linear->by_flux[end]);
+    linear->leaving[end] = emitter_slopes(&(Emitter){linear->space, end, true}, arrival,
+                                          linear->by_excess[end], linear->by_flux[end]);
 }
 
 static void take_growth(Linearisation *linear, double t, const double *density) {
@@ -177,7 +177,9 @@ static void follow_arrival(const Linearisation *linear, int end, const double *f
   const PhaseSpace *space = linear->space;
   const Emitter *emitter = &(Emitter){space, end, true};
   const double *wall = f + wall_node(space, end) * phase_node_size(space);
-  const double excess = emitter_arriving(emitter, wall), flux = phase_flux(space, 0, wall);
+  const double excess = emitter_arriving(emitter, wall);
+  const double flux =
+      phase_flux(space, 0, wall) + (linear->leaving[end] - 1) * emitter_leaving(emitter, wall);
   for (ptrdiff_t k = 0; k < phase_node_size(space); k++)
     linear->ghost[end][k] = excess * linear->by_excess[end][k] + flux * linear->by_flux[end][k];
 }

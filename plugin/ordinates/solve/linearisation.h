@@ -20,6 +20,7 @@ typedef struct Linearisation {
   bool *is_at_rest;           /* [cell]: so that only its Maxwellian may change */
   Arrival arrival[ENDS];
   double *by_excess[ENDS], *by_flux[ENDS]; /* of what a contact emits to that */
+  double leaving[ENDS];                    /* the weight in that flux of those that leave it */
 
   /* Work space. */
   Ramp *ramps;

@@ -130,7 +130,8 @@ static void add_emission(const ModeStreams *low, int end) {
         *tiled_at(factors_of(low, cell), stream_at(low, node, emitted) + k,
                   stream_at(low, node, s) + l) -=
             lift * ((s != emitted) * by_excess[k] * low->modes.density[l] +
-                    low->space->directions->cosine[0][s] * by_flux[k] * low->modes.flux[l]);
+                    (s == emitted ? low->linear->leaving[end] : 1) *
+                        low->space->directions->cosine[0][s] * by_flux[k] * low->modes.flux[l]);
 }
 
 static void keep_to_maxwellian(const ModeStreams *low, int cell) {

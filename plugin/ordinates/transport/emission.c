@@ -2,6 +2,9 @@
 
 #include "mesh/drude.h"
 
+/* Of central differences. */
+static const double STEP = 1e-6;
+
 static double half_density(const Emitter *emitter, bool emitted, const double *values) {
   const Spectrum *spectrum = emitter->space->spectrum;
   double density = 0;
@@ -14,6 +17,17 @@ static double half_density(const Emitter *emitter, bool emitted, const double *v
 
 double emitter_arriving(const Emitter *emitter, const double *values) {
   return half_density(emitter, false, values);
+}
+
+double emitter_leaving(const Emitter *emitter, const double *values) {
+  const Spectrum *spectrum = emitter->space->spectrum;
+  const Directions *directions = emitter->space->directions;
+  double flux = 0;
+  for (int a = 0; a < directions->count; a++)
+    for (int i = 0; i < spectrum->size && emitter_emits(emitter, a); i++)
+      flux += directions->share[a] * directions->cosine[0][a] * spectrum->weight[i] *
+              spectrum->speed[i] * values[a * spectrum->width + i];
+  return flux;
 }
 
 /* It starts as in silicon and GaAs. It must level off, or the emitted flux would outgrow the drift
@@ -55,8 +69,37 @@ void emitter_emit(const Emitter *emitter, double density, Arrival arrival, doubl
   phase_add_maxwellian(emitter->space, density * more, deviation);
 }
 
+/* The wall's flux is partly the contact's own, and a cell's first node overshoots a quick change of
+ * that. Where the contact injects near the thermal speed, this loop would ring at the pace of the
+ * mesh. A multiple of the jump between the two opens it, and vanishes with the cell's width. */
+static double weight_of_jump(const Emitter *emitter, double flux) {
+  static const double FULL = 4, HALF_FLUX = 0.25;
+  const double inward = fmax(emitter->end ? -flux : flux, 0);
+  return FULL * inward * inward / (inward * inward + HALF_FLUX * HALF_FLUX);
+}
+
+static Arrival with_jump(const Emitter *emitter, Arrival arrival) {
+  arrival.flux += weight_of_jump(emitter, arrival.flux) * arrival.jump;
+  return arrival;
+}
+
+Arrival emitter_answer(const Emitter *emitter, double density, Distribution wall,
+                       double *deviation) {
+  const PhaseSpace *space = emitter->space;
+  const double above = *wall.density - density;
+  Arrival arrival = {.excess = (above / 2 + emitter_arriving(emitter, wall.deviation)) / density,
+                     .flux = phase_flux(space, 0, wall.deviation) / density};
+  if (weight_of_jump(emitter, arrival.flux) > 0) {
+    emitter_emit(emitter, density, arrival, deviation);
+    phase_add_maxwellian(space, -above, deviation);
+    arrival.jump =
+        (emitter_leaving(emitter, deviation) - emitter_leaving(emitter, wall.deviation)) / density;
+  }
+  emitter_emit(emitter, density, with_jump(emitter, arrival), deviation);
+  return arrival;
+}
+
 static void central_slope(const Emitter *emitter, Arrival *arrival, double *member, double *slope) {
-  static const double STEP = 1e-6;
   double lower[MAX_DIRECTIONS * MAX_ENERGIES];
   const double value = *member, step = STEP * (1 + fabs(value));
   *member = value + step;
@@ -68,7 +111,26 @@ static void central_slope(const Emitter *emitter, Arrival *arrival, double *memb
     slope[k] = (slope[k] - lower[k]) / (2 * step);
 }
 
-void emitter_slopes(const Emitter *emitter, Arrival arrival, double *by_excess, double *by_flux) {
+static void fill_slopes(const Emitter *emitter, Arrival arrival, double *by_excess,
+                        double *by_flux) {
   central_slope(emitter, &arrival, &arrival.excess, by_excess);
   central_slope(emitter, &arrival, &arrival.flux, by_flux);
+}
+
+double emitter_slopes(const Emitter *emitter, Arrival arrival, double *by_excess, double *by_flux) {
+  const double weight = weight_of_jump(emitter, arrival.flux);
+  fill_slopes(emitter, arrival, by_excess, by_flux);
+  if (weight == 0)
+    return 1;
+  const double steepness = (weight_of_jump(emitter, arrival.flux + STEP) -
+                            weight_of_jump(emitter, arrival.flux - STEP)) /
+                           (2 * STEP);
+  const double of_excess = weight * emitter_leaving(emitter, by_excess);
+  const double of_flux = 1 + weight * emitter_leaving(emitter, by_flux) + steepness * arrival.jump;
+  fill_slopes(emitter, with_jump(emitter, arrival), by_excess, by_flux);
+  for (ptrdiff_t k = 0; k < phase_node_size(emitter->space); k++) {
+    by_excess[k] += of_excess * by_flux[k];
+    by_flux[k] *= of_flux;
+  }
+  return 1 - weight / of_flux;
 }

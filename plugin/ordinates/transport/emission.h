@@ -16,6 +16,7 @@ typedef struct Emitter {
 typedef struct Arrival {
   double excess; /* the density of the electrons that arrive, less 1/2 */
   double flux;
+  double jump; /* what it would emit for those two, less what leaves the wall's node */
 } Arrival;
 
 static inline bool emitter_emits(const Emitter *emitter, int a) {
@@ -29,10 +30,18 @@ double emitter_heat(double drift);
 /* The density of the values at the wall's node, in the directions that arrive there. */
 double emitter_arriving(const Emitter *emitter, const double *values);
 
+/* Their flux in the directions that it emits. */
+double emitter_leaving(const Emitter *emitter, const double *values);
+
 /* Writes f - density M of a neutral contact, in the directions that it emits. */
 void emitter_emit(const Emitter *emitter, double density, Arrival arrival, double *deviation);
 
-/* Writes the slopes of that, for a density of 1, by each member of the arrival. */
-void emitter_slopes(const Emitter *emitter, Arrival arrival, double *by_excess, double *by_flux);
+/* The same, from f at the wall's node. Returns what it has seen. */
+Arrival emitter_answer(const Emitter *emitter, double density, Distribution wall,
+                       double *deviation);
+
+/* Writes the slopes of that answer, for a density of 1, by the excess and by the flux. Returns the
+ * weight in that flux of the electrons that leave the wall. */
+double emitter_slopes(const Emitter *emitter, Arrival arrival, double *by_excess, double *by_flux);
 
 #endif

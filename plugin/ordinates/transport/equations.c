@@ -244,10 +244,7 @@ static bool update_contact(Equations *equations, int end, double t, Fields state
   if (!emitter->neutral || !(density > 0))
     return true;
   const Distribution wall = phase_at(space, distribution_of(state), wall_node(space, end));
-  equations->arrival[end] = (Arrival){
-      ((*wall.density - density) / 2 + emitter_arriving(emitter, wall.deviation)) / density,
-      phase_flux(space, 0, wall.deviation) / density};
-  emitter_emit(emitter, density, equations->arrival[end], equations->emitted[end]);
+  equations->arrival[end] = emitter_answer(emitter, density, wall, equations->emitted[end]);
   return true;
 }
 
