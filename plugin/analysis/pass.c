@@ -127,7 +127,7 @@ double work_of(const Pass *like, const Cost *cost, const arkbolt_statistics *cou
   return cost->step * (double)(counts->steps + counts->rejected_steps) +
          cost->explicit_eval * (double)counts->explicit_evals +
          ((1 - rough) * cost->implicit_eval + rough * cost->rough_eval) *
-             (double)counts->implicit_evals +
+             (double)counts->implicit_evals * (1 + done->extra_solves / fmax(1, solves)) +
          cost->factorization * (double)counts->factorizations;
 }
 

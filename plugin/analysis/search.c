@@ -220,6 +220,14 @@ static bool wants_more(const Candidate *last, double tolerance) {
          code != ARKBOLT_CODE_MEMORY && strncmp(last->error.key, "time.", strlen("time.")) != 0;
 }
 
+/* A line that has had no steady state on any grids so far is likely to have none. */
+static double limit_after(const Search *self, const Candidate *last) {
+  static const double HOPEFUL_SHARE = 0.05;
+  const bool is_hopeless = last->status != ARKBOLT_OK && self->failures == self->rounds &&
+                           last->pass.subject.steady && last->pass.layout.dimensions == 1;
+  return self->limit - (is_hopeless ? (1 - HOPEFUL_SHARE) * self->task->options.budget : 0);
+}
+
 /* Solves and measures a finer candidate. NULL if there is none within the limits. */
 static Candidate *try_next(Search *self, const Candidate *last) {
   Task *task = self->task;
@@ -239,7 +247,7 @@ static Candidate *try_next(Search *self, const Candidate *last) {
   memcpy(next->is_kept, is_kept, sizeof is_kept);
   if (is_solved)
     pass_guess(&next->pass, &last->pass);
-  next->pass.limit = self->limit;
+  next->pass.limit = limit_after(self, last);
   const Schedule schedule = {.records = task->options.records, .is_traced = true};
   next->status = pass_run(&next->pass, &schedule, &next->error);
   task->is_cut_short = next->status && strcmp(next->error.key, "grid.budget") == 0;

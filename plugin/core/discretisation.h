@@ -30,7 +30,8 @@ typedef struct Traits {
 typedef struct Counts {
   long evaluations[SIDES];
   long factorizations;
-  long rough_solves; /* by a preconditioner with a contraction, which counts no factorization */
+  long rough_solves;   /* by a preconditioner with a contraction, which counts no factorization */
+  double extra_solves; /* inner iterations beyond the usual, in whole solves */
 } Counts;
 
 /* A member of each discretisation's own struct. */

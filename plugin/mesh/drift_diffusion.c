@@ -49,15 +49,23 @@ typedef struct Path {
   double first_bias, last_bias, span;
   double *saved; /* the last solution: its potentials, then its densities */
   int steps;
+  bool is_stuck; /* steps in time have failed too */
 } Path;
 
+static void go_back(const Path *path) {
+  const DriftDiffusion *guess = path->newton->guess;
+  array_copy(guess->potential, path->saved, guess->mesh->cells);
+  array_copy(guess->density, path->saved + guess->mesh->cells, guess->mesh->cells);
+}
+
+/* Where the velocity falls, a front jumps from cell to cell, and no short step can follow it. */
 static Effort solve_at(void *data, double reached, double next) {
+  static const double FOLD = 0.03; /* a step that fails, over the way so far */
   enum { MAX_STEPS = 150, EASY = 6 };
   Path *path = data;
   DriftNewton *newton = path->newton;
   const DriftDiffusion *guess = newton->guess;
   const ptrdiff_t cells = guess->mesh->cells;
-  (void)reached;
   if (path->steps++ == MAX_STEPS)
     return EFFORT_ABANDONED;
   array_copy(path->saved, guess->potential, cells);
@@ -68,8 +76,13 @@ static Effort solve_at(void *data, double reached, double next) {
   const int count = drift_newton_converge(newton, STEP_ITERATIONS);
   if (count > 0)
     return count <= EASY ? EFFORT_EASY : EFFORT_HARD;
-  array_copy(guess->potential, path->saved, cells);
-  array_copy(guess->density, path->saved + cells, cells);
+  go_back(path);
+  if (next - reached < FOLD * reached && !path->is_stuck) {
+    path->is_stuck = !drift_newton_creep(newton);
+    if (!path->is_stuck)
+      return EFFORT_EASY;
+    go_back(path);
+  }
   newton->follows_rate = !newton->follows_rate;
   return EFFORT_FAILED;
 }
@@ -121,10 +134,10 @@ static bool refine_coarser(DriftNewton *newton, double bias) {
   bool solved = false;
   newton->bias = bias;
   newton->feed = drift_is_fed(guess);
-  for (int attempt = 0; begun && !solved && attempt < 2; attempt++) {
+  for (int attempt = 0; begun && !solved && attempt < 3; attempt++) {
     guess_interpolate(&coarse, guess);
     newton->follows_rate = attempt == 0;
-    solved = drift_newton_converge(newton, ITERATIONS);
+    solved = attempt < 2 ? drift_newton_converge(newton, ITERATIONS) : drift_newton_creep(newton);
   }
   free(memory);
   newton->feed = 0;
@@ -133,9 +146,11 @@ static bool refine_coarser(DriftNewton *newton, double bias) {
 }
 
 bool drift_diffusion_solve(DriftDiffusion *guess, double bias) {
+  static const double STRONG = 8; /* along a free path: past this, a contact takes the voltage */
   const int from = bias > 0 ? LEFT : RIGHT;
   if (guess->problem->scattering == ARKBOLT_SCATTERING_PHONONS && !drift_is_fed(guess) &&
-      !is_blocking(guess, from, bias) && drift_only_solve(guess, bias, drift_supply(guess, from)))
+      !is_blocking(guess, from, bias) &&
+      drift_only_solve(guess, bias, drift_supply(guess, from, STRONG / guess->problem->epsilon)))
     return true;
   guess->flux = 0;
   array_zero(guess->density, guess->mesh->cells);

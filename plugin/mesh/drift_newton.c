@@ -39,16 +39,17 @@ static double face_scale(const DriftDiffusion *guess, int face, double distance,
   return guess->diffusivity / (distance * (rate > 0 && isfinite(rate) ? rate : 1));
 }
 
-double drift_supply(const DriftDiffusion *guess, int side) {
+/* Electrons overshoot the bulk's peak, by the logarithm of their gain along a free path. */
+double drift_supply(const DriftDiffusion *guess, int side, double field) {
   enum { OCTAVES = 6 }; /* of the field, from 2 kT a free path to past the velocity's peak */
-  static const double OVERSHOOT = 1.35;
+  static const double OVERSHOOT = 0.28, ONSET = 3;
   double fastest = 0;
   for (int k = 0; k < OCTAVES; k++) {
-    const double field = ldexp(1 / guess->problem->epsilon, k);
+    const double tried = ldexp(1 / guess->problem->epsilon, k);
     fastest = fmax(fastest,
-                   2 * field * face_scale(guess, side == LEFT ? 0 : guess->mesh->cells, 1, field));
+                   2 * tried * face_scale(guess, side == LEFT ? 0 : guess->mesh->cells, 1, tried));
   }
-  return OVERSHOOT * fastest;
+  return fastest * (1 + OVERSHOOT * log1p(guess->problem->epsilon * field / ONSET));
 }
 
 /* What a field draws from a neutral contact saturates at that speed, and not at the bulk's. */
@@ -56,8 +57,10 @@ static Conductance supplied(const DriftDiffusion *guess, int face, double scale,
                             Conductance inner) {
   if (guess->problem->scattering != ARKBOLT_SCATTERING_PHONONS || (face == 0) != (rise > 0))
     return inner;
-  const double cold = face_scale(guess, face, mesh_width(guess->mesh, face - (face > 0)) / 2, 0);
-  const double share = 2 * cold * rise / drift_supply(guess, face == 0 ? LEFT : RIGHT);
+  const double distance = mesh_width(guess->mesh, face - (face > 0)) / 2;
+  const double cold = face_scale(guess, face, distance, 0);
+  const double share =
+      2 * cold * rise / drift_supply(guess, face == 0 ? LEFT : RIGHT, fabs(rise) / distance);
   *(face == 0 ? &inner.forward : &inner.backward) *= cold / (scale * hypot(1, share));
   return inner;
 }
@@ -169,9 +172,12 @@ static void equilibrate(const DriftNewton *newton, int order) {
   }
 }
 
-static bool find_change(const DriftNewton *newton) {
+/* Of a step in time of 1 / shift. */
+static bool find_change(const DriftNewton *newton, double shift) {
   const DriftDiffusion *guess = newton->guess;
   const int cells = guess->mesh->cells, order = 2 * cells;
+  if (newton->feed > 0 && function_uses(&guess->problem->source, ARKBOLT_ARG_DENSITY))
+    sample_source(newton, false);
   array_zero(newton->band, (ptrdiff_t)order * BAND_HEIGHT);
   array_zero(newton->change, order);
   for (int face = 0; face <= cells; face++)
@@ -184,7 +190,7 @@ static bool find_change(const DriftNewton *newton) {
     const double fed = newton->feed * width;
     newton->change[2 * (ptrdiff_t)i + 1] += fed * source->mean;
     add_entry(newton, 2 * i + 1, 2 * i + 1,
-              newton->at_rest - fed * source->slope * guess->density[i]);
+              newton->at_rest + (shift * width - fed * source->slope) * guess->density[i]);
     add_entry(newton, 2 * i + 1, 2 * i, -2 * newton->at_rest);
   }
   equilibrate(newton, order);
@@ -195,37 +201,67 @@ static bool find_change(const DriftNewton *newton) {
   return info == 0;
 }
 
-/* A density falls exponentially, so it stays positive; at rest the potential rises only
- * logarithmically, since the density follows it. */
+/* Returns its size. A density falls exponentially, so it stays positive; at rest the potential
+ * rises only logarithmically, since the density follows it. */
+static double take_step(const DriftNewton *newton) {
+  const DriftDiffusion *guess = newton->guess;
+  double worst = 0;
+  for (ptrdiff_t i = 0; i < guess->mesh->cells; i++) {
+    const double rise = newton->change[2 * i], growth = newton->change[2 * i + 1];
+    if (newton->at_rest) {
+      const double empty = fmax(0, newton->level - guess->potential[i]);
+      guess->potential[i] += rise > empty ? empty + 0.5 * log1p(2 * (rise - empty)) : rise;
+      guess->density[i] = exp(2 * (guess->potential[i] - newton->level));
+    } else {
+      guess->potential[i] += rise;
+      guess->density[i] *= growth > 0 ? 1 + growth : exp(fmax(growth, -LONGEST_FALL));
+    }
+    guess->density[i] = fmax(guess->density[i], LEAST_DENSITY);
+    worst = fabs(rise) + fabs(growth) <= worst ? worst : fabs(rise) + fabs(growth);
+  }
+  return worst;
+}
+
 int drift_newton_converge(const DriftNewton *newton, int limit) {
   static const double TOLERANCE = 0.03;
-  const DriftDiffusion *guess = newton->guess;
-  const bool reacts = function_uses(&guess->problem->source, ARKBOLT_ARG_DENSITY);
   for (int count = 1; count <= limit; count++) {
-    if (newton->feed > 0 && reacts)
-      sample_source(newton, false);
-    if (!find_change(newton))
+    const double step = find_change(newton, 0) ? take_step(newton) : NAN;
+    if (!isfinite(step))
       return 0;
-    double worst = 0;
-    for (ptrdiff_t i = 0; i < guess->mesh->cells; i++) {
-      const double rise = newton->change[2 * i], growth = newton->change[2 * i + 1];
-      if (newton->at_rest) {
-        const double empty = fmax(0, newton->level - guess->potential[i]);
-        guess->potential[i] += rise > empty ? empty + 0.5 * log1p(2 * (rise - empty)) : rise;
-        guess->density[i] = exp(2 * (guess->potential[i] - newton->level));
-      } else {
-        guess->potential[i] += rise;
-        guess->density[i] *= growth > 0 ? 1 + growth : exp(fmax(growth, -LONGEST_FALL));
-      }
-      guess->density[i] = fmax(guess->density[i], LEAST_DENSITY);
-      worst = fabs(rise) + fabs(growth) <= worst ? worst : fabs(rise) + fabs(growth);
-    }
-    if (!isfinite(worst))
-      return 0;
-    if (worst < TOLERANCE)
+    if (step < TOLERANCE)
       return count;
   }
   return 0;
+}
+
+/* Of the densities. A cell that is nearly depleted may empty at any pace. */
+static double largest_growth(const DriftNewton *newton) {
+  static const double DEPLETED = 0.03;
+  const DriftDiffusion *guess = newton->guess;
+  double largest = 0;
+  for (ptrdiff_t i = 0; i < guess->mesh->cells; i++) {
+    const double share = guess->density[i] / (guess->density[i] + DEPLETED * guess->doping[i]);
+    largest = fmax(largest, share * fabs(newton->change[2 * i + 1]));
+  }
+  return largest;
+}
+
+bool drift_newton_creep(DriftNewton *newton) {
+  enum { MOST_STEPS = 400, LAST_ITERATIONS = 10 };
+  static const double AIM = 0.4, TOO_FAR = 1, FACTOR = 4;
+  const double length = newton->guess->mesh->length, epsilon = newton->guess->problem->epsilon;
+  const double least_shift = 1 / (length * (length + epsilon));
+  double shift = 1 / (epsilon * epsilon);
+  newton->follows_rate = true;
+  for (int count = 0; count < MOST_STEPS && shift > least_shift; count++) {
+    if (!find_change(newton, shift))
+      return false;
+    const double step = largest_growth(newton);
+    if (step < TOO_FAR)
+      (void)take_step(newton);
+    shift *= fmin(fmax(step / AIM, 1 / FACTOR), FACTOR);
+  }
+  return drift_newton_converge(newton, LAST_ITERATIONS);
 }
 
 bool drift_newton_create(DriftNewton *newton, Pool *pool, DriftDiffusion *guess) {

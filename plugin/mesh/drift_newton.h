@@ -26,13 +26,16 @@ static inline bool drift_is_fed(const DriftDiffusion *guess) {
   return guess->fed && !function_is_zero(&guess->problem->source);
 }
 
-/* With phonons: about the highest drift that a neutral contact can supply. */
-double drift_supply(const DriftDiffusion *guess, int side);
+/* With phonons: about the highest drift that a neutral contact can supply to a field. */
+double drift_supply(const DriftDiffusion *guess, int side, double field);
 
 /* Its arrays lie in the pool. False if that has failed. */
 bool drift_newton_create(DriftNewton *newton, Pool *pool, DriftDiffusion *guess);
 
 /* Improves the guess, and returns the iterations; or 0 if `limit` were too few. */
 int drift_newton_converge(const DriftNewton *newton, int limit);
+
+/* The same by ever longer steps in time, which follow a front across the cells. */
+bool drift_newton_creep(DriftNewton *newton);
 
 #endif

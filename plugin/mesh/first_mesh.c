@@ -57,7 +57,8 @@ static void set_knots(FirstMesh *first, const Mesh *mesh, double *need) {
   first->spacing.count = count;
 }
 
-/* Samples the monitor on ever better meshes, until they resolve what it asks for. */
+/* Samples the monitor on ever better meshes, until they resolve what it asks for. A guess that
+ * falls short is of another problem, so it does not replace one that did not. */
 static bool refine(FirstMesh *first, const arkbolt_problem *problem,
                    const BreakpointSearch *search) {
   static const double RESOLVED = 2.5; /* a width times the need */
@@ -72,8 +73,12 @@ static bool refine(FirstMesh *first, const arkbolt_problem *problem,
   mesh.face = face;
   mesh.width = width;
   for (int pass = 1;; pass++) {
-    if (!monitor_sample(&first->monitor, problem, search, &mesh))
+    Monitor monitor = {.need = need};
+    if (!monitor_sample(&monitor, problem, search, &mesh))
       return false;
+    if (pass > 1 && monitor.fell_short && !first->monitor.fell_short)
+      return true;
+    first->monitor = monitor;
     set_knots(first, &mesh, need);
     double worst = 0;
     for (int i = 0; i < mesh.cells; i++)
@@ -90,7 +95,6 @@ FirstMesh *first_mesh_create(const arkbolt_problem *problem, const BreakpointSea
   FirstMesh *mesh = calloc(1, sizeof *mesh);
   if (!mesh)
     return NULL;
-  mesh->monitor.need = mesh->trial.need;
   mesh->features = &search->features;
   mesh->most_cells =
       (int)fmin(MOST_CELLS + LAYER_CELLS * (double)search->features.count, MOST_WITH_LAYERS);

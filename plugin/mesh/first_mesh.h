@@ -14,6 +14,7 @@ typedef struct Monitor {
   double strongest;     /* |E| */
   double drift;         /* the largest eps |E| / rate */
   double emitted_drift; /* the largest mean velocity at a neutral contact */
+  bool fell_short;      /* a guess did not reach its bias or its source */
 } Monitor;
 
 /* In monitor.c. Fills a monitor, whose `need` the caller provides. False if memory runs out. */

@@ -186,7 +186,7 @@ static void follow_guess(const Trial *trial, double t, double bias) {
   const Mesh *mesh = trial->mesh;
   const double *density = trial->density, gamma = trial->problem->gamma;
   DriftDiffusion guess = guess_at(trial, t);
-  (void)drift_diffusion_solve(&guess, bias);
+  trial->monitor->fell_short |= !drift_diffusion_solve(&guess, bias);
   note_field(trial, (double[]){0, bias});
   const double least = fmin(guess.inflow[LEFT], guess.inflow[RIGHT]);
   const double floor =

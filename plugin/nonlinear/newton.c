@@ -132,14 +132,19 @@ static void hasten(Newton *newton, Change step, double ratio) {
     newton->linear->error = CAREFUL;
 }
 
+double newton_effort(const Newton *newton) {
+  return (double)newton->report.iterations + newton->on->counts.extra_solves;
+}
+
 bool newton_creep(Newton *newton) {
   enum { MOST_STEPS = 100 };
   static const double AIM = 0.25, TOO_FAR = 0.5, FACTOR = 4;
   const TimeScales times = newton->on->ops->time_scales(newton->on);
   const double least_shift = 1 / fmax(times.transit, times.slowest);
+  const double budget = newton_effort(newton) + MOST_STEPS;
   double shift = 1 / times.mean;
   vector_copy(newton->state, newton->anchor);
-  for (int count = 0; count < MOST_STEPS && shift > least_shift && may_go_on(newton); count++) {
+  while (newton_effort(newton) < budget && shift > least_shift && may_go_on(newton)) {
     if (!refactor(newton, (Pencil){shift, 1}) || !find_change(newton, 0))
       return false;
     const double step = newton->ops->measure(newton->on, newton->state, newton->change).local;

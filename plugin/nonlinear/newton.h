@@ -28,6 +28,9 @@ void newton_destroy(Newton *newton);
  * set-ups that it needed, plus 1; or 0 if it does not converge within `limit` of them. */
 int newton_solve(Newton *newton, double shift, double tolerance, int limit);
 
+/* It grows by 1 in a usual iteration, and by more where the linear solves are slow. */
+double newton_effort(const Newton *newton);
+
 /* Follows the evolution from the anchor, by linearly implicit steps that grow while they change the
  * state little. Anchors it where they end. False if they do not grow to the transit time. */
 bool newton_creep(Newton *newton);

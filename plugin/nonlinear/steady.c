@@ -96,13 +96,13 @@ static bool can_guess(const Newton *newton) {
 typedef struct Secant {
   Newton *newton;
   N_Vector last, slope;
-  long budget;
+  double budget;
 } Secant;
 
 static Effort solve_at_bias(void *data, double reached, double next) {
   Secant *secant = data;
   Newton *newton = secant->newton;
-  if (newton->report.halted || newton->report.iterations >= secant->budget)
+  if (newton->report.halted || newton_effort(newton) >= secant->budget)
     return EFFORT_ABANDONED;
   newton->ops->set_bias(newton->on, newton->t, next / newton->traits.bias);
   newton->done = reached / newton->traits.bias;
@@ -120,7 +120,7 @@ static Effort solve_at_bias(void *data, double reached, double next) {
 static bool continue_in_bias(Newton *newton) {
   const double bias = newton->traits.bias;
   Secant secant = {newton, N_VClone(newton->state), N_VClone(newton->state),
-                   newton->report.iterations +
+                   newton_effort(newton) +
                        (newton->traits.creeps ? DEAR_ITERATIONS : MAX_ITERATIONS)};
   double reached = NAN;
   newton->ops->set_bias(newton->on, newton->t, 0);

@@ -1,7 +1,7 @@
 """The choice of the model, and what its results hold. validation/ has their accuracy."""
 import numpy as np
 import pytest
-from driver import HERE, UNMEASURED, arkbolt, read, read_csv, solve, write
+from driver import HERE, ROOT, SANITIZED, UNMEASURED, arkbolt, read, read_csv, solve, write
 
 KT = 0.025852  # eV
 CHARGE = 1.602176634e-19
@@ -173,6 +173,32 @@ def test_past_its_peak_a_bar_carries_more_than_the_peak_velocity():
     bar = solve(write("bar.ini", JUNCTION), {**keys, "device.length": 3, "device.voltage": 45})
     assert 1 < bar["current"].item() / (CHARGE * 1e17 * peak) < 1.1
     assert abs(bar["field"][-1, -2]) > 2 * 1.5e5
+
+
+def test_a_contact_that_injects_at_the_thermal_speed_does_not_ring():
+    keys = {"device.length": 0.05, "device.doping": "x < 0.02 || x > 0.03 ? 1e19 : 1e15",
+            "device.temperature": 77, "device.voltage": "t > 0 ? 0.5001 : 0.5", "time.end": 0.15,
+            "time.step": 0.003, "grid.cells": 24, "grid.directions": 4, "grid.energy_level": 2}
+    run = solve(write("a.ini", JUNCTION), keys)
+    assert "stab" not in run["warnings"]
+    assert run["density"][:, 0] == pytest.approx(run["density"][0, 0], rel=2e-4)
+
+
+@pytest.mark.skipif(SANITIZED, reason="slow; other tests run the same code")
+def test_a_bar_that_recombination_depletes_finds_its_fronts():
+    """Each contact injects electrons that drift, and die on their way to a neutral middle."""
+    result = solve(ROOT / "tests/faults/devices/recombination.ini",
+                   {"device.scattering": "phonons", "device.contacts": "neutral"})
+    assert not result["warnings"] and result["error_flux"] < 1e-3
+    x, density = result["x"], result["density"][-1]
+    assert np.interp([15, 20], x, density) == pytest.approx(1.7e16, rel=1e-2)
+    fields = np.interp([4, 8], x, result["field"][-1])
+    slow, fast = (solve(write("bulk.ini", UNIFORM), {"device.doping": 1.7e16,
+                                                    "device.field": abs(field)})["velocity"].item()
+                  for field in fields)
+    near, far = np.interp([4, 8], x, density)
+    assert far * fast / (near * slow) == pytest.approx(
+        np.exp(-4e-4 / (1.1e-10 * (slow + fast) / 2)), rel=1e-2)
 
 
 def test_a_cold_barrier_s_current_follows_its_height():

@@ -133,7 +133,7 @@ GmresReport gmres_solve(Gmres *gmres, double error, bool is_patient, double *sol
   bool goes_on = krylov.norm[0] > 0 && isfinite(krylov.norm[0]);
   while (goes_on && krylov.count < GMRES_ITERATIONS && !is_solved(&krylov, error)) {
     if (!is_patient && is_slow(&krylov))
-      return (GmresReport){.gave_up = true};
+      return (GmresReport){.iterations = krylov.count, .gave_up = true};
     goes_on = extend(gmres, &krylov);
   }
   if (!(fabs(krylov.side[krylov.count]) < 1)) {

@@ -6,7 +6,7 @@
 #include "ordinates/solve/two_streams.h"
 #include "ordinates/transport/sizes.h"
 
-enum { GOOD_ITERATIONS = 2 };
+enum { GOOD_ITERATIONS = 2, USUAL_SWEEPS = 6 };
 
 /* A stage needs no GMRES if the preconditioner alone leaves less than this share of the error. */
 static const double GOOD_GAIN = 0.2;
@@ -51,13 +51,17 @@ static void preconditioned_product(void *data, double *change, double *product) 
   precondition(solver, product);
 }
 
-/* Errors count as shares of each node's own electrons, and of kT. */
+/* Errors count as shares of each node's own electrons, and of kT or the drop so far. A whole region
+ * may float by many kT at no cost, which must not hide the errors of f. */
 static void fill_weights(KineticSolver *solver, Fields state) {
   const Equations *equations = solver->linear.equations;
   const Fields weights = fields_of(solver->linear.space, solver->gmres.weights);
   sizes_weigh(equations, state, weights);
-  for (ptrdiff_t point = 0; point < charge_points(&equations->space.mesh); point++)
-    weights.charge[point] = 1 / (1 + fabs(equations->ramps[point / CELL_POINTS].rise));
+  double drop = 0;
+  for (ptrdiff_t point = 0; point < charge_points(&equations->space.mesh); point++) {
+    drop += fabs(equations->ramps[point / CELL_POINTS].rise) / CELL_POINTS;
+    weights.charge[point] = 1 / (1 + drop);
+  }
 }
 
 static bool follow(Preconditioner *self, Pencil pencil, double t, N_Vector state) {
@@ -130,6 +134,8 @@ static bool iterate(KineticSolver *solver, N_Vector vector, bool is_patient) {
   const double asked = solver->linear.shift == 0 ? solver->base.error : 0; /* by a steady solve */
   const double error = asked > 0 ? fmin(asked, solver->error) : solver->error;
   const GmresReport report = gmres_solve(&solver->gmres, error, is_patient, vector_data(vector));
+  if (!solver->for_stages)
+    solver->on->counts.extra_solves += fmax((1. + report.iterations) / USUAL_SWEEPS - 1, 0);
   solver->is_good =
       solver->for_stages && solver->linear.shift * solver->on->problem->epsilon > SHORT_STEP &&
       report.iterations > 0 && report.iterations <= GOOD_ITERATIONS && report.moved < GOOD_GAIN;
