@@ -150,9 +150,11 @@ static void measure(const Search *self, const Candidate *earlier, Candidate *can
   }
   *found = estimate_error(run, seed, tolerance, is_named ? modest : ample,
                           known_parts(earlier, candidate));
-  /* A miss starts a search for the grids that are open, which must not rest on a guess. */
+  /* A miss starts a search for the grids that are open, which must not rest on a guess. Nor can a
+   * coarser mesh hold the state that a restart begins with. */
   const bool is_guess = found->is_rough || (!estimate_is_whole(found) && !found->failure.code);
-  if (is_named && is_guess && !estimate_meets(found, tolerance) && has_open_grids(run))
+  if (is_named && is_guess && !estimate_meets(found, tolerance) &&
+      (has_open_grids(run) || run->is_resumed))
     *found = estimate_error(run, seed, tolerance, ample, (KnownParts){0});
 }
 
