@@ -69,6 +69,7 @@ int hook_attempt_begins(arkbolt_model *model, void *arkode, double step) {
   RunState *run = &model->run;
   double t = 0;
   long steps = 0;
+  run->ends_on_stage = false;
   if (ARK(GetCurrentTime)(arkode, &t) || ARK(GetNumSteps)(arkode, &steps) ||
       (arkode == run->arkode && !tally_begin(&run->tally, arkode, step)) ||
       (!run->call && !model_reread(model)))
@@ -83,6 +84,17 @@ int hook_attempt_begins(arkbolt_model *model, void *arkode, double step) {
   return 0;
 }
 
+/* Only round-off may part the two, so that no table that a host has set is misread. */
+static void end_on_stage(arkbolt_model *model, N_Vector state) {
+  static const double ROUND_OFF = 1e-3; /* of the tolerance */
+  RunState *run = &model->run;
+  N_Vector sum = state_view(model, state, &(View){0}), miss = run->last_stage;
+  run->ends_on_stage = false;
+  N_VLinearSum(1, miss, -1, sum, miss);
+  if (N_VWrmsNorm(miss, state_view(model, run->tally.work[1], &(View){0})) < ROUND_OFF)
+    N_VLinearSum(1, sum, 1, miss, sum);
+}
+
 /* In the error test. No step may pass over a pulse. */
 int hook_stable_step(N_Vector state, sunrealtype t, sunrealtype *step, void *model) {
   arkbolt_model *self = model;
@@ -93,6 +105,8 @@ int hook_stable_step(N_Vector state, sunrealtype t, sunrealtype *step, void *mod
       arkbolt_stable_step(state, t, step, model))
     return -1;
   tally_judge(&run->tally, tally_estimate(&run->tally, run->arkode, state));
+  if (run->ends_on_stage && run->tally.latest.accepted)
+    end_on_stage(self, state);
   const double limit = run->call ? INFINITY : run_pulse_limit(self, t, NAN);
   if (isfinite(limit) && (*step == 0 || limit < *step))
     *step = limit;

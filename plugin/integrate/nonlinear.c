@@ -56,6 +56,20 @@ static bool host_residual(void *data) {
   return !flag;
 }
 
+/* A stiffly accurate table ends on its last stage. Before 6.7 ARKODE sums the rates instead. That
+ * of an explicit first stage is the state's round-off times step / width^2, which then grows. */
+static void keep_last_stage(arkbolt_model *model, const Stage *stage) {
+  RunState *run = &model->run;
+  const arkbolt_method *method = model->choices.method;
+  const arkbolt_attempt *attempt = &run->tally.latest;
+  if (SUNDIALS_FROM(6, 7) || !run->call || !method->info.implicit_stiffly_accurate ||
+      stage->t != attempt->t + attempt->step ||
+      !(run->last_stage || (run->last_stage = N_VClone(model->on->like))))
+    return;
+  N_VLinearSum(1, stage->predicted, 1, stage->correction, run->last_stage);
+  run->ends_on_stage = true;
+}
+
 static int solve(SUNNonlinearSolver solver, N_Vector guess, N_Vector correction, N_Vector weights,
                  sunrealtype tolerance, sunbooleantype setup, void *arkode_mem) {
   (void)guess, (void)setup;
@@ -98,7 +112,11 @@ static int solve(SUNNonlinearSolver solver, N_Vector guess, N_Vector correction,
     stage.is_read = share < 1 && t_out - stage.t < 1e-3 * stage.gamma;
   }
   if (stage_solve(&model->stages, &stage)) {
-    if (own && model->on->ops->note_stage && !model->on->traits.has_side[EXPLICIT])
+    if (!own || model->on->traits.has_side[EXPLICIT])
+      return 0;
+    if (!fixed)
+      keep_last_stage(model, &stage);
+    if (model->on->ops->note_stage)
       model->on->ops->note_stage(model->on, stage.t, stage.gamma, stage.predicted, stage.correction,
                                  stage.known);
     return 0;

@@ -14,6 +14,7 @@ enum { AGES_AHEAD = 8, FEWEST_SAMPLES = 32 };
 static void forget_run(RunState *run) {
   faint_end(&run->faint);
   tally_destroy(&run->tally);
+  N_VDestroy(run->last_stage);
 }
 
 static void reset_counts(arkbolt_model *model) {

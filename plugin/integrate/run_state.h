@@ -41,6 +41,8 @@ typedef struct RunState {
   double own_first_step; /* what the module has left as ARKODE's first step, or 0 */
   double checkpoint;     /* the L1 norm of one from which a run may go on as it was going, or 0 */
   Mark left;
+  N_Vector last_stage; /* NULL, or room for it; */
+  bool ends_on_stage;  /* it holds the result of the attempt that is under way */
 
   /* Of the last start. */
   double origin, lenient_span;

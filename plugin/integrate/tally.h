@@ -12,7 +12,7 @@ typedef struct Tally {
   bool logging;                     /* attempts go to the log as they end */
   int logged, room;
   arkbolt_attempt *log;
-  N_Vector work[2]; /* clones of the host's vector */
+  N_Vector work[2]; /* clones of the host's vector; an estimate leaves its weights in the second */
 } Tally;
 
 void tally_destroy(Tally *tally);

@@ -127,6 +127,17 @@ def test_a_restart_inherits_the_error():
     assert later["error_density"] >= first["error_density"] > 1e-5
 
 
+def test_a_restarted_device_is_not_judged_by_meshes_too_coarse_for_its_state():
+    problem = write("diode.ini", "[device]\nscattering = relaxation\nlength = 0.8\n"
+                    "doping = x < 0.15 ? 2e18 : x < 0.6 ? 1e15 : 2e17\n"
+                    "voltage = 0.3 + 0.4*sin(t/1.5)^2\n[grid]\ntolerance = 1e-2\n")
+    solve(problem, {"time.end": 3, "output.snapshots": 1}, output="first.nc")
+    later = solve(problem, {"time.end": 6, "output.snapshots": 2}, "--restart", "first.nc")
+    whole = solve(problem, {"time.end": 6, "output.snapshots": 2}, output="whole.nc")
+    assert "inaccurate" not in later["warnings"]
+    assert later["current"][-1] == pytest.approx(whole["current"][-1], rel=1e-2)
+
+
 @pytest.mark.parametrize("end", [0.05, 0.0501])
 def test_a_run_killed_in_its_search_is_not_continued_into_a_small_error(end):
     problem = write("wave.ini", OPEN_WAVE)

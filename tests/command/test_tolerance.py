@@ -157,3 +157,13 @@ def test_a_wave_on_many_velocities_needs_no_dense_factors():
     assert wave(result, 300) == pytest.approx(np.sinc(1 / 50) * exp(-(0.3 * pi)**2) / 2, rel=1e-3)
     assert result["mass"] == pytest.approx(1, abs=1e-13)
     assert result["factorizations"][-1] == 0
+
+
+def test_round_off_does_not_grow_in_the_cells_of_a_very_thin_barrier():
+    """The barrier doubles the resistance."""
+    to_edge = "min(abs(x - 0.73), abs(x - 0.730001))"
+    keys = {"model.epsilon": 1e-10, "time.end": 10, "boundary.right": 0, "grid.tolerance": "off",
+            "field.potential": "x > 0.73 && x < 0.73 + 1e-6 ? -log(1e6)/2 : 0",
+            "grid.spacing": f"min(0.02, 1e-9 + 0.15*max(0, {to_edge} - 5e-8))", "grid.cells": 700}
+    result, _ = run(write("barrier.ini", ""), keys)
+    assert result["face_flux"][4:] == pytest.approx(0.25, rel=1e-3)
