@@ -219,6 +219,7 @@ static arkbolt_status attach(Pass *pass, arkbolt_error *error) {
   arkbolt_silence(pass->arkode, context);
   const arkbolt_status status =
       arkbolt_attach(pass->subject.model, pass->arkode, pass->state, error);
+  pass->subject.model->run.is_own = true;
   pass->wall_seconds += wall_clock() - started;
   return status;
 }
@@ -228,12 +229,14 @@ static arkbolt_status step(Pass *pass, const Schedule *schedule, double t_out,
   const double started = wall_clock(), before = pass->t;
   arkbolt_settings *settings = &pass->subject.model->choices.settings;
   const int promised = settings->module_terms_only; /* the host may take the model over later */
+  const long leaps = pass->subject.model->run.leaps.count;
   settings->module_terms_only = 1;
   const arkbolt_status status =
       arkbolt_step(pass->subject.model, t_out, pass->state, &pass->t, error);
   settings->module_terms_only = promised;
   pass->wall_seconds += wall_clock() - started;
-  pass->longest_step = fmax(pass->longest_step, pass->t - before);
+  if (pass->subject.model->run.leaps.count == leaps)
+    pass->longest_step = fmax(pass->longest_step, pass->t - before);
   count_work(pass);
   TRY(notify(pass, schedule, ARKBOLT_EVENT_STEP, error));
   return status ? ARKBOLT_FAILED : ARKBOLT_OK;

@@ -21,7 +21,7 @@ typedef struct Pass {
   N_Vector seed;   /* NULL, or the state that it began with in the place of the initial data */
   bool is_resumed; /* the seed is an earlier run's last record */
   void *arkode;
-  double t, longest_step;
+  double t, longest_step; /* of those that were no leaps */
 
   Cost cost;
   double work, limit;            /* its own, and the meter's reading at which it fails */

@@ -111,8 +111,11 @@ typedef struct Search {
   int rounds, failures, stalls;
 } Search;
 
-/* NULL unless an earlier candidate has measured the same steps. */
+/* NULL unless an earlier candidate has measured the same steps, or all were leaps. */
 static const Errors *known_steps(const Candidate *earlier, const Pass *run) {
+  static const Errors NONE = {{0}};
+  if (run->longest_step == 0 && run->subject.model->run.leaps.count > 0)
+    return &NONE;
   if (!earlier || earlier->status != ARKBOLT_OK || run->subject.steady)
     return NULL;
   const Setup *before = &earlier->pass.subject.setup, *now = &run->subject.setup;
@@ -132,6 +135,15 @@ static KnownParts known_parts(const Candidate *earlier, const Candidate *candida
     if (candidate->is_kept[axis] && !isnan(errors_worst(earlier->estimate.parts[axis])))
       known.of[axis] = &earlier->estimate.parts[axis];
   return known;
+}
+
+/* The other runs leap too, so no comparison shows this error. */
+static void add_leaps(const Pass *run, Estimate *estimate) {
+  const double error = run->subject.model->run.leaps.worst_error;
+  double *steps = &estimate->parts[run->refinement->axis_count].of[TRACED_FLUX];
+  estimate->total.of[TRACED_FLUX] += error;
+  if (error > *steps)
+    *steps = error;
 }
 
 static void measure(const Search *self, const Candidate *earlier, Candidate *candidate) {
@@ -156,6 +168,7 @@ static void measure(const Search *self, const Candidate *earlier, Candidate *can
   if (is_named && is_guess && !estimate_meets(found, tolerance) &&
       (has_open_grids(run) || run->is_resumed))
     *found = estimate_error(run, seed, tolerance, ample, (KnownParts){0});
+  add_leaps(run, found);
 }
 
 static int is_open_but_for_spacing(const char *key, void *subject) {

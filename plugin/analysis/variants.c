@@ -6,6 +6,9 @@
 /* A run that was misjudged may take this multiple of its share, and leaves some for a coarser. */
 static const double OVERRUN = 1.5;
 
+/* They leap wherever the run did, even at tighter steps: a leap knows its own error. */
+static const double LEAP_MARGIN = 2;
+
 void variants_clear(Variants *all) {
   for (int i = 0; i < all->count; i++)
     trace_clear(&all->traces[i]);
@@ -74,6 +77,8 @@ arkbolt_status variant_open(const Variants *all, Variant variant, Pass *pass,
     return NO_MEMORY(error);
   TRY(model_create_like(own->model, &setup.problem, &setup.settings, &pass->subject.model, error));
   pass->subject.model->on->steady_slack = all->slack;
+  pass->subject.model->leap_limits = own->model->leap_limits;
+  pass->subject.model->leap_limits.tolerance *= LEAP_MARGIN;
   TRY(pass_open(pass, error));
   return all->seed
              ? arkbolt_transfer(own->model, all->seed, pass->subject.model, pass->state, error)

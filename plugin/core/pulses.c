@@ -11,8 +11,7 @@ enum { PLACES = 7, SCATTERED = 4 * PLACES, MAX_SERIES = 1 + 4 * 2 * PLACES };
 /* The scattered speeds reach so far that M is 1e-11. */
 static const double SCATTERED_SPEED = 5;
 
-/* With no pulse in sight, a run of known length still takes this many steps. */
-enum { FEWEST_STEPS = 20, SWING_SAMPLES = 128 };
+enum { SWING_SAMPLES = 128 };
 
 /* A stage sees a pulse unless more than this share of the data's range hides between two. */
 static const double UNSEEN_SHARE = 0.2;
@@ -260,7 +259,7 @@ double pulses_step_limit(const Pulses *pulses, double t) {
 
 double pulses_longest_step(const arkbolt_problem *problem, double end) {
   const Pulses pulses = pulses_find(problem, 0, end, PULSE_SAMPLES);
-  double step = end / FEWEST_STEPS;
+  double step = end;
   for (int scale = 0; scale < PULSE_SCALES; scale++)
     if (pulses.spans[scale].step > 0)
       step = fmin(step, pulses.spans[scale].step);

@@ -35,7 +35,7 @@ double pulses_last_stop(const arkbolt_problem *problem, double t, double t_out, 
  */
 double pulses_stage_share(const arkbolt_problem *problem, double t, double t_out, double max_step);
 
-/* The longest step of a run from 0, up to end/20, that passes over no pulse. */
+/* The longest step of a run from 0 that passes over no pulse. */
 double pulses_longest_step(const arkbolt_problem *problem, double end);
 
 /* The largest change of the data in an interval, as a share of a density of this size. */

@@ -17,6 +17,8 @@ static const double FAST_TIGHTENING = 0.5;
 
 enum { FACTORIZATION_STEPS = 4 };
 
+static const Crossing NO_CROSSING = {.longest_first_step = INFINITY, .until = -INFINITY};
+
 static void begin_in_call(arkbolt_model *model, N_Vector state) {
   RunState *run = &model->run;
   Call *call = run->call;
@@ -129,19 +131,40 @@ static int plan_adaptive_step(arkbolt_model *model) {
   }
   if (t == run->origin)
     stop = fmin(stop, t + call->crossing.longest_first_step);
-  const double longest = fmin(run_pulse_limit(model, t, call->t_out),
-                              crossing_longest_step(&call->crossing, model->on, t));
+  double longest = fmin(run_pulse_limit(model, t, call->t_out),
+                        crossing_longest_step(&call->crossing, model->on, t));
+  if (run->leaps.count > 0) /* ARKODE would go on at a leap's length */
+    longest = fmin(longest, model->choices.settings.max_step);
   const double limit = fmax(longest, 2 * model->choices.settings.min_step);
   if (limit < stop - t)
     stop = plan_stop(t, stop, INFINITY, limit);
   return flag ? flag : ARK(SetStopTime)(run->arkode, stop);
 }
 
+/* Its error has been tested, and it needs no start. */
+static int plan_leap_step(arkbolt_model *model) {
+  RunState *run = &model->run;
+  Call *call = run->call;
+  const double end = run->leaps.path.t;
+  call->crossing = NO_CROSSING;
+  run->own_first_step = 0;
+  int flag = tables_stand_in(run->arkode, run->halves, "euler", &call->saved);
+  if (!flag)
+    flag = ARK(SetFixedStep)(run->arkode, end - call->now);
+  return flag ? flag : ARK(SetStopTime)(run->arkode, end);
+}
+
+static int plan_step(arkbolt_model *model) {
+  if (model->run.call->is_leap)
+    return plan_leap_step(model);
+  return model->run.fixed_step > 0 ? plan_fixed_step(model) : plan_adaptive_step(model);
+}
+
 /* Leaves ARKODE's memory as the host had it, but for its stop time. */
 static int unplan_step(arkbolt_model *model) {
   RunState *run = &model->run;
   int flag = tables_restore(run->arkode, run->halves, &run->call->saved);
-  if (!flag && run->fixed_step > 0)
+  if (!flag && (run->fixed_step > 0 || run->call->is_leap))
     flag = ARK(SetFixedStep)(run->arkode, run->fixed_step);
   return flag ? flag : stop_time_clear(run->arkode);
 }
@@ -155,7 +178,7 @@ static int take_step(arkbolt_model *model, N_Vector state) {
   double t = call->now;
   int flag = ARK(SetStopTime)(run->arkode, call->t_out);
   if (!flag && !model->choices.settings.plain_steps)
-    flag = run->fixed_step > 0 ? plan_fixed_step(model) : plan_adaptive_step(model);
+    flag = plan_step(model);
   if (!flag)
     flag = ARK(Evolve)(run->arkode, call->t_out, state, &t, ARK_ONE_STEP);
   const int restored = unplan_step(model);
@@ -185,10 +208,7 @@ static bool host_has_restarted(const arkbolt_model *model, const Call *call) {
 
 int drive_step(arkbolt_model *model, double t_out, N_Vector state, double *t) {
   RunState *run = &model->run;
-  Call call = {.t_out = t_out,
-               .leniency = 1,
-               .kinetic_leniency = 1,
-               .crossing = {.longest_first_step = INFINITY, .until = -INFINITY}};
+  Call call = {.t_out = t_out, .leniency = 1, .kinetic_leniency = 1, .crossing = NO_CROSSING};
   (void)ARK(GetCurrentTime)(run->arkode, &call.now);
   (void)tally_settle(&run->tally, run->arkode);
   run->tally.logging = true;
@@ -196,6 +216,7 @@ int drive_step(arkbolt_model *model, double t_out, N_Vector state, double *t) {
   int flag = model_reread(model) ? 0 : ARK_RHSFUNC_FAIL;
   if (!flag && host_has_restarted(model, &call))
     begin_in_call(model, state_view(model, state, &(View){0}));
+  call.is_leap = !flag && leap_find(model, call.now, t_out, state_view(model, state, &(View){0}));
   for (bool more = !flag; more;) {
     flag = take_step(model, state);
     more = flag >= 0 && flag != ARK_ROOT_RETURN && run->stalled_steps <= MOST_STALLED_STEPS &&
@@ -203,6 +224,8 @@ int drive_step(arkbolt_model *model, double t_out, N_Vector state, double *t) {
            (call.crossing.layer > 1 || call.crossing.steps_to_follow > 0 ||
             call.now < call.crossing.until);
   }
+  if (call.is_leap && flag >= 0) /* ARKODE's sum loses a density that has fallen by many digits */
+    vector_copy(state_view(model, state, &(View){0}), run->leaps.path.state);
   run->call = NULL;
   run->tally.logging = false;
   run->left.signature = data_signature(model->on->problem, run->left.t);

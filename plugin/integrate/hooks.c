@@ -74,7 +74,8 @@ int hook_attempt_begins(arkbolt_model *model, void *arkode, double step) {
       (arkode == run->arkode && !tally_begin(&run->tally, arkode, step)) ||
       (!run->call && !model_reread(model)))
     return -1;
-  if (step != 0 && model->on->traits.has_side[IMPLICIT] && model->on->ops->expect_step)
+  if (step != 0 && model->on->traits.has_side[IMPLICIT] && model->on->ops->expect_step &&
+      !(run->call && run->call->is_leap))
     model->on->ops->expect_step(model->on, fabs(step));
   const bool shaped = run->call && !model->choices.settings.plain_steps;
   const bool cut_short = run->in_pieces && start_is_unfinished(model->on, t - run->origin, step);

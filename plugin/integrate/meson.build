@@ -5,6 +5,7 @@ module_sources += files(
   'faint.c',
   'hooks.c',
   'intrusions.c',
+  'leap.c',
   'linear.c',
   'nonlinear.c',
   'plan.c',

@@ -13,6 +13,7 @@ struct arkbolt_model {
   Discretisation *on;
   N_Vector operating_point; /* NULL, or the state that a run starts from */
   double absolute_tolerance;
+  LeapLimits leap_limits; /* zero where it takes none */
 
   StageSolver stages; /* these two are created on first use */
   Preconditioner *whole;

@@ -102,7 +102,13 @@ static int solve(SUNNonlinearSolver solver, N_Vector guess, N_Vector correction,
   stage.iterate = state_view(model, iterate, &(View){0});
   stage.change = state_view(model, own ? rate : content->residual, &(View){0});
   if (!stage.predicted || !stage.known || !stage.weights || !stage.correction || !stage.iterate ||
-      !stage.change || !prepare_stages(model, fixed))
+      !stage.change)
+    return -1;
+  if (model->run.call && model->run.call->is_leap) {
+    leap_land(model, stage.predicted, stage.correction);
+    return 0;
+  }
+  if (!prepare_stages(model, fixed))
     return -1;
   if (!fixed && model->run.call) {
     const double t_out = model->run.call->t_out;

@@ -13,6 +13,7 @@ enum { AGES_AHEAD = 8, FEWEST_SAMPLES = 32 };
 
 static void forget_run(RunState *run) {
   faint_end(&run->faint);
+  quasi_static_destroy(&run->leaps.path);
   tally_destroy(&run->tally);
   N_VDestroy(run->last_stage);
 }
@@ -86,6 +87,8 @@ Outset run_begin(arkbolt_model *model, double t, double t_out, N_Vector state) {
   run->data_changed = run->in_pieces = run->ungraded = false;
   run->stalled_steps = 0;
   run->pulses = (Pulses){0};
+  quasi_static_destroy(&run->leaps.path);
+  run->leaps.next_try = run->leaps.patience = 0;
   watch_destroy(&model->watch);
   stage_predictor_forget(model->stages.predictor);
   if (run->fixed_step != 0) {

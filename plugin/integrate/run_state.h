@@ -7,6 +7,7 @@
 #include "core/pulses.h"
 #include "integrate/faint.h"
 #include "integrate/intrusions.h"
+#include "integrate/leap.h"
 #include "integrate/start.h"
 #include "integrate/tally.h"
 
@@ -15,6 +16,7 @@ typedef struct Call {
   double now, t_out, given_step;
   double whole_step; /* the fixed step, evened out */
   Crossing crossing;
+  bool is_leap;
   /* Factors on the step's tolerance: of the whole, and besides of all that collisions relax. */
   double leniency, kinetic_leniency;
   TablePair saved;
@@ -35,7 +37,8 @@ typedef struct RunState {
   void *arkode; /* the host may have freed it, unless it is calling a function that steps */
   N_Vector_ID vector_kind;
   Halves halves;
-  Call *call; /* inside arkbolt_step */
+  Call *call;  /* inside arkbolt_step */
+  bool is_own; /* the module made the memory, so its stage solver is sure to be there */
 
   double fixed_step;     /* as ARKODE last had it; 0: adaptive */
   double own_first_step; /* what the module has left as ARKODE's first step, or 0 */
@@ -53,6 +56,7 @@ typedef struct RunState {
   int stalled_steps;
   Faint faint;
   Pulses pulses;
+  Leaps leaps;
   Tally tally;
 } RunState;
 

@@ -11,6 +11,12 @@
  * step, where it only stops Newton's iteration. */
 static const double LEAST_ATOL_SHARE = 1e-14, FIXED_ATOL_SHARE = 1e-6;
 
+/* With no pulse in sight, a run of known length still takes this many steps, unless it leaps. */
+enum { FEWEST_STEPS = 20 };
+
+/* Over rtol, since the errors of leaps do not add up; and the most at which their series holds. */
+static const double LEAP_TOLERANCE = 10, LOOSEST_LEAP = 1e-3;
+
 /* The default atol is meant for data of size 1, so it shrinks with smaller ones. */
 static void choose_limits(arkbolt_model *model, bool is_atol_given) {
   arkbolt_settings *settings = &model->choices.settings;
@@ -22,12 +28,18 @@ static void choose_limits(arkbolt_model *model, bool is_atol_given) {
   model->absolute_tolerance = adaptive || scale == 0
                                   ? fmax(settings->atol, LEAST_ATOL_SHARE * scale)
                                   : FIXED_ATOL_SHARE * scale;
-  if (adaptive && !settings->plain_steps && settings->max_step == 0 && settings->end > 0 &&
-      problem_depends_on_time(on->problem)) {
-    settings->max_step = fmax(settings->min_step, pulses_longest_step(on->problem, settings->end));
-    choices_note(&model->choices, "time.max_step",
-                 "the data depend on t, and a longer step could miss a pulse");
-  }
+  if (!adaptive || settings->plain_steps || settings->end == 0 ||
+      !problem_depends_on_time(on->problem))
+    return;
+  model->leap_limits =
+      (LeapLimits){settings->max_step, fmin(LEAP_TOLERANCE * settings->rtol, LOOSEST_LEAP)};
+  if (settings->max_step > 0)
+    return;
+  model->leap_limits.longest = pulses_longest_step(on->problem, settings->end);
+  settings->max_step =
+      fmax(settings->min_step, fmin(model->leap_limits.longest, settings->end / FEWEST_STEPS));
+  choices_note(&model->choices, "time.max_step",
+               "the data depend on t, and a longer step could miss a pulse");
 }
 
 /* Makes the initial state what problem.start asks for. */

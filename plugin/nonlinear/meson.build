@@ -4,6 +4,7 @@ module_sources += files(
   'least_squares.c',
   'newton.c',
   'operating_point.c',
+  'quasi_static.c',
   'stage.c',
   'stage_predictor.c',
   'steady.c',

@@ -1,0 +1,181 @@
+#include "nonlinear/quasi_static.h"
+
+#include "nonlinear/newton.h"
+
+/* The share of an error that one solve may leave. */
+static const double ROUGH = 0.03;
+
+/* A state is close to the steady one within this share of f. */
+static const double SETTLED = 1e-3;
+
+/* Of Newton's last step, which leaves far less: over the tolerance, and near round-off. */
+static const double LAST_STEP = 10, FINEST_STEP = 1e-9;
+
+/* A step that is this many times longer than the tangents at both its ends has left its branch. */
+static const double JUMP = 2;
+
+/* Over the step. With no shift at all, an iterative solver may take dense electrons to be at rest.
+ */
+static const double FAINT_SHIFT = 1e-6;
+
+enum { MOST_SETUPS = 6, MOST_SOLVES = 8 };
+
+#define VECTORS(q)                                                                                 \
+  { &(q)->state, &(q)->rate, &(q)->mean_rate, &(q)->residual, &(q)->change, &(q)->work }
+
+/* Multiplies by -1/J. */
+static void solve(const QuasiStatic *self, N_Vector vector) {
+  self->linear->ops->solve(self->linear, 0, vector);
+}
+
+static bool evaluate(const QuasiStatic *self, double t, N_Vector state, N_Vector rate) {
+  return evaluate_side(self->on, IMPLICIT, t, state, rate);
+}
+
+static double size_of(const QuasiStatic *self, N_Vector vector) {
+  return self->on->ops->steady->size(self->on, vector);
+}
+
+static N_Vector relative_weights(const QuasiStatic *self) {
+  self->on->ops->steady->relative_weights(self->on, self->state, self->work);
+  return self->work;
+}
+
+static bool set_up(const QuasiStatic *self, double shift) {
+  return preconditioner_setup(self->linear, (Pencil){shift, 1}, self->t, self->state);
+}
+
+bool quasi_static_create(QuasiStatic *self, Discretisation *on, double t, N_Vector state,
+                         double atol) {
+  *self = (QuasiStatic){.on = on, .linear = on->ops->preconditioner(on, true, 0), .t = t};
+  N_Vector *const own[] = VECTORS(self);
+  for (size_t k = 0; k < sizeof own / sizeof *own; k++)
+    if (!self->linear || !(*own[k] = N_VClone(on->like)))
+      return false;
+  vector_copy(self->state, state);
+  if (on->ops->expect_step)
+    on->ops->expect_step(on, 0); /* no stages are summed, so the stiffness needs no cap */
+  if (!set_up(self, 0) || !evaluate(self, t, state, self->change))
+    return false;
+  solve(self, self->change);
+  on->ops->error_weights(on, state, SETTLED, atol * SETTLED / on->settings->rtol, self->work);
+  return N_VWrmsNorm(self->change, self->work) <= 1;
+}
+
+void quasi_static_destroy(QuasiStatic *self) {
+  preconditioner_destroy(self->linear);
+  N_Vector *const own[] = VECTORS(self);
+  for (size_t k = 0; k < sizeof own / sizeof *own; k++)
+    N_VDestroy(*own[k]);
+  *self = (QuasiStatic){0};
+}
+
+/* Writes the step to t along the tangent, which the old Jacobian makes of the new residual. */
+static bool find_tangent(const QuasiStatic *self, double t, N_Vector step) {
+  if (!evaluate(self, t, self->state, step))
+    return false;
+  solve(self, step);
+  return true;
+}
+
+/* Where the tangent would change the electrons by more than their number, as at the moving edge of
+ * a depleted layer, the discretisation's own guess is the better start. A source that feeds on the
+ * density may have other steady states than the one that the evolution reaches. */
+static bool settle(const QuasiStatic *self, Newton *newton, N_Vector tangent, double tolerance) {
+  N_VProd(relative_weights(self), tangent, self->work);
+  const double size = N_VMaxNorm(self->work);
+  if (size > 1 && newton->traits.has_guess)
+    newton->ops->guess(self->on, newton->t, newton->anchor);
+  else
+    newton_predict(newton, self->state, 1, tangent);
+  self->linear->valid = size < ROUGH;
+  const double last_step = fmax(LAST_STEP * tolerance * fmin(size, 1), FINEST_STEP);
+  return newton_solve(newton, 0, last_step, MOST_SETUPS) && newton->most_growth == 0 &&
+         newton->ops->judge(self->on, self->linear, newton->state, self->work) == SOUND;
+}
+
+/* Leaves the tangent's step in `rate`. */
+static bool find_steady_state(QuasiStatic *self, double t, double tolerance) {
+  Newton newton;
+  const bool found = newton_create(&newton, self->on, self->linear, t, self->state) &&
+                     find_tangent(self, t, self->rate) &&
+                     settle(self, &newton, self->rate, tolerance);
+  if (found) {
+    const double per_step = 1 / (t - self->t);
+    N_VLinearSum(per_step, newton.state, -per_step, self->state, self->mean_rate);
+    vector_copy(self->state, newton.state);
+    self->t = t;
+  }
+  newton_destroy(&newton);
+  return found;
+}
+
+/* The rate y0' is a secant too short to bend. Both its ends have the same residual, so the error of
+ * the state cancels. Returns its own, once that meets the tolerance or stops falling. */
+static double find_sensitivity(const QuasiStatic *self, double step, double tolerance) {
+  const double before = self->t - RATE_SPAN * step, span = before - self->t;
+  if ((self->linear->ops->follow && !set_up(self, FAINT_SHIFT / step)) ||
+      !evaluate(self, self->t, self->state, self->residual))
+    return INFINITY;
+  const double mean = size_of(self, self->mean_rate);
+  double error = INFINITY, last = 0;
+  N_VConst(0, self->rate);
+  for (int count = 0; count < MOST_SOLVES && error > tolerance; count++) {
+    N_VLinearSum(1, self->state, span, self->rate, self->work);
+    if (!evaluate(self, before, self->work, self->change))
+      return INFINITY;
+    N_VLinearSum(1 / span, self->change, -1 / span, self->residual, self->change);
+    solve(self, self->change);
+    N_VLinearSum(1, self->rate, 1, self->change, self->rate);
+    const double moved = size_of(self, self->change), ratio = count ? moved / last : 0.5;
+    error = moved == 0 ? 0 : moved / fmax(mean, size_of(self, self->rate));
+    if (!(ratio < 1))
+      break;
+    error *= fmax(ratio, ROUGH) / (1 - ratio);
+    last = moved;
+  }
+  return error;
+}
+
+/* The share of the rate that is missing: that of the lag itself. A faint mode that relaxes slowly
+ * shows only in the next term, J^-2 y0'. */
+static double error_of_rate(const QuasiStatic *self, N_Vector lag, double step, double tolerance) {
+  const double rate = size_of(self, self->rate), first = size_of(self, lag) / (rate * step);
+  N_VLinearSum(1, self->rate, -1, self->mean_rate, self->work);
+  const double bend = 2 * size_of(self, self->work) / fmax(rate, size_of(self, self->mean_rate));
+  if (first * (bend + 1) <= tolerance)
+    return first * (bend + 1);
+  vector_copy(self->work, lag);
+  solve(self, self->work);
+  return first * (bend + ROUGH) + size_of(self, self->work) / (rate * step * step);
+}
+
+/* Adds J^-1 y0', and returns the error that remains. Where electrons are few, it shows only against
+ * their own number; but fewer than the lag itself carry no current that counts. */
+static double add_lag(const QuasiStatic *self, double step, double tolerance) {
+  if (size_of(self, self->rate) == 0)
+    return 0;
+  N_Vector lag = self->change, weights = relative_weights(self);
+  N_VScale(-1, self->rate, lag);
+  solve(self, lag);
+  N_VInv(weights, weights);
+  N_VAddConst(weights, size_of(self, lag), weights);
+  N_VInv(weights, weights);
+  const double share = N_VWrmsNorm(lag, weights);
+  const double slowness = share / (step * N_VWrmsNorm(self->rate, weights));
+  N_VLinearSum(1, self->state, 1, lag, self->state);
+  return fmax(share * (ROUGH + share + slowness), error_of_rate(self, lag, step, tolerance));
+}
+
+double quasi_static_advance(QuasiStatic *self, double t, double tolerance) {
+  const double step = t - self->t;
+  if (!find_steady_state(self, t, tolerance))
+    return INFINITY;
+  const double first_rate = size_of(self, self->rate) / step;
+  const double noise = find_sensitivity(self, step, tolerance);
+  const double fastest = fmax(first_rate, size_of(self, self->rate));
+  const double unseen = tolerance * size_of(self, self->state) / step;
+  if (!(noise <= tolerance && size_of(self, self->mean_rate) <= JUMP * fastest + unseen))
+    return INFINITY;
+  return fmax(noise, add_lag(self, step, tolerance));
+}

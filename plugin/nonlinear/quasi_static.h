@@ -1,0 +1,28 @@
+/* The states of a device that relaxes far faster than its data change. With y0(t) the steady state
+ * of the data at t, they are y0 + J^-1 y0', to first order in the ratio of the two times. */
+#ifndef ARKBOLT_NONLINEAR_QUASI_STATIC_H
+#define ARKBOLT_NONLINEAR_QUASI_STATIC_H
+
+#include "core/discretisation.h"
+
+typedef struct QuasiStatic {
+  Discretisation *on;
+  Preconditioner *linear; /* of the steady equations, at the last state */
+  double t;
+  N_Vector state, rate;
+  N_Vector mean_rate, residual, change, work;
+} QuasiStatic;
+
+/* Of the time over which a rate is taken, as a share of the step. */
+static const double RATE_SPAN = 3e-5;
+
+/* False unless the state is close to the steady one. Destroy it in any case. */
+bool quasi_static_create(QuasiStatic *self, Discretisation *on, double t, N_Vector state,
+                         double atol);
+void quasi_static_destroy(QuasiStatic *self);
+
+/* Moves the state and its rate to a later time, and gives their relative error. Past the tolerance,
+ * they are of no further use. */
+double quasi_static_advance(QuasiStatic *self, double t, double tolerance);
+
+#endif

@@ -1,0 +1,89 @@
+"""Runs under slowly changing data, which leap from one quasi-static state to the next."""
+import numpy as np
+import pytest
+from driver import ROOT, solve, write
+
+FAULTS = ROOT / "tests/faults/devices"
+CHARGE, PERMITTIVITY, THERMAL_VOLT = 1.602176634e-19, 11.7 * 8.8541878128e-14, 0.025852
+PHONONS = {"device.scattering": "phonons"}
+BAR = "[device]\nlength = 1\ndoping = 1e16\nmobility = 1000\nmass = 0.3\n[grid]\ntolerance = off\n"
+MODELS = [{"grid.tolerance": "off"},
+          {**PHONONS, "grid.directions": 2, "grid.energy_level": 1, "grid.tolerance": "off"}]
+
+
+def capacitance(barrier, voltage):
+    """Of the depleted layer in 1e16 donors."""
+    drop = barrier - THERMAL_VOLT * (np.log(2.8e19 / 1e16) + 1) - voltage
+    return np.sqrt(CHARGE * PERMITTIVITY * 1e16 / (2 * drop))
+
+
+def test_a_capacitance_curve_with_phonons_takes_a_step_for_each_record():
+    result = solve(FAULTS / "cv-ramp.ini", {**PHONONS, "device.voltage": "-8 - t/1e6",
+                                            "time.end": "1 us", "output.snapshots": 1})
+    assert not result["warnings"] and result["steps"][-1] == 1
+    assert result["current"][-1] == pytest.approx(-9.342e-3, rel=2e-3)
+    neutral = result["face_flux"][-1][result["face"] < 4]
+    np.testing.assert_allclose(neutral, neutral[0], rtol=1e-4)
+
+
+def test_a_ramp_of_a_volt_a_second_with_phonons_adds_its_charge_to_the_leak():
+    grids = {**PHONONS, "grid.cells": 68, "grid.spacing": "auto", "output.snapshots": 1}
+    ramp = solve(FAULTS / "slow-ramp.ini", grids)
+    held = solve(FAULTS / "slow-ramp.ini", {**grids, "device.voltage": -2, "time.end": "steady"})
+    assert not ramp["warnings"] and ramp["steps"][-1] == 1
+    charging = held["current"][-1] - ramp["current"][-1]
+    assert charging == pytest.approx(capacitance(0.75, -2), rel=0.05)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("swing", [1e-3, 1])
+def test_a_sine_draws_the_current_of_the_capacitance(model, swing):
+    result = solve(FAULTS / "slow-ramp.ini", {
+        **model, "device.right_barrier": 1, "time.end": "10 us", "output.snapshots": 5,
+        "device.voltage": f"-2 + {swing}*sin(2*pi*t/1e7)"})
+    phase = 2 * np.pi * result["time"][1:] / 1e7
+    right = capacitance(1, swing * np.sin(phase) - 2) * swing * 2e5 * np.pi * np.cos(phase)
+    np.testing.assert_allclose(result["current"][1:], right, rtol=5e-4)
+    assert result["steps"][-1] <= 10
+
+
+def test_a_leap_keeps_the_lag_of_the_current_behind_the_voltage():
+    """By Drude's law, a resistor's current lags by the collision time, mobility times mass."""
+    result = solve(write("a.ini", BAR), {
+        "device.length": 100, "device.doping": 1e18, "device.voltage": "1e-3*t/400",
+        "time.end": 800, "output.snapshots": 2})
+    assert result["steps"][-1] == 2
+    first, second = result["current"][1:]
+    lag = 0.1 * 0.3 * 9.1093837e-31 / CHARGE - PERMITTIVITY / (CHARGE * 1e18 * 1000)
+    assert 400 * (second - 2 * first) / (second - first) == pytest.approx(1e12 * lag, rel=0.05)
+
+
+def test_a_layer_between_two_barriers_remembers_the_peak_of_the_voltage():
+    """It loses electrons at once, and the barriers let under 4e-5 A/cm² return."""
+    result = solve(FAULTS / "slow-ramp.ini", {
+        "device.left_barrier": 0.7, "device.voltage": "-0.3*sin(pi*t/1e7)^2", "time.end": "10 us",
+        "output.snapshots": 2, "grid.tolerance": "off"})
+    start, peak, end = CHARGE * result["mass"]
+    assert start - peak > 2e-9 and end - peak < 4e-5 * 5e-6
+
+
+def test_a_jump_just_before_a_record_is_followed():
+    keys = {"time.end": 1e6, "output.snapshots": 1}
+    late = solve(write("a.ini", BAR), {**keys, "device.voltage": "0.01*(t > 999999.9)"})
+    early = solve("a.ini", {**keys, "device.voltage": 0.01, "time.end": 0.1,
+                            "device.start": "equilibrium"})
+    assert late["current"][-1] == pytest.approx(early["current"][-1], rel=1e-3)
+
+
+def test_a_named_longest_step_binds_the_leaps():
+    result = solve(FAULTS / "slow-ramp.ini", {"time.max_step": 2.5e10, "grid.tolerance": "off"})
+    assert result["steps"][-1] == 40
+
+
+def test_a_leap_agrees_with_the_steps_that_a_tighter_tolerance_takes():
+    keys = {"device.voltage": "-1 - t/1e5", "time.end": 1e5, "output.snapshots": 1}
+    leapt = solve(FAULTS / "slow-ramp.ini", {**keys, "grid.tolerance": "off"})
+    stepped = solve(FAULTS / "slow-ramp.ini", {**keys, "grid.tolerance": "off", "time.rtol": 1e-7})
+    assert leapt["steps"][-1] == 1 and stepped["steps"][-1] > 20
+    np.testing.assert_allclose(leapt["face_flux"][-1], stepped["face_flux"][-1],
+                               atol=1e-4 * abs(stepped["face_flux"][-1]).max())
