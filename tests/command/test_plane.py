@@ -61,15 +61,47 @@ def test_a_uniform_diode_and_the_same_turned_give_the_current_of_one_dimension(m
     assert turned["velocity_y"][0].T == pytest.approx(flat["velocity"][0], rel=1e-2)
 
 
-def test_the_mesfet_meets_monte_carlo_with_positive_densities_and_conserves_its_current():
+def test_the_mesfet_meets_monte_carlo_and_conserves_its_current():
     result = solve(MESFET, UNMEASURED)
     assert result["current_drain"][0] == pytest.approx(115.514, rel=1e-2)
     assert abs(currents(result).sum()) < 1e-9 * result["current_drain"][0]
     assert result["density"].shape == (1, len(result["y"]), len(result["x"]))
-    assert result["density"].min() > 0 and result["energy"].min() > 0
     assert result["voltage_gate"][0] == pytest.approx(-0.1173)
     for face in 0.1, 0.2, 0.4, 0.5:
         assert abs(result["x_bounds"] - face).min() < 1e-12
+
+
+def densities_of_state(result):
+    """A checkpoint has the 3 by 3 nodes of each cell, and each starts with its density."""
+    nodes = result["checkpoint"][0].reshape(*result["density"].shape[1:], 9, -1)[..., 0]
+    return nodes @ np.outer([1, 4, 1], [1, 4, 1]).ravel() / 36 * 3e17
+
+
+@pytest.mark.parametrize("problem, keys", [
+    (SILICON, {}), (MESFET, {}), (MESFET, {"device.mass": 1e-8}),
+    (SILICON, {**COARSE, "device.temperature": 77}),
+    *((MESFET, {**COARSE, "contact.gate.voltage": gate}) for gate in (0.5, -3, -4.5, -6))])
+def test_the_state_itself_is_positive_in_every_cell(problem, keys):
+    result = solve(problem, {**UNMEASURED, **keys})
+    density = densities_of_state(result)
+    assert density.min() > 0
+    assert result["density"][0] == pytest.approx(density, rel=1e-9, abs=0)
+    assert abs(currents(result).sum()) < 1e-9 * abs(currents(result)).max()
+
+
+def test_under_the_gate_the_density_falls_to_what_the_gate_emits_and_the_energy_is_sound():
+    result = solve(SILICON, {**UNMEASURED, "device.states": 2.8e19})
+    middle = np.searchsorted(result["x"], 0.3)
+    column, emitted = densities_of_state(result)[:, middle], 2.8e19 * np.exp(-0.8 / KT)
+    assert 0.1 * emitted < column[0] < emitted
+    assert (np.diff(column) > 0).all()
+    assert 1.4 * KT < result["energy"].min() and result["energy"].max() < 0.25
+
+
+def test_a_gate_that_empties_its_channel_in_time_shows_positive_densities():
+    result = solve(MESFET, {**COARSE, "device.start": "doping", "time.end": 1,
+                            "output.snapshots": 3})
+    assert result["density"].min() > 0 and result["density"][-1].min() < 1e14
 
 
 @pytest.mark.skipif(SANITIZED, reason="it is long, and the next runs the same code")

@@ -98,6 +98,9 @@ bool plane_check_source(const PlaneEquations *equations, const double *density);
  * emit nothing. */
 void plane_lay_ghosts(const PlaneEquations *equations, bool is_change, Application *application);
 
+/* As last laid, at a node along a side. */
+Distribution plane_ghost(const PlaneEquations *equations, arkbolt_side side, int place);
+
 /* After the ghosts of a change, lets one contact emit its Maxwellian. */
 void plane_emit_from(const PlaneEquations *equations, int contact);
 

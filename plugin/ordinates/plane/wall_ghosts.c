@@ -19,6 +19,10 @@ static Fields ghost_in(const PlaneEquations *equations, arkbolt_side side, doubl
                   room + wall_length(&equations->space.mesh, side) * size + place, NULL};
 }
 
+Distribution plane_ghost(const PlaneEquations *equations, arkbolt_side side, int place) {
+  return distribution_of(ghost_in(equations, side, equations->ghost[side], place));
+}
+
 static void reflect(const PlaneEquations *equations, int axis, Distribution wall, Fields ghost) {
   const ptrdiff_t width = equations->space.spectrum->width;
   *ghost.density = *wall.density;
@@ -82,8 +86,7 @@ void plane_lay_ghosts(const PlaneEquations *equations, bool is_change, Applicati
       pass_across(equations, side, application->f);
     if (equations->block.neighbour[side] == NO_RANK)
       lay_wall(equations, side, is_change, application->f);
-    application->ghost[side_axis(side)][side_end(side)] =
-        distribution_of(ghost_in(equations, side, equations->ghost[side], 0));
+    application->ghost[side_axis(side)][side_end(side)] = plane_ghost(equations, side, 0);
   }
 }
 

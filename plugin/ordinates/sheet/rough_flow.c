@@ -4,8 +4,8 @@
 
 enum { CELL_LINKS = 2 * LAST_NODE * LINE_NODES, MAX_ROUNDS = 80 };
 
-/* Of the potential: a round's last move, and the last step of a balance: in a round, where a
- * current flows, and at rest. */
+/* Of the potential: a round's last move, and the last step of a balance: in a round, for a
+ * given state, and for a guess or at rest, which faint currents start from. */
 static const double SETTLED = 0.25, ROUGH = 0.5, FAIR = 0.1, EXACT = 1e-7;
 
 /* In thermal speeds: the fastest drift, and what crosses a contact for a unit excess. */
@@ -34,14 +34,11 @@ static int links_of(const Sheet *sheet) {
   return CELL_LINKS * nodal_cells(&sheet->mesh);
 }
 
-/* A flow of rate times the value at one point to another. A point where `known` is positive gets no
- * terms. */
-static void add_flow(const PointMatrix *matrix, const double *known, int from, int to,
-                     double rate) {
-  if (!(known[from] > 0))
-    *point_matrix_at(matrix, from, from) += rate;
-  if (!(known[to] > 0))
-    *point_matrix_at(matrix, to, from) -= rate;
+/* To a point's equation: the flow to another point, less the flow back. */
+static void add_flows(const PointMatrix *matrix, int point, int other, double going,
+                      double coming) {
+  *point_matrix_at(matrix, point, point) += going;
+  *point_matrix_at(matrix, point, other) -= coming;
 }
 
 static double bernoulli(double x) {
@@ -50,13 +47,11 @@ static double bernoulli(double x) {
 
 /* The source is the line through its values at no density and at the unit, where that keeps the
  * density positive. */
-static void add_source(const Electrostatics *statics, double t, const double *known, double *side) {
+static void add_source(const Electrostatics *statics, double t, double *side) {
   const Sheet *sheet = statics->sheet;
   const arkbolt_problem *problem = sheet->problem;
   for (int node = 0; node < sheet->nodes && !function_is_zero(&problem->source); node++) {
     const int point = sheet->point[node];
-    if (known[point] > 0)
-      continue;
     arkbolt_point at = sheet_place(&sheet->mesh, node);
     at.t = t;
     const double volume = problem->epsilon * sheet->volume[node];
@@ -68,15 +63,13 @@ static void add_source(const Electrostatics *statics, double t, const double *kn
   }
 }
 
-bool rough_flow_fill(Electrostatics *statics, const arkbolt_function *rate, double t,
-                     const double *potential, double *density) {
+/* The steady density in a potential. */
+static bool find_density(Electrostatics *statics, const arkbolt_function *rate, double t,
+                         const double *potential, double *density) {
   const Sheet *sheet = statics->sheet;
   PointMatrix *matrix = &statics->spare;
   point_matrix_clear(matrix);
-  for (int point = 0; point < sheet->points; point++) {
-    density[point] = fmax(density[point], 0);
-    *point_matrix_at(matrix, point, point) = density[point] > 0;
-  }
+  array_zero(density, sheet->points);
   for (int index = 0; index < links_of(sheet); index++) {
     const Link link = link_of(sheet, index);
     const double rise = potential[link.to] - potential[link.from];
@@ -85,15 +78,16 @@ bool rough_flow_fill(Electrostatics *statics, const arkbolt_function *rate, doub
     const double path = sheet->problem->epsilon / function_at(rate, &at);
     const double conductance =
         path / 2 / hypot(1, path * at.field / TOP_SPEED) * link.area / link.length;
-    add_flow(matrix, density, link.from, link.to, conductance * bernoulli(-2 * rise));
-    add_flow(matrix, density, link.to, link.from, conductance * bernoulli(2 * rise));
+    const double forth = conductance * bernoulli(-2 * rise),
+                 back = conductance * bernoulli(2 * rise);
+    add_flows(matrix, link.from, link.to, forth, back);
+    add_flows(matrix, link.to, link.from, back, forth);
   }
-  array_copy(statics->work, density, sheet->points);
-  add_source(statics, t, statics->work, density);
+  add_source(statics, t, density);
   for (int k = 0; k < sheet->covered_count; k++) {
     const Covered *covered = &sheet->covered[k];
     const int point = sheet->point[covered->node];
-    if (sheet->conductor[point] != covered->electrode || statics->work[point] > 0)
+    if (sheet->conductor[point] != covered->electrode)
       continue;
     *point_matrix_at(matrix, point, point) += ESCAPE * covered->area;
     density[point] += ESCAPE * covered->area * sheet->emitted[point];
@@ -157,8 +151,7 @@ bool rough_flow_solve(Electrostatics *statics, const arkbolt_function *rate,
     array_copy(statics->start, potential, sheet->points);
     if (!electrostatics_balance(statics, voltages, ROUGH, potential, density))
       return false;
-    array_zero(density, sheet->points);
-    if (!rough_flow_fill(statics, rate, voltages->t, potential, density))
+    if (!find_density(statics, rate, voltages->t, potential, density))
       return false;
     double moved = 0;
     for (int point = 0; point < sheet->points; point++)
@@ -166,7 +159,7 @@ bool rough_flow_solve(Electrostatics *statics, const arkbolt_function *rate,
     if (round > 0 && moved < SETTLED)
       break;
   }
-  return rough_flow_screen(statics, voltages, potential, density);
+  return electrostatics_balance(statics, voltages, EXACT, potential, density);
 }
 
 bool rough_flow_weights(Electrostatics *statics, const double *density, double *weights) {
@@ -182,8 +175,10 @@ bool rough_flow_weights(Electrostatics *statics, const double *density, double *
     const Link link = link_of(sheet, index);
     const double conductance =
         fmax(fmin(density[link.from], density[link.to]), floor) * link.area / link.length;
-    add_flow(matrix, sheet->emitted, link.from, link.to, conductance);
-    add_flow(matrix, sheet->emitted, link.to, link.from, conductance);
+    if (sheet->conductor[link.from] == NO_ELECTRODE)
+      add_flows(matrix, link.from, link.to, conductance, conductance);
+    if (sheet->conductor[link.to] == NO_ELECTRODE)
+      add_flows(matrix, link.to, link.from, conductance, conductance);
   }
   if (!point_matrix_factor(matrix))
     return false;

@@ -9,11 +9,6 @@
 bool rough_flow_solve(Electrostatics *statics, const arkbolt_function *rate,
                       const Voltages *voltages, double *potential, double *density);
 
-/* Fills in the steady density at the points where it is not positive, between the others and the
- * contacts. It is positive, as the equations obey the maximum principle. */
-bool rough_flow_fill(Electrostatics *statics, const arkbolt_function *rate, double t,
-                     const double *potential, double *density);
-
 /* Writes for each contact a function that is 1 on it and 0 on the other conductors, and that falls
  * where the density at the points is lowest, as the Fermi level does. A gate's is 0. False if
  * memory runs out. */

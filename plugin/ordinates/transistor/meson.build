@@ -1,4 +1,5 @@
 module_sources += files(
+  'barring.c',
   'leakage.c',
   'plane_axes.c',
   'plane_checks.c',

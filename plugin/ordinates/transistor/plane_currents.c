@@ -11,6 +11,9 @@
 /* Of the density that holds the main current back. */
 static const double FLOOR_SHARE = 0.1;
 
+/* Of the density that would carry it at the thermal speed, spread over the longer side. */
+static const double SCARCE_SHARE = 0.03;
+
 static double slope_at(const Plane *plane, const double *values, int axis, int whole) {
   const Sheet *sheet = &plane->sheet;
   const int *point = sheet->point + line_start(axis, whole), step = nodal_node_step(axis);
@@ -87,12 +90,24 @@ void plane_weigh_currents(const Plane *plane, const double *weights, Fields stat
     currents[k] += generated[k] / plane->problem.epsilon;
 }
 
+double plane_scarcity(const Plane *plane, Fields state) {
+  const arkbolt_problem *problem = &plane->problem;
+  double currents[ARKBOLT_MOST_ELECTRODES], largest = 0;
+  plane_weigh_currents(plane, plane->fermi_weights, state, currents);
+  for (int k = 0; k < problem->electrode_count; k++)
+    largest = fmax(largest, fabs(currents[k]));
+  const double longer_side = fmax(problem->x_max - problem->x_min, problem->depth);
+  return fmin(plane->floor, SCARCE_SHARE * largest * problem->epsilon / longer_side);
+}
+
 bool plane_currents(Plane *plane, double t, Fields state, double *currents) {
   const Electrostatics *statics = &plane->equations.statics;
   if (settings_are_steady(plane->base.settings)) {
     if (!plane_find_bottlenecks(plane, state))
       return false;
     plane_weigh_currents(plane, plane->fermi_weights, state, currents);
+    barring_recognise(&plane->barring, state);
+    barring_add_currents(&plane->barring, state, plane->fermi_weights, currents);
     return plane->equations.source || plane_find_leakage(plane, state, currents);
   }
   plane_weigh_currents(plane, statics->weighting, state, currents);

@@ -7,6 +7,7 @@
 #include "core/terminal_operations.h"
 #include "ordinates/grids/ordinate_grids.h"
 #include "ordinates/plane/plane_solver.h"
+#include "ordinates/transistor/barring.h"
 
 typedef struct Plane {
   Discretisation base;
@@ -34,6 +35,7 @@ typedef struct Plane {
   double *traced_in, gains[ARKBOLT_MOST_ELECTRODES][ARKBOLT_MOST_ELECTRODES];
 
   /* Work space. */
+  Barring barring;
   double *by_node, *by_point[2];
   double *no_deviation; /* a cell's zeros */
 } Plane;
@@ -84,6 +86,10 @@ void plane_weigh_flux(const Plane *plane, const double *weights, const double *d
 /* With the electrons that are generated under the weight, in the state of the last update. */
 void plane_weigh_currents(const Plane *plane, const double *weights, Fields state,
                           double *currents);
+
+/* A density too low to carry a part of these currents that counts, even as a beam. */
+double plane_scarcity(const Plane *plane, Fields state);
+
 bool plane_currents(Plane *plane, double t, Fields state, double *currents);
 
 /* leakage.c: replaces the steady currents that are too faint for those integrals. False, with a

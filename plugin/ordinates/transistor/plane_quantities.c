@@ -2,16 +2,6 @@
  */
 #include "ordinates/transistor/plane_entries.h"
 
-#include "ordinates/sheet/rough_flow.h"
-#include "ordinates/transport/sizes.h"
-
-/* The size of a positive f is at most 3 times its density. At this multiple its negative part
- * outweighs the density. */
-static const double CLEAR = 6;
-
-/* In kT: a mean energy below a third of the lattice's comes of a negative tail. */
-static const double COLDEST = 0.5;
-
 /* A checkpoint has for each node of a cell the density and the deviation. */
 static ptrdiff_t checkpoint_width(const PhaseSpace *space) {
   return MAX_CELL_NODES * (1 + (ptrdiff_t)space->directions->count * space->spectrum->size);
@@ -158,54 +148,28 @@ static void get_cell(const PlaneEquations *equations, arkbolt_quantity quantity,
   energy_distribution(grid, f, values);
 }
 
-/* Whether f stands clear of its own error, at one node or in the mean over a cell. */
-static bool is_resolved(const PhaseSpace *space, Fields own, int nodes) {
-  double size = 0, density = 0;
-  for (int node = 0; node < nodes; node++) {
-    size += nodal_share(&space->mesh, node) * size_at(space, own, node);
-    density += nodal_share(&space->mesh, node) * own.density[node];
-  }
-  return size <= CLEAR * density && (nodes == 1 || total_energy(space, own) >= COLDEST * density);
-}
-
-/* Deep in a barrier f is below the error that it inherits from the dense electrons beside it. There
- * drift and diffusion continue the density, from the points where f is resolved. */
-static bool continue_into_barriers(Plane *plane, Fields state, double *density) {
-  PlaneEquations *equations = &plane->equations;
-  const ptrdiff_t size = phase_node_size(&equations->space);
-  for (int node = 0; node < equations->nodes; node++) {
-    const Fields own = {state.deviation + node * size, state.density + node, NULL};
-    plane->by_node[node] = is_resolved(&equations->space, own, 1) ? *own.density : -INFINITY;
-  }
-  plane_average(equations, plane->by_node, density);
-  return team_agrees(equations->team,
-                     rough_flow_fill(&equations->statics, &plane->mimic.problem.rate,
-                                     equations->voltages.t, equations->potential, density)) ||
-         !FAIL(&plane->fault, ARKBOLT_CODE_NOT_FINITE, "the density is not finite");
-}
-
+/* A steady solve has barred the cells that need it. A state in time is shown as if they were. */
 static bool get_cells(Plane *plane, arkbolt_quantity quantity, Fields state, double *values) {
   const PlaneEquations *equations = &plane->equations;
   const PhaseSpace *space = &equations->space;
   const ptrdiff_t count = (ptrdiff_t)plane_count(&plane->base, quantity);
   const ptrdiff_t width = count / nodal_cells(&plane->sheet.mesh);
-  bool are_resolved = true;
-  for (int cell = 0; cell < nodal_cells(&space->mesh); cell++)
-    are_resolved =
-        are_resolved && is_resolved(space, from_cell(space, state, cell), MAX_CELL_NODES);
-  if (!team_agrees(equations->team, are_resolved) &&
-      !continue_into_barriers(plane, state, plane->by_point[0]))
+  Barring *barring = &plane->barring;
+  barring_clear(barring);
+  if (!plane_find_bottlenecks(plane, state) ||
+      (barring_extend(barring, plane_scarcity(plane, state), state, NULL) &&
+       !barring_solve(barring, state, NULL)))
     return false;
   array_zero(values, count);
   for (int cell = 0; cell < nodal_cells(&space->mesh); cell++) {
+    const int whole = whole_cell(&equations->block, cell);
     double thermal[MAX_CELL_NODES];
-    for (int node = 0; node < MAX_CELL_NODES; node++)
-      thermal[node] = plane->by_point[0][point_of(equations, cell * MAX_CELL_NODES + node)];
-    const Fields own = from_cell(space, state, cell);
+    for (int k = 0; k < MAX_CELL_NODES && barring->is_barred[whole]; k++)
+      thermal[k] = barring_density(barring, whole * MAX_CELL_NODES + k);
     get_cell(equations, quantity, cell,
-             is_resolved(space, own, MAX_CELL_NODES) ? own
-                                                     : (Fields){plane->no_deviation, thermal, NULL},
-             values + whole_cell(&equations->block, cell) * width);
+             barring->is_barred[whole] ? (Fields){plane->no_deviation, thermal, NULL}
+                                       : from_cell(space, state, cell),
+             values + whole * width);
   }
   team_sum(equations->team, values, count);
   return true;

@@ -44,7 +44,8 @@ static bool create_vectors(Plane *plane, SUNContext context) {
                            plane_state_size(&equations->space), equations->space.threads};
   N_Vector own = vector_create_empty(&plane->arrays, context);
   *(equations->team ? &plane->part : &plane->base.like) = own;
-  if (!team_agrees(equations->team, own && !plane->pool.failed))
+  if (!team_agrees(equations->team,
+                   own && !plane->pool.failed && barring_create(&plane->barring, equations)))
     return false;
   if (equations->team)
     plane->base.like = equations->team->join(equations->team, own);
@@ -118,6 +119,7 @@ static void destroy(Discretisation *self) {
   Plane *plane = plane_of(self);
   N_VDestroy(self->like);
   N_VDestroy(plane->part);
+  barring_destroy(&plane->barring);
   plane_equations_destroy(&plane->equations);
   mimic_destroy(&plane->mimic);
   spectrum_destroy(&plane->spectrum);

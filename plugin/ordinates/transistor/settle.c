@@ -14,6 +14,9 @@ static const double FALL = 0.15;
  */
 enum { WATCHED = 3 };
 
+/* The step from which cells may be barred: over the floor, and over the density that is scarce. */
+static const double BARRING_STEP = 3e-3, SCARCE_STEP = 0.03;
+
 /* Of the potential, in 2 kT/q: a step that is always trusted, and the move that outdates the
  * factors. */
 static const double TRUSTED_MOVE = 1.5, OUTDATING_MOVE = 0.75;
@@ -31,7 +34,7 @@ typedef struct Settling {
   N_Vector state, step;
   double *factored_at; /* the potential */
   int factors;
-  double longest_move, last_change;
+  double longest_move, last_change, scarcity;
   double currents[WATCHED][ARKBOLT_MOST_ELECTRODES]; /* after each of the last steps */
 } Settling;
 
@@ -115,11 +118,16 @@ static bool find_step(Settling *self, double t) {
   Discretisation *on = &self->plane->base;
   const Fields state = plane_state(on, self->state);
   const Fields step = plane_state(on, self->step);
+  Barring *barring = &self->plane->barring;
   on->counts.evaluations[IMPLICIT]++;
   if (!plane_look(on, t, self->state) || (is_outdated(self) && !refactor(self, state)))
     return false;
   plane_apply(&self->plane->equations, -1, state, step.deviation, NULL);
+  barring_amend(barring, state, step.deviation);
   corrector_apply(self->corrector, step.deviation, step);
+  if (!barring_solve(barring, state, step.density))
+    return false;
+  barring_write(barring, &state, step);
   return true;
 }
 
@@ -129,6 +137,17 @@ static double trusted_share(Settling *self, double change, double move) {
   self->longest_move = fmax(TRUSTED_MOVE, self->longest_move * (gains ? GROWTH : 0.5));
   self->last_change = change;
   return fmin(1, self->longest_move / move);
+}
+
+/* Only once the iteration's error is too small to make a cell seem empty. */
+static bool bars_cells(Settling *self, double change, bool is_settled, Fields state, Fields step) {
+  Plane *plane = self->plane;
+  if (change > BARRING_STEP)
+    return false;
+  if (isnan(self->scarcity) || is_settled)
+    self->scarcity = plane_scarcity(plane, state);
+  return (is_settled || change * plane->floor <= SCARCE_STEP * self->scarcity) &&
+         barring_extend(&plane->barring, self->scarcity, state, step.density);
 }
 
 static bool iterate(Settling *self, double t, Limits limits, SteadyReport *report) {
@@ -152,8 +171,10 @@ static bool iterate(Settling *self, double t, Limits limits, SteadyReport *repor
     report->residual = change;
     if (!isfinite(change))
       return false;
-    if (change <= tolerance && !drifts) {
+    const bool bars = !is_loose && bars_cells(self, change, change <= tolerance, state, step);
+    if (change <= tolerance && !drifts && !bars) {
       N_VLinearSum(1, self->state, 1, self->step, self->state);
+      barring_write(&self->plane->barring, NULL, state);
       return true;
     }
     mixer_improve(&self->mixer, step);
@@ -169,7 +190,10 @@ static bool iterate(Settling *self, double t, Limits limits, SteadyReport *repor
 }
 
 bool plane_settle(Plane *plane, double t, Limits limits, N_Vector state, SteadyReport *report) {
-  Settling self = {plane, corrector_create(&plane->equations), .state = state,
+  Settling self = {plane,
+                   corrector_create(&plane->equations),
+                   .state = state,
+                   .scarcity = NAN,
                    .step = N_VClone(plane->base.like),
                    .factored_at = array_create(plane->sheet.points)};
   const bool has_room = self.corrector && self.step && self.factored_at &&
@@ -177,6 +201,7 @@ bool plane_settle(Plane *plane, double t, Limits limits, N_Vector state, SteadyR
   const bool created = team_agrees(plane->equations.team, has_room) && has_room;
   if (!created)
     report->halted = NO_MEMORY(&plane->fault);
+  barring_clear(&plane->barring);
   const bool found = created && iterate(&self, t, limits, report);
   mixer_destroy(&self.mixer);
   N_VDestroy(self.step);
