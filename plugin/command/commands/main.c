@@ -1,5 +1,4 @@
 /* arkbolt: an ordinary ARKODE host that loads the module with dlopen. */
-#define _DEFAULT_SOURCE /* for madvise */
 #include "command/support/paths.h"
 #include "command/support/ranks.h"
 #include "command/support/simulation.h"
@@ -10,7 +9,6 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 static const command *const commands[] = {
@@ -156,24 +154,14 @@ static void occupy_standard_streams(void) {
     (void)close(descriptor);
 }
 
-/* Fresh pages are slow. So each solve of an estimate reuses the memory of the last, and the heap
- * begins with large pages. */
-static void prepare_heap(void) {
-  enum { PAGE = 4096, FIRST_BYTES = 64 << 20 };
-  (void)mallopt(M_MMAP_MAX, 0);
-  (void)mallopt(M_TRIM_THRESHOLD, -1);
-  void *first = aligned_alloc(PAGE, FIRST_BYTES);
-  if (first)
-    (void)madvise(first, FIRST_BYTES, MADV_HUGEPAGE);
-  free(first);
-}
-
 int main(int argc, char **argv) {
   occupy_standard_streams();
   /* A closed pipe and a file size limit are then failed writes. */
   (void)signal(SIGPIPE, SIG_IGN);
   (void)signal(SIGXFSZ, SIG_IGN);
-  prepare_heap();
+  /* Each solve of an estimate reuses the memory of the last, since fresh pages are slow. */
+  (void)mallopt(M_MMAP_MAX, 0);
+  (void)mallopt(M_TRIM_THRESHOLD, -1);
   arkbolt_error error = {0};
   ranks all;
   arkbolt_status status = ranks_start(&all, &error);
