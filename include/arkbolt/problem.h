@@ -245,6 +245,10 @@ typedef struct arkbolt_problem {
   arkbolt_function spacing_y;
   const double *breakpoints_y;
   size_t breakpoint_count_y;
+
+  /* For a source with layers that move: the first breakpoint beyond x at the time t, or INFINITY.
+   * With a constant, they are sought by samples. */
+  arkbolt_function moving_breakpoint;
 } arkbolt_problem;
 
 /* The defaults of a problem file. Only epsilon has none. */

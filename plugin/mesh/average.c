@@ -69,11 +69,21 @@ static double integrate(Integral *integral, double a, double b, double at_a, dou
   return first + integrate(integral, middle, b, at_middle, at_b, depth + 1);
 }
 
+static double next_breakpoint(const Integral *integral, const Breakpoints *breakpoints, double x) {
+  const double fixed = breakpoints_next(breakpoints, x, integral->right);
+  if (!breakpoints || !breakpoints->moving.evaluate ||
+      !function_uses(integral->function, ARKBOLT_ARG_T))
+    return fixed;
+  const double moving =
+      function_at(&breakpoints->moving, &(arkbolt_point){.x = x, .t = integral->at.t});
+  return moving > x ? fmin(moving, fixed) : fixed;
+}
+
 /* One panel from each breakpoint in the cell to the next. */
 static double integrate_cell(Integral *integral, const Breakpoints *breakpoints) {
   double sum = 0, from = 0, at_from = integrand(integral, 0);
   for (double x = integral->left; x < integral->right;) {
-    x = breakpoints_next(breakpoints, x, integral->right);
+    x = next_breakpoint(integral, breakpoints, x);
     const double to = (x - integral->left) / (integral->right - integral->left);
     const double at_to = integrand(integral, to);
     integral->splits = 0;
@@ -125,11 +135,7 @@ double cell_mean(const arkbolt_function *function, const Mesh *mesh, int cell, a
   return integral.extrema.least == integral.extrema.greatest ? integral.extrema.least : mean;
 }
 
-Parabola density_parabola(const Mesh *mesh, const double *density, ptrdiff_t stride, int cell) {
-  const Fit fit = mesh_fit(mesh, cell);
-  const double *u = density + fit.middle * stride;
-  Parabola parabola = {density[cell * stride], slope_of(fit.slope, u, stride),
-                       slope_of(fit.curvature, u, stride)};
+Parabola parabola_of_one_sign(Parabola parabola) {
   const double swing = fabs(parabola.slope) / 2 + fabs(parabola.curvature) / 6;
   const double room = 0.999 * fabs(parabola.mean);
   if (swing > room) {
@@ -137,4 +143,11 @@ Parabola density_parabola(const Mesh *mesh, const double *density, ptrdiff_t str
     parabola.curvature *= room / swing;
   }
   return parabola;
+}
+
+Parabola density_parabola(const Mesh *mesh, const double *density, ptrdiff_t stride, int cell) {
+  const Fit fit = mesh_fit(mesh, cell);
+  const double *u = density + fit.middle * stride;
+  return parabola_of_one_sign((Parabola){density[cell * stride], slope_of(fit.slope, u, stride),
+                                         slope_of(fit.curvature, u, stride)});
 }

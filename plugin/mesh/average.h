@@ -30,7 +30,10 @@ double cell_mean(const arkbolt_function *function, const Mesh *mesh, int cell, a
 /* The mean of s times a function of x alone. */
 double cell_moment(const arkbolt_function *function, const Mesh *mesh, int cell);
 
-/* The parabola through three cell means, flattened where it would change its sign. */
+/* Flattened where it would change its sign. */
+Parabola parabola_of_one_sign(Parabola parabola);
+
+/* Such a parabola through three cell means. */
 Parabola density_parabola(const Mesh *mesh, const double *density, ptrdiff_t stride, int cell);
 
 #endif

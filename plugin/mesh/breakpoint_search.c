@@ -88,6 +88,7 @@ bool breakpoint_search_repeat(BreakpointSearch *search, const arkbolt_problem *p
   const BreakpointSearch *earlier = may_have_changed(problem) ? NULL : (const void *)twin;
   *search =
       (BreakpointSearch){.horizon = isfinite(horizon) ? horizon : 0, .steady = horizon == INFINITY};
+  search->breakpoints.moving = problem->moving_breakpoint;
   find_bias_range(search, problem);
   return (earlier ? breakpoints_add(&search->breakpoints, earlier->fixed.x, earlier->fixed.count)
                   : scan_all(search, problem)) &&
@@ -102,7 +103,7 @@ bool breakpoint_search_create(BreakpointSearch *search, const arkbolt_problem *p
 
 bool breakpoint_search_follow_source(BreakpointSearch *search, const arkbolt_problem *problem,
                                      double t) {
-  if (!search->source_moves && !search->source_silent)
+  if (problem->moving_breakpoint.evaluate || (!search->source_moves && !search->source_silent))
     return true;
   arkbolt_point at = breakpoint_search_point(search, 0);
   at.t = t;

@@ -8,7 +8,8 @@
 
 typedef struct Breakpoints {
   size_t count, capacity;
-  double *x; /* ascending, each once */
+  double *x;               /* ascending, each once */
+  arkbolt_function moving; /* as the problem's `moving_breakpoint` */
 } Breakpoints;
 
 /* What a scan saw. */

@@ -1,6 +1,7 @@
 /* From an input to the module's structs. */
 #include "io/problem/electrodes.h"
 #include "io/problem/method_file.h"
+#include "io/problem/moving_layers.h"
 #include "io/problem/physics.h"
 #include "io/problem/plausibility.h"
 
@@ -117,6 +118,7 @@ static arkbolt_status build_problem(builder *work) {
     warn_of_contacts(&work->functions, &work->values.problem);
   }
   input_choose_velocities(work->input, &work->values.problem);
+  TRY(moving_layers_follow(&work->functions, &work->values.problem, work->error));
   return coefficients_breakpoints(&work->functions, &work->physical.units, &work->values.problem,
                                   work->error);
 }

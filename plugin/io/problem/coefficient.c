@@ -155,6 +155,19 @@ arkbolt_function coefficient_function(coefficient *self) {
                             ignored_arguments(self->takes, 0)};
 }
 
+/* Those in time include when a layer that moves passes an end of the domain. */
+static arkbolt_status formula_breakpoints(const coefficient_set *set, const expression *formula,
+                                          transect along, point_list *points,
+                                          arkbolt_error *error) {
+  TRY(switches_find_all(formula, &along, points, error));
+  for (int end = 0; end < 2 && along.variable == USES_T; end++) {
+    along.held = USES_X | USES_Y;
+    along.at = (arkbolt_point){.x = end ? set->x_max : set->x_min, .y = end * set->depth};
+    TRY(switches_find_all(formula, &along, points, error));
+  }
+  return ARKBOLT_OK;
+}
+
 arkbolt_status coefficient_breakpoints(const coefficient_set *set, int index, unsigned variable,
                                        point_list *points, arkbolt_error *error) {
   const coefficient *const self = set->of_key[index];
@@ -162,12 +175,12 @@ arkbolt_status coefficient_breakpoints(const coefficient_set *set, int index, un
   const double to = variable == USES_X ? set->x_max : variable == USES_Y ? set->depth : set->end;
   if (!self || !(self->uses & variable))
     return ARKBOLT_OK;
-  if (self->formula) {
-    TRY(input_locate_key(
-        set->input, index,
-        switches_find(self->formula, variable, PLACE_SWITCH, from, to, points, error), error));
-    return switches_find(self->formula, variable, PLACE_LAYER, from, to, points, error);
-  }
+  if (self->formula)
+    return input_locate_key(set->input, index,
+                            formula_breakpoints(set, self->formula,
+                                                (transect){variable, from, .to = to}, points,
+                                                error),
+                            error);
   const point_list *const lines = &self->grid.axes[variable == USES_Y];
   for (size_t i = 0; i < self->span.count + lines->count; i++) {
     const double at = lines->count ? lines->at[i] : self->span.x[i] * self->span.unit;

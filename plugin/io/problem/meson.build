@@ -16,6 +16,7 @@ io_sources += files(
   'keys.c',
   'locate.c',
   'materials.c',
+  'moving_layers.c',
   'method_cells.c',
   'method_file.c',
   'overrides.c',

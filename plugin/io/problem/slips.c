@@ -22,7 +22,7 @@ typedef struct outer_places {
 static outer_places find_outer(const expression *formula, unsigned variable, place_kind kind,
                                double to) {
   point_list points = {0};
-  (void)switches_find(formula, variable, kind, 0, to, &points, NULL);
+  (void)switches_find(formula, &(transect){variable, .to = to}, kind, &points, NULL);
   const outer_places outer = {points.count ? points.at[0] : NAN,
                               points.count ? points.at[points.count - 1] : NAN};
   free(points.at);

@@ -12,6 +12,7 @@ typedef struct interval {
 typedef struct evaluator {
   const translation *plain;
   const char *at;
+  const transect *along;
   interval variable;
   branch_kind kind;
   uint64_t signature;
@@ -48,7 +49,8 @@ static bool is_zero(interval a) {
 static interval branch(evaluator *run, branch_kind kind, interval result, double first,
                        double last) {
   const bool counts = kind == run->kind || (kind == BRANCH_FLANK && run->kind == BRANCH_LAYER);
-  if (!counts || result.uses != run->variable.uses)
+  const unsigned held = run->along->held;
+  if (!counts || (result.uses & ~held) != run->variable.uses || (held && !(result.uses & held)))
     return result;
   run->signature = 1000003 * run->signature + (uint64_t)(int64_t)fmax(fmin(first, 1e18), -1e18);
   result.may_change |= first != last;
@@ -225,6 +227,11 @@ static interval operand(evaluator *run) {
   if (slot >= VARIABLE_SLOTS)
     return (interval){run->plain->slots[slot], run->plain->slots[slot], 0, false};
   const unsigned uses = 1U << slot;
+  if (uses & run->along->held) {
+    const arkbolt_point *at = &run->along->at;
+    const double value = uses == USES_X ? at->x : uses == USES_Y ? at->y : at->t;
+    return (interval){value, value, uses, false};
+  }
   return uses == run->variable.uses ? run->variable : (interval){-INFINITY, INFINITY, uses, false};
 }
 
@@ -307,9 +314,9 @@ static interval condition(evaluator *run) {
   return ignoring(between(chosen.low, chosen.high, chosen, test), either);
 }
 
-branching interval_branching(const translation *plain, unsigned variable, branch_kind kind,
+branching interval_branching(const translation *plain, const transect *along, branch_kind kind,
                              double low, double high) {
-  evaluator run = {plain, plain->text, {low, high, variable, false}, kind, 0, false};
+  evaluator run = {plain, plain->text, along, {low, high, along->variable, false}, kind, 0, false};
   const bool may_change = condition(&run).may_change;
   return (branching){may_change, run.signature};
 }

@@ -7,7 +7,16 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* What counts as a change of branch. Either must depend on the one variable alone. */
+/* One variable runs through a span, with others held. What happens on it counts if it depends on
+ * that variable, on a held one if there is any, and on no other. */
+typedef struct transect {
+  unsigned variable; /* a USES_ bit */
+  double from, to;
+  unsigned held; /* of x, y and t */
+  arkbolt_point at;
+} transect;
+
+/* What counts as a change of branch. */
 typedef enum branch_kind {
   BRANCH_SWITCH, /* of a comparison, abs, min, max, mod, sign or a rounding */
   BRANCH_FLANK,  /* the argument of exp, tanh or their like passes 0, 1, 4 or 16 in size */
@@ -19,8 +28,8 @@ typedef struct branching {
   uint64_t signature; /* of all the branches taken, if the interval is a point */
 } branching;
 
-/* `variable` is a USES_ bit, and runs from `low` to `high`. The others take any value. */
-branching interval_branching(const translation *plain, unsigned variable, branch_kind kind,
+/* On the part of a transect from `low` to `high`. Variables that are not held take any value. */
+branching interval_branching(const translation *plain, const transect *along, branch_kind kind,
                              double low, double high);
 
 #endif

@@ -2,8 +2,6 @@
  * at the ends of each short part that is left then lead to the very place. */
 #include "io/text/switches.h"
 
-#include "io/text/interval.h"
-
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -19,7 +17,7 @@ enum { MOST_EMPTY_PARTS = 256 };
 
 typedef struct search {
   const translation *plain;
-  unsigned variable;
+  const transect *along;
   branch_kind kind;
   double negligible, short_part;
   int empty_parts;
@@ -58,8 +56,20 @@ void point_list_sort(point_list *points) {
   points->count = distinct;
 }
 
+size_t point_list_beyond(const point_list *points, double place) {
+  size_t low = 0, high = points->count;
+  while (low < high) {
+    const size_t middle = (low + high) / 2;
+    if (points->at[middle] > place)
+      high = middle;
+    else
+      low = middle + 1;
+  }
+  return low;
+}
+
 static uint64_t signature_at(const search *self, double at) {
-  return interval_branching(self->plain, self->variable, self->kind, at, at).signature;
+  return interval_branching(self->plain, self->along, self->kind, at, at).signature;
 }
 
 static bool is_over(const search *self) {
@@ -88,7 +98,7 @@ static void pinpoint(search *self, double low, double high, uint64_t at_low, uin
 
 static void bisect(search *self, double low, double high) {
   if (is_over(self) ||
-      !interval_branching(self->plain, self->variable, self->kind, low, high).may_change)
+      !interval_branching(self->plain, self->along, self->kind, low, high).may_change)
     return;
   const double middle = low + (high - low) / 2;
   if (high - low > self->short_part && middle > low && middle < high) {
@@ -111,14 +121,16 @@ static bool is_crowded(const point_list *points, size_t i, double distance) {
          (i + 1 < points->count && points->at[i + 1] - points->at[i] < distance);
 }
 
-arkbolt_status switches_find(const expression *formula, unsigned variable, place_kind kind,
-                             double from, double to, point_list *points, arkbolt_error *error) {
+arkbolt_status switches_find(const expression *formula, const transect *along, place_kind kind,
+                             point_list *points, arkbolt_error *error) {
   static const branch_kind branches[] = {
       [PLACE_SWITCH] = BRANCH_SWITCH, [PLACE_FLANK] = BRANCH_FLANK, [PLACE_LAYER] = BRANCH_LAYER};
-  const double span = to - from;
-  if (!(expression_uses(formula) & variable) || !(span > 0) || isinf(span))
+  const double from = along->from, to = along->to, span = to - from;
+  const unsigned uses = expression_uses(formula);
+  if (!(uses & along->variable) || (along->held && !(uses & along->held)) || !(span > 0) ||
+      isinf(span))
     return ARKBOLT_OK;
-  search self = {expression_translation(formula), variable, branches[kind],
+  search self = {expression_translation(formula), along, branches[kind],
                  .negligible = NEGLIGIBLE * span, .short_part = SHORT_PART * span};
   bisect(&self, from, to);
   arkbolt_status status = self.status == ARKBOLT_OK ? ARKBOLT_OK : NO_MEMORY(error);
@@ -135,4 +147,12 @@ arkbolt_status switches_find(const expression *formula, unsigned variable, place
   }
   free(self.found.at);
   return status;
+}
+
+arkbolt_status switches_find_all(const expression *formula, const transect *along,
+                                 point_list *points, arkbolt_error *error) {
+  TRY(switches_find(formula, along, PLACE_SWITCH, points, error));
+  TRY(switches_find(formula, along, PLACE_LAYER, points, error));
+  point_list_sort(points);
+  return ARKBOLT_OK;
 }

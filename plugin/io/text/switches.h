@@ -2,7 +2,7 @@
 #ifndef ARKBOLT_IO_TEXT_SWITCHES_H
 #define ARKBOLT_IO_TEXT_SWITCHES_H
 
-#include "io/text/expression.h"
+#include "io/text/interval.h"
 
 enum { MOST_SWITCHES = 100000 };
 
@@ -17,15 +17,21 @@ arkbolt_status point_list_add(point_list *points, double at, arkbolt_error *erro
 /* Sorts the points, and keeps one of those that only rounding parts. */
 void point_list_sort(point_list *points);
 
+/* The index of the first sorted point beyond a place; `count` if there is none. */
+size_t point_list_beyond(const point_list *points, double place);
+
 typedef enum place_kind {
   PLACE_SWITCH, /* of a comparison, abs, min, max, mod, sign or a rounding */
   PLACE_FLANK,  /* a few across each smooth step or bump */
   PLACE_LAYER   /* of those and a power's, all that are closer together than 1e-3 of the span */
 } place_kind;
 
-/* Adds the places strictly between `from` and `to`, however close they are. `variable` is a USES_
- * bit; what depends on another one too has no fixed place, and is left out. */
-arkbolt_status switches_find(const expression *formula, unsigned variable, place_kind kind,
-                             double from, double to, point_list *points, arkbolt_error *error);
+/* Adds the places strictly within a transect, however close they are. */
+arkbolt_status switches_find(const expression *formula, const transect *along, place_kind kind,
+                             point_list *points, arkbolt_error *error);
+
+/* Adds the switches and the layers, and sorts the points. */
+arkbolt_status switches_find_all(const expression *formula, const transect *along,
+                                 point_list *points, arkbolt_error *error);
 
 #endif

@@ -89,16 +89,15 @@ static void take_growth(Linearisation *linear, double t, const double *density) 
   const Equations *equations = linear->equations;
   const arkbolt_problem *problem = equations->problem;
   const bool reacts = function_uses(&problem->source, ARKBOLT_ARG_DENSITY);
-  for (ptrdiff_t node = 0; node < nodal_nodes(&linear->space->mesh); node++) {
-    const double step = density[node] != 0 ? STEP * fabs(density[node]) : STEP * STEP;
-    const arkbolt_point more = {.x = equations->x[node], .t = t, .density = density[node] + step};
-    const double slope =
-        reacts
-            ? (problem->epsilon * function_at(&problem->source, &more) - equations->source[node]) /
-                  step
-            : 0;
-    linear->growth[node] = isfinite(slope) ? slope : 0;
-  }
+  const ptrdiff_t nodes = nodal_nodes(&linear->space->mesh);
+  double *more = equations->work, *growth = linear->growth;
+  for (ptrdiff_t node = 0; node < nodes; node++)
+    more[node] = density[node] + (density[node] != 0 ? STEP * fabs(density[node]) : STEP * STEP);
+  const bool is_known = reacts && equations_react(equations, t, more, growth);
+  for (ptrdiff_t node = 0; node < nodes; node++)
+    growth[node] = is_known ? (problem->epsilon * growth[node] - equations->source[node]) /
+                                  (more[node] - density[node])
+                            : 0;
   /* Nothing else would fix a uniform material's steady density. */
   if (problem->uniform && !reacts && linear->shift == 0)
     linear->growth[0] = -equations->medium.rate[0];

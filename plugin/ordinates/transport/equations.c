@@ -214,6 +214,25 @@ static void update_drift(Equations *equations, Fields state) {
   }
 }
 
+bool equations_react(const Equations *equations, double t, const double *density, double *values) {
+  const arkbolt_function *function = &equations->problem->source;
+  const NodalMesh *mesh = &equations->space.mesh;
+  const bool has_layers = mesh->axes > 0 && function_uses(function, ARKBOLT_ARG_X);
+  Extrema seen = extrema_empty();
+  for (ptrdiff_t node = 0; node < nodal_nodes(mesh); node++)
+    values[node] =
+        sampled_value(&seen, function,
+                      &(arkbolt_point){.x = equations->x[node], .t = t, .density = density[node]});
+  for (int cell = 0; has_layers && cell < nodal_cells(mesh); cell++) {
+    const double *n = density + (ptrdiff_t)cell * LINE_NODES;
+    const Parabola shape = parabola_of_one_sign(
+        (Parabola){nodal_mean(mesh, density, cell), n[2] - n[0], 2 * (n[0] - 2 * n[1] + n[2])});
+    match_mean(cell_mean(function, equations->mesh, cell, (arkbolt_point){.t = t}, &shape, &seen),
+               values + (ptrdiff_t)cell * LINE_NODES);
+  }
+  return !seen.not_finite || blame(equations, "model.source", "finite", seen.culprit.x, t);
+}
+
 static bool update_source(Equations *equations, double t, const double *density) {
   const arkbolt_function *function = &equations->problem->source;
   const bool reacts = function_uses(function, ARKBOLT_ARG_DENSITY);
@@ -221,15 +240,11 @@ static bool update_source(Equations *equations, double t, const double *density)
   if (!equations->source || (!reacts && equations->source_time == when))
     return true;
   equations->source_time = NAN;
-  if (!reacts && !equations_sample(equations, function, "model.source", t, equations->source))
+  if (!(reacts ? equations_react(equations, t, density, equations->source)
+               : equations_sample(equations, function, "model.source", t, equations->source)))
     return false;
-  for (ptrdiff_t node = 0; node < nodal_nodes(&equations->space.mesh); node++) {
-    const arkbolt_point at = {.x = equations->x[node], .t = t, .density = density[node]};
-    const double value = reacts ? function_at(function, &at) : equations->source[node];
-    if (!isfinite(value))
-      return blame(equations, "model.source", "finite", at.x, t);
-    equations->source[node] = equations->problem->epsilon * value;
-  }
+  for (ptrdiff_t node = 0; node < nodal_nodes(&equations->space.mesh); node++)
+    equations->source[node] *= equations->problem->epsilon;
   equations->source_time = when;
   return true;
 }

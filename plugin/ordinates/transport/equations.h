@@ -89,6 +89,9 @@ static inline ptrdiff_t wall_node(const PhaseSpace *space, int end) {
 bool equations_sample(const Equations *equations, const arkbolt_function *function, const char *key,
                       double t, double *values);
 
+/* The same for a source that depends on the density. */
+bool equations_react(const Equations *equations, double t, const double *density, double *values);
+
 /* Brings all that follows from a time and a state up to date. */
 bool equations_update(Equations *equations, double t, Fields state);
 

@@ -12,7 +12,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
   if (accepted(expression_create(text, USES_X | USES_V | USES_T, NULL, &formula, &error), &error)) {
     expression_at(formula, &(arkbolt_point){.x = 0.3, .v = -1, .t = 2}, 0);
     point_list points = {0};
-    accepted(switches_find(formula, USES_X, PLACE_SWITCH, 0, 1, &points, &error), &error);
+    accepted(switches_find(formula, &(transect){USES_X, .to = 1}, PLACE_SWITCH, &points, &error),
+             &error);
     free(points.at);
   } else
     require(!strstr(error.message, "muparser cannot") || strstr(text, "muparser"), error.message);
