@@ -203,8 +203,8 @@ static bool refine(const Candidate *last, double tolerance, Revision *revision, 
     const bool follows_mesh = part == rays && estimate->ray_share > FAINT_RAYS && !is_kept[0];
     const Errors errors = estimate->parts[follows_mesh ? 0 : part];
     const double error = errors_worst(errors);
-    const bool is_large =
-        error > TOO_LARGE * goal || (part == estimate_culprit(estimate) && error > 0);
+    const bool is_large = error > (goal > tolerance ? 1 : TOO_LARGE) * goal ||
+                          (part == estimate_culprit(estimate) && error > 0);
     is_kept[part] = !(is_large && refine_part(run, part, errors, AIM * goal, revision));
     changed |= !is_kept[part];
   }
