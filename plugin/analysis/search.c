@@ -243,6 +243,16 @@ static double limit_after(const Search *self, const Candidate *last) {
   return self->limit - (is_hopeless ? (1 - HOPEFUL_SHARE) * self->task->options.budget : 0);
 }
 
+/* A run in time is made twice, and its comparisons take twice its work again. With less, meshes far
+ * coarser than ample would judge it, and it would be thrown away. */
+static bool is_affordable(const Search *self, const Pass *last, const Pass *next) {
+  static const double RUNS = 4;
+  if (last->subject.steady || last->layout.dimensions != 1 || !last->refinement->ample_cells)
+    return true;
+  return RUNS * steps_work(last, &next->subject.setup.settings, &next->cost) <=
+         self->limit - last->meter->spent;
+}
+
 /* Solves and measures a finer candidate. NULL if there is none within the limits. */
 static Candidate *try_next(Search *self, const Candidate *last) {
   Task *task = self->task;
@@ -255,7 +265,8 @@ static Candidate *try_next(Search *self, const Candidate *last) {
                  : rescue(&last->pass, &revision)))
     (void)candidate_create(task, &last->pass, &revision, &next, NULL);
   revision_clear(&revision);
-  if (!next || next->pass.cost.bytes > SEARCH_BYTES) {
+  task->is_cut_short = next && is_solved && !is_affordable(self, &last->pass, &next->pass);
+  if (!next || next->pass.cost.bytes > SEARCH_BYTES || task->is_cut_short) {
     candidate_destroy(next);
     return NULL;
   }
