@@ -1,4 +1,4 @@
-/* Leaps over slowly changing data. Where a device relaxes thousands of times within a step, every
+/* Leaps over slowly changing data. Where a device relaxes hundreds of times within a step, every
  * stiffly accurate table ends on the quasi-static state, whatever its inner stages. So ARKODE then
  * takes a step of one stage, with that state for its solution. */
 #ifndef ARKBOLT_INTEGRATE_LEAP_H

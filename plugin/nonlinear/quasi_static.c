@@ -18,10 +18,13 @@ static const double JUMP = 2;
  */
 static const double FAINT_SHIFT = 1e-6;
 
+/* Of the step: the time over which a rate's own rate is taken. It then errs by the second share. */
+static const double BEND_SPAN = 1. / 64, BEND_ERROR = 0.05;
+
 enum { MOST_SETUPS = 6, MOST_SOLVES = 8 };
 
 #define VECTORS(q)                                                                                 \
-  { &(q)->state, &(q)->rate, &(q)->mean_rate, &(q)->residual, &(q)->change, &(q)->work }
+  { &(q)->state, &(q)->rate, &(q)->mean_rate, &(q)->lag, &(q)->residual, &(q)->change, &(q)->work }
 
 /* Multiplies by -1/J. */
 static void solve(const QuasiStatic *self, N_Vector vector) {
@@ -110,21 +113,27 @@ static bool find_steady_state(QuasiStatic *self, double t, double tolerance) {
   return found;
 }
 
-/* The rate y0' is a secant too short to bend. Both its ends have the same residual, so the error of
- * the state cancels. Returns its own, once that meets the tolerance or stops falling. */
-static double find_sensitivity(const QuasiStatic *self, double step, double tolerance) {
-  const double before = self->t - RATE_SPAN * step, span = before - self->t;
-  if ((self->linear->ops->follow && !set_up(self, FAINT_SHIFT / step)) ||
-      !evaluate(self, self->t, self->state, self->residual))
-    return INFINITY;
-  const double mean = size_of(self, self->mean_rate);
+/* Writes what f at t + span, along the rate, differs from the residual by. */
+static bool probe(const QuasiStatic *self, double span, double factor, N_Vector difference) {
+  N_VLinearSum(1, self->state, span, self->rate, self->work);
+  if (!evaluate(self, self->t + span, self->work, difference))
+    return false;
+  N_VLinearSum(factor, difference, -factor, self->residual, difference);
+  return true;
+}
+
+static double span_before(const QuasiStatic *self, double time) {
+  return (self->t - time) - self->t;
+}
+
+/* The rate is a secant too short to bend. Both its ends have the same residual, so the error of the
+ * state cancels. Returns its own, once that meets the tolerance or stops falling. */
+static double improve_rate(const QuasiStatic *self, double step, double tolerance) {
+  const double span = span_before(self, RATE_SPAN * step), mean = size_of(self, self->mean_rate);
   double error = INFINITY, last = 0;
-  N_VConst(0, self->rate);
   for (int count = 0; count < MOST_SOLVES && error > tolerance; count++) {
-    N_VLinearSum(1, self->state, span, self->rate, self->work);
-    if (!evaluate(self, before, self->work, self->change))
+    if (!probe(self, span, 1 / span, self->change))
       return INFINITY;
-    N_VLinearSum(1 / span, self->change, -1 / span, self->residual, self->change);
     solve(self, self->change);
     N_VLinearSum(1, self->rate, 1, self->change, self->rate);
     const double moved = size_of(self, self->change), ratio = count ? moved / last : 0.5;
@@ -137,42 +146,90 @@ static double find_sensitivity(const QuasiStatic *self, double step, double tole
   return error;
 }
 
-/* The share of the rate that is missing: that of the lag itself. A faint mode that relaxes slowly
- * shows only in the next term, J^-2 y0'. */
-static double error_of_rate(const QuasiStatic *self, N_Vector lag, double step, double tolerance) {
-  const double rate = size_of(self, self->rate), first = size_of(self, lag) / (rate * step);
+/* The sizes of the series' terms, over the change in a step. */
+typedef struct Terms {
+  double first, second;          /* of J^-1 y0' and J^-2 y0' */
+  double bend;                   /* of y0'' */
+  double local_lag, local_first; /* over f and over its change, place by place */
+} Terms;
+
+/* Finds the lag too. A faint mode that relaxes slowly shows only in the second term, and one of few
+ * electrons only against their own number. Fewer than the lag itself carry no current that counts.
+ */
+static Terms measure_terms(const QuasiStatic *self, double step, double tolerance) {
+  N_VScale(-1, self->rate, self->lag);
+  solve(self, self->lag);
+  const double rate = size_of(self, self->rate), lag = size_of(self, self->lag);
+  N_Vector weights = relative_weights(self);
+  N_VInv(weights, weights);
+  N_VAddConst(weights, lag, weights);
+  N_VInv(weights, weights);
+  Terms terms = {.first = lag / (rate * step), .local_lag = N_VWrmsNorm(self->lag, weights)};
+  terms.local_first = terms.local_lag / (step * N_VWrmsNorm(self->rate, weights));
   N_VLinearSum(1, self->rate, -1, self->mean_rate, self->work);
-  const double bend = 2 * size_of(self, self->work) / fmax(rate, size_of(self, self->mean_rate));
-  if (first * (bend + 1) <= tolerance)
-    return first * (bend + 1);
-  vector_copy(self->work, lag);
-  solve(self, self->work);
-  return first * (bend + ROUGH) + size_of(self, self->work) / (rate * step * step);
+  terms.bend = 2 * size_of(self, self->work) / fmax(rate, size_of(self, self->mean_rate));
+  terms.second = terms.first; /* which bounds it, while both are small */
+  if (terms.first * (terms.bend + ROUGH + 1) > tolerance) {
+    vector_copy(self->work, self->lag);
+    solve(self, self->work);
+    terms.second = size_of(self, self->work) / (rate * step * step);
+  }
+  return terms;
 }
 
-/* Adds J^-1 y0', and returns the error that remains. Where electrons are few, it shows only against
- * their own number; but fewer than the lag itself carry no current that counts. */
+/* With these errors of the rate, and of the lag as a share of itself. */
+static double error_of(Terms terms, double of_rate, double of_lag) {
+  return fmax(of_rate + of_lag * terms.first + terms.second * fmax(1, terms.bend * terms.bend),
+              terms.local_lag * (of_lag + terms.local_lag + terms.local_first));
+}
+
+/* Solves f(y) = y0' more closely, and then for the rate of that y, whose residual changes by y0''.
+ * Returns the error of the rate. */
+static double add_lag_with_its_rate(const QuasiStatic *self, double step, double tolerance) {
+  const double span = span_before(self, BEND_SPAN * step);
+  const double size = fmax(size_of(self, self->rate), size_of(self, self->mean_rate));
+  N_Vector bend = self->lag, lagged = self->change;
+  N_VLinearSum(1, self->state, 1, self->lag, lagged);
+  if (!probe(self, span, 2 / (span * span), bend))
+    return INFINITY;
+  solve(self, bend);
+  vector_copy(self->state, lagged);
+  if (!probe(self, 0, 1, self->change))
+    return INFINITY;
+  N_VLinearSum(1, self->change, -1, self->rate, self->change);
+  solve(self, self->change);
+  N_VLinearSum(1, self->state, 1, self->change, self->state);
+  if (!evaluate(self, self->t, self->state, self->residual))
+    return INFINITY;
+  N_VLinearSum(1, self->residual, span_before(self, RATE_SPAN * step), bend, self->residual);
+  N_Vector added = self->lag;
+  vector_copy(added, self->rate);
+  const double noise = improve_rate(self, step, tolerance);
+  N_VLinearSum(1, self->rate, -1, added, added);
+  return fmax(noise, BEND_ERROR * size_of(self, added) / size);
+}
+
+/* Returns the error that remains. */
 static double add_lag(const QuasiStatic *self, double step, double tolerance) {
   if (size_of(self, self->rate) == 0)
     return 0;
-  N_Vector lag = self->change, weights = relative_weights(self);
-  N_VScale(-1, self->rate, lag);
-  solve(self, lag);
-  N_VInv(weights, weights);
-  N_VAddConst(weights, size_of(self, lag), weights);
-  N_VInv(weights, weights);
-  const double share = N_VWrmsNorm(lag, weights);
-  const double slowness = share / (step * N_VWrmsNorm(self->rate, weights));
-  N_VLinearSum(1, self->state, 1, lag, self->state);
-  return fmax(share * (ROUGH + share + slowness), error_of_rate(self, lag, step, tolerance));
+  const Terms terms = measure_terms(self, step, tolerance);
+  const double of_rate = terms.first * terms.bend, error = error_of(terms, of_rate, ROUGH);
+  if (error > tolerance && error_of(terms, BEND_ERROR * of_rate / 2, ROUGH * ROUGH) <= tolerance)
+    return error_of(terms, add_lag_with_its_rate(self, step, tolerance), ROUGH * ROUGH);
+  N_VLinearSum(1, self->state, 1, self->lag, self->state);
+  return error;
 }
 
 double quasi_static_advance(QuasiStatic *self, double t, double tolerance) {
   const double step = t - self->t;
-  if (!find_steady_state(self, t, tolerance))
+  if (!find_steady_state(self, t, tolerance) ||
+      (self->linear->ops->follow && !set_up(self, FAINT_SHIFT / step)) ||
+      !evaluate(self, t, self->state, self->residual))
     return INFINITY;
   const double first_rate = size_of(self, self->rate) / step;
-  const double noise = find_sensitivity(self, step, tolerance);
+  N_VConst(0, self->rate);
+  const double noise = improve_rate(self, step, tolerance);
   const double fastest = fmax(first_rate, size_of(self, self->rate));
   const double unseen = tolerance * size_of(self, self->state) / step;
   if (!(noise <= tolerance && size_of(self, self->mean_rate) <= JUMP * fastest + unseen))

@@ -1,5 +1,5 @@
 /* The states of a device that relaxes far faster than its data change. With y0(t) the steady state
- * of the data at t, they are y0 + J^-1 y0', to first order in the ratio of the two times. */
+ * of the data at t, they are y0 + J^-1 y0', and smaller terms in the ratio of the two times. */
 #ifndef ARKBOLT_NONLINEAR_QUASI_STATIC_H
 #define ARKBOLT_NONLINEAR_QUASI_STATIC_H
 
@@ -10,7 +10,7 @@ typedef struct QuasiStatic {
   Preconditioner *linear; /* of the steady equations, at the last state */
   double t;
   N_Vector state, rate;
-  N_Vector mean_rate, residual, change, work;
+  N_Vector mean_rate, lag, residual, change, work;
 } QuasiStatic;
 
 /* Of the time over which a rate is taken, as a share of the step. */

@@ -80,10 +80,21 @@ def test_a_named_longest_step_binds_the_leaps():
     assert result["steps"][-1] == 40
 
 
-def test_a_leap_agrees_with_the_steps_that_a_tighter_tolerance_takes():
-    keys = {"device.voltage": "-1 - t/1e5", "time.end": 1e5, "output.snapshots": 1}
-    leapt = solve(FAULTS / "slow-ramp.ini", {**keys, "grid.tolerance": "off"})
-    stepped = solve(FAULTS / "slow-ramp.ini", {**keys, "grid.tolerance": "off", "time.rtol": 1e-7})
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("end", [2e3, 2e4])
+def test_a_leap_agrees_with_the_steps_that_a_tighter_tolerance_takes(model, end):
+    """Over the shorter time, the rate of the lag is 6e-4 of the flux."""
+    keys = {**model, "device.voltage": f"-1 + 0.5*sin(0.6*t/{end})", "time.end": end,
+            "output.snapshots": 1}
+    leapt = solve(FAULTS / "slow-ramp.ini", keys)
+    stepped = solve(FAULTS / "slow-ramp.ini", {**keys, "time.rtol": 1e-7})
     assert leapt["steps"][-1] == 1 and stepped["steps"][-1] > 20
     np.testing.assert_allclose(leapt["face_flux"][-1], stepped["face_flux"][-1],
                                atol=1e-4 * abs(stepped["face_flux"][-1]).max())
+
+
+def test_a_step_of_the_voltage_with_phonons_is_followed_to_its_steady_current():
+    keys = {**MODELS[1], "grid.directions": 6}
+    stepped = solve(FAULTS / "voltage-step.ini", {**keys, "time.end": 20})
+    steady = solve(FAULTS / "voltage-step.ini", {**keys, "time.end": "steady"})
+    assert stepped["current"][-1] == pytest.approx(steady["current"][-1], rel=1e-3)
