@@ -34,7 +34,7 @@ def test_no_run_is_wrong_in_silence(arkbolt, tmp_path):
     assert sum(trial.silent and trial.judged for trial in trials) >= 32
 
 
-@pytest.mark.parametrize("index", [0, 1, 2, 4, 5, 57, 110, 130])  # a ramped diode is too dear
+@pytest.mark.parametrize("index", [0, 1, 2, 3, 4, 5, 57, 110, 130, 3148])
 def test_an_extreme_meets_its_closed_form(index, arkbolt, tmp_path):
     trial = try_seed(arkbolt, tmp_path, tmp_path, FIRST_EXTREME + index)
     assert trial.silent and not trial.missed

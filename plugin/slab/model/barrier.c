@@ -56,3 +56,13 @@ bool system_calm_barrier(System *system, double t) {
   system->version++;
   return rate_sample(rate, mesh, system->scheme.field, rate->mean, rate->tilt, &system->fault);
 }
+
+void system_stir_barrier(System *system) {
+  Rate *rate = &system->rate;
+  if (!rate->varies || !problem_has_deep_barrier(&system->problem))
+    return;
+  array_zero(rate->raised, system->problem.cells);
+  system->version++;
+  (void)rate_sample(rate, &system->scheme.mesh, system->scheme.field, rate->mean, rate->tilt,
+                    &system->fault); /* a failure shows again in the step */
+}

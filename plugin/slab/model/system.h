@@ -120,8 +120,9 @@ void system_note_rest(System *system, const double *state);
 /* In barrier.c. The rough problem, whose answer goes to the work space. */
 DriftDiffusion system_drift_diffusion(const System *system, double t);
 
-/* Prepares a steady solve behind a deep barrier. */
+/* Prepares a steady solve behind a deep barrier; and undoes that. */
 bool system_calm_barrier(System *system, double t);
+void system_stir_barrier(System *system);
 
 /* In transfer.c. Both systems have one domain, and the states do not overlap. False if memory runs
  * out. */

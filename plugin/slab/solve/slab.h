@@ -26,6 +26,7 @@ typedef struct Slab {
   FirstMesh *spacing; /* NULL, or what a spacing that it chose reads */
   double wave_limit;  /* the largest stable step without a field, under none and relaxation */
   double held_stiffness, held_quiet; /* the scheme's own, while it is linearised */
+  bool is_leaping;                   /* from one nearly steady state to the next */
   SteadyState steady;
   TwoGrid *two_grid; /* these two are created on first use */
   Jacobian exported;

@@ -119,7 +119,8 @@ static bool begin(Discretisation *self, const Preconditioner *solver, double t, 
   const double *state = vector_data(start);
   SteadyState *steady = &slab_of(self)->steady;
   if (!system_update(system, system->implicit_terms, t, state) ||
-      (settings_are_steady(self->settings) && !system_calm_barrier(system, t)) ||
+      ((settings_are_steady(self->settings) || slab_of(self)->is_leaping) &&
+       !system_calm_barrier(system, t)) ||
       (self->traits.conserves_mass && !source_is_balanced(system, self->fault)))
     return false;
   *steady = (SteadyState){

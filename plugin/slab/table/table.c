@@ -108,7 +108,11 @@ static bool examine(Discretisation *self, Occasion occasion, double t, N_Vector 
 }
 
 static void expect_step(Discretisation *self, double step) {
-  system_expect_step(system_of(self), step);
+  Slab *slab = slab_of(self);
+  if (slab->is_leaping && step > 0)
+    system_stir_barrier(&slab->system);
+  slab->is_leaping = step == 0;
+  system_expect_step(&slab->system, step);
 }
 
 static double stable_step(Discretisation *self, double t, N_Vector state) {
