@@ -1,7 +1,6 @@
 /* Sums the chosen terms, tile by tile. Compiled once for each vector width. */
 #include "slab/model/fluxes.h"
 #include "slab/model/terms.h"
-#include "slab/velocity/nodal.h"
 #include <math.h>
 
 INLINE void add_terms(const Tile *tile, Rates *rates, int row, double per_dx) {
@@ -33,15 +32,13 @@ INLINE void add_terms(const Tile *tile, Rates *rates, int row, double per_dx) {
     add_rise(tile, rates, row);
 }
 
-/* Writes factor times a row of nodal values as a state holds them. It may change the row. */
-INLINE void hold_row(const Tile *tile, double *values, double factor, double *row) {
-  double *whole = tile->speeds == tile->width ? values : row;
+/* Writes factor times a row of nodal values as a state holds them. */
+INLINE void hold_row(const Tile *tile, double *values, double factor, const double *row) {
   FOR_LANES(k, tile) {
     const Lanes nodal = factor * load(row + k);
-    store(whole + k, tile->piecewise ? nodal * load(tile->scheme->rule->unit + k) : nodal);
+    store_held(tile, values, k,
+               tile->piecewise ? nodal * load(tile->scheme->rule->unit + k) : nodal);
   }
-  if (tile->speeds != tile->width)
-    array_copy(values, row, tile->speeds);
 }
 
 /* The arithmetic of this tile hides the wait for the next one. */
@@ -82,8 +79,15 @@ INLINE void write_rates(const Tile *tile, double *restrict rate) {
 /* A face between two tiles belongs to the right one. */
 INLINE void write_face_flux(const Tile *tile, double *flux) {
   const bool last = tile->first + tile->count == tile->scheme->mesh.cells;
-  for (int face = 0; face < tile->count + last; face++)
-    flux[tile->first + face] = rule_flux(tile->scheme->rule, tile->odd_face + face * tile->width);
+  const Rule *rule = tile->scheme->rule;
+  for (int face = 0; face < tile->count + last; face++) {
+    Lanes sum = splat(0);
+    FOR_LANES(k, tile) {
+      sum += load(rule->weight + k) * load(rule->speed + k) *
+             load(tile->odd_face + face * tile->width + k);
+    }
+    flux[tile->first + face] = total(sum);
+  }
 }
 
 /* The paper's scheme: a Gauss rule of 16 velocities, equal cells and a constant rate. */

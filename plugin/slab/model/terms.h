@@ -274,13 +274,11 @@ INLINE void source(const Tile *tile, Rates *rates, int row) {
   rates->density += values[0];
   if (scheme->source_stride == 1)
     return;
-  const double *even = as_row(tile, rates->work, values);
+  const Rule *rule = scheme->rule;
   FOR_LANES(k, tile) {
-    accumulate(rates->difference + k, load(even + k) * load(scheme->rule->per_even_unit + k));
-  }
-  const double *odd = as_row(tile, rates->work, values + tile->speeds);
-  FOR_LANES(k, tile) {
-    accumulate(rates->odd + k, scheme->epsilon * load(odd + k) * load(scheme->rule->per_unit + k));
+    accumulate(rates->difference + k, load_held(tile, values, k) * load(rule->per_even_unit + k));
+    accumulate(rates->odd + k, scheme->epsilon * load_held(tile, values + tile->speeds, k) *
+                                   load(rule->per_unit + k));
   }
 }
 

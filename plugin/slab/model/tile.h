@@ -38,27 +38,43 @@ INLINE const double *cell_state(const Tile *tile, int cell) {
   return tile->state + cell * 2 * tile->speeds;
 }
 
-/* Copies one value per speed into a padded row. */
-INLINE void pad_row(const Tile *tile, double *row, const double *values) {
-  array_zero(row + tile->width - WIDEST_LANES, WIDEST_LANES);
-  array_copy(row, values, tile->speeds);
+/* A state has one value per speed, and no padding. These two read zeros beyond, and write nothing.
+ */
+INLINE Lanes load_held(const Tile *tile, const double *values, ptrdiff_t k) {
+  if (tile->speeds == tile->width || k + LANES <= tile->speeds)
+    return load(values + k);
+#if LANES == 8 && defined(__AVX512F__)
+  return _mm512_maskz_loadu_pd((__mmask8)((1 << (tile->speeds - k)) - 1), values + k);
+#else
+  double part[LANES] = {0};
+  for (ptrdiff_t i = k; i < tile->speeds; i++)
+    part[i - k] = values[i];
+  return load(part);
+#endif
 }
 
-/* One value per speed as a padded row: the values themselves, or their copy in `room`. */
-INLINE const double *as_row(const Tile *tile, double *room, const double *values) {
-  if (tile->speeds == tile->width)
-    return values;
-  pad_row(tile, room, values);
-  return room;
+INLINE void store_held(const Tile *tile, double *values, ptrdiff_t k, Lanes value) {
+  if (tile->speeds == tile->width || k + LANES <= tile->speeds) {
+    store(values + k, value);
+    return;
+  }
+#if LANES == 8 && defined(__AVX512F__)
+  _mm512_mask_storeu_pd(values + k, (__mmask8)((1 << (tile->speeds - k)) - 1), value);
+#else
+  double part[LANES];
+  store(part, value);
+  for (ptrdiff_t i = k; i < tile->speeds; i++)
+    values[i] = part[i - k];
+#endif
 }
 
 /* even[k] - even[0], as a padded row. Returns their mean. */
 INLINE double read_differences(const Tile *tile, int cell, double *row) {
   const Rule *rule = tile->scheme->rule;
-  const double *held = as_row(tile, row, cell_state(tile, cell));
+  const double *held = cell_state(tile, cell);
   Lanes mean = splat(0);
   FOR_LANES(k, tile) {
-    const Lanes difference = load(held + k) * load(rule->per_even_unit + k);
+    const Lanes difference = load_held(tile, held, k) * load(rule->per_even_unit + k);
     store(row + k, difference);
     mean += load(rule->weight + k) * difference;
   }
@@ -68,11 +84,11 @@ INLINE double read_differences(const Tile *tile, int cell, double *row) {
 INLINE void read_cell(const Tile *tile, int row, int cell) {
   double *even = tile->even + row * tile->width, *odd = tile->odd + row * tile->width;
   const double first = cell_state(tile, cell)[0] - read_differences(tile, cell, even);
-  const double *held = as_row(tile, odd, cell_state(tile, cell) + tile->speeds);
+  const double *held = cell_state(tile, cell) + tile->speeds;
   FOR_LANES(k, tile) {
     accumulate(even + k, splat(first));
-    store(odd + k, tile->piecewise ? load(held + k) * load(tile->scheme->rule->per_unit + k)
-                                   : load(held + k));
+    const Lanes value = load_held(tile, held, k);
+    store(odd + k, tile->piecewise ? value * load(tile->scheme->rule->per_unit + k) : value);
   }
 }
 
