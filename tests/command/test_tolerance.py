@@ -167,3 +167,15 @@ def test_round_off_does_not_grow_in_the_cells_of_a_very_thin_barrier():
             "grid.spacing": f"min(0.02, 1e-9 + 0.15*max(0, {to_edge} - 5e-8))", "grid.cells": 700}
     result, _ = run(write("barrier.ini", ""), keys)
     assert result["face_flux"][4:] == pytest.approx(0.25, rel=1e-3)
+
+
+def test_the_few_electrons_that_a_beam_scatters_linger_at_low_speeds():
+    """To first order in 1/eps, the beam loses 1/(2 eps v), and feeds M (1 - exp(-x/(eps |v|)))."""
+    eps, v = 400, np.geomspace(1e-9, 6, 20000)
+    maxwellian, escaping = np.exp(-v**2) / sqrt(pi), -eps * v * np.expm1(-1 / (eps * v))
+    beam = maxwellian * v**4
+    mass = np.trapz(beam * escaping, v) * (1 + 2 * np.trapz(maxwellian * (1 - escaping), v))
+    keys = {"model.epsilon": eps, "time.end": "steady", "boundary.left": "v^4",
+            "boundary.right": 0, "grid.tolerance": 1e-3}
+    result, warnings = run(write("beam.ini", ""), keys)
+    assert warnings == "" and result["mass"][-1] == pytest.approx(mass, rel=1e-3)

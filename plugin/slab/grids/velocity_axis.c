@@ -1,7 +1,9 @@
 /* A Gauss rule is never judged by a larger one, because the two can agree and both be wrong. */
 #include "slab/grids/velocity_axis.h"
 
+#include "base/function.h"
 #include "slab/model/first_grids.h"
+#include "slab/velocity/piecewise.h"
 #include <stdlib.h>
 
 /* A run is judged by this many times its velocities, up to this multiple of its top speed. */
@@ -41,17 +43,32 @@ static arkbolt_problem first_choice(const Subject *subject) {
   return problem;
 }
 
+/* Scattered electrons linger as 1/v, down to the speed at which they collide again, or the run
+ * ends, before they leave. Rules that miss that speed all lack much the same share of the density.
+ * These are the velocities that reach it. */
+static double lingering_count(const Subject *subject, double top) {
+  static const double FIRST_ELEMENT = 12; /* such speeds */
+  const arkbolt_problem *own = &subject->setup.problem;
+  const double length = own->x_max - own->x_min;
+  const double rate = function_at(&own->rate, &(arkbolt_point){.x = own->x_min + length / 2});
+  const double speed =
+      length * fmax(rate / own->epsilon, own->epsilon / subject->setup.settings.end);
+  return problem_has_inflow(own) && speed > 0 ? 2 * piecewise_speeds(top, FIRST_ELEMENT * speed)
+                                              : 0;
+}
+
 bool velocity_axis_vary(const Subject *subject, int grade, Revision *revision) {
   const arkbolt_problem *own = &subject->setup.problem;
   if (grade > 1 && is_piecewise(subject))
     return false;
   const arkbolt_problem asked = first_choice(subject);
-  const int more = piecewise_count(fmax(MORE_VELOCITIES * own->velocities, asked.velocities));
+  const double top = fmax(is_piecewise(subject) ? HIGHER_TOP * own->v_max : 0, asked.v_max);
+  const int more = piecewise_count(fmax(fmax(MORE_VELOCITIES * own->velocities, asked.velocities),
+                                        lingering_count(subject, top)));
   const int count = piecewise_count(grade > 0 ? grade * more : own->velocities / MORE_VELOCITIES);
   choose_word(revision, "grid.rule", "piecewise");
   choose_number(revision, "grid.velocities", count);
-  choose_number(revision, "grid.v_max",
-                fmax(is_piecewise(subject) ? HIGHER_TOP * own->v_max : 0, asked.v_max));
+  choose_number(revision, "grid.v_max", top);
   return asked.velocities > 0 &&
          (grade > 0 ? count > own->velocities : own->velocities > 2 * ELEMENT_PAIR);
 }
@@ -75,7 +92,9 @@ bool velocity_axis_refine(const Subject *subject, double error, double aim, Revi
     return false;
   if (is_piecewise(subject) && is_open(subject, "grid.v_max")) /* it may be what was measured */
     choose_size(revision, "grid.v_max", HIGHER_TOP * own->v_max);
-  const int wanted = piecewise_count(own->velocities * factor_for(OF_VELOCITIES, error, aim));
+  const double least = error > aim ? lingering_count(subject, own->v_max) / 2 : 0;
+  const int wanted =
+      piecewise_count(fmax(own->velocities * factor_for(OF_VELOCITIES, error, aim), least));
   return choose_number(revision, "grid.velocities", fmin(most, wanted));
 }
 
