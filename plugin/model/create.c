@@ -31,13 +31,13 @@ static void choose_limits(arkbolt_model *model, bool is_atol_given) {
   if (!adaptive || settings->plain_steps || settings->end == 0 ||
       !problem_depends_on_time(on->problem))
     return;
-  model->leap_limits =
-      (LeapLimits){settings->max_step, fmin(LEAP_TOLERANCE * settings->rtol, LOOSEST_LEAP)};
+  const double longest =
+      settings->max_step > 0 ? settings->max_step : pulses_longest_step(on->problem, settings->end);
+  if (settings->cheapest_method) /* a pair that is named takes every step itself */
+    model->leap_limits = (LeapLimits){longest, fmin(LEAP_TOLERANCE * settings->rtol, LOOSEST_LEAP)};
   if (settings->max_step > 0)
     return;
-  model->leap_limits.longest = pulses_longest_step(on->problem, settings->end);
-  settings->max_step =
-      fmax(settings->min_step, fmin(model->leap_limits.longest, settings->end / FEWEST_STEPS));
+  settings->max_step = fmax(settings->min_step, fmin(longest, settings->end / FEWEST_STEPS));
   choices_note(&model->choices, "time.max_step",
                "the data depend on t, and a longer step could miss a pulse");
 }

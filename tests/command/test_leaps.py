@@ -47,6 +47,12 @@ def test_a_sine_draws_the_current_of_the_capacitance(model, swing):
     assert result["steps"][-1] <= 10
 
 
+def test_a_named_pair_takes_its_own_steps():
+    keys = {"device.voltage": "t/1e6", "time.end": "1 us", "output.snapshots": 1}
+    assert solve(write("bar.ini", BAR), keys)["steps"][-1] == 1
+    assert solve("bar.ini", {**keys, "time.method": "ark436l2sa"})["steps"][-1] >= 20
+
+
 def test_a_leap_keeps_the_lag_of_the_current_behind_the_voltage():
     """By Drude's law, a resistor's current lags by the collision time, mobility times mass."""
     result = solve(write("a.ini", BAR), {
