@@ -76,6 +76,10 @@ INLINE Lanes root(Lanes x) {
 INLINE Lanes larger(Lanes a, Lanes b) {
   return a > b ? a : b;
 }
+
+INLINE Lanes absolute(Lanes x) {
+  return __builtin_fabs(x);
+}
 #else
 INLINE Lanes root(Lanes x) {
 #if LANES == 8 && defined(__AVX512F__)
@@ -89,16 +93,17 @@ INLINE Lanes root(Lanes x) {
 #endif
 }
 
+typedef long long Bits __attribute__((vector_size(sizeof(Lanes))));
+
 INLINE Lanes larger(Lanes a, Lanes b) {
-  typedef long long Bits __attribute__((vector_size(sizeof(Lanes))));
   const Bits first = (Bits)(a > b);
   return (Lanes)((first & (Bits)a) | (~first & (Bits)b));
 }
-#endif
 
 INLINE Lanes absolute(Lanes x) {
-  return larger(x, -x);
+  return (Lanes)((Bits)x & ~(Bits)splat(-0.0));
 }
+#endif
 
 /* To the range from -limit to limit. */
 INLINE Lanes clamp(Lanes x, double limit) {

@@ -2,16 +2,24 @@
 #include "core/large_pages.h"
 
 #include "base/machine.h"
+#include <stdint.h>
 #include <sys/mman.h>
 
-double *large_pages_reserve(ptrdiff_t count) {
-  const size_t page = (size_t)2 << 20, bytes = ((size_t)count * sizeof(double) / page + 1) * page;
-  if (bytes <= 2 * page)
-    return array_reserve(count);
-  double *array = aligned_alloc(page, bytes);
+static const size_t PAGE = (size_t)2 << 20;
+
+void large_pages_advise(double *array, ptrdiff_t count) {
 #ifdef MADV_HUGEPAGE
-  if (array)
-    (void)madvise(array, bytes, MADV_HUGEPAGE);
+  const size_t bytes = (size_t)count * sizeof(double), skipped = -(uintptr_t)array % PAGE;
+  if (array && bytes >= skipped + PAGE)
+    (void)madvise((char *)array + skipped, (bytes - skipped) / PAGE * PAGE, MADV_HUGEPAGE);
 #endif
+}
+
+double *large_pages_reserve(ptrdiff_t count) {
+  const size_t bytes = ((size_t)count * sizeof(double) / PAGE + 1) * PAGE;
+  if (bytes <= 2 * PAGE)
+    return array_reserve(count);
+  double *array = aligned_alloc(PAGE, bytes);
+  large_pages_advise(array, (ptrdiff_t)(bytes / sizeof(double)));
   return array;
 }

@@ -1,4 +1,5 @@
-/* Room for factors. Large pages spare the first factorization most of its page faults. */
+/* Large pages spare a long array most of its page faults, and a walk across it most misses of the
+ * page table. */
 #ifndef ARKBOLT_CORE_LARGE_PAGES_H
 #define ARKBOLT_CORE_LARGE_PAGES_H
 
@@ -6,5 +7,8 @@
 
 /* As array_reserve(). */
 double *large_pages_reserve(ptrdiff_t count);
+
+/* For an array that lies anywhere, before its first use. It may be NULL. */
+void large_pages_advise(double *array, ptrdiff_t count);
 
 #endif

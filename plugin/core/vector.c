@@ -1,5 +1,6 @@
 #include "core/vector.h"
 
+#include "core/large_pages.h"
 #include <math.h>
 #include <stdint.h>
 
@@ -47,6 +48,7 @@ static N_Vector with_data(N_Vector vector) {
   if (!vector)
     return NULL;
   NV_DATA_S(vector) = array_reserve(NV_LENGTH_S(vector));
+  large_pages_advise(NV_DATA_S(vector), NV_LENGTH_S(vector));
   NV_OWN_DATA_S(vector) = SUNTRUE;
   if (NV_DATA_S(vector))
     return vector;

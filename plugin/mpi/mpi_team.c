@@ -9,7 +9,7 @@ enum { PIECE = 1 << 27 };
 
 /* In naps: how long a rank that has failed waits for the others, and how much longer each later
  * one does, so that only one reports. */
-enum { NAP_NANOSECONDS = 10000000, PATIENCE = 500, STAGGER = 100 };
+enum { NAP_NANOSECONDS = 1000000, PATIENCE = 5000, STAGGER = 1000 };
 
 static int piece_of(size_t left) {
   return left < PIECE ? (int)left : PIECE;

@@ -99,16 +99,12 @@ static void fill_products(const LowOrder *low, const double *time) {
 typedef struct Flux {
   const LowOrder *low;
   int node, axis, place;
-  double width, force, volume;
+  double per_width, force, volume;
   double by_potential[LINE_NODES]; /* G n, by the potential at each node of the line */
 
   /* Tests of the response to the force: of the flux that it drives, and of its mean. */
   double odd[FLUX_TESTS][MAX_MODES], even[MAX_MODES];
 } Flux;
-
-static int node_of_line(const Flux *flux, int m) {
-  return flux->node + (m - flux->place) * nodal_node_step(flux->axis);
-}
 
 /* For every node of the line that starts at this one. */
 static void find_by_potential(const PlaneEquations *equations, int axis, int node,
@@ -132,29 +128,44 @@ static void find_by_potential(const PlaneEquations *equations, int axis, int nod
   }
 }
 
+/* A line's part of the matrix: for the equations at one of its nodes, by the unknowns at another.
+ */
+typedef struct Couplings {
+  double *entries[LINE_NODES][LINE_NODES];
+  double due[LINE_NODES][LINE_NODES][FLUX_TESTS]
+            [DRIVES]; /* multiples of the products, not yet added */
+} Couplings;
+
+static void add_due(const LowOrder *low, Couplings *line) {
+  const ptrdiff_t square = (ptrdiff_t)low->modes.count * low->modes.count;
+  for (int k = 0; k < LINE_NODES * LINE_NODES; k++)
+    low->matrix.kernels->add_product(low->products, square, (ptrdiff_t)FLUX_TESTS * DRIVES,
+                                     (const double *)line->due[k / LINE_NODES][k % LINE_NODES],
+                                     line->entries[k / LINE_NODES][k % LINE_NODES]);
+  memset(line->due, 0, sizeof line->due);
+}
+
 /* The flux's share in the equations at node m of its line, by the unknowns at node `other`. A
  * change of the cell's mean force counts as one of the line's. */
-static void add_flux(const Flux *flux, const Fitting *fitting, int m, int other) {
+static void add_flux(const Flux *flux, const Fitting *fitting, int m, int other, Couplings *line) {
   const LowOrder *low = flux->low;
   const ptrdiff_t count = low->modes.count, square = count * count;
-  const double *slope = NODE_SLOPE[flux->place], per_width = 1 / flux->width;
+  const double *slope = NODE_SLOPE[flux->place], per_width = flux->per_width;
   const double tests[FLUX_TESTS] = {flux->volume * slope[m] * per_width,
                                     m == flux->place ? flux->volume * flux->force : 0};
-  double factors[FLUX_TESTS][DRIVES];
   for (int k = 0; k < FLUX_TESTS; k++) {
-    factors[k][BY_FITTING] = tests[k] / 3 * fitting->of[flux->place][other];
-    factors[k][BY_SLOPE] = tests[k] / 3 * slope[other] * per_width;
-    factors[k][BY_FORCE] = other == flux->place ? tests[k] / 3 * flux->force : 0;
+    double *due = line->due[m][other][k];
+    const double third = tests[k] * (1.0 / 3);
+    due[BY_FITTING] += third * fitting->of[flux->place][other];
+    due[BY_SLOPE] += third * slope[other] * per_width;
+    due[BY_FORCE] += other == flux->place ? third * flux->force : 0;
   }
-  double *entries = mode_matrix_at(&low->matrix, low->point[node_of_line(flux, m)],
-                                   low->point[node_of_line(flux, other)]);
-  low->matrix.kernels->add_product(low->products, square, (1L + (m == flux->place)) * DRIVES,
-                                   (const double *)factors, entries);
   const double *flow = low->products, pull = (other - 1) * per_width;
   const double by_fitting = flux->by_potential[other] / 3;
   const double by_mean = m == flux->place ? flux->volume * pull : 0;
+  double *restrict by_potential = line->entries[m][other] + square - count;
   for (ptrdiff_t j = 0; j < count - 1; j++)
-    entries[square - count + j] +=
+    by_potential[j] +=
         tests[0] * (by_fitting * flow[j] + pull * flux->odd[0][j]) +
         tests[1] * (by_fitting * flow[DRIVES * square + j] + pull * flux->odd[1][j]) +
         by_mean * flux->even[j];
@@ -199,20 +210,30 @@ static void add_line(const LowOrder *low, int axis, int cell, int line, const do
   const Fitting *fitting = &equations->medium.fitting[axis][cell * LINE_NODES + line];
   double by_potential[LINE_NODES][LINE_NODES];
   find_by_potential(equations, axis, first, low->amplitudes, by_potential);
-  Flux flux = {low, .axis = axis, .width = nodal_width(&equations->space.mesh, axis, cell),
+  Flux flux = {low, .axis = axis, .per_width = 1 / nodal_width(&equations->space.mesh, axis, cell),
                .force = equations->medium.force[axis][cell]};
+  const int *point = low->point + first, step = nodal_node_step(axis);
+  Couplings couplings = {.due = {{{{0}}}}};
+  for (ptrdiff_t m = 0; m < LINE_NODES; m++)
+    for (ptrdiff_t other = 0; other < LINE_NODES; other++)
+      couplings.entries[m][other] =
+          mode_matrix_at(&low->matrix, point[m * step], point[other * step]);
   for (flux.place = 0; flux.place < LINE_NODES; flux.place++) {
-    flux.node = first + flux.place * nodal_node_step(axis);
+    flux.node = first + flux.place * step;
     flux.volume = volume_of(equations, flux.node);
     const double *time = low->time + flux.node * width;
-    if (!*last || !array_equal(time, *last, width))
+    if (!*last || !array_equal(time, *last, width)) {
+      if (flux.place > 0)
+        add_due(low, &couplings);
       fill_products(low, time);
+    }
     *last = time;
     array_copy(flux.by_potential, by_potential[flux.place], LINE_NODES);
     test_response(&flux);
     for (int k = 0; k < LINE_NODES * LINE_NODES; k++)
-      add_flux(&flux, fitting, k / LINE_NODES, k % LINE_NODES);
+      add_flux(&flux, fitting, k / LINE_NODES, k % LINE_NODES, &couplings);
   }
+  add_due(low, &couplings);
 }
 
 static void add_local_terms(const LowOrder *low, int node, const double *factors) {

@@ -1,5 +1,6 @@
 #include "ordinates/plane/mixer.h"
 
+#include "core/large_pages.h"
 #include "ordinates/transport/sizes.h"
 #include <stdint.h>
 
@@ -11,11 +12,15 @@ bool mixer_create(Mixer *mixer, const PlaneEquations *equations) {
   const Directions *directions = equations->space.directions;
   *mixer = (Mixer){.equations = equations};
   mixer->scale = pool_reserve(&mixer->pool, equations->nodes);
+  mixer->sums = pool_items(&mixer->pool, equations->nodes, sizeof(NodeSums));
   mixer->sketch = pool_reserve(&mixer->pool, sketch_size(mixer));
-  for (int k = 0; k < MIXER_DEPTH; k++) {
+  const ptrdiff_t room = padded(phase_size(&equations->space) / 2);
+  double *moves = pool_reserve(&mixer->pool, MIXER_DEPTH * room);
+  large_pages_advise(moves, MIXER_DEPTH * room);
+  for (int k = 0; k < MIXER_DEPTH && moves; k++) {
     mixer->turn[k] = pool_reserve(&mixer->pool, sketch_size(mixer));
     mixer->density_move[k] = pool_reserve(&mixer->pool, equations->nodes);
-    mixer->move[k] = (float *)pool_reserve(&mixer->pool, phase_size(&equations->space) / 2);
+    mixer->move[k] = (float *)(moves + k * room);
   }
   uint64_t seed = 1;
   for (int k = 0; k < SKETCH_PATTERNS; k++) {
@@ -46,10 +51,11 @@ double mixer_sketch(Mixer *mixer, Fields step) {
     array_copy(mixer->turn[(mixer->seen - 1) % MIXER_DEPTH], mixer->sketch, sketch_size(mixer));
   array_zero(mixer->sketch, sketch_size(mixer));
   for (int node = 0; node < equations->nodes; node++) {
-    const double moved = mixer->scale[node] * size_at(&equations->space, step, node);
+    const double *deviation = step.deviation + node * phase_node_size(&equations->space);
+    mixer->sums[node] = phase_sums(&equations->space, deviation);
+    const double moved = mixer->scale[node] * (fabs(step.density[node]) + mixer->sums[node].size);
     squares += pow(moved / (1 + moved), 2);
-    kernels->sketch(mixer, node, step.deviation + node * phase_node_size(&equations->space),
-                    mixer->sketch + (ptrdiff_t)node * WIDEST_LANES);
+    kernels->sketch(mixer, node, deviation, mixer->sketch + (ptrdiff_t)node * WIDEST_LANES);
     densities[node] = mixer->scale[node] * step.density[node];
   }
   team_sum(equations->team, &squares, 1);

@@ -16,6 +16,8 @@ typedef struct Mixer {
   double *scale;                                    /* [node]: one over its size */
   double patterns[SKETCH_PATTERNS][MAX_DIRECTIONS]; /* the shares' roots, with random signs */
 
+  NodeSums *sums; /* [node]: of the last step's deviation */
+
   /* The sketches have WIDEST_LANES sums for each node, and then the densities. */
   double *sketch, *turn[MIXER_DEPTH]; /* of the last step, and differences of successive ones */
   Products products;                  /* of the turns */

@@ -3,7 +3,7 @@
 /* The density and the potential; and the most points that one couples to. */
 enum { COARSE = 2, STENCIL = 9 };
 
-enum { CYCLES = 2 };
+enum { SMOOTHINGS = 2 };
 
 static void lay_row(const ModeMatrix *matrix, int point) {
   const int width = matrix->points.along[0], x = point % width, y = point / width;
@@ -176,8 +176,7 @@ static void correct_coarsely(const ModeMatrix *matrix, const double *side) {
 }
 
 void mode_matrix_solve(const ModeMatrix *matrix, const double *side) {
-  for (int cycle = 0; cycle < CYCLES; cycle++) {
-    smooth(matrix, side, cycle == 0);
-    correct_coarsely(matrix, side);
-  }
+  for (int k = 0; k < SMOOTHINGS; k++)
+    smooth(matrix, side, k == 0);
+  correct_coarsely(matrix, side);
 }

@@ -38,8 +38,6 @@ typedef struct Fan {
   const PlaneSweep *sweep;
   int cell, first, count;
   bool is_solved[MAX_DIRECTIONS];
-  double turns[MAX_DIRECTIONS / QUADRANTS][MAX_DIRECTIONS]; /* into each of them, from all */
-  double noise; /* downwind of a direction, its turns cancel to this round-off */
   double *unturned;
 } Fan;
 
@@ -54,57 +52,76 @@ static void fill_loss(const PlaneEquations *equations, int cell, double shift, d
     loss[i] = 1;
 }
 
-static void find_turns(Fan *fan, const double *force) {
-  const Directions *directions = fan->sweep->equations->space.directions;
-  const double along = force[0], down = force[1];
-  fan->noise = 1e-13 * (fabs(along) + fabs(down));
-  for (int k = 0; k < fan->count; k++)
-    for (int b = 0, all = directions->count; b < all; b++)
-      fan->turns[k][b] = directions_turning(directions, 0, along, fan->first + k, b) +
-                         directions_turning(directions, 1, down, fan->first + k, b);
+static double turn(const Directions *directions, const double *force, int to, int from) {
+  return directions_turning(directions, 0, force[0], to, from) +
+         directions_turning(directions, 1, force[1], to, from);
 }
 
 /* The turning between two directions of the quadrant is centred. This much diffusion between them
  * makes it upwind, so that the earlier one does not need the later; see Kuzmin and Turek, "Flux
  * correction tools for finite elements". */
-static double upwinding(const Fan *fan, int earlier, int later) {
-  const double factor = fan->turns[earlier - fan->first][later];
-  return fan->sweep->equations->space.directions->share[earlier] * (factor + fabs(factor)) / 2;
+static double upwinding(const Directions *directions, const double *force, int earlier, int later) {
+  const double factor = turn(directions, force, earlier, later);
+  return directions->share[earlier] * (factor + fabs(factor)) / 2;
 }
 
-static void note_unturned(const Fan *fan, int a, const double *restrict left_out) {
+static void add_giver(Turning *turning, int from, double factor) {
+  turning->from[turning->count] = from;
+  turning->factor[turning->count++] = factor;
+}
+
+/* Of two quadrants that meet, the force turns electrons only from one into the other. */
+static void add_neighbours(const Fan *fan, const double *force, int a, Turning *solved,
+                           Turning *left_out) {
+  const Directions *directions = fan->sweep->equations->space.directions;
+  const int quadrant = fan->first / fan->count;
+  const double spins[QUADRANTS] = {force[1], -force[0], -force[1],
+                                   force[0]}; /* where each begins */
+  for (int side = 0; side < 2; side++) {
+    const int first = (quadrant + (side ? 1 : QUADRANTS - 1)) % QUADRANTS * fan->count;
+    if (side ? spins[(quadrant + 1) % QUADRANTS] < 0 : spins[quadrant] > 0)
+      for (int b = first; b < first + fan->count; b++)
+        add_giver(fan->is_solved[first] ? solved : left_out, b, turn(directions, force, a, b));
+  }
+}
+
+static void note_unturned(const Fan *fan, int a, const Turning *left_out) {
   const Directions *directions = fan->sweep->equations->space.directions;
   const ptrdiff_t count = directions->count;
-  for (ptrdiff_t m = 0; m < MOMENTS; m++) {
-    const double test = directions->share[a] * (m ? directions->cosine[m - 1][a] : 1);
-    double *moment = fan->unturned + ((ptrdiff_t)fan->cell * MOMENTS + m) * count;
-    for (int b = 0; b < count; b++)
-      moment[b] -= test * left_out[b];
+  double *moments = fan->unturned + fan->cell * count * MOMENTS;
+  for (int k = 0; k < left_out->count; k++) {
+    const double part = directions->share[a] * left_out->factor[k];
+    double *own = moments + left_out->from[k];
+    own[0] -= part;
+    own[count] -= part * directions->cosine[0][a];
+    own[2 * count] -= part * directions->cosine[1][a];
   }
 }
 
 /* Keeps of a direction's turning what is solved. */
-static void find_turning(const Fan *fan, int a, Ray *ray) {
+static void find_turning(const Fan *fan, const double *force, int a, Ray *ray) {
   const Directions *directions = fan->sweep->equations->space.directions;
-  const double per_share = 1 / directions->share[a], *turns = fan->turns[a - fan->first];
-  double diffusion[MAX_DIRECTIONS], left_out[MAX_DIRECTIONS], own = 0;
-  array_zero(diffusion, directions->count);
-  for (int b = fan->first; b < fan->first + fan->count; b++)
-    if (b != a)
-      own += diffusion[b] =
-          per_share * (fan->is_solved[b] ? upwinding(fan, b, a) : upwinding(fan, a, b));
-  int count = 0;
-  for (int b = 0, all = directions->count; b < all; b++) {
-    left_out[b] = fan->is_solved[b] ? diffusion[b] : turns[b];
-    ray->turning.from[count] = b;
-    ray->turning.factor[count] = turns[b] - diffusion[b];
-    count += fan->is_solved[b] && fabs(turns[b] - diffusion[b]) > fan->noise;
+  const double per_share = 1 / directions->share[a];
+  Turning left_out;
+  double own = 0;
+  ray->turning.count = left_out.count = 0;
+  add_neighbours(fan, force, a, &ray->turning, &left_out);
+  for (int b = fan->first; b < fan->first + fan->count; b++) {
+    if (b == a)
+      continue;
+    const bool is_solved = fan->is_solved[b];
+    const double whole = turn(directions, force, a, b);
+    const double diffusion =
+        per_share * upwinding(directions, force, is_solved ? b : a, is_solved ? a : b);
+    if (is_solved)
+      add_giver(&ray->turning, b, whole - diffusion);
+    add_giver(&left_out, b, is_solved ? diffusion : whole);
+    own += diffusion;
   }
-  ray->turning.count = count;
-  ray->own_turning = turns[a] + own;
-  left_out[a] = -own;
+  ray->own_turning = turn(directions, force, a, a) + own;
+  add_giver(&left_out, a, -own);
   if (fan->unturned)
-    note_unturned(fan, a, left_out);
+    note_unturned(fan, a, &left_out);
 }
 
 bool plane_sweep_reflects(const PlaneSweep *sweep, arkbolt_side side, int cell, int direction) {
@@ -159,19 +176,19 @@ static void sweep_cell(Fan *fan, Ray *ray, const double *source, double *f) {
   double along[MAX_DIRECTIONS];
   int order[MAX_DIRECTIONS / QUADRANTS];
   sort_by_force(fan, force, along, order);
-  find_turns(fan, force);
   memset(fan->is_solved + fan->first, false, (size_t)fan->count);
   for (int k = 0; k < fan->count; k++) {
     const int a = order[k];
     ray->row = a * space->spectrum->width;
     ray->along = along[a];
+    ray->is_first = k == 0;
     for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++) {
       const int entering = entrances[axis].is_mirror ? equations->sphere->mirror[axis][a] : a;
       ray->per_width[axis] = fabs(space->directions->cosine[axis][a]) / widths[axis];
       ray->upwind[axis] =
           entrances[axis].f ? entrances[axis].f + entering * space->spectrum->width : NULL;
     }
-    find_turning(fan, a, ray);
+    find_turning(fan, force, a, ray);
     KERNEL_SELECT(ray_kernels, space->simd)->solve(ray, source, f);
     fan->is_solved[a] = true;
   }

@@ -44,6 +44,7 @@ typedef struct Ray {
   double per_width[MAX_AXES_OF_SPACE]; /* times the cosine's size */
   Turning turning;                     /* from the directions that came before */
   double own_turning;
+  bool is_first; /* of its quadrant: it fetches what the others turn into the next cell's */
   /* The row that enters each upwind face, less the node's offset; NULL if nothing does. */
   const double *upwind[MAX_AXES_OF_SPACE];
 } Ray;

@@ -23,6 +23,16 @@ INLINE Triple by_nodes(Triple in) {
 INLINE Triple by_energies(Triple in) {
   return in;
 }
+
+INLINE Lanes from_upwind(Lanes x, Lanes beyond, int apart, bool rises) {
+  (void)x, (void)apart, (void)rises;
+  return beyond;
+}
+
+INLINE Lanes most_downwind(Lanes x, bool rises) {
+  (void)rises;
+  return x;
+}
 #else
 #if LANES == 2
 #define EACH_LANE(pick, j) pick(j, 0), pick(j, 1)
@@ -53,6 +63,23 @@ INLINE Triple by_nodes(Triple in) {
 
 INLINE Triple by_energies(Triple in) {
   return (Triple){{PICK(in, ENERGY, 0), PICK(in, ENERGY, 1), PICK(in, ENERGY, 2)}};
+}
+
+#define BELOW(apart, l) ((l) >= (apart) ? (l) - (apart) : LANES + (l))
+#define ABOVE(apart, l) ((l) + (apart) < LANES ? (l) + (apart) : LANES + (l))
+#define UPWIND(apart)                                                                              \
+  (rises ? __builtin_shufflevector(x, beyond, EACH_LANE(BELOW, apart))                             \
+         : __builtin_shufflevector(x, beyond, EACH_LANE(ABOVE, apart)))
+
+/* Each lane gets the one that lies 1, 2 or 4 upwind of it; or `beyond`, if none does. */
+INLINE Lanes from_upwind(Lanes x, Lanes beyond, int apart, bool rises) {
+  if (apart == 1)
+    return UPWIND(1);
+  return apart == 2 ? UPWIND(2) : UPWIND(4);
+}
+
+INLINE Lanes most_downwind(Lanes x, bool rises) {
+  return splat(rises ? x[LANES - 1] : x[0]);
 }
 #endif
 
@@ -115,7 +142,12 @@ INLINE void gather_side(const Ray *ray, const double *source, const double *f, p
     const double *giver = f + ray->turning.from[g] * spectrum->width + i;
 #pragma GCC unroll 9
     for (int k = 0; k < MAX_CELL_NODES; k++)
-      z[k] -= factor * load_ahead(giver + ray->node[k], ray->ahead);
+      z[k] -= factor * load(giver + ray->node[k]);
+    if (!ray->is_first)
+      continue;
+#pragma GCC unroll 9
+    for (int k = 0; k < MAX_CELL_NODES; k++)
+      __builtin_prefetch(giver + ray->node[k] + ray->ahead);
   }
 #pragma GCC unroll 2
   for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++) {
@@ -125,7 +157,8 @@ INLINE void gather_side(const Ray *ray, const double *source, const double *f, p
 #pragma GCC unroll 3
     for (int m = 0; m < LINE_NODES; m++) {
       const int k = m * nodal_node_step(1 - axis);
-      z[k] += lift * load_ahead(ray->upwind[axis] + ray->node[k] + i, ray->ahead);
+      const double *entering = ray->upwind[axis] + ray->node[k] + i;
+      z[k] += lift * (axis == 0 ? load(entering) : load_ahead(entering, ray->ahead));
     }
   }
 }
@@ -219,68 +252,54 @@ INLINE void solve_elements(const Elements *elements, Complex slope, Triple real,
   }
 }
 
-/* Complex values at the elements' edges. */
-typedef struct Edges {
-  _Alignas(64) double real[PLANE_MODES][LANES], imaginary[PLANE_MODES][LANES];
-} Edges;
-
-INLINE void put_trace(const Elements *elements, const Complex *z, int mode, Edges *edges) {
+INLINE Complex at_edge(const Elements *elements, const Complex *z) {
   const Lanes *trace = elements->trace.of;
-  const Complex sum =
-      plus_multiple(plus_multiple(scaled(trace[0], z[0]), trace[1], z[1]), trace[2], z[2]);
-  store(edges->real[mode], sum.real);
-  store(edges->imaginary[mode], sum.imaginary);
+  return plus_multiple(plus_multiple(scaled(trace[0], z[0]), trace[1], z[1]), trace[2], z[2]);
 }
 
-/* What passes from one stretch to the next. */
-typedef struct Carried {
-  double real[PLANE_MODES], imaginary[PLANE_MODES];
-} Carried;
+INLINE Complex upwind_of(Complex z, Complex beyond, int apart, bool rises) {
+  return (Complex){from_upwind(z.real, beyond.real, apart, rises),
+                   from_upwind(z.imaginary, beyond.imaginary, apart, rises)};
+}
 
-/* Replaces what would leave each element on its own by what enters it. */
-INLINE void join_elements(bool rises, const Edges *passed, Edges *edges, Carried *carried) {
-  Carried at = *carried;
-  for (int step = 0; step < LANES; step++) {
-    const int e = rises ? step : LANES - 1 - step;
-#pragma GCC unroll 5
-    for (int mode = 0; mode < PLANE_MODES; mode++) {
-      const double x = at.real[mode], y = at.imaginary[mode];
-      const double a = passed->real[mode][e], b = passed->imaginary[mode][e];
-      at.real[mode] = edges->real[mode][e] + a * x - b * y;
-      at.imaginary[mode] = edges->imaginary[mode][e] + a * y + b * x;
-      edges->real[mode][e] = x;
-      edges->imaginary[mode][e] = y;
-    }
+/* What enters each element, from what would leave it on its own and the share that it passes on.
+ * The reach doubles with each step. `carried` goes from one stretch to the next. */
+INLINE Complex join_elements(bool rises, Complex leaving, Complex passed, Complex *carried) {
+  const Complex zero = {splat(0), splat(0)}, one = {splat(1), splat(0)}, first = *carried;
+  leaving = plus_product(leaving, passed, upwind_of(zero, first, 1, rises));
+#pragma GCC unroll 3
+  for (int apart = 1; apart < LANES; apart *= 2) {
+    leaving = plus_product(leaving, passed, upwind_of(leaving, zero, apart, rises));
+    passed = times(passed, upwind_of(passed, one, apart, rises));
   }
-  *carried = at;
+  *carried = (Complex){most_downwind(leaving.real, rises), most_downwind(leaving.imaginary, rises)};
+  return upwind_of(leaving, first, 1, rises);
 }
 
-INLINE void solve_modes(const Ray *ray, ptrdiff_t first, Amplitudes *modes, Carried *carried) {
+INLINE void solve_modes(const Ray *ray, ptrdiff_t first, Amplitudes *modes, Complex *carried) {
   static const int SIGNS[PLANE_MODES][MAX_AXES_OF_SPACE] = {
       {0, 0}, {1, 0}, {0, 1}, {1, 1}, {1, -1}};
   const double *eigenvalue = ray->sweep->modes.slope, *per_width = ray->per_width;
   Elements elements;
-  Solutions solutions[PLANE_MODES];
-  Edges edges, passed;
   prepare_elements(ray, first, &elements);
+#pragma GCC unroll 5
   for (int mode = 0; mode < PLANE_MODES; mode++) {
     const int x = SIGNS[mode][0], y = SIGNS[mode][1];
     const Complex slope = {
         splat(per_width[0] * eigenvalue[x ? COMPLEX_REAL : REAL_MODE] +
               per_width[1] * eigenvalue[y ? COMPLEX_REAL : REAL_MODE]),
         splat((x * per_width[0] + y * per_width[1]) * eigenvalue[COMPLEX_IMAGINARY])};
+    Solutions solutions;
     solve_elements(&elements, slope, by_nodes(modes->real[mode]), by_nodes(modes->imaginary[mode]),
-                   &solutions[mode]);
-    put_trace(&elements, solutions[mode].own, mode, &edges);
-    put_trace(&elements, solutions[mode].entered, mode, &passed);
-  }
-  join_elements(ray->along > 0, &passed, &edges, carried);
-  for (int mode = 0; mode < PLANE_MODES; mode++) {
-    const Complex edge = {load(edges.real[mode]), load(edges.imaginary[mode])};
+                   &solutions);
+    const Complex leaving = at_edge(&elements, solutions.own),
+                  passed = at_edge(&elements, solutions.entered);
+    const Complex edge = ray->along > 0 ? join_elements(true, leaving, passed, carried + mode)
+                                        : join_elements(false, leaving, passed, carried + mode);
     Triple real, imaginary;
 #pragma GCC unroll 3
     for (int j = 0; j < ENERGY_NODES; j++) {
-      const Complex z = plus_product(solutions[mode].own[j], edge, solutions[mode].entered[j]);
+      const Complex z = plus_product(solutions.own[j], edge, solutions.entered[j]);
       real.of[j] = z.real;
       imaginary.of[j] = z.imaginary;
     }
@@ -293,7 +312,7 @@ static void solve(const Ray *ray, const double *source, double *f) {
   const CellModes *line = &ray->sweep->modes;
   const ptrdiff_t width = ray->sweep->equations->space.spectrum->width;
   const ptrdiff_t stretches = (width + STRETCH - 1) / STRETCH;
-  Carried carried = {{0}, {0}};
+  Complex carried[PLANE_MODES] = {0};
   for (ptrdiff_t step = 0; step < stretches; step++) {
     const ptrdiff_t first = STRETCH * (ray->along > 0 ? step : stretches - 1 - step);
     Amplitudes modes;
@@ -305,7 +324,7 @@ static void solve(const Ray *ray, const double *source, double *f) {
       transform(line->of_node, z);
       pair_parts(z, v, &modes);
     }
-    solve_modes(ray, first, &modes, &carried);
+    solve_modes(ray, first, &modes, carried);
     for (int v = 0; v < ENERGY_NODES && first + (ptrdiff_t)v * LANES < width; v++) {
       Lanes z[MAX_CELL_NODES];
       part_pairs(&modes, v, z);
