@@ -4,9 +4,8 @@
 
 enum { CELL_LINKS = 2 * LAST_NODE * LINE_NODES, MAX_ROUNDS = 80 };
 
-/* Of the potential: a round's last move, and the last step of a balance: in a round, for a
- * given state, and for a guess or at rest, which faint currents start from. */
-static const double SETTLED = 0.25, ROUGH = 0.5, FAIR = 0.1, EXACT = 1e-7;
+/* Of the potential: a round's last move, Poisson's error in a round, and at the end. */
+static const double SETTLED = 0.25, ROUGH = 0.5, EXACT = 1e-7;
 
 /* In thermal speeds: the fastest drift, and what crosses a contact for a unit excess. */
 static const double TOP_SPEED = 1.5, ESCAPE = 0.5;
@@ -107,12 +106,6 @@ static bool is_at_rest(const Sheet *sheet, const Voltages *voltages) {
     }
   }
   return lowest == highest && function_is_zero(&sheet->problem->source);
-}
-
-bool rough_flow_screen(Electrostatics *statics, const Voltages *voltages, double *potential,
-                       double *density) {
-  return electrostatics_balance(
-      statics, voltages, is_at_rest(statics->sheet, voltages) ? EXACT : FAIR, potential, density);
 }
 
 /* Neutral, with a Fermi level that the doping conducts from contact to contact. */

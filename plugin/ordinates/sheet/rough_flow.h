@@ -14,8 +14,4 @@ bool rough_flow_solve(Electrostatics *statics, const arkbolt_function *rate,
  * memory runs out. */
 bool rough_flow_weights(Electrostatics *statics, const double *density, double *weights);
 
-/* electrostatics_balance(), as closely as a start needs: to round-off only at rest. */
-bool rough_flow_screen(Electrostatics *statics, const Voltages *voltages, double *potential,
-                       double *density);
-
 #endif

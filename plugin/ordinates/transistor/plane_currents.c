@@ -43,6 +43,9 @@ bool plane_find_bottlenecks(Plane *plane, Fields state) {
   for (int node = 0; node < equations->nodes; node++)
     plane->by_node[node] = size_at(&equations->space, state, node);
   plane_average(equations, plane->by_node, sizes);
+  if (array_equal(sizes, plane->weighed_at, plane->sheet.points))
+    return true;
+  *plane->weighed_at = NO_SIZE;
   if (!team_agrees(equations->team,
                    rough_flow_weights(&equations->statics, sizes, plane->fermi_weights))) {
     report_error(&plane->fault, ARKBOLT_CODE_NOT_FINITE, "", "the density is not finite");
@@ -53,24 +56,36 @@ bool plane_find_bottlenecks(Plane *plane, Fields state) {
     most = fmax(most, density_under(
                           plane, plane->fermi_weights + (ptrdiff_t)k * plane->sheet.points, sizes));
   plane->floor = FLOOR_SHARE * (most > 0 ? most : plane->data_scale);
+  array_copy(plane->weighed_at, sizes, plane->sheet.points);
   return true;
 }
 
-void plane_weigh_flux(const Plane *plane, const double *weights, const double *deviation,
+bool plane_recall_bottlenecks(Plane *plane, Fields state) {
+  return (plane->base.steady_slack > 0 && plane->has_bias && *plane->weighed_at != NO_SIZE) ||
+         plane_find_bottlenecks(plane, state);
+}
+
+void plane_weigh_sums(const Plane *plane, const double *weights, const NodeSums *sums,
                       double *currents) {
   const PlaneEquations *equations = &plane->equations;
-  const PhaseSpace *space = &equations->space;
   const int count = plane->problem.electrode_count;
   array_zero(currents, count);
   for (int node = 0; node < equations->nodes; node++) {
     const int whole = whole_node(&equations->block, node);
-    const NodeSums sums = phase_sums(space, deviation + node * phase_node_size(space));
     for (int k = 0; k < count; k++)
       for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++)
-        currents[k] += plane->sheet.volume[whole] * sums.flux[axis] / plane->problem.epsilon *
+        currents[k] += plane->sheet.volume[whole] * sums[node].flux[axis] / plane->problem.epsilon *
                        slope_at(plane, weights + (ptrdiff_t)k * plane->sheet.points, axis, whole);
   }
   team_sum(equations->team, currents, count);
+}
+
+void plane_weigh_flux(const Plane *plane, const double *weights, const double *deviation,
+                      double *currents) {
+  const PhaseSpace *space = &plane->equations.space;
+  for (int node = 0; node < plane->equations.nodes; node++)
+    plane->sums[node] = phase_sums(space, deviation + node * phase_node_size(space));
+  plane_weigh_sums(plane, weights, plane->sums, currents);
 }
 
 void plane_weigh_currents(const Plane *plane, const double *weights, Fields state,
@@ -103,7 +118,7 @@ double plane_scarcity(const Plane *plane, Fields state) {
 bool plane_currents(Plane *plane, double t, Fields state, double *currents) {
   const Electrostatics *statics = &plane->equations.statics;
   if (settings_are_steady(plane->base.settings)) {
-    if (!plane_find_bottlenecks(plane, state))
+    if (!plane_recall_bottlenecks(plane, state))
       return false;
     plane_weigh_currents(plane, plane->fermi_weights, state, currents);
     barring_recognise(&plane->barring, state);
@@ -134,6 +149,8 @@ static bool read_terminals(Discretisation *self, double t, N_Vector about, N_Vec
   Plane *plane = plane_of(self);
   const PlaneEquations *equations = &plane->equations;
   const int points = plane->sheet.points, count = plane->problem.electrode_count;
+  if (!about)
+    *plane->weighed_at = NO_SIZE;
   for (ptrdiff_t k = 0; k < (ptrdiff_t)count * points && !about; k++)
     plane->fermi_weights[k] = plane->sheet.conductor[k % points] == k / points;
   if ((about && !plane_find_bottlenecks(plane, plane_state(self, about))) ||

@@ -9,6 +9,8 @@
 #include "ordinates/plane/plane_solver.h"
 #include "ordinates/transistor/barring.h"
 
+enum { NO_SIZE = -1 };
+
 typedef struct Plane {
   Discretisation base;
   arkbolt_problem problem;
@@ -24,6 +26,7 @@ typedef struct Plane {
   double data_scale;
 
   /* Of the last call of plane_find_bottlenecks(). */
+  double *weighed_at;    /* [point]: the state's sizes; the first is NO_SIZE if these are of none */
   double *fermi_weights; /* [contact][point] */
   double floor;          /* a node with fewer electrons carries no current that counts */
 
@@ -37,6 +40,7 @@ typedef struct Plane {
   /* Work space. */
   Barring barring;
   double *by_node, *by_point[2];
+  NodeSums *sums;       /* [node] */
   double *no_deviation; /* a cell's zeros */
 } Plane;
 
@@ -74,6 +78,9 @@ Cost plane_cost(const Setup *setup);
 /* Finds where the currents of a state are held back. False, with a fault, if memory runs out. */
 bool plane_find_bottlenecks(Plane *plane, Fields state);
 
+/* The same; but to read a loose solve, those that it last found will do. */
+bool plane_recall_bottlenecks(Plane *plane, Fields state);
+
 /* What a thermal voltage drives through the floor, after that. */
 static inline double plane_natural_current(const Plane *plane) {
   return plane->floor * plane->problem.depth / (1 + plane->problem.epsilon);
@@ -81,6 +88,10 @@ static inline double plane_natural_current(const Plane *plane) {
 
 /* The integral of the flux times the gradient of each contact's weight. */
 void plane_weigh_flux(const Plane *plane, const double *weights, const double *deviation,
+                      double *currents);
+
+/* The same, from the sums at each node. */
+void plane_weigh_sums(const Plane *plane, const double *weights, const NodeSums *sums,
                       double *currents);
 
 /* With the electrons that are generated under the weight, in the state of the last update. */

@@ -156,7 +156,7 @@ static bool get_cells(Plane *plane, arkbolt_quantity quantity, Fields state, dou
   const ptrdiff_t width = count / nodal_cells(&plane->sheet.mesh);
   Barring *barring = &plane->barring;
   barring_clear(barring);
-  if (!plane_find_bottlenecks(plane, state) ||
+  if (!plane_recall_bottlenecks(plane, state) ||
       (barring_extend(barring, plane_scarcity(plane, state), state, NULL) &&
        !barring_solve(barring, state, NULL)))
     return false;

@@ -45,7 +45,7 @@ static bool is_maxwellian(const PlaneEquations *equations, Fields state) {
   return team_agrees(equations->team, k == phase_size(&equations->space));
 }
 
-/* Each try works on `trial`, and only one that succeeds reaches `state`. */
+/* Each try works on `trial`, and only one that succeeds reaches `state`; unless they are one. */
 typedef struct Attempt {
   Plane *plane;
   double t;
@@ -107,17 +107,19 @@ static bool continue_in_bias(const Attempt *whole) {
   return found;
 }
 
-/* A solve that only measures an error is not worth Newton's search. */
+/* A solve that only measures an error is not worth Newton's search, nor a copy of its start. */
 static bool shortcut(Discretisation *self, double t, N_Vector state, SteadyReport *report) {
   Plane *plane = plane_of(self);
-  const Attempt attempt = {plane, t, state, N_VClone(self->like), report};
+  const Attempt attempt = {plane, t, state, self->steady_slack > 0 ? state : N_VClone(self->like),
+                           report};
   const bool found =
       team_agrees(plane->equations.team, attempt.trial != NULL) &&
       ((!is_maxwellian(&plane->equations, plane_state(self, state)) && try_from(&attempt, GIVEN)) ||
        (!report->halted && try_from(&attempt, GUESSED)) ||
        (!report->halted && continue_in_bias(&attempt)));
   plane->has_bias = found;
-  N_VDestroy(attempt.trial);
+  if (attempt.trial != state)
+    N_VDestroy(attempt.trial);
   if (!found && !report->halted && self->steady_slack > 0)
     report->halted = FAIL(self->fault, ARKBOLT_CODE_CONVERGENCE,
                           "found no steady state in %ld iterations", report->iterations);

@@ -34,7 +34,11 @@ static bool create_vectors(Plane *plane, SUNContext context) {
   const Sheet *sheet = &plane->sheet;
   plane->fermi_weights =
       pool_array(&plane->pool, (ptrdiff_t)sheet->points * plane->problem.electrode_count);
+  plane->weighed_at = pool_array(&plane->pool, sheet->points);
+  if (plane->weighed_at)
+    *plane->weighed_at = NO_SIZE;
   plane->traced_in = pool_array(&plane->pool, sheet->points);
+  plane->sums = pool_items(&plane->pool, equations->nodes, sizeof(NodeSums));
   plane->by_node = pool_array(&plane->pool, equations->nodes);
   plane->no_deviation =
       pool_array(&plane->pool, MAX_CELL_NODES * phase_node_size(&equations->space));

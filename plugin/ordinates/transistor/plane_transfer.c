@@ -2,8 +2,11 @@
  * electrons screen what the two disagree by. A team hands the old cells round, a few at a time. */
 #include "ordinates/transistor/plane_entries.h"
 
-#include "ordinates/sheet/rough_flow.h"
 #include "ordinates/transport/sizes.h"
+
+/* Of the potential. The last step is linear, and so misses Boltzmann's factor by its square; more
+ * than round-off there would drown a faint current. */
+static const double SETTLED = 1e-7;
 
 typedef struct Transfer {
   Pool pool;
@@ -140,7 +143,8 @@ static bool screen(Plane *plane, const Voltages *voltages, Fields state) {
   plane_average(equations, state.density, density);
   for (int node = 0; node < equations->nodes; node++)
     plane->by_node[node] = density[point_of(equations, node)];
-  const bool balanced = rough_flow_screen(&equations->statics, voltages, potential, density);
+  const bool balanced =
+      electrostatics_balance(&equations->statics, voltages, SETTLED, potential, density);
   for (int node = 0; node < equations->nodes; node++) {
     const double before = plane->by_node[node];
     const double factor = before > 0 ? density[point_of(equations, node)] / before : 1;

@@ -10,9 +10,9 @@ enum { MAX_ITERATIONS = 600, PATIENCE = 60 };
  * solve. */
 static const double FALL = 0.15;
 
-/* Small steps may add up to the difference that it measures, so its currents must rest this long.
- */
-enum { WATCHED = 3 };
+/* Small steps may add up to the difference that it measures. So its currents must rest for the
+ * latter half of its iterations, within these limits. */
+enum { FEWEST_WATCHED = 3, MOST_WATCHED = 8 };
 
 /* The step from which cells may be barred: over the floor, and over the density that is scarce. */
 static const double BARRING_STEP = 3e-3, SCARCE_STEP = 0.03;
@@ -35,7 +35,7 @@ typedef struct Settling {
   double *factored_at; /* the potential */
   int factors;
   double longest_move, last_change, scarcity;
-  double currents[WATCHED][ARKBOLT_MOST_ELECTRODES]; /* after each of the last steps */
+  double currents[MOST_WATCHED][ARKBOLT_MOST_ELECTRODES]; /* after each of the last steps */
 } Settling;
 
 double plane_move(Plane *plane, const double *density) {
@@ -61,18 +61,19 @@ static double change_of_currents(const Plane *plane, Fields state, Fields change
 }
 
 /* The range of the last few currents, this step's among them. */
-static double drift_of_currents(Settling *self, int count, Fields state, Fields step) {
+static double drift_of_currents(Settling *self, int count, Fields state) {
   const Plane *plane = self->plane;
-  double *currents = self->currents[count % WATCHED], changes[ARKBOLT_MOST_ELECTRODES];
+  double *currents = self->currents[count % MOST_WATCHED], changes[ARKBOLT_MOST_ELECTRODES];
   double largest = FAINTEST_CURRENT * plane_natural_current(plane), drift = 0;
+  const double watched = fmin(fmax(floor(count / 2.0) + 1, FEWEST_WATCHED), MOST_WATCHED);
   plane_weigh_currents(plane, plane->fermi_weights, state, currents);
-  plane_weigh_flux(plane, plane->fermi_weights, step.deviation, changes);
+  plane_weigh_sums(plane, plane->fermi_weights, self->mixer.sums, changes);
   for (int k = 0; k < plane->problem.electrode_count; k++) {
     double least = currents[k], most = currents[k];
     currents[k] += changes[k];
-    for (int j = 0; j < WATCHED && j <= count; j++) {
-      least = fmin(least, self->currents[j][k]);
-      most = fmax(most, self->currents[j][k]);
+    for (int j = 0; j < watched && j <= count; j++) {
+      least = fmin(least, self->currents[(count - j) % MOST_WATCHED][k]);
+      most = fmax(most, self->currents[(count - j) % MOST_WATCHED][k]);
     }
     largest = fmax(largest, fabs(currents[k]));
     drift = fmax(drift, most - least);
@@ -165,7 +166,7 @@ static bool iterate(Settling *self, double t, Limits limits, SteadyReport *repor
     if (count == 0)
       tolerance = fmin(tolerance, fmax(FALL * fmax(whole, limits.drift), SETTLED_STEP));
     const bool drifts =
-        is_loose && drift_of_currents(self, count, state, step) > fmax(limits.drift, SETTLED_STEP);
+        is_loose && drift_of_currents(self, count, state) > fmax(limits.drift, SETTLED_STEP);
     const double change =
         whole <= tolerance && !is_loose ? plane_measure(on, self->state, self->step).local : whole;
     report->residual = change;
@@ -183,6 +184,8 @@ static bool iterate(Settling *self, double t, Limits limits, SteadyReport *repor
         (count == 0 && whole > limits.first_change))
       return false;
     mixer_advance(&self->mixer, trusted_share(self, whole, move), step, state);
+    if (bars) /* the equations have changed */
+      mixer_restart(&self->mixer, state, self->plane->floor);
     idle = change < least / 2 ? 0 : idle + 1;
     least = idle ? least : change;
   }
