@@ -10,6 +10,7 @@ static const double OVERRUN = 1.5;
 static const double LEAP_MARGIN = 2;
 
 void variants_clear(Variants *all) {
+  pass_close(&all->base);
   for (int i = 0; i < all->count; i++)
     trace_clear(&all->traces[i]);
   for (int axis = 0; axis < MAX_AXES; axis++)
@@ -69,6 +70,13 @@ double variant_work(const Variants *all, Variant variant) {
   return work;
 }
 
+static bool is_beside_base(const Variants *all, Variant variant) {
+  int apart = 0;
+  for (int axis = 0; axis < MAX_AXES; axis++)
+    apart += variant.grades[axis] != all->of_base.grades[axis];
+  return all->base.state && apart == 1;
+}
+
 arkbolt_status variant_open(const Variants *all, Variant variant, Pass *pass,
                             arkbolt_error *error) {
   const Subject *own = &all->run->subject;
@@ -80,6 +88,9 @@ arkbolt_status variant_open(const Variants *all, Variant variant, Pass *pass,
   pass->subject.model->leap_limits = own->model->leap_limits;
   pass->subject.model->leap_limits.tolerance *= LEAP_MARGIN;
   TRY(pass_open(pass, error));
+  if (is_beside_base(all, variant))
+    return arkbolt_transfer(all->base.subject.model, all->base.state, pass->subject.model,
+                            pass->state, error);
   return all->seed
              ? arkbolt_transfer(own->model, all->seed, pass->subject.model, pass->state, error)
              : ARKBOLT_OK;
@@ -94,8 +105,18 @@ static arkbolt_status run_variant(const Variants *all, Variant variant, Pass *pa
   return pass_run(pass, &(Schedule){.like = &own->trace, .is_traced = true}, error);
 }
 
+/* The other runs take the memory of its factors. */
+static void keep_as_base(Variants *all, Variant variant, Pass *pass) {
+  preconditioner_destroy(pass->subject.model->whole);
+  pass->subject.model->whole = NULL;
+  pass_close(&all->base);
+  all->base = *pass;
+  all->of_base = variant;
+  *pass = (Pass){0};
+}
+
 /* NULL if it fails. */
-static const Trace *solve(Variants *all, Variant variant) {
+static const Trace *solve(Variants *all, Variant variant, bool is_base) {
   const Trace *known = variant_trace(all, variant);
   if (known || all->count == MOST_VARIANTS)
     return known && known->count ? known : NULL;
@@ -112,6 +133,8 @@ static const Trace *solve(Variants *all, Variant variant) {
     *trace = pass.subject.trace;
     trace->layout = &all->run->layout;
     pass.subject.trace = (Trace){0};
+    if (is_base && pass.subject.steady && pass.layout.dimensions == 1)
+      keep_as_base(all, variant, &pass);
   } else if (!is_coarser && !pass.meter->stopped && strcmp(error.key, "grid.budget") != 0) {
     all->failure = error;
   }
@@ -124,7 +147,7 @@ bool variants_compare(Variants *all, Variant a, Variant b, double factor, Trace 
   const double work = variant_work(all, a) + variant_work(all, b);
   if (meter->stopped || !isfinite(work) || work > fmin(all->share, all->limit - meter->spent))
     return false;
-  const Trace *first = solve(all, a), *second = first ? solve(all, b) : NULL;
+  const Trace *first = solve(all, a, true), *second = first ? solve(all, b, false) : NULL;
   Trace found;
   if (!second || !trace_subtract(first, second, factor, &found))
     return false;

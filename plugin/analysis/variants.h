@@ -27,6 +27,8 @@ typedef struct Variants {
   Variant solved[MOST_VARIANTS];
   Trace traces[MOST_VARIANTS];                   /* empty where it failed */
   Revision choices[MAX_AXES][HIGHEST_GRADE + 2]; /* of an axis off the mesh, by grade + 1 */
+  Pass base; /* in a steady line, the last that others were compared with; they start from it */
+  Variant of_base;
 } Variants;
 
 void variants_clear(Variants *all);

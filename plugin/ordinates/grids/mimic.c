@@ -7,6 +7,9 @@
 /* The table starts at this doping in cm^-3 and this force, and goes on by these ratios. */
 static const double LIGHTEST = 1e11, DOPING_RATIO = 3, WEAKEST = 1e-3, FORCE_RATIO = 1.9;
 
+/* Of the energy. They hold a velocity as well as the coarse spectrum does. */
+enum { MOST_MODES = 56 };
+
 static double force_at(int entry) {
   return WEAKEST * pow(FORCE_RATIO, entry);
 }
@@ -54,21 +57,30 @@ static double bulk_rate(const arkbolt_point *at, void *data) {
              (share > 0 ? share * interpolated(mimic, doping + 1, place) : 0));
 }
 
-bool mimic_create(Mimic *mimic, const arkbolt_problem *problem, arkbolt_simd simd) {
-  *mimic = (Mimic){.problem = *problem, .scattering = scattering_of(problem), .x = NAN};
-  if (!mimic->scattering.material || problem->uniform)
+void mimic_create(Mimic *mimic, const arkbolt_problem *problem, arkbolt_simd simd) {
+  *mimic =
+      (Mimic){.problem = *problem, .scattering = scattering_of(problem), .simd = simd, .x = NAN};
+}
+
+bool mimic_prepare(Mimic *mimic) {
+  if (!mimic->scattering.material || mimic->problem.uniform || mimic->problem.rate.data == mimic)
     return true;
+  mimic_destroy(mimic);
+  const double top = energy_top(&mimic->scattering, INFINITY, force_at(MIMIC_FORCES - 1));
+  if (!spectrum_create(&mimic->spectrum, &mimic->scattering, (EnergyPlan){top, 0, 0}) ||
+      !bulk_create(&mimic->bulk, &mimic->spectrum,
+                   (int)fmin((double)mimic->spectrum.width, MOST_MODES), mimic->simd))
+    return false;
   for (int k = 0; k < MIMIC_DOPINGS * MIMIC_FORCES; k++)
     mimic->rates[k / MIMIC_FORCES][k % MIMIC_FORCES] = NAN;
   mimic->problem.rate =
       (arkbolt_function){bulk_rate, mimic, 0, ~(unsigned)(ARKBOLT_ARG_X | ARKBOLT_ARG_FIELD)};
-  const double top = energy_top(&mimic->scattering, INFINITY, force_at(MIMIC_FORCES - 1));
-  return spectrum_create(&mimic->spectrum, &mimic->scattering, (EnergyPlan){top, 0, 0}) &&
-         bulk_create(&mimic->bulk, &mimic->spectrum, (int)mimic->spectrum.width, simd);
+  return true;
 }
 
 void mimic_destroy(Mimic *mimic) {
   bulk_destroy(&mimic->bulk);
+  mimic->bulk = (Bulk){0};
   spectrum_destroy(&mimic->spectrum);
 }
 
@@ -141,12 +153,12 @@ static bool heat(const Mimic *mimic, const Equations *equations, const Ramp *ram
   return created;
 }
 
-bool mimic_solve(const Mimic *mimic, const Equations *equations, double t, Fields state) {
+bool mimic_solve(Mimic *mimic, const Equations *equations, double t, Fields state) {
   const NodalMesh *mesh = &equations->space.mesh;
   const ptrdiff_t room = charge_points(mesh) + 1;
   double *memory = array_create(6 * room);
   Ramp *ramps = calloc((size_t)nodal_cells(mesh), sizeof *ramps);
-  bool created = memory && ramps;
+  bool created = memory && ramps && mimic_prepare(mimic);
   if (created) {
     const Mesh halves = halve_cells(equations, memory, memory + room, memory + 2 * room);
     DriftDiffusion rough = {.problem = &mimic->problem,

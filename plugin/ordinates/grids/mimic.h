@@ -12,6 +12,7 @@ enum { MIMIC_DOPINGS = 32, MIMIC_FORCES = 24 };
 typedef struct Mimic {
   arkbolt_problem problem;
   Scattering scattering;
+  arkbolt_simd simd;
   Spectrum spectrum; /* a coarse one, for any field */
   Bulk bulk;
   /* The logarithm of force / drift, by those of the doping and the force; NaN until it is needed.
@@ -20,11 +21,14 @@ typedef struct Mimic {
   double x, y, place; /* of the last call: among the dopings */
 } Mimic;
 
-/* False if memory runs out; destroy it in any case. */
-bool mimic_create(Mimic *mimic, const arkbolt_problem *problem, arkbolt_simd simd);
+void mimic_create(Mimic *mimic, const arkbolt_problem *problem, arkbolt_simd simd);
 void mimic_destroy(Mimic *mimic);
 
+/* Before its problem is used: most models start from another's state, and never do. False if memory
+ * runs out. */
+bool mimic_prepare(Mimic *mimic);
+
 /* Writes a guess into a state of zeros. False if memory runs out. */
-bool mimic_solve(const Mimic *mimic, const Equations *equations, double t, Fields state);
+bool mimic_solve(Mimic *mimic, const Equations *equations, double t, Fields state);
 
 #endif

@@ -94,7 +94,8 @@ static bool resolve(OrdinateGrids *grids, arkbolt_problem *problem) {
     problem->graded = 0;
     problem->spacing = (arkbolt_function){.constant = 1};
   } else if (problem->graded || problem->energy_max == 0) {
-    grids->first = first_mesh_create(&grids->mimic.problem, &grids->search);
+    if (mimic_prepare(&grids->mimic))
+      grids->first = first_mesh_create(&grids->mimic.problem, &grids->search);
     if (!grids->first)
       return false;
   }
@@ -137,8 +138,8 @@ static arkbolt_status place_faces(OrdinateGrids *grids, const arkbolt_problem *p
 arkbolt_status ordinate_grids_create(OrdinateGrids *grids, arkbolt_problem *problem,
                                      const arkbolt_settings *settings, arkbolt_error *error) {
   *grids = (OrdinateGrids){0};
-  if (!mimic_create(&grids->mimic, problem, settings->simd) ||
-      !breakpoint_search_create(&grids->search, problem, settings->end) || !resolve(grids, problem))
+  mimic_create(&grids->mimic, problem, settings->simd);
+  if (!breakpoint_search_create(&grids->search, problem, settings->end) || !resolve(grids, problem))
     return NO_MEMORY(error);
   TRY(ordinate_energies_check(problem, error));
   const arkbolt_status status = place_faces(grids, problem, error);

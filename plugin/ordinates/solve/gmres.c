@@ -124,15 +124,18 @@ static bool is_solved(const Krylov *krylov, double error) {
   return fabs(krylov->side[krylov->count]) <= error * fmin(length_of(part, krylov->count), 1);
 }
 
-static bool is_slow(const Krylov *krylov) {
-  return krylov->count > SLOW_DIGIT * fmax(-log10(fabs(krylov->side[krylov->count])), 1);
+/* And at that pace, what remains would cost more than new factors. */
+static bool is_slow(const Krylov *krylov, double error) {
+  const double digits = -log10(fabs(krylov->side[krylov->count]));
+  return krylov->count > SLOW_DIGIT * fmax(digits, 1) &&
+         krylov->count * (-log10(error) - digits) > SLOW_DIGIT * digits;
 }
 
 GmresReport gmres_solve(Gmres *gmres, double error, bool is_patient, double *solution) {
   Krylov krylov = {.norm = {norm_of(gmres, 0)}, .side = {1}};
   bool goes_on = krylov.norm[0] > 0 && isfinite(krylov.norm[0]);
   while (goes_on && krylov.count < GMRES_ITERATIONS && !is_solved(&krylov, error)) {
-    if (!is_patient && is_slow(&krylov))
+    if (!is_patient && is_slow(&krylov, error))
       return (GmresReport){.iterations = krylov.count, .gave_up = true};
     goes_on = extend(gmres, &krylov);
   }

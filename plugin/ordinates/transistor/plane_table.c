@@ -76,7 +76,8 @@ static arkbolt_status look_at_start(Plane *plane) {
 static arkbolt_status build(Plane *plane, const arkbolt_settings *settings, SUNContext context) {
   arkbolt_error *fault = &plane->fault;
   const arkbolt_team *team = settings->team;
-  if (!mimic_create(&plane->mimic, &plane->problem, settings->simd))
+  mimic_create(&plane->mimic, &plane->problem, settings->simd);
+  if (!mimic_prepare(&plane->mimic))
     return NO_MEMORY(fault);
   TRY(sheet_plan(&plane->sheet, &plane->problem, fault));
   TRY(plane_choose_momenta(plane, settings->end, fault));
