@@ -26,13 +26,16 @@ static Sentence describe(const arkbolt_problem *problem, Mode mode) {
 }
 
 /* Solves from the state that the pass has been given. False unless its field then stays near. */
-static bool settles_nearby(const Pass *pass) {
+static bool settles_nearby(Pass *pass) {
+  static const double PATIENCE = 6; /* usual solves */
+  pass->limit = pass->meter->spent + PATIENCE * pass->cost.steady;
   arkbolt_model *model = pass->subject.model;
   const size_t count = arkbolt_count(model, ARKBOLT_FIELD);
   double *given = calloc(2 * count, sizeof *given), moved = 0, size = 0;
+  arkbolt_error error = {0};
   const bool is_solved =
       given && !arkbolt_get(model, ARKBOLT_FIELD, pass->t, pass->state, given, NULL) &&
-      !arkbolt_steady(model, pass->t, pass->state, NULL) &&
+      !pass_run(pass, &(Schedule){.like = &pass->subject.trace}, &error) &&
       !arkbolt_get(model, ARKBOLT_FIELD, pass->t, pass->state, given + count, NULL);
   for (size_t i = 0; is_solved && i < count; i++) {
     moved += fabs(given[count + i] - given[i]);

@@ -146,11 +146,9 @@ static bool refine_coarser(DriftNewton *newton, double bias) {
 }
 
 bool drift_diffusion_solve(DriftDiffusion *guess, double bias) {
-  static const double STRONG = 8; /* along a free path: past this, a contact takes the voltage */
   const int from = bias > 0 ? LEFT : RIGHT;
   if (guess->problem->scattering == ARKBOLT_SCATTERING_PHONONS && !drift_is_fed(guess) &&
-      !is_blocking(guess, from, bias) &&
-      drift_only_solve(guess, bias, drift_supply(guess, from, STRONG / guess->problem->epsilon)))
+      !is_blocking(guess, from, bias) && drift_only_solve(guess, bias))
     return true;
   guess->flux = 0;
   array_zero(guess->density, guess->mesh->cells);

@@ -40,9 +40,10 @@ static double face_scale(const DriftDiffusion *guess, int face, double distance,
 }
 
 /* Electrons overshoot the bulk's peak, by the logarithm of their gain along a free path. */
-double drift_supply(const DriftDiffusion *guess, int side, double field) {
+static const double OVERSHOOT = 0.28, ONSET = 3;
+
+static double drift_supply(const DriftDiffusion *guess, int side, double field) {
   enum { OCTAVES = 6 }; /* of the field, from 2 kT a free path to past the velocity's peak */
-  static const double OVERSHOOT = 0.28, ONSET = 3;
   double fastest = 0;
   for (int k = 0; k < OCTAVES; k++) {
     const double tried = ldexp(1 / guess->problem->epsilon, k);
@@ -50,6 +51,11 @@ double drift_supply(const DriftDiffusion *guess, int side, double field) {
                    2 * tried * face_scale(guess, side == LEFT ? 0 : guess->mesh->cells, 1, tried));
   }
   return fastest * (1 + OVERSHOOT * log1p(guess->problem->epsilon * field / ONSET));
+}
+
+double drift_supplying_field(const DriftDiffusion *guess, int side, double flux) {
+  const double excess = flux / (guess->inflow[side] * drift_supply(guess, side, 0)) - 1;
+  return ONSET * expm1(fmax(excess, 0) / OVERSHOOT) / guess->problem->epsilon;
 }
 
 /* What a field draws from a neutral contact saturates at that speed, and not at the bulk's. */

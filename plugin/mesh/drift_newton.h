@@ -26,8 +26,8 @@ static inline bool drift_is_fed(const DriftDiffusion *guess) {
   return guess->fed && !function_is_zero(&guess->problem->source);
 }
 
-/* With phonons: about the highest drift that a neutral contact can supply to a field. */
-double drift_supply(const DriftDiffusion *guess, int side, double field);
+/* With phonons: about the field that draws a flux past the bulk's peak from a neutral contact. */
+double drift_supplying_field(const DriftDiffusion *guess, int side, double flux);
 
 /* Its arrays lie in the pool. False if that has failed. */
 bool drift_newton_create(DriftNewton *newton, Pool *pool, DriftDiffusion *guess);

@@ -2,12 +2,13 @@
 
 #include "base/function.h"
 #include "base/machine.h"
+#include "mesh/drift_newton.h"
 #include <math.h>
 
 /* In units of 2 kT/q: beyond this bias, diffusion only rounds the corners. */
 static const double LARGE_BIAS = 20;
 
-/* Of the mean field: that at the contact which emits. */
+/* Of the mean field: the least at the contact which emits. */
 static const double FIRST_FIELD = 1e-5;
 
 typedef struct March {
@@ -15,6 +16,10 @@ typedef struct March {
   int from; /* the side that emits */
   double drop, flux;
 } March;
+
+static bool is_neutral(const March *march) {
+  return march->guess->problem->contacts[march->from] == ARKBOLT_CONTACT_NEUTRAL;
+}
 
 static double charge_at(const March *march, int cell, double field) {
   const DriftDiffusion *guess = march->guess;
@@ -47,6 +52,9 @@ static double march_through(const March *march) {
   const DriftDiffusion *guess = march->guess;
   const Mesh *mesh = guess->mesh;
   double field = FIRST_FIELD * march->drop / mesh->length, drop = 0, built_in = 0;
+  if (is_neutral(march))
+    field = fmin(field + drift_supplying_field(guess, march->from, march->flux),
+                 march->drop / (FIRST_FIELD * mesh->length));
   for (int step = 0; step < mesh->cells && drop < 2 * march->drop; step++) {
     const int cell = march->from == LEFT ? step : mesh->cells - 1 - step;
     const double before = field, width = mesh_width(mesh, cell);
@@ -116,16 +124,14 @@ static bool round_corners(const DriftDiffusion *guess, double bias) {
   return change <= SETTLED;
 }
 
-bool drift_only_solve(DriftDiffusion *guess, double bias, double supply) {
+bool drift_only_solve(DriftDiffusion *guess, double bias) {
   const double driving = bias - drift_diffusion_rest_bias(guess, bias);
   March march = {guess, bias > 0 ? LEFT : RIGHT, fabs(bias), 0};
   if (!(fmin(fabs(bias), bias > 0 ? driving : -driving) > LARGE_BIAS))
     return false;
   const double miss = find_flux(&march);
-  const double speed = guess->problem->contacts[march.from] == ARKBOLT_CONTACT_NEUTRAL
-                           ? supply
-                           : M_2_SQRTPI / 4 / guess->problem->epsilon;
-  if (!(fabs(miss) < march.drop / 2) || march.flux > speed * guess->inflow[march.from])
+  const double thermal_flux = M_2_SQRTPI / 4 / guess->problem->epsilon * guess->inflow[march.from];
+  if (!(fabs(miss) < march.drop / 2) || (!is_neutral(&march) && march.flux > thermal_flux))
     return false;
   guess->flux = copysign(march.flux, bias);
   for (int face = 0; face <= guess->mesh->cells && guess->fluxes; face++)

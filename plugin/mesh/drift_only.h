@@ -7,6 +7,6 @@
 
 /* Fills the guess. False if the bias is too small for that, if a contact cannot emit the current,
  * or if memory runs out. `supply` is the highest drift from a neutral contact. */
-bool drift_only_solve(DriftDiffusion *guess, double bias, double supply);
+bool drift_only_solve(DriftDiffusion *guess, double bias);
 
 #endif

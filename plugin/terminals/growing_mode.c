@@ -44,14 +44,18 @@ static double place(const arkbolt_problem *problem, double share) {
 
 /* Under non-polar phonons in one valley, the drift peaks where a free path gains about 10 kT, and
  * then falls by less than the field's fifth root. By Kroemer's criterion, a wave of charge must
- * grow by 2 factors e on its way through that. */
+ * grow by 2 factors e on its way through that. Electrons follow that curve only once they have
+ * fallen by several times their energy. */
 static bool gains_on_the_way(const arkbolt_problem *problem, const Flow *flow) {
-  static const double PEAK = 4, STEEPEST = 0.2, LEAST_GAIN = 2;
-  double gain = 0;
+  static const double PEAK = 4, STEEPEST = 0.2, LEAST_GAIN = 2, SEVERAL = 4;
+  double gain = 0, fall = 0;
   for (size_t i = 0; i < flow->cells && gain < LEAST_GAIN; i++) {
     const double *face = flow->faces + i % flow->row, field = fabs(flow->field[i]);
-    gain = face == flow->faces || flow->velocity[i] * flow->velocity[i - 1] < 0 ? 0 : gain;
-    if (problem->epsilon * field > PEAK && flow->energy[i] > HOT)
+    if (face == flow->faces || flow->velocity[i] * flow->velocity[i - 1] < 0)
+      gain = fall = 0;
+    fall += 2 * field * (face[1] - face[0]);
+    if (problem->epsilon * field > PEAK && fall > SEVERAL * flow->energy[i] &&
+        flow->energy[i] > HOT)
       gain += STEEPEST * flow->density[i] * (face[1] - face[0]) / (problem->gamma * field);
   }
   return gain >= LEAST_GAIN;

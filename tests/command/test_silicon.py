@@ -193,9 +193,9 @@ def test_a_bar_that_recombination_depletes_finds_its_fronts():
     x, density = result["x"], result["density"][-1]
     assert np.interp([15, 20], x, density) == pytest.approx(1.7e16, rel=1e-2)
     fields = np.interp([4, 8], x, result["field"][-1])
-    slow, fast = (solve(write("bulk.ini", UNIFORM), {"device.doping": 1.7e16,
-                                                    "device.field": abs(field)})["velocity"].item()
-                  for field in fields)
+    bulk = write("bulk.ini", UNIFORM)
+    slow, fast = (solve(bulk, {"device.doping": 1.7e16, "device.field": field})["velocity"].item()
+                  for field in abs(fields))
     near, far = np.interp([4, 8], x, density)
     assert far * fast / (near * slow) == pytest.approx(
         np.exp(-4e-4 / (1.1e-10 * (slow + fast) / 2)), rel=1e-2)

@@ -40,6 +40,20 @@ def test_growth_and_frequency_are_those_of_a_run_in_time():
     assert mode.imag == pytest.approx(seen.imag, rel=0.05)
 
 
+@pytest.mark.skipif(SANITIZED, reason="slow; other tests run the same code")
+def test_silicon_past_its_peak_grows_as_in_time():
+    """Its velocity falls only a little, but the charge is a hundred times Kroemer's."""
+    bar = write("a.ini", "[device]\nlength = 1.4\ndoping = 9e17\n[time]\nend = steady\n")
+    keys = {"device.voltage": 27, "grid.cells": 40, "grid.spacing": 1, "grid.directions": 4,
+            "grid.energy_level": 1, "grid.energy_max": 190, "grid.tolerance": "off"}
+    mode = warned_mode(solve(bar, keys))
+    run = solve(bar, {**keys, "device.voltage": "t > 0 ? 27 + 1e-5 : 27", "time.end": 60,
+                      "time.step": 0.5, "output.snapshots": 30, "output.distribution": "no"})
+    changes = np.diff(run["field"][15:], axis=0)
+    seen = fastest_mode(changes[:-1], changes[1:], 2)
+    assert (mode.real, mode.imag) == pytest.approx((seen.real, seen.imag), rel=0.05)
+
+
 def test_only_the_unstable_cases_of_a_curve_warn():
     arkbolt("sweep", GUNN, "--vary", "device.voltage=2.5,2.4,0.3,0.2", "-o", "a.nc",
             keys={**COARSE, **LIGHT, "grid.tolerance": 0.9})

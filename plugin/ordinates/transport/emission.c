@@ -71,15 +71,21 @@ void emitter_emit(const Emitter *emitter, double density, Arrival arrival, doubl
 
 /* The wall's flux is partly the contact's own, and a cell's first node overshoots a quick change of
  * that. Where the contact injects near the thermal speed, this loop would ring at the pace of the
- * mesh. A multiple of the jump between the two opens it, and vanishes with the cell's width. */
-static double weight_of_jump(const Emitter *emitter, double flux) {
-  static const double FULL = 4, HALF_FLUX = 0.25;
+ * mesh. A multiple of the jump between the two opens it, and vanishes with the cell's width. It
+ * levels off for the large jumps of a rough guess. */
+static double answer_to_jump(const Emitter *emitter, double flux, double jump) {
+  static const double WEIGHT = 4, HALF_FLUX = 0.25, LARGE_JUMP = 0.025;
   const double inward = fmax(emitter->end ? -flux : flux, 0);
-  return FULL * inward * inward / (inward * inward + HALF_FLUX * HALF_FLUX);
+  return WEIGHT * inward * inward / (inward * inward + HALF_FLUX * HALF_FLUX) * jump /
+         hypot(1, jump / LARGE_JUMP);
+}
+
+static bool injects(const Emitter *emitter, Arrival arrival) {
+  return emitter->end ? arrival.flux < 0 : arrival.flux > 0;
 }
 
 static Arrival with_jump(const Emitter *emitter, Arrival arrival) {
-  arrival.flux += weight_of_jump(emitter, arrival.flux) * arrival.jump;
+  arrival.flux += answer_to_jump(emitter, arrival.flux, arrival.jump);
   return arrival;
 }
 
@@ -89,7 +95,7 @@ Arrival emitter_answer(const Emitter *emitter, double density, Distribution wall
   const double above = *wall.density - density;
   Arrival arrival = {.excess = (above / 2 + emitter_arriving(emitter, wall.deviation)) / density,
                      .flux = phase_flux(space, 0, wall.deviation) / density};
-  if (weight_of_jump(emitter, arrival.flux) > 0) {
+  if (injects(emitter, arrival)) {
     emitter_emit(emitter, density, arrival, deviation);
     phase_add_maxwellian(space, -above, deviation);
     arrival.jump =
@@ -118,15 +124,18 @@ static void fill_slopes(const Emitter *emitter, Arrival arrival, double *by_exce
 }
 
 double emitter_slopes(const Emitter *emitter, Arrival arrival, double *by_excess, double *by_flux) {
-  const double weight = weight_of_jump(emitter, arrival.flux);
   fill_slopes(emitter, arrival, by_excess, by_flux);
-  if (weight == 0)
+  if (!injects(emitter, arrival))
     return 1;
-  const double steepness = (weight_of_jump(emitter, arrival.flux + STEP) -
-                            weight_of_jump(emitter, arrival.flux - STEP)) /
-                           (2 * STEP);
+  const double flux = arrival.flux, jump = arrival.jump;
+  const double weight =
+      (answer_to_jump(emitter, flux, jump + STEP) - answer_to_jump(emitter, flux, jump - STEP)) /
+      (2 * STEP);
+  const double onset =
+      (answer_to_jump(emitter, flux + STEP, jump) - answer_to_jump(emitter, flux - STEP, jump)) /
+      (2 * STEP);
   const double of_excess = weight * emitter_leaving(emitter, by_excess);
-  const double of_flux = 1 + weight * emitter_leaving(emitter, by_flux) + steepness * arrival.jump;
+  const double of_flux = 1 + weight * emitter_leaving(emitter, by_flux) + onset;
   fill_slopes(emitter, with_jump(emitter, arrival), by_excess, by_flux);
   for (ptrdiff_t k = 0; k < phase_node_size(emitter->space); k++) {
     by_excess[k] += of_excess * by_flux[k];
