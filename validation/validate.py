@@ -93,6 +93,8 @@ def run_silicon_survey(pool: Executor, arkbolt: Arkbolt, report: Report) -> None
     (folder / "all.md").write_text(markdown({f"{trial.seed}.ini": trial.row() for trial in done}),
                                    encoding="utf-8")
     report.add("silicon-survey", "Random silicon devices", silicon_survey.summary(done))
+    report.add("silicon-survey-notable", "Warned, failed or beyond the tolerance",
+               silicon_survey.notable(done))
 
 
 def parse_options() -> argparse.Namespace:

@@ -21,6 +21,7 @@ from survey.trials import SILENT_FACTOR
 SEEDS = range(100)
 TOLERANCE = 1e-3
 MOMENTA_CELLS = 48
+LEAN_SIZE, LEAN_DIRECTIONS, LEAN_LEVEL = 1e5, 8, 2
 MOST_TROUBLED, MOST_SECONDS = 3, 60
 
 
@@ -52,24 +53,42 @@ def draw(seed: int) -> Problem:
             "time.end": "steady"}
 
 
-def finer(problem: Problem, run: Run, folder: Path) -> tuple[Problem, Problem, Problem]:
-    """With a third of each cell. Then, on a mesh that fits in memory, with the run's own momenta,
-    and with more directions and energies and a higher top."""
-    faces, used = run.variables["face"], run.keys
+def own_grids(problem: Problem, run: Run, folder: Path) -> Problem:
+    faces = run.variables["face"]
     spacing = folder / "spacing.csv"
     widths = np.diff(faces)
     rows = np.c_[faces[:-1] + 1e-3 * widths, faces[1:] - 1e-3 * widths].ravel()
     rows[0], rows[-1] = faces[0], faces[-1]
     np.savetxt(spacing, np.c_[rows, widths.repeat(2)], delimiter=",")
-    own: Problem = {
-        **problem, "grid.tolerance": "off", "grid.spacing": f"file:{spacing}",
-        **{f"grid.{key}": used[f"grid.{key}"]
-           for key in ("cells", "directions", "energy_level", "energy_max")}}
-    few: Problem = {**own, "grid.cells": min(len(widths), MOMENTA_CELLS)}
-    return ({**own, "grid.cells": 3 * len(widths)}, few,
-            {**few, "grid.directions": min(int(used["grid.directions"]) + 8, 32),
-             "grid.energy_level": min(int(used["grid.energy_level"]) + 2, 6),
-             "grid.energy_max": 1.3 * float(used["grid.energy_max"])})
+    return {**problem, "grid.tolerance": "off", "grid.spacing": f"file:{spacing}",
+            **{f"grid.{key}": run.keys[f"grid.{key}"]
+               for key in ("cells", "directions", "energy_level", "energy_max")}}
+
+
+def finer_momenta(arkbolt: Arkbolt, own: Problem, levels: int) -> Run:
+    """With more directions, a higher top, and as many of these further levels as fit."""
+    try:
+        return arkbolt.run({**own, "grid.directions": min(int(own["grid.directions"]) + 8, 32),
+                            "grid.energy_level": min(int(own["grid.energy_level"]) + levels, 6),
+                            "grid.energy_max": 1.3 * float(own["grid.energy_max"])})
+    except RunFailed:
+        if levels == 1:
+            raise
+        return finer_momenta(arkbolt, own, levels - 1)
+
+
+def references(arkbolt: Arkbolt, own: Problem, run: Run) -> list[tuple[Run, Run]]:
+    """Pairs, of which the second has a third of each cell, or finer momenta. Each pair takes
+    fewer of the other, so that it fits in memory."""
+    cells, directions = int(own["grid.cells"]), int(own["grid.directions"])
+    lean, base = own, run
+    if cells * directions * run.variables["kinetic_energy"].size > LEAN_SIZE:
+        lean = {**own, "grid.directions": min(directions, LEAN_DIRECTIONS),
+                "grid.energy_level": min(int(own["grid.energy_level"]), LEAN_LEVEL)}
+        base = arkbolt.run(lean)
+    few: Problem = {**own, "grid.cells": min(cells, MOMENTA_CELLS)}
+    return [(base, arkbolt.run({**lean, "grid.cells": 3 * cells})),
+            (arkbolt.run(few), finer_momenta(arkbolt, few, 2))]
 
 
 def held(run: Run, faces: Array) -> Array:
@@ -97,25 +116,26 @@ def processor_seconds() -> float:
 
 
 def try_seed(arkbolt: Arkbolt, folder: Path, seed: int) -> Trial:
-    """Leaves the problem file in the folder."""
+    """Leaves the problem file in the folder. Only a silent run needs references."""
     problem, before = draw(seed), processor_seconds()
     (folder / f"{seed}.ini").write_text(text(problem))
     try:
         run = arkbolt.run(problem)
-    except RunFailed as failure:
-        return Trial(seed, processor_seconds() - before, trouble=str(failure)[-200:])
+    except RunFailed:
+        return Trial(seed, processor_seconds() - before, trouble="failed")
     trial = Trial(seed, processor_seconds() - before, trouble=" ".join(run.warnings))
+    if trial.trouble:
+        return trial
     try:
         with TemporaryDirectory() as scratch:
-            mesh, few, momenta = map(arkbolt.run, finer(problem, run, Path(scratch)))
+            pairs = references(arkbolt, own_grids(problem, run, Path(scratch)), run)
     except RunFailed:
         return trial
     faces = run.variables["face"]
-    own = held(run, faces)
-    missed: Array = held(mesh, faces) - own + held(momenta, faces) - held(few, faces)
-    density = abs(missed).sum() / own.sum()
-    current = abs(mesh.last("current") / run.last("current")
-                  * momenta.last("current") / few.last("current") - 1)
+    missed = np.sum([held(fine, faces) - held(base, faces) for base, fine in pairs], axis=0)
+    density = abs(missed).sum() / held(run, faces).sum()
+    current = abs(math.prod(fine.last("current") / base.last("current")
+                            for base, fine in pairs) - 1)
     return replace(trial, errors=(float(density), current))
 
 
@@ -128,6 +148,15 @@ def summary(trials: Sequence[Trial]) -> dict[str, Row]:
         "silent, with no answer on the finer grids":
             {"value": count(len(silent) - len(worst), at_most=0)},
         "failed or warned": {"value": count(len(trials) - len(silent), MOST_TROUBLED)},
+        "of those, warned only that the device is unstable":
+            {"value": str(sum(trial.trouble == "unstable-state" for trial in trials))},
         "worst silent error / tolerance": {"value": f"{max(worst, default=0):.2g}"},
+        "median run, processor seconds":
+            {"value": f"{np.median([trial.seconds for trial in trials]):.1f}"},
         "longest run, processor seconds":
             {"value": Bounded(max(trial.seconds for trial in trials), MOST_SECONDS, style=".0f")}}
+
+
+def notable(trials: Sequence[Trial]) -> dict[str, Row]:
+    return {f"seed {trial.seed}": trial.row() for trial in trials
+            if trial.trouble or not trial.errors or max(trial.errors) > TOLERANCE}
