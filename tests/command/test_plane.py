@@ -196,13 +196,41 @@ def test_a_thin_layer_of_low_mobility_adds_its_resistance():
 
 @pytest.mark.skipif(SANITIZED, reason="it is long")
 @pytest.mark.parametrize("depth, voltage", [(20, 0.1), (3, 0.02)])
-def test_a_gaas_bar_whose_ladders_settle_slowly_is_right_or_shows_its_error(depth, voltage):
+def test_a_gaas_bar_whose_ladders_settle_slowly_meets_its_tolerance(depth, voltage):
     text = "[device]\nmaterial = gaas\ndoping = 1e15\n[time]\nend = steady\n"
     line = solve(write("a.ini", text), {"device.length": depth, "device.voltage": voltage})
     flat = solve("a.ini", {"device.length": 0.5, "device.depth": depth, "contact.a.side": "top",
                            "contact.b.side": "bottom", "contact.b.voltage": voltage})
     error = abs(flat["current_b"][0] / (line["current"][0] * 1e4 * 0.5e-6) - 1)
-    assert error < max(3 * flat["error_flux"], 5e-3) < 3e-2
+    assert error < max(2 * flat["error_flux"], 3e-3) and error < 1e-2
+
+
+INGAAS = """\
+[material]
+density = 5.5
+sound_speed = 4.7e5
+permittivity = 13.9
+optical_permittivity = 11.6
+polar_phonon = 0.033
+""" + "".join(
+    f"[valley{k}]\nmass = {mass}\nnonparabolicity = {alpha}\nbottom = {bottom}\n"
+    f"copies = {copies}\ndeformation = {deformation}\n"
+    for k, mass, alpha, bottom, copies, deformation in [
+        (1, 0.041, 1.2, 0, 1, 7), (2, 0.29, 0.6, 0.55, 4, 9), (3, 0.68, 0.5, 0.67, 3, 9)]
+) + "".join(
+    f"[phonon{k}]\nenergy = {energy}\ncoupling = 7e8\nfrom = {start}\nto = {end}\n"
+    for k, energy, start, end in [(1, 0.0278, 1, 2), (2, 0.0299, 1, 3), (3, 0.029, 2, 2),
+                                  (4, 0.0299, 3, 3)])
+
+
+def test_three_valleys_whose_thresholds_cut_thin_elements_settle_as_in_one_dimension():
+    text = INGAAS + "[device]\nlength = 5\ndoping = 1e16\n[time]\nend = steady\n"
+    keys = {**UNMEASURED, "grid.cells": 6, "grid.energy_level": 2, "grid.energy_max": 28}
+    line = solve(write("a.ini", text), {**keys, "device.voltage": 0.02})
+    flat = solve("a.ini", {**keys, "device.depth": 1, "grid.cells_y": 1, "contact.a.side": "left",
+                           "contact.b.side": "right", "contact.b.voltage": 0.02})
+    assert flat["steps"][0] < 40
+    assert flat["current_b"][0] == pytest.approx(line["current"][0] * 1e4 * 1e-6, rel=2e-3)
 
 
 def test_no_voltage_drives_no_current():

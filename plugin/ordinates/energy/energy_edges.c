@@ -93,7 +93,9 @@ static double reach_of_equal_rungs(const Scattering *scattering, EnergyPlan plan
   const double most = top_of_ladder(scattering) - phonon;
   if (mixing == 0)
     return fmin(fmin(26, contacts + 2 * plan.level), most);
-  const double reach = fmin(fmin(contacts, -log(mixing)) + 2 * (plan.level - 2), most);
+  /* Already the first level with any mixes less than they do. Else it would err nearly as much as
+   * the level with none, and hide that one's error. */
+  const double reach = fmin(fmin(contacts + 2, -log(mixing)) + 1.5 * (plan.level - 1), most);
   return reach > 2 * phonon ? reach : 0;
 }
 

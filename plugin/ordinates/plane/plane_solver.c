@@ -11,13 +11,21 @@ static const double NUDGE = 1e-7;
 /* Of the largest density: emptier nodes count as if they had as much. */
 static const double EMPTY = 1e-4;
 
+static bool create_parts(Corrector *corrector, PlaneEquations *equations) {
+  Pool *pool = &corrector->low.pool;
+  corrector->equations = equations;
+  corrector->unswept = unswept_in(pool, equations, &corrector->sweep);
+  if (!recoil_filter_create(&corrector->filter, &equations->space))
+    return false;
+  if (corrector->filter.term)
+    corrector->filtered_out =
+        pool_reserve(pool, equations->nodes * equations->space.spectrum->width);
+  return low_order_create(&corrector->low, equations);
+}
+
 Corrector *corrector_create(PlaneEquations *equations) {
   Corrector *corrector = struct_create(sizeof *corrector);
-  if (corrector) {
-    corrector->equations = equations;
-    corrector->unswept = unswept_in(&corrector->low.pool, equations, &corrector->sweep);
-  }
-  if (team_agrees(equations->team, corrector && low_order_create(&corrector->low, equations)))
+  if (team_agrees(equations->team, corrector && create_parts(corrector, equations)))
     return corrector;
   corrector_destroy(corrector);
   (void)NO_MEMORY(equations->fault);
@@ -25,8 +33,10 @@ Corrector *corrector_create(PlaneEquations *equations) {
 }
 
 void corrector_destroy(Corrector *corrector) {
-  if (corrector)
-    low_order_destroy(&corrector->low);
+  if (!corrector)
+    return;
+  recoil_filter_destroy(&corrector->filter);
+  low_order_destroy(&corrector->low);
   free(corrector);
 }
 
@@ -34,16 +44,23 @@ bool corrector_factor(Corrector *corrector, double shift, Fields state) {
   const unsigned mode = flush_subnormals();
   corrector->shift = shift;
   corrector->sweep = plane_sweep_of(corrector->equations);
+  recoil_filter_factor(&corrector->filter, shift / corrector->equations->medium.rate[0]);
   const bool factored = low_order_factor(&corrector->low, shift, state);
   restore_subnormals(mode);
   return factored;
 }
 
 void corrector_apply(const Corrector *corrector, const double *side, Fields change) {
+  const ptrdiff_t width = corrector->equations->space.spectrum->width;
+  double *filtered_out = corrector->filtered_out, *moments = corrector->low.moments;
   const unsigned mode = flush_subnormals();
+  side = recoil_filter_apply(&corrector->filter, side, change.deviation, filtered_out);
   plane_sweep_solve(&corrector->sweep, corrector->shift, side, change.deviation,
                     corrector->unswept.unturned);
-  unswept_find(&corrector->unswept, change, corrector->low.moments);
+  unswept_find(&corrector->unswept, change, moments);
+  for (ptrdiff_t node = 0; node < corrector->equations->nodes && filtered_out; node++)
+    for (ptrdiff_t i = 0; i < width; i++)
+      moments[node * MOMENTS * width + i] += filtered_out[node * width + i];
   low_order_correct(&corrector->low, change);
   restore_subnormals(mode);
 }

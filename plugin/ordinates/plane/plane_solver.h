@@ -5,6 +5,7 @@
 #include "core/discretisation.h"
 #include "ordinates/plane/low_order.h"
 #include "ordinates/plane/unswept.h"
+#include "ordinates/solve/recoil_filter.h"
 
 /* One sweep, and then the low-order problem. */
 typedef struct Corrector {
@@ -12,6 +13,8 @@ typedef struct Corrector {
   PlaneEquations *equations;
   Unswept unswept;
   LowOrder low;
+  RecoilFilter filter;
+  double *filtered_out; /* [node][width]; NULL if the acoustic phonons are elastic */
   double shift;
 } Corrector;
 

@@ -37,7 +37,7 @@ static void precondition(KineticSolver *solver, double *result) {
   const PhaseSpace *space = solver->linear.space;
   const Fields change = fields_of(space, result), image = fields_of(space, solver->image);
   array_zero(change.density, state_size(space) - phase_size(space));
-  const double *source = recoil_filter_apply(&solver->filter, solver->side, solver->image);
+  const double *source = recoil_filter_apply(&solver->filter, solver->side, solver->image, NULL);
   flight_sweep_solve(&solver->sweep,
                      linearisation_spare_rest(&solver->linear, source, solver->image), result);
   linearisation_apply(&solver->linear, change, image);
@@ -78,7 +78,7 @@ static bool follow(Preconditioner *self, Pencil pencil, double t, N_Vector state
 static void factor(KineticSolver *solver) {
   const unsigned mode = flush_subnormals();
   solver->is_good = solver->is_stale = false;
-  recoil_filter_factor(&solver->filter);
+  recoil_filter_factor(&solver->filter, solver->linear.shift / solver->linear.medium.rate[0]);
   flight_sweep_factor(&solver->sweep);
   two_streams_factor(&solver->low);
   restore_subnormals(mode);
@@ -187,7 +187,7 @@ Preconditioner *kinetic_solver_create(Discretisation *on, Equations *equations, 
     solver->error = error;
     solver->for_stages = for_stages;
     if (linearisation_create(&solver->linear, equations, &equations->space) &&
-        recoil_filter_create(&solver->filter, &solver->linear) &&
+        recoil_filter_create(&solver->filter, solver->linear.space) &&
         flight_sweep_create(&solver->sweep, &solver->linear) &&
         two_streams_create(&solver->low, &solver->linear) && create_gmres(solver))
       return &solver->base;

@@ -2,10 +2,9 @@
 
 #include "ordinates/energy/energy_collisions.h"
 
-bool recoil_filter_create(RecoilFilter *filter, const Linearisation *linear) {
-  const Spectrum *spectrum = linear->space->spectrum;
-  *filter =
-      (RecoilFilter){.linear = linear, .kernels = KERNEL_SELECT(tile_kernels, linear->space->simd)};
+bool recoil_filter_create(RecoilFilter *filter, const PhaseSpace *space) {
+  const Spectrum *spectrum = space->spectrum;
+  *filter = (RecoilFilter){.space = space, .kernels = KERNEL_SELECT(tile_kernels, space->simd)};
   if (!(spectrum->grid.scattering.band[0].recoil > 0))
     return true;
   filter->term = array_create((ptrdiff_t)spectrum->size * spectrum->size);
@@ -20,9 +19,8 @@ void recoil_filter_destroy(RecoilFilter *filter) {
   free(filter->factors.entries);
 }
 
-void recoil_filter_factor(const RecoilFilter *filter) {
-  const Spectrum *spectrum = filter->linear->space->spectrum;
-  const double shift = filter->linear->shift / filter->linear->medium.rate[0];
+void recoil_filter_factor(const RecoilFilter *filter, double shift) {
+  const Spectrum *spectrum = filter->space->spectrum;
   if (!filter->term)
     return;
   array_zero(filter->factors.entries, spectrum->width * spectrum->width);
@@ -35,12 +33,13 @@ void recoil_filter_factor(const RecoilFilter *filter) {
   filter->kernels->factor(filter->factors);
 }
 
-const double *recoil_filter_apply(const RecoilFilter *filter, const double *source, double *room) {
-  const PhaseSpace *space = filter->linear->space;
+const double *recoil_filter_apply(const RecoilFilter *filter, const double *source, double *room,
+                                  double *taken) {
+  const PhaseSpace *space = filter->space;
   const ptrdiff_t width = space->spectrum->width, size = phase_node_size(space);
   if (!filter->term)
     return source;
-  double difference[MAX_RINGS][2];
+  double difference[MAX_DIRECTIONS][2];
   for (int a = 0; a < space->directions->count; a++) {
     difference[a][0] = -1;
     difference[a][1] = 1;
@@ -50,10 +49,13 @@ const double *recoil_filter_apply(const RecoilFilter *filter, const double *sour
     filter->kernels->multiply(source + node * size, width, space->directions->count,
                               space->directions->share, means);
     array_copy(means + width, means, width);
-    array_copy(room + node * size, source + node * size, size);
+    if (room != source)
+      array_copy(room + node * size, source + node * size, size);
     tiled_solve(filter->kernels, filter->factors, 0, means + width);
     filter->kernels->add_outer(means, width, (const double(*)[2])difference,
                                space->directions->count, room + node * size);
+    for (ptrdiff_t i = 0; i < width && taken; i++)
+      taken[node * width + i] = means[i] - means[width + i];
   }
   return room;
 }
