@@ -1,5 +1,6 @@
 """usage: transistors.py ARKBOLT [references|gaas|limits|subthreshold|survey|judge|ranks]... [SEED]
-Measures devices of two dimensions, and prints the tables of doc/transistors.md."""
+Measures devices of two dimensions, and prints the tables of doc/transistors.md. A comparison's row
+has the cells, the error, its estimate, the least density and the sum of the currents."""
 import re
 import subprocess
 import sys
@@ -48,9 +49,22 @@ def grids(run: Run) -> str:
     return f"{len(run.variables['x'])}×{len(run.variables['y'])}"
 
 
+def least_density(run: Run) -> float:
+    """Of the state's cells, in its own unit. A checkpoint has the 3 by 3 nodes of each cell, and
+    each starts with its density."""
+    cells = run.variables["density"][-1].size
+    nodes = np.asarray(run.variables["checkpoint"][0]).reshape(cells, 9, -1)[..., 0]
+    return float((nodes @ np.outer([1, 4, 1], [1, 4, 1]).ravel()).min() / 36)
+
+
+def imbalance(run: Run) -> float:
+    currents = [run.last(name) for name in run.variables if name.startswith("current_")]
+    return abs(sum(currents)) / max(abs(current) for current in currents)
+
+
 def compare(label: str, run: Run, reference: float) -> None:
     row(label, grids(run), run.last("current_drain") / reference - 1, run.estimates[1],
-        " ".join(run.warnings))
+        least_density(run), imbalance(run), " ".join(run.warnings))
 
 
 def references() -> None:

@@ -3,8 +3,9 @@
 #include "base/function.h"
 #include "base/report.h"
 
-/* Of a cell's density: a negative part of f that shows it to be error. */
-static const double SPOILT = 0.5;
+/* Of a cell's density: a negative part of f that shows it to be error. Each round of barring sets
+ * an iteration back, so later ones ask for more. */
+static const double FIRST_SPOILT = 0.2, LATER_SPOILT = 0.6;
 
 /* Of that part: the error that other cells inherit. */
 static const double INHERITED = 0.1;
@@ -97,6 +98,7 @@ static double negative_part(const PhaseSpace *space, Fields state, int cell) {
 bool barring_extend(Barring *barring, double scarcity, Fields state, const double *step) {
   const PlaneEquations *equations = barring->equations;
   const int cells = nodal_cells(&equations->sheet->mesh), before = barring->count;
+  const double spoilt = before == 0 ? FIRST_SPOILT : LATER_SPOILT;
   double *errors = barring->work, worst = 0;
   find_means(barring, state, step);
   array_zero(errors, cells);
@@ -107,10 +109,10 @@ bool barring_extend(Barring *barring, double scarcity, Fields state, const doubl
   }
   team_sum(equations->team, errors, cells);
   for (int cell = 0; cell < cells; cell++)
-    if (errors[cell] > SPOILT * barring->means[cell].density)
+    if (errors[cell] > spoilt * barring->means[cell].density)
       worst = fmax(worst, errors[cell]);
   for (int cell = 0; cell < cells; cell++) {
-    const double least = fmax(errors[cell] / SPOILT, INHERITED * worst);
+    const double least = fmax(errors[cell] / spoilt, INHERITED * worst);
     if (!barring->is_barred[cell] && barring->means[cell].density <= least) {
       barring->is_barred[cell] = true;
       barring->count++;
@@ -120,22 +122,28 @@ bool barring_extend(Barring *barring, double scarcity, Fields state, const doubl
 }
 
 /* With no deviation anywhere, nothing has been solved, or nothing moves. */
-void barring_recognise(Barring *barring, Fields state) {
+void barring_recognise(Barring *barring, double floor, Fields state) {
   const PlaneEquations *equations = barring->equations;
+  const NodalMesh *mesh = &equations->space.mesh;
   const ptrdiff_t size = MAX_CELL_NODES * phase_node_size(&equations->space);
   const int cells = nodal_cells(&equations->sheet->mesh);
+  bool is_still = true;
   array_zero(barring->work, cells);
-  for (int cell = 0; cell < nodal_cells(&equations->space.mesh); cell++) {
+  for (int cell = 0; cell < nodal_cells(mesh); cell++) {
     ptrdiff_t k = 0;
     while (k < size && state.deviation[cell * size + k] == 0)
       k++;
-    barring->work[whole_cell(&equations->block, cell)] = k == size;
+    is_still = is_still && k == size;
+    barring->work[whole_cell(&equations->block, cell)] =
+        k == size && nodal_mean(mesh, state.density, cell) < floor;
   }
   team_sum(equations->team, barring->work, cells);
-  const int count = (int)array_dot(barring->work, barring->work, cells);
-  barring->count = count < cells ? count : 0;
-  for (int cell = 0; cell < cells; cell++)
-    barring->is_barred[cell] = barring->count > 0 && barring->work[cell] > 0;
+  is_still = team_agrees(equations->team, is_still);
+  barring->count = 0;
+  for (int cell = 0; cell < cells; cell++) {
+    barring->is_barred[cell] = !is_still && barring->work[cell] > 0;
+    barring->count += barring->is_barred[cell];
+  }
 }
 
 static int cell_beyond(const NodalMesh *mesh, int cell, arkbolt_side side) {

@@ -121,7 +121,7 @@ bool plane_currents(Plane *plane, double t, Fields state, double *currents) {
     if (!plane_recall_bottlenecks(plane, state))
       return false;
     plane_weigh_currents(plane, plane->fermi_weights, state, currents);
-    barring_recognise(&plane->barring, state);
+    barring_recognise(&plane->barring, plane->floor, state);
     barring_add_currents(&plane->barring, state, plane->fermi_weights, currents);
     return plane->equations.source || plane_find_leakage(plane, state, currents);
   }

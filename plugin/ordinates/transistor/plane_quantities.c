@@ -155,10 +155,12 @@ static bool get_cells(Plane *plane, arkbolt_quantity quantity, Fields state, dou
   const ptrdiff_t count = (ptrdiff_t)plane_count(&plane->base, quantity);
   const ptrdiff_t width = count / nodal_cells(&plane->sheet.mesh);
   Barring *barring = &plane->barring;
-  barring_clear(barring);
-  if (!plane_recall_bottlenecks(plane, state) ||
-      (barring_extend(barring, plane_scarcity(plane, state), state, NULL) &&
-       !barring_solve(barring, state, NULL)))
+  if (!plane_recall_bottlenecks(plane, state))
+    return false;
+  barring_recognise(barring, plane->floor, state);
+  if (!barring_extend(barring, plane_scarcity(plane, state), state, NULL))
+    barring_clear(barring);
+  if (!barring_solve(barring, state, NULL))
     return false;
   array_zero(values, count);
   for (int cell = 0; cell < nodal_cells(&space->mesh); cell++) {
