@@ -14,6 +14,10 @@ static const double SAME_FIELD = 0.1, DAMPED = 0.3, WORTHWHILE = 2e7;
 static const double SLACK = 1e-3;                     /* of their steady solve */
 static const int FEWEST_CELLS[2][2] = {{16}, {7, 3}}; /* by the dimensions and the axis */
 
+/* They can condemn a line whose solve takes more work, if a mode grows by this share of its speed.
+ */
+static const double DEAR = 3e8, GROWING = 0.05;
+
 static Sentence describe(const arkbolt_problem *problem, Mode mode) {
   const arkbolt_unit unit = problem->time_unit;
   const double cycles = mode.omega / (2 * M_PI);
@@ -60,21 +64,24 @@ static bool coarsen(const Pass *from, Pass *coarse) {
   return is_open;
 }
 
-/* One or two grades down. */
-static bool is_clearly_stable(const Pass *pass, double pace) {
+static bool hunt_on(const Pass *pass, Hunt hunt, Mode *mode) {
+  arkbolt_model *model = pass->subject.model;
+  return growing_mode_find(model->on, &model->whole, pass->t, pass->state, hunt, mode);
+}
+
+/* One or two grades down. False unless their verdict is clear. */
+static bool find_coarsely(const Pass *pass, double pace, Mode *mode) {
   Pass passes[2] = {0}, *coarse = passes;
-  Mode mode = {0};
-  bool is_stable = coarsen(pass, coarse);
-  if (is_stable && coarse->cost.steady > WORTHWHILE)
-    is_stable = coarsen(passes, ++coarse);
-  arkbolt_model *model = coarse->subject.model;
-  is_stable = is_stable && settles_nearby(coarse) &&
-              growing_mode_find(model->on, &model->whole, pass->t, coarse->state,
-                                (Hunt){pace, DAMPED}, &mode) &&
-              mode.rate <= 0;
+  bool is_near = coarsen(pass, coarse);
+  if (is_near && coarse->cost.steady > WORTHWHILE)
+    is_near = coarsen(passes, ++coarse);
+  is_near = is_near && settles_nearby(coarse);
+  bool is_clear = is_near && hunt_on(coarse, (Hunt){pace, DAMPED}, mode) && mode->rate <= 0;
+  if (is_near && !is_clear && pass->layout.dimensions == 1 && pass->cost.steady > DEAR)
+    is_clear = hunt_on(coarse, (Hunt){pace, 0}, mode) && mode->rate > GROWING * mode->omega;
   pass_close(&passes[1]);
   pass_close(&passes[0]);
-  return is_stable;
+  return is_clear;
 }
 
 static bool find_mode(const Pass *pass, double t, N_Vector state, Mode *mode) {
@@ -84,7 +91,7 @@ static bool find_mode(const Pass *pass, double t, N_Vector state, Mode *mode) {
   if (!growing_mode_pace(model->on, t, state, &hunt.pace))
     return false;
   if (hunt.pace == 0 || (pass->subject.steady && pass->cost.steady > WORTHWHILE &&
-                         is_clearly_stable(pass, hunt.pace)))
+                         find_coarsely(pass, hunt.pace, mode)))
     return true;
   return growing_mode_find(model->on, &model->whole, t, state, hunt, mode);
 }
