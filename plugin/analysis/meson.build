@@ -2,6 +2,7 @@ module_sources += files(
   'error_parts.c',
   'estimate.c',
   'pass.c',
+  'passed_states.c',
   'predictor.c',
   'search.c',
   'solve.c',

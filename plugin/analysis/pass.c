@@ -75,6 +75,7 @@ void pass_close(Pass *pass) {
   if (pass->seed)
     N_VDestroy(pass->seed);
   arkbolt_model_destroy(pass->subject.model);
+  passed_states_clear(&pass->passed);
   trace_clear(&pass->subject.trace);
   spectroscopy_clear(&pass->spectroscopy);
   revision_clear(&pass->revision);
@@ -283,6 +284,7 @@ static bool rays_outlast(const Pass *pass, double span) {
 
 static arkbolt_status integrate(Pass *pass, const Schedule *schedule, arkbolt_error *error) {
   const double start = pass->t, end = pass->subject.setup.settings.end;
+  Discretisation *on = pass->subject.model->on;
   TRY(record(pass, schedule, !pass->is_resumed, error));
   for (double t_out = 0; next_record(pass, schedule, &t_out);) {
     const double recorded = pass->t;
@@ -293,6 +295,9 @@ static arkbolt_status integrate(Pass *pass, const Schedule *schedule, arkbolt_er
       TRY(record(pass, schedule, true, error));
     if (pass->t < t_out)
       return report_stop(pass, error);
+    const PassedState reached = {pass->t, pass->statistics.last_step, pass->state};
+    if (!schedule->like && pass->t < end && !passed_states_offer(&pass->passed, on, reached))
+      return pass_fault(on, error);
   }
   return ARKBOLT_OK;
 }

@@ -2,6 +2,7 @@
 #ifndef ARKBOLT_ANALYSIS_PASS_H
 #define ARKBOLT_ANALYSIS_PASS_H
 
+#include "analysis/passed_states.h"
 #include "analysis/spectroscopy.h"
 
 /* The work of all passes of one task, and the host's wish to end it. */
@@ -22,6 +23,7 @@ typedef struct Pass {
   bool is_resumed; /* the seed is an earlier run's last record */
   void *arkode;
   double t, longest_step; /* of those that were no leaps */
+  PassedStates passed;
 
   Cost cost;
   double work, limit;            /* its own, and the meter's reading at which it fails */

@@ -1,12 +1,10 @@
 #include "analysis/unstable_state.h"
 
 #include "analysis/variants.h"
+#include "base/wording.h"
 #include "integrate/model.h"
 #include "terminals/growing_mode.h"
 #include <stdlib.h>
-
-/* An implicit step damps a mode that turns or grows by more than this within it. */
-static const double LONG_STEP = 1;
 
 /* Coarser grids can vouch for a steady state if they hold its field within the first share, and
  * damp every mode by the second share of its speed. A cheaper solve than the third needs none. */
@@ -121,6 +119,17 @@ static void report(const Pass *pass, Mode mode, const char *what, const char *re
                            mode.rate, mode.omega / (2 * M_PI)};
 }
 
+static arkbolt_status examine_reached(const Pass *pass, PassedState reached, const char *what,
+                                      UnstableState *found, arkbolt_error *error) {
+  Mode mode = {0};
+  TRY(examine(pass, reached.t, reached.state, &mode, found, error));
+  if (mode.rate > 0 && hypot(mode.rate, mode.omega) * reached.step > LONG_STEP)
+    report(pass, mode, what,
+           "The steps are too long to follow that; set time.max_step to a tenth of its period",
+           found);
+  return ARKBOLT_OK;
+}
+
 arkbolt_status unstable_state_find(const Pass *pass, UnstableState *found, arkbolt_error *error) {
   const Subject *subject = &pass->subject;
   Mode mode = {0};
@@ -139,10 +148,13 @@ arkbolt_status unstable_state_find(const Pass *pass, UnstableState *found, arkbo
            "Unless the data disturb it, the run may stay there; start from equilibrium", found);
     return ARKBOLT_OK;
   }
-  TRY(examine(pass, pass->t, pass->state, &mode, found, error));
-  if (mode.rate > 0 && hypot(mode.rate, mode.omega) * pass->statistics.last_step > LONG_STEP)
-    report(pass, mode, "the last state",
-           "The steps are too long to follow that; set time.max_step to a tenth of its period",
-           found);
+  const PassedState last = {pass->t, pass->statistics.last_step, pass->state};
+  TRY(examine_reached(pass, last, "the last state", found, error));
+  for (int k = 0; k < pass->passed.count && !found->name; k++) {
+    const PassedState passed = pass->passed.list[k];
+    const Sentence what =
+        sentence("the state at t = %s", T_TEXT(&subject->setup.problem, passed.t));
+    TRY(examine_reached(pass, passed, what.text, found, error));
+  }
   return ARKBOLT_OK;
 }

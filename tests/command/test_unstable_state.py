@@ -113,3 +113,10 @@ def test_plane_grows_as_in_time():
     changes = np.diff(run["field"][8:, 0], axis=0)
     seen = fastest_mode(changes[:-1], changes[1:], 4)
     assert (mode.real, mode.imag) == pytest.approx((seen.real, seen.imag), rel=0.05)
+
+
+@pytest.mark.parametrize("peak, is_unstable", [(2.5, True), (0.3, False)])
+def test_a_slow_sweep_up_and_back_warns_of_the_states_between(peak, is_unstable):
+    run = solve(GUNN, {**COARSE, **LIGHT, "device.voltage": f"{peak}*sin(pi*t/1e6)",
+                       "time.end": "1 us", "output.snapshots": 20})
+    assert ("unstable-state: the state at t" in run["warnings"]) == is_unstable
