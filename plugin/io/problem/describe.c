@@ -1,6 +1,7 @@
 /* An input as a list of resolved entries, and as a problem file that stands alone. */
 #include "io/problem/physics.h"
 
+#include "base/function.h"
 #include <math.h>
 #include <stdlib.h>
 
@@ -150,7 +151,8 @@ static void write_bare_name(FILE *out, const char *name) {
       fputc(*name, out);
 }
 
-/* The name of a pair repeats a run with Poisson. Without it, `auto` may also choose the start. */
+/* The name of a pair repeats a run with Poisson. Without it `auto` may also choose the start, and
+ * on a line whose data change it may leap. */
 static int is_pinned(const key *entry, const char *value, const arkbolt_api *api,
                      const arkbolt_model *model) {
   const int is_open = text_spells(value, "auto");
@@ -159,7 +161,8 @@ static int is_pinned(const key *entry, const char *value, const arkbolt_api *api
   arkbolt_problem problem = arkbolt_default_problem();
   if (api && model)
     api->model_problem(model, &problem);
-  return !is_open || problem.gamma > 0;
+  return !is_open ||
+         (problem.gamma > 0 && (problem.depth > 0 || !problem_depends_on_time(&problem)));
 }
 
 static void write_value(FILE *out, const arkbolt_input *input, int index, const arkbolt_api *api,
