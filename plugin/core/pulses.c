@@ -4,9 +4,10 @@
 #include "base/machine.h"
 #include <math.h>
 
-/* A function of x or v is followed at so many fixed places, and at as many where it changes most.
- * Those are sought among so many scattered points at each time. */
-enum { PLACES = 7, SCATTERED = 4 * PLACES, MAX_SERIES = 1 + 4 * 2 * PLACES };
+/* A function of x or v is followed at so many fixed places, at as many between the breakpoints, and
+ * at as many where it changes most. Those are sought among so many scattered points at each time.
+ */
+enum { PLACES = 7, SCATTERED = 4 * PLACES, MAX_SERIES = 1 + 4 * 3 * PLACES };
 
 /* The scattered speeds reach so far that M is 1e-11. */
 static const double SCATTERED_SPEED = 5;
@@ -52,16 +53,25 @@ static void add_series(SeriesList *all, const arkbolt_problem *problem,
   const double off_centre = 0.47; /* symmetric data often vanish in the middle */
   const int places =
       in_space && function_uses(function, ARKBOLT_ARG_X | along_y(problem)) ? PLACES : 1;
+  const size_t count = problem->breakpoint_count;
   for (int place = 0; place < places; place++) {
     const double share = in_space ? (place + off_centre) / places : 0;
     const double x = in_space ? problem->x_min + (problem->x_max - problem->x_min) * share : 0;
-    all->list[all->count++] =
-        (Series){function, {.x = x, .y = share * problem->depth, .v = 1, .density = 1}};
+    Series series = {function, {.x = x, .y = share * problem->depth, .v = 1, .density = 1}};
+    all->list[all->count++] = series;
+    if (places == 1 || count == 0 || (size_t)place > count)
+      continue;
+    const size_t k = count < PLACES ? (size_t)place : (size_t)place * count / (PLACES - 1);
+    const double left = k > 0 ? problem->breakpoints[k - 1] : problem->x_min;
+    const double right = k < count ? problem->breakpoints[k] : problem->x_max;
+    series.at.x = fmin(fmax(left + off_centre * (right - left), problem->x_min), problem->x_max);
+    all->list[all->count++] = series;
   }
 }
 
 static SeriesList series_of(const arkbolt_problem *problem) {
-  SeriesList all = {0};
+  SeriesList all;
+  all.count = 0;
   add_series(&all, problem, problem_drive(problem), false);
   for (int k = 0; k < problem->electrode_count; k++)
     add_series(&all, problem, electrode_drive(&problem->electrodes[k]), false);
@@ -197,23 +207,22 @@ double pulses_stage_share(const arkbolt_problem *problem, double t, double t_out
              : 1;
 }
 
-/* Whether a stop sees what happens between two times. */
-static bool has_stop(const arkbolt_problem *problem, double from, double to) {
-  return pulses_next_stop(problem, from, to) < to;
-}
-
 /* The samples that stand out by more than `height` from both of two that lie a stride apart, with
  * no stop between them. */
 static Span hidden_samples(const arkbolt_problem *problem, const Pulses *pulses,
                            const double *values, int samples, int stride, double height) {
   const double spacing = (pulses->to - pulses->from) / samples;
   Span span = {samples + 1, -1};
+  double stop = -INFINITY; /* the next one after the earlier of the two */
   for (int i = 0, half = stride / 2; i <= samples; i++) {
     const double rise = values[i] - values[i < half ? 0 : i - half];
     const double fall = values[i] - values[i + half > samples ? samples : i + half];
-    if (((rise > height && fall > height) || (rise < -height && fall < -height)) &&
-        !has_stop(problem, pulses->from + spacing * (i - half),
-                  pulses->from + spacing * (i + half)))
+    if (!((rise > height && fall > height) || (rise < -height && fall < -height)))
+      continue;
+    const double from = pulses->from + spacing * (i - half);
+    if (stop <= from * (1 + ASIDE))
+      stop = pulses_next_stop(problem, from, pulses->to + spacing * stride);
+    if (stop >= pulses->from + spacing * (i + half))
       span = (Span){i < span.first ? i : span.first, i};
   }
   return span;
@@ -282,12 +291,18 @@ double data_swing(const arkbolt_problem *problem, double from, double to, double
   return swing;
 }
 
-double data_signature(const arkbolt_problem *problem, double t) {
+double function_signature(const arkbolt_problem *problem, const arkbolt_function *function,
+                          double t) {
   const SeriesList all = series_of(problem);
   double sum = 0;
   for (int i = 0; i < all.count; i++) {
-    const double value = series_at(all.list[i], t);
+    const double value =
+        !function || all.list[i].function == function ? series_at(all.list[i], t) : 0;
     sum += isfinite(value) ? value * sqrt(i + M_PI) : 0; /* no two changes cancel */
   }
   return sum;
+}
+
+double data_signature(const arkbolt_problem *problem, double t) {
+  return function_signature(problem, NULL, t);
 }

@@ -44,4 +44,8 @@ double data_swing(const arkbolt_problem *problem, double from, double to, double
 /* A number that changes if a host's function does, at this time. */
 double data_signature(const arkbolt_problem *problem, double t);
 
+/* The part of it that one of the problem's functions makes. */
+double function_signature(const arkbolt_problem *problem, const arkbolt_function *function,
+                          double t);
+
 #endif

@@ -18,7 +18,7 @@ static const double JUMP = 2;
  */
 static const double FAINT_SHIFT = 1e-6;
 
-/* Of the step: the time over which a rate's own rate is taken. It then errs by the second share. */
+/* Of the approach: the time over which a rate's rate is taken. It then errs by the second share. */
 static const double BEND_SPAN = 1. / 64, BEND_ERROR = 0.05;
 
 enum { MOST_SETUPS = 6, MOST_SOLVES = 8 };
@@ -146,7 +146,7 @@ static double improve_rate(const QuasiStatic *self, double step, double toleranc
   return error;
 }
 
-/* The sizes of the series' terms, over the change in a step. */
+/* The sizes of the series' terms, over the change in the approach. */
 typedef struct Terms {
   double first, second;          /* of J^-1 y0' and J^-2 y0' */
   double bend;                   /* of y0'' */
@@ -156,7 +156,8 @@ typedef struct Terms {
 /* Finds the lag too. A faint mode that relaxes slowly shows only in the second term, and one of few
  * electrons only against their own number. Fewer than the lag itself carry no current that counts.
  */
-static Terms measure_terms(const QuasiStatic *self, double step, double tolerance) {
+static Terms measure_terms(const QuasiStatic *self, Approach approach, double tolerance) {
+  const double step = approach.length;
   N_VScale(-1, self->rate, self->lag);
   solve(self, self->lag);
   const double rate = size_of(self, self->rate), lag = size_of(self, self->lag);
@@ -167,7 +168,8 @@ static Terms measure_terms(const QuasiStatic *self, double step, double toleranc
   Terms terms = {.first = lag / (rate * step), .local_lag = N_VWrmsNorm(self->lag, weights)};
   terms.local_first = terms.local_lag / (step * N_VWrmsNorm(self->rate, weights));
   N_VLinearSum(1, self->rate, -1, self->mean_rate, self->work);
-  terms.bend = 2 * size_of(self, self->work) / fmax(rate, size_of(self, self->mean_rate));
+  terms.bend = fmax(approach.bend,
+                    2 * size_of(self, self->work) / fmax(rate, size_of(self, self->mean_rate)));
   terms.second = terms.first; /* which bounds it, while both are small */
   if (terms.first * (terms.bend + ROUGH + 1) > tolerance) {
     vector_copy(self->work, self->lag);
@@ -210,29 +212,44 @@ static double add_lag_with_its_rate(const QuasiStatic *self, double step, double
 }
 
 /* Returns the error that remains. */
-static double add_lag(const QuasiStatic *self, double step, double tolerance) {
+static double add_lag(const QuasiStatic *self, Approach approach, double tolerance) {
   if (size_of(self, self->rate) == 0)
     return 0;
-  const Terms terms = measure_terms(self, step, tolerance);
+  const Terms terms = measure_terms(self, approach, tolerance);
   const double of_rate = terms.first * terms.bend, error = error_of(terms, of_rate, ROUGH);
   if (error > tolerance && error_of(terms, BEND_ERROR * of_rate / 2, ROUGH * ROUGH) <= tolerance)
-    return error_of(terms, add_lag_with_its_rate(self, step, tolerance), ROUGH * ROUGH);
+    return error_of(terms, add_lag_with_its_rate(self, approach.length, tolerance), ROUGH * ROUGH);
   N_VLinearSum(1, self->state, 1, self->lag, self->state);
   return error;
 }
 
-double quasi_static_advance(QuasiStatic *self, double t, double tolerance) {
-  const double step = t - self->t;
+/* The share of the step's whole change that may linger, which the rate at its end need not show.
+ * A mode keeps exp(-length / tau) of it, and that is under tau / length and under its square. */
+static double find_memory(const QuasiStatic *self, double length, double tolerance) {
+  const double whole = fmax(size_of(self, self->mean_rate), size_of(self, self->rate));
+  double share = whole > 0;
+  vector_copy(self->work, self->mean_rate);
+  for (int power = 1; power <= 2 && share > ROUGH * tolerance; power++) {
+    solve(self, self->work);
+    share = size_of(self, self->work) / (whole * pow(length, power));
+  }
+  return share;
+}
+
+double quasi_static_advance(QuasiStatic *self, Approach approach, double tolerance) {
+  const double t = approach.end, step = t - self->t;
   if (!find_steady_state(self, t, tolerance) ||
       (self->linear->ops->follow && !set_up(self, FAINT_SHIFT / step)) ||
       !evaluate(self, t, self->state, self->residual))
     return INFINITY;
   const double first_rate = size_of(self, self->rate) / step;
   N_VConst(0, self->rate);
-  const double noise = improve_rate(self, step, tolerance);
+  const double noise = improve_rate(self, approach.length, tolerance);
   const double fastest = fmax(first_rate, size_of(self, self->rate));
   const double unseen = tolerance * size_of(self, self->state) / step;
   if (!(noise <= tolerance && size_of(self, self->mean_rate) <= JUMP * fastest + unseen))
     return INFINITY;
-  return fmax(noise, add_lag(self, step, tolerance));
+  const double memory = find_memory(self, approach.length, tolerance);
+  return memory <= tolerance ? fmax(fmax(noise, memory), add_lag(self, approach, tolerance))
+                             : INFINITY;
 }

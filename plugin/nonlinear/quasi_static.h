@@ -13,7 +13,13 @@ typedef struct QuasiStatic {
   N_Vector mean_rate, lag, residual, change, work;
 } QuasiStatic;
 
-/* Of the time over which a rate is taken, as a share of the step. */
+/* The last part of a step, over which the data are smooth. The device must forget all before it. */
+typedef struct Approach {
+  double end, length;
+  double bend; /* the data's second derivative times that length, over their first */
+} Approach;
+
+/* Of the time over which a rate is taken, as a share of the approach. */
 static const double RATE_SPAN = 3e-5;
 
 /* False unless the state is close to the steady one. Destroy it in any case. */
@@ -23,6 +29,6 @@ void quasi_static_destroy(QuasiStatic *self);
 
 /* Moves the state and its rate to a later time, and gives their relative error. Past the tolerance,
  * they are of no further use. */
-double quasi_static_advance(QuasiStatic *self, double t, double tolerance);
+double quasi_static_advance(QuasiStatic *self, Approach approach, double tolerance);
 
 #endif

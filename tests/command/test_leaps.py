@@ -104,3 +104,45 @@ def test_a_step_of_the_voltage_with_phonons_is_followed_to_its_steady_current():
     stepped = solve(FAULTS / "voltage-step.ini", {**keys, "time.end": 20})
     steady = solve(FAULTS / "voltage-step.ini", {**keys, "time.end": "steady"})
     assert stepped["current"][-1] == pytest.approx(steady["current"][-1], rel=1e-3)
+
+
+@pytest.mark.parametrize("period", [1e6, 1e7])
+def test_a_ripple_on_a_ramp_draws_no_current_at_its_crests(period):
+    """Its period divides the time between records, and its slope is 6 or 60 times the ramp's."""
+    result = solve(FAULTS / "slow-ramp.ini", {
+        "device.right_barrier": 1, "time.end": 1e9, "output.snapshots": 2,
+        "device.voltage": f"-1.01 - t/1e9 + 0.01*cos(2*pi*t/{period})"})
+    right = -1e3 * capacitance(1, np.array([-1.5, -2]))
+    np.testing.assert_allclose(result["current"][1:], right, rtol=2e-3)
+    assert not result["warnings"]
+
+
+@pytest.mark.parametrize("voltage", ["0", "1e-4*t/2e5"])
+def test_a_slow_mode_that_the_ramp_leaves_alone_is_not_leapt_over(voltage):
+    """Faint light fills an almost undoped bar, by diffusion and dielectric relaxation."""
+    result = solve(write("a.ini", BAR), {
+        "device.length": 100, "device.doping": 1e8, "device.voltage": voltage, "time.end": 2e5,
+        "device.generation": "1e9*(t > 5e4)", "output.snapshots": 4})
+    wave = np.pi * np.arange(1, 200, 2)
+    rate = 1000 * (THERMAL_VOLT * (wave / 1e-2)**2 + CHARGE * 1e8 / PERMITTIVITY)
+    lit = 1e-12 * (result["time"][2:, None] - 5e4)
+    right = (1e9 * 1e-2 * 8 / wave**2 * -np.expm1(-rate * lit) / rate).sum(axis=1)
+    np.testing.assert_allclose(result["mass"][2:] - result["mass"][0], right, rtol=1e-2)
+
+
+def test_a_restart_in_mid_ramp_goes_on_leaping():
+    solve(FAULTS / "slow-ramp.ini", {"time.end": "0.5 s", "output.snapshots": 2}, output="half.nc")
+    result = solve(FAULTS / "slow-ramp.ini", {"output.snapshots": 4}, "--restart", "half.nc")
+    assert result["steps"][-1] == 4 and not result["warnings"]
+    assert result["current"][-1] == pytest.approx(-4.63e-6, rel=2e-2)
+
+
+def test_a_waveform_of_many_rows_draws_the_current_of_its_last_stretch():
+    times = np.linspace(0, 10, 4001)
+    volts = -2 + np.sin(times)
+    write("a.csv", "t (us),voltage (V)\n" + "".join(f"{t},{v}\n" for t, v in zip(times, volts)))
+    result = solve(FAULTS / "slow-ramp.ini", {
+        "device.right_barrier": 1, "device.voltage": "file:a.csv", "time.end": "10 us",
+        "output.snapshots": 4, "grid.tolerance": "off"})
+    right = capacitance(1, volts[1:]) * np.diff(volts) / 2.5e-9
+    np.testing.assert_allclose(result["current"][1:], right[999::1000], rtol=1e-3)
