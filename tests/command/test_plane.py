@@ -424,3 +424,15 @@ def test_a_level_of_converge_errs_by_its_distance_from_the_next():
         np.abs(coarse["density"][0] - merged).sum() / merged.sum(), rel=1e-3)
     assert study["error_flux"][0] == pytest.approx(
         abs(coarse["current_b"][0] / fine["current_b"][0] - 1), rel=1e-3)
+
+
+@pytest.mark.skipif(SANITIZED, reason="slow; other tests run the same code")
+def test_a_contact_that_injects_at_the_thermal_speed_does_not_ring():
+    """A ten-thousandth of a volt can hardly move the density beside the contact."""
+    run = solve(write("cold.ini", BAR.replace("mobility = 400\n", "temperature = 77\n")), {
+        "device.length": 0.05, "device.doping": "x < 0.02 || x > 0.03 ? 1e19 : 1e15",
+        "contact.b.voltage": "t > 0 ? 0.5001 : 0.5", "time.end": 0.09, "time.step": 0.003,
+        "grid.cells": 32, "grid.spacing": "1 + 100*abs(x - 0.025)", "grid.energy_level": 2,
+        "device.depth": 0.02})
+    beside = run["density"][:, 0, 0]
+    assert beside == pytest.approx(beside[0], rel=1e-4)

@@ -36,13 +36,8 @@ static void emit_neutrally(const PlaneEquations *equations, arkbolt_side side, D
   PhaseSpace space = equations->space;
   if (side_axis(side) == 1)
     space.directions = &equations->turned;
-  const Emitter emitter = {&space, side_end(side), true};
-  const double density = *ghost.density;
-  const Arrival arrival = {
-      .excess =
-          ((*wall.density - density) / 2 + emitter_arriving(&emitter, wall.deviation)) / density,
-      .flux = phase_flux(&space, 0, wall.deviation) / density};
-  emitter_emit(&emitter, density, arrival, ghost.deviation);
+  (void)emitter_answer(&(Emitter){&space, side_end(side), true}, *ghost.density, wall,
+                       ghost.deviation);
 }
 
 static void lay_wall(const PlaneEquations *equations, arkbolt_side side, bool is_change,

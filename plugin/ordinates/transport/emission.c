@@ -60,7 +60,8 @@ static void fill_drift(const Emitter *emitter, double drift, double *deviation) 
 }
 
 /* If more electrons arrive than the contact's density, it emits none. */
-void emitter_emit(const Emitter *emitter, double density, Arrival arrival, double *deviation) {
+static void emitter_emit(const Emitter *emitter, double density, Arrival arrival,
+                         double *deviation) {
   fill_drift(emitter, arrival.flux, deviation);
   const double excess = half_density(emitter, true, deviation);
   const double more = fmax(-(excess + arrival.excess) / (0.5 + excess), -1);

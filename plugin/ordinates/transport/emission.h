@@ -33,10 +33,8 @@ double emitter_arriving(const Emitter *emitter, const double *values);
 /* Their flux in the directions that it emits. */
 double emitter_leaving(const Emitter *emitter, const double *values);
 
-/* Writes f - density M of a neutral contact, in the directions that it emits. */
-void emitter_emit(const Emitter *emitter, double density, Arrival arrival, double *deviation);
-
-/* The same, from f at the wall's node. Returns what it has seen. */
+/* Writes f - density M of a neutral contact, in the directions that it emits, from f at the wall's
+ * node. Returns what it has seen. */
 Arrival emitter_answer(const Emitter *emitter, double density, Distribution wall,
                        double *deviation);
 
