@@ -58,7 +58,7 @@ typedef struct arkbolt_solve_options {
   double tolerance; /* grid.tolerance; 0: solve once and measure nothing */
   double budget;    /* grid.budget: the work that may follow the first solve */
   int records;      /* output.snapshots: the equal intervals of a run in time */
-  int is_quick;     /* the budget holds for the first solve too */
+  int is_quick;     /* the budget holds for the first solve too; stability is not examined */
   double thinning;  /* the first try has this share of the open grids' usual counts; 0: all */
 
   /* NULL, or the solution of a nearby problem, which is read only during creation. A steady solve

@@ -339,7 +339,7 @@ arkbolt_status arkbolt_solution_compute(arkbolt_solution *solution, arkbolt_erro
   first->status = pass_run(&first->pass, &schedule, &first->error);
   arkbolt_status status =
       options->tolerance > 0 && !self->task.meter.stopped ? improve(self, error) : ARKBOLT_OK;
-  if (!status && !self->result->status)
+  if (!status && !self->result->status && !options->is_quick) /* no budget holds this search */
     status = unstable_state_find(&self->result->pass, &self->unstable, error);
   show(self);
   TRY(status);

@@ -40,6 +40,14 @@ def test_growth_and_frequency_are_those_of_a_run_in_time():
     assert mode.imag == pytest.approx(seen.imag, rel=0.05)
 
 
+def test_a_check_measures_its_grids_but_leaves_the_examination_to_the_run():
+    """No budget holds it, and in a plane it takes minutes."""
+    keys = {**LIGHT, "grid.tolerance": 0.1}
+    done = arkbolt("check", GUNN, keys=keys)
+    assert "the error on these grids" in done.stdout and "unstable-state" not in done.stderr
+    assert "unstable-state" in solve(GUNN, keys)["warnings"]
+
+
 @pytest.mark.skipif(SANITIZED, reason="slow; other tests run the same code")
 def test_silicon_past_its_peak_grows_as_in_time():
     """Its velocity falls only a little, but the charge is a hundred times Kroemer's."""
