@@ -157,6 +157,24 @@ def test_a_gate_leaks_what_it_emits_beside_a_current_of_eleven_decades_more(drai
     assert abs(currents(result).sum()) < 1e-9 * abs(currents(result)).max()
 
 
+@pytest.mark.parametrize("barrier", [0.25, 0.3, 0.35])
+def test_a_leaky_gate_sends_what_it_emits_through_its_depletion(barrier):
+    result = solve(MESFET, {**UNMEASURED, "contact.gate.barrier": barrier, "device.mass": 0.26,
+                            "contact.gate.voltage": -1, "device.states": 2.8e19})
+    assert 0.95 < -result["current_gate"][0] / thermionic(barrier, 0.2e-6) < 1.01
+    assert result["steps"][0] < 60 and densities_of_state(result).min() > 0
+
+
+@pytest.mark.parametrize("rate, least", [(1e23, 0), (1e27, 0.1)])
+def test_a_gate_collects_only_what_is_generated_within_kt_of_it(rate, least):
+    """Diffusion brings it all from within kT / qE, and free flight a part of that."""
+    result = solve(MESFET, {**UNMEASURED, "device.states": 2.8e19,
+                            "device.generation": f"{rate}*(y < 0.04)*(abs(x - 0.3) < 0.1)"})
+    bending = 0.8 + 0.1173 - KT * np.log(2.8e19 / 1e17)
+    field = np.sqrt(2 * CHARGE * 1e23 * bending / (11.7 * VACUUM))
+    assert least < result["current_gate"][0] / (CHARGE * rate * 1e6 * 0.2e-6 * KT / field) < 1
+
+
 def test_a_gate_conducts_forwards_as_a_diode_while_the_channel_carries_a_current():
     keys = {**COARSE, "contact.drain.voltage": 0.002, "device.contacts": "neutral"}
     back, forth = (solve(MESFET, {**keys, "contact.gate.voltage": voltage})["current_gate"][0]

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from driver import (COMMAND, ROOT, SANITIZED, UNMEASURED, arkbolt, command_line, read, solve,
                     write)
-from test_plane import BAR, COARSE, MESFET, RAMP, SILICON, SLENDER
+from test_plane import BAR, CHARGE, COARSE, MESFET, RAMP, SILICON, SLENDER, currents
 
 
 def on_ranks(count, *words, keys):
@@ -36,6 +36,17 @@ def test_two_ranks_give_the_result_and_the_estimate_of_one():
     assert two["current_drain"] == pytest.approx(one["current_drain"], rel=1e-5)
     assert two["density"] == pytest.approx(one["density"], abs=1e-4 * 3e17)
     assert two["error_flux"] == pytest.approx(one["error_flux"], rel=0.1)
+
+
+@needs_mpi
+def test_two_ranks_bar_the_cells_that_one_does_and_count_what_they_generate():
+    keys = {**COARSE, "contact.gate.voltage": -3, "device.generation": 1e23}
+    done = on_ranks(2, "run", MESFET, "-o", "two.nc", keys=keys)
+    assert done.returncode == 0, done.stderr
+    one, two = solve(MESFET, keys), read("two.nc")
+    assert two["current_drain"] == pytest.approx(one["current_drain"], rel=1e-4)
+    generated = CHARGE * 1e29 * 0.6e-6 * 0.2e-6
+    assert currents(two).sum() == pytest.approx(generated, rel=1e-6)
 
 
 @needs_mpi

@@ -122,7 +122,7 @@ bool barring_extend(Barring *barring, double scarcity, Fields state, const doubl
 }
 
 /* With no deviation anywhere, nothing has been solved, or nothing moves. */
-void barring_recognise(Barring *barring, double floor, Fields state) {
+void barring_recognise(Barring *barring, double densest, Fields state) {
   const PlaneEquations *equations = barring->equations;
   const NodalMesh *mesh = &equations->space.mesh;
   const ptrdiff_t size = MAX_CELL_NODES * phase_node_size(&equations->space);
@@ -135,7 +135,7 @@ void barring_recognise(Barring *barring, double floor, Fields state) {
       k++;
     is_still = is_still && k == size;
     barring->work[whole_cell(&equations->block, cell)] =
-        k == size && nodal_mean(mesh, state.density, cell) < floor;
+        k == size && nodal_mean(mesh, state.density, cell) < densest;
   }
   team_sum(equations->team, barring->work, cells);
   is_still = team_agrees(equations->team, is_still);
@@ -337,21 +337,30 @@ void barring_write(const Barring *barring, const Fields *less, Fields fields) {
   }
 }
 
+/* A barred cell shows no flux within it. So what is generated there is moved to where its gains
+ * take it from; under any weight the two then cancel. */
 void barring_add_currents(const Barring *barring, Fields state, const double *weights,
                           double *currents) {
-  const Sheet *sheet = barring->equations->sheet;
+  const PlaneEquations *equations = barring->equations;
+  const Sheet *sheet = equations->sheet;
   const int contacts = sheet->problem->electrode_count;
   double gains[MAX_CELL_NODES], carried[ARKBOLT_MOST_ELECTRODES] = {0};
   if (barring->count == 0)
     return;
   find_means(barring, state, NULL);
-  for (int node = 0; node < sheet->nodes; node++) {
+  for (int node = 0; node < equations->nodes; node++) {
+    const int whole = whole_node(&equations->block, node), cell = whole / MAX_CELL_NODES;
     if (node % MAX_CELL_NODES == 0)
-      find_gains(barring, node / MAX_CELL_NODES, gains, carried);
+      find_gains(barring, cell, gains, carried);
+    double gain = gains[node % MAX_CELL_NODES];
+    if (equations->source && is_barred(barring, cell))
+      gain +=
+          barring->means[cell].source * shape_at(barring, cell, whole) - equations->source[node];
     for (ptrdiff_t k = 0; k < contacts; k++)
-      carried[k] += sheet->volume[node] * gains[node % MAX_CELL_NODES] *
-                    weights[k * sheet->points + sheet->point[node]];
+      carried[k] += volume_of(equations, node) * gain *
+                    weights[k * sheet->points + point_of(equations, node)];
   }
+  team_sum(equations->team, carried, contacts);
   for (int k = 0; k < contacts; k++)
     currents[k] += carried[k] / sheet->problem->epsilon;
 }

@@ -39,8 +39,8 @@ void barring_clear(Barring *barring);
  * not NULL. Returns whether it has barred any. */
 bool barring_extend(Barring *barring, double scarcity, Fields state, const double *step);
 
-/* Bars the cells that a solve has left barred: they lie below the floor, and have no deviation. */
-void barring_recognise(Barring *barring, double floor, Fields state);
+/* Bars the cells that a solve has left barred: they have no deviation, and less than a density. */
+void barring_recognise(Barring *barring, double densest, Fields state);
 
 /* Amends -A f, as plane_apply() writes it. It is 0 in the barred cells. */
 void barring_amend(const Barring *barring, Fields state, double *rates);

@@ -12,6 +12,9 @@ enum { MAX_ITERATIONS = 200, CALM_ITERATIONS = 2 };
 /* Of the main current: about the error that it leaves in another. */
 static const double FAINT = 1e-4;
 
+/* Of the same: a contact that emits less may feed barred cells, which send too much of it back. */
+static const double SCARCE = 1e-2;
+
 /* Of the electrons that pass either way: the last changes of their balance. It may be rough where
  * it is lost beside the current between other contacts. */
 static const double TOLERANCE = 1e-3, ROUGH_TOLERANCE = 1e-2;
@@ -115,8 +118,9 @@ static bool needs_tracing(const Plane *plane, int contact, double current, doubl
       forward = fmax(forward, voltage[contact] - voltage[k]);
   const double most =
       own->density * exp(2 * forward) * (own->to - own->from) / plane->problem.epsilon;
+  const double weak = plane->barring.count > 0 ? SCARCE : FAINT;
   return own->kind == ARKBOLT_ELECTRODE_SCHOTTKY && most < main_current &&
-         fmin(most, fabs(current)) < FAINT * main_current;
+         (most < weak * main_current || fabs(current) < FAINT * main_current);
 }
 
 /* Between level contacts nothing else flows. Otherwise the largest current keeps the sum at 0. */

@@ -11,8 +11,11 @@
 /* Of the density that holds the main current back. */
 static const double FLOOR_SHARE = 0.1;
 
-/* Of the density that would carry it at the thermal speed, spread over the longer side. */
+/* Of the density that would carry a current at the thermal speed, spread over the longer side. */
 static const double SCARCE_SHARE = 0.03;
+
+/* Of the main current: another that counts. */
+static const double NOTABLE_SHARE = 1e-3;
 
 static double slope_at(const Plane *plane, const double *values, int axis, int whole) {
   const Sheet *sheet = &plane->sheet;
@@ -105,14 +108,22 @@ void plane_weigh_currents(const Plane *plane, const double *weights, Fields stat
     currents[k] += generated[k] / plane->problem.epsilon;
 }
 
+/* The currents' sum is what is generated, which has to flow too. */
 double plane_scarcity(const Plane *plane, Fields state) {
   const arkbolt_problem *problem = &plane->problem;
-  double currents[ARKBOLT_MOST_ELECTRODES], largest = 0;
+  const int count = problem->electrode_count;
+  double currents[ARKBOLT_MOST_ELECTRODES + 1] = {0}, largest = 0;
   plane_weigh_currents(plane, plane->fermi_weights, state, currents);
-  for (int k = 0; k < problem->electrode_count; k++)
+  for (int k = 0; k < count; k++) {
     largest = fmax(largest, fabs(currents[k]));
+    currents[count] += currents[k];
+  }
+  double least = largest;
+  for (int k = 0; k <= count; k++)
+    if (fabs(currents[k]) > NOTABLE_SHARE * largest)
+      least = fmin(least, fabs(currents[k]));
   const double longer_side = fmax(problem->x_max - problem->x_min, problem->depth);
-  return fmin(plane->floor, SCARCE_SHARE * largest * problem->epsilon / longer_side);
+  return fmin(plane->floor, SCARCE_SHARE * least * problem->epsilon / longer_side);
 }
 
 bool plane_currents(Plane *plane, double t, Fields state, double *currents) {
@@ -121,7 +132,7 @@ bool plane_currents(Plane *plane, double t, Fields state, double *currents) {
     if (!plane_recall_bottlenecks(plane, state))
       return false;
     plane_weigh_currents(plane, plane->fermi_weights, state, currents);
-    barring_recognise(&plane->barring, plane->floor, state);
+    barring_recognise(&plane->barring, INFINITY, state);
     barring_add_currents(&plane->barring, state, plane->fermi_weights, currents);
     return plane->equations.source || plane_find_leakage(plane, state, currents);
   }

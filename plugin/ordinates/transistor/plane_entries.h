@@ -98,7 +98,7 @@ void plane_weigh_sums(const Plane *plane, const double *weights, const NodeSums 
 void plane_weigh_currents(const Plane *plane, const double *weights, Fields state,
                           double *currents);
 
-/* A density too low to carry a part of these currents that counts, even as a beam. */
+/* A density too low to carry a part of any of these currents that counts, even as a beam. */
 double plane_scarcity(const Plane *plane, Fields state);
 
 bool plane_currents(Plane *plane, double t, Fields state, double *currents);

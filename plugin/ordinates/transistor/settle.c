@@ -186,7 +186,7 @@ static bool iterate(Settling *self, double t, Limits limits, SteadyReport *repor
     mixer_advance(&self->mixer, trusted_share(self, whole, move), step, state);
     if (bars) /* the equations have changed */
       mixer_restart(&self->mixer, state, self->plane->floor);
-    idle = change < least / 2 ? 0 : idle + 1;
+    idle = bars || change < least / 2 ? 0 : idle + 1;
     least = idle ? least : change;
   }
   return false;
