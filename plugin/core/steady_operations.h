@@ -19,6 +19,7 @@ typedef struct SteadyTraits {
   bool has_guess;     /* `guess` can make a start, */
   bool needs_guess;   /* and the given one is of no use */
   bool beyond_reach;  /* if that start fails, so will all others */
+  bool floats;        /* a faint leak fixes the number of electrons, which is then sought apart */
   bool creeps;        /* set-ups are dear, and short steps in time find the way with the fewest */
   double bias;        /* its distance from that of rest, in units of 2 kT/q; 0: none to go */
 } SteadyTraits;
@@ -56,6 +57,9 @@ typedef struct SteadyOperations {
   double (*size_of_current)(Discretisation *self, double t, N_Vector state);
   /* Takes out of a change what would break a law of conservation. */
   void (*conserve)(Discretisation *self, N_Vector state, N_Vector change);
+  /* The number of electrons in any vector; and its rate, from the source and the ends, or NaN. */
+  double (*mass)(const Discretisation *self, N_Vector vector);
+  double (*net_gain)(Discretisation *self, double t, N_Vector state);
   /* A rough solution at the present bias. */
   void (*guess)(Discretisation *self, double t, N_Vector state);
   /* The bias that drives no current, or else that of time t. */

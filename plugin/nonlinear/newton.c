@@ -15,6 +15,9 @@ enum { COMBINED_STEPS = 6 };
 
 static const double STALLED = 0.8; /* a step over the last */
 
+/* Over the transit time: faster than a floating layer fills, and slower than all else. */
+static const double FLOATING_SHIFT = 1e-3;
+
 bool newton_create(Newton *newton, Discretisation *on, Preconditioner *linear, double t,
                    N_Vector guess) {
   *newton = (Newton){.on = on,
@@ -29,7 +32,13 @@ bool newton_create(Newton *newton, Discretisation *on, Preconditioner *linear, d
   if (!newton->anchor || !newton->state || !newton->change)
     return !NO_MEMORY(on->fault);
   vector_copy(newton->anchor, guess);
-  return newton->ops->begin(on, linear, t, guess, &newton->traits);
+  if (!newton->ops->begin(on, linear, t, guess, &newton->traits))
+    return false;
+  if (!newton->traits.floats)
+    return true;
+  newton->traits.least_shift = FLOATING_SHIFT / on->ops->time_scales(on).transit;
+  newton->filling = N_VClone(on->like);
+  return newton->filling || !NO_MEMORY(on->fault);
 }
 
 void newton_destroy(Newton *newton) {
@@ -38,6 +47,7 @@ void newton_destroy(Newton *newton) {
   N_VDestroy(newton->anchor);
   N_VDestroy(newton->state);
   N_VDestroy(newton->change);
+  N_VDestroy(newton->filling);
   anderson_destroy(&newton->anderson);
 }
 
@@ -63,6 +73,21 @@ static bool may_go_on(Newton *newton) {
   return !newton->report.halted;
 }
 
+static bool holds_mass(const Newton *newton, double shift) {
+  return newton->traits.floats && shift <= newton->traits.least_shift;
+}
+
+/* The shifted matrix turns the state into the slowest mode. */
+static void hold_mass(Newton *newton) {
+  const Discretisation *on = newton->on;
+  vector_copy(newton->filling, newton->state);
+  newton->linear->ops->solve(newton->linear, 0, newton->filling);
+  const double missing =
+      newton->mass - newton->ops->mass(on, newton->state) - newton->ops->mass(on, newton->change);
+  N_VLinearSum(1, newton->change, missing / newton->ops->mass(on, newton->filling), newton->filling,
+               newton->change);
+}
+
 static bool find_change(Newton *newton, double shift) {
   newton->report.iterations++;
   if (!evaluate_side(newton->on, IMPLICIT, newton->t, newton->state, newton->change)) {
@@ -76,6 +101,8 @@ static bool find_change(Newton *newton, double shift) {
   newton->linear->ops->solve(newton->linear, 0, newton->change);
   if (newton->on->traits.conserves_mass)
     newton->ops->conserve(newton->on, newton->state, newton->change);
+  else if (holds_mass(newton, newton->linear->pencil.shift))
+    hold_mass(newton);
   return true;
 }
 
@@ -156,12 +183,11 @@ bool newton_creep(Newton *newton) {
   return shift <= least_shift;
 }
 
-int newton_solve(Newton *newton, double shift, double tolerance, int limit) {
+static int iterate(Newton *newton, double shift, double tolerance, int limit) {
   enum { ITERATIONS_PER_FACTORS = 40, LEARNING_STEPS = 3 };
   static const double MOVED_SOURCE = 1e-5; /* a step after which its slope is read again */
   const bool constant = newton->linear->constant;
   const Pencil pencil = {fmax(shift, newton->traits.least_shift), 1};
-  vector_copy(newton->state, newton->anchor);
   /* The factors of an earlier solve get a try. A source's slope must be seen at every state. */
   const double near = newton->linear->ops->follow ? FOLLOWED_NEAR : NEAR;
   const bool watched = newton->linear->reactive;
@@ -204,4 +230,33 @@ int newton_solve(Newton *newton, double shift, double tolerance, int limit) {
     last = step;
   }
   return 0;
+}
+
+/* Errors of the matrix reach the top of a barrier, where they outweigh the leak; so each step would
+ * move the whole charge. It is held instead, and moved by secants until the leak balances. */
+static int balance(Newton *newton, double tolerance, int limit) {
+  enum { MOST_SECANTS = 30 };
+  static const double FIRST_MOVE = 1e-4, GROWTH = 8, SETTLED = 1e-11; /* of the mass */
+  newton->mass = newton->ops->mass(newton->on, newton->state);
+  double move = 0, last_gain = NAN;
+  for (int count = 0; count < MOST_SECANTS; count++) {
+    const int made = iterate(newton, 0, tolerance, limit);
+    const double gain = made ? newton->ops->net_gain(newton->on, newton->t, newton->state) : NAN;
+    if (isnan(gain))
+      return 0;
+    const double secant = move * gain / (last_gain - gain);
+    const double longest = count ? GROWTH * fabs(move) : FIRST_MOVE * newton->mass;
+    move = secant * gain > 0 && fabs(secant) < longest ? secant : copysign(longest, gain);
+    if (gain == 0 || fabs(move) <= fmax(SETTLED, 1e-3 * tolerance) * newton->mass)
+      return made;
+    newton->mass += move;
+    last_gain = gain;
+  }
+  return 0;
+}
+
+int newton_solve(Newton *newton, double shift, double tolerance, int limit) {
+  vector_copy(newton->state, newton->anchor);
+  return holds_mass(newton, shift) ? balance(newton, tolerance, limit)
+                                   : iterate(newton, shift, tolerance, limit);
 }

@@ -14,6 +14,8 @@ typedef struct Newton {
   double done;     /* the share of the whole solve, as far as the caller can tell */
   N_Vector anchor; /* where an iteration starts */
   N_Vector state, change;
+  N_Vector filling; /* NULL unless it floats: the mode that adds electrons, */
+  double mass;      /* and the number at which it is held */
   Anderson anderson;
   double least_growth, most_growth; /* that the source has shown */
   SteadyReport report;

@@ -101,6 +101,7 @@ static bool settle(const QuasiStatic *self, Newton *newton, N_Vector tangent, do
 static bool find_steady_state(QuasiStatic *self, double t, double tolerance) {
   Newton newton;
   const bool found = newton_create(&newton, self->on, self->linear, t, self->state) &&
+                     !newton.traits.floats && /* its matrix would hide the slowest mode */
                      find_tangent(self, t, self->rate) &&
                      settle(self, &newton, self->rate, tolerance);
   if (found) {

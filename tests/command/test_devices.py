@@ -159,8 +159,26 @@ def test_two_barriers_back_to_back_follow_tanh():
         np.tanh(0.02 * CHARGE / (BOLTZMANN * 300)), rel=0.02)
 
 
+@pytest.mark.parametrize("barrier, voltage, grids", [
+    (0.75, 0, {}), (0.85, 0.04, {}), (0.9, -1, {}), (1.6, 2, {}),
+    (0.9, 0.04, {"grid.velocities": 96, "grid.rule": "piecewise", "grid.v_max": 10})])
+def test_a_layer_floats_between_two_barriers_where_their_currents_balance(barrier, voltage, grids):
+    """One diode is then forward by (kT/q) ln(2 / (1 + exp(-qV/kT))), and each bares its donors."""
+    path = ROOT / "problems/schottky-forward.ini"
+    result = solve(path, plain(path) | grids | {
+        "device.length": 5, "device.left_barrier": barrier, "device.right_barrier": barrier,
+        "device.voltage": voltage})
+    thermal = BOLTZMANN * 300 / CHARGE
+    forward = thermal * np.log(2 / (1 + np.exp(-abs(voltage) / thermal)))
+    drops = barrier - thermal * (np.log(2.8e19 / 1e16) + 1) - forward + np.array([0, abs(voltage)])
+    bared = np.sqrt(2 * 11.7 * 8.8541878128e-14 * 1e16 * drops / CHARGE).sum()
+    assert 5e12 - result["mass"][-1] == pytest.approx(bared, rel=2e-3)
+    assert not result["warnings"]
+
+
 def test_a_device_cut_off_from_both_contacts_says_so():
-    keys = {"device.left_barrier": 1.6, "device.right_barrier": 1.6}
+    keys = {"device.left_barrier": 1.2, "device.right_barrier": 1.2, "device.voltage": 0,
+            "device.length": 1.5, "device.scattering": "phonons"}
     done = arkbolt("run", ROOT / "problems/schottky-reverse.ini", keys=keys, status=1)
     assert "round-off" in done.stderr
 

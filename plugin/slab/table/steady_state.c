@@ -14,8 +14,8 @@ static const double NOISE = 1e-8, LINEAR_NOISE = 1e-4, LOCAL_NOISE = 1e-5;
 static const double RIPPLE = 1e-6, ROUND_OFF = 1e-15;
 
 /* Behind contacts that emit less than this share of the doping, the leak that fixes the charge can
- * be smaller than the round-off of the fluxes within. */
-static const double CUT_OFF = 1e-10;
+ * be smaller than the errors of the matrix. Below the second, only the guess can find it. */
+static const double FLOATING = 1e-8, CUT_OFF = 1e-10;
 
 /* Factors in floats do not slow Newton's method. But where the densities differ by more than this
  * factor, their errors could outweigh a leak. */
@@ -88,6 +88,33 @@ static bool is_level(const System *system, const double *state) {
   return LEVEL * state[emptiest * system->cell_size] > system_largest(system, state);
 }
 
+static bool floats(const Discretisation *self) {
+  const System *system = system_of(self);
+  const DriftDiffusion rough = system_drift_diffusion(system, 0);
+  const double emitted = fmax(rough.inflow[LEFT], rough.inflow[RIGHT]);
+  return self->traits.self_consistent && !self->traits.reacts && emitted > 0 &&
+         emitted < FLOATING * system->doping_extrema.greatest;
+}
+
+static double mass_of(const Discretisation *self, N_Vector vector) {
+  const System *system = system_of(self);
+  return mesh_integral(&system->scheme.mesh, vector_data(vector), system->cell_size);
+}
+
+static double net_gain(Discretisation *self, double t, N_Vector state) {
+  System *system = system_of(self);
+  const Mesh *mesh = &system->scheme.mesh;
+  if (!system_face_flux(system, t, vector_data(state), system->face_flux))
+    return NAN;
+  return system->face_flux[0] - system->face_flux[mesh->cells] +
+         mesh_integral(mesh, system->source, system->scheme.source_stride);
+}
+
+/* Two grids would leave a floating layer the charge of the coarser. */
+static bool shortcut(Discretisation *self, double t, N_Vector state, SteadyReport *report) {
+  return !floats(self) && two_grid_solve(self, t, state, report);
+}
+
 static SteadyTraits traits_of(const Discretisation *self, bool constant, double t,
                               const double *start) {
   const System *system = system_of(self);
@@ -105,10 +132,11 @@ static SteadyTraits traits_of(const Discretisation *self, bool constant, double 
       .direct = constant && !own->conserves_mass && own->linear,
       .has_guess = has_guess,
       /* The charge of a start that ignores the doping makes a field that no iteration can follow.
-       */
-      .needs_guess = has_guess && !own->reacts && is_maxwellian(system, start),
+       * That of a floating layer at another bias is far from its balance. */
+      .needs_guess = floats(self) || (has_guess && !own->reacts && is_maxwellian(system, start)),
       .beyond_reach =
           has_guess && !own->reacts && emitted < CUT_OFF * system->doping_extrema.greatest,
+      .floats = floats(self),
       .bias = has_guess ? fabs(bias_at(&system->problem.bias, t) - rest_bias(self, t)) : 0};
 }
 
@@ -215,11 +243,13 @@ const SteadyOperations slab_steady_operations = {
     .update = slab_update,
     .size_of_current = slab_size_of_current,
     .conserve = slab_conserve,
+    .mass = mass_of,
+    .net_gain = net_gain,
     .guess = guess,
     .rest_bias = rest_bias,
     .set_bias = set_bias,
     .keeps_sign = keeps_sign,
     .judge = judge,
     .explain = explain,
-    .shortcut = two_grid_solve,
+    .shortcut = shortcut,
 };
