@@ -1,5 +1,6 @@
 """Runs arkbolt as a user does, and reads its result file."""
 import csv
+import resource
 import subprocess
 import tempfile
 from dataclasses import dataclass
@@ -41,6 +42,12 @@ class Run:
 
     def last(self, name: str) -> float:
         return float(self.variables[name][-1])
+
+
+def processor_seconds() -> float:
+    """Of all commands that have ended."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def read_result(path: Path) -> Run:

@@ -6,7 +6,8 @@ from typing import Mapping, Sequence
 
 # A page marks the place of a table with these two comments, each on a line of its own.
 PLACE = re.compile(r"(<!-- table: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
-PAGES = ("validation.md", "validation-tables.md", "tables.md", "stability.md", "phonons.md")
+PAGES = ("validation.md", "validation-tables.md", "tables.md", "stability.md", "phonons.md",
+         "transistors.md")
 
 
 def fill(page: str, tables: Mapping[str, str]) -> str:

@@ -1,21 +1,24 @@
-"""usage: transistors.py ARKBOLT [references|gaas|limits|subthreshold|survey|judge|ranks]... [SEED]
-Measures devices of two dimensions, and prints the tables of doc/transistors.md. A comparison's row
-has the cells, the error, its estimate, the least density and the sum of the currents."""
+"""usage: transistors.py ARKBOLT [references|gaas|limits|subthreshold|survey|ranks]... [--publish]
+       transistors.py ARKBOLT survey|judge [SEED]...
+Measures devices of two dimensions. --publish also renews their tables in doc/transistors.md."""
 import re
 import subprocess
 import sys
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, Mapping, Sequence
 
 import numpy as np
 
-from command import Run, RunFailed, read_result
+import pages
+from checks import Row, markdown, warnings_of
+from command import Run, RunFailed, processor_seconds, read_result
+from problem import ROOT
 from reference.cider_mesfet import mesfet_current
 from survey.transistor_draws import draw
 
-PROBLEMS = Path(__file__).resolve().parents[1] / "problems"
-JUDGED = Path(__file__).resolve().parent / "reference/transistors.csv"
+JUDGED = ROOT / "validation/reference/transistors.csv"
 Keys = Mapping[str, object]
 
 # In A/m, with a standard error of at most 5e-4: an ensemble Monte Carlo program's drain currents.
@@ -33,20 +36,11 @@ def solve(name: str, keys: Keys, launcher: Sequence[str] = (),
     settings = [word for key, value in keys.items() for word in ("--set", f"{key}={value}")]
     with tempfile.TemporaryDirectory() as folder:
         result = Path(folder, "result.nc")
-        done = subprocess.run([*launcher, sys.argv[1], *action, str(PROBLEMS / f"{name}.ini"), "-q",
-                               "-o", str(result), *settings], capture_output=True, text=True)
+        done = subprocess.run([*launcher, sys.argv[1], *action, str(ROOT / f"problems/{name}.ini"),
+                               "-q", "-o", str(result), *settings], capture_output=True, text=True)
         if done.returncode != 0:
             raise RunFailed(done.stderr.strip())
         return read_result(result)
-
-
-def row(*cells: object) -> None:
-    texts = (f"{cell:.2g}" if isinstance(cell, float) else str(cell) for cell in cells)
-    print("|", " | ".join(texts), "|", flush=True)
-
-
-def grids(run: Run) -> str:
-    return f"{len(run.variables['x'])}×{len(run.variables['y'])}"
 
 
 def least_density(run: Run) -> float:
@@ -62,36 +56,51 @@ def imbalance(run: Run) -> float:
     return abs(sum(currents)) / max(abs(current) for current in currents)
 
 
-def compare(label: str, run: Run, reference: float) -> None:
-    row(label, grids(run), run.last("current_drain") / reference - 1, run.estimates[1],
-        least_density(run), imbalance(run), " ".join(run.warnings))
+@dataclass(frozen=True)
+class Trial:
+    run: Run
+    error: float  # of the drain's current
+    seconds: float
+
+    def row(self) -> Row:
+        return {"cells": f"{len(self.run.variables['x'])}×{len(self.run.variables['y'])}",
+                "error": f"{self.error:.1e}", "estimate": f"{self.run.estimates[1]:.1e}",
+                "CPU, s": f"{self.seconds:.0f}", "warnings": warnings_of(self.run)}
 
 
-def references() -> None:
-    for tolerance in TOLERANCE, 2e-3:
-        for name, current in MONTE_CARLO.items():
-            compare(f"{name} at {tolerance}", solve(name, {"grid.tolerance": tolerance}), current)
+def compare(name: str, keys: Keys, reference: float) -> Trial:
+    before = processor_seconds()
+    run = solve(name, keys)
+    return Trial(run, run.last("current_drain") / reference - 1, processor_seconds() - before)
 
 
-def gaas() -> None:
-    compare("gaas-mesfet", solve("gaas-mesfet", {}), GAAS)
+def references() -> dict[str, Row]:
+    return {f"`{name}` to {tolerance}": compare(name, {"grid.tolerance": tolerance}, current).row()
+            for name, current in MONTE_CARLO.items() for tolerance in (TOLERANCE, 2e-3)}
 
 
-def limits() -> None:
+def gaas() -> dict[str, Row]:
+    return {"`gaas-mesfet`": compare("gaas-mesfet", {}, GAAS).row()}
+
+
+def limits() -> dict[str, Row]:
     no_gate = {f"contact.gate.{key}": "" for key in ("side", "from", "to", "barrier", "voltage")}
-    plate = {"device.doping": 1e17, "device.mobility": 1400, "contact.drain.voltage": 0.1}
-    compare("plate", solve("mesfet-relaxation", {**LIMIT, **no_gate, **plate}), PLATE)
-    mesfet = solve("mesfet-relaxation", {**LIMIT, "device.states": 2.8e19})
-    compare("MESFET", mesfet, mesfet_current())
+    uniform = {"device.doping": 1e17, "device.mobility": 1400, "contact.drain.voltage": 0.1}
+    plate = compare("mesfet-relaxation", {**LIMIT, **no_gate, **uniform}, PLATE)
+    mesfet = compare("mesfet-relaxation", {**LIMIT, "device.states": 2.8e19}, mesfet_current())
+    return {"a plate, against a conformal map": plate.row(),
+            "the MESFET, against ngspice": mesfet.row()}
 
 
-def subthreshold() -> None:
+def subthreshold() -> dict[str, Row]:
     keys = {"device.length": 1.1, "device.doping": "x < 0.05 || x > 1.05 ? 5e18 : 1e15",
             "contact.front.to": 1.05, "contact.back.to": 1.05, "contact.drain.voltage": 0.1}
     run = solve("mosfet", keys, action=["sweep", "--vary", "constants.gates=-0.45:-0.15:6"])
     currents = run.variables["current_drain"]
-    swings = np.round(60 / np.diff(np.log10(currents)), 2).astype(str)
-    row("mV per decade", *swings, currents[0], currents[-1], " ".join(run.warnings))
+    swings = 60 / np.diff(np.log10(currents))  # the voltages are 60 mV apart
+    return {"`mosfet`, with a channel of 1 µm": {
+        "mV per decade": f"{swings.min():.1f} to {swings.max():.1f}",
+        "decades": f"{np.log10(currents[-1] / currents[0]):.0f}", "warnings": warnings_of(run)}}
 
 
 def chosen_seeds() -> Sequence[int]:
@@ -112,17 +121,34 @@ def judge() -> None:
         print(f"{seed},{by_mesh * by_momenta / plain:.5g}", flush=True)
 
 
-def survey() -> None:
+def survey() -> dict[str, Row]:
     judged = dict(np.loadtxt(JUDGED, delimiter=",", skiprows=1, ndmin=2))
+    trials = []
     for seed in chosen_seeds():
         try:
-            compare(str(seed), solve(*draw(seed)), judged[seed])
+            trials.append(compare(*draw(seed), judged[seed]))
+            print(seed, *trials[-1].row().values(), flush=True)
         except RunFailed as failure:
-            row(seed, failure)
+            print(seed, failure, flush=True)
+    if not trials:
+        sys.exit("Every run has failed.")
+    silent = sum(not trial.run.warnings for trial in trials)
+    shares = [abs(trial.error) / trial.run.estimates[1] for trial in trials]
+    seconds = [trial.seconds for trial in trials]
+    figures = {
+        "failed or warned": f"{len(chosen_seeds()) - silent} of {len(chosen_seeds())}",
+        "with a negative density": str(sum(least_density(trial.run) < 0 for trial in trials)),
+        "worst error": f"{max(abs(trial.error) for trial in trials):.1e}",
+        "worst error / estimate": f"{max(shares):.1f}",
+        "worst sum of the currents": f"{max(imbalance(trial.run) for trial in trials):.0e}",
+        "median and longest CPU, s": f"{np.median(seconds):.0f}, {max(seconds):.0f}"}
+    return {name: {"value": figure} for name, figure in figures.items()}
 
 
-def ranks() -> None:
+def ranks() -> dict[str, Row]:
     keys = {"grid.tolerance": "off", "grid.cells": 34, "grid.cells_y": 17}
+    rows: dict[str, Row] = {name: {} for name in ("iterations", "MB of the largest rank",
+                                                  "change of the current")}
     alone = None
     for count in 1, 2, 3, 4, 8, 16:
         with tempfile.NamedTemporaryFile("r") as peaks:
@@ -130,12 +156,31 @@ def ranks() -> None:
             run = solve("mesfet", keys, [*MPIRUN, "-n", str(count), *timer])
             peak = max(map(int, re.findall(r"\d+", peaks.read())))
         alone = alone or run.last("current_drain")
-        row(count, run.steps, peak // 1000, run.last("current_drain") / alone - 1)
+        column = f"{count} ranks" if count > 1 else "1 rank"
+        rows["iterations"][column] = str(run.steps)
+        rows["MB of the largest rank"][column] = str(peak // 1000)
+        rows["change of the current"][column] = f"{abs(run.last('current_drain') / alone - 1):.0e}"
+    return rows
 
 
-STUDIES: list[Callable[[], None]] = [references, gaas, limits, subthreshold, survey, judge, ranks]
+STUDIES: dict[str, Callable[[], dict[str, Row]]] = {
+    study.__name__: study for study in (references, gaas, limits, subthreshold, survey, ranks)}
+
+
+def main() -> None:
+    words = [word for word in sys.argv[2:] if not word.isdigit()]
+    names = [word for word in words if word != "--publish"] or list(STUDIES)
+    if words == ["judge"]:
+        return judge()
+    if (len(sys.argv) < 2 or not set(names) <= set(STUDIES)
+            or ("--publish" in words and words != sys.argv[2:])):
+        sys.exit(__doc__)
+    for name in names:
+        table = markdown(STUDIES[name]())
+        print(table, flush=True)
+        if "--publish" in words:
+            pages.publish({f"transistor-{name}": table}, [], ROOT / "doc")
+
 
 if __name__ == "__main__":
-    for study in STUDIES:
-        if study.__name__ in sys.argv[2:] or (len(sys.argv) == 2 and study is not judge):
-            study()
+    main()

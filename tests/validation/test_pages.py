@@ -5,6 +5,7 @@ import pytest
 
 import pages
 import ranking
+import transistors
 from problem import ROOT
 from suite import TABLES
 
@@ -19,7 +20,8 @@ def test_only_the_given_tables_are_replaced():
 
 def test_the_manual_has_a_place_for_every_table():
     page = "".join((ROOT / "doc" / name).read_text(encoding="utf-8") for name in pages.PAGES)
-    assert {table.name for table in TABLES} <= {place[2] for place in pages.PLACE.finditer(page)}
+    names = {table.name for table in TABLES} | {f"transistor-{key}" for key in transistors.STUDIES}
+    assert names <= {place[2] for place in pages.PLACE.finditer(page)}
 
 
 @pytest.mark.parametrize("runs, cost", [

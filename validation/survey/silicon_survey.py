@@ -1,7 +1,6 @@
 """Random silicon devices with phonons. Each is judged by itself on much finer grids, so this tests
 the choice of grids and the estimate; Monte Carlo tests the equations, in studies/silicon.py."""
 import math
-import resource
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,7 +10,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from checks import Bounded, Row, count
-from command import Arkbolt, Run, RunFailed
+from command import Arkbolt, Run, RunFailed, processor_seconds
 from diodes import layers
 from problem import Problem, text
 from reference.solver import Array
@@ -108,11 +107,6 @@ class Trial:
     def row(self) -> Row:
         return {"errors": ", ".join(f"{error:.1e}" for error in self.errors),
                 "seconds": f"{self.seconds:.1f}", "outcome": self.trouble or "no warning"}
-
-
-def processor_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
 
 
 def try_seed(arkbolt: Arkbolt, folder: Path, seed: int) -> Trial:
