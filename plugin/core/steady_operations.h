@@ -9,6 +9,10 @@ typedef struct Change {
   double whole, local;
 } Change;
 
+/* Behind contacts that emit less than this share of the doping, the leak that fixes the charge can
+ * be smaller than the round-off of the fluxes within. */
+static const double FAINTEST_EMISSION = 1e-10;
+
 /* What one solve is like. */
 typedef struct SteadyTraits {
   double tolerance;   /* of the last step; 0: near round-off */
@@ -18,7 +22,7 @@ typedef struct SteadyTraits {
   bool direct;        /* Newton's method solves it from any start, or nothing does */
   bool has_guess;     /* `guess` can make a start, */
   bool needs_guess;   /* and the given one is of no use */
-  bool beyond_reach;  /* if that start fails, so will all others */
+  bool beyond_reach;  /* under FAINTEST_EMISSION: if that start fails, so will all others */
   bool floats;        /* a faint leak fixes the number of electrons, which is then sought apart */
   bool creeps;        /* set-ups are dear, and short steps in time find the way with the fewest */
   double bias;        /* its distance from that of rest, in units of 2 kT/q; 0: none to go */

@@ -213,6 +213,14 @@ static bool try_every_start(Search *search) {
 
 static void explain(const Newton *newton) {
   Discretisation *on = newton->on;
+  if (newton->traits.beyond_reach) {
+    report_error(on->fault, ARKBOLT_CODE_CONVERGENCE, "time.end",
+                 "the contacts emit under %g of the doping, so how many electrons stay between "
+                 "them is lost in round-off. Lower a barrier, or run to a finite time.end from "
+                 "the doping",
+                 FAINTEST_EMISSION);
+    return;
+  }
   report_error(on->fault, ARKBOLT_CODE_CONVERGENCE, "",
                "found no stable steady state in %ld iterations. There may be none: run to a finite "
                "time.end to see what the solution does, or refine the mesh",

@@ -24,8 +24,7 @@ typedef struct Ordinates {
   double *by_node;
   Ramp *ramps;
 
-  /* The last solution that was refused for a negative density. */
-  double lowest, lowest_x;
+  double lowest_x; /* where the last solution that was refused had a negative density */
 } Ordinates;
 
 static inline Ordinates *ordinates_of(const Discretisation *self) {

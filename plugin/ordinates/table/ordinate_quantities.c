@@ -1,6 +1,7 @@
 /* What can be read from a state, and what sets one. */
 #include "ordinates/table/ordinate_entries.h"
 
+#include "core/line_counts.h"
 #include "core/slope.h"
 #include "ordinates/phase/velocity_marginal.h"
 #include "ordinates/transport/fluxes_of_state.h"
@@ -8,8 +9,7 @@
 /* Of the electrons at a point: a charge that differs from theirs by more is another doping's. */
 static const double FOREIGN_CHARGE = 1e-7;
 
-/* A checkpoint has for each node of a cell the density and the deviation, then the cell's charges.
- */
+/* For each node of a cell the density and the deviation, then the cell's charges. */
 static ptrdiff_t checkpoint_width(const PhaseSpace *space) {
   return nodal_cell_nodes(&space->mesh) *
              (1 + (ptrdiff_t)space->directions->count * space->spectrum->size) +
@@ -20,25 +20,8 @@ size_t ordinates_count(const Discretisation *self, arkbolt_quantity quantity) {
   const size_t cells = (size_t)self->problem->cells;
   const size_t energies = (size_t)space_of(self)->spectrum->grid.start[1];
   switch (quantity) {
-  case ARKBOLT_X:
-  case ARKBOLT_DENSITY:
-  case ARKBOLT_FLUX:
-  case ARKBOLT_POTENTIAL:
-  case ARKBOLT_FIELD:
-  case ARKBOLT_VELOCITY:
-  case ARKBOLT_TEMPERATURE:
-  case ARKBOLT_DOPING:
-  case ARKBOLT_ENERGY:
   case ARKBOLT_UPPER_SHARE:
     return cells;
-  case ARKBOLT_X_FACES:
-  case ARKBOLT_FACE_FLUX:
-    return cells + 1;
-  case ARKBOLT_V:
-  case ARKBOLT_V_WEIGHT:
-    return MARGINAL_BINS;
-  case ARKBOLT_DISTRIBUTION:
-    return cells * MARGINAL_BINS;
   case ARKBOLT_KINETIC_ENERGY:
   case ARKBOLT_KINETIC_ENERGY_WEIGHT:
     return energies;
@@ -46,13 +29,8 @@ size_t ordinates_count(const Discretisation *self, arkbolt_quantity quantity) {
     return cells * energies;
   case ARKBOLT_CHECKPOINT:
     return cells * (size_t)checkpoint_width(space_of(self));
-  case ARKBOLT_MASS:
-  case ARKBOLT_FLUX_LEFT:
-  case ARKBOLT_FLUX_RIGHT:
-  case ARKBOLT_CURRENT:
-    return 1;
   default:
-    return 0;
+    return line_count(quantity, cells, MARGINAL_BINS);
   }
 }
 

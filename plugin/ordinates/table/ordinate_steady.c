@@ -21,10 +21,6 @@ static const double LONGEST_SHIFT = 2;
  * by at most so many factors e. */
 static const double GENTLE_FALL = 0.5, LONGEST_FALL = 5;
 
-/* Behind contacts that emit less than this share of the doping, the leak that fixes the charge can
- * be smaller than the round-off of the fluxes within. */
-static const double CUT_OFF = 1e-10;
-
 static double rest_bias(const Discretisation *self, double t) {
   const double left = equations_contact_density(equations_of(self), 0, t);
   const double right = equations_contact_density(equations_of(self), 1, t);
@@ -90,8 +86,8 @@ static bool begin(Discretisation *self, const Preconditioner *solver, double t, 
       .has_guess = has_guess,
       .creeps = is_unique,
       .needs_guess = has_guess && is_unique && is_maxwellian(space_of(self), state),
-      .beyond_reach =
-          has_guess && !self->traits.reacts && emitted < CUT_OFF * ordinates_of(self)->data_scale,
+      .beyond_reach = has_guess && !self->traits.reacts &&
+                      emitted < FAINTEST_EMISSION * ordinates_of(self)->data_scale,
       .bias = has_guess ? fabs(equations_bias(equations, t) - rest_bias(self, t)) : 0};
   return true;
 }
@@ -135,8 +131,7 @@ static void relative_weights(const Discretisation *self, N_Vector state, N_Vecto
   sizes_weigh(equations_of(self), fields_in(self, state), fields_in(self, weights));
 }
 
-/* The equations feel the potential through its differences, and strong fields through their ratio.
- */
+/* The equations feel the potential by its differences, and strong fields by their ratio. */
 static double change_of_field(const Discretisation *self, const double *charge) {
   const Equations *equations = equations_of(self);
   Ramp *ramps = ordinates_of(self)->ramps;
@@ -215,7 +210,6 @@ static Soundness judge(Discretisation *self, Preconditioner *solver, N_Vector st
   (void)work;
   if (cell < 0 || (has_sink(equations_of(self)) && !self->traits.reacts))
     return SOUND;
-  ordinates->lowest = nodal_mean(&space_of(self)->mesh, fields_in(self, state).density, cell);
   ordinates->lowest_x = mesh_centre(&ordinates->grids.mesh, cell);
   return NEGATIVE;
 }
@@ -223,13 +217,8 @@ static Soundness judge(Discretisation *self, Preconditioner *solver, N_Vector st
 static void explain(Discretisation *self, const SteadyTraits *traits, const SteadyReport *report) {
   const Ordinates *ordinates = ordinates_of(self);
   const arkbolt_problem *problem = self->problem;
-  if (traits->beyond_reach) {
-    report_error(self->fault, ARKBOLT_CODE_CONVERGENCE, "time.end",
-                 "the contacts emit under %g of the doping, so how many electrons stay between "
-                 "them is lost in round-off. Lower a barrier, or run to a finite time.end from "
-                 "the doping",
-                 CUT_OFF);
-  } else if (report->negative) {
+  (void)traits;
+  if (report->negative) {
     report_error(self->fault, ARKBOLT_CODE_UNRESOLVED, "grid.cells",
                  "the steady state on these grids has a negative density at x = %s, which they do "
                  "not resolve. Raise grid.cells and grid.energy_level",

@@ -2,16 +2,13 @@
 #include "ordinates/table/ordinate_entries.h"
 
 #include "ordinates/transport/sizes.h"
+#include "ordinates/transport/time_scales.h"
 
 /* The step times the fastest rate of an upwind term that every explicit table can bear. */
 static const double STABLE_PRODUCT = 1.5;
 
 /* The fastest rate of upwind quadratics, for a speed of 1 on cells of width 1. */
 static const double STREAMING_RADIUS = 6;
-
-/* Against thermal electrons' loss of momentum: how much faster phonons scatter hot ones, and how
- * much longer they take to cool those below the optical phonon's energy. */
-static const double HOT_RATE = 10, COOLING_TIME = 100;
 
 /* The deviation's error counts at every momentum, and mostly cancels in a moment. */
 static const double CANCELLING = 10;
@@ -49,19 +46,13 @@ void ordinates_error_weights(const Discretisation *self, N_Vector vector, double
 
 TimeScales ordinates_time_scales(const Discretisation *self) {
   const Equations *equations = equations_of(self);
-  const double epsilon = self->problem->epsilon, length = equations->mesh->length;
-  const bool has_phonons = self->problem->scattering == ARKBOLT_SCATTERING_PHONONS;
   double shortest = INFINITY, longest = 0;
   for (ptrdiff_t node = 0; node < nodal_nodes(&equations->space.mesh); node++) {
-    const double time = epsilon * equations_free_path(equations, node);
+    const double time = self->problem->epsilon * equations_free_path(equations, node);
     shortest = fmin(shortest, time);
     longest = fmax(longest, time);
   }
-  return (TimeScales){.fastest = shortest / (has_phonons ? HOT_RATE : 1),
-                      .mean = sqrt(shortest * longest),
-                      .slowest = longest * (has_phonons ? COOLING_TIME : 1),
-                      .slowdown = 1,
-                      .transit = length * fmax(2 * length * epsilon * epsilon / longest, epsilon)};
+  return time_scales_from(self->problem, equations->mesh->length, shortest, longest);
 }
 
 /* The largest sum of a row of the force's term, for a force of 1. */

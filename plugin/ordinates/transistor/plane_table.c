@@ -4,6 +4,7 @@
 #include "base/wording.h"
 #include "ordinates/transistor/plane_entries.h"
 #include "ordinates/transport/sizes.h"
+#include "ordinates/transport/time_scales.h"
 
 /* The share of its error that a linear solve leaves. Newton's method goes on from there, but a
  * host may take the solve for exact. */
@@ -14,10 +15,6 @@ static const double RUNAWAY = 1e12;
 
 /* Of the largest density: in time an emptier region may err as if it held as much. */
 static const double EMPTY = 1e-2;
-
-/* Against thermal electrons' loss of momentum: how much faster phonons scatter hot ones, and how
- * much longer they take to cool them. */
-static const double HOT_RATE = 10, COOLING_TIME = 100;
 
 enum { SETUP_COST = 3 };
 
@@ -187,21 +184,15 @@ static double data_scale(const Discretisation *self) {
 
 static TimeScales time_scales(const Discretisation *self) {
   const PlaneEquations *equations = &plane_of(self)->equations;
-  const double epsilon = self->problem->epsilon, length = longer_side(self->problem);
-  const bool has_phonons = self->problem->scattering == ARKBOLT_SCATTERING_PHONONS;
   double shortest = INFINITY, longest = 0;
   for (int node = 0; node < equations->nodes; node++) {
-    const double time = epsilon * free_path(equations, node);
+    const double time = self->problem->epsilon * free_path(equations, node);
     shortest = fmin(shortest, time);
     longest = fmax(longest, time);
   }
   shortest = -team_largest(equations->team, -shortest);
   longest = team_largest(equations->team, longest);
-  return (TimeScales){.fastest = shortest / (has_phonons ? HOT_RATE : 1),
-                      .mean = sqrt(shortest * longest),
-                      .slowest = longest * (has_phonons ? COOLING_TIME : 1),
-                      .slowdown = 1,
-                      .transit = length * fmax(2 * length * epsilon * epsilon / longest, epsilon)};
+  return time_scales_from(self->problem, longer_side(self->problem), shortest, longest);
 }
 
 static Preconditioner *preconditioner(Discretisation *self, bool for_stages, double slack) {

@@ -1,39 +1,14 @@
 /* What can be read from a state, and what sets one. */
 #include "slab/table/entries.h"
 
+#include "core/line_counts.h"
 #include <math.h>
 
 size_t slab_count(const Discretisation *self, arkbolt_quantity quantity) {
   const System *system = system_of(self);
-  const size_t cells = (size_t)system->problem.cells;
-  switch (quantity) {
-  case ARKBOLT_X:
-  case ARKBOLT_DENSITY:
-  case ARKBOLT_FLUX:
-  case ARKBOLT_POTENTIAL:
-  case ARKBOLT_FIELD:
-  case ARKBOLT_VELOCITY:
-  case ARKBOLT_TEMPERATURE:
-  case ARKBOLT_DOPING:
-  case ARKBOLT_ENERGY:
-    return cells;
-  case ARKBOLT_X_FACES:
-  case ARKBOLT_FACE_FLUX:
-    return cells + 1;
-  case ARKBOLT_V:
-  case ARKBOLT_V_WEIGHT:
-    return (size_t)system->cell_size;
-  case ARKBOLT_DISTRIBUTION:
-  case ARKBOLT_CHECKPOINT:
-    return (size_t)system->size;
-  case ARKBOLT_MASS:
-  case ARKBOLT_FLUX_LEFT:
-  case ARKBOLT_FLUX_RIGHT:
-  case ARKBOLT_CURRENT:
-    return 1;
-  default:
-    return 0;
-  }
+  return quantity == ARKBOLT_CHECKPOINT
+             ? (size_t)system->size
+             : line_count(quantity, (size_t)system->problem.cells, (size_t)system->cell_size);
 }
 
 static void get_coordinate(const System *system, arkbolt_quantity quantity, double *values) {

@@ -14,8 +14,8 @@ static const double NOISE = 1e-8, LINEAR_NOISE = 1e-4, LOCAL_NOISE = 1e-5;
 static const double RIPPLE = 1e-6, ROUND_OFF = 1e-15;
 
 /* Behind contacts that emit less than this share of the doping, the leak that fixes the charge can
- * be smaller than the errors of the matrix. Below the second, only the guess can find it. */
-static const double FLOATING = 1e-8, CUT_OFF = 1e-10;
+ * be smaller than the errors of the matrix. */
+static const double FLOATING = 1e-8;
 
 /* Factors in floats do not slow Newton's method. But where the densities differ by more than this
  * factor, their errors could outweigh a leak. */
@@ -134,8 +134,8 @@ static SteadyTraits traits_of(const Discretisation *self, bool constant, double 
       /* The charge of a start that ignores the doping makes a field that no iteration can follow.
        * That of a floating layer at another bias is far from its balance. */
       .needs_guess = floats(self) || (has_guess && !own->reacts && is_maxwellian(system, start)),
-      .beyond_reach =
-          has_guess && !own->reacts && emitted < CUT_OFF * system->doping_extrema.greatest,
+      .beyond_reach = has_guess && !own->reacts &&
+                      emitted < FAINTEST_EMISSION * system->doping_extrema.greatest,
       .floats = floats(self),
       .bias = has_guess ? fabs(bias_at(&system->problem.bias, t) - rest_bias(self, t)) : 0};
 }
@@ -209,13 +209,7 @@ static void explain(Discretisation *self, const SteadyTraits *traits, const Stea
                      : rule_is_piecewise(&system->rule)
                          ? "; in a strong field, raise grid.velocities too"
                          : "; in a strong field, set grid.rule = piecewise";
-  if (traits->beyond_reach) {
-    report_error(self->fault, ARKBOLT_CODE_CONVERGENCE, "time.end",
-                 "the contacts emit under %g of the doping, so how many electrons stay between "
-                 "them is lost in round-off. Lower a barrier, or run to a finite time.end from "
-                 "the doping",
-                 CUT_OFF);
-  } else if (report->negative) {
+  if (report->negative) {
     report_error(self->fault, ARKBOLT_CODE_UNRESOLVED, "grid.cells",
                  "the steady state on these grids has the negative density %.2g at x = %s, which "
                  "the mesh does not resolve. Set grid.spacing = auto, or raise grid.cells%s",
