@@ -2,6 +2,7 @@
 
 #include "base/function.h"
 #include "base/machine.h"
+#include "base/sort.h"
 #include <math.h>
 
 /* Over 1e4, and prime, so that no sample lies on a round x where a function may be singular. */
@@ -24,18 +25,13 @@ static bool append(Breakpoints *breakpoints, double x) {
   return true;
 }
 
-static int ascending(const void *a, const void *b) {
-  const double first = *(const double *)a, second = *(const double *)b;
-  return (first > second) - (first < second);
-}
-
 static void put_in_order(Breakpoints *breakpoints) {
   size_t sorted = 1;
   while (sorted < breakpoints->count && breakpoints->x[sorted - 1] < breakpoints->x[sorted])
     sorted++;
   if (sorted >= breakpoints->count)
     return;
-  qsort(breakpoints->x, breakpoints->count, sizeof *breakpoints->x, ascending);
+  sort_ascending(breakpoints->x, breakpoints->count);
   size_t kept = 1;
   for (size_t i = 1; i < breakpoints->count; i++)
     if (breakpoints->x[i] > breakpoints->x[kept - 1])

@@ -1,5 +1,6 @@
 #include "command/support/range.h"
 
+#include "base/sort.h"
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
@@ -205,14 +206,8 @@ arkbolt_status range_read_option(const job *task, option which, const char *key,
   return ARKBOLT_OK;
 }
 
-static int ascending(const void *first, const void *second) {
-  const double a = *(const double *)first, b = *(const double *)second;
-  return (a > b) - (a < b);
-}
-
 void range_sort(range *self) {
-  if (self->count > 1)
-    qsort(self->values, (size_t)self->count, sizeof *self->values, ascending);
+  sort_ascending(self->values, (size_t)self->count);
   int kept = 0;
   for (int i = 0; i < self->count; i++)
     if (kept == 0 || self->values[i] > self->values[kept - 1])

@@ -2,6 +2,7 @@
  * at the ends of each short part that is left then lead to the very place. */
 #include "io/text/switches.h"
 
+#include "base/sort.h"
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -38,18 +39,13 @@ arkbolt_status point_list_add(point_list *points, double at, arkbolt_error *erro
   return ARKBOLT_OK;
 }
 
-static int ascending(const void *first, const void *second) {
-  const double a = *(const double *)first, b = *(const double *)second;
-  return (a > b) - (a < b);
-}
-
 void point_list_sort(point_list *points) {
   double *const at = points->at;
   size_t sorted = 1, distinct = 0;
   while (sorted < points->count && at[sorted - 1] <= at[sorted])
     sorted++;
   if (sorted < points->count)
-    qsort(at, points->count, sizeof *at, ascending);
+    sort_ascending(at, points->count);
   for (size_t i = 0; i < points->count; i++)
     if (!distinct || at[i] - at[distinct - 1] > 8 * DBL_EPSILON * fabs(at[i]))
       at[distinct++] = at[i];

@@ -1,6 +1,7 @@
 #include "ordinates/sheet/graded_axis.h"
 
 #include "base/function.h"
+#include "base/sort.h"
 #include "base/wording.h"
 
 enum { EVEN_KNOTS = 512, MOST_BREAKPOINTS = 1000, EVEN_LINES = 24, MOST_LINES = 100 };
@@ -49,10 +50,6 @@ static double debye_length(const arkbolt_problem *problem, double doping) {
   return sqrt(problem->gamma / (2 * doping));
 }
 
-static int ascending(const void *a, const void *b) {
-  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* Adds at most so many of an axis's breakpoints, and returns the new count. */
 static int add_breakpoints(const arkbolt_problem *problem, int axis, size_t most, double *x,
                            int count) {
@@ -75,7 +72,7 @@ static int lay_knots(const arkbolt_problem *problem, int axis, int even, size_t 
   }
   for (int k = 0; k <= even; k++)
     x[count++] = start + (end - start) * k / even;
-  qsort(x, (size_t)count, sizeof *x, ascending);
+  sort_ascending(x, (size_t)count);
   for (int k = 1; k < count; k++)
     if (x[k] - x[kept - 1] > SAME_PLACE * (end - start))
       x[kept++] = x[k];
