@@ -33,7 +33,8 @@ static double gate_potential(const Sheet *sheet, const Voltages *voltages, int g
              : 0;
 }
 
-void electrostatics_add(const Sheet *sheet, const PointMatrix *matrix) {
+/* Adds the equation's left side to the rows and the columns of each point's last unknown. */
+static void add_laplacian(const Sheet *sheet, const PointMatrix *matrix) {
   const int last = matrix->block * matrix->block - 1;
   for (int node = 0; node < sheet->nodes; node++) {
     const int row = sheet->point[node];
@@ -131,7 +132,7 @@ bool electrostatics_create(Electrostatics *statics, const Sheet *sheet) {
   statics->weighting = pool_array(pool, (ptrdiff_t)sheet->problem->electrode_count * sheet->points);
   statics->work = pool_array(pool, sheet->points);
   statics->start = pool_array(pool, sheet->points);
-  electrostatics_add(sheet, &statics->laplace);
+  add_laplacian(sheet, &statics->laplace);
   if (pool->failed || !point_matrix_factor(&statics->laplace))
     return false;
   fill_weighting(statics);
@@ -148,7 +149,7 @@ static bool screen(Electrostatics *statics, const Voltages *voltages, const doub
                    const double *density) {
   const Sheet *sheet = statics->sheet;
   point_matrix_clear(&statics->spare);
-  electrostatics_add(sheet, &statics->spare);
+  add_laplacian(sheet, &statics->spare);
   for (int point = 0; point < sheet->points; point++) {
     const double slope = 2 * sheet->point_volume[point] * fmax(density[point], 0);
     statics->work[point] = sheet->point_volume[point] * density[point] - slope * potential[point];

@@ -25,9 +25,6 @@ typedef struct Electrostatics {
 bool electrostatics_create(Electrostatics *statics, const Sheet *sheet);
 void electrostatics_destroy(Electrostatics *statics);
 
-/* Adds the equation's left side to the rows and the columns of each point's last unknown. */
-void electrostatics_add(const Sheet *sheet, const PointMatrix *matrix);
-
 /* Replaces the charges by the potential. Without voltages it is a change of both. */
 void electrostatics_solve(const Electrostatics *statics, const Voltages *voltages, double *values);
 

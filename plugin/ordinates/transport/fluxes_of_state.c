@@ -10,6 +10,10 @@ static Distribution beside(const Equations *equations, Fields state, int face, i
   return phase_at(space, distribution_of(state), (ptrdiff_t)face * LINE_NODES - 1 + side);
 }
 
+static double flux_in_cell(const Equations *equations, Fields state, int cell) {
+  return phase_cell_flux(&equations->space, 0, state.deviation, cell) / equations->problem->epsilon;
+}
+
 double flux_at_face(const Equations *equations, Fields state, int face) {
   if (!has_ends(&equations->space))
     return flux_in_cell(equations, state, 0);
@@ -18,11 +22,7 @@ double flux_at_face(const Equations *equations, Fields state, int face) {
          equations->problem->epsilon;
 }
 
-double flux_in_cell(const Equations *equations, Fields state, int cell) {
-  return phase_cell_flux(&equations->space, 0, state.deviation, cell) / equations->problem->epsilon;
-}
-
-double flux_of_heat(const Equations *equations, Fields state, int face) {
+static double thermal_flux(const Equations *equations, Fields state, int face) {
   const double density = has_ends(&equations->space)
                              ? fabs(*beside(equations, state, face, 0).density) +
                                    fabs(*beside(equations, state, face, 1).density)
@@ -33,7 +33,7 @@ double flux_of_heat(const Equations *equations, Fields state, int face) {
 int flux_quietest_face(const Equations *equations, Fields state) {
   int quietest = nodal_cells(&equations->space.mesh);
   for (int face = quietest - 1; face >= 0; face--)
-    if (flux_of_heat(equations, state, face) < flux_of_heat(equations, state, quietest) / 2)
+    if (thermal_flux(equations, state, face) < thermal_flux(equations, state, quietest) / 2)
       quietest = face;
   return quietest;
 }
@@ -78,7 +78,7 @@ static void mend(const Equations *equations, Fields state, const double *rate, b
                           integral(equations, rate, cell, -1);
       const double noise =
           fmax(NOISE, equations->slack) *
-          (flux_of_heat(equations, state, cell) + flux_of_heat(equations, state, cell + 1));
+          (thermal_flux(equations, state, cell) + thermal_flux(equations, state, cell + 1));
       double *own = flux + (at_faces ? face : cell);
       if (rate || fabs(*own - (at_faces ? next : mean)) <= noise)
         *own = at_faces ? next : mean;

@@ -4,12 +4,10 @@
 
 #include "ordinates/transport/equations.h"
 
-/* The one that the scheme conserves, and the mean over a cell. */
+/* The one that the scheme conserves. */
 double flux_at_face(const Equations *equations, Fields state, int face);
-double flux_in_cell(const Equations *equations, Fields state, int cell);
 
-/* The thermal flux each way, whose round-off hides the net one, and the face where it is least. */
-double flux_of_heat(const Equations *equations, Fields state, int face);
+/* Where the thermal flux each way, whose round-off hides the net one, is least. */
 int flux_quietest_face(const Equations *equations, Fields state);
 
 /* Writes it at every face or in every cell. In a steady state or on the trend, what noise hides
@@ -17,8 +15,7 @@ int flux_quietest_face(const Equations *equations, Fields state);
 void flux_profile(const Equations *equations, Fields state, double t, bool steady, bool at_faces,
                   double *flux);
 
-/* flux + gamma potential_xt at the right end, by Ramo's theorem. `work` has a value for each cell.
- */
+/* flux + gamma potential_xt at the right end, by Ramo's theorem. `work` is [cell]. */
 double flux_with_displacement(const Equations *equations, Fields state, double t, double bias_slope,
                               double *work);
 

@@ -15,14 +15,18 @@ static void set_strides(Band *band) {
   band->upper_stride = (band->reach * entries + padding + unit - 1) / unit * unit;
 }
 
-bool band_reserve(Band *band, arkbolt_simd simd, int rows, int size, int reach) {
-  *band = (Band){.doubles = KERNEL_SELECT(band_in_doubles, simd),
-                 .floats = KERNEL_SELECT(band_in_floats, simd),
-                 .rows = rows,
-                 .size = size,
-                 .reach = reach,
-                 .height = padded(size)};
-  const ptrdiff_t block_entries = band->height * size;
+/* With no reach, every cell has the same block, and one row serves them all. */
+bool band_create(Band *band, const Jacobian *jacobian) {
+  const System *system = jacobian->system;
+  const bool folded = mesh_is_periodic(&system->scheme.mesh);
+  *band = (Band){.doubles = KERNEL_SELECT(band_in_doubles, system->simd),
+                 .floats = KERNEL_SELECT(band_in_floats, system->simd),
+                 .rows = jacobian->reach ? system->scheme.mesh.cells : 1,
+                 .size = jacobian->size,
+                 .reach = jacobian->reach * (folded ? 2 : 1),
+                 .height = padded(jacobian->size),
+                 .folded = folded};
+  const ptrdiff_t block_entries = band->height * band->size;
   set_strides(band);
   band->lower = large_pages_reserve(band->rows * band->lower_stride);
   band->upper = large_pages_reserve(band->rows * band->upper_stride);
@@ -30,17 +34,6 @@ bool band_reserve(Band *band, arkbolt_simd simd, int rows, int size, int reach) 
   band->solution = array_reserve((band->rows + 2 * band->reach) * band->height);
   band->row = array_create((2 * band->reach + 1) * block_entries);
   return band->lower && band->upper && band->recent && band->solution && band->row;
-}
-
-/* With no reach, every cell has the same block, and one row serves them all. */
-bool band_create(Band *band, const Jacobian *jacobian) {
-  const Mesh *mesh = &jacobian->system->scheme.mesh;
-  const bool folded = mesh_is_periodic(mesh);
-  const bool reserved =
-      band_reserve(band, jacobian->system->simd, jacobian->reach ? mesh->cells : 1, jacobian->size,
-                   jacobian->reach * (folded ? 2 : 1));
-  band->folded = folded;
-  return reserved;
 }
 
 void band_destroy(Band *band) {

@@ -7,7 +7,6 @@
 
 /* False if memory runs out. */
 bool band_create(Band *band, const Jacobian *jacobian);
-bool band_reserve(Band *band, arkbolt_simd simd, int rows, int size, int reach);
 void band_destroy(Band *band);
 
 /* False on a zero pivot. */
