@@ -70,6 +70,42 @@ static void keep_last_stage(arkbolt_model *model, const Stage *stage) {
   run->ends_on_stage = true;
 }
 
+static void note_solved(arkbolt_model *model, const Stage *stage) {
+  if (!model->choices.settings.module_terms_only || model->on->traits.has_side[EXPLICIT])
+    return;
+  if (!run_has_fixed_step(model))
+    keep_last_stage(model, stage);
+  if (model->on->ops->note_stage)
+    model->on->ops->note_stage(model->on, stage->t, stage->gamma, stage->predicted,
+                               stage->correction, stage->known);
+}
+
+/* Returns the flag for ARKODE. */
+static int find_stage(arkbolt_model *model, Stage *stage, const void *arkode_mem) {
+  const Call *call = model->run.call;
+  const bool fixed = run_has_fixed_step(model);
+  if (call && call->is_leap) {
+    leap_land(model, stage->predicted, stage->correction);
+    return 0;
+  }
+  if (!prepare_stages(model, fixed))
+    return -1;
+  if (!fixed && call) {
+    const double share = pulses_stage_share(model->on->problem, stage->t, call->t_out,
+                                            model->choices.settings.max_step);
+    stage->tolerance *= share;
+    stage->is_read = share < 1 && call->t_out - stage->t < 1e-3 * stage->gamma;
+  }
+  if (stage_solve(&model->stages, stage)) {
+    note_solved(model, stage);
+    return 0;
+  }
+  if (arkode_mem == model->run.arkode)
+    tally_judge(&model->run.tally, NAN);
+  return SUN_NLS_CONV_RECVR;
+}
+
+/* States ARKODE's stage in the module's vectors. */
 static int solve(SUNNonlinearSolver solver, N_Vector guess, N_Vector correction, N_Vector weights,
                  sunrealtype tolerance, sunbooleantype setup, void *arkode_mem) {
   (void)guess, (void)setup;
@@ -104,32 +140,7 @@ static int solve(SUNNonlinearSolver solver, N_Vector guess, N_Vector correction,
   if (!stage.predicted || !stage.known || !stage.weights || !stage.correction || !stage.iterate ||
       !stage.change)
     return -1;
-  if (model->run.call && model->run.call->is_leap) {
-    leap_land(model, stage.predicted, stage.correction);
-    return 0;
-  }
-  if (!prepare_stages(model, fixed))
-    return -1;
-  if (!fixed && model->run.call) {
-    const double t_out = model->run.call->t_out;
-    const double share =
-        pulses_stage_share(model->on->problem, stage.t, t_out, model->choices.settings.max_step);
-    stage.tolerance *= share;
-    stage.is_read = share < 1 && t_out - stage.t < 1e-3 * stage.gamma;
-  }
-  if (stage_solve(&model->stages, &stage)) {
-    if (!own || model->on->traits.has_side[EXPLICIT])
-      return 0;
-    if (!fixed)
-      keep_last_stage(model, &stage);
-    if (model->on->ops->note_stage)
-      model->on->ops->note_stage(model->on, stage.t, stage.gamma, stage.predicted, stage.correction,
-                                 stage.known);
-    return 0;
-  }
-  if (arkode_mem == model->run.arkode)
-    tally_judge(&model->run.tally, NAN);
-  return SUN_NLS_CONV_RECVR;
+  return find_stage(model, &stage, arkode_mem);
 }
 
 static int release(SUNNonlinearSolver solver) {

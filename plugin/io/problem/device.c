@@ -120,22 +120,21 @@ static arkbolt_status find_contact(const coefficient_set *set, device *self, int
 
 arkbolt_units scaled_units(void) {
   const arkbolt_unit one = {1, "1"};
-  return (arkbolt_units){sizeof(arkbolt_units),
-                         0,
-                         one,
-                         one,
-                         one,
-                         one,
-                         one,
-                         one,
-                         one,
-                         one,
-                         one,
-                         one,
-                         one,
-                         one,
-                         one,
-                         {0, "1"}};
+  return (arkbolt_units){.size = sizeof(arkbolt_units),
+                         .x = one,
+                         .time = one,
+                         .velocity = one,
+                         .density = one,
+                         .potential = one,
+                         .field = one,
+                         .temperature = one,
+                         .flux = one,
+                         .current = one,
+                         .mass = one,
+                         .distribution = one,
+                         .energy = one,
+                         .energy_distribution = one,
+                         .terminal_current = {0, "1"}};
 }
 
 static void find_scales(device *self) {

@@ -192,6 +192,35 @@ static double warn_of_electrode(const coefficient_set *set, const device_keys *k
   return voltage;
 }
 
+/* It holds all real devices, and leaves out the same number in the units that are named. */
+typedef struct usual_range {
+  const char *key;
+  double value, least, most;
+  const char *if_small, *if_large;
+} usual_range;
+
+static void warn_of_range(const coefficient_set *set, const usual_range *range) {
+  const int index = key_find(range->key), small = range->value < range->least;
+  const table *const rows = set->of_key[index] ? set->of_key[index]->rows : NULL;
+  const int is_stated =
+      input_has_unit(set->input, index) || (rows && rows->labels[VALUE_COLUMN].unit_is_stated);
+  const char *const text = set->input->assignments[index].value;
+  if (!text || text_spells(text, "auto") || !(small || range->value > range->most))
+    return;
+  const char *const unit = key_at(index)->unit;
+  /* A cold lattice, or a polymer's mobility, is real enough once its unit is stated. */
+  if (is_stated && index != key_find("device.temperature") &&
+      !(small && index == key_find("device.mobility")))
+    add_warning(set, "suspect-unit", index, "%g %s is too %s for a real device; is its unit right?",
+                range->value, unit, small ? "small" : "large");
+  else if (!is_stated)
+    add_warning(set, "suspect-unit", index, "%g%s%s is unusually %s; is it in %s? %s", range->value,
+                unit ? " " : "", unit ? unit : "", small ? "small" : "large",
+                small ? range->if_small : range->if_large,
+                unit ? "A plain number or a table's header may carry its unit"
+                     : "This key is relative to the vacuum's");
+}
+
 void warn_of_units(const coefficient_set *set, const device *made) {
   const device_keys *const keys = &made->keys;
   const coefficient *const source = made->field ? made->field : made->voltage;
@@ -201,50 +230,26 @@ void warn_of_units(const coefficient_set *set, const device *made) {
         set->of_key[contact_key_index(k, CONTACT_CURRENT)])
       drive = fmax(drive, warn_of_electrode(set, keys, k));
   warn_of_short_mobility(set, made, made->field ? drive : 1e4 * drive / made->keys.length);
-  /* Each range holds all real devices, and leaves out the same number in the unit that is named. */
-  const struct {
-    const char *key;
-    double value, least, most;
-    const char *if_small, *if_large;
-  } ranges[] = {{"device.length", keys->length, 1e-3, 1e5, "m or cm", "nm"},
-                {"device.depth", keys->depth, 1e-3, fmax(10, 50 * keys->length), "m or cm", "nm"},
-                {"device.doping", made->range.most > 0 ? made->range.most : NAN, 1e8, 2e21,
-                 "scaled units", "m-3"},
-                {"device.mass", keys->mass, 1e-20, 100, "kg", "another unit"},
-                {"device.permittivity", keys->permittivity, 1, 1e5, "F/m", "another unit"},
-                {"device.states", keys->states, 1e14, 1e22, "scaled units", "m-3"},
-                {"device.mobility", made->unit_mobility, 1, 1e8, "m2/(V s)", "another unit"},
-                {"device.temperature", keys->temperature, 40, 2000, "degC or eV", "another unit"},
-                {"device.left_barrier", keys->barriers[0], -0.5, 4, "meV", "meV"},
-                {"device.right_barrier", keys->barriers[1], -0.5, 4, "meV", "meV"},
-                /* 1,000 V/um is beyond the breakdown of any semiconductor. */
-                {"device.voltage", drive, 0, fmax(1000 * keys->length, 10), "", "mV"},
-                {"device.area", keys->area, 1e-6, 1e12, "cm2 or m2", "nm2"},
-                {"device.field", drive, 0, 1e7, "", "V/m"},
-                {"time.end", set->end, 1e-4, INFINITY, "s", ""}};
+  const usual_range ranges[] = {
+      {"device.length", keys->length, 1e-3, 1e5, "m or cm", "nm"},
+      {"device.depth", keys->depth, 1e-3, fmax(10, 50 * keys->length), "m or cm", "nm"},
+      {"device.doping", made->range.most > 0 ? made->range.most : NAN, 1e8, 2e21, "scaled units",
+       "m-3"},
+      {"device.mass", keys->mass, 1e-20, 100, "kg", "another unit"},
+      {"device.permittivity", keys->permittivity, 1, 1e5, "F/m", "another unit"},
+      {"device.states", keys->states, 1e14, 1e22, "scaled units", "m-3"},
+      {"device.mobility", made->unit_mobility, 1, 1e8, "m2/(V s)", "another unit"},
+      {"device.temperature", keys->temperature, 40, 2000, "degC or eV", "another unit"},
+      {"device.left_barrier", keys->barriers[0], -0.5, 4, "meV", "meV"},
+      {"device.right_barrier", keys->barriers[1], -0.5, 4, "meV", "meV"},
+      /* 1,000 V/um is beyond the breakdown of any semiconductor. */
+      {"device.voltage", drive, 0, fmax(1000 * keys->length, 10), "", "mV"},
+      {"device.area", keys->area, 1e-6, 1e12, "cm2 or m2", "nm2"},
+      {"device.field", drive, 0, 1e7, "", "V/m"},
+      {"time.end", set->end, 1e-4, INFINITY, "s", ""}};
   for (int i = 0; i < KEY_COUNT; i++)
     if (key_has(i, KEY_DEVICE))
       warn_of_arithmetic(set, i);
-  for (int i = 0; i < COUNT(ranges); i++) {
-    const int index = key_find(ranges[i].key), small = ranges[i].value < ranges[i].least;
-    const table *const rows = set->of_key[index] ? set->of_key[index]->rows : NULL;
-    const int is_stated =
-        input_has_unit(set->input, index) || (rows && rows->labels[VALUE_COLUMN].unit_is_stated);
-    const char *const text = set->input->assignments[index].value;
-    if (!text || text_spells(text, "auto") || !(small || ranges[i].value > ranges[i].most))
-      continue;
-    const char *const unit = key_at(index)->unit;
-    /* A cold lattice, or a polymer's mobility, is real enough once its unit is stated. */
-    if (is_stated && index != key_find("device.temperature") &&
-        !(small && index == key_find("device.mobility")))
-      add_warning(set, "suspect-unit", index,
-                  "%g %s is too %s for a real device; is its unit right?", ranges[i].value, unit,
-                  small ? "small" : "large");
-    else if (!is_stated)
-      add_warning(set, "suspect-unit", index, "%g%s%s is unusually %s; is it in %s? %s",
-                  ranges[i].value, unit ? " " : "", unit ? unit : "", small ? "small" : "large",
-                  small ? ranges[i].if_small : ranges[i].if_large,
-                  unit ? "A plain number or a table's header may carry its unit"
-                       : "This key is relative to the vacuum's");
-  }
+  for (int i = 0; i < COUNT(ranges); i++)
+    warn_of_range(set, &ranges[i]);
 }
