@@ -9,8 +9,7 @@ enum { SIDE_BANDS = 3, BAND_HEIGHT = 3 * SIDE_BANDS + 1 };
 
 static const double LEAST_DENSITY = 1e-200;
 
-/* Of x / expm1(x): where two terms of its series are exact, and where exp(x) still fits a double.
- */
+/* Of x / expm1(x): where two terms of its series are exact, and where exp(x) fits a double. */
 static const double SERIES_RANGE = 1e-9, LARGEST_EXPONENT = 700;
 
 /* The factors e by which a density may fall in one iteration. */
@@ -42,7 +41,8 @@ static double face_scale(const DriftDiffusion *guess, int face, double distance,
 /* Electrons overshoot the bulk's peak, by the logarithm of their gain along a free path. */
 static const double OVERSHOOT = 0.28, ONSET = 3;
 
-static double drift_supply(const DriftDiffusion *guess, int side, double field) {
+/* The highest drift that a field draws from a neutral contact. */
+static double top_drift(const DriftDiffusion *guess, int side, double field) {
   enum { OCTAVES = 6 }; /* of the field, from 2 kT a free path to past the velocity's peak */
   double fastest = 0;
   for (int k = 0; k < OCTAVES; k++) {
@@ -54,7 +54,7 @@ static double drift_supply(const DriftDiffusion *guess, int side, double field) 
 }
 
 double drift_supplying_field(const DriftDiffusion *guess, int side, double flux) {
-  const double excess = flux / (guess->inflow[side] * drift_supply(guess, side, 0)) - 1;
+  const double excess = flux / (guess->inflow[side] * top_drift(guess, side, 0)) - 1;
   return ONSET * expm1(fmax(excess, 0) / OVERSHOOT) / guess->problem->epsilon;
 }
 
@@ -66,14 +66,13 @@ static Conductance supplied(const DriftDiffusion *guess, int face, double scale,
   const double distance = mesh_width(guess->mesh, face - (face > 0)) / 2;
   const double cold = face_scale(guess, face, distance, 0);
   const double share =
-      2 * cold * rise / drift_supply(guess, face == 0 ? LEFT : RIGHT, fabs(rise) / distance);
+      2 * cold * rise / top_drift(guess, face == 0 ? LEFT : RIGHT, fabs(rise) / distance);
   *(face == 0 ? &inner.forward : &inner.backward) *= cold / (scale * hypot(1, share));
   return inner;
 }
 
 /* A reservoir gives (its density - that at the wall) / (sqrt(pi) eps), in series with the half
- * cell.
- */
+ * cell. */
 static Conductance conductance(const DriftDiffusion *guess, int face, double scale, double rise) {
   const Mesh *mesh = guess->mesh;
   const double least = scale * bernoulli(2 * fabs(rise));
@@ -178,7 +177,7 @@ static void equilibrate(const DriftNewton *newton, int order) {
   }
 }
 
-/* Of a step in time of 1 / shift. */
+/* Newton's change, for a step in time of 1 / shift. */
 static bool find_change(const DriftNewton *newton, double shift) {
   const DriftDiffusion *guess = newton->guess;
   const int cells = guess->mesh->cells, order = 2 * cells;
@@ -240,7 +239,7 @@ int drift_newton_converge(const DriftNewton *newton, int limit) {
   return 0;
 }
 
-/* Of the densities. A cell that is nearly depleted may empty at any pace. */
+/* The largest relative change of a density. A nearly depleted cell may empty at any pace. */
 static double largest_growth(const DriftNewton *newton) {
   static const double DEPLETED = 0.03;
   const DriftDiffusion *guess = newton->guess;

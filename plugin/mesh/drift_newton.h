@@ -10,12 +10,12 @@ typedef struct DriftSource DriftSource;
 
 typedef struct DriftNewton {
   DriftDiffusion *guess;
-  double bias, feed; /* the second is the share of the source */
-  bool at_rest;      /* the density is Boltzmann's, and 1 at this potential: */
+  double bias;
+  double feed;  /* the share of the source that is switched on */
+  bool at_rest; /* the density is Boltzmann's, and 1 at this potential: */
   double level;
   /* Where the velocity saturates, the flux hardly answers the field. Newton's method then
-   * overshoots if it knows that, and creeps if it does not. So a failed step tries the other way.
-   */
+   * overshoots if it knows that, and creeps if it does not. So a failed step tries the other. */
   bool follows_rate;
   double *band, *change;
   int *pivots;

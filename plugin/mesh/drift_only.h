@@ -6,7 +6,7 @@
 #include "mesh/drift_diffusion.h"
 
 /* Fills the guess. False if the bias is too small for that, if a contact cannot emit the current,
- * or if memory runs out. `supply` is the highest drift from a neutral contact. */
+ * or if memory runs out. */
 bool drift_only_solve(DriftDiffusion *guess, double bias);
 
 #endif

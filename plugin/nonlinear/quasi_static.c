@@ -14,8 +14,7 @@ static const double LAST_STEP = 10, FINEST_STEP = 1e-9;
 /* A step that is this many times longer than the tangents at both its ends has left its branch. */
 static const double JUMP = 2;
 
-/* Over the step. With no shift at all, an iterative solver may take dense electrons to be at rest.
- */
+/* Over the step. With no shift, an iterative solver may take dense electrons to be at rest. */
 static const double FAINT_SHIFT = 1e-6;
 
 /* Of the approach: the time over which a rate's rate is taken. It then errs by the second share. */
@@ -114,8 +113,9 @@ static bool find_steady_state(QuasiStatic *self, double t, double tolerance) {
   return found;
 }
 
-/* Writes what f at t + span, along the rate, differs from the residual by. */
-static bool probe(const QuasiStatic *self, double span, double factor, N_Vector difference) {
+/* Writes factor (f(t + span, state + span rate) - residual). */
+static bool difference_along_rate(const QuasiStatic *self, double span, double factor,
+                                  N_Vector difference) {
   N_VLinearSum(1, self->state, span, self->rate, self->work);
   if (!evaluate(self, self->t + span, self->work, difference))
     return false;
@@ -123,17 +123,18 @@ static bool probe(const QuasiStatic *self, double span, double factor, N_Vector 
   return true;
 }
 
+/* -time, rounded so that t plus it is exact. */
 static double span_before(const QuasiStatic *self, double time) {
   return (self->t - time) - self->t;
 }
 
 /* The rate is a secant too short to bend. Both its ends have the same residual, so the error of the
- * state cancels. Returns its own, once that meets the tolerance or stops falling. */
+ * state cancels. Returns the rate's error, once that meets the tolerance or stops falling. */
 static double improve_rate(const QuasiStatic *self, double step, double tolerance) {
   const double span = span_before(self, RATE_SPAN * step), mean = size_of(self, self->mean_rate);
   double error = INFINITY, last = 0;
   for (int count = 0; count < MOST_SOLVES && error > tolerance; count++) {
-    if (!probe(self, span, 1 / span, self->change))
+    if (!difference_along_rate(self, span, 1 / span, self->change))
       return INFINITY;
     solve(self, self->change);
     N_VLinearSum(1, self->rate, 1, self->change, self->rate);
@@ -155,8 +156,7 @@ typedef struct Terms {
 } Terms;
 
 /* Finds the lag too. A faint mode that relaxes slowly shows only in the second term, and one of few
- * electrons only against their own number. Fewer than the lag itself carry no current that counts.
- */
+ * electrons only against their own number. Fewer than the lag carry no current that counts. */
 static Terms measure_terms(const QuasiStatic *self, Approach approach, double tolerance) {
   const double step = approach.length;
   N_VScale(-1, self->rate, self->lag);
@@ -193,11 +193,11 @@ static double add_lag_with_its_rate(const QuasiStatic *self, double step, double
   const double size = fmax(size_of(self, self->rate), size_of(self, self->mean_rate));
   N_Vector bend = self->lag, lagged = self->change;
   N_VLinearSum(1, self->state, 1, self->lag, lagged);
-  if (!probe(self, span, 2 / (span * span), bend))
+  if (!difference_along_rate(self, span, 2 / (span * span), bend))
     return INFINITY;
   solve(self, bend);
   vector_copy(self->state, lagged);
-  if (!probe(self, 0, 1, self->change))
+  if (!difference_along_rate(self, 0, 1, self->change))
     return INFINITY;
   N_VLinearSum(1, self->change, -1, self->rate, self->change);
   solve(self, self->change);
