@@ -33,24 +33,23 @@ static double gate_potential(const Sheet *sheet, const Voltages *voltages, int g
              : 0;
 }
 
-/* Adds the equation's left side to the rows and the columns of each point's last unknown. */
+/* The equation's left side, with the oxides and the contacts. */
 static void add_laplacian(const Sheet *sheet, const PointMatrix *matrix) {
-  const int last = matrix->block * matrix->block - 1;
   for (int node = 0; node < sheet->nodes; node++) {
     const int row = sheet->point[node];
     if (sheet->conductor[row] != NO_ELECTRODE) {
-      point_matrix_at(matrix, row, row)[last] = 1;
+      *point_matrix_at(matrix, row, row) = 1;
       continue;
     }
     for (int axis = 0; axis < MAX_AXES_OF_SPACE; axis++)
       for (int m = 0; m < LINE_NODES; m++)
-        point_matrix_at(matrix, row, point_on_line(sheet, axis, node, m))[last] +=
+        *point_matrix_at(matrix, row, point_on_line(sheet, axis, node, m)) +=
             stiffness(sheet, axis, node, m);
   }
   for (int k = 0; k < sheet->covered_count; k++) {
     const int row = sheet->point[sheet->covered[k].node];
     if (sheet->conductor[row] == NO_ELECTRODE)
-      point_matrix_at(matrix, row, row)[last] += oxide_capacitance(sheet, &sheet->covered[k]);
+      *point_matrix_at(matrix, row, row) += oxide_capacitance(sheet, &sheet->covered[k]);
   }
 }
 
