@@ -65,7 +65,7 @@ class Trial:
     def row(self) -> Row:
         return {"cells": f"{len(self.run.variables['x'])}×{len(self.run.variables['y'])}",
                 "error": f"{self.error:.1e}", "estimate": f"{self.run.estimates[1]:.1e}",
-                "CPU, s": f"{self.seconds:.0f}", "warnings": warnings_of(self.run)}
+                "CPU, s": f"{self.seconds:.1f}", "warnings": warnings_of(self.run)}
 
 
 def compare(name: str, keys: Keys, reference: float) -> Trial:
@@ -141,7 +141,7 @@ def survey() -> dict[str, Row]:
         "worst error": f"{max(abs(trial.error) for trial in trials):.1e}",
         "worst error / estimate": f"{max(shares):.1f}",
         "worst sum of the currents": f"{max(imbalance(trial.run) for trial in trials):.0e}",
-        "median and longest CPU, s": f"{np.median(seconds):.0f}, {max(seconds):.0f}"}
+        "median and longest CPU, s": f"{np.median(seconds):.1f}, {max(seconds):.0f}"}
     return {name: {"value": figure} for name, figure in figures.items()}
 
 
