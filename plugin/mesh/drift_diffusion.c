@@ -87,8 +87,7 @@ static Effort solve_at(void *data, double reached, double next) {
   return EFFORT_FAILED;
 }
 
-/* A barrier in reverse bias lets so little pass that the rest is in equilibrium with the other end.
- */
+/* A barrier in reverse bias passes so little that the rest is in equilibrium with the other end. */
 static bool is_blocking(const DriftDiffusion *guess, int side, double bias) {
   static const double BARRIER = 1e-3; /* what it emits, over the doping beside it */
   const double beyond_rest = bias - drift_diffusion_rest_bias(guess, bias);

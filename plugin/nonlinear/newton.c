@@ -151,8 +151,7 @@ static void combine_steps(Newton *newton, Change step, bool same_factors) {
   anderson_improve(anderson, newton->change);
 }
 
-/* Small steps that hardly shrink are the fault of a mode that hides from a rough inner iteration.
- */
+/* Small steps that hardly shrink come from a mode that hides from a rough inner iteration. */
 static void hasten(Newton *newton, Change step, double ratio) {
   static const double CAREFUL = 1e-3;
   if (newton->linear->ops->follow && ratio > CONTRACTION && step.local < COMBINABLE)

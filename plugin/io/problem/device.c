@@ -20,8 +20,7 @@
  * of a better message. */
 enum { MOBILITY_INTERVALS = 100 };
 
-/* Under phonons, the unit of time is the collision time of this mobility at a free electron's mass.
- */
+/* Under phonons, the unit of time is this mobility's collision time at a free electron's mass. */
 #define PHONONS_MOBILITY 480.0
 
 /* Beyond these the scaled problem leaves the range of double precision. */

@@ -8,8 +8,7 @@
 
 enum { NO_QUANTITY = -1, CHECKSUM_CHUNK = 512 };
 
-/* A field's unit is a member of arkbolt_units. No member is at 0, which stands for a pure number.
- */
+/* A field's unit is a member of arkbolt_units. None is at 0, which stands for a pure number. */
 #define UNIT(member) offsetof(arkbolt_units, member)
 
 // clang-format off

@@ -90,8 +90,7 @@ static int supersedes(const picker *self, int first, int second) {
          self->is_active[first] >= self->is_active[second];
 }
 
-/* Appends the dopants of one sign, and returns their number; AMBIGUOUS if one of them is repeated.
- */
+/* Appends the dopants of one sign, and returns their number; AMBIGUOUS if one is repeated. */
 static int add_dopants(picker *self, int sign) {
   int added = 0, repeats = 0;
   for (int i = 0; i < self->header->count; i++) {

@@ -193,8 +193,7 @@ static interval apply_to_two(evaluator *run, const math_function *function, inte
   }
 }
 
-/* The rest follows muparser's grammar, from its tightest binding up. The text is known to obey it.
- */
+/* The rest follows muparser's grammar, from its tightest binding up. The text obeys it. */
 static interval condition(evaluator *run);
 
 static bool accept(evaluator *run, const char *token) {

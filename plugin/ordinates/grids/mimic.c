@@ -28,8 +28,7 @@ static double tabulated(Mimic *mimic, int doping, int entry) {
   return *rate;
 }
 
-/* By Catmull and Rom's spline, which keeps the velocity's peak round. Past the table it saturates.
- */
+/* Catmull and Rom's spline keeps the velocity's peak round. Past the table it saturates. */
 static double interpolated(Mimic *mimic, int doping, double place) {
   const double within = fmin(place, MIMIC_FORCES - 2);
   const int entry = (int)within;
