@@ -20,14 +20,16 @@ if command_python.found()
     if sanitized_run and name in ['manual', 'plot', 'resources']
       continue # the first two add little C; the last limits the addresses that a sanitizer needs
     endif
+    is_long = name in ['device_faults', 'devices', 'estimate', 'tolerance']
+    filling = is_long or name in ['manual', 'plot'] ? unfilled : {}
     test(
       'command-' + name,
       command_python,
       args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('test_@0@.py'.format(name))],
       env: {'ARKBOLT': arkbolt_exe.full_path(), 'ARKBOLT_SANITIZE': get_option('b_sanitize'),
-            'ARKBOLT_TEST_STRIDE': sanitized_run and name in computing ? '5' : '1'},
+            'ARKBOLT_TEST_STRIDE': sanitized_run and name in computing ? '5' : '1'} + filling,
       depends: [arkbolt_exe, arkbolt_lib] + (has_mpi ? [arkbolt_mpi_lib] : []),
-      suite: name in ['device_faults', 'devices', 'estimate', 'tolerance'] ? 'accuracy' : 'command',
+      suite: is_long ? 'accuracy' : 'command',
       priority: longest_first.get(name, 0),
       timeout: 900,
     )

@@ -1,7 +1,7 @@
 """Runs under slowly changing data, which leap from one quasi-static state to the next."""
 import numpy as np
 import pytest
-from driver import ROOT, solve, write
+from driver import ROOT, SANITIZED, solve, write
 
 FAULTS = ROOT / "tests/faults/devices"
 CHARGE, PERMITTIVITY, THERMAL_VOLT = 1.602176634e-19, 11.7 * 8.8541878128e-14, 0.025852
@@ -17,6 +17,7 @@ def capacitance(barrier, voltage):
     return np.sqrt(CHARGE * PERMITTIVITY * 1e16 / (2 * drop))
 
 
+@pytest.mark.skipif(SANITIZED, reason="it is long, and the sines run the same code")
 def test_a_capacitance_curve_with_phonons_takes_a_step_for_each_record():
     result = solve(FAULTS / "cv-ramp.ini", {**PHONONS, "device.voltage": "-8 - t/1e6",
                                             "time.end": "1 us", "output.snapshots": 1})

@@ -26,5 +26,5 @@ if not meson.is_subproject()
   test('layers', hosts_python, args: hosts_pytest + files('test_layers.py'), env: hosts_env,
        depends: [arkbolt_lib, arkbolt_io_lib, arkbolt_exe])
   test('packaging', hosts_python, args: hosts_pytest + files('test_packaging.py'),
-       env: hosts_env, suite: 'packaging', priority: 10, timeout: 900)
+       env: hosts_env + unfilled, suite: 'packaging', priority: 10, timeout: 900)
 endif

@@ -10,7 +10,7 @@ if validation_python.found()
       validation_python,
       args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('test_@0@.py'.format(name))],
       env: {'ARKBOLT': arkbolt_exe.full_path(), 'OPENBLAS_NUM_THREADS': '1', 'OMP_NUM_THREADS': '1',
-            'MONTE_CARLO': meson.project_build_root() / 'validation/monte_carlo'},
+            'MONTE_CARLO': meson.project_build_root() / 'validation/monte_carlo'} + unfilled,
       depends: [arkbolt_exe, arkbolt_lib, monte_carlo_programs],
       suite: 'validation',
       priority: name == 'bounds' ? 20 : 0,

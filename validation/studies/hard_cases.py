@@ -102,5 +102,6 @@ def measure(case: Case, arkbolt: Arkbolt) -> Row:
 
 
 TABLES = [Table("hard-cases", "Fields, barriers and junctions, at a tolerance of 5e-3",
-                [Check(name, partial(measure, case), long=case.problem is SWITCHED_DIODE)
+                [Check(name, partial(measure, case),
+                       long=case.problem in (SWITCHED_DIODE, UNIFORM_FIELD))
                  for name, case in CASES.items()])]
