@@ -40,6 +40,23 @@ typedef struct Crossing {
 
 static bool settle(LoadLine *self, int load);
 
+/* In a line, a source makes the current differ from face to face. A plane finds a leakage apart,
+ * but not in time. */
+static bool take_reported_currents(LoadLine *self) {
+  const Loads *loads = &self->circuit->loads;
+  Discretisation *device = self->circuit->base.device;
+  const bool is_plane = device->problem->depth > 0;
+  double currents[MAX_TERMINALS];
+  if (is_plane && !settings_are_steady(device->settings))
+    return true;
+  if (!device->ops->get(device, is_plane ? ARKBOLT_ELECTRODE_CURRENT : ARKBOLT_CURRENT, self->t,
+                        self->state, currents))
+    return false;
+  for (int k = 0; k < loads->count; k++)
+    self->readings[k].current = currents[is_plane ? loads->list[k].terminal : 0];
+  return true;
+}
+
 static bool solve_device(LoadLine *self) {
   Circuit *circuit = self->circuit;
   const long spent = self->report->iterations;
@@ -49,10 +66,7 @@ static bool solve_device(LoadLine *self) {
   circuit_leave(&circuit->base);
   if (!found || !circuit_read(circuit, self->t, self->state, self->state, self->readings))
     return false;
-  /* A source makes the current differ from face to face. */
-  Discretisation *device = circuit->base.device;
-  return device->problem->depth > 0 || device->ops->get(device, ARKBOLT_CURRENT, self->t,
-                                                        self->state, &self->readings[0].current);
+  return take_reported_currents(self);
 }
 
 static bool try_voltage(LoadLine *self, int load, double voltage, Point *point) {

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from driver import arkbolt, read, solve, write
 from scipy.constants import e, epsilon_0
-from test_plane import BAR, COARSE, MESFET
+from test_plane import BAR, COARSE, MESFET, thermionic
 from test_ranks import needs_mpi, on_ranks
 
 NAMES = ["source", "gate", "drain"]
@@ -62,6 +62,18 @@ def test_source_resistor_and_drain_current_return_the_voltages():
                          "contact.drain.voltage": "", "contact.drain.current": amperes})
     assert run["voltage_source"][0] == pytest.approx(0.05, rel=1e-3)
     assert run["voltage_drain"][0] == pytest.approx(1, rel=1e-2)
+
+
+def test_gate_resistor_drops_what_richardsons_leak_makes():
+    run = solve(MESFET, {**COARSE, **WIDE, "contact.gate.resistance": 1e12, "device.mass": 0.26,
+                         "device.states": 2.8e19, "grid.directions": 16})
+    drop = run["voltage_gate"][0] + 0.1173
+    assert 0.93 < drop / (1e12 * 10e-6 * thermionic(0.8, 0.2e-6)) < 1.01
+
+
+def test_gate_carries_the_faint_current_that_drives_it():
+    keys = {**WIDE, "contact.gate.voltage": "", "contact.gate.current": 1e-10}
+    assert currents(keys)[1] == pytest.approx(1e-5, rel=1e-3)
 
 
 def test_current_charges_a_bar_in_time_and_restarts():

@@ -143,20 +143,24 @@ static void enter_gains(const Plane *plane, const bool *is_faint, int largest, d
 
 bool plane_find_leakage(Plane *plane, Fields state, double *currents) {
   const int count = plane->problem.electrode_count, points = plane->sheet.points;
-  bool is_faint[ARKBOLT_MOST_ELECTRODES] = {false}, has_faint = false;
+  bool is_faint[ARKBOLT_MOST_ELECTRODES] = {false}, has_faint = false, is_loaded = false;
   double scale = plane_natural_current(plane);
   int largest = -1;
   for (int k = 0; k < count; k++)
     scale = fmax(scale, fabs(currents[k]));
   for (int k = 0; k < count; k++) {
+    const arkbolt_electrode *own = &plane->problem.electrodes[k];
     is_faint[k] = needs_tracing(plane, k, currents[k], scale);
     has_faint |= is_faint[k];
-    if (electrode_conducts(&plane->problem.electrodes[k]) && !is_faint[k] &&
+    is_loaded |= is_faint[k] && (own->is_driven || own->resistance > 0);
+    if (electrode_conducts(own) && !is_faint[k] &&
         (largest < 0 || fabs(currents[k]) > fabs(currents[largest])))
       largest = k;
   }
-  /* A solve that only measures an error has no use for what is lost beside the main current. */
-  if (!has_faint || largest < 0 || (plane->base.steady_slack > 0 && !are_level(plane, is_faint)))
+  /* A solve that only measures an error has no use for what is lost beside the main current,
+   * unless that sets a voltage. */
+  const bool is_lost = !is_loaded && !are_level(plane, is_faint);
+  if (!has_faint || largest < 0 || (plane->base.steady_slack > 0 && is_lost))
     return true;
   if (!array_equal(plane->traced_in, plane->equations.potential, points)) {
     *plane->traced_in = NAN;
