@@ -101,6 +101,18 @@ def test_a_gate_that_empties_its_channel_in_time_shows_positive_densities():
     assert result["density"].min() > 0 and result["density"][-1].min() < 1e14
 
 
+def test_a_channel_that_its_electrons_have_yet_to_reach_is_shown_empty():
+    """In 5 fs they fly about 1 nm of the 25 to its middle."""
+    result = solve(MOSFET, {
+        **UNMEASURED, "grid.cells_y": 2, "grid.directions": 4, "device.scattering": "relaxation",
+        "device.doping": "x < 0.05 || x > 0.1 ? 5e18 : 0", "constants.gates": 0.8,
+        "device.start": "doping", "time.end": 0.005, "output.snapshots": 2})
+    distance = abs(result["x"] - 0.075)
+    assert result["density"].min() > 0 and np.isfinite(result["energy"]).all()
+    assert result["density"][0][:, distance < 0.025].max() < 1
+    assert result["density"][:, :, distance < 0.02].max() < 3e16
+
+
 @pytest.mark.skipif(SANITIZED, reason="it is long, and the next runs the same code")
 def test_the_gaas_mesfet_meets_monte_carlo():
     result = solve(GAAS, {**UNMEASURED, "grid.cells": 12, "grid.cells_y": 6})

@@ -2,6 +2,11 @@
  */
 #include "ordinates/transistor/plane_entries.h"
 
+#include "ordinates/transport/sizes.h"
+
+/* Of the data: what a cell with no electrons shows, so that it has a mean energy. */
+static const double VACANT = 1e-100;
+
 /* A checkpoint has for each node of a cell the density and the deviation. */
 static ptrdiff_t checkpoint_width(const PhaseSpace *space) {
   return MAX_CELL_NODES * (1 + (ptrdiff_t)space->directions->count * space->spectrum->size);
@@ -148,6 +153,21 @@ static void get_cell(const PlaneEquations *equations, arkbolt_quantity quantity,
   energy_distribution(grid, f, values);
 }
 
+/* In time a cell may be empty because its electrons have yet to come. So it shows no more of the
+ * steady density than the size of its own f, error and all. */
+static void fill_thermal(const Plane *plane, Fields state, int cell, double *thermal) {
+  const PhaseSpace *space = &plane->equations.space;
+  const int first = whole_cell(&plane->equations.block, cell) * MAX_CELL_NODES;
+  double size = VACANT * plane->data_scale;
+  for (int k = 0; k < MAX_CELL_NODES; k++) {
+    thermal[k] = barring_density(&plane->barring, first + k);
+    size += nodal_share(&space->mesh, k) * size_at(space, state, cell * MAX_CELL_NODES + k);
+  }
+  const double share = fmin(1, size / nodal_mean(&space->mesh, thermal, 0));
+  for (int k = 0; k < MAX_CELL_NODES; k++)
+    thermal[k] *= share;
+}
+
 /* A steady solve has barred the cells that need it. A state in time is shown as if they were. */
 static bool get_cells(Plane *plane, arkbolt_quantity quantity, Fields state, double *values) {
   const PlaneEquations *equations = &plane->equations;
@@ -166,8 +186,8 @@ static bool get_cells(Plane *plane, arkbolt_quantity quantity, Fields state, dou
   for (int cell = 0; cell < nodal_cells(&space->mesh); cell++) {
     const int whole = whole_cell(&equations->block, cell);
     double thermal[MAX_CELL_NODES];
-    for (int k = 0; k < MAX_CELL_NODES && barring->is_barred[whole]; k++)
-      thermal[k] = barring_density(barring, whole * MAX_CELL_NODES + k);
+    if (barring->is_barred[whole])
+      fill_thermal(plane, state, cell, thermal);
     get_cell(equations, quantity, cell,
              barring->is_barred[whole] ? (Fields){plane->no_deviation, thermal, NULL}
                                        : from_cell(space, state, cell),
