@@ -17,6 +17,22 @@ enum { FEWEST_STEPS = 20 };
 /* Over rtol, since the errors of leaps do not add up; and the most at which their series holds. */
 static const double LEAP_TOLERANCE = 10, LOOSEST_LEAP = 1e-3;
 
+/* Beside a heavy contact, a light layer carries the current. Errors there must be small against its
+ * doping, or else against the density whose charge bends the potential by 1. */
+static double loosest_atol(const arkbolt_problem *problem) {
+  enum { PLACES = 16 };
+  static const double SHARE = 1e-3;
+  const double length = problem->x_max - problem->x_min;
+  if (!(problem->gamma > 0) || problem->uniform || problem->depth > 0)
+    return INFINITY;
+  double least = INFINITY;
+  for (int i = 0; i < PLACES; i++) {
+    const arkbolt_point at = {.x = problem->x_min + length * (i + 0.5) / PLACES};
+    least = fmin(least, function_at(&problem->doping, &at));
+  }
+  return pow(10, round(log10(SHARE * fmax(least, problem->gamma / (length * length)))));
+}
+
 /* The default atol is meant for data of size 1, so it shrinks with smaller ones. */
 static void choose_limits(arkbolt_model *model, bool is_atol_given) {
   arkbolt_settings *settings = &model->choices.settings;
@@ -24,7 +40,8 @@ static void choose_limits(arkbolt_model *model, bool is_atol_given) {
   const bool adaptive = settings_adapt(settings);
   const double scale = on->ops->data_scale(on);
   if (!is_atol_given && scale > 0)
-    settings->atol = fmax(settings->atol * fmin(1, scale), SMALLEST_SIZE);
+    settings->atol =
+        fmax(fmin(settings->atol * fmin(1, scale), loosest_atol(on->problem)), SMALLEST_SIZE);
   model->absolute_tolerance = adaptive || scale == 0
                                   ? fmax(settings->atol, LEAST_ATOL_SHARE * scale)
                                   : FIXED_ATOL_SHARE * scale;

@@ -167,3 +167,14 @@ def test_the_tolerance_covers_the_moments(name):
         return np.interp(np.linspace(0, 0.6, 7), run["face"], np.r_[0, weighted])
 
     np.testing.assert_allclose(integral(result), integral(fine), atol=1e-3 * integral(fine)[-1])
+
+
+def test_a_flash_leaves_a_light_layer_beside_a_heavy_contact_in_few_steps():
+    """The whole layer holds under 1e-8 of the contact's density. Then only its leak remains."""
+    result = solve(FAULTS / "schottky.ini", {
+        "device.scattering": "phonons", "device.length": 100, "device.right_barrier": 0.8,
+        "device.doping": "x < 1 ? 1e20 : 1e12", "device.voltage": -10, "time.end": "20 ns",
+        "device.generation": "1e19*(abs(x - 55) < 5)*(t > 0)*(t < 1e3)", "output.snapshots": 1,
+        "grid.cells": 48, "grid.directions": 2, "grid.energy_level": 1, "grid.tolerance": "off",
+        "time.max_steps": 100})
+    assert result["current"][-1] == pytest.approx(result["current"][0], rel=1e-3)

@@ -153,7 +153,7 @@ static const key keys[] = {
      .unit = TIME_UNIT},
     {"time.cfl", NULL, KEY_REAL, KEY_STEPPING | KEY_POSITIVE, .offset = SETTING(cfl)},
     {"time.rtol", "1e-5", KEY_REAL, KEY_STEPPING | KEY_POSITIVE, .offset = SETTING(rtol)},
-    {"time.atol", "1e-8", KEY_REAL, KEY_POSITIVE, .offset = SETTING(atol)},
+    {"time.atol", "1e-8", KEY_REAL, OPTIONAL, .in_device = "auto", .offset = SETTING(atol)},
     {"time.solver", "auto", KEY_CHOICE, KEY_PINNED | KEY_HARMLESS, .offset = SETTING(solver),
      .words = WORDS("auto", "superlu", "banded")},
     {"time.controller", "auto", KEY_CHOICE, .offset = SETTING(controller),
