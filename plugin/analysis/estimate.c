@@ -45,6 +45,9 @@ static const double PLANE_DENSITY = 1e-2;
  * or more, which leaves at most this share of the distance. */
 static const double PLANE_BOUND = 0.5;
 
+/* The same for a mesh of quadratics, whose halving divides it by 4 or more. */
+static const double HALF_MESH_BOUND = 1. / 3;
+
 enum {
   AMPLE_CELLS = 150,
   AMPLE_ROWS = 6,
@@ -138,7 +141,7 @@ static bool shows_the_run(const Estimator *self, Variant coarse) {
 static void choose_lean_momenta(Estimator *self) {
   const Pass *run = self->variants.run;
   const bool is_plane = self->dimensions > 1 && self->subject->steady;
-  if (!is_plane && !(run->refinement->ample_cells && run->work > LEAN_WORK))
+  if (!is_plane && !(run->refinement->ample_cells && run->work > LEAN_WORK && !self->known.of[0]))
     return;
   for (int axis = self->dimensions; axis < self->axes; axis++)
     if (variants_prepare(&self->variants, axis, -1)) {
@@ -196,9 +199,31 @@ static bool extrapolate_mesh(Estimator *self, int axis, int level) {
   return found;
 }
 
+static bool is_harmless(Estimator *self, int axis, Variant own, Variant coarser, double share) {
+  const arkbolt_error failure = self->variants.failure;
+  const bool is_small =
+      variants_compare(&self->variants, own, coarser, share, &self->differences[axis]) &&
+      size_of(self, &self->differences[axis]) < HARMLESS_BOUND * self->tolerance;
+  self->variants.failure = failure;
+  if (!is_small)
+    trace_clear(&self->differences[axis]);
+  return is_small;
+}
+
+/* A dear line in time tries half its mesh first. Over many records the two hardly agree by luck. */
+static bool is_mesh_bounded(Estimator *self) {
+  const int ample = self->variants.run->refinement->ample_cells;
+  return self->dimensions == 1 && !self->subject->steady && self->stepping == STEPPING_OWN &&
+         ample && self->variants.run->work > NOTABLE_WORK &&
+         self->subject->trace.cells[0] >= 2 * ample &&
+         is_harmless(self, 0, self->lean, coarsened(self, self->lean, 1), HALF_MESH_BOUND);
+}
+
 static void measure_mesh(Estimator *self, int axis) {
   Trace *difference = &self->differences[axis], *steps = &self->differences[self->axes];
   variants_allot(&self->variants, MESH_SHARE / (self->axes - axis));
+  if (is_mesh_bounded(self))
+    return;
   Variant finer = stepped(self->lean, self->stepping);
   finer.grades[axis] = 1;
   if (!variants_compare(&self->variants, self->lean, finer, 1, difference)) {
@@ -231,17 +256,6 @@ static int compare_momenta(Estimator *self, int axis, int grade, Stepping steppi
                            level, factor, &self->differences[axis]);
 }
 
-static bool is_harmless(Estimator *self, int axis, Variant own, Variant coarser, double share) {
-  const arkbolt_error failure = self->variants.failure;
-  const bool is_small =
-      variants_compare(&self->variants, own, coarser, share, &self->differences[axis]) &&
-      size_of(self, &self->differences[axis]) < HARMLESS_BOUND * self->tolerance;
-  self->variants.failure = failure;
-  if (!is_small)
-    trace_clear(&self->differences[axis]);
-  return is_small;
-}
-
 /* The distance from a coarser rule bounds the error, and may spare a dear run on a finer one. That
  * from the lean momenta costs nothing, and is shared among their axes. */
 static bool is_bounded(Estimator *self, int axis) {
@@ -250,7 +264,8 @@ static bool is_bounded(Estimator *self, int axis) {
     return true;
   const Variant finer = along(axis, 1, self->stepping);
   const int level = self->dimensions > 1 ? 0 : thrifty_level(self, finer, 0);
-  return variant_work(&self->variants, coarsened(self, finer, level)) >= DEAR_WORK &&
+  return (level == 0 || self->subject->steady) &&
+         variant_work(&self->variants, coarsened(self, finer, level)) >= DEAR_WORK &&
          variants_prepare(&self->variants, axis, -1) &&
          is_harmless(self, axis, (Variant){.stepping = self->stepping},
                      along(axis, -1, self->stepping), 1);
@@ -335,20 +350,6 @@ static Estimate conclude(Estimator *self) {
   return estimate;
 }
 
-/* A circuit's current is judged as the flux is, and a voltage may be zero too. */
-static void complete_circuit_norm(const Pass *run, ErrorNorm *norm) {
-  for (int field = run->refinement->layout.field_count; field < run->layout.field_count; field++) {
-    FieldScale *scale = &norm->scales[field];
-    const double size = scale->size;
-    if (run->layout.fields[field].quantity == ARKBOLT_VOLTAGE) {
-      *scale = (FieldScale){.size = size, .faintest = FAINTEST_SHARE, .natural = 1};
-    } else if (run->layout.fields[field].quantity == ARKBOLT_CURRENT) {
-      *scale = norm->scales[TRACED_FLUX];
-      scale->size = fmax(size, scale->size);
-    }
-  }
-}
-
 Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowance allowance,
                         KnownParts known) {
   const Refinement *refinement = run->refinement;
@@ -360,13 +361,10 @@ Estimate estimate_error(const Pass *run, N_Vector seed, double tolerance, Allowa
                     .subject = &run->subject,
                     .dimensions = refinement->layout.dimensions,
                     .axes = refinement->axis_count,
-                    .norm = error_norm_of(&run->subject.trace, run->subject.steady),
+                    .norm = pass_error_norm(run),
                     .tolerance = tolerance,
                     .known = known,
                     .stepping = steps_are_standard(run) ? STEPPING_OWN : STEPPING_STANDARD};
-  if (refinement->complete_norm)
-    refinement->complete_norm(&run->subject, &self.norm);
-  complete_circuit_norm(run, &self.norm);
   const FieldScale *flux = &self.norm.scales[TRACED_FLUX];
   const bool has_leeway = self.dimensions > 1 && flux->size > flux->faintest;
   self.leeway = has_leeway ? fmax(1, PLANE_DENSITY / tolerance) : 1;

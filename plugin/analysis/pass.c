@@ -101,6 +101,25 @@ arkbolt_status pass_trace(Pass *pass, N_Vector state, arkbolt_error *error) {
   return ARKBOLT_OK;
 }
 
+/* A circuit's current is judged as the flux is, and a voltage may be zero too. */
+ErrorNorm pass_error_norm(const Pass *pass) {
+  ErrorNorm norm = error_norm_of(&pass->subject.trace, pass->subject.steady);
+  if (pass->refinement->complete_norm)
+    pass->refinement->complete_norm(&pass->subject, &norm);
+  for (int field = pass->refinement->layout.field_count; field < pass->layout.field_count;
+       field++) {
+    FieldScale *scale = &norm.scales[field];
+    const double size = scale->size;
+    if (pass->layout.fields[field].quantity == ARKBOLT_VOLTAGE) {
+      *scale = (FieldScale){.size = size, .faintest = FAINTEST_SHARE, .natural = 1};
+    } else if (pass->layout.fields[field].quantity == ARKBOLT_CURRENT) {
+      *scale = norm.scales[TRACED_FLUX];
+      scale->size = fmax(size, scale->size);
+    }
+  }
+  return norm;
+}
+
 bool pass_remembers_guess(const Pass *pass) {
   return pass->refinement->remembers_guess &&
          pass->refinement->remembers_guess(&pass->subject.setup);

@@ -55,6 +55,9 @@ arkbolt_status pass_run(Pass *pass, const Schedule *schedule, arkbolt_error *err
 /* Adds a state at pass->t to the trace. */
 arkbolt_status pass_trace(Pass *pass, N_Vector state, arkbolt_error *error);
 
+/* By which other runs are compared with a finished one. */
+ErrorNorm pass_error_norm(const Pass *pass);
+
 /* Starts a steady solve from another's state, unless the initial data have a say in the result. */
 void pass_guess(Pass *pass, const Pass *from);
 bool pass_remembers_guess(const Pass *pass);

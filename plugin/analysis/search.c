@@ -124,12 +124,17 @@ static const Errors *known_steps(const Candidate *earlier, const Pass *run) {
              : NULL;
 }
 
-/* A plane's admittance is too dear to measure again along the axes that were left as they were. */
+/* A plane's admittance is too dear to measure again along the axes that were left as they were. So
+ * is a run in time on ordinates, unless a finer mesh may show more of its momenta. */
 static KnownParts known_parts(const Candidate *earlier, const Candidate *candidate) {
   const Pass *run = &candidate->pass;
   KnownParts known = {0};
   known.of[run->refinement->axis_count] = known_steps(earlier, run);
-  if (!earlier || pass_admittance_field(run) < 0 || run->layout.dimensions < 2)
+  const bool is_dear =
+      run->layout.dimensions > 1
+          ? pass_admittance_field(run) >= 0
+          : run->refinement->ample_cells && !run->subject.steady && candidate->is_kept[0];
+  if (!earlier || !is_dear)
     return known;
   for (int axis = 0; axis < run->refinement->axis_count; axis++)
     if (candidate->is_kept[axis] && !isnan(errors_worst(earlier->estimate.parts[axis])))

@@ -15,7 +15,7 @@ static const Convergence OF_DIRECTIONS = {3, 1.3, 2};
 /* Of the tolerance: a last step of this size leaves about a hundredth of the tolerance. */
 #define SLACK 0.25
 
-enum { MOST_JUDGED_DIRECTIONS = 20, AMPLE_CELLS = 30 };
+enum { MOST_JUDGED_DIRECTIONS = 20, AMPLE_CELLS = 20 };
 
 /* Work, fitted to the seconds of a processor of about 3 GHz with AVX2. */
 static const double EVALUATION = 5;      /* for each unknown */
