@@ -17,7 +17,7 @@ def words_of(cells: tuple[int, int]) -> Words:
 
 def scaling(runner: Runner, report: Report) -> None:
     runs: dict[tuple[tuple[int, int], int], list[Usage]] = {
-        (SMALL, 1): [], (MIDDLE, 1): [], (MIDDLE, 2): [], (LARGE, 1): []}
+        (SMALL, 1): [], (MIDDLE, 1): [], (MIDDLE, 2): [], (LARGE, 1): [], (LARGE, 2): []}
     for _ in rounds(0):
         for (cells, ranks), usages in runs.items():
             launcher = [*MPIRUN, "-n", str(ranks)] if ranks > 1 else []
