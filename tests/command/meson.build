@@ -13,8 +13,8 @@ if command_python.found()
   longest_first = {'tolerance': 30, 'estimate': 8, 'studies': 8, 'manual': 9, 'plot': 9, 'device_faults': 9, 'stability': 5,
                    'long_runs': 5}
   computing = ['admittance', 'circuit', 'leaps', 'long_runs', 'materials', 'methods', 'plane',
-               'plane_commands', 'plane_terminals', 'silicon', 'stability', 'studies', 'sweep',
-               'usage']
+               'plane_commands', 'plane_terminals', 'plane_wells', 'silicon', 'stability',
+               'studies', 'sweep', 'usage']
   sanitized_run = get_option('b_sanitize') != 'none'
   foreach name : command_tests
     if sanitized_run and name in ['manual', 'plot', 'resources']

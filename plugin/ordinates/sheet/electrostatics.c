@@ -1,11 +1,28 @@
 #include "ordinates/sheet/electrostatics.h"
 
+#include "base/function.h"
 #include "ordinates/transport/space_charge.h"
 
 enum { MAX_ITERATIONS = 100 };
 
 /* Of the potential in one of them, so that no density underflows on the way. */
 static const double LONGEST_FALL = 20;
+
+double lowest_voltage(const Sheet *sheet, const Voltages *voltages) {
+  double lowest = INFINITY;
+  for (int k = 0; k < sheet->problem->electrode_count; k++)
+    if (electrode_conducts(&sheet->problem->electrodes[k]))
+      lowest = fmin(lowest, voltages->of[k]);
+  return lowest;
+}
+
+bool sheet_is_at_rest(const Sheet *sheet, const Voltages *voltages) {
+  const double lowest = lowest_voltage(sheet, voltages);
+  for (int k = 0; k < sheet->problem->electrode_count; k++)
+    if (electrode_conducts(&sheet->problem->electrodes[k]) && voltages->of[k] != lowest)
+      return false;
+  return function_is_zero(&sheet->problem->source);
+}
 
 /* Between a node and node m of its line along an axis. */
 static double stiffness(const Sheet *sheet, int axis, int node, int m) {

@@ -11,6 +11,12 @@ typedef struct Voltages {
   double t; /* at which they were read */
 } Voltages;
 
+/* Of the contacts that conduct. */
+double lowest_voltage(const Sheet *sheet, const Voltages *voltages);
+
+/* Whether they all have it, and nothing is generated. */
+bool sheet_is_at_rest(const Sheet *sheet, const Voltages *voltages);
+
 typedef struct Electrostatics {
   const Sheet *sheet;
   PointMatrix laplace, spare;

@@ -4,4 +4,5 @@ module_sources += files(
   'point_matrix.c',
   'rough_flow.c',
   'sheet.c',
+  'wells.c',
 )

@@ -97,17 +97,6 @@ static bool find_density(Electrostatics *statics, const arkbolt_function *rate, 
   return true;
 }
 
-static bool is_at_rest(const Sheet *sheet, const Voltages *voltages) {
-  double lowest = INFINITY, highest = -INFINITY;
-  for (int k = 0; k < sheet->problem->electrode_count; k++) {
-    if (electrode_conducts(&sheet->problem->electrodes[k])) {
-      lowest = fmin(lowest, voltages->of[k]);
-      highest = fmax(highest, voltages->of[k]);
-    }
-  }
-  return lowest == highest && function_is_zero(&sheet->problem->source);
-}
-
 /* Neutral, with a Fermi level that the doping conducts from contact to contact. */
 static bool start_neutral(Electrostatics *statics, const Voltages *voltages, double *potential,
                           double *density) {
@@ -140,7 +129,7 @@ bool rough_flow_solve(Electrostatics *statics, const arkbolt_function *rate,
   const Sheet *sheet = statics->sheet;
   if (!start_neutral(statics, voltages, potential, density))
     return false;
-  for (int round = 0; round < MAX_ROUNDS && !is_at_rest(sheet, voltages); round++) {
+  for (int round = 0; round < MAX_ROUNDS && !sheet_is_at_rest(sheet, voltages); round++) {
     array_copy(statics->start, potential, sheet->points);
     if (!electrostatics_balance(statics, voltages, ROUGH, potential, density))
       return false;

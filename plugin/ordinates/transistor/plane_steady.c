@@ -2,8 +2,10 @@
 #include "ordinates/transistor/plane_entries.h"
 
 #include "base/function.h"
+#include "base/wording.h"
 #include "nonlinear/continuation.h"
 #include "ordinates/sheet/rough_flow.h"
+#include "ordinates/sheet/wells.h"
 #include <limits.h>
 
 /* Steps may stall at round-off below this. */
@@ -12,12 +14,19 @@ static const double NOISE = 1e-7;
 /* Of the potential in one of Newton's steps, in 2 kT/q. */
 static const double LONGEST_MOVE = 1.5;
 
+/* Of the floor: a negative density that is still no more than the error of an empty cell. */
+static const double RIPPLE = 0.1;
+
 /* Of the continuation in the bias: its steps, as shares, and the tolerance on the way. */
 static const double FIRST_STEP = 0.25, SHORTEST_STEP = 0.01, PASSING_TOLERANCE = 3e-3;
 
 /* Of the slack: the drift of a loose solve's currents; and its last step, unless it only measures
  * how far a given steady state is from its own. */
 static const double DRIFT_SHARE = 0.03, STEP_SHARE = 0.05;
+
+/* In kT. The leak out of a deeper well fixes its charge no better than the scheme's errors do. That
+ * matters if it could hold this share of the data. */
+static const double DEEPEST_WELL = 25, FILLED = 1e-6;
 
 /* A given state is worse than the rough guess beyond its limits. */
 typedef enum Start { GIVEN, GUESSED, CONTINUED, STARTS } Start;
@@ -64,6 +73,45 @@ static Limits limits_from(const Plane *plane, Start start) {
   return limits;
 }
 
+static bool has_sink(const PlaneEquations *equations) {
+  bool has_none = true;
+  for (int node = 0; node < equations->nodes && equations->source; node++)
+    has_none = has_none && equations->source[node] >= 0 && equations->growth[node] >= 0;
+  return !team_agrees(equations->team, has_none);
+}
+
+/* Equilibrium is exact in any well, and a sink needs no leak. */
+static bool has_floating_charge(Plane *plane, Well *well) {
+  const PlaneEquations *equations = &plane->equations;
+  if (has_sink(equations) || sheet_is_at_rest(&plane->sheet, &equations->voltages))
+    return false;
+  const double lowest = lowest_voltage(&plane->sheet, &equations->voltages);
+  const double filled = lowest + built_in_potential(&plane->sheet, FILLED * plane->data_scale);
+  *well = wells_find_deepest(&plane->sheet, equations->potential, filled, plane->by_point[0]);
+  return 2 * well->depth > DEEPEST_WELL;
+}
+
+/* A given state may be far from the steady one, so the guess gets its turn. */
+static bool can_settle(const Attempt *attempt, Start start) {
+  Plane *plane = attempt->plane;
+  const arkbolt_problem *problem = &plane->problem;
+  Well well;
+  if (plane->base.steady_slack > 0 || !plane_look(&plane->base, attempt->t, attempt->trial) ||
+      !has_floating_charge(plane, &well))
+    return true;
+  if (start == GIVEN)
+    return false;
+  const arkbolt_point at = sheet_place(&plane->sheet.mesh, well.node);
+  report_error(&plane->fault, ARKBOLT_CODE_LIMIT, "",
+               "the electrons at x = %s, y = %s float behind barriers of over %g kT, whose leak is "
+               "too faint to fix their steady charge. Give that region a contact, or run in time "
+               "from device.start = equilibrium",
+               X_TEXT(problem, at.x), X_TEXT(problem, at.y), DEEPEST_WELL);
+  report_place(&plane->fault, problem, at);
+  attempt->report->halted = true;
+  return false;
+}
+
 static bool try_from(const Attempt *attempt, Start start) {
   Plane *plane = attempt->plane;
   const Limits limits = limits_from(plane, start);
@@ -73,6 +121,7 @@ static bool try_from(const Attempt *attempt, Start start) {
     vector_copy(attempt->trial, attempt->state);
   if ((start != GUESSED &&
        !plane_rebias(plane, attempt->t, plane_state(&plane->base, attempt->trial))) ||
+      !can_settle(attempt, start) ||
       !plane_settle(plane, attempt->t, limits, attempt->trial, attempt->report))
     return false;
   vector_copy(attempt->state, attempt->trial);
@@ -162,6 +211,21 @@ static Update update(Discretisation *self, N_Vector state, N_Vector change) {
   return (Update){move, move > LONGEST_MOVE};
 }
 
+/* Newton's method bars no cell, so one that is all but empty may be negative. */
+static Soundness judge(Discretisation *self, Preconditioner *solver, N_Vector state,
+                       N_Vector work) {
+  Plane *plane = plane_of(self);
+  const NodalMesh *mesh = &plane->equations.space.mesh;
+  const Fields found = plane_state(self, state);
+  bool is_positive = true;
+  (void)solver, (void)work;
+  if (!plane_find_bottlenecks(plane, found))
+    return UNSOUND;
+  for (int cell = 0; cell < nodal_cells(mesh) && !plane->equations.source; cell++)
+    is_positive = is_positive && nodal_mean(mesh, found.density, cell) > -RIPPLE * plane->floor;
+  return team_agrees(plane->equations.team, is_positive) ? SOUND : NEGATIVE;
+}
+
 static double rest_bias(const Discretisation *self, double t) {
   (void)self, (void)t;
   return 0;
@@ -181,5 +245,6 @@ const SteadyOperations plane_steady_operations = {
     .guess = guess,
     .rest_bias = rest_bias,
     .set_bias = set_bias,
+    .judge = judge,
     .shortcut = shortcut,
 };
