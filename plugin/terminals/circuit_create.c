@@ -62,7 +62,8 @@ static arkbolt_status connect(Circuit *circuit, arkbolt_error *error) {
   return find_capacitance(circuit, PART(self, self->like)) ? ARKBOLT_OK : pass_fault(self, error);
 }
 
-static arkbolt_status check_load(const Load *load, bool rests, arkbolt_error *error) {
+static arkbolt_status check_load(const arkbolt_problem *problem, const Load *load, bool rests,
+                                 arkbolt_error *error) {
   if (!(load->resistance >= 0 && isfinite(load->resistance)))
     return REFUSE(error, load->key.text, "a resistance must be finite, and not negative");
   if (load->is_driven && rests && load->most[0] == 0)
@@ -70,10 +71,11 @@ static arkbolt_status check_load(const Load *load, bool rests, arkbolt_error *er
                   "no steady state fixes the charge of an insulated gate that a current drives; "
                   "run in time from device.start = doping");
   const double drive = load_drive(load, 0), share = fabs(drive) / load->most[drive > 0];
+  const char *end = drive > 0 ? "left" : "right";
   if (load->is_driven && rests && share >= 1)
     return REFUSE(error, load->key.text,
                   "this is %.3g times all that the %s contact emits, so no steady state carries it",
-                  share, drive > 0 ? "left" : "right");
+                  share, problem->electrode_count ? problem->electrodes[load->terminal].name : end);
   return ARKBOLT_OK;
 }
 
@@ -102,7 +104,7 @@ arkbolt_status circuit_create(const Operations *ops, const arkbolt_problem *prob
   const bool rests =
       settings_are_steady(&choices->settings) || problem->start == ARKBOLT_START_STEADY;
   for (int k = 0; k < loads.count; k++)
-    TRY(check_load(&loads.list[k], rests, error));
+    TRY(check_load(problem, &loads.list[k], rests, error));
   TRY(check_ground(problem, loads.count, error));
   Circuit *circuit = calloc(1, sizeof *circuit);
   if (!circuit)

@@ -18,12 +18,16 @@ double rest_voltage(const arkbolt_problem *problem, double t) {
 }
 
 /* The flux of the Maxwellian that a reservoir emits, which no field can raise. */
+static double thermal_flux(const arkbolt_problem *problem, double density) {
+  return function_is_zero(&problem->source) ? density / (2 * sqrt(M_PI) * problem->epsilon)
+                                            : INFINITY;
+}
+
 static double most_emitted(const arkbolt_problem *problem, int end) {
   const arkbolt_function *inflow = end ? &problem->right_inflow : &problem->left_inflow;
-  if (problem->contacts[end] != ARKBOLT_CONTACT_RESERVOIR || inflow->evaluate ||
-      !function_is_zero(&problem->source))
+  if (problem->contacts[end] != ARKBOLT_CONTACT_RESERVOIR || inflow->evaluate)
     return INFINITY;
-  return inflow->constant / (2 * sqrt(M_PI) * problem->epsilon);
+  return thermal_flux(problem, inflow->constant);
 }
 
 static Load load_of_right(const arkbolt_problem *problem) {
@@ -38,14 +42,17 @@ static Load load_of_right(const arkbolt_problem *problem) {
   return load;
 }
 
-static Load load_of_electrode(const arkbolt_electrode *electrode, int terminal) {
+static Load load_of_electrode(const arkbolt_problem *problem, int terminal) {
+  const arkbolt_electrode *electrode = &problem->electrodes[terminal];
   const double most = electrode_conducts(electrode) ? INFINITY : 0;
+  const double emitted =
+      thermal_flux(problem, electrode->density * (electrode->to - electrode->from));
   return (Load){.terminal = terminal,
                 .is_driven = electrode->is_driven,
                 .resistance = electrode->resistance,
                 .source = *electrode_drive(electrode),
                 .stated = electrode->voltage,
-                .most = {most, most},
+                .most = {electrode->kind == ARKBOLT_ELECTRODE_SCHOTTKY ? emitted : most, most},
                 .key = electrode_key(electrode, electrode->is_driven ? "current" : "resistance")};
 }
 
@@ -55,7 +62,7 @@ Loads loads_of(const arkbolt_problem *problem) {
     loads.list[loads.count++] = load_of_right(problem);
   for (int k = 0; k < problem->electrode_count && k < ARKBOLT_MOST_ELECTRODES; k++)
     if (problem->electrodes[k].is_driven || problem->electrodes[k].resistance != 0)
-      loads.list[loads.count++] = load_of_electrode(&problem->electrodes[k], k);
+      loads.list[loads.count++] = load_of_electrode(problem, k);
   return loads;
 }
 

@@ -76,6 +76,12 @@ def test_gate_carries_the_faint_current_that_drives_it():
     assert currents(keys)[1] == pytest.approx(1e-5, rel=1e-3)
 
 
+def test_twice_the_current_that_a_gate_emits_is_refused():
+    keys = {**WIDE, "device.mass": 0.26, "device.states": 2.8e19, "contact.gate.voltage": "",
+            "contact.gate.current": -2 * 10e-6 * thermionic(0.8, 0.2e-6)}
+    assert "2 times all that the gate" in arkbolt("run", MESFET, keys=keys, status=2).stderr
+
+
 def test_current_charges_a_bar_in_time_and_restarts():
     keys = {**WIDE, "device.doping": 1e14, "device.length": 5, "contact.b.voltage": "",
             "contact.b.current": "t > 0 ? 1e-8 : 0", "time.end": 100, "output.snapshots": 2}
