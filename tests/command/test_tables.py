@@ -57,3 +57,11 @@ def test_a_function_of_a_quantity_is_not_taken_for_it(key, table):
     keys = {f"device.{key}": "file:" + write("table.txt", table)}
     refusal = arkbolt("check", write("diode.ini", DIODE), keys=keys, status=2)
     assert "a function of its quantity" in refusal.stderr
+
+
+@pytest.mark.parametrize("start", ["0\t", "0\t#DIV/0!", "time\tvoltage\n500\t", "0 "])
+def test_a_first_row_without_its_value_is_refused(start):
+    table = write("table.txt", start + "\n1500\t0.1\n1e5\t0.2\n")
+    keys = {"device.voltage": f"file:{table}", "time.end": 1e5}
+    refusal = arkbolt("check", write("diode.ini", DIODE), keys=keys, status=2)
+    assert "damaged first row" in refusal.stderr

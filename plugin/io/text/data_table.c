@@ -174,15 +174,19 @@ static arkbolt_status read_row(reader *in, const char *line) {
   return add_row(in, line, next);
 }
 
-/* The line before the first row has its value, and has lost its x. */
+/* The line before the first row has lost its x or its value. A lone number may instead count the
+ * rows, unless it is 0 or stands under the header. */
 static int follows_damaged_row(reader *in) {
   if (!in->last_heading)
     return 0;
   cells *const row = &in->finder.row;
   const chosen_column *const columns = in->form.choice.columns;
   cells_split(row, in->last_heading, in->form.separator);
-  return cells_is_number(row, columns[VALUE_COLUMN].index) &&
-         !cells_is_name(row, columns[X_COLUMN].index);
+  if (cells_is_number(row, columns[VALUE_COLUMN].index))
+    return !cells_is_name(row, columns[X_COLUMN].index);
+  double x = 0;
+  return cells_is_number(row, columns[X_COLUMN].index) &&
+         cells_number(row, columns[X_COLUMN].index, &x, NULL) && (x == 0 || in->form.header > 0);
 }
 
 /* A header that does not name x may as well be a title, as all other headings are. */
