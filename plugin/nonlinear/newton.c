@@ -15,9 +15,6 @@ enum { COMBINED_STEPS = 6 };
 
 static const double STALLED = 0.8; /* a step over the last */
 
-/* Over the transit time: faster than a floating layer fills, and slower than all else. */
-static const double FLOATING_SHIFT = 1e-3;
-
 bool newton_create(Newton *newton, Discretisation *on, Preconditioner *linear, double t,
                    N_Vector guess) {
   *newton = (Newton){.on = on,
@@ -32,13 +29,14 @@ bool newton_create(Newton *newton, Discretisation *on, Preconditioner *linear, d
   if (!newton->anchor || !newton->state || !newton->change)
     return !NO_MEMORY(on->fault);
   vector_copy(newton->anchor, guess);
-  if (!newton->ops->begin(on, linear, t, guess, &newton->traits))
-    return false;
-  if (!newton->traits.floats)
-    return true;
-  newton->traits.least_shift = FLOATING_SHIFT / on->ops->time_scales(on).transit;
-  newton->filling = N_VClone(on->like);
-  return newton->filling || !NO_MEMORY(on->fault);
+  return newton->ops->begin(on, linear, t, guess, &newton->traits) &&
+         (!newton->traits.floats || newton_let_float(newton));
+}
+
+bool newton_let_float(Newton *newton) {
+  newton->traits.floats = true;
+  newton->filling = N_VClone(newton->state);
+  return newton->filling || !NO_MEMORY(newton->on->fault);
 }
 
 void newton_destroy(Newton *newton) {
@@ -77,7 +75,7 @@ static bool holds_mass(const Newton *newton, double shift) {
   return newton->traits.floats && shift <= newton->traits.least_shift;
 }
 
-/* The shifted matrix turns the state into the slowest mode. */
+/* The nearly singular matrix turns the state into the slowest mode. */
 static void hold_mass(Newton *newton) {
   const Discretisation *on = newton->on;
   vector_copy(newton->filling, newton->state);
@@ -231,11 +229,19 @@ static int iterate(Newton *newton, double shift, double tolerance, int limit) {
   return 0;
 }
 
+/* The electrons whose filling changes some cell by a factor e: about the charge of kT/q. */
+static double thermal_mass(const Newton *newton) {
+  newton->ops->relative_weights(newton->on, newton->state, newton->change);
+  N_VProd(newton->change, newton->filling, newton->change);
+  return fabs(newton->ops->mass(newton->on, newton->filling)) / N_VMaxNorm(newton->change);
+}
+
 /* Errors of the matrix reach the top of a barrier, where they outweigh the leak; so each step would
  * move the whole charge. It is held instead, and moved by secants until the leak balances. */
 static int balance(Newton *newton, double tolerance, int limit) {
   enum { MOST_SECANTS = 30 };
-  static const double FIRST_MOVE = 1e-4, GROWTH = 8, SETTLED = 1e-11; /* of the mass */
+  static const double FIRST_MOVE = 0.05, LONGEST_MOVE = 4, SETTLED = 1e-8; /* of the thermal mass */
+  static const double GROWTH = 8, ROUND_OFF = 1e-14;
   newton->mass = newton->ops->mass(newton->on, newton->state);
   double move = 0, last_gain = NAN;
   for (int count = 0; count < MOST_SECANTS; count++) {
@@ -243,10 +249,12 @@ static int balance(Newton *newton, double tolerance, int limit) {
     const double gain = made ? newton->ops->net_gain(newton->on, newton->t, newton->state) : NAN;
     if (isnan(gain))
       return 0;
-    const double secant = move * gain / (last_gain - gain);
-    const double longest = count ? GROWTH * fabs(move) : FIRST_MOVE * newton->mass;
+    const double secant = move * gain / (last_gain - gain), thermal = thermal_mass(newton);
+    const double longest =
+        count ? fmin(GROWTH * fabs(move), LONGEST_MOVE * thermal) : FIRST_MOVE * thermal;
     move = secant * gain > 0 && fabs(secant) < longest ? secant : copysign(longest, gain);
-    if (gain == 0 || fabs(move) <= fmax(SETTLED, 1e-3 * tolerance) * newton->mass)
+    if (gain == 0 ||
+        fabs(move) <= fmax(SETTLED, 1e-3 * tolerance) * thermal + ROUND_OFF * newton->mass)
       return made;
     newton->mass += move;
     last_gain = gain;

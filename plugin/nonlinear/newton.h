@@ -26,6 +26,9 @@ bool newton_create(Newton *newton, Discretisation *on, Preconditioner *linear, d
                    N_Vector guess);
 void newton_destroy(Newton *newton);
 
+/* From now on the number of electrons is sought apart. False if memory runs out. */
+bool newton_let_float(Newton *newton);
+
 /* Solves shift (state - anchor) = f(state) from the anchor, to a relative tolerance. Returns the
  * set-ups that it needed, plus 1; or 0 if it does not converge within `limit` of them. */
 int newton_solve(Newton *newton, double shift, double tolerance, int limit);

@@ -99,10 +99,10 @@ static bool settle(const QuasiStatic *self, Newton *newton, N_Vector tangent, do
 /* Leaves the tangent's step in `rate`. */
 static bool find_steady_state(QuasiStatic *self, double t, double tolerance) {
   Newton newton;
-  const bool found = newton_create(&newton, self->on, self->linear, t, self->state) &&
-                     !newton.traits.floats && /* its matrix would hide the slowest mode */
-                     find_tangent(self, t, self->rate) &&
-                     settle(self, &newton, self->rate, tolerance);
+  const bool found =
+      newton_create(&newton, self->on, self->linear, t, self->state) && !newton.traits.floats &&
+      !newton.traits.beyond_reach && /* its matrix would hide the slowest mode */
+      find_tangent(self, t, self->rate) && settle(self, &newton, self->rate, tolerance);
   if (found) {
     const double per_step = 1 / (t - self->t);
     N_VLinearSum(per_step, newton.state, -per_step, self->state, self->mean_rate);

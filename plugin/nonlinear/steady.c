@@ -168,13 +168,25 @@ static bool continue_in_time(Search *search) {
   return false;
 }
 
+/* Where set-ups are dear, a layer is balanced only once plain steps have failed. */
+static bool finish_afloat(Search *search) {
+  Newton *newton = &search->newton;
+  if (newton->traits.floats || !newton->ops->net_gain || newton->report.halted)
+    return false;
+  newton->report.negative = false;
+  newton->report.halted = !newton_let_float(newton);
+  newton->ops->guess(newton->on, newton->t, newton->anchor);
+  return finish_or_creep(search, PATIENT);
+}
+
 static bool start_from_own_guess(Search *search) {
   Newton *newton = &search->newton;
   newton->ops->guess(newton->on, newton->t, newton->anchor);
   if (finish_or_creep(search, PATIENT))
     return true;
-  if (newton->traits.beyond_reach || newton->report.halted ||
-      (newton->traits.creeps && newton->report.negative))
+  if (newton->traits.beyond_reach)
+    return finish_afloat(search);
+  if (newton->report.halted || (newton->traits.creeps && newton->report.negative))
     return false;
   if (newton->traits.bias > 0 && continue_in_bias(newton) && finish(search, PATIENT))
     return true;

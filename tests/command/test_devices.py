@@ -176,9 +176,32 @@ def test_a_layer_floats_between_two_barriers_where_their_currents_balance(barrie
     assert not result["warnings"]
 
 
+def test_the_thickness_of_a_floating_layer_does_not_change_its_leak():
+    keys = {"device.left_barrier": 0.9, "device.right_barrier": 0.9, "device.voltage": 0.04,
+            "device.doping": 1e17, "grid.tolerance": "off"}
+    thin, thick = (solve(ROOT / "problems/schottky-forward.ini", keys | {"device.length": length})
+                   for length in (5, 500))
+    assert thick["current"][-1] == pytest.approx(thin["current"][-1], rel=2e-3, abs=0)
+
+
+def test_two_cold_barriers_with_phonons_carry_one_current():
+    """Each emits J_s, so J = J_s tanh(qV / 2kT). A few per cent of the electrons scatter back."""
+    result = solve(ROOT / "problems/schottky-forward.ini", {
+        "device.scattering": "phonons", "device.temperature": 77, "device.voltage": 0.01,
+        "device.left_barrier": 0.5, "device.right_barrier": 0.5, "grid.cells": 32,
+        "grid.directions": 2, "grid.energy_level": 1, "grid.tolerance": "off"})
+    thermal = BOLTZMANN * 77 / CHARGE
+    speed = 100 * np.sqrt(BOLTZMANN * 77 / (2 * np.pi * 0.32 * 9.1093837e-31))
+    emitted = 2.8e19 * (77 / 300)**1.5 * np.exp(-0.5 / thermal) * speed
+    right = emitted * np.tanh(0.005 / thermal)
+    assert result["flux_left"][-1] == pytest.approx(result["flux_right"][-1], rel=1e-4, abs=0)
+    assert result["flux_right"][-1] == pytest.approx(right, rel=0.15, abs=0)
+
+
 def test_a_device_cut_off_from_both_contacts_says_so():
-    keys = {"device.left_barrier": 1.2, "device.right_barrier": 1.2, "device.voltage": 0,
-            "device.length": 1.5, "device.scattering": "phonons"}
+    keys = {"device.left_barrier": 4, "device.right_barrier": 4, "device.voltage": 1,
+            "device.length": 5, "device.scattering": "phonons", "grid.cells": 12,
+            "grid.directions": 2, "grid.energy_level": 1, "grid.tolerance": "off"}
     done = arkbolt("run", ROOT / "problems/schottky-reverse.ini", keys=keys, status=1)
     assert "round-off" in done.stderr
 

@@ -65,6 +65,13 @@ static bool may_multiply(const Discretisation *self, double t) {
   return false;
 }
 
+static bool is_cut_off(const Discretisation *self) {
+  const double *density = equations_of(self)->contact_density,
+               emitted = fmax(density[0], density[1]);
+  return !self->traits.reacts && emitted > 0 &&
+         emitted < FAINTEST_EMISSION * ordinates_of(self)->data_scale;
+}
+
 static bool begin(Discretisation *self, const Preconditioner *solver, double t, N_Vector start,
                   SteadyTraits *traits) {
   Equations *equations = equations_of(self);
@@ -86,8 +93,7 @@ static bool begin(Discretisation *self, const Preconditioner *solver, double t, 
       .has_guess = has_guess,
       .creeps = is_unique,
       .needs_guess = has_guess && is_unique && is_maxwellian(space_of(self), state),
-      .beyond_reach = has_guess && !self->traits.reacts &&
-                      emitted < FAINTEST_EMISSION * ordinates_of(self)->data_scale,
+      .beyond_reach = is_cut_off(self),
       .bias = has_guess ? fabs(equations_bias(equations, t) - rest_bias(self, t)) : 0};
   return true;
 }
@@ -194,6 +200,39 @@ static void conserve(Discretisation *self, N_Vector state, N_Vector change) {
   *fields_in(self, change).density = 0;
 }
 
+static double integral(const NodalMesh *mesh, const double *values) {
+  double sum = 0;
+  for (int cell = 0; cell < nodal_cells(mesh) && values; cell++)
+    sum += nodal_width(mesh, 0, cell) * nodal_mean(mesh, values, cell);
+  return sum;
+}
+
+static double mass_of(const Discretisation *self, N_Vector vector) {
+  return integral(&space_of(self)->mesh, fields_in(self, vector).density);
+}
+
+static double gain_of(const Discretisation *self, Fields state) {
+  const Equations *equations = equations_of(self);
+  return flux_at_face(equations, state, 0) - flux_at_face(equations, state, self->problem->cells) +
+         integral(&equations->space.mesh, equations->source) / self->problem->epsilon;
+}
+
+static double net_gain(Discretisation *self, double t, N_Vector vector) {
+  const Fields state = fields_in(self, vector);
+  return equations_update(equations_of(self), t, state) ? gain_of(self, state) : NAN;
+}
+
+/* Newton's steps vanish with the leak, whether or not it balances. */
+static bool is_balanced(const Discretisation *self, Fields state) {
+  static const double IMBALANCE = 1e-4, FAINTEST_FLUX = 1e-3; /* the second of the thermal one */
+  const Equations *equations = equations_of(self);
+  double flux = 0;
+  for (int end = 0; end < ENDS; end++)
+    flux += fabs(flux_at_face(equations, state, end * self->problem->cells)) +
+            FAINTEST_FLUX * equations->contact_density[end] / self->problem->epsilon;
+  return fabs(gain_of(self, state)) <= IMBALANCE * flux;
+}
+
 /* A sink can empty a cell, and more. */
 static bool has_sink(const Equations *equations) {
   for (ptrdiff_t node = 0; node < nodal_nodes(&equations->space.mesh) && equations->source; node++)
@@ -208,6 +247,8 @@ static Soundness judge(Discretisation *self, Preconditioner *solver, N_Vector st
   const int cell = ordinates_negative_cell(self, state, 0);
   (void)solver;
   (void)work;
+  if (is_cut_off(self) && !is_balanced(self, fields_in(self, state)))
+    return UNSOUND;
   if (cell < 0 || (has_sink(equations_of(self)) && !self->traits.reacts))
     return SOUND;
   ordinates->lowest_x = mesh_centre(&ordinates->grids.mesh, cell);
@@ -239,6 +280,8 @@ const SteadyOperations ordinate_steady_operations = {
     .relative_weights = relative_weights,
     .update = update,
     .conserve = conserve,
+    .mass = mass_of,
+    .net_gain = net_gain,
     .guess = guess,
     .rest_bias = rest_bias,
     .set_bias = set_bias,

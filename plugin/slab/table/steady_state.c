@@ -17,6 +17,9 @@ static const double RIPPLE = 1e-6, ROUND_OFF = 1e-15;
  * be smaller than the errors of the matrix. */
 static const double FLOATING = 1e-8;
 
+/* Over the transit time: faster than a floating layer fills, and slower than all else. */
+static const double FLOATING_SHIFT = 1e-3;
+
 /* Factors in floats do not slow Newton's method. But where the densities differ by more than this
  * factor, their errors could outweigh a leak. */
 static const double ROUGH_ERROR = 1e-2, LEVEL = 1e6;
@@ -124,10 +127,11 @@ static SteadyTraits traits_of(const Discretisation *self, bool constant, double 
   const double emitted = fmax(rough.inflow[LEFT], rough.inflow[RIGHT]);
   const bool has_guess = own->self_consistent && emitted > 0;
   const double closed_shift = 1e-11 * mesh->cells * mesh->cells / system_transit_time(system);
+  const double open_shift = floats(self) ? FLOATING_SHIFT / system_transit_time(system) : 0;
   return (SteadyTraits){
       .noise = {constant && !own->conserves_mass ? LINEAR_NOISE : NOISE,
                 own->self_consistent ? LOCAL_NOISE : INFINITY},
-      .least_shift = mesh_has_inflow(mesh) ? 0 : closed_shift,
+      .least_shift = mesh_has_inflow(mesh) ? open_shift : closed_shift,
       .rough_error = is_level(system, start) ? ROUGH_ERROR : 0,
       .direct = constant && !own->conserves_mass && own->linear,
       .has_guess = has_guess,
