@@ -3,7 +3,7 @@
 #ifndef ARKBOLT_STATUS_H
 #define ARKBOLT_STATUS_H
 
-#define ARKBOLT_VERSION "1.0.0"
+#define ARKBOLT_VERSION "1.1.0"
 
 /* Changes only if a program built for the previous value would break. */
 #define ARKBOLT_ABI_VERSION 1
