@@ -65,3 +65,12 @@ def test_a_first_row_without_its_value_is_refused(start):
     keys = {"device.voltage": f"file:{table}", "time.end": 1e5}
     refusal = arkbolt("check", write("diode.ini", DIODE), keys=keys, status=2)
     assert "damaged first row" in refusal.stderr
+
+
+def test_a_lone_number_above_falling_rows_must_count_them():
+    rows = "".join(f"{x / 100}\t1e16\n" for x in range(99, -1, -1))
+    keys = {"device.doping": "file:table.txt"}
+    write("table.txt", "100\n" + rows)
+    arkbolt("check", write("diode.ini", DIODE), keys=keys)
+    write("table.txt", "1\t\n" + rows)
+    assert "line 1" in arkbolt("check", "diode.ini", keys=keys, status=2).stderr

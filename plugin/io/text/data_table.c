@@ -35,6 +35,7 @@ typedef struct reader {
   noted_line wide;           /* the first row whose columns could not be told apart */
   noted_line comma;          /* the first with a decimal comma */
   const char *last_heading;  /* that was no comment */
+  double stated_count;       /* of the rows; 0: none */
   noted_line footer;         /* the first text after the rows */
 } reader;
 
@@ -175,7 +176,7 @@ static arkbolt_status read_row(reader *in, const char *line) {
 }
 
 /* The line before the first row has lost its x or its value. A lone number may instead count the
- * rows, unless it is 0 or stands under the header. */
+ * rows, unless it is 0 or stands under the header; that is checked once they are read. */
 static int follows_damaged_row(reader *in) {
   if (!in->last_heading)
     return 0;
@@ -184,9 +185,9 @@ static int follows_damaged_row(reader *in) {
   cells_split(row, in->last_heading, in->form.separator);
   if (cells_is_number(row, columns[VALUE_COLUMN].index))
     return !cells_is_name(row, columns[X_COLUMN].index);
-  double x = 0;
   return cells_is_number(row, columns[X_COLUMN].index) &&
-         cells_number(row, columns[X_COLUMN].index, &x, NULL) && (x == 0 || in->form.header > 0);
+         cells_number(row, columns[X_COLUMN].index, &in->stated_count, NULL) &&
+         (in->stated_count == 0 || in->form.header > 0);
 }
 
 /* A header that does not name x may as well be a title, as all other headings are. */
@@ -320,7 +321,8 @@ static arkbolt_status read_text(const char *text, const table_request *request, 
   }
   in.rows->labels[X_COLUMN].unit_is_stated |= in.unit_rows > 0;
   in.rows->argument = in.form.choice.argument;
-  in.rows->has_bad_start = in.finder.has_bad_start;
+  in.rows->has_bad_start = in.finder.has_bad_start ||
+                           (in.stated_count != 0 && in.stated_count != (double)in.rows->count);
   *created = in.rows;
   return ARKBOLT_OK;
 }
