@@ -21,7 +21,7 @@ KINDS: dict[str, tuple[int, Drawing]] = {
     "faint wave": (1, scaled_draws.faint_wave), "faint bias": (1, scaled_draws.faint_bias),
     "slab": (3, scaled_draws.slab), "junction": (1, scaled_draws.junction)}
 ROUND = [kind for kind, (share, _) in KINDS.items() for _ in range(share)]
-PUBLISHED_FIRST, PUBLISHED_COUNT = 2000, 300
+PUBLISHED_FIRST, PUBLISHED_COUNT = 14000, 300
 FIRST_EXTREME = 1_000_000  # the seeds from here on draw the kinds of extremes.py
 EXTREME_SHARE = 0.2  # of a survey
 SCALED_TOLERANCE, DEVICE_TOLERANCE = 1e-2, 1e-3  # the defaults of the two kinds of file
