@@ -8,6 +8,9 @@
 
 enum { GOOD_ITERATIONS = 2, USUAL_SWEEPS = 6 };
 
+/* In iterations: what a digit takes with fresh factors, and what those cost. */
+static const double FRESH_DIGIT = 3.3, FACTORS_COST = 3;
+
 /* A stage needs no GMRES if the preconditioner alone leaves less than this share of the error. */
 static const double GOOD_GAIN = 0.2;
 
@@ -20,6 +23,7 @@ typedef struct KineticSolver {
   double error;
   bool for_stages, is_good;
   bool is_stale; /* the factors are of an earlier matrix */
+  double wasted; /* iterations, by that */
   Linearisation linear;
   RecoilFilter filter;
   FlightSweep sweep;
@@ -78,6 +82,7 @@ static bool follow(Preconditioner *self, Pencil pencil, double t, N_Vector state
 static void factor(KineticSolver *solver) {
   const unsigned mode = flush_subnormals();
   solver->is_good = solver->is_stale = false;
+  solver->wasted = 0;
   recoil_filter_factor(&solver->filter, solver->linear.shift / solver->linear.medium.rate[0]);
   flight_sweep_factor(&solver->sweep);
   two_streams_factor(&solver->low);
@@ -134,6 +139,8 @@ static bool iterate(KineticSolver *solver, N_Vector vector, bool is_patient) {
   const double asked = solver->linear.shift == 0 ? solver->base.error : 0; /* by a steady solve */
   const double error = asked > 0 ? fmin(asked, solver->error) : solver->error;
   const GmresReport report = gmres_solve(&solver->gmres, error, is_patient, vector_data(vector));
+  if (solver->is_stale)
+    solver->wasted += fmax(report.iterations + FRESH_DIGIT * log10(error), 0);
   if (!solver->for_stages)
     solver->on->counts.extra_solves += fmax((1. + report.iterations) / USUAL_SWEEPS - 1, 0);
   solver->is_good =
@@ -146,6 +153,8 @@ static void solve(Preconditioner *self, int part, N_Vector vector) {
   KineticSolver *solver = (KineticSolver *)self;
   (void)part;
   const unsigned mode = flush_subnormals();
+  if (solver->wasted > FACTORS_COST)
+    factor(solver);
   while (!iterate(solver, vector, !solver->is_stale && !solver->low.may_enrich)) {
     if (!solver->is_stale)
       two_streams_enrich(&solver->low);

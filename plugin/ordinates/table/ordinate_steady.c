@@ -86,15 +86,17 @@ static bool begin(Discretisation *self, const Preconditioner *solver, double t, 
   }
   const double emitted = fmax(equations->contact_density[0], equations->contact_density[1]);
   const bool has_guess = emitted > 0, is_unique = !may_multiply(self, t);
+  const double bias = has_guess ? fabs(equations_bias(equations, t) - rest_bias(self, t)) : 0;
+  const bool is_at_rest = bias == 0 && !equations->source; /* where the guess is exact */
   equations->slack = self->steady_slack;
-  *traits = (SteadyTraits){
-      .tolerance = fmax(TOLERANCE, 2 * self->steady_slack),
-      .noise = {NOISE, LOCAL_NOISE},
-      .has_guess = has_guess,
-      .creeps = is_unique,
-      .needs_guess = has_guess && is_unique && is_maxwellian(space_of(self), state),
-      .beyond_reach = is_cut_off(self),
-      .bias = has_guess ? fabs(equations_bias(equations, t) - rest_bias(self, t)) : 0};
+  *traits = (SteadyTraits){.tolerance = fmax(TOLERANCE, 2 * self->steady_slack),
+                           .noise = {NOISE, LOCAL_NOISE},
+                           .has_guess = has_guess,
+                           .creeps = is_unique,
+                           .needs_guess = has_guess && is_unique &&
+                                          (is_at_rest || is_maxwellian(space_of(self), state)),
+                           .beyond_reach = is_cut_off(self),
+                           .bias = bias};
   return true;
 }
 
