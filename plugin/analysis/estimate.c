@@ -26,7 +26,7 @@ static const double LEAST_FALL = 2, MOST_FALL = 16;
 static const double LUCKY_FALL = 100;
 
 /* Of the work that is left, the steps get the first share. Each axis gets an equal one of the rest,
- * less what a second try may need. */
+ * less what a second try may need. Beside the mesh, all momenta count as one axis. */
 static const double STEPS_SHARE = 0.25, MESH_SHARE = 0.9, LAST_SHARE = 0.55;
 
 /* A relative error at which a run has lost its signal. */
@@ -221,7 +221,7 @@ static bool is_mesh_bounded(Estimator *self) {
 
 static void measure_mesh(Estimator *self, int axis) {
   Trace *difference = &self->differences[axis], *steps = &self->differences[self->axes];
-  variants_allot(&self->variants, MESH_SHARE / (self->axes - axis));
+  variants_allot(&self->variants, MESH_SHARE / (self->dimensions + 1 - axis));
   if (is_mesh_bounded(self))
     return;
   Variant finer = stepped(self->lean, self->stepping);

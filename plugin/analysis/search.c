@@ -248,13 +248,13 @@ static double limit_after(const Search *self, const Candidate *last) {
   return self->limit - (is_hopeless ? (1 - HOPEFUL_SHARE) * self->task->options.budget : 0);
 }
 
-/* A run in time is made twice, and its comparisons take twice its work again. With less, meshes far
- * coarser than ample would judge it, and it would be thrown away. */
+/* A run in time is made twice, and its comparisons take twice its work again for each dimension.
+ * With less, meshes far coarser than ample would judge it, and it would be thrown away. */
 static bool is_affordable(const Search *self, const Pass *last, const Pass *next) {
-  static const double RUNS = 4;
-  if (last->subject.steady || last->layout.dimensions != 1 || !last->refinement->ample_cells)
+  const double runs = 2 + 2 * last->layout.dimensions;
+  if (last->subject.steady || !last->refinement->ample_cells)
     return true;
-  return RUNS * steps_work(last, &next->subject.setup.settings, &next->cost) <=
+  return runs * steps_work(last, &next->subject.setup.settings, &next->cost) <=
          self->limit - last->meter->spent;
 }
 

@@ -13,6 +13,11 @@ static const Ranking UNDER_TRANSPORT = {
     {"ark436l2sa", "fourth order needs few steps and few factorizations"},
     {"ark437l2sa", "its small error allows the longest steps at a tight tolerance"}};
 
+/* Its embedding is of first order, so it errs by far less than such a tolerance. */
+static const double ROUGH_RTOL = 5e-3;
+static const PairChoice FOR_ROUGH = {
+    "ars222", "at so loose a tolerance the records set the steps, and it has the fewest stages"};
+
 static const PairChoice FOR_LINEAR = {
     "ark437l2sa", "a linear stage is one solve, so the pair with the longest steps wins"};
 
@@ -40,5 +45,7 @@ PairChoice cheapest_pair(arkbolt_splitting splitting, arkbolt_treatment treatmen
   const Ranking *ranking = ranking_of(splitting, treatment);
   if (ranking == &UNDER_TRANSPORT && is_linear)
     return FOR_LINEAR;
+  if (ranking == &UNDER_TRANSPORT && rtol >= ROUGH_RTOL)
+    return FOR_ROUGH;
   return rtol >= ranking->crossover ? ranking->loose : ranking->tight;
 }

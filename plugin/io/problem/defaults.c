@@ -77,7 +77,7 @@ static const char *device_default(const arkbolt_input *input, const key *entry) 
   if (strcmp(entry->name, "grid.tolerance") == 0 && physics_is_plane(input))
     return "1e-2";
   if (strcmp(entry->name, "time.rtol") == 0 && physics_is_plane(input))
-    return "1e-3";
+    return is_named(input, "time.method") ? "1e-3" : "1e-2"; /* ars222 errs far less than that */
   return entry->in_device ? entry->in_device : entry->fallback;
 }
 
