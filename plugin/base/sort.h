@@ -14,4 +14,17 @@ static inline void sort_ascending(double *values, size_t count) {
     qsort(values, count, sizeof *values, compare_numbers);
 }
 
+/* In ascending values, the index of the first beyond a place; `count` if there is none. */
+static inline size_t first_beyond(const double *values, size_t count, double place) {
+  size_t low = 0, high = count;
+  while (low < high) {
+    const size_t middle = (low + high) / 2;
+    if (values[middle] > place)
+      high = middle;
+    else
+      low = middle + 1;
+  }
+  return low;
+}
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/function.h"
 #include "base/machine.h"
+#include "base/sort.h"
 #include <math.h>
 
 /* A function of x or v is followed at so many fixed places, at as many between the breakpoints, and
@@ -153,19 +154,6 @@ typedef struct Span {
   int first, last;
 } Span;
 
-/* The index of the first breakpoint after t. */
-static size_t breakpoint_after(const arkbolt_problem *problem, double t) {
-  size_t low = 0, high = problem->time_breakpoint_count;
-  while (low < high) {
-    const size_t middle = (low + high) / 2;
-    if (problem->time_breakpoints[middle] > t)
-      high = middle;
-    else
-      low = middle + 1;
-  }
-  return low;
-}
-
 static bool is_corner(const arkbolt_problem *problem, size_t k) {
   const size_t count = problem->time_breakpoint_count;
   const double *times = problem->time_breakpoints;
@@ -178,7 +166,8 @@ static bool is_corner(const arkbolt_problem *problem, size_t k) {
 }
 
 double pulses_next_stop(const arkbolt_problem *problem, double t, double limit) {
-  for (size_t k = breakpoint_after(problem, t * (1 - ASIDE / 2));
+  for (size_t k = first_beyond(problem->time_breakpoints, problem->time_breakpoint_count,
+                               t * (1 - ASIDE / 2));
        k < problem->time_breakpoint_count; k++) {
     const double before = problem->time_breakpoints[k] * (1 - ASIDE),
                  after = problem->time_breakpoints[k] * (1 + ASIDE);

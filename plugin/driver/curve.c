@@ -4,6 +4,7 @@
 #include "driver/curve.h"
 
 #include "base/equilibrium.h"
+#include "base/sort.h"
 #include "io/problem/input.h"
 
 #include <stdlib.h>
@@ -60,10 +61,6 @@ static bool is_at_rest(Curve *self, double value) {
          problem_is_at_rest(&problem, 0);
 }
 
-static int ascending(const void *a, const void *b) {
-  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* A point with no flux says nothing of its neighbours' flux, so a neighbour takes its place. */
 static void place_anchors(Curve *self) {
   const int count = self->range->count;
@@ -71,7 +68,7 @@ static void place_anchors(Curve *self) {
   if (!sorted)
     return;
   memcpy(sorted, self->range->values, (size_t)count * sizeof *sorted);
-  qsort(sorted, (size_t)count, sizeof *sorted, ascending);
+  sort_ascending(sorted, (size_t)count);
   const int wanted =
       count > LONG_CURVE || sorted[0] * sorted[count - 1] < 0 ? MOST_ANCHORS : FEWEST_ANCHORS;
   for (int k = 0; k < wanted; k++) {

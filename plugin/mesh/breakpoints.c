@@ -93,16 +93,10 @@ bool breakpoints_scan(Breakpoints *breakpoints, const arkbolt_function *function
 }
 
 double breakpoints_next(const Breakpoints *breakpoints, double x, double limit) {
-  const size_t count = breakpoints ? breakpoints->count : 0;
-  size_t low = 0, high = count;
-  while (low < high) {
-    const size_t middle = (low + high) / 2;
-    if (breakpoints->x[middle] > x)
-      high = middle;
-    else
-      low = middle + 1;
-  }
-  return low < count && breakpoints->x[low] < limit ? breakpoints->x[low] : limit;
+  if (!breakpoints)
+    return limit;
+  const size_t next = first_beyond(breakpoints->x, breakpoints->count, x);
+  return next < breakpoints->count && breakpoints->x[next] < limit ? breakpoints->x[next] : limit;
 }
 
 void breakpoints_destroy(Breakpoints *breakpoints) {

@@ -53,15 +53,7 @@ void point_list_sort(point_list *points) {
 }
 
 size_t point_list_beyond(const point_list *points, double place) {
-  size_t low = 0, high = points->count;
-  while (low < high) {
-    const size_t middle = (low + high) / 2;
-    if (points->at[middle] > place)
-      high = middle;
-    else
-      low = middle + 1;
-  }
-  return low;
+  return first_beyond(points->at, points->count, place);
 }
 
 static uint64_t signature_at(const search *self, double at) {

@@ -122,8 +122,7 @@ double plane_scarcity(const Plane *plane, Fields state) {
   for (int k = 0; k <= count; k++)
     if (fabs(currents[k]) > NOTABLE_SHARE * largest)
       least = fmin(least, fabs(currents[k]));
-  const double longer_side = fmax(problem->x_max - problem->x_min, problem->depth);
-  return fmin(plane->floor, SCARCE_SHARE * least * problem->epsilon / longer_side);
+  return fmin(plane->floor, SCARCE_SHARE * least * problem->epsilon / longer_side(problem));
 }
 
 bool plane_currents(Plane *plane, double t, Fields state, double *currents) {

@@ -11,6 +11,10 @@
 
 enum { NO_SIZE = -1 };
 
+static inline double longer_side(const arkbolt_problem *problem) {
+  return fmax(problem->x_max - problem->x_min, problem->depth);
+}
+
 typedef struct Plane {
   Discretisation base;
   arkbolt_problem problem;

@@ -155,10 +155,6 @@ static double free_path(const PlaneEquations *equations, int node) {
                             equations->impurities + node * spectrum->width);
 }
 
-static double longer_side(const arkbolt_problem *problem) {
-  return fmax(problem->x_max - problem->x_min, problem->depth);
-}
-
 /* ARKODE takes the mean over all unknowns, where the norm of f sums over the momenta. The deviation
  * counts as no smaller than what a thermal voltage drives. */
 static void error_weights(const Discretisation *self, N_Vector vector, double rtol, double atol,
